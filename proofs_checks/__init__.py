@@ -1,0 +1,1 @@
+"""A check in exact arithmetic for every statement of the paper."""
