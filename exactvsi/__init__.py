@@ -1,0 +1,9 @@
+"""Optimal correlated equilibria of stochastic games, with an exact certificate for every answer.
+
+`__init__.pyi` lists the public API. Each name loads on first use, so that the command line starts at once.
+"""
+
+import lazy_loader
+
+__version__ = "0.1.0"
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

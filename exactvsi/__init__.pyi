@@ -1,0 +1,29 @@
+from .algebraic import Algebraic as Algebraic
+from .builders import game_from_arrays as game_from_arrays
+from .builders import game_from_function as game_from_function
+from .builders import repeated_game as repeated_game
+from .certificate import Certificate as Certificate
+from .checker import check as check
+from .errors import InputError as InputError
+from .errors import InvalidCertificate as InvalidCertificate
+from .errors import Notice as Notice
+from .examples import example as example
+from .examples import example_names as example_names
+from .formats.certificate_json import load_certificate as load_certificate
+from .formats.certificate_json import save_certificate as save_certificate
+from .formats.game_json import game_from_dict as game_from_dict
+from .formats.games import load_game as load_game
+from .formats.games import save_game as save_game
+from .formats.policy_json import load_policy as load_policy
+from .formats.policy_json import policy_from_dict as policy_from_dict
+from .formats.policy_json import save_policy as save_policy
+from .game import Game as Game
+from .numbers import number as number
+from .policy import Policy as Policy
+from .policy_verification import verify_policy as verify_policy
+from .progress import Progress as Progress
+from .results import Solution as Solution
+from .results import ValueSets as ValueSets
+from .results import Verdict as Verdict
+
+__version__: str

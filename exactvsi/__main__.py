@@ -1,0 +1,3 @@
+from exactvsi.cli.main import run
+
+run()

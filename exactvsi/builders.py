@@ -1,0 +1,120 @@
+"""Games from Python: payoff arrays, or a function that says what each joint action does."""
+
+from collections.abc import Callable, Mapping, Sequence
+from itertools import product
+from math import prod
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from exactvsi.errors import InputError, quoted, within
+from exactvsi.formats.game_json import game_from_dict
+from exactvsi.formats.json_text import mapping
+from exactvsi.game import PRINCIPAL, Game
+from exactvsi.numbers import NumberLike
+from exactvsi.outcomes import require_size
+
+Actions = Mapping[str, Sequence[str]]
+Step = Callable[[str, dict[str, str]], tuple[Mapping[str, NumberLike], str | Mapping[str, NumberLike]]]
+
+
+def game_from_function(
+    step: Step, actions: Mapping[str, Actions | None], *, agents: Sequence[str], discount: NumberLike
+) -> Game:
+    """`actions[state]` lists each mover's actions, or is None where the game ends. The first state is the start.
+
+    `step(state, play)` returns the rewards by player, and the next state or a distribution over states.
+
+    >>> def step(state, play):
+    ...     return ({"A": 1}, "on") if play["A"] == "stay" else ({"A": 3}, "off")
+    >>> game_from_function(step, {"on": {"A": ["stay", "quit"]}, "off": None}, agents=["A"], discount=0.9)
+    <Game: 1 agents, 2 states, discount 9/10>
+    """
+    require_size(sum(prod(map(len, mapping(movers).values())) for movers in mapping(actions).values() if movers))
+    states: dict[str, Any] = {}
+    for state, movers in actions.items():
+        states[state] = {}
+        if movers is not None:
+            outcomes = []
+            for choice in product(*movers.values()):
+                play = dict(zip(movers, choice))
+                result = step(state, dict(play))
+                if not isinstance(result, tuple | list) or len(result) != 2:
+                    raise InputError(f"expected (rewards, next), found {quoted(result)}", f"step({state!r}, {play})")
+                outcomes.append({"play": play, "rewards": result[0], "next": result[1]})
+            states[state] = {"actions": movers, "outcomes": outcomes}
+    return game_from_dict({"discount": discount, "agents": agents, "states": states})
+
+
+def game_from_arrays(
+    rewards: Sequence[ArrayLike] | NDArray[Any],
+    transitions: Sequence[ArrayLike] | NDArray[Any],
+    *,
+    discount: NumberLike,
+    players: Sequence[str] | None = None,
+    states: Sequence[str] | None = None,
+    actions: Sequence[Sequence[str]] | None = None,
+) -> Game:
+    """`rewards[s][i, a_1, ..., a_n]` pays player i, and `transitions[s][a_1, ..., a_n, t]` is the chance of state t.
+
+    Shapes may differ by state. A player named `principal` is the principal. `actions[i]` names player i's actions.
+    """
+    paid, moved = [_array(table, "rewards") for table in rewards], [_array(t, "transitions") for t in transitions]
+    if not paid or len(paid) != len(moved):
+        raise InputError(f"there are rewards for {len(paid)} states and transitions for {len(moved)}")
+    names = _names(players, max(paid[0].ndim - 1, 0), "players", "P")
+    labels = _names(states, len(paid), "states", "s")
+    if actions is not None and len(actions) != len(names):
+        raise InputError(f"expected a list for each of {len(names)} players, found {len(actions)}", "actions")
+    menus, tables = {}, dict(zip(labels, zip(paid, moved)))
+    for label, (reward, transition) in tables.items():
+        with within(f"state {quoted(label)}"):
+            if reward.shape[:1] != (len(names),) or reward.ndim != len(names) + 1:
+                raise InputError(f"rewards have shape {reward.shape}; expected (players, actions of each player...)")
+            if transition.shape != (wanted := (*reward.shape[1:], len(labels))):
+                raise InputError(f"transitions have shape {transition.shape}; expected {wanted}")
+            menus[label] = {
+                name: _names(None if actions is None else actions[k], reward.shape[k + 1], "actions", "a")
+                for k, name in enumerate(names)
+            }
+
+    def step(state: str, play: dict[str, str]) -> tuple[dict[str, Any], dict[str, Any]]:
+        joint = tuple(menus[state][name].index(play[name]) for name in names)
+        reward, transition = tables[state]
+        return dict(zip(names, (table[joint] for table in reward))), dict(zip(labels, transition[joint]))
+
+    return game_from_function(step, menus, agents=[name for name in names if name != PRINCIPAL], discount=discount)
+
+
+def repeated_game(
+    payoffs: ArrayLike,
+    *,
+    discount: NumberLike,
+    players: Sequence[str] | None = None,
+    actions: Sequence[Sequence[str]] | None = None,
+) -> Game:
+    """One stage game for ever. `payoffs[i][a_1, ..., a_n]` pays player i, so a bimatrix game is `[A, B]`.
+
+    >>> repeated_game([[[9, 1], [10, 3]], [[9, 10], [1, 3]]], discount="3/4", players=["Row", "Col"])
+    <Game: 2 agents, 1 states, discount 3/4>
+    """
+    table = _array(payoffs, "payoffs")
+    stay = np.ones((*table.shape[1:], 1), dtype=int)
+    return game_from_arrays([table], [stay], discount=discount, players=players, states=["play"], actions=actions)
+
+
+def _array(table: ArrayLike, place: str) -> NDArray[Any]:
+    try:
+        # Object arrays keep large integers and fractions exact.
+        return table if isinstance(table, np.ndarray) else np.array(table, dtype=object)
+    except ValueError:
+        raise InputError("the array is not rectangular", place) from None
+
+
+def _names(given: Sequence[str] | None, count: int, place: str, prefix: str) -> list[str]:
+    if given is None:
+        return [f"{prefix}{position}" for position in range(1, count + 1)]
+    if isinstance(given, str) or len(given) != count or len(set(given)) != count:
+        raise InputError(f"expected {count} different names, found {quoted(given)}", place)
+    return list(given)

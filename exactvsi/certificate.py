@@ -1,0 +1,92 @@
+"""A claim and its evidence. docs/certificates.md gives the rules, their proofs and the file format.
+
+Evidence is in the game's own units. Its coordinates are the players, 0 to n, and then the objective, n + 1.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from flint import fmpq
+
+from exactvsi.claims import Claim
+from exactvsi.game import Game
+from exactvsi.numbers import ONE, Number
+from exactvsi.objective import Objective
+from exactvsi.policy import Policy
+
+Vector = Mapping[int, Number]  # by coordinate; what is left out is 0
+Citation = Mapping[int, Number]  # a nonnegative weight for each cut cited
+Table = Mapping[int, Number]  # by node
+
+
+class Cut(NamedTuple):
+    """`direction . v <= offset` for every equilibrium value v at `state`, with the reason why.
+
+    A cut may cite cuts of a lower rank freely, and those of its own rank if their weights contract.
+    """
+
+    state: int
+    direction: Vector
+    offset: Number
+    multipliers: Mapping[tuple[int, int, int], Number]  # by (agent, action told, action played)
+    onward: Sequence[Mapping[int, Citation]]  # by joint action, then next state; bounds the onward value
+    floors: Mapping[tuple[int, int], Citation]  # by (agent, next state); bounds the agent's least value there
+    rank: int
+    weight: Number = ONE
+
+
+class Bound(NamedTuple):
+    """A combination of cuts that bounds `direction . v` at `state`."""
+
+    state: int
+    direction: Vector
+    cites: Citation
+
+
+class ProfitablePlan(NamedTuple):
+    """A deviation plan that pays when `agent` is told `told` at `node`."""
+
+    agent: int
+    node: int
+    told: int
+    plan: Mapping[int, Mapping[int, int]]  # node -> action told -> action played; the agent obeys elsewhere
+    values: Table  # what the plan is worth to the agent
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """Estimates need not be right: the checker measures their error and widens its bounds by it."""
+
+    box: Mapping[int, Sequence[tuple[Number, Number]]] = field(default_factory=dict)  # coordinate -> state -> range
+    cuts: Sequence[Cut] = ()
+    bounds: Sequence[Bound] = ()
+    policy: Policy | None = None
+    values: Mapping[int, Table] = field(default_factory=dict)  # by coordinate: estimates of the policy's values
+    responses: Mapping[int, Table] = field(default_factory=dict)  # by agent: estimates of the best plan's values
+    deviation: ProfitablePlan | None = None
+    witnesses: Sequence[Sequence[Table]] = ()  # by state, then vertex: the distribution over nodes that induces it
+
+
+@dataclass(frozen=True, repr=False)
+class Certificate:
+    """It is about the game with these agents, states, discount and start; `check` replays it against one.
+
+    `overrides` names the options that changed the game file (`discount`, `state`, `average`), for `exactvsi check`.
+    """
+
+    agents: tuple[str, ...]
+    states: tuple[str, ...]
+    discount: fmpq
+    start: int
+    objective: Objective
+    claim: Claim
+    evidence: Evidence
+    overrides: tuple[str, ...] = ()
+
+    @staticmethod
+    def about(game: Game, objective: Objective, claim: Claim, evidence: Evidence) -> "Certificate":
+        return Certificate(game.agents, game.states, game.discount, game.start, objective, claim, evidence)
+
+    def __repr__(self) -> str:
+        return f"<Certificate: {self.claim.kind}>"

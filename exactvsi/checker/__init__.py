@@ -1,0 +1,24 @@
+"""The trusted part: it replays a certificate in exact arithmetic, and imports nothing but the model."""
+
+from exactvsi.certificate import Certificate
+from exactvsi.checker.frame import require
+from exactvsi.checker.replay import Replay
+from exactvsi.claims import Claim
+from exactvsi.game import Game
+
+__all__ = ["Replay", "check"]
+
+
+def check(game: Game, certificate: Certificate) -> Claim:
+    """The claim that the certificate proves about this game. Raises `InvalidCertificate` if any step fails."""
+    require(
+        (certificate.agents, certificate.states) == (game.agents, game.states),
+        "the certificate is about a game with other agents or states",
+    )
+    require(
+        certificate.discount == game.discount,
+        f"the certificate is about discount {certificate.discount}, but the game has {game.discount}",
+    )
+    require(certificate.start == game.start, "the certificate is about another starting state")
+    Replay(game, certificate.objective, certificate.evidence).confirm(certificate.claim)
+    return certificate.claim

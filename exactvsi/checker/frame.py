@@ -1,0 +1,71 @@
+"""The game as the checker sees it: a reward for each coordinate, and a box that holds every policy's values."""
+
+from collections.abc import Mapping, Sequence
+
+from flint import fmpq
+
+from exactvsi.certificate import Vector
+from exactvsi.errors import InvalidCertificate
+from exactvsi.game import Game, Outcome
+from exactvsi.numbers import ZERO, Number
+from exactvsi.objective import Objective
+
+Ranges = Sequence[tuple[Number, Number]]
+
+
+def require(condition: object, failure: str) -> None:
+    if not condition:
+        raise InvalidCertificate(failure)
+
+
+class Frame:
+    def __init__(self, game: Game, objective: Objective, box: Mapping[int, Ranges]) -> None:
+        self.game, self.weights = game, objective.weights
+        self.objective = len(game.players)  # the objective's coordinate
+        require(all(0 <= player < self.objective for player in self.weights), "the objective names an unknown player")
+        self._box: dict[int, Ranges] = {}
+        self._rewards: dict[tuple[int, int], list[fmpq]] = {}
+        for coordinate, ranges in box.items():
+            self._confirm_box(coordinate, ranges)
+            self._box[coordinate] = ranges
+
+    def rewards(self, state: int, coordinate: int) -> list[fmpq]:
+        """By joint action."""
+        if (state, coordinate) not in self._rewards:
+            require(0 <= coordinate <= self.objective, f"there is no coordinate {coordinate}")
+            self._rewards[state, coordinate] = [self._reward(o, coordinate) for o in self.game.stages[state].outcomes]
+        return self._rewards[state, coordinate]
+
+    def _reward(self, outcome: Outcome, coordinate: int) -> fmpq:
+        if coordinate < self.objective:
+            return outcome.rewards.get(coordinate, ZERO)
+        return sum((self.weights.get(player, ZERO) * reward for player, reward in outcome.rewards.items()), ZERO)
+
+    def box(self, coordinate: int) -> Ranges:
+        """By state, a least and a greatest value. Unless the certificate has better, the extreme rewards for ever."""
+        if coordinate not in self._box:
+            states = range(len(self.game.stages))
+            paid = [reward for state in states for reward in self.rewards(state, coordinate)]
+            widest = (min(paid) / (1 - self.game.discount), max(paid) / (1 - self.game.discount))
+            self._box[coordinate] = [(ZERO, ZERO) if state in self.game.endings else widest for state in states]
+        return self._box[coordinate]
+
+    def _confirm_box(self, coordinate: int, ranges: Ranges) -> None:
+        """Ranges that no joint action can leave hold all values, since the Bellman map is a monotone contraction."""
+        require(len(ranges) == len(self.game.stages), f"box {coordinate} does not have one range for each state")
+        for state, stage in enumerate(self.game.stages):
+            for reward, outcome in zip(self.rewards(state, coordinate), stage.outcomes):
+                low: Number = reward
+                high: Number = reward
+                for target, chance in outcome.next.items():
+                    low += self.game.discount * chance * ranges[target][0]
+                    high += self.game.discount * chance * ranges[target][1]
+                if low < ranges[state][0] or high > ranges[state][1]:
+                    raise InvalidCertificate(f"box {coordinate}: play can leave the range at state {stage.name!r}")
+
+    def by_player(self, direction: Vector) -> dict[int, Number]:
+        """The same linear function with the objective's coordinate spelled out, and no zeros."""
+        weights = {player: weight for player, weight in direction.items() if player != self.objective}
+        for player, weight in self.weights.items() if self.objective in direction else ():
+            weights[player] = weights.get(player, ZERO) + weight * direction[self.objective]
+        return {player: weight for player, weight in weights.items() if weight}

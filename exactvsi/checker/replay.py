@@ -1,0 +1,148 @@
+"""From the facts that the evidence establishes to the claim."""
+
+from collections.abc import Mapping
+from functools import cached_property
+
+from exactvsi import limits
+from exactvsi.certificate import Evidence, Table
+from exactvsi.checker.corners import corners
+from exactvsi.checker.cuts import Cuts
+from exactvsi.checker.frame import Frame, require
+from exactvsi.checker.policies import HIGH, LOW, Plays
+from exactvsi.claims import EXACT, AtLeast, AtMost, Claim, Equilibrium, Inducible, Optimum, OuterSets, Point, Tolerance
+from exactvsi.errors import InvalidCertificate
+from exactvsi.game import Game
+from exactvsi.numbers import ONE, ZERO, Number
+from exactvsi.objective import Objective
+
+
+class Replay:
+    """Each fact is established once, when it is first asked for, or raises `InvalidCertificate`."""
+
+    def __init__(self, game: Game, objective: Objective, evidence: Evidence) -> None:
+        self.game, self.objective, self.evidence = game, objective, evidence
+        self.frame = Frame(game, objective, evidence.box)
+        self._cuts: dict[Tolerance, Cuts] = {}
+        self._vertices: dict[tuple[int, tuple[int, ...]], list[Point]] = {}
+
+    def halfspaces(self, state: int, tolerance: Tolerance = EXACT) -> list[tuple[dict[int, Number], Number]]:
+        """Pairs (weights by player, limit) that every equilibrium value at the state satisfies."""
+        if tolerance not in self._cuts:
+            self._cuts[tolerance] = Cuts(self.frame, self.evidence.cuts, tolerance)
+        bounds = [bound for bound in self.evidence.bounds if bound.state == state]
+        return [(self.frame.by_player(bound.direction), self._cuts[tolerance].limit(bound)) for bound in bounds]
+
+    def upper(self, tolerance: Tolerance = EXACT) -> Number:
+        """No equilibrium is worth more."""
+        found = self.halfspaces(self.game.start, tolerance)
+        proved = [limit for weights, limit in found if weights == self.objective.weights]
+        return min([self.frame.box(self.frame.objective)[self.game.start][HIGH], *proved])
+
+    @cached_property
+    def plays(self) -> Plays:
+        return Plays(self.frame, self.evidence)
+
+    @cached_property
+    def value(self) -> Number:
+        """The policy is worth at least this."""
+        return self.plays.value(self.frame.objective, LOW)
+
+    @cached_property
+    def slacks(self) -> tuple[Number, Number]:
+        """The policy's slack and conditional slack are at most these."""
+        return self.plays.slack()
+
+    def error(self, point: Mapping[int, Number], start: Table | None = None) -> Number:
+        """The policy's values are at most this far from the point."""
+        above = [self.plays.value(player, HIGH, start) - target for player, target in point.items()]
+        below = [target - self.plays.value(player, LOW, start) for player, target in point.items()]
+        return max([ZERO, *above, *below])
+
+    def outer_vertices(self, state: int, coordinates: tuple[int, ...]) -> list[Point]:
+        """The vertices of a polytope that holds every exact equilibrium's values for these players."""
+        if (state, coordinates) not in self._vertices:
+            found = self.halfspaces(state)
+            require(all(weights.keys() <= set(coordinates) for weights, _ in found), "a bound leaves the coordinates")
+            normals = [(tuple(weights.get(player, ZERO) for player in coordinates), limit) for weights, limit in found]
+            box = [self.frame.box(player)[state] for player in coordinates]
+            self._vertices[state, coordinates] = sorted(corners(box, normals))
+        return self._vertices[state, coordinates]
+
+    def confirm(self, claim: Claim) -> None:
+        require(getattr(claim, "tolerance", EXACT).delta >= 0, "delta is negative")
+        require((getattr(claim, "epsilon", None) or ZERO) >= 0, "epsilon is negative")
+        match claim:
+            case Optimum():
+                require(self.upper() <= claim.upper, "the cuts do not prove the upper bound")
+                self._confirm_figures(claim)
+            case AtMost(holds=True):
+                require(self.upper(claim.tolerance) <= claim.bound, "the cuts do not prove the upper bound")
+            case AtLeast(holds=False):
+                require(self.upper(claim.tolerance) < claim.bound, "the cuts do not rule the value out")
+            case AtMost():
+                self._confirm_equilibrium(claim.tolerance)
+                require(self.value > claim.bound, "the policy is not shown to exceed the bound")
+            case AtLeast():
+                self._confirm_equilibrium(claim.tolerance)
+                require(self.value >= claim.bound, "the policy is not shown to reach the bound")
+            case Inducible():
+                self._confirm_inducible(claim)
+            case Equilibrium():
+                self._confirm_policy(claim)
+            case OuterSets():
+                self._confirm_sets(claim)
+            case _:
+                raise InvalidCertificate(f"there is no rule for the claim {claim!r}")
+
+    def _confirm_figures(self, claim: Optimum | Equilibrium) -> None:
+        require(claim.value is None or self.value >= claim.value, "the policy is not shown to have the value")
+        for side, claimed in enumerate((claim.slack, claim.conditional_slack)):
+            require(claimed is None or self.slacks[side] <= claimed, "the policy is not shown to have so little slack")
+
+    def _confirm_equilibrium(self, tolerance: Tolerance) -> None:
+        require(self.slacks[tolerance.conditional] <= tolerance.delta, "the policy is not shown to be a delta-CE")
+
+    def _confirm_inducible(self, claim: Inducible) -> None:
+        require(all(0 <= player < self.frame.objective for player in claim.point), "the point names an unknown player")
+        if claim.holds:
+            self._confirm_equilibrium(claim.tolerance)
+            require(self.error(claim.point) <= claim.epsilon, "the policy is not shown to come close enough")
+            return
+        for weights, limit in self.halfspaces(self.game.start, claim.tolerance):
+            if weights.keys() <= claim.point.keys():
+                nearest = (w * claim.point[p] - (w if w > 0 else -w) * claim.epsilon for p, w in weights.items())
+                if sum(nearest, ZERO) > limit:
+                    return
+        raise InvalidCertificate("no bound separates the point from the equilibrium values")
+
+    def _confirm_policy(self, claim: Equilibrium) -> None:
+        self._confirm_figures(claim)
+        if claim.holds:
+            self._confirm_equilibrium(claim.tolerance)
+            require(claim.at_least is None or self.value >= claim.at_least, "the policy is not shown to be worth that")
+        elif self.evidence.deviation is None and claim.at_least is not None:
+            require(self.plays.value(self.frame.objective, HIGH) < claim.at_least, "the policy may be worth that much")
+        else:
+            gain, chance = self.plays.gain()
+            allowed = claim.tolerance.delta * (chance if claim.tolerance.conditional else ONE)
+            require(gain > allowed, "the deviation plan is not shown to gain more than delta")
+
+    def _confirm_sets(self, claim: OuterSets) -> None:
+        coordinates, witnesses = tuple(claim.coordinates), self.evidence.witnesses
+        require(len(coordinates) <= limits.SET_COORDINATES, "the sets have too many coordinates")
+        require(len(set(coordinates) & set(range(self.frame.objective))) == len(coordinates), "bad coordinates")
+        require(len(claim.vertices) == len(self.game.stages), "each state needs a set")
+        for state, (name, vertices) in enumerate(zip(self.game.states, claim.vertices)):
+            require(sorted(vertices) == self.outer_vertices(state, coordinates), f"wrong vertices at {name!r}")
+        if claim.epsilon is None:
+            return
+        require(len(witnesses) == len(self.game.stages), "each state needs witnesses")
+        self._confirm_equilibrium(claim.tolerance)
+        for state, (name, vertices, mixtures) in enumerate(zip(self.game.states, claim.vertices, witnesses)):
+            require(len(mixtures) == len(vertices), f"each vertex at {name!r} needs a witness")
+            for vertex, mixture in zip(vertices, mixtures):
+                here = all(self.plays.policy.nodes[index].state == state and p > 0 for index, p in mixture.items())
+                whole = sum(mixture.values(), ZERO) == 1 or (not mixture and state in self.game.endings)
+                require(here and whole, f"a witness at {name!r} is not a distribution over that state's nodes")
+                near = self.error(dict(zip(coordinates, vertex)), mixture) <= claim.epsilon
+                require(near, f"a vertex at {name!r} is not shown to be inducible")

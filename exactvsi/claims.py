@@ -1,0 +1,98 @@
+"""What a certificate can claim. Values are sums of discounted rewards; mappings are keyed by player or state."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import ClassVar
+
+from exactvsi.numbers import ZERO, Number
+
+Point = tuple[Number, ...]
+
+
+@dataclass(frozen=True)
+class Tolerance:
+    """The slack that a delta-CE may have: that of Definition 1, or the one conditional on the recommendation."""
+
+    delta: Number = ZERO
+    conditional: bool = False
+
+
+EXACT = Tolerance()
+
+
+@dataclass(frozen=True)
+class Claim:
+    kind: ClassVar[str]
+
+
+@dataclass(frozen=True)
+class Optimum(Claim):
+    """No exact CE is worth more than `upper`. The policy, if any, is worth at least `value` with at most `slack`."""
+
+    kind = "optimum"
+    upper: Number
+    value: Number | None = None
+    slack: Number | None = None
+    conditional_slack: Number | None = None
+
+
+@dataclass(frozen=True)
+class AtMost(Claim):
+    """Whether no delta-CE is worth more than `bound`."""
+
+    kind = "at-most"
+    holds: bool
+    bound: Number
+    tolerance: Tolerance
+
+
+@dataclass(frozen=True)
+class AtLeast(Claim):
+    """Whether some delta-CE is worth at least `bound`."""
+
+    kind = "at-least"
+    holds: bool
+    bound: Number
+    tolerance: Tolerance
+
+
+@dataclass(frozen=True)
+class Inducible(Claim):
+    """Whether some delta-CE gives each player in `point` a value within `epsilon` of theirs."""
+
+    kind = "inducible"
+    holds: bool
+    point: Mapping[int, Number]
+    epsilon: Number
+    tolerance: Tolerance
+
+
+@dataclass(frozen=True)
+class Equilibrium(Claim):
+    """Whether the policy is a delta-CE worth `at_least`. Either way, it is worth `value` with at most `slack`."""
+
+    kind = "policy"
+    holds: bool
+    at_least: Number | None
+    tolerance: Tolerance
+    value: Number
+    slack: Number
+    conditional_slack: Number
+
+
+@dataclass(frozen=True)
+class OuterSets(Claim):
+    """Each state's vertices span a polytope that contains V*, and each vertex is (epsilon, delta)-inducible there.
+
+    With no epsilon, nothing is claimed about the vertices.
+    """
+
+    kind = "outer-sets"
+    coordinates: Sequence[int]
+    vertices: Sequence[Sequence[Point]]
+    epsilon: Number | None
+    tolerance: Tolerance
+
+    @property
+    def exact(self) -> bool:
+        return self.epsilon == 0 and self.tolerance.delta == 0

@@ -1,0 +1,54 @@
+"""`exactvsi check`"""
+
+from argparse import ArgumentParser, Namespace
+
+from exactvsi.certificate import Certificate
+from exactvsi.checker import check
+from exactvsi.cli.options import add_game_options, read_game_file, setting
+from exactvsi.cli.report import Exit, Report
+from exactvsi.errors import InvalidCertificate, within
+from exactvsi.formats.certificate_json import claim_to_dict, load_certificate
+from exactvsi.game import Game
+from exactvsi.objective import Objective
+from exactvsi.wording import statement
+
+
+def configure(parser: ArgumentParser) -> None:
+    add_game_options(parser)
+    parser.add_argument("certificate", metavar="CERTIFICATE")
+
+
+def execute(args: Namespace) -> Report:
+    game = read_game_file(args)
+    try:
+        certificate = load_certificate(args.certificate, game)
+        with within(file=args.certificate):
+            game = _as_when_solved(game, certificate, args)
+        if args.maximize and Objective.of(game, args.maximize).weights != certificate.objective.weights:
+            raise InvalidCertificate(f"the certificate is about the objective {certificate.objective.name}")
+        with within(file=args.certificate):
+            claim = check(game, certificate)
+    except InvalidCertificate as failure:
+        return Report(Exit.REFUTED, {"valid": False, "reason": str(failure)}, f"invalid: {failure}")
+    average, objective, words = "average" in certificate.overrides, certificate.objective.name, statement(game, claim)
+    data = {
+        "valid": True,
+        "claim": claim_to_dict(claim),
+        "proves": words,
+        "objective": objective,
+        "discount": game.discount,
+        "start": game.states[game.start],
+        "average": average,
+    }
+    return Report(Exit.OK, data, f"valid ({setting(game, objective, average)})\n{words}")
+
+
+def _as_when_solved(game: Game, certificate: Certificate, args: Namespace) -> Game:
+    """Repeat the options that the certificate was made with, unless the user gives their own."""
+    if "discount" in certificate.overrides and args.discount is None:
+        game = game.with_discount(certificate.discount)
+    if "state" in certificate.overrides and args.state is None:
+        game = game.with_start(certificate.states[certificate.start])
+    if args.average and "average" not in certificate.overrides:
+        raise InvalidCertificate("the certificate is about discounted sums, not average payoffs")
+    return game.averaged() if "average" in certificate.overrides else game

@@ -1,0 +1,21 @@
+"""What a command hands back."""
+
+from enum import IntEnum
+from typing import Any, NamedTuple
+
+
+class Exit(IntEnum):
+    OK = 0
+    REFUTED = 1
+    BAD_INPUT = 2
+    UNDECIDED = 3
+    FAULT = 70  # a bug must never look like a refutation
+    INTERRUPTED = 130
+
+
+class Report(NamedTuple):
+    """`data` is printed for `--json`, with exact numbers as strings; `text` is printed otherwise."""
+
+    exit: Exit
+    data: dict[str, Any]
+    text: str

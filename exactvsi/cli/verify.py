@@ -1,0 +1,72 @@
+"""`exactvsi verify`"""
+
+from argparse import ArgumentParser, Namespace
+from dataclasses import asdict
+from typing import Any
+
+import exactvsi
+from exactvsi.cli.options import (
+    BracketPrinter,
+    add_game_options,
+    add_slack_option,
+    read_game,
+    require_outputs,
+    setting,
+    write_certificate,
+)
+from exactvsi.cli.report import Exit, Report
+from exactvsi.errors import InputError
+from exactvsi.game import Game
+from exactvsi.results import Verdict
+
+EXITS = {"proved": Exit.OK, "refuted": Exit.REFUTED, "undecided": Exit.UNDECIDED}
+
+
+def add_claim_options(parser: ArgumentParser) -> None:
+    claim = parser.add_argument_group("the claim")
+    claim.add_argument("--at-most", metavar="X", help="no delta-CE is worth more than X")
+    claim.add_argument("--at-least", metavar="X", help="some delta-CE, or the given policy, is worth at least X")
+    claim.add_argument("--inducible", metavar="Row=5,Col=5", help="some delta-CE comes within epsilon of these values")
+    claim.add_argument("--policy", metavar="FILE", help="this policy is a delta-CE")
+    claim.add_argument("--epsilon", metavar="E", help="with --inducible (default: 0)")
+    claim.add_argument("--delta", metavar="D", default="0", help="default: 0")
+    add_slack_option(parser)
+
+
+def configure(parser: ArgumentParser) -> None:
+    add_game_options(parser)
+    add_claim_options(parser)
+    parser.add_argument("--certificate", metavar="OUT", help="write the proof or refutation here; .gz compresses it")
+
+
+def execute(args: Namespace) -> Report:
+    game = read_game(args)
+    require_outputs([args.certificate], [args.game, args.policy])
+    verdict = decide(game, args, args.time_limit)
+    write_certificate(args, verdict.certificate, args.certificate)
+    data: dict[str, Any] = {"verdict": verdict.verdict, "reason": verdict.reason, "objective": verdict.objective}
+    for name in ("upper", "value", "slack", "conditional_slack"):
+        if (figure := getattr(verdict, name)) is not None:
+            data[name] = figure
+    if verdict.deviation is not None:
+        data["deviation"] = asdict(verdict.deviation)
+    heading = setting(game, None if args.inducible else verdict.objective, args.average)
+    return Report(EXITS[verdict.verdict], data, f"{verdict.verdict} ({heading})\n{verdict.reason}")
+
+
+def decide(game: Game, args: Namespace, time_limit: float | None) -> Verdict:
+    given = {name for name in ("at_most", "at_least", "inducible", "policy") if getattr(args, name) is not None}
+    if len(given) != 1 and given != {"policy", "at_least"}:
+        raise InputError("give one claim: --at-most, --at-least, --inducible, or --policy with or without --at-least")
+    if args.epsilon is not None and args.inducible is None:
+        raise InputError("--epsilon goes with --inducible only")
+    shared: dict[str, Any] = {"delta": args.delta, "slack": args.slack, "time_limit": time_limit}
+    if args.policy is not None:
+        policy = exactvsi.load_policy(args.policy, game)
+        return exactvsi.verify_policy(game, policy, at_least=args.at_least, maximize=args.maximize, **shared)
+    shared["progress"] = BracketPrinter()
+    if args.inducible is not None:
+        return exactvsi.verify_inducible(game, args.inducible, epsilon=args.epsilon or 0, **shared)
+    if args.at_most is not None:
+        return exactvsi.verify_at_most(game, args.at_most, maximize=args.maximize, **shared)
+    return exactvsi.verify_at_least(game, args.at_least, maximize=args.maximize, **shared)

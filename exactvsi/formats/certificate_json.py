@@ -1,0 +1,223 @@
+"""The `exactvsi-certificate/1` format. Reading checks shapes only; whether the content is true is for the checker."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import fields
+from functools import lru_cache
+from types import NoneType
+from typing import Any, NamedTuple, get_args
+
+from exactvsi.certificate import Bound, Certificate, Cut, Evidence, ProfitablePlan
+from exactvsi.claims import AtLeast, AtMost, Claim, Equilibrium, Inducible, Optimum, OuterSets, Tolerance
+from exactvsi.errors import InputError, InvalidCertificate, quoted, unknown, within
+from exactvsi.formats.files import PathLike, write_atomically
+from exactvsi.formats.json_text import json_text, mapping, read_json, record, require_format, sequence
+from exactvsi.formats.policy_json import policy_from_dict, policy_to_dict
+from exactvsi.game import Game
+from exactvsi.numbers import Number, exact_text, number, rational
+from exactvsi.objective import Objective
+
+FORMAT = "exactvsi-certificate/1"
+
+
+class Codec(NamedTuple):
+    """How one kind of value is written to JSON and read back, side by side so that the two cannot drift apart."""
+
+    write: Callable[[Any], Any]
+    read: Callable[[Any], Any]
+
+
+def _same(value: Any) -> Any:
+    return value
+
+
+def _typed(kind: type, meaning: str) -> Codec:
+    def read(value: object) -> object:
+        if type(value) is not kind:
+            raise InputError(f"expected {meaning}, found {quoted(value)}")
+        return value
+
+    return Codec(_same, read)
+
+
+def _listed(item: Codec, length: int | None = None) -> Codec:
+    return Codec(
+        lambda values: [item.write(value) for value in values],
+        lambda values: tuple([item.read(value) for value in sequence(values, length)]),
+    )
+
+
+def _keyed(item: Codec, parts: int = 1) -> Codec:
+    """A mapping whose keys are indices, such as "3", or several of them, such as "1 0 2"."""
+    write_key: Callable[[Any], str] = str if parts == 1 else lambda key: " ".join(map(str, key))
+    write, read = item
+    return Codec(
+        lambda values: {write_key(key): write(value) for key, value in values.items()},
+        lambda values: {_read_key(key, parts): read(value) for key, value in mapping(values).items()},
+    )
+
+
+@lru_cache(maxsize=2**16)
+def _read_key(key: str, parts: int) -> int | tuple[int, ...]:
+    indices = tuple(int(part) for part in key.split(" ") if part.isdecimal() and len(part) < 12)
+    if len(indices) != parts or " ".join(map(str, indices)) != key:
+        raise InputError(f"expected a key of {parts} whole numbers, found {quoted(key)}")
+    return indices[0] if parts == 1 else indices
+
+
+def _optional(item: Codec) -> Codec:
+    return Codec(lambda v: None if v is None else item.write(v), lambda v: None if v is None else item.read(v))
+
+
+def _read_fields(value: object, codecs: Mapping[str, Codec], others: Sequence[str] = ()) -> dict[str, Any]:
+    found, read = record(value, [*codecs, *others]), {}
+    for name, codec in codecs.items():
+        with within(name):
+            read[name] = codec.read(found[name])
+    return read
+
+
+def _write_fields(value: object, codecs: Mapping[str, Codec]) -> dict[str, Any]:
+    return {name: codec.write(getattr(value, name)) for name, codec in codecs.items()}
+
+
+def _record(kind: Callable[..., Any], **codecs: Codec) -> Codec:
+    return Codec(lambda value: _write_fields(value, codecs), lambda value: kind(**_read_fields(value, codecs)))
+
+
+def _numbered(item: Codec) -> Codec:
+    """A long list, whose errors name the entry."""
+
+    def read(values: object) -> tuple[Any, ...]:
+        entries = []
+        for position, value in enumerate(sequence(values)):
+            with within(f"entry {position}"):
+                entries.append(item.read(value))
+        return tuple(entries)
+
+    return Codec(_listed(item).write, read)
+
+
+def _write_number(value: Number) -> str:
+    try:
+        return f"{int(value.p)}/{int(value.q)}".removesuffix("/1")  # type: ignore[union-attr]
+    except (AttributeError, ValueError):  # algebraic or very long; the line above is only the fast way
+        return str(value)
+
+
+_INDEX, _FLAG, _TEXT = _typed(int, "a whole number"), _typed(bool, "true or false"), _typed(str, "text")
+_NUMBER, _FIGURE, _RATIONAL = Codec(_write_number, number), Codec(exact_text, number), Codec(str, rational)
+_SPARSE = _keyed(_NUMBER)
+
+_CLAIMS: dict[str, type[Claim]] = {
+    kind.kind: kind for kind in (Optimum, AtMost, AtLeast, Inducible, Equilibrium, OuterSets)
+}
+_CLAIM_FIELDS = {
+    "at_least": _optional(_FIGURE),
+    "bound": _FIGURE,
+    "conditional_slack": _optional(_FIGURE),
+    "coordinates": _listed(_INDEX),
+    "epsilon": _optional(_FIGURE),
+    "holds": _FLAG,
+    "point": _keyed(_FIGURE),
+    "slack": _optional(_FIGURE),
+    "tolerance": _record(Tolerance, delta=_FIGURE, conditional=_FLAG),
+    "upper": _FIGURE,
+    "value": _optional(_FIGURE),
+    "vertices": _listed(_listed(_listed(_NUMBER))),
+}
+_GAME = {
+    "agents": _listed(_TEXT),
+    "states": _listed(_TEXT),
+    "discount": _RATIONAL,
+    "start": _INDEX,
+    "overrides": _listed(_TEXT),
+}
+_CUT = _record(
+    Cut,
+    state=_INDEX,
+    direction=_SPARSE,
+    offset=_NUMBER,
+    multipliers=_keyed(_NUMBER, 3),
+    onward=_listed(_keyed(_SPARSE)),
+    floors=_keyed(_SPARSE, 2),
+    rank=_INDEX,
+    weight=_NUMBER,
+)
+_PLAN = _record(ProfitablePlan, agent=_INDEX, node=_INDEX, told=_INDEX, plan=_keyed(_keyed(_INDEX)), values=_SPARSE)
+_EVIDENCE = {
+    "box": _keyed(_listed(_listed(_NUMBER, 2))),
+    "cuts": _numbered(_CUT),
+    "bounds": _numbered(_record(Bound, state=_INDEX, direction=_SPARSE, cites=_SPARSE)),
+    "values": _keyed(_SPARSE),
+    "responses": _keyed(_SPARSE),
+    "deviation": _optional(_PLAN),
+    "witnesses": _listed(_listed(_SPARSE)),
+}
+
+
+def _claim_codecs(kind: type[Claim]) -> dict[str, Codec]:
+    return {field.name: _CLAIM_FIELDS[field.name] for field in fields(kind)}
+
+
+def claim_to_dict(claim: Claim) -> dict[str, Any]:
+    return {"kind": claim.kind, **_write_fields(claim, _claim_codecs(type(claim)))}
+
+
+def _claim_from_dict(data: object) -> Claim:
+    name = mapping(data).get("kind")
+    if not isinstance(name, str) or name not in _CLAIMS:
+        raise unknown("kind", name, _CLAIMS)
+    read = _read_fields(data, _claim_codecs(_CLAIMS[name]), ["kind"])
+    for field in fields(_CLAIMS[name]):
+        if read[field.name] is None and NoneType not in get_args(field.type):
+            raise InputError("expected a number, found null", field.name)
+    return _CLAIMS[name](**read)
+
+
+def certificate_to_dict(certificate: Certificate) -> dict[str, Any]:
+    policy = certificate.evidence.policy
+    return {
+        "format": FORMAT,
+        "claim": claim_to_dict(certificate.claim),
+        "objective": _keyed(_RATIONAL).write(certificate.objective.weights),
+        "game": _write_fields(certificate, _GAME),
+        "evidence": _write_fields(certificate.evidence, _EVIDENCE),
+        "policy": None if policy is None else policy_to_dict(policy),
+    }
+
+
+def save_certificate(certificate: Certificate, path: PathLike) -> None:
+    """A name that ends in `.gz` is compressed."""
+    write_atomically(path, json_text(certificate_to_dict(certificate), depth=3))
+
+
+def certificate_from_dict(data: Any, game: Game) -> Certificate:
+    require_format(data, FORMAT)
+    record(data, ("format", "claim", "objective", "game", "evidence", "policy"))
+    with within("game"):
+        about = _read_fields(data["game"], _GAME)
+    with within("objective"):
+        weights = _keyed(_RATIONAL).read(data["objective"])
+    with within("claim"):
+        claim = _claim_from_dict(data["claim"])
+    with within("evidence"):
+        evidence = _read_fields(data["evidence"], _EVIDENCE)
+    if (about["agents"], about["states"]) != (game.agents, game.states):
+        raise InvalidCertificate("the certificate is about a game with other agents or states")
+    if not 0 <= about["start"] < len(game.states) or not all(player < len(game.players) for player in weights):
+        raise InvalidCertificate("the certificate's start or objective is not in the game")
+    policy = None
+    if data["policy"] is not None:
+        try:
+            with within("policy"):
+                policy = policy_from_dict(data["policy"], game.with_start(game.states[about["start"]]))
+        except InputError as error:
+            raise InvalidCertificate(str(error)) from None
+    objective = Objective.weighted(game, weights)
+    return Certificate(**about, objective=objective, claim=claim, evidence=Evidence(**evidence, policy=policy))
+
+
+def load_certificate(path: PathLike, game: Game) -> Certificate:
+    """Raises `InputError` if the file is unreadable, and `InvalidCertificate` if it does not fit the game."""
+    with within(file=str(path)):
+        return certificate_from_dict(read_json(path), game)

@@ -1,0 +1,135 @@
+"""The `exactvsi-game/1` format."""
+
+from collections.abc import Mapping
+from math import prod
+from typing import Any
+
+from exactvsi import limits
+from exactvsi.errors import InputError, quoted, within
+from exactvsi.formats.json_text import mapping, record, require_format, sequence
+from exactvsi.game import PRINCIPAL, Game, Outcome, Stage, look_up, numbering, require_names
+from exactvsi.numbers import rational
+from exactvsi.outcomes import exact_outcome, require_size
+
+FORMAT = "exactvsi-game/1"
+
+
+def game_from_dict(data: Mapping[str, Any]) -> Game:
+    """The game that a dictionary in the shape of a game file describes. `format` and `start` may be left out."""
+    require_format(data, FORMAT, optional=True)
+    record(data, ("discount", "agents", "states"), ("format", "start"))
+    with within("discount"):
+        discount = rational(data["discount"])
+    with within("agents"):
+        agents = tuple(sequence(data["agents"]))
+        require_names(agents, "", allow_none=True)
+        if PRINCIPAL in agents:
+            raise InputError(f"the name {PRINCIPAL!r} is reserved for player 0")
+    with within("states"):
+        states = mapping(data["states"])
+        require_names(list(states), "")
+    reader = _StageReader((PRINCIPAL, *agents), tuple(states))
+    with within("start"):
+        start = look_up("state", data["start"], reader.states) if "start" in data else 0
+    stages = []
+    for name, body in states.items():
+        with within(f"state {quoted(name)}"):
+            stages.append(reader.stage(name, body))
+    return Game(agents, tuple(stages), discount, start)
+
+
+def game_to_dict(game: Game) -> dict[str, Any]:
+    return {
+        "format": FORMAT,
+        "discount": str(game.discount),
+        "agents": list(game.agents),
+        "start": game.states[game.start],
+        "states": {name: _stage_to_dict(game, state) for state, name in enumerate(game.states)},
+    }
+
+
+def _stage_to_dict(game: Game, state: int) -> dict[str, Any]:
+    if state in game.endings:
+        return {}
+    stage, outcomes = game.stages[state], []
+    for joint, outcome in enumerate(stage.outcomes):
+        chances = {game.states[target]: str(chance) for target, chance in outcome.next.items()}
+        outcomes.append(
+            {
+                "play": game.play(state, joint),
+                "rewards": {game.players[player]: str(reward) for player, reward in outcome.rewards.items()},
+                "next": chances if len(chances) > 1 else next(iter(chances)),
+            }
+        )
+    return {"actions": {game.players[p]: list(names) for p, names in stage.actions.items()}, "outcomes": outcomes}
+
+
+class _StageReader:
+    def __init__(self, players: tuple[str, ...], states: tuple[str, ...]) -> None:
+        self.names, self.players, self.states = players, numbering(players), numbering(states)
+        self.joint_actions = self.matches = 0
+
+    def stage(self, name: str, body: object) -> Stage:
+        if not mapping(body):
+            return Stage.end(name, self.states[name])
+        fields = record(body, ("outcomes",), ("actions",))
+        with within("actions"):
+            actions = self.actions(fields.get("actions", {}))
+        size = prod(map(len, actions.values()))
+        self.joint_actions += size
+        require_size(self.joint_actions)
+        unmatched = Outcome({}, {})
+        shape = Stage(name, actions, (unmatched,) * size)
+        numbers = {player: numbering(names) for player, names in actions.items()}
+        table = list(shape.outcomes)
+        with within("outcomes"):
+            entries = sequence(fields["outcomes"])
+        for position, entry in enumerate(entries, 1):
+            with within(f"outcome {position}"):
+                outcome = self.outcome(record(entry, ("next",), ("play", "rewards")))
+                with within("play"):
+                    matched = self.matching(shape, numbers, entry.get("play", {}))
+                fresh = [joint for joint in matched if table[joint] is unmatched]
+                if not fresh:
+                    raise InputError("it never applies, because earlier outcomes match all its joint actions")
+                for joint in fresh:
+                    table[joint] = outcome
+        if unmatched in table:
+            joint = table.index(unmatched)
+            play = {self.names[player]: names[shape.action(joint, player)] for player, names in actions.items()}
+            raise InputError(f"no outcome matches the joint action {play}")
+        return Stage(name, actions, tuple(table))
+
+    def actions(self, given: object) -> dict[int, tuple[str, ...]]:
+        actions = {}
+        for name, names in mapping(given).items():
+            player = look_up("player", name, self.players)
+            with within(quoted(name)):
+                require_names(sequence(names), "")
+            actions[player] = tuple(names)
+        return dict(sorted(actions.items()))
+
+    def outcome(self, entry: Mapping[str, Any]) -> Outcome:
+        with within("rewards"):
+            rewards = {look_up("player", p, self.players): r for p, r in mapping(entry.get("rewards", {})).items()}
+        with within("next"):
+            targets = {entry["next"]: 1} if isinstance(entry["next"], str) else mapping(entry["next"])
+            chances = {look_up("state", state, self.states): chance for state, chance in targets.items()}
+        return exact_outcome(rewards, chances)
+
+    def matching(self, stage: Stage, numbers: Mapping[int, Mapping[str, int]], play: object) -> list[int]:
+        chosen = {}
+        for name, action in mapping(play).items():
+            player = look_up("player", name, self.players)
+            if player not in stage.actions:
+                raise InputError(f"{quoted(name)} has no actions at this state")
+            with within(quoted(name)):
+                chosen[player] = look_up("action", action, numbers[player])
+        joints = [stage.joint(chosen)]
+        for player, names in stage.actions.items():
+            if player not in chosen and len(names) > 1:
+                joints = [joint + k * stage.strides[player] for joint in joints for k in range(len(names))]
+        self.matches += len(joints)
+        if self.matches > limits.MATCHES:
+            raise InputError(f"the outcomes match more joint actions than the limit of {limits.MATCHES:,}")
+        return joints

@@ -1,0 +1,136 @@
+"""Gambit's strategic-form files (`.nfg`), read as a stage game that repeats."""
+
+import re
+from collections.abc import Sequence
+from itertools import product
+from math import prod
+
+from flint import fmpq
+
+from exactvsi.errors import InputError, quoted
+from exactvsi.game import PRINCIPAL, Game, Outcome, Stage
+from exactvsi.numbers import ONE, ZERO, rational
+from exactvsi.outcomes import require_size
+
+STATE = "play"
+_TOKEN = re.compile(r'"(?:[^"\\]|\\.)*+"|[{}"]|[^\s{},"]+', re.DOTALL)
+
+
+def game_from_nfg(text: str, discount: fmpq = ZERO) -> Game:
+    tokens = _Tokens(text)
+    tokens.expect("NFG")
+    tokens.expect("1")
+    tokens.expect("R", "D")
+    tokens.string()
+    agents = _distinct(tokens.strings(), "Player ", reserved=PRINCIPAL)
+    if not agents:
+        raise tokens.error("the game has no players")
+    actions = _strategies(tokens, len(agents))
+    if tokens.peek().startswith('"'):
+        tokens.string()
+    size = prod(map(len, actions))
+    if tokens.peek() == "{":
+        listed = _outcome_list(tokens, len(agents))
+        outcomes = [listed[tokens.whole("an outcome number", 0, len(listed) - 1)] for _ in range(size)]
+    else:
+        outcomes = [_outcome(tokens, len(agents)) for _ in range(size)]
+    if tokens.peek():
+        raise tokens.error(f"found {quoted(tokens.peek())} after the last of the {size} joint actions")
+    # In the file the first player's action varies fastest; in a Stage, the last player's.
+    strides = [prod(map(len, actions[:k])) for k in range(len(actions))]
+    offsets = product(*(range(0, stride * len(names), stride) for stride, names in zip(strides, actions)))
+    stage = Stage(STATE, dict(enumerate(actions, 1)), tuple(outcomes[sum(offset)] for offset in offsets))
+    return Game(agents, (stage,), discount)
+
+
+def _strategies(tokens: "_Tokens", players: int) -> list[tuple[str, ...]]:
+    tokens.expect("{")
+    actions, size = [], 1
+    for _ in range(players):
+        names = tokens.strings() if tokens.peek() == "{" else None
+        count = tokens.whole("a number of strategies", 1, 10**9) if names is None else len(names)
+        if not count:
+            raise tokens.error("a player has no strategies")
+        require_size(size := size * count)
+        actions.append(_distinct(names or [""] * count, ""))
+    tokens.expect("}")
+    return actions
+
+
+def _outcome_list(tokens: "_Tokens", players: int) -> list[Outcome]:
+    tokens.expect("{")
+    outcomes = [Outcome({}, {0: ONE})]
+    while tokens.expect("{", "}") == "{":
+        tokens.string()
+        outcomes.append(_outcome(tokens, players))
+        tokens.expect("}")
+    return outcomes
+
+
+def _outcome(tokens: "_Tokens", players: int) -> Outcome:
+    return Outcome({agent: reward for agent in range(1, players + 1) if (reward := tokens.payoff())}, {0: ONE})
+
+
+def _distinct(names: Sequence[str], prefix: str, reserved: str = "") -> tuple[str, ...]:
+    """Gambit allows empty and repeated names; number those by their position."""
+    taken, distinct = {reserved}, []
+    for position, given in enumerate(names, 1):
+        name = given or f"{prefix}{position}"
+        while name in taken:
+            name += f" ({position})"
+        taken.add(name)
+        distinct.append(name)
+    return tuple(distinct)
+
+
+class _Tokens:
+    def __init__(self, text: str) -> None:
+        self.text, self.rest = text, _TOKEN.finditer(text)
+        self.current = next(self.rest, None)
+
+    def peek(self) -> str:
+        return self.current[0] if self.current else ""
+
+    def take(self) -> str:
+        token, self.current = self.peek(), next(self.rest, None)
+        return token
+
+    def error(self, cause: str) -> InputError:
+        line = self.text.count("\n", 0, self.current.start() if self.current else len(self.text.rstrip())) + 1
+        return InputError(cause, f"line {line}")
+
+    def missing(self, wanted: str) -> InputError:
+        return self.error(f"expected {wanted}, found {quoted(self.peek()) if self.current else 'the end of the file'}")
+
+    def expect(self, *choices: str) -> str:
+        if self.peek() not in choices:
+            raise self.missing(" or ".join(map(repr, choices)))
+        return self.take()
+
+    def string(self) -> str:
+        if len(self.peek()) < 2 or not self.peek().startswith('"'):
+            raise self.missing("text in double quotes")
+        return re.sub(r'\\(["\\])', r"\1", self.take()[1:-1])
+
+    def strings(self) -> list[str]:
+        self.expect("{")
+        found = []
+        while self.peek() != "}":
+            found.append(self.string())
+        self.take()
+        return found
+
+    def whole(self, meaning: str, least: int, most: int) -> int:
+        if not re.fullmatch("[0-9]{1,10}", self.peek()) or not least <= int(self.peek()) <= most:
+            raise self.missing(f"{meaning} from {least} to {most}")
+        return int(self.take())
+
+    def payoff(self) -> fmpq:
+        if self.peek() in ("", "{", "}"):
+            raise self.missing("a payoff")
+        try:
+            value = rational(self.peek())
+        except InputError as error:
+            raise self.error(error.cause) from None
+        self.take()
+        return value

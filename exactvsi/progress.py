@@ -1,0 +1,63 @@
+"""When to stop a long run, and whom to tell how it is going."""
+
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import NamedTuple
+
+from exactvsi.errors import InputError, quoted
+
+
+class Progress(NamedTuple):
+    """The search's own floating-point view, which is not yet proved. `value` and `slack` are None before a policy."""
+
+    seconds: float
+    upper: float
+    value: float | None
+    slack: float | None
+
+
+Listener = Callable[[Progress], None]
+
+
+class Deadline:
+    """A time limit that Ctrl-C can bring forward. Long loops ask `passed` and wind up with what they have."""
+
+    def __init__(self, seconds: float | None = None) -> None:
+        if seconds is not None and not (isinstance(seconds, int | float) and seconds >= 0):
+            raise InputError(f"expected a number of seconds, at least 0, found {quoted(seconds)}", "time limit")
+        self.began, self.seconds, self.interrupted = time.monotonic(), seconds, False
+
+    @property
+    def elapsed(self) -> float:
+        return time.monotonic() - self.began
+
+    @property
+    def passed(self) -> bool:
+        return self.interrupted or (self.seconds is not None and self.elapsed >= self.seconds)
+
+    @property
+    def reason(self) -> str:
+        return "interrupted" if self.interrupted else "the time limit was reached"
+
+    @contextmanager
+    def catching_interrupt(self) -> Iterator["Deadline"]:
+        """The first Ctrl-C passes the deadline; a second raises KeyboardInterrupt as usual."""
+        if (
+            threading.current_thread() is not threading.main_thread()
+            or signal.getsignal(signal.SIGINT) is not signal.default_int_handler
+        ):
+            yield self
+            return
+
+        def interrupt(number: int, frame: object) -> None:
+            self.interrupted = True
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+
+        signal.signal(signal.SIGINT, interrupt)
+        try:
+            yield self
+        finally:
+            signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -1,0 +1,92 @@
+"""What `solve`, `verify_*` and `value_sets` return. Every number in them has passed the checker."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+from exactvsi.certificate import Certificate
+from exactvsi.claims import Point
+from exactvsi.numbers import Number
+from exactvsi.policy import Policy
+from exactvsi.progress import Progress
+
+
+@dataclass(frozen=True)
+class Solution:
+    """No exact CE is worth more than `upper`. The policy is worth at least `value`, with at most `slack`.
+
+    `reason` says why a run stopped. `history` is the search's unproved bracket over time.
+    """
+
+    status: Literal["solved", "stopped"]
+    objective: str
+    upper: Number
+    value: Number | None
+    slack: Number | None
+    conditional_slack: Number | None
+    policy: Policy | None = field(repr=False)
+    certificate: Certificate = field(repr=False)
+    reason: str = ""
+    history: tuple[Progress, ...] = field(default=(), repr=False, compare=False)
+
+
+@dataclass(frozen=True)
+class HistoryStep:
+    state: str
+    told: Mapping[str, str]
+    played: Mapping[str, str]
+
+
+@dataclass(frozen=True)
+class Refutation:
+    """After `history`, at `node`, `agent` is told `recommendation` and gains at least `gain` by playing `action`.
+
+    `plan` holds the agent's later deviations: by node, the action played for each action told. The recommendation
+    and action are None if the agent has no choice at this node and gains only later.
+    """
+
+    agent: str
+    history: tuple[HistoryStep, ...]
+    state: str
+    node: str
+    recommendation: str | None
+    action: str | None
+    gain: Number
+    conditional_gain: Number
+    plan: Mapping[str, Mapping[str, str]] = field(repr=False)
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """`reason` gives the witness, or what stood in the way, in words. The figures are None where none was proved.
+
+    `upper` bounds the equilibria that the claim is about; `value` and `slack` are those of `policy`.
+    """
+
+    verdict: Literal["proved", "refuted", "undecided"]
+    reason: str
+    objective: str
+    certificate: Certificate | None = field(default=None, repr=False)
+    policy: Policy | None = field(default=None, repr=False)
+    upper: Number | None = None
+    value: Number | None = None
+    slack: Number | None = None
+    conditional_slack: Number | None = None
+    deviation: Refutation | None = None
+
+
+@dataclass(frozen=True)
+class ValueSets:
+    """For each state, the vertices of a polytope that contains V*; it is V* itself if `exact`.
+
+    Each vertex is (`epsilon`, `delta`)-inducible. Those two are None if the run stopped before it could show that.
+    """
+
+    status: Literal["solved", "stopped"]
+    coordinates: tuple[str, ...]
+    sets: Mapping[str, tuple[Point, ...]]
+    exact: bool
+    epsilon: Number | None
+    delta: Number | None
+    certificate: Certificate = field(repr=False)
+    reason: str = ""

@@ -1,0 +1,84 @@
+"""Claims and deviations in plain words."""
+
+from collections.abc import Mapping
+
+from exactvsi.claims import AtLeast, AtMost, Claim, Equilibrium, Inducible, Optimum, OuterSets, Tolerance
+from exactvsi.game import Game
+from exactvsi.numbers import Number, describe, exact_text
+from exactvsi.results import Refutation
+
+
+def figure(value: Number) -> str:
+    """A number from a claim, never rounded."""
+    short = describe(value, up=True, digits=15)
+    return short if short == describe(value, up=False, digits=15) and " " not in short else exact_text(value)
+
+
+def equilibrium(tolerance: Tolerance) -> str:
+    if tolerance.delta == 0:
+        return "exact CE"
+    return f"CE with {'conditional ' * tolerance.conditional}slack at most {figure(tolerance.delta)}"
+
+
+def statement(game: Game, claim: Claim) -> str:
+    """What a confirmed claim establishes, as sentences."""
+    match claim:
+        case Optimum():
+            return f"No exact CE is worth more than {describe(claim.upper, up=True)}.{_figures(claim)}"
+        case AtMost():
+            return f"{_some(not claim.holds, claim.tolerance)} is worth more than {figure(claim.bound)}."
+        case AtLeast():
+            return f"{_some(claim.holds, claim.tolerance)} is worth at least {figure(claim.bound)}."
+        case Inducible():
+            point = ", ".join(f"{game.players[player]}={figure(value)}" for player, value in claim.point.items())
+            verb = f"comes within {figure(claim.epsilon)} of" if claim.epsilon else "has the values"
+            return f"{_some(claim.holds, claim.tolerance)} {verb} {point}."
+        case Equilibrium():
+            kind = ("a " if claim.tolerance.delta else "an ") + equilibrium(claim.tolerance)
+            worth = "" if claim.at_least is None else f" that is worth at least {figure(claim.at_least)}"
+            return f"The policy is {'' if claim.holds else 'not '}{kind}{worth}.{_figures(claim, 'It')}"
+        case OuterSets() if claim.exact:
+            return "The listed vertices span exactly the values of exact CEs, at every state."
+        case OuterSets():
+            contain = "The listed vertices span sets that contain the values of all exact CEs, at every state."
+            if claim.epsilon is None:
+                return contain
+            distance = describe(claim.epsilon, up=True)
+            return f"{contain} Some {equilibrium(claim.tolerance)} comes within {distance} of each vertex."
+    raise TypeError(f"there are no words for {claim!r}")
+
+
+def _some(exists: bool, tolerance: Tolerance) -> str:
+    return f"{'Some' if exists else 'No'} {equilibrium(tolerance)}"
+
+
+def _figures(claim: Optimum | Equilibrium, subject: str = "The policy") -> str:
+    parts = [] if claim.value is None else [f"value at least {describe(claim.value, up=False)}"]
+    for name, slack in (("slack", claim.slack), ("conditional slack", claim.conditional_slack)):
+        parts += [] if slack is None else [f"{name} at most {describe(slack, up=True)}"]
+    return f" {subject} has {', '.join(parts)}." if parts else ""
+
+
+def deviation_in_words(found: Refutation) -> str:
+    steps = [
+        f"at {step.state}, {_play(step.told) or 'nobody moves'}"
+        + ("" if step.played == step.told else f" is recommended but {_play(step.played)} is played")
+        for step in found.history
+    ]
+    when = f"After the history [{'; '.join(steps)}]" if steps else "At the start"
+    if found.recommendation is None:
+        what = "has no choice yet"
+    elif found.action == found.recommendation:
+        what = f"is told {found.recommendation} and obeys for now"
+    else:
+        what = f"is told {found.recommendation} but plays {found.action}"
+    rules = [f"{b} when told {a} at node {node}" for node, actions in found.plan.items() for a, b in actions.items()]
+    plan = "; ".join(rules[:4]) + (f"; and {len(rules) - 4} more" if len(rules) > 4 else "")
+    return (
+        f"{when}, at state {found.state} (node {found.node}), {found.agent} {what}, and gains at least "
+        f"{describe(found.gain, up=False)} by this plan: play {plan}; otherwise obey."
+    )
+
+
+def _play(actions: Mapping[str, str]) -> str:
+    return ", ".join(f"{player}={action}" for player, action in actions.items())
