@@ -18,11 +18,11 @@ from itertools import product
 from operator import and_
 from typing import NamedTuple
 
-from flint import fmpq, fmpz_mat
+from flint import fmpq, fmpz, fmpz_mat
 
 from exactvsi.geometry.double_description import Cone
 from exactvsi.geometry.lp import LinearProgram, Optimal
-from exactvsi.geometry.vectors import ONE, Coordinates, Vector, clear_denominators, combine, dot, vector
+from exactvsi.geometry.vectors import ONE, Coordinates, IntegerVector, Vector, clear_denominators, combine, dot, vector
 
 
 class Halfspace(NamedTuple):
@@ -59,7 +59,7 @@ class Polytope:
         valid = Cone(ambient_dimension + 1)
         # Far points first: the inner ones then change nothing.
         for point in sorted(distinct, key=lambda point: -dot(point, point)):
-            _enclose(valid, _sized(point, ambient_dimension))
+            valid.add(_homogeneous(_sized(point, ambient_dimension)))
         return cls(ambient_dimension, valid)
 
     @classmethod
@@ -84,8 +84,8 @@ class Polytope:
     def from_support(cls, farthest: Callable[[Vector], Coordinates], dimension: int) -> "Polytope":
         """The nonempty polytope whose best point in each direction is `farthest(direction)`, one of finitely many."""
         valid = Cone(dimension + 1)
-        _enclose(valid, farthest(vector([0] * dimension)))
-        confirmed: set[tuple[int, ...]] = set()
+        valid.add(_homogeneous(farthest(vector([0] * dimension))))
+        confirmed: set[IntegerVector] = set()
         while True:
             sides = [*valid.lines, *(tuple(-entry for entry in line) for line in valid.lines), *valid.rays]
             open_sides = [side for side in sides if side not in confirmed]
@@ -95,7 +95,7 @@ class Polytope:
                 if valid.lines or side in valid.rays:
                     point = farthest(vector(side[:-1]))
                     if dot(side[:-1], point) > side[-1]:
-                        _enclose(valid, point)
+                        valid.add(_homogeneous(point))
                     else:
                         confirmed.add(side)
 
@@ -113,15 +113,11 @@ class Polytope:
 
     def separate(self, point: Coordinates) -> Halfspace | None:
         """A halfspace of this polytope that excludes the point, or None if the point is inside."""
-        return next((side for side in self.halfspaces if dot(side.normal, point) > side.offset), None)
+        return next((side for side, room in zip(self.halfspaces, self._room(point)) if room < 0), None)
 
     def support_weights(self, direction: Coordinates) -> dict[int, fmpq]:
         """Positive weights on `halfspaces`, by index, that add up to direction.x <= support(direction)."""
-        vertex = self.farthest(direction)
-        if vertex not in self._tight_sides:
-            sides = enumerate(self.halfspaces)
-            self._tight_sides[vertex] = [index for index, side in sides if dot(side.normal, vertex) == side.offset]
-        tight = self._tight_sides[vertex]
+        tight = [index for index, room in enumerate(self._room(self.farthest(direction))) if not room]
         program = LinearProgram()
         program.add_variables(len(tight))
         for axis, entry in enumerate(direction):
@@ -183,8 +179,13 @@ class Polytope:
         return fmpz_mat(len(self.vertices), self.ambient_dimension, integers)
 
     @cached_property
-    def _tight_sides(self) -> dict[Vector, list[int]]:
-        return {}
+    def _integer_sides(self) -> fmpz_mat:
+        return fmpz_mat([[entry.p for entry in (*side.normal, side.offset)] for side in self.halfspaces])
+
+    def _room(self, point: Coordinates) -> list[fmpz]:
+        """For each halfspace, a positive multiple of offset - normal.point."""
+        integers = _homogeneous(_sized(point, self.ambient_dimension))
+        return (self._integer_sides * fmpz_mat(len(integers), 1, integers)).entries() if self.halfspaces else []
 
     def _require_same_space(self, other: "Polytope") -> None:
         if self.ambient_dimension != other.ambient_dimension:
@@ -197,9 +198,10 @@ def _sized(coordinates: Coordinates, dimension: int) -> Coordinates:
     return coordinates
 
 
-def _enclose(valid: Cone, point: Coordinates) -> None:
-    """Keep the inequalities (n, b) with b - n.point >= 0."""
-    valid.add(clear_denominators([*(-entry for entry in point), 1])[0])
+def _homogeneous(point: Coordinates) -> IntegerVector:
+    """A multiple of (-point, 1), whose product with (n, b) is nonnegative when n.point <= b."""
+    integers, factor = clear_denominators(point)
+    return (*(-entry for entry in integers), factor)
 
 
 def _vertices(valid: Cone) -> Iterable[Vector]:

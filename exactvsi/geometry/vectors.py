@@ -44,8 +44,9 @@ def distance(left: Coordinates, right: Coordinates) -> fmpq:
 
 def clear_denominators(coordinates: Coordinates) -> tuple[IntegerVector, int]:
     """Return (k * coordinates, k) for the least positive k that gives integers."""
-    factor = lcm(*(int(entry.denominator) for entry in coordinates))
-    return tuple(int((entry * factor).numerator) for entry in coordinates), factor
+    denominators = [int(entry.denominator) for entry in coordinates]
+    factor = lcm(*denominators)
+    return tuple([int(entry.numerator) * (factor // q) for entry, q in zip(coordinates, denominators)]), factor
 
 
 def primitive(integers: Sequence[int]) -> IntegerVector:
