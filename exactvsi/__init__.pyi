@@ -19,6 +19,8 @@ from .formats.policy_json import policy_from_dict as policy_from_dict
 from .formats.policy_json import save_policy as save_policy
 from .game import Game as Game
 from .numbers import number as number
+from .paper.inclusions import SetsVerdict as SetsVerdict
+from .paper.inclusions import verify_sets as verify_sets
 from .policy import Policy as Policy
 from .policy_verification import verify_policy as verify_policy
 from .progress import Progress as Progress

@@ -54,6 +54,37 @@ class ProfitablePlan(NamedTuple):
     values: Table  # what the plan is worth to the agent
 
 
+class Promise(NamedTuple):
+    """With this chance, recommend a joint action and promise a listed point at each next state."""
+
+    chance: Number
+    joint: int
+    onward: Mapping[int, int]
+
+
+class Side(NamedTuple):
+    """A direction, with multipliers by (agent, action told, action played) that bound Phi(V) in it."""
+
+    direction: Sequence[Number]
+    multipliers: Mapping[tuple[int, int, int], Number]
+
+
+class Escape(NamedTuple):
+    """A lottery, and a direction in which its value lies beyond V."""
+
+    lottery: Sequence[Promise]
+    direction: Sequence[Number]
+
+
+class InclusionProof(NamedTuple):
+    """Evidence about given sets V. Its points and directions have the claim's coordinates."""
+
+    lotteries: Sequence[Sequence[Sequence[Promise]]]  # by state, then vertex: a point of Phi(V) near it
+    stray: Side | None
+    sides: Sequence[Sequence[Side]]  # by state: the facets of V
+    escape: Escape | None
+
+
 @dataclass(frozen=True)
 class Evidence:
     """Estimates need not be right: the checker measures their error and widens its bounds by it."""
@@ -66,6 +97,7 @@ class Evidence:
     responses: Mapping[int, Table] = field(default_factory=dict)  # by agent: estimates of the best plan's values
     deviation: ProfitablePlan | None = None
     witnesses: Sequence[Sequence[Table]] = ()  # by state, then vertex: the distribution over nodes that induces it
+    inclusions: InclusionProof | None = None
 
 
 @dataclass(frozen=True, repr=False)

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 from exactvsi.numbers import ZERO, Number
 
@@ -96,3 +96,33 @@ class OuterSets(Claim):
     @property
     def exact(self) -> bool:
         return self.epsilon == 0 and self.tolerance.delta == 0
+
+
+class Located(NamedTuple):
+    state: int
+    point: Point
+
+
+@dataclass(frozen=True)
+class Inclusions(Claim):
+    """Whether the sets V that the vertices span contain Phi(V), and lie within `xi` of it. They lie within `distance`.
+
+    `escape` is a point of Phi(V) outside V, and `stray` a vertex further than `xi` from Phi(V); None if there is none.
+    """
+
+    kind = "inclusions"
+    coordinates: Sequence[int]
+    vertices: Sequence[Sequence[Point]]
+    xi: Number
+    distance: Number
+    escape: Located | None
+    stray: Located | None
+
+    @property
+    def holds(self) -> bool:
+        return self.escape is None and self.stray is None
+
+    def inducibility(self, discount: Number) -> tuple[Number, Number]:
+        """An epsilon and a delta for which every point of V is (epsilon, delta)-inducible."""
+        epsilon = self.distance / (1 - discount)
+        return epsilon, 2 * discount * epsilon

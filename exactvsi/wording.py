@@ -2,7 +2,18 @@
 
 from collections.abc import Mapping
 
-from exactvsi.claims import AtLeast, AtMost, Claim, Equilibrium, Inducible, Optimum, OuterSets, Tolerance
+from exactvsi.claims import (
+    AtLeast,
+    AtMost,
+    Claim,
+    Equilibrium,
+    Inclusions,
+    Inducible,
+    Located,
+    Optimum,
+    OuterSets,
+    Tolerance,
+)
 from exactvsi.game import Game
 from exactvsi.numbers import Number, describe, exact_text
 from exactvsi.results import Refutation
@@ -45,7 +56,28 @@ def statement(game: Game, claim: Claim) -> str:
                 return contain
             distance = describe(claim.epsilon, up=True)
             return f"{contain} Some {equilibrium(claim.tolerance)} comes within {distance} of each vertex."
+        case Inclusions():
+            return _inclusions(game, claim)
     raise TypeError(f"there are no words for {claim!r}")
+
+
+def _inclusions(game: Game, claim: Inclusions) -> str:
+    def located(witness: Located) -> str:
+        pairs = (f"{game.players[player]}={figure(x)}" for player, x in zip(claim.coordinates, witness.point))
+        return f"at state {game.states[witness.state]}, the point {', '.join(pairs)}"
+
+    near = f"within {figure(claim.xi)} of Phi(V)" if claim.xi else "in Phi(V)"
+    first = f"not in V: {located(claim.escape)} is in Phi(V) only" if claim.escape else "in V"
+    second = f"not {near}: {located(claim.stray)} of V is not" if claim.stray else near
+    implied = "Every point of V is the value of an exact CE."
+    if claim.distance:
+        gap, epsilon, delta = (describe(x, up=True) for x in (claim.distance, *claim.inducibility(game.discount)))
+        implied = (
+            f"V is within {gap} of Phi(V), so each of its points is within epsilon = {epsilon} of the value of a CE "
+            f"with slack at most delta = {delta}."
+        )
+    caveat = "This does not show that V contains V*, the values of all exact CEs."
+    return f"Phi(V) is {first}.\nV is {second}.\n{implied}\n{caveat}"
 
 
 def _some(exists: bool, tolerance: Tolerance) -> str:

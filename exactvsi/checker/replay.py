@@ -8,8 +8,21 @@ from exactvsi.certificate import Evidence, Table
 from exactvsi.checker.corners import corners
 from exactvsi.checker.cuts import Cuts
 from exactvsi.checker.frame import Frame, require
+from exactvsi.checker.inclusions import confirm_inclusions
 from exactvsi.checker.policies import HIGH, LOW, Plays
-from exactvsi.claims import EXACT, AtLeast, AtMost, Claim, Equilibrium, Inducible, Optimum, OuterSets, Point, Tolerance
+from exactvsi.claims import (
+    EXACT,
+    AtLeast,
+    AtMost,
+    Claim,
+    Equilibrium,
+    Inclusions,
+    Inducible,
+    Optimum,
+    OuterSets,
+    Point,
+    Tolerance,
+)
 from exactvsi.errors import InvalidCertificate
 from exactvsi.game import Game
 from exactvsi.numbers import ONE, ZERO, Number
@@ -91,6 +104,8 @@ class Replay:
                 self._confirm_policy(claim)
             case OuterSets():
                 self._confirm_sets(claim)
+            case Inclusions():
+                confirm_inclusions(self.game, claim, self.evidence.inclusions)
             case _:
                 raise InvalidCertificate(f"there is no rule for the claim {claim!r}")
 

@@ -36,12 +36,17 @@ def add_claim_options(parser: ArgumentParser) -> None:
 def configure(parser: ArgumentParser) -> None:
     add_game_options(parser)
     add_claim_options(parser)
+    sets = parser.add_argument_group("or a claim about value sets")
+    sets.add_argument("--sets", metavar="FILE", help="these sets V contain Phi(V), and are within xi of it")
+    sets.add_argument("--xi", metavar="X", help="with --sets (default: 0)")
     parser.add_argument("--certificate", metavar="OUT", help="write the proof or refutation here; .gz compresses it")
 
 
 def execute(args: Namespace) -> Report:
     game = read_game(args)
-    require_outputs([args.certificate], [args.game, args.policy])
+    require_outputs([args.certificate], [args.game, args.policy, args.sets])
+    if args.sets is not None or args.xi is not None:
+        return _compare_sets(game, args)
     verdict = decide(game, args, args.time_limit)
     write_certificate(args, verdict.certificate, args.certificate)
     data: dict[str, Any] = {"verdict": verdict.verdict, "reason": verdict.reason, "objective": verdict.objective}
@@ -54,10 +59,23 @@ def execute(args: Namespace) -> Report:
     return Report(EXITS[verdict.verdict], data, f"{verdict.verdict} ({heading})\n{verdict.reason}")
 
 
+def _compare_sets(game: Game, args: Namespace) -> Report:
+    others = (args.at_most, args.at_least, args.inducible, args.policy, args.epsilon)
+    if args.sets is None or any(other is not None for other in others) or args.delta != "0":
+        raise InputError("--xi goes with --sets, and --sets with no other claim, --epsilon or --delta")
+    verdict = exactvsi.verify_sets(game, args.sets, "0" if args.xi is None else args.xi, time_limit=args.time_limit)
+    write_certificate(args, verdict.certificate, args.certificate)
+    data = {name: getattr(verdict, name) for name in ("verdict", "reason", "distance", "epsilon", "delta")}
+    for name in ("image_in_sets", "sets_near_image"):
+        data[name] = (inclusion := getattr(verdict, name)) and inclusion._asdict()
+    heading = f"{verdict.verdict} ({setting(game, None, args.average)})"
+    return Report(EXITS[verdict.verdict], data, f"{heading}\n{verdict.reason}")
+
+
 def decide(game: Game, args: Namespace, time_limit: float | None) -> Verdict:
     given = {name for name in ("at_most", "at_least", "inducible", "policy") if getattr(args, name) is not None}
     if len(given) != 1 and given != {"policy", "at_least"}:
-        raise InputError("give one claim: --at-most, --at-least, --inducible, or --policy with or without --at-least")
+        raise InputError("give one claim: --at-most, --at-least, --inducible, --sets, or --policy (with --at-least)")
     if args.epsilon is not None and args.inducible is None:
         raise InputError("--epsilon goes with --inducible only")
     shared: dict[str, Any] = {"delta": args.delta, "slack": args.slack, "time_limit": time_limit}

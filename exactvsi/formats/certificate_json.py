@@ -6,8 +6,29 @@ from functools import lru_cache
 from types import NoneType
 from typing import Any, NamedTuple, get_args
 
-from exactvsi.certificate import Bound, Certificate, Cut, Evidence, ProfitablePlan
-from exactvsi.claims import AtLeast, AtMost, Claim, Equilibrium, Inducible, Optimum, OuterSets, Tolerance
+from exactvsi.certificate import (
+    Bound,
+    Certificate,
+    Cut,
+    Escape,
+    Evidence,
+    InclusionProof,
+    ProfitablePlan,
+    Promise,
+    Side,
+)
+from exactvsi.claims import (
+    AtLeast,
+    AtMost,
+    Claim,
+    Equilibrium,
+    Inclusions,
+    Inducible,
+    Located,
+    Optimum,
+    OuterSets,
+    Tolerance,
+)
 from exactvsi.errors import InputError, InvalidCertificate, quoted, unknown, within
 from exactvsi.formats.files import PathLike, write_atomically
 from exactvsi.formats.json_text import json_text, mapping, read_json, record, require_format, sequence
@@ -109,21 +130,26 @@ _NUMBER, _FIGURE, _RATIONAL = Codec(_write_number, number), Codec(exact_text, nu
 _SPARSE = _keyed(_NUMBER)
 
 _CLAIMS: dict[str, type[Claim]] = {
-    kind.kind: kind for kind in (Optimum, AtMost, AtLeast, Inducible, Equilibrium, OuterSets)
+    kind.kind: kind for kind in (Optimum, AtMost, AtLeast, Inducible, Equilibrium, OuterSets, Inclusions)
 }
+_LOCATED = _optional(_record(Located, state=_INDEX, point=_listed(_FIGURE)))
 _CLAIM_FIELDS = {
     "at_least": _optional(_FIGURE),
     "bound": _FIGURE,
     "conditional_slack": _optional(_FIGURE),
     "coordinates": _listed(_INDEX),
+    "distance": _FIGURE,
     "epsilon": _optional(_FIGURE),
+    "escape": _LOCATED,
     "holds": _FLAG,
     "point": _keyed(_FIGURE),
     "slack": _optional(_FIGURE),
+    "stray": _LOCATED,
     "tolerance": _record(Tolerance, delta=_FIGURE, conditional=_FLAG),
     "upper": _FIGURE,
     "value": _optional(_FIGURE),
     "vertices": _listed(_listed(_listed(_NUMBER))),
+    "xi": _FIGURE,
 }
 _GAME = {
     "agents": _listed(_TEXT),
@@ -144,6 +170,15 @@ _CUT = _record(
     weight=_NUMBER,
 )
 _PLAN = _record(ProfitablePlan, agent=_INDEX, node=_INDEX, told=_INDEX, plan=_keyed(_keyed(_INDEX)), values=_SPARSE)
+_LOTTERY = _listed(_record(Promise, chance=_NUMBER, joint=_INDEX, onward=_keyed(_INDEX)))
+_SIDE = _record(Side, direction=_listed(_NUMBER), multipliers=_keyed(_NUMBER, 3))
+_INCLUSIONS = _record(
+    InclusionProof,
+    lotteries=_listed(_listed(_LOTTERY)),
+    stray=_optional(_SIDE),
+    sides=_listed(_listed(_SIDE)),
+    escape=_optional(_record(Escape, lottery=_LOTTERY, direction=_listed(_NUMBER))),
+)
 _EVIDENCE = {
     "box": _keyed(_listed(_listed(_NUMBER, 2))),
     "cuts": _numbered(_CUT),
@@ -152,6 +187,7 @@ _EVIDENCE = {
     "responses": _keyed(_SPARSE),
     "deviation": _optional(_PLAN),
     "witnesses": _listed(_listed(_SPARSE)),
+    "inclusions": _optional(_INCLUSIONS),
 }
 
 
