@@ -1,0 +1,1 @@
+"""Understanding a policy: what it recommends, how play unfolds, and how it reads in words."""
