@@ -1,3 +1,4 @@
+from . import constructions as constructions
 from .algebraic import Algebraic as Algebraic
 from .builders import game_from_arrays as game_from_arrays
 from .builders import game_from_function as game_from_function

@@ -19,6 +19,7 @@ COMMANDS = {
     "solve": "find the best correlated equilibrium, with proved bounds",
     "verify": "prove or refute a claim about a game or a policy",
     "check": "replay a certificate without any solver",
+    "generate": "write one of the paper's games, a classic game or a random one",
 }
 EXITS = "exit status: 0 solved, proved or valid; 1 refuted or invalid; 2 bad input; 3 undecided or stopped early"
 

@@ -3,9 +3,34 @@
 from flint import fmpq
 
 from exactvsi.constructions.parameters import amount, discount_factor, whole
+from exactvsi.constructions.witnessed import Construction, stationary
 from exactvsi.game import Game, Stage
 from exactvsi.numbers import ONE, NumberLike
 from exactvsi.outcomes import exact_outcome, require_size
+
+
+def cooperation(*, horizon: int | None = None, discount: NumberLike = "2/3") -> Construction:
+    """The paper's Figure 1: a prisoner's dilemma that goes on while both cooperate, for at most `horizon` steps.
+
+    The policy is the best equilibrium. It cooperates if there is no horizon and 1 / (1 - discount) is at least the
+    2 that a defector takes. Otherwise it defects, as every equilibrium does.
+
+    >>> cooperation(horizon=3).game
+    <Game: 2 agents, 4 states, discount 2/3>
+    """
+    factor = discount_factor(discount)
+    end = 1 if horizon is None else whole("horizon", horizon, least=1)
+    require_size(4 * end)
+    defections = [exact_outcome({1: row, 2: column}, {end: ONE}) for row, column in ((-1, 2), (2, -1), (0, 0))]
+    stages = []
+    for step in range(end):
+        name, onward = ("play", step) if horizon is None else (f"s{step + 1}", step + 1)
+        outcomes = (exact_outcome({1: 1, 2: 1}, {onward: ONE}), *defections)
+        stages.append(Stage(name, {1: ("C", "D"), 2: ("C", "D")}, outcomes))
+    game = Game(("Row", "Col"), (*stages, Stage.end("end", end)), factor)
+    action = 0 if horizon is None and 1 / (1 - factor) >= 2 else 1
+    joint = stages[0].joint({1: action, 2: action})
+    return Construction(game, stationary(game, {step: {joint: ONE} for step in range(end)}))
 
 
 def cournot(

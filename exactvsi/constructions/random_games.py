@@ -11,6 +11,7 @@ from string import ascii_uppercase
 from flint import fmpq
 
 from exactvsi.constructions.parameters import discount_factor, whole
+from exactvsi.constructions.turn_based import seat_names
 from exactvsi.game import Game, Outcome, Stage
 from exactvsi.numbers import ONE, NumberLike
 from exactvsi.outcomes import exact_outcome, require_size
@@ -53,7 +54,7 @@ def random_game(
     """
     states, agents = whole("states", states, least=1), whole("agents", agents, least=1)
     actions, successors = whole("actions", actions, least=1), min(whole("successors", successors, least=1), states)
-    # 2**64 is past the limit already, and the full power could be too large to compute.
+    # 2**64 is past the limit already, and an outcome with many entries counts as several.
     require_size(states * actions ** min(agents, 64) * max(1, (agents + successors) // 16))
     factor = discount_factor(discount)
     draws, paid = _Draws(seed, factor), range(0 if principal else 1, agents + 1)
@@ -63,7 +64,7 @@ def random_game(
         return exact_outcome(draws.rewards(paid), draws.chances(states, successors))
 
     stages = [Stage(f"s{k}", menu, tuple(outcome() for _ in range(actions**agents))) for k in range(states)]
-    names = ascii_uppercase[:agents] if agents <= len(ascii_uppercase) else [f"P{k}" for k in range(agents)]
+    names = ascii_uppercase[:agents] if agents <= len(ascii_uppercase) else seat_names(agents)
     return Game(tuple(names), tuple(stages), factor)
 
 
@@ -82,4 +83,4 @@ def random_ring(*, agents: int, seed: int, discount: NumberLike = "1/2", reach: 
         paid = [0, *sorted({(seat + offset) % agents + 1 for offset in range(-reach, reach + 1)})]
         outcomes = tuple(exact_outcome(draws.rewards(paid), {(seat + 1) % agents: ONE}) for _ in range(2))
         stages.append(Stage(f"t{seat}", {seat + 1: ("l", "r")}, outcomes))
-    return Game(tuple(f"P{seat}" for seat in range(agents)), tuple(stages), factor)
+    return Game(seat_names(agents), tuple(stages), factor)
