@@ -1,6 +1,7 @@
 """Reading and printing exact numbers. The one rational type is flint's `fmpq`."""
 
 import re
+from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Integral, Real
@@ -11,12 +12,25 @@ from exactvsi import limits
 from exactvsi.algebraic import Algebraic, Number, real_root, square_root
 from exactvsi.errors import InputError, quoted
 
-__all__ = ["ONE", "ZERO", "Number", "NumberLike", "decimal", "describe", "exact_text", "number", "rational"]
+__all__ = [
+    "ONE",
+    "ZERO",
+    "Number",
+    "NumberLike",
+    "bounded_sum",
+    "decimal",
+    "describe",
+    "exact_decimal",
+    "exact_text",
+    "number",
+    "rational",
+]
 
 NumberLike = int | float | str | Fraction | Decimal | fmpq | Algebraic
 ZERO, ONE = fmpq(0), fmpq(1)
 
 _FRACTION = re.compile(r"(-?[0-9]{1,100})(?:/([1-9][0-9]{0,99}))?")
+_POINTED = re.compile(r"(-?[0-9]{1,100})\.([0-9]{1,100})")
 _DECIMAL = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 _TOKEN = re.compile(rf"{_DECIMAL}|\*\*|[A-Za-z]+|\S")
 _MOST_BITS = 40 * limits.DIGITS
@@ -31,6 +45,8 @@ def number(value: object) -> Number:
     if isinstance(value, str):
         if plain := _FRACTION.fullmatch(value):
             return fmpq(int(plain[1]), int(plain[2] or 1))
+        if plain := _POINTED.fullmatch(value):
+            return fmpq(int(plain[1] + plain[2]), 10 ** len(plain[2]))
         return _Expression(value).read()
     if isinstance(value, fmpq | Algebraic):
         return value
@@ -49,6 +65,30 @@ def rational(value: object) -> fmpq:
     if isinstance(exact, Algebraic):
         raise InputError(f"expected a rational number, found {quoted(exact)}")
     return exact
+
+
+def bounded_sum(terms: Iterable[Number]) -> Number:
+    """The sum of numbers from a file. Unrelated denominators would otherwise take quadratic time."""
+    total: Number = ZERO
+    for term in terms:
+        total += term
+        if (total.q if isinstance(total, fmpq) else total.polynomial.denom()).bit_length() > 4 * limits.DIGITS:
+            raise InputError(f"the common denominator has more digits than the limit of {limits.DIGITS:,}")
+    return total
+
+
+def exact_decimal(value: fmpq) -> str | None:
+    """The decimal that equals `value`, if one does.
+
+    >>> exact_decimal(fmpq(-1, 80)), exact_decimal(fmpq(1, 3))
+    ('-0.0125', None)
+    """
+    places = value.q.bit_length()
+    scaled = abs(value) * fmpz(10) ** places
+    if scaled.q != 1:
+        return None
+    digits = str(scaled).zfill(places + 1)
+    return f"{'-' * (value < 0)}{digits[:-places]}.{digits[-places:]}".rstrip("0").rstrip(".")
 
 
 def exact_text(value: Number) -> str:

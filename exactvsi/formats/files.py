@@ -39,8 +39,11 @@ def read_bytes(path: PathLike) -> bytes:
 
 
 def read_text(path: PathLike) -> str:
-    """The file as text with plain newlines: UTF-8, UTF-16 or UTF-32, else Windows-1252 with a notice."""
-    data = read_bytes(path)
+    return decode(read_bytes(path), path)
+
+
+def decode(data: bytes, path: PathLike) -> str:
+    """Text with plain newlines, from UTF-8, UTF-16 or UTF-32, else from Windows-1252 with a notice."""
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
     if encoding == "utf-8" and b"\0" in data[:2]:
         encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"

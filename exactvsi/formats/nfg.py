@@ -1,18 +1,17 @@
 """Gambit's strategic-form files (`.nfg`), read as a stage game that repeats."""
 
 import re
-from collections.abc import Sequence
-from itertools import product
+from collections.abc import Iterable, Sequence
 from math import prod
 
 from flint import fmpq
 
-from exactvsi.errors import InputError, quoted
+from exactvsi.errors import InputError, notify, quoted
 from exactvsi.game import PRINCIPAL, Game, Outcome, Stage
 from exactvsi.numbers import ONE, ZERO, rational
 from exactvsi.outcomes import require_size
 
-STATE = "play"
+STATE, IDLE = "play", "wait"
 _TOKEN = re.compile(r'"(?:[^"\\]|\\.)*+"|[{}"]|[^\s{},"]+', re.DOTALL)
 
 
@@ -36,11 +35,50 @@ def game_from_nfg(text: str, discount: fmpq = ZERO) -> Game:
         outcomes = [_outcome(tokens, len(agents)) for _ in range(size)]
     if tokens.peek():
         raise tokens.error(f"found {quoted(tokens.peek())} after the last of the {size} joint actions")
-    # In the file the first player's action varies fastest; in a Stage, the last player's.
-    strides = [prod(map(len, actions[:k])) for k in range(len(actions))]
-    offsets = product(*(range(0, stride * len(names), stride) for stride, names in zip(strides, actions)))
-    stage = Stage(STATE, dict(enumerate(actions, 1)), tuple(outcomes[sum(offset)] for offset in offsets))
+    stage = Stage(STATE, dict(enumerate(actions, 1)), tuple(outcomes[k] for k in _file_order(actions)))
     return Game(agents, (stage,), discount)
+
+
+def _file_order(actions: Iterable[Sequence[str]]) -> list[int]:
+    """Each joint action's place in a file, where the first player's action varies fastest; in a Stage, the last's."""
+    places = [0]
+    for names in actions:
+        if len(names) > 1:
+            places = [place + len(places) * action for place in places for action in range(len(names))]
+    return places
+
+
+def nfg_text(game: Game) -> str:
+    """The stage game of a repeated or one-shot game. The format has no states, discount factor or principal."""
+    stage, targets = game.stages[game.start], set(game.stages[game.start].successors)
+    if game.discount and targets != {game.start} and not targets <= game.endings:
+        raise InputError(
+            "a Gambit file holds one stage game, but this game moves between states; write .json or a table, "
+            "or keep the starting state alone with --discount 0"
+        )
+    if not game.agents or 0 in stage.actions or any(0 in outcome.rewards for outcome in stage.outcomes):
+        raise InputError("a Gambit file has agents only, and no principal; write .json or a table")
+    if game.discount and targets == {game.start}:
+        notify(f"a Gambit file cannot keep the discount factor; read it with --discount {game.discount}")
+    elif game.discount:
+        notify("a Gambit file cannot keep the discount factor, which does not matter in a game that ends at once")
+    if game.states != (STATE,):
+        others = " or the other states" if len(game.states) > 1 else ""
+        notify(f"a Gambit file cannot keep the name of the state {quoted(stage.name)}{others}")
+    agents = range(1, len(game.players))
+    if len(stage.actions) < len(agents):
+        notify(f"in a Gambit file every player moves, so those who do not were given the one action {IDLE!r}")
+    actions = [stage.actions.get(agent, (IDLE,)) for agent in agents]
+    outcomes = (stage.outcomes[joint] for _, joint in sorted((k, j) for j, k in enumerate(_file_order(actions))))
+    payoffs = (" ".join(str(outcome.rewards.get(agent, ZERO)) for agent in agents) for outcome in outcomes)
+    strategies = "\n".join(map(_listed, actions))
+    return f'NFG 1 R "" {_listed(game.agents)}\n\n{{ {strategies}\n}}\n""\n\n' + "\n".join(payoffs) + "\n"
+
+
+def _listed(names: Sequence[str]) -> str:
+    if any("\r" in name for name in names):
+        raise InputError("a Gambit file cannot keep a carriage return in a name")
+    return "{ " + " ".join('"' + re.sub(r'(["\\])', r"\\\1", name) + '"' for name in names) + " }"
 
 
 def _strategies(tokens: "_Tokens", players: int) -> list[tuple[str, ...]]:
@@ -52,6 +90,8 @@ def _strategies(tokens: "_Tokens", players: int) -> list[tuple[str, ...]]:
         if not count:
             raise tokens.error("a player has no strategies")
         require_size(size := size * count)
+        if size > len(tokens.text):
+            raise tokens.error(f"the file is too short to list the payoffs of {size:,} joint actions")
         actions.append(_distinct(names or [""] * count, ""))
     tokens.expect("}")
     return actions

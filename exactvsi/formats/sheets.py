@@ -1,0 +1,106 @@
+"""The cells of a table as text, and delimited files (`.csv`, `.tsv`) as people save them."""
+
+import csv
+import io
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+from flint import fmpq
+
+from exactvsi import limits
+from exactvsi.errors import InputError
+from exactvsi.numbers import exact_decimal
+
+Cell = str | fmpq
+HeaderTest = Callable[[Sequence[str]], bool]
+TITLE_ROWS = 100  # how far down the header may be
+
+_BLANKS = " \t\n\r\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{ZERO WIDTH SPACE}\N{BYTE ORDER MARK}\u3000"
+_FORMULA = re.compile(r"'*[-=+@]")
+_SIGNED_NUMBER = re.compile(r"[-+][0-9]+(\.[0-9]+)?")
+
+
+class Stored(str):
+    """A number that a workbook stores as one, so that its point is a decimal point in any locale."""
+
+
+class Unreadable(str):
+    """In place of a cell that holds neither text nor a number: what is wrong with it."""
+
+
+class Row(NamedTuple):
+    number: int
+    cells: Sequence[str]
+
+
+class Sheet(NamedTuple):
+    """The header and the rows below it that are not empty. A workbook has no `delimiter`."""
+
+    header: Row
+    rows: Sequence[Row]
+    delimiter: str = ""
+
+
+def trimmed(text: str) -> str:
+    return text.strip(_BLANKS)
+
+
+def require_cells(cells: int) -> None:
+    if cells > limits.TABLE_CELLS:
+        raise InputError(f"the table has more cells than the limit of {limits.TABLE_CELLS:,}")
+
+
+def sheet_from_text(text: str, is_header: HeaderTest) -> Sheet | None:
+    """The table under the first line that some delimiter splits into a header."""
+    lines = text.split("\n", TITLE_ROWS)
+    for position, line in enumerate(lines[:TITLE_ROWS]):
+        for delimiter in ",;\t|":
+            if delimiter in line and is_header(_split(line, delimiter)):
+                require_cells(text.count(delimiter) + text.count("\n"))
+                header, *rows = _rows("\n".join(lines[position:]), delimiter, position)
+                return Sheet(header, rows, delimiter)
+    return None
+
+
+def _split(line: str, delimiter: str) -> list[str]:
+    return [trimmed(trimmed(cell).strip('"')) for cell in line.split(delimiter)]
+
+
+def _rows(text: str, delimiter: str, above: int) -> Iterator[Row]:
+    # Strict quoting keeps an open quote from swallowing the rows below, but it would not bear spaces after a quote.
+    gap = "" if delimiter == "\t" else "\t"
+    quoted_cell = rf'(?:^|(?<=[{delimiter}]))[ {gap}]*+("(?:[^"]|"")*+")[ {gap}]*+'
+    reader = csv.reader(io.StringIO(re.sub(quoted_cell, r"\1", text, flags=re.M)), delimiter=delimiter, strict=True)
+    first = above + 1
+    try:
+        for cells in reader:
+            if any(cleaned := [_unescaped(trimmed(cell)) for cell in cells]):
+                yield Row(first, cleaned)
+            first = above + reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(f"a cell is too long, or its quotes do not pair up ({error})", f"row {first}") from None
+
+
+def _unescaped(cell: str) -> str:
+    return cell[1:] if cell[:1] == "'" and _FORMULA.match(cell) else cell
+
+
+def cell_text(cell: Cell) -> str:
+    """Other programs read decimals but not fractions, so a number is a decimal where that is exact."""
+    if isinstance(cell, str):
+        return cell
+    short = exact_decimal(cell)
+    return short if short is not None and len(short) <= 100 else str(cell)
+
+
+def delimited_text(rows: Iterable[Sequence[Cell]], delimiter: str) -> str:
+    """A name that a spreadsheet would run as a formula gets the usual leading apostrophe, which reading removes."""
+
+    def written(cell: Cell) -> str:
+        runs = isinstance(cell, str) and _FORMULA.match(cell) and not _SIGNED_NUMBER.fullmatch(cell)
+        return f"'{cell}" if runs else cell_text(cell)
+
+    output = io.StringIO()
+    csv.writer(output, delimiter=delimiter, lineterminator="\n").writerows(map(written, row) for row in rows)
+    return output.getvalue()

@@ -1,0 +1,160 @@
+"""Excel workbooks (`.xlsx`), through openpyxl."""
+
+import io
+import re
+import warnings
+import zipfile
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+import openpyxl
+from openpyxl.cell import WriteOnlyCell
+from openpyxl.utils import range_boundaries
+
+from exactvsi import limits
+from exactvsi.errors import InputError, notify, quoted
+from exactvsi.formats.sheets import (
+    TITLE_ROWS,
+    Cell,
+    HeaderTest,
+    Row,
+    Sheet,
+    Stored,
+    Unreadable,
+    cell_text,
+    require_cells,
+    trimmed,
+)
+from exactvsi.numbers import number
+
+_EXCEL_ROWS, _EXCEL_COLUMNS = 2**20, 2**14
+_MERGED = re.compile(rb"""mergeCell\s+ref=["']([A-Z]{1,3}[0-9]{1,7}:[A-Z]{1,3}[0-9]{1,7})["']""")
+_FORMULA = re.compile(rb"<(?:\w+:)?f[\s>/]")
+
+
+def sheet_from_workbook(data: bytes, is_header: HeaderTest) -> Sheet | None:
+    """The table on the first worksheet that has a header."""
+    try:
+        _require_modest(data)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # openpyxl remarks on styles and extensions that it drops
+            book = _Workbook(data)
+            names = [name for name in book.names if any(is_header(row.cells) for row in book.rows(name, TITLE_ROWS))]
+            rows = book.table(names[0]) if names else []
+    except InputError:
+        raise
+    except Exception as error:  # a damaged workbook can fail anywhere in zipfile, the XML parser or openpyxl
+        raise InputError(f"this is not a readable .xlsx workbook: {quoted(str(error))}") from None
+    if len(names) > 1:
+        notify(f"{len(names)} worksheets hold a game; the first, {quoted(names[0])}, was read")
+    top = next((position for position, row in enumerate(rows) if is_header(row.cells)), None)
+    return None if top is None else Sheet(rows[top], rows[top + 1 :])
+
+
+def _require_modest(data: bytes) -> None:
+    """zipfile never inflates a member beyond its declared size. Only a document type could expand it further."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        members = archive.infolist()
+        if sum(member.file_size for member in members) > limits.FILE_BYTES:
+            raise InputError(f"larger than the limit of {limits.FILE_BYTES >> 20} MiB once unpacked")
+        if any(member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for member in members):
+            raise InputError("this archive is not packed as workbooks are")
+        for member in members:
+            with archive.open(member) as part:
+                while chunk := part.read(2**22):
+                    if not member.filename.endswith(".svg") and b"<!ENTITY" in chunk.replace(b"\0", b""):
+                        raise InputError("this workbook declares XML entities, which no spreadsheet does")
+
+
+class _Workbook:
+    def __init__(self, data: bytes) -> None:
+        self.data, self.cells = data, 0
+        self.book = self._open(results=True)
+        # A hidden sheet is more likely an old copy than the game that its author sees.
+        self.names = [s.title for s in sorted(self.book.worksheets, key=lambda s: s.sheet_state != "visible")]
+
+    def _open(self, *, results: bool) -> Any:
+        return openpyxl.load_workbook(io.BytesIO(self.data), read_only=True, data_only=results, keep_links=False)
+
+    def _raw_rows(self, sheet: Any) -> Iterator[tuple[int, Sequence[Any]]]:
+        sheet.reset_dimensions()  # the declared ones are often wrong
+        for position, cells in enumerate(sheet.iter_rows(), 1):
+            self._count(len(cells) + 1)
+            if position > _EXCEL_ROWS:
+                raise InputError(f"the worksheet has more than Excel's {_EXCEL_ROWS:,} rows")
+            yield position, cells
+
+    def _count(self, cells: int) -> None:
+        self.cells += cells
+        require_cells(self.cells)
+
+    def rows(self, name: str, last: int = _EXCEL_ROWS) -> Iterator[Row]:
+        for position, cells in self._raw_rows(self.book[name]):
+            if position > last:
+                return
+            yield Row(position, [_text(cell) for cell in cells])
+
+    def table(self, name: str) -> list[Row]:
+        """An empty cell has a meaning in a game, so no cell may be empty only because it is merged or not computed."""
+        cells = {row.number: list(row.cells) for row in self.rows(name) if row.cells}
+        with self.book[name]._get_source() as source:  # openpyxl's streaming reader does not report merged cells
+            markup = source.read()
+        if _FORMULA.search(markup):
+            self._mark_missing_results(name, cells)
+        numbers = list(cells)
+        for merged in _MERGED.finditer(markup):
+            left, top, right, bottom = range_boundaries(merged[1].decode())
+            value = "".join(first := cells.get(top, [])[left - 1 : left]) and first[0]
+            for position in numbers[bisect_left(numbers, top) : bisect_right(numbers, bottom)]:
+                self._count(right)
+                cells[position] += [""] * (right - len(cells[position]))
+                cells[position][left - 1 : right] = [value] * (right - left + 1)
+        return [Row(position, row) for position, row in cells.items() if any(row)]
+
+    def _mark_missing_results(self, name: str, cells: dict[int, list[str]]) -> None:
+        both = zip(self._raw_rows(self._open(results=False)[name]), self._raw_rows(self.book[name]))
+        for (position, formulas), (_, results) in both:
+            for column, (formula, result) in enumerate(zip(formulas, results)):
+                if formula.data_type == "f" and result.value is None and result.data_type != "str":
+                    cells[position][column] = Unreadable(
+                        "this formula has no stored result; open the workbook in a spreadsheet and save it"
+                    )
+
+
+def _text(cell: Any) -> str:
+    value = cell.value
+    if value is None:
+        return ""
+    if cell.data_type == "e":
+        return Unreadable(f"this cell holds the error {quoted(value)}")
+    if isinstance(value, str | bool):
+        return trimmed(str(value))
+    if isinstance(value, int | float):
+        return Stored(repr(value).removesuffix(".0"))
+    return Unreadable("this cell holds a date or a time; spreadsheets take 1/3 for one, so type =1/3 or '1/3")
+
+
+def workbook_bytes(rows: Sequence[Sequence[Cell]]) -> bytes:
+    if len(rows) > _EXCEL_ROWS or len(rows[0]) > _EXCEL_COLUMNS:
+        raise InputError("the table has more rows or columns than a worksheet holds; write .csv or .json")
+    book = openpyxl.Workbook(write_only=True)
+    sheet = book.create_sheet("game")
+    sheet.freeze_panes = "A2"
+    for row in rows:
+        sheet.append(list(_written(sheet, row)))
+    book.save(output := io.BytesIO())
+    return output.getvalue()
+
+
+def _written(sheet: Any, row: Iterable[Cell]) -> Iterator[Any]:
+    for cell in row:
+        text = cell_text(cell)
+        if not isinstance(cell, str) and "/" not in text and len(text) < 100 and number(f"{float(text):.15g}") == cell:
+            yield float(text)
+        elif text:
+            written = WriteOnlyCell(sheet, text)
+            written.data_type = "s"  # never a formula or an error, whatever it starts with
+            yield written
+        else:
+            yield None
