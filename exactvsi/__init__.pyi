@@ -19,9 +19,14 @@ from .formats.policy_json import load_policy as load_policy
 from .formats.policy_json import policy_from_dict as policy_from_dict
 from .formats.policy_json import save_policy as save_policy
 from .game import Game as Game
+from .libraries import game_from_library as game_from_library
 from .numbers import number as number
 from .paper.inclusions import SetsVerdict as SetsVerdict
 from .paper.inclusions import verify_sets as verify_sets
+from .play.explaining import explain as explain
+from .play.merging import merged as merged
+from .play.recommending import recommendation as recommendation
+from .play.simulating import simulate as simulate
 from .policy import Policy as Policy
 from .policy_verification import verify_policy as verify_policy
 from .progress import Progress as Progress

@@ -4,7 +4,7 @@ import os
 import sys
 from argparse import SUPPRESS, ArgumentParser, Namespace
 from collections.abc import Callable
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from typing import Any
 
 from exactvsi import constructions
@@ -158,7 +158,7 @@ def _sat(args: Namespace) -> Generated:
         with within(file=args.decode):
             decoding = reduction.decode(policy)
         _add_assignment(made, reduction, decoding.assignment)
-        made.facts |= asdict(decoding)
+        made.facts |= vars(decoding)
         made.lines.append(
             f"A stationary policy of value {describe(decoding.value, up=False)} and slack "
             f"{describe(decoding.slack, up=True)} guarantees a share of {describe(decoding.guarantee, up=False)}."

@@ -21,6 +21,7 @@ COMMANDS = {
     "check": "replay a certificate without any solver",
     "lemmas": "test every statement of the paper in exact arithmetic",
     "generate": "write one of the paper's games, a classic game or a random one",
+    "policy": "ask what a policy recommends, simulate it, or have it explained",
     "convert": "write a game as JSON, a table (.csv, .xlsx) or a Gambit file",
 }
 EXITS = "exit status: 0 solved, proved or valid; 1 refuted or invalid; 2 bad input; 3 undecided or stopped early"

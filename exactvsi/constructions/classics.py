@@ -2,11 +2,11 @@
 
 from flint import fmpq
 
-from exactvsi.constructions.parameters import amount, discount_factor, whole
 from exactvsi.constructions.witnessed import Construction, stationary
 from exactvsi.game import Game, Stage
 from exactvsi.numbers import ONE, NumberLike
 from exactvsi.outcomes import exact_outcome, require_size
+from exactvsi.parameters import amount, discount_factor, whole
 
 
 def cooperation(*, horizon: int | None = None, discount: NumberLike = "2/3") -> Construction:

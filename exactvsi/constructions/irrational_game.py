@@ -16,12 +16,12 @@ from typing import NamedTuple
 from flint import fmpq
 
 from exactvsi.constructions.guessing import harshest_punishment
-from exactvsi.constructions.parameters import amount, discount_factor
 from exactvsi.constructions.witnessed import Construction, stationary
 from exactvsi.errors import InputError, quoted
 from exactvsi.game import Game, Outcome, Stage
 from exactvsi.numbers import ONE, ZERO, Number, NumberLike
 from exactvsi.outcomes import exact_outcome
+from exactvsi.parameters import amount, discount_factor
 from exactvsi.policy import Policy
 
 STATES = ("s1", "s2", "s3", "s1'", "s2'", "s1''", "s2''", "s3'", "s3''")
@@ -63,7 +63,7 @@ def irrational(
     """The game, and its equilibrium of value 1/2. `payoffs` are what a match on a and on b pays in the guessing game.
 
     With `delta`, going out pays `delta` more, so that the same numbers are forced at that conditional slack.
-    `as_printed` gives the paper's rewards and the paper's policy, which is no equilibrium.
+    `as_printed` gives the paper's rewards and the paper's policy; with `delta` too, its normalisation.
 
     >>> built = irrational()
     >>> built.punishing_probability, built.interval

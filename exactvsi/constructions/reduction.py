@@ -18,13 +18,13 @@ from itertools import product
 
 from flint import fmpq
 
-from exactvsi.constructions.parameters import discount_factor
 from exactvsi.constructions.witnessed import stationary
 from exactvsi.errors import InputError, quoted
 from exactvsi.formula import Assignment, Formula
 from exactvsi.game import Game, Outcome, Stage
 from exactvsi.numbers import ONE, ZERO, Number, NumberLike
 from exactvsi.outcomes import require_size
+from exactvsi.parameters import discount_factor
 from exactvsi.policy import Move, Node, Policy
 
 TRUE, FALSE = 0, 1  # the principal's actions at a variable

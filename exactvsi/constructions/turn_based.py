@@ -2,10 +2,10 @@
 
 from itertools import compress, product
 
-from exactvsi.constructions.parameters import amount, discount_factor, whole
 from exactvsi.game import Game, Stage
 from exactvsi.numbers import ONE, NumberLike
 from exactvsi.outcomes import exact_outcome, require_size
+from exactvsi.parameters import amount, discount_factor, whole
 
 
 def help_ring(

@@ -1,9 +1,9 @@
 """Merging the nodes of a policy that behave alike.
 
-Two nodes are equivalent if they belong to one state, give each joint action with each choice of next classes the
-same probability, and send each deviator to the same classes. The coarsest such partition is a probabilistic
-bisimulation, found by refinement. Merging it changes no recommendation after any history that can occur and no
-value, and it keeps the slack, because an agent who sees the node learns nothing that its class does not tell.
+Two nodes are equivalent if they belong to one state, give each joint action the same probability, follow it with
+the same chance of each class at each next state, and send each deviator to the same classes. The coarsest such
+partition is a probabilistic bisimulation, found by refinement. Merging it changes no recommendation after any
+history and no value. It keeps the slack too, since a node tells an agent nothing that its class does not.
 """
 
 from collections import defaultdict
@@ -29,8 +29,12 @@ class _Behaviour(NamedTuple):
         return lumped
 
     def signature(self, classes: Classes) -> Hashable:
-        punishments = frozenset((key, classes[node]) for key, node in self.punish.items())
-        return frozenset(self.lumped_moves(classes).items()), punishments
+        chances: dict[Hashable, Number] = defaultdict(lambda: ZERO)
+        for move in self.moves:
+            chances[move.joint] += move.probability
+            for node in move.next.values():
+                chances[move.joint, classes[node]] += move.probability
+        return frozenset(chances.items()), frozenset((key, classes[node]) for key, node in self.punish.items())
 
 
 def merged(policy: Policy) -> Policy:

@@ -1,4 +1,4 @@
-"""Reading a construction's parameters, so that a bad one is refused by name before anything is built."""
+"""Reading a function's parameters, so that a bad one is refused by name before any work."""
 
 from numbers import Integral
 
