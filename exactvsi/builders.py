@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from itertools import product
-from math import prod
 from typing import Any
 
 import numpy as np
@@ -10,10 +9,10 @@ from numpy.typing import ArrayLike, NDArray
 
 from exactvsi.errors import InputError, quoted, within
 from exactvsi.formats.game_json import game_from_dict
-from exactvsi.formats.json_text import mapping
-from exactvsi.game import PRINCIPAL, Game
+from exactvsi.formats.json_text import mapping, sequence
+from exactvsi.game import PRINCIPAL, Game, Stage, require_names
 from exactvsi.numbers import NumberLike
-from exactvsi.outcomes import require_size
+from exactvsi.outcomes import common_discount, exact_outcome, joint_actions, require_size, with_ending
 
 Actions = Mapping[str, Sequence[str]]
 Step = Callable[[str, dict[str, str]], tuple[Mapping[str, NumberLike], str | Mapping[str, NumberLike]]]
@@ -31,7 +30,11 @@ def game_from_function(
     >>> game_from_function(step, {"on": {"A": ["stay", "quit"]}, "off": None}, agents=["A"], discount=0.9)
     <Game: 1 agents, 2 states, discount 9/10>
     """
-    require_size(sum(prod(map(len, mapping(movers).values())) for movers in mapping(actions).values() if movers))
+    size = 0
+    for state, movers in mapping(actions).items():
+        with within(f"actions at {quoted(state)}"):
+            size += joint_actions(len(sequence(names)) for names in mapping({} if movers is None else movers).values())
+    require_size(size)
     states: dict[str, Any] = {}
     for state, movers in actions.items():
         states[state] = {}
@@ -51,40 +54,48 @@ def game_from_arrays(
     rewards: Sequence[ArrayLike] | NDArray[Any],
     transitions: Sequence[ArrayLike] | NDArray[Any],
     *,
-    discount: NumberLike,
+    discount: NumberLike | Sequence[NumberLike] | NDArray[Any],
     players: Sequence[str] | None = None,
     states: Sequence[str] | None = None,
     actions: Sequence[Sequence[str]] | None = None,
 ) -> Game:
     """`rewards[s][i, a_1, ..., a_n]` pays player i, and `transitions[s][a_1, ..., a_n, t]` is the chance of state t.
 
-    Shapes may differ by state. A player named `principal` is the principal. `actions[i]` names player i's actions.
+    These are sGameSolver's arrays: shapes may differ by state, the game ends with any chance left over, and `discount`
+    may be given once for each player. A player named `principal` is the principal. `actions[i]` names i's actions.
     """
-    paid, moved = [_array(table, "rewards") for table in rewards], [_array(t, "transitions") for t in transitions]
+    paid, moved = _by_state(rewards, "rewards"), _by_state(transitions, "transitions")
     if not paid or len(paid) != len(moved):
         raise InputError(f"there are rewards for {len(paid)} states and transitions for {len(moved)}")
     names = _names(players, max(paid[0].ndim - 1, 0), "players", "P")
     labels = _names(states, len(paid), "states", "s")
     if actions is not None and len(actions) != len(names):
         raise InputError(f"expected a list for each of {len(names)} players, found {len(actions)}", "actions")
-    menus, tables = {}, dict(zip(labels, zip(paid, moved)))
-    for label, (reward, transition) in tables.items():
+    with within("discount"):
+        factor = common_discount(np.array(discount, dtype=object).flat)
+    require_size(sum(joint_actions(table.shape[1:]) for table in paid))
+    agents = tuple(name for name in names if name != PRINCIPAL)
+    numbers = [(PRINCIPAL, *agents).index(name) for name in names]
+    axes = sorted(range(len(names)), key=numbers.__getitem__)  # a Stage lists the principal first
+    stages = []
+    for label, reward, transition in zip(labels, paid, moved):
         with within(f"state {quoted(label)}"):
             if reward.shape[:1] != (len(names),) or reward.ndim != len(names) + 1:
                 raise InputError(f"rewards have shape {reward.shape}; expected (players, actions of each player...)")
             if transition.shape != (wanted := (*reward.shape[1:], len(labels))):
                 raise InputError(f"transitions have shape {transition.shape}; expected {wanted}")
-            menus[label] = {
-                name: _names(None if actions is None else actions[k], reward.shape[k + 1], "actions", "a")
-                for k, name in enumerate(names)
+            menus = {
+                numbers[k]: _names(None if actions is None else actions[k], wanted[k], "actions", "a") for k in axes
             }
-
-    def step(state: str, play: dict[str, str]) -> tuple[dict[str, Any], dict[str, Any]]:
-        joint = tuple(menus[state][name].index(play[name]) for name in names)
-        reward, transition = tables[state]
-        return dict(zip(names, (table[joint] for table in reward))), dict(zip(labels, transition[joint]))
-
-    return game_from_function(step, menus, agents=[name for name in names if name != PRINCIPAL], discount=discount)
+            payoffs = np.moveaxis(reward, 0, -1).transpose(*axes, -1).reshape(-1, len(names))
+            chances = transition.transpose(*axes, -1).reshape(-1, len(labels))
+            outcomes = []
+            for play, amounts, row in zip(product(*menus.values()), payoffs, chances):
+                with within(f"actions {quoted(play)}"):
+                    onward = {int(target): row[target] for target in np.flatnonzero(row != 0)}
+                    outcomes.append(exact_outcome(dict(zip(numbers, amounts)), onward, len(labels)))
+            stages.append(Stage(label, menus, tuple(outcomes)))
+    return Game(agents, with_ending(stages), factor)
 
 
 def repeated_game(
@@ -104,17 +115,23 @@ def repeated_game(
     return game_from_arrays([table], [stay], discount=discount, players=players, states=["play"], actions=actions)
 
 
+def _by_state(tables: Sequence[ArrayLike] | NDArray[Any], place: str) -> list[NDArray[Any]]:
+    if not (isinstance(tables, list | tuple) or (isinstance(tables, np.ndarray) and tables.ndim)):
+        raise InputError(f"expected an array for each state, found {quoted(tables)}", place)
+    return [_array(table, place) for table in tables]
+
+
 def _array(table: ArrayLike, place: str) -> NDArray[Any]:
     try:
         # Object arrays keep large integers and fractions exact.
-        return table if isinstance(table, np.ndarray) else np.array(table, dtype=object)
+        return np.asarray(table) if isinstance(table, np.ndarray) else np.array(table, dtype=object)
     except ValueError:
         raise InputError("the array is not rectangular", place) from None
 
 
-def _names(given: Sequence[str] | None, count: int, place: str, prefix: str) -> list[str]:
-    if given is None:
-        return [f"{prefix}{position}" for position in range(1, count + 1)]
-    if isinstance(given, str) or len(given) != count or len(set(given)) != count:
-        raise InputError(f"expected {count} different names, found {quoted(given)}", place)
-    return list(given)
+def _names(given: Sequence[str] | None, count: int, place: str, prefix: str) -> tuple[str, ...]:
+    names = tuple(f"{prefix}{position}" for position in range(1, count + 1)) if given is None else tuple(given)
+    if isinstance(given, str) or len(names) != count:
+        raise InputError(f"expected {count} names, found {quoted(given)}", place)
+    require_names(names, place)
+    return tuple(map(str, names))

@@ -54,7 +54,7 @@ def _rounding_explains(miss: fmpq, decimals: Sequence[fmpq]) -> bool:
     if miss <= FLOAT_NOISE:
         return True
     places = max(len((exact_decimal(chance) or "").partition(".")[2]) for chance in decimals)
-    return 2 * miss * 10**places < len(decimals)
+    return 2 * miss * fmpq(10) ** places < len(decimals)
 
 
 def with_ending(stages: Sequence[Stage]) -> tuple[Stage, ...]:

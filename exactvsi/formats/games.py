@@ -16,7 +16,8 @@ from exactvsi.formats.table import game_from_sheet
 from exactvsi.formats.table_columns import HEADER, is_header
 from exactvsi.formats.table_writer import start_first, table_rows
 from exactvsi.game import Game
-from exactvsi.numbers import NumberLike, rational
+from exactvsi.numbers import NumberLike
+from exactvsi.parameters import discount_factor
 
 ENDINGS = (".json", ".csv", ".tsv", ".xlsx", ".nfg")
 _FOREIGN = {
@@ -31,10 +32,7 @@ def load_game(path: PathLike, *, discount: NumberLike | None = None) -> Game:
 
     `discount` replaces the file's own. A Gambit file has none, and is one-shot without it.
     """
-    with within("discount"):
-        factor = None if discount is None else rational(discount)
-    if factor is not None and not 0 <= factor < 1:
-        raise InputError(f"must be at least 0 and below 1, not {factor}", "discount")
+    factor = None if discount is None else discount_factor(discount)
     with within(file=str(path)):
         game = _read(read_bytes(path), path, factor)
     return game if factor is None or factor == game.discount else replace(game, discount=factor)
