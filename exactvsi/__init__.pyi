@@ -1,4 +1,5 @@
 from . import constructions as constructions
+from . import plots as plots
 from .algebraic import Algebraic as Algebraic
 from .builders import game_from_arrays as game_from_arrays
 from .builders import game_from_function as game_from_function

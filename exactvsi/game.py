@@ -178,6 +178,11 @@ class Game:
     def __repr__(self) -> str:
         return f"<Game: {len(self.agents)} agents, {len(self.stages)} states, discount {self.discount}>"
 
+    def _repr_html_(self) -> str:
+        from exactvsi.display import game_html
+
+        return game_html(self)
+
 
 def numbering(names: Sequence[str]) -> dict[str, int]:
     return {name: index for index, name in enumerate(names)}

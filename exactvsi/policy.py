@@ -167,6 +167,11 @@ class Policy:
     def __repr__(self) -> str:
         return f"<Policy: {len(self.nodes)} nodes>"
 
+    def _repr_html_(self) -> str:
+        from exactvsi.display import policy_html
+
+        return policy_html(self)
+
 
 def _require_distribution(probabilities: list[Number]) -> None:
     if not all(probability > 0 for probability in probabilities):

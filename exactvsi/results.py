@@ -29,6 +29,11 @@ class Solution:
     reason: str = ""
     history: tuple[Progress, ...] = field(default=(), repr=False, compare=False)
 
+    def _repr_html_(self) -> str:
+        from exactvsi.display import result_html
+
+        return result_html(self)
+
 
 @dataclass(frozen=True)
 class HistoryStep:
@@ -74,6 +79,11 @@ class Verdict:
     conditional_slack: Number | None = None
     deviation: Refutation | None = None
 
+    def _repr_html_(self) -> str:
+        from exactvsi.display import result_html
+
+        return result_html(self)
+
 
 @dataclass(frozen=True)
 class ValueSets:
@@ -90,3 +100,8 @@ class ValueSets:
     delta: Number | None
     certificate: Certificate = field(repr=False)
     reason: str = ""
+
+    def _repr_html_(self) -> str:
+        from exactvsi.display import sets_html
+
+        return sets_html(self)

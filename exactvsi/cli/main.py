@@ -22,6 +22,7 @@ COMMANDS = {
     "lemmas": "test every statement of the paper in exact arithmetic",
     "generate": "write one of the paper's games, a classic game or a random one",
     "policy": "ask what a policy recommends, simulate it, or have it explained",
+    "plot": "draw value sets, the iteration, the bracket, the optimum by discount, or a policy",
     "convert": "write a game as JSON, a table (.csv, .xlsx) or a Gambit file",
 }
 EXITS = "exit status: 0 solved, proved or valid; 1 refuted or invalid; 2 bad input; 3 undecided or stopped early"
