@@ -1,6 +1,7 @@
 """Checks of `prp:irrational`, and of `lmm:min-spi` on which it rests. Every policy is judged by the checker."""
 
 from collections.abc import Sequence
+from itertools import product
 from typing import NamedTuple
 
 from flint import fmpq
@@ -153,6 +154,13 @@ def neighbour_fails(case: Neighbour) -> bool:
     return True
 
 
+def nearest_rationals() -> list[Neighbour]:
+    """Every rounding of the paper's own witness; with slack, `in` is told less often, as unscaled slack would like."""
+    settings = ((Instance(), (ONE, ONE)), (Instance(delta=fmpq(1, 10)), (HALF, fmpq(99, 100))))
+    roundings = list(product(["down", "up"], repeat=3))
+    return [Neighbour(instance, 12, ways, entering) for instance, entering in settings for ways in roundings]
+
+
 def _fractions(*texts: str) -> st.SearchStrategy[fmpq]:
     return st.sampled_from([fmpq(text) for text in texts])
 
@@ -200,6 +208,7 @@ IRRATIONAL = Statement(
         [
             ForEach(optimum_is_forced, lambda: [Instance(), Instance(delta=fmpq(1, 10))]),
             ForAll(optimum_is_forced, INSTANCES),
+            ForEach(neighbour_fails, nearest_rationals),
             ForAll(neighbour_fails, NEIGHBOURS, share=2),
         ],
     ),

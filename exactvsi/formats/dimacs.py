@@ -53,6 +53,8 @@ def formula_from_dimacs(text: str) -> Formula:
         notify("the last clause has no closing 0; check that the file is whole")
     if header and len(clauses) != int(header[2]):
         raise InputError(f"the header declares {header[2]} clauses, but there are {len(clauses)}; each ends in 0")
+    if not clauses:
+        raise InputError("there are no clauses")
     return Formula(clauses)
 
 

@@ -1,6 +1,5 @@
 """A policy in words: what is played while all obey, and how each agent is punished."""
 
-from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -89,7 +88,6 @@ class _Writer:
         self.policy, self.game, self.limit = policy, policy.game, limit
         self.most = (limit + 1) // 2  # options in one sentence
         self.values, self.exact = worth_of_nodes(policy, players)
-        self.nodes_at = Counter(node.state for node in policy.nodes)
 
     def start(self) -> str:
         start = self.policy.start
@@ -115,8 +113,6 @@ class _Writer:
         name, nodes = self.game.players[agent], [index for index in targets if index is not None]
         if not nodes:
             return f"If {name} deviates, the game ends."
-        if all(self.nodes_at[self.policy.nodes[index].state] == 1 for index in nodes):
-            return f"If {name} deviates, the policy does not react: what it plays next depends on the state alone."
         places = [self._name(index) for index in nodes]
         if agent in self.values:
             for position, index in enumerate(nodes[: self.most + 1]):
@@ -127,11 +123,13 @@ class _Writer:
     def _move(self, index: int, move: Move) -> str:
         state = self.policy.nodes[index].state
         play = listed(self.game.play(state, move.joint))
-        onward = ["stay" if k == index else f"go to {self.policy.nodes[k].name}" for k in move.next.values()]
-        onward += ["the game ends"] * (len(self.game.stages[state].outcomes[move.joint].next) > len(onward))
+        targets = list(move.next.values())
+        onward = "stay" if targets == [index] else f"go to {self._either([self._name(k) for k in targets])}"
+        if len(targets) < len(self.game.stages[state].outcomes[move.joint].next):
+            onward = f"{onward}, unless the game ends" if targets else "the game ends"
         what = f"recommend {play}" if play else "nobody moves"
         chance = self._chance(move.probability, "with probability ", ", ")
-        return f"{chance}{what}; then {self._either(onward)}{', as the state falls' * (len(onward) > 1)}."
+        return f"{chance}{what}; then {onward}."
 
     def _name(self, index: int) -> str:
         node = self.policy.nodes[index]

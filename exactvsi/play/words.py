@@ -14,8 +14,9 @@ LONGEST_FRACTION, LONGEST_ALGEBRAIC = 12, 48
 
 def nearest(value: Number) -> str:
     """The closest decimal of a few digits."""
-    roundings = (decimal(value, up=up, digits=DIGITS) for up in (False, True))
-    return min(roundings, key=lambda text: abs(fmpq(*Decimal(text).as_integer_ratio()) - value))
+    below, above = (decimal(value, up=up, digits=DIGITS) for up in (False, True))
+    low, high = (fmpq(*Decimal(text).as_integer_ratio()) for text in (below, above))
+    return below if value <= (low + high) / 2 else above
 
 
 def readable(value: Number) -> str:

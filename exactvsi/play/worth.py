@@ -49,7 +49,7 @@ def _estimates(
     estimates: dict[int, dict[int, Number]] = {}
     for player in players:
         rewards = [_reward(policy, index, player) for index in onward]
-        unit = max(map(abs, rewards)) or ONE  # so that no reward overflows a float
+        unit = max(max(rewards), -min(rewards)) or ONE  # so that no reward overflows a float
         values = now = np.array([float(reward / unit) for reward in rewards])
         for _ in range(sweeps):
             values = now + np.bincount(sources, shares * values[targets], len(now))
