@@ -82,7 +82,7 @@ class FacetCuts:
             return {self._origins[x]: cites for x in chances if (cites := self._cite(step, x, tilted))}
 
         floors = {
-            (agent, self._origins[x]): self._cite(rank - 1, x, unit(len(direction), agent, -1))
+            (agent, self._origins[x]): self._cite(rank - 1, x, unit(len(direction), agent, -self._axes[agent].width))
             for agent in sorted({agent for agent, _, _ in multipliers})
             for x in stage.successors
         }
