@@ -23,6 +23,7 @@ from hypothesis import strategies as st
 
 from exactvsi.game import Game
 from exactvsi.geometry import Polytope
+from exactvsi.progress import Deadline
 
 Case = TypeVar("Case")
 Draw = Callable[[st.SearchStrategy[Any]], Any]
@@ -37,7 +38,11 @@ class Counterexample(Exception):
 
 
 class NotApplicable(Exception):
-    """A test cannot examine the user's game, for the reason given."""
+    """A test cannot examine a game, for the reason given. A generated game is then replaced by another."""
+
+
+class OutOfTime(KeyboardInterrupt):
+    """The deadline passed. Hypothesis would take anything but an interrupt for a failure to replay."""
 
 
 def require(holds: bool, reason: str, game: Game | None = None, sets: Sequence[Polytope] | None = None) -> None:
@@ -54,6 +59,7 @@ class Options:
     seed: int = 0
     game: Game | None = None
     shrink: bool = True
+    deadline: Deadline | None = None
 
 
 @dataclass
@@ -64,8 +70,10 @@ class Finding:
     nontrivial: int = 0
     witness: Counterexample | None = None
 
-    def examine(self, test: Callable[[Case], bool], case: Case) -> None:
+    def examine(self, test: Callable[[Case], bool], case: Case, options: Options) -> None:
         """Run one test and count it, unless it is only a step in shrinking a failure."""
+        if options.deadline is not None and options.deadline.passed:
+            raise OutOfTime
         counted = self.witness is None
         try:
             nontrivial = test(case)
@@ -94,7 +102,7 @@ class ForEach(Generic[Case]):
 
     def run(self, finding: Finding, options: Options) -> None:
         for case in self.cases():
-            finding.examine(self.test, case)
+            finding.examine(self.test, case, options)
 
 
 @dataclass(frozen=True)
@@ -118,7 +126,7 @@ class ForAll(Generic[Case]):
         )
         @hypothesis.given(self.cases)
         def search(case: Case) -> None:
-            finding.examine(self.test, case)
+            finding.examine(self.test, case, options)
 
         search()
 
@@ -132,16 +140,19 @@ class ForAllGames:
     share: float = 1
 
     def run(self, finding: Finding, options: Options) -> None:
-        games = self.games if options.game is None else st.just(options.game)
-        ForAll(self._examine, st.tuples(games, st.data()), self.share).run(finding, options)
+        def examine(case: tuple[Game, st.DataObject]) -> bool:
+            game, data = case
+            try:
+                return self.test(game, data.draw)
+            except Counterexample as failure:
+                failure.game = failure.game or game
+                raise
+            except NotApplicable:
+                hypothesis.assume(options.game is not None)
+                raise
 
-    def _examine(self, case: tuple[Game, st.DataObject]) -> bool:
-        game, data = case
-        try:
-            return self.test(game, data.draw)
-        except Counterexample as failure:
-            failure.game = failure.game or game
-            raise
+        games = self.games if options.game is None else st.just(options.game)
+        ForAll(examine, st.tuples(games, st.data()), self.share).run(finding, options)
 
 
 @dataclass(frozen=True)
@@ -171,4 +182,7 @@ def run_checks(checks: Iterable[Check], options: Options) -> Finding:
             check.run(finding, options)
     except Counterexample as failure:
         finding.witness = failure
+    except OutOfTime:
+        if finding.witness is None:  # otherwise only the shrinking was cut short
+            raise
     return finding

@@ -9,17 +9,23 @@ played. With Q(a, b) = r(s, b) + g E[w(a, b; s') | s, b]:
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Protocol
 
 from flint import fmpq
 
 from exactvsi.game import Game
 from exactvsi.geometry.vectors import ONE, ZERO, Vector, combine
 from exactvsi.paper.normalization import reward_vector
-from exactvsi.paper.value_sets import ValueSets
 
 Incentive = tuple[int, int, int]  # agent, action told, action played
+
+
+class Region(Protocol):
+    """Any set of values, bounded or not."""
+
+    def __contains__(self, point: Vector, /) -> bool: ...
 
 
 def action_value(game: Game, state: int, joint: int, onward: Callable[[int], Vector]) -> Vector:
@@ -42,7 +48,7 @@ class Expansion:
         """The right side of the Bellman constraint."""
         return combine((chance, self._q(joint, joint)) for joint, chance in self.distribution.items())
 
-    def violation(self, sets: ValueSets) -> str | None:
+    def violation(self, sets: Sequence[Region]) -> str | None:
         """A constraint of F_s(V) that fails, in words, or None."""
         stage = self.game.stages[self.state]
         if sum(self.distribution.values(), ZERO) != 1 or min(self.distribution.values()) <= 0:

@@ -51,7 +51,11 @@ class Grid:
 
     def map(self, sets: ValueSets) -> list[Cylinder]:
         """The grid map."""
-        return [self._image(sets, state, {}, None) for state in range(len(sets))]
+        return [self.image(sets, state) for state in range(len(sets))]
+
+    def image(self, sets: ValueSets, state: int) -> Cylinder:
+        """The grid map at one state."""
+        return self._image(sets, state, {}, None)
 
     def iterates(self) -> Iterator[list[Cylinder]]:
         """The sets of Algorithm 1, from the first to the fixed point."""

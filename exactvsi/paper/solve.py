@@ -6,15 +6,18 @@ on its recommendation or not. Rounding the promises doubles the error, so the gr
 leaves half of xi to the players whom it stops tracking, so its step is xi / 4.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
+from decimal import Decimal
 
 from flint import fmpq
 
+from exactvsi.certificate import Evidence
 from exactvsi.checker import Replay
 from exactvsi.claims import Tolerance
 from exactvsi.conclusions import solution
 from exactvsi.errors import InputError, within
+from exactvsi.evaluation.exact import exact_evidence
 from exactvsi.game import Game
 from exactvsi.geometry.vectors import ONE, ZERO, Vector, dot, unit
 from exactvsi.numbers import Number, decimal, rational
@@ -25,13 +28,14 @@ from exactvsi.paper.meta_game import memory_length, meta_game
 from exactvsi.paper.normalization import Axis, natural_axes, normalize
 from exactvsi.paper.unrolling import Unrolling
 from exactvsi.paper.value_sets import Cylinder, everyone
-from exactvsi.policy_verification import _evaluations as evaluations
+from exactvsi.policy import Policy
 from exactvsi.progress import Deadline, Listener, Progress
 from exactvsi.results import Solution
 
 # Beyond these a run would take days. A grid line is a row of points along the last axis.
 MOST_GRID_LINES = 1_000_000
 MOST_COORDINATES = 5
+MOST_EXACT_NODES = 300  # evaluating a policy exactly is cubic in its size
 WAY_OUT = "use the default method (--method cuts), or a larger epsilon and delta"
 
 
@@ -85,7 +89,7 @@ class _Run:
         epsilon: Number,
         tolerance: Tolerance,
         deadline: Deadline,
-        progress: Callable[[Progress], None] | None,
+        progress: Listener | None,
     ) -> None:
         self.game, self.objective, self.tolerance = game, objective, tolerance
         self.deadline, self.progress = deadline, progress
@@ -127,13 +131,16 @@ class _Run:
         except _Stopped:
             pass
         upper = FacetCuts(self.game, axes, origins, grid, iterates).evidence(direction)
-        result = self._conclude(Replay(self.game, self.objective, upper)) if policy is None else None
-        for lower in () if policy is None else evaluations(policy, self.objective, self.deadline):
-            evidence = replace(lower, cuts=upper.cuts, bounds=upper.bounds)
-            if (result := self._conclude(Replay(self.game, self.objective, evidence))).status == "solved":
-                break
-        assert result is not None
-        return result
+        lower = Evidence() if policy is None else self._evaluate(policy)
+        replay = Replay(self.game, self.objective, replace(lower, cuts=upper.cuts, bounds=upper.bounds))
+        return solution(replay, self.epsilon, self.tolerance, self.deadline.reason if self.deadline.passed else "")
+
+    def _evaluate(self, policy: Policy) -> Evidence:
+        if len(policy.nodes) <= MOST_EXACT_NODES:
+            return exact_evidence(policy, self.objective, deadline=self.deadline)
+        from exactvsi.evaluation.rounded import rounded_evidence  # loads the compiler
+
+        return rounded_evidence(policy, self.objective)
 
     def _direction(self, grid: Grid, axes: Sequence[Axis]) -> Vector:
         """The objective, up to a constant, as a linear function on the tracked axes."""
@@ -145,17 +152,14 @@ class _Run:
         if self.progress is not None:
             self.progress(Progress(self.deadline.elapsed, float(decimal(upper, up=True)), None, None))
 
-    def _conclude(self, replay: Replay) -> Solution:
-        return solution(replay, self.epsilon, self.tolerance, self.deadline.reason if self.deadline.passed else "")
-
 
 def _require_hope(grid: Grid) -> None:
     side = 1 / grid.step + 3
     dimensions = [len(grid.players(state)) for state in range(len(grid.game.stages))]
     if max(dimensions) > MOST_COORDINATES or sum(side ** (d - 1) for d in dimensions) > MOST_GRID_LINES:
-        points = decimal(sum((side**d for d in dimensions), ZERO), up=False, digits=2)
+        points = Decimal(decimal(sum((side**d for d in dimensions), ZERO), up=False, digits=2))
         raise InputError(
-            f"the grid is hopeless: it has {points} points ({decimal(side, up=False)} on each of up to "
+            f"the grid is hopeless: it has {points:.1e} points ({decimal(side, up=False)} on each of up to "
             f"{max(dimensions)} axes, at {len(dimensions)} states); {WAY_OUT}",
             "method",
         )
