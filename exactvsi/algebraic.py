@@ -7,14 +7,15 @@ Any result that is rational comes back as an `fmpq`.
 
 from __future__ import annotations
 
-from functools import cache
+from functools import cache, lru_cache
 from math import isqrt
 from typing import Any
 
 from flint import arb, ctx, fmpq, fmpq_mat, fmpq_poly, fmpz, fmpz_poly
 
 from exactvsi import limits
-from exactvsi.errors import InputError
+from exactvsi.errors import InputError, quoted
+from exactvsi.roots import Interval, isolate, narrow
 
 
 class Field:
@@ -25,11 +26,14 @@ class Field:
         self.modulus = fmpq_poly(list(coefficients))
         self.degree = len(coefficients) - 1
         self.subfields: dict[Field, fmpq_poly] = {}  # the generators of smaller fields, written in t
+        self._interval = _intervals(coefficients)[index]
         self._balls: dict[int, arb] = {}
 
     def ball(self, bits: int) -> arb:
         if bits not in self._balls:
-            self._balls[bits] = _real_roots(self.modulus, bits)[self.index]
+            low, high = self._interval = narrow(self.modulus.numer(), self._interval, bits)
+            with ctx.workprec(bits):
+                self._balls[bits] = arb(low).union(arb(high))
         return self._balls[bits]
 
     def element(self, polynomial: fmpq_poly) -> Number:
@@ -49,6 +53,10 @@ class Algebraic:
 
     def __init__(self, field: Field, polynomial: fmpq_poly) -> None:
         self.field, self.polynomial = field, polynomial
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Fields are compared by identity, so a copy must look its field up again."""
+        return _restore, (self.field.coefficients, self.field.index, self.polynomial.coeffs())
 
     def _with(self, other: Number | int) -> tuple[Field, fmpq_poly, fmpq_poly]:
         if isinstance(other, Algebraic):
@@ -105,10 +113,7 @@ class Algebraic:
 
     def _compare(self, other: Number | int) -> int:
         if isinstance(other, Algebraic) and other.field is not self.field:
-            # Most numbers of different fields part at once, without the cost of a common field.
-            mine, theirs = self.ball(200), other.ball(200)
-            if not mine.overlaps(theirs):
-                return 1 if mine > theirs else -1
+            return _compare_across_fields(self, other)
         difference = self - other
         sign = difference.ball(4) if isinstance(difference, Algebraic) else difference
         return (sign > 0) - (sign < 0)
@@ -151,13 +156,15 @@ class Algebraic:
         return _multiplication_matrix(self.polynomial, self.field).minpoly().numer()
 
     def reduced(self) -> Number:
-        """The same number as the generator of its own field, which is its shortest form."""
-        polynomial, bits = fmpq_poly(self.minimal_polynomial()), 64
-        while True:
-            near = [k for k, root in enumerate(_real_roots(polynomial, bits)) if root.overlaps(self.ball(bits))]
-            if len(near) == 1:
-                return real_root(polynomial, near[0])
-            bits *= 2
+        """The same number as the generator of its own field, its shortest form, unless that is beyond the limits."""
+        if self.field.degree == 2 or self.field.degree**2 * bit_size(self.polynomial) > 16 * limits.FIELD_BITS:
+            return self
+        polynomial = self.minimal_polynomial()
+        try:
+            index = sum(high < self for _, high in _intervals(_key(polynomial)))
+            return real_root(fmpq_poly(polynomial), index)
+        except InputError:
+            return self
 
     def __str__(self) -> str:
         """An expression that SymPy and `exactvsi.number` both read."""
@@ -169,23 +176,51 @@ class Algebraic:
 Number = fmpq | Algebraic
 
 
+def _restore(coefficients: tuple[int, ...], index: int, polynomial: list[fmpq]) -> Algebraic:
+    return Algebraic(_field(coefficients, index), fmpq_poly(polynomial))
+
+
+def _compare_across_fields(first: Algebraic, second: Algebraic) -> int:
+    """No common field is needed: two roots of one polynomial are equal if it is monotone on a ball that holds both."""
+    bits, slope = 128, None
+    while (mine := first.ball(bits)).overlaps(theirs := second.ball(bits)):
+        if slope is None:
+            polynomial = first.minimal_polynomial()
+            slope = fmpq_poly(polynomial.derivative() if polynomial == second.minimal_polynomial() else 0)
+        with ctx.workprec(bits):
+            rate = _evaluate(slope, mine.union(theirs), bits)
+        if rate > 0 or rate < 0:
+            return 0
+        bits *= 2
+    return 1 if mine > theirs else -1
+
+
+@lru_cache(maxsize=1024)
 def square_root(value: fmpq) -> Number:
     if value < 0:
-        raise InputError(f"the square root of {value} is not real")
+        raise InputError(f"the square root of {quoted(value)} is not real")
     radicand, outside = int(value.p * value.q), fmpq(1, value.q)
+    if isqrt(radicand) ** 2 == radicand:
+        return outside * isqrt(radicand)
+    _require_size(2, radicand.bit_length())
     for factor in range(2, min(isqrt(radicand), 10_000) + 1):
         while radicand % (factor * factor) == 0:
             radicand, outside = radicand // (factor * factor), outside * factor
-    if isqrt(radicand) ** 2 == radicand:
-        return outside * isqrt(radicand)
     return Algebraic(_field((-radicand, 0, 1), 1), fmpq_poly([0, outside]))
 
 
 def real_root(polynomial: fmpq_poly, index: int) -> Number:
     """The `index`-th smallest real root, counted from 0 and with multiplicity, as SymPy's CRootOf counts."""
-    _require_degree(polynomial.degree())
+    roots = _real_roots(_key(polynomial.numer()))
+    if not 0 <= index < len(roots):
+        raise InputError(f"the polynomial has {len(roots)} real roots, so none has index {index}")
+    return roots[index]
+
+
+@lru_cache(maxsize=1024)
+def _real_roots(coefficients: tuple[int, ...]) -> list[Number]:
     roots: list[Number] = []
-    for factor, multiplicity in polynomial.numer().factor()[1]:
+    for factor, multiplicity in fmpz_poly(list(coefficients)).factor()[1]:
         if factor.degree() == 1:
             own: list[Number] = [fmpq(-factor[0], factor[1])]
         elif factor.degree() == 2:
@@ -193,12 +228,15 @@ def real_root(polynomial: fmpq_poly, index: int) -> Number:
             signs = (-1, 1) if discriminant > 0 else ()
             own = [(square_root(discriminant) * sign - fmpq(factor[1])) / fmpq(2 * factor[2]) for sign in signs]
         else:
-            key, count = tuple(map(int, factor.coeffs())), len(_real_roots(fmpq_poly(factor), 64))
-            own = [Algebraic(_field(key, k), fmpq_poly([0, 1])) for k in range(count)]
+            key = _key(factor)
+            own = [Algebraic(_field(key, k), fmpq_poly([0, 1])) for k in range(len(_intervals(key)))]
         roots += own * multiplicity
-    if not 0 <= index < len(roots):
-        raise InputError(f"the polynomial has {len(roots)} real roots, so none has index {index}")
-    return sorted(roots)[index]
+    return sorted(roots)
+
+
+def bit_size(polynomial: fmpq_poly) -> int:
+    """Of the largest coefficient, written over the common denominator."""
+    return polynomial.numer().height_bits() + polynomial.denom().bit_length()
 
 
 def polynomial_text(polynomial: fmpq_poly | fmpz_poly, symbol: str = "x") -> str:
@@ -220,16 +258,26 @@ def _field(coefficients: tuple[int, ...], index: int) -> Field:
     return Field(coefficients, index)
 
 
-def _require_degree(degree: int) -> None:
+@lru_cache(maxsize=1024)
+def _intervals(coefficients: tuple[int, ...]) -> list[Interval]:
+    if len(coefficients) == 3 and coefficients[1:] == (0, 1):  # the square roots of a whole number
+        whole = fmpq(isqrt(-coefficients[0]))
+        return [(-whole - 1, -whole), (whole, whole + 1)]
+    return isolate(fmpz_poly(list(coefficients)))
+
+
+def _key(polynomial: fmpz_poly) -> tuple[int, ...]:
+    _require_size(polynomial.degree(), polynomial.height_bits())
+    return tuple(map(int, polynomial.coeffs()))
+
+
+def _require_size(degree: int, bits: int) -> None:
     if degree > limits.FIELD_DEGREE:
         raise InputError(f"algebraic numbers of degree {degree} are beyond the limit of {limits.FIELD_DEGREE}")
-
-
-def _real_roots(polynomial: fmpq_poly, bits: int) -> list[arb]:
-    """Disjoint balls around the real roots, in order. Arb gives a real root an imaginary part of exactly 0."""
-    with ctx.workprec(bits):
-        roots: list[Any] = polynomial.complex_roots()
-        return sorted(root.real for root, _ in roots if root.imag.is_zero())
+    if degree * bits > limits.FIELD_BITS:
+        raise InputError(
+            f"at degree {degree}, a root's coefficients have a limit of {limits.FIELD_BITS // degree} bits"
+        )
 
 
 def _evaluate(polynomial: fmpq_poly, point: arb, bits: int) -> arb:
@@ -264,7 +312,7 @@ def _join(first: Field, second: Field) -> Field:
 def _compositum(first: Field, second: Field) -> Field:
     """The least field that holds both generators x and y. It is Q(x + k y) for all but finitely many k."""
     size = first.degree * second.degree
-    _require_degree(size)
+    _require_size(size, first.degree * bit_size(second.modulus) + second.degree * bit_size(first.modulus))
     # Multiplication by x and by y, on the basis x**i * y**j of the tensor product.
     by_x, by_y = (_multiplication_matrix(fmpq_poly([0, 1]), field) for field in (first, second))
     basis = [(i, j) for i in range(first.degree) for j in range(second.degree)]
@@ -279,15 +327,15 @@ def _compositum(first: Field, second: Field) -> Field:
         powers.append((x + shift * y) * powers[-1])
     change = fmpq_mat([[power[row, 0] for power in powers] for row in range(size)])
 
-    bits = 128
-    while True:
+    bits, near = 128, _real_roots(_key(polynomial.numer()))
+    while len(near) > 1:
         with ctx.workprec(bits):
             ball = first.ball(bits) + shift * second.ball(bits)
-        near = [k for k, root in enumerate(_real_roots(polynomial, bits)) if root.overlaps(ball)]
-        if len(near) == 1:
-            break
+            near = [
+                root for root in near if ball.overlaps(root.ball(bits) if isinstance(root, Algebraic) else arb(root))
+            ]
         bits *= 2
-    generator = real_root(polynomial, near[0])
+    (generator,) = near
     assert isinstance(generator, Algebraic)  # x and y are polynomials in it, and they are irrational
     field = generator.field
     for part, matrix in ((first, x), (second, y)):

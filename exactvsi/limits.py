@@ -1,13 +1,19 @@
 """Bounds on input, far above real use, that keep a hostile or mistaken file from exhausting the machine."""
 
 FILE_BYTES = 512 * 2**20  # also after unpacking
+JSON_VALUES = 50_000_000
+TABLE_CELLS = 50_000_000
 NESTING = 64
-DIGITS = 20_000
+
+DIGITS = 100_000  # of a numerator, a denominator, or the common denominator of a distribution
 EXPONENT = 1_000
 EXPRESSION_CHARACTERS = 1_000_000
+EXPRESSION_TOKENS = 50_000
 FIELD_DEGREE = 64
+FIELD_BITS = 2**16  # the degree of a root's polynomial, times the bits of its largest coefficient
+ROOT_WORK = 200_000_000  # bits of the polynomials that are formed to separate its roots
+
 JOINT_ACTIONS = 2_000_000  # over all states, after wildcards are expanded
 MATCHES = 20_000_000  # pairs of an outcome and a joint action that it matches
+TRANSITIONS = 50_000_000  # non-zero rewards and chances, over all joint actions
 SET_COORDINATES = 8  # of a value set, whose box alone has 2**coordinates vertices
-TRANSITIONS = 50_000_000  # non-zero rewards and chances over all joint actions
-TABLE_CELLS = 50_000_000

@@ -9,7 +9,7 @@ from numbers import Integral, Real
 from flint import fmpq, fmpq_poly, fmpz
 
 from exactvsi import limits
-from exactvsi.algebraic import Algebraic, Number, real_root, square_root
+from exactvsi.algebraic import Algebraic, Number, bit_size, real_root, square_root
 from exactvsi.errors import InputError, quoted
 
 __all__ = [
@@ -33,7 +33,6 @@ _FRACTION = re.compile(r"(-?[0-9]{1,100})(?:/([1-9][0-9]{0,99}))?")
 _POINTED = re.compile(r"(-?[0-9]{1,100})\.([0-9]{1,100})")
 _DECIMAL = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 _TOKEN = re.compile(rf"{_DECIMAL}|\*\*|[A-Za-z]+|\S")
-_MOST_BITS = 40 * limits.DIGITS
 
 
 def number(value: object) -> Number:
@@ -50,11 +49,11 @@ def number(value: object) -> Number:
         return _Expression(value).read()
     if isinstance(value, fmpq | Algebraic):
         return value
-    if isinstance(value, Integral | fmpz) and not isinstance(value, bool):
+    if isinstance(value, int | Integral | fmpz) and not isinstance(value, bool):
         return fmpq(int(value))
     if isinstance(value, Fraction):
         return fmpq(value.numerator, value.denominator)
-    if (isinstance(value, Real | Decimal) and not isinstance(value, bool)) or getattr(value, "is_number", None) is True:
+    if (isinstance(value, Decimal | Real) and not isinstance(value, bool)) or getattr(value, "is_number", None) is True:
         return number(str(value))  # the last test admits SymPy's numbers
     raise InputError(f"expected a number, found {quoted(value)}")
 
@@ -133,6 +132,10 @@ class _Expression:
             raise InputError(f"a number may have at most {limits.EXPRESSION_CHARACTERS} characters")
         self.text, self.depth, self.in_polynomial = text, 0, False
         self.tokens: list[str] = ["", *_TOKEN.findall(text.replace("\N{MINUS SIGN}", "-"))[::-1]]
+        if len(self.tokens) > limits.EXPRESSION_TOKENS:
+            raise InputError(f"a number may have at most {limits.EXPRESSION_TOKENS:,} terms, signs and brackets")
+        # A result may be a few times as long as its text, plus what one exponent adds to a numerator and a denominator.
+        self.most_bits = 8 * (len(text) + limits.EXPONENT)
 
     def read(self) -> Number:
         try:
@@ -175,8 +178,10 @@ class _Expression:
         if self.take("**", "^"):
             inverse = self.take("-")
             value = ONE
-            for _ in range(self.whole()):
-                value = self.combine(value, "/" if inverse else "*", base)
+            for bit in f"{self.whole():b}":
+                value = self.combine(value, "*", value)
+                value = self.combine(value, "*", base) if bit == "1" else value
+            value = self.combine(ONE, "/", value) if inverse else value
         return -value if negative else value
 
     def whole(self) -> int:
@@ -211,16 +216,22 @@ class _Expression:
         if operator == "/":
             if isinstance(right, fmpq_poly):
                 raise self.unreadable()
+            if isinstance(right, Algebraic) and right.field.degree * bit_size(right.polynomial) > self.most_bits:
+                raise self.too_large()
             right = 1 / right
         elif operator == "-":
             right = -right
         # Polynomials and algebraic numbers never meet: no root is allowed inside CRootOf.
         value: _Term = left + right if operator in "+-" else left * right  # type: ignore[operator]
         polynomial = value.polynomial if isinstance(value, Algebraic) else fmpq_poly(value)
-        bits = polynomial.numer().height_bits() + polynomial.denom().bit_length()
-        if bits > _MOST_BITS or polynomial.degree() > limits.FIELD_DEGREE:
-            raise InputError(f"{quoted(self.text)} is too large, or of degree above {limits.FIELD_DEGREE}")
+        if bit_size(polynomial) > self.most_bits or polynomial.degree() > limits.FIELD_DEGREE:
+            raise self.too_large()
         return value
+
+    def too_large(self) -> InputError:
+        return InputError(
+            f"{quoted(self.text)} works out far longer than it is written, or above degree {limits.FIELD_DEGREE}"
+        )
 
 
 def _read_decimal(token: str) -> fmpq:
