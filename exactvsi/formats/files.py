@@ -3,7 +3,9 @@
 import codecs
 import gzip
 import os
+import re
 import secrets
+import unicodedata
 import zlib
 from pathlib import Path
 
@@ -12,6 +14,7 @@ from exactvsi.errors import InputError, notify
 
 PathLike = str | os.PathLike[str]
 
+_ACCENTED = re.compile(r"(?:(?<!\\)[A-Za-z])?[^\x00-\x7f]{1,200}")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -23,14 +26,18 @@ _MARKS = (
 
 def read_bytes(path: PathLike) -> bytes:
     """The file's content, unpacked if it is gzip."""
+    if "\0" in str(path):
+        raise InputError("cannot be read: its name holds a NUL character", file=str(path))
     try:
         with open(path, "rb") as file:
+            if os.fstat(file.fileno()).st_size > limits.FILE_BYTES:
+                raise _too_large(path, "")
             stream = gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file
             chunks, size = [], 0
             while chunk := stream.read(2**22):
                 chunks.append(chunk)
                 if (size := size + len(chunk)) > limits.FILE_BYTES:
-                    raise InputError(f"larger than the limit of {limits.FILE_BYTES >> 20} MiB", file=str(path))
+                    raise _too_large(path, "" if stream is file else " once unpacked")
     except (gzip.BadGzipFile, EOFError, zlib.error) as error:
         raise InputError(f"damaged gzip data: {error}", file=str(path)) from None
     except OSError as error:
@@ -38,12 +45,16 @@ def read_bytes(path: PathLike) -> bytes:
     return b"".join(chunks)
 
 
+def _too_large(path: PathLike, when: str) -> InputError:
+    return InputError(f"larger than the limit of {limits.FILE_BYTES >> 20} MiB{when}", file=str(path))
+
+
 def read_text(path: PathLike) -> str:
     return decode(read_bytes(path), path)
 
 
 def decode(data: bytes, path: PathLike) -> str:
-    """Text with plain newlines, from UTF-8, UTF-16 or UTF-32, else from Windows-1252 with a notice."""
+    """UTF-8, UTF-16 or UTF-32, else Windows-1252 with a notice. Newlines and accents come out in one spelling."""
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
     if encoding == "utf-8" and b"\0" in data[:2]:
         encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
@@ -54,7 +65,12 @@ def decode(data: bytes, path: PathLike) -> str:
         if encoding != "utf-8" or "\N{REPLACEMENT CHARACTER}" in text or "\0" in text:
             raise InputError("this is not text; save it as UTF-8", f"byte {error.start}", str(path)) from None
         notify(f"{path} is not UTF-8 and was read as Windows-1252; if names look wrong, save it as UTF-8")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    return composed(text.lstrip("\N{BYTE ORDER MARK}").replace("\r\n", "\n").replace("\r", "\n"))
+
+
+def composed(text: str) -> str:
+    """One spelling for each accented letter (NFC). It goes by short runs, since long ones can take quadratic time."""
+    return text if text.isascii() else _ACCENTED.sub(lambda run: unicodedata.normalize("NFC", run[0]), text)
 
 
 def require_writable(path: PathLike) -> None:

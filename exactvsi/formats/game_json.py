@@ -1,7 +1,6 @@
 """The `exactvsi-game/1` format."""
 
-from collections.abc import Mapping
-from math import prod
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from exactvsi import limits
@@ -9,7 +8,7 @@ from exactvsi.errors import InputError, quoted, within
 from exactvsi.formats.json_text import mapping, record, require_format, sequence
 from exactvsi.game import PRINCIPAL, Game, Outcome, Stage, look_up, numbering, require_names
 from exactvsi.numbers import rational
-from exactvsi.outcomes import exact_outcome, require_size
+from exactvsi.outcomes import exact_outcome, joint_actions, require_size
 
 FORMAT = "exactvsi-game/1"
 
@@ -17,7 +16,7 @@ FORMAT = "exactvsi-game/1"
 def game_from_dict(data: Mapping[str, Any]) -> Game:
     """The game that a dictionary in the shape of a game file describes. `format` and `start` may be left out."""
     require_format(data, FORMAT, optional=True)
-    record(data, ("discount", "agents", "states"), ("format", "start"))
+    record(data, ("discount", "agents", "states"), ("format", "start", "$schema"))
     with within("discount"):
         discount = rational(data["discount"])
     with within("agents"):
@@ -67,7 +66,7 @@ def _stage_to_dict(game: Game, state: int) -> dict[str, Any]:
 class _StageReader:
     def __init__(self, players: tuple[str, ...], states: tuple[str, ...]) -> None:
         self.names, self.players, self.states = players, numbering(players), numbering(states)
-        self.joint_actions = self.matches = 0
+        self.joint_actions = self.matches = self.transitions = 0
 
     def stage(self, name: str, body: object) -> Stage:
         if not mapping(body):
@@ -75,12 +74,13 @@ class _StageReader:
         fields = record(body, ("outcomes",), ("actions",))
         with within("actions"):
             actions = self.actions(fields.get("actions", {}))
-        size = prod(map(len, actions.values()))
+        size = joint_actions(map(len, actions.values()))
         self.joint_actions += size
         require_size(self.joint_actions)
         unmatched = Outcome({}, {})
         shape = Stage(name, actions, (unmatched,) * size)
         numbers = {player: numbering(names) for player, names in actions.items()}
+        choosers = [player for player, names in actions.items() if len(names) > 1]
         table = list(shape.outcomes)
         with within("outcomes"):
             entries = sequence(fields["outcomes"])
@@ -88,10 +88,13 @@ class _StageReader:
             with within(f"outcome {position}"):
                 outcome = self.outcome(record(entry, ("next",), ("play", "rewards")))
                 with within("play"):
-                    matched = self.matching(shape, numbers, entry.get("play", {}))
+                    matched = self.matching(shape, choosers, self.play(numbers, entry.get("play", {})))
                 fresh = [joint for joint in matched if table[joint] is unmatched]
                 if not fresh:
                     raise InputError("it never applies, because earlier outcomes match all its joint actions")
+                self.transitions += len(fresh) * (len(outcome.rewards) + len(outcome.next))
+                if self.transitions > limits.TRANSITIONS:
+                    raise InputError(f"the game has more rewards and chances than the limit of {limits.TRANSITIONS:,}")
                 for joint in fresh:
                     table[joint] = outcome
         if unmatched in table:
@@ -117,18 +120,22 @@ class _StageReader:
             chances = {look_up("state", state, self.states): chance for state, chance in targets.items()}
         return exact_outcome(rewards, chances)
 
-    def matching(self, stage: Stage, numbers: Mapping[int, Mapping[str, int]], play: object) -> list[int]:
+    def play(self, numbers: Mapping[int, Mapping[str, int]], given: object) -> dict[int, int]:
         chosen = {}
-        for name, action in mapping(play).items():
+        for name, action in mapping(given).items():
             player = look_up("player", name, self.players)
-            if player not in stage.actions:
+            if player not in numbers:
                 raise InputError(f"{quoted(name)} has no actions at this state")
             with within(quoted(name)):
                 chosen[player] = look_up("action", action, numbers[player])
+        return chosen
+
+    def matching(self, stage: Stage, choosers: Sequence[int], chosen: Mapping[int, int]) -> list[int]:
         joints = [stage.joint(chosen)]
-        for player, names in stage.actions.items():
-            if player not in chosen and len(names) > 1:
-                joints = [joint + k * stage.strides[player] for joint in joints for k in range(len(names))]
+        for player in choosers:
+            if player not in chosen:
+                steps = range(0, len(stage.actions[player]) * stage.strides[player], stage.strides[player])
+                joints = [joint + step for joint in joints for step in steps]
         self.matches += len(joints)
         if self.matches > limits.MATCHES:
             raise InputError(f"the outcomes match more joint actions than the limit of {limits.MATCHES:,}")

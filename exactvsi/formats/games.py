@@ -62,7 +62,7 @@ def _read(data: bytes, path: PathLike, discount: fmpq | None) -> Game:
 
 def _from_table(sheet: Sheet | None, discount: fmpq | None) -> Game:
     if sheet is None:
-        raise InputError(f"this is not a JSON game, a Gambit file or a table with {HEADER}")
+        raise InputError(f"not JSON or a Gambit file, and no row is a table's header: {HEADER}")
     return game_from_sheet(sheet, discount)
 
 

@@ -1,6 +1,7 @@
 """Strict JSON: decimals stay exact, a repeated key is an error, and every shape is checked by name."""
 
 import json
+import re
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from decimal import Decimal, InvalidOperation
@@ -8,7 +9,10 @@ from typing import Any
 
 from exactvsi import limits
 from exactvsi.errors import InputError, quoted, unknown, within
-from exactvsi.formats.files import PathLike, read_text
+from exactvsi.formats.files import PathLike, composed, read_text
+
+_SQUARE, _PLAIN = bytes.maketrans(b"{}", b"[]"), bytes(byte for byte in range(256) if byte not in b'[]{}"')
+_compact = json.JSONEncoder(ensure_ascii=False).encode
 
 
 class _Repeated(dict[str, Any]):
@@ -26,19 +30,50 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def parse_json(text: str) -> Any:
+    if sum(map(text.count, ",[{")) > limits.JSON_VALUES:
+        raise InputError(f"the JSON holds more values than the limit of {limits.JSON_VALUES:,}")
+    too_deep = InputError(f"the JSON is nested deeper than the limit of {limits.NESTING} levels")
     try:
-        return json.loads(
+        value = json.loads(
             text,
             parse_float=Decimal,
             parse_int=lambda digits: int(digits) if len(digits) < 100 else Decimal(digits),
             object_pairs_hook=_object,
         )
     except json.JSONDecodeError as error:
-        raise InputError(f"not valid JSON: {error.msg}", f"line {error.lineno}, column {error.colno}") from None
+        raise InputError(f"not valid JSON: {_fault(error)}", f"line {error.lineno}, column {error.colno}") from None
     except RecursionError:
-        raise InputError("the JSON is nested far deeper than any exactvsi format") from None
+        raise too_deep from None
     except InvalidOperation:
         raise InputError(f"a number's exponent is beyond the limit of {limits.EXPONENT}") from None
+    if _is_too_deep(text):
+        raise too_deep
+    return value
+
+
+def _is_too_deep(valid: str) -> bool:
+    """Keep only the brackets outside strings, and peel off the innermost pairs once for each level."""
+    marks = valid.encode(errors="replace").replace(b"\\\\", b"").replace(b'\\"', b"").translate(_SQUARE, _PLAIN)
+    brackets = b"".join(marks.replace(b'""', b"").split(b'"')[::2])
+    for _ in range(limits.NESTING):
+        brackets = brackets.replace(b"[]", b"")
+    return bool(brackets)
+
+
+def _fault(error: json.JSONDecodeError) -> str:
+    """The slips that people make by hand, in their own terms."""
+    before, after = error.doc[: error.pos].rstrip()[-1:], error.doc[error.pos : error.pos + 20]
+    if not after or error.msg.startswith("Unterminated"):
+        return "the file ends too early"
+    if re.match(r",\s*[]}]", before + after) or re.match(r",\s*[]}]", after):
+        return "a comma follows the last entry"
+    if after.startswith(("//", "/*", "#", "```")):
+        return "comments and code fences are not allowed"
+    if after[0] in "'\u201c\u201d\u2018":
+        return "text needs straight double quotes"
+    if after[0] == "/" and before.isdigit():
+        return 'a fraction needs quotes, as in "1/3"'
+    return error.msg
 
 
 def read_json(path: PathLike) -> Any:
@@ -48,16 +83,18 @@ def read_json(path: PathLike) -> Any:
 
 def json_text(value: Any, depth: int) -> str:
     """JSON with one entry to a line down to `depth`, and compact below it."""
-    return _indented(value, depth, "") + "\n"
+    text = _indented(value, depth, "") + "\n"
+    # Reading composes accents; escapes keep a name that would change.
+    return text if composed(text) == text else re.sub(r"[^\x00-\x7f]+", lambda run: json.dumps(run[0])[1:-1], text)
 
 
 def _indented(value: Any, depth: int, margin: str) -> str:
     if not (depth and isinstance(value, dict | list) and value and _nested(value)):
-        return json.dumps(value, ensure_ascii=False)
+        return _compact(value)
     inner = margin + " "
     if isinstance(value, list):
         return "[\n" + ",\n".join(inner + _indented(item, depth - 1, inner) for item in value) + "]"
-    lines = (f"{inner}{json.dumps(k, ensure_ascii=False)}: {_indented(v, depth - 1, inner)}" for k, v in value.items())
+    lines = (f"{inner}{_compact(k)}: {_indented(v, depth - 1, inner)}" for k, v in value.items())
     return "{\n" + ",\n".join(lines) + "}"
 
 

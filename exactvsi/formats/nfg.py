@@ -7,6 +7,7 @@ from math import prod
 from flint import fmpq
 
 from exactvsi.errors import InputError, notify, quoted
+from exactvsi.formats.files import composed
 from exactvsi.game import PRINCIPAL, Game, Outcome, Stage
 from exactvsi.numbers import ONE, ZERO, rational
 from exactvsi.outcomes import require_size
@@ -76,8 +77,9 @@ def nfg_text(game: Game) -> str:
 
 
 def _listed(names: Sequence[str]) -> str:
-    if any("\r" in name for name in names):
-        raise InputError("a Gambit file cannot keep a carriage return in a name")
+    for name in names:
+        if "\r" in name or composed(name) != name:
+            raise InputError(f"a Gambit file cannot keep the invisible characters of the name {name[:60]!a}")
     return "{ " + " ".join('"' + re.sub(r'(["\\])', r"\\\1", name) + '"' for name in names) + " }"
 
 

@@ -7,7 +7,7 @@ from exactvsi.errors import InputError, quoted, within
 from exactvsi.formats.files import PathLike, write_atomically
 from exactvsi.formats.json_text import json_text, mapping, read_json, record, require_format, sequence
 from exactvsi.game import Game, look_up, numbering
-from exactvsi.numbers import ONE, Number, number
+from exactvsi.numbers import ONE, Number, bounded_sum, number
 from exactvsi.policy import Move, Node, Policy, Punishments
 
 FORMAT = "exactvsi-policy/1"
@@ -25,7 +25,7 @@ def save_policy(policy: Policy, path: PathLike) -> None:
 def policy_from_dict(data: Mapping[str, Any], game: Game) -> Policy:
     """The policy that a dictionary in the shape of a policy file describes. `format` may be left out."""
     require_format(data, FORMAT, optional=True)
-    record(data, ("nodes",), ("format", "start", "punish"))
+    record(data, ("nodes",), ("format", "start", "punish", "$schema"))
     with within("nodes"):
         reader = _NodeReader(game, numbering(list(mapping(data["nodes"]))))
     nodes = []
@@ -72,6 +72,7 @@ class _NodeReader:
     def __init__(self, game: Game, nodes: Mapping[str, int]) -> None:
         self.game, self.nodes = game, nodes
         self.actions = [{player: numbering(names) for player, names in s.actions.items()} for s in game.stages]
+        self.choosers = [[player for player, names in s.actions.items() if len(names) > 1] for s in game.stages]
 
     def start(self, data: Mapping[str, Any]) -> dict[int, Number]:
         if "start" not in data:
@@ -83,6 +84,7 @@ class _NodeReader:
             return {self.nodes[name]: ONE}
         given = {data["start"]: 1} if isinstance(data["start"], str) else mapping(data["start"])
         chances = {look_up("node", name, self.nodes): number(chance) for name, chance in given.items()}
+        bounded_sum(chances.values())
         return {index: chance for index, chance in chances.items() if chance != 0}
 
     def node(self, name: str, body: object) -> Node:
@@ -94,6 +96,8 @@ class _NodeReader:
                 record(entry, ("prob",), ("play", "next"))
                 joint = self.joint(state, entry.get("play", {}))
                 moves.append(Move(number(entry["prob"]), joint, self.links(entry.get("next", {}))))
+        if len(moves) > 16:  # a short list cannot make the policy's own sum slow
+            bounded_sum(move.probability for move in moves)
         return Node(name, state, tuple(move for move in moves if move.probability != 0), self.punishments(fields))
 
     def joint(self, state: int, play: object) -> int:
@@ -102,8 +106,8 @@ class _NodeReader:
             if (player := self.game.player_index(name)) not in actions:
                 raise InputError(f"{quoted(name)} has no actions at this state")
             chosen[player] = look_up("action", action, actions[player])
-        for player, names in actions.items():
-            if player not in chosen and len(names) > 1:
+        for player in self.choosers[state]:
+            if player not in chosen:
                 raise InputError(f"'play' gives no action for {quoted(self.game.players[player])}")
         return self.game.stages[state].joint(chosen)
 

@@ -10,13 +10,14 @@ from flint import fmpq
 
 from exactvsi import limits
 from exactvsi.errors import InputError
+from exactvsi.formats.files import composed
 from exactvsi.numbers import exact_decimal
 
 Cell = str | fmpq
 HeaderTest = Callable[[Sequence[str]], bool]
 TITLE_ROWS = 100  # how far down the header may be
 
-_BLANKS = " \t\n\r\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{ZERO WIDTH SPACE}\N{BYTE ORDER MARK}\u3000"
+_BLANKS = " \t\n\r\N{NARROW NO-BREAK SPACE}\N{ZERO WIDTH SPACE}\N{BYTE ORDER MARK}\N{IDEOGRAPHIC SPACE}"
 _FORMULA = re.compile(r"'*[-=+@]")
 _SIGNED_NUMBER = re.compile(r"[-+][0-9]+(\.[0-9]+)?")
 
@@ -43,7 +44,8 @@ class Sheet(NamedTuple):
 
 
 def trimmed(text: str) -> str:
-    return text.strip(_BLANKS)
+    """Without the differences that cannot be seen in a spreadsheet."""
+    return composed(text).replace("\N{NO-BREAK SPACE}", " ").strip(_BLANKS)
 
 
 def require_cells(cells: int) -> None:

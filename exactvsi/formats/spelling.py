@@ -7,6 +7,7 @@ from exactvsi.errors import InputError, notify, quoted
 from exactvsi.formats.sheets import Stored
 
 _SIGNS = str.maketrans({"\N{MINUS SIGN}": "-", "\N{EN DASH}": "-", "\N{NON-BREAKING HYPHEN}": "-", "\u2044": "/"})
+_FULL_WIDTH = {code + 0xFEE0: code for code in b"0123456789+-./"}
 _AMBIGUOUS = re.compile(r"[-+]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
 _ONE_MARK = re.compile(r"[-+]?[0-9]*+([.,])[0-9]++(?:[eE][-+]?[0-9]+)?")
 _GROUPED = re.compile(
@@ -21,12 +22,11 @@ class Spelling:
 
     def __init__(self, numbers: Iterable[str], delimiter: str) -> None:
         self.marks = {mark for text in set(numbers) if (mark := _decimal_mark(_bare(text)))}
-        if not self.marks and delimiter != ";":
-            self.marks = {""}  # nothing suggests decimal commas, and nothing rules them out
+        self.expects_points = not self.marks and delimiter != ";"  # semicolons go with decimal commas
 
     def plain(self, text: str) -> str:
         """The same number as `exactvsi.number` reads it."""
-        if isinstance(text, Stored) or text.isdigit():
+        if isinstance(text, Stored) or (text.isdigit() and text.isascii()):
             return text
         if _OWED.fullmatch(text):
             raise InputError(f"{quoted(text)} may be an accountant's negative number; write it with a sign")
@@ -38,7 +38,7 @@ class Spelling:
     def _with_point(self, text: str) -> str:
         if found := _AMBIGUOUS.fullmatch(text):
             mark = found[1]
-            if self.marks == {mark} or (mark == "." and self.marks == {""}):
+            if self.marks == {mark} or (mark == "." and self.expects_points):
                 return text.replace(mark, ".")
             whole = text.replace(mark, "")
             if self.marks not in ({"."}, {","}):
@@ -56,7 +56,7 @@ class Spelling:
 
 
 def _bare(text: str) -> str:
-    return (found[1].rstrip() if (found := _PERCENT.fullmatch(text)) else text).translate(_SIGNS)
+    return (found[1].rstrip() if (found := _PERCENT.fullmatch(text)) else text).translate(_SIGNS).translate(_FULL_WIDTH)
 
 
 def _decimal_mark(text: str) -> str | None:

@@ -6,7 +6,7 @@ from itertools import product
 
 from flint import fmpq
 
-from exactvsi.errors import InputError, quoted, unknown, within
+from exactvsi.errors import InputError, notify, quoted, unknown, within
 from exactvsi.formats.sheets import Row, Sheet, Stored, Unreadable, require_cells, trimmed
 from exactvsi.formats.spelling import Spelling
 from exactvsi.formats.table_columns import read_columns, same_names
@@ -27,6 +27,10 @@ def game_from_sheet(sheet: Sheet, discount: fmpq | None = None) -> Game:
     table = _Table(sheet)
     discount = table.discount() if discount is None else discount
     stages = [table.stage(name, rows) for name, rows in table.by_state.items()]
+    entered = {0, *(state for stage in stages for state in stage.successors)}
+    for state, stage in enumerate(stages):
+        if state not in entered and not stage.actions:  # most likely a row of totals
+            notify(f"{quoted(stage.name)} was read as a state, although nobody moves there and nothing leads to it")
     return Game(table.columns.agents, with_ending(stages), discount)
 
 

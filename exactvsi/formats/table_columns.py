@@ -7,7 +7,7 @@ from typing import NamedTuple
 from exactvsi.errors import InputError, notify, quoted
 from exactvsi.game import PRINCIPAL
 
-HEADER = "a header with the columns state, a_PLAYER, u_PLAYER, and to_state or phi_STATE"
+HEADER = "state, a_PLAYER, u_PLAYER, and to_state or phi_STATE"
 _NAMED = re.compile(r"(a|u|phi)_\s*(.+)", re.IGNORECASE | re.DOTALL)
 
 

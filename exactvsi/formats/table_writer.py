@@ -66,7 +66,7 @@ def _require_plain_names(game: Game) -> None:
     actions = [name for stage in game.stages for names in stage.actions.values() for name in names]
     for name in (*game.agents, *game.states, *actions):
         if name != trimmed(name).strip() or re.search(r"[\x00-\x1f\ufffe\uffff]", name):
-            raise InputError(f"a table cannot keep the outer spaces or control codes of the name {quoted(name)}")
+            raise InputError(f"a table cannot keep the invisible characters of the name {name[:60]!a}")
     if DISCOUNT_ROW in game.states:
         raise InputError(f"a table cannot have a state named {DISCOUNT_ROW!r}, which marks the discount factors")
     for name in game.agents:

@@ -1,0 +1,131 @@
+"""Each limit refuses by name. Those on sheer size are lowered, so that the files stay small."""
+
+import gzip
+import io
+import json
+import os
+import zipfile
+
+import pytest
+from sample_files import GAME, JSON, POLICY, TABLE, workbook, written
+
+from exactvsi import InputError, game_from_dict, limits, load_certificate, load_game, load_policy, policy_from_dict
+from exactvsi.formats.files import write_atomically
+from exactvsi.formats.json_text import parse_json
+
+READERS = [load_game, lambda path: load_policy(path, GAME), lambda path: load_certificate(path, GAME)]
+
+
+def with_sheet(change):
+    original = zipfile.ZipFile(io.BytesIO(workbook()))
+    with zipfile.ZipFile(output := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        for name in original.namelist():
+            archive.writestr(name, change(original.read(name)) if "sheet1" in name else original.read(name))
+    return output.getvalue()
+
+
+@pytest.mark.parametrize("read", READERS)
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (b" " * (2**20 + 1), "limit of 1 MiB$"),
+        (gzip.compress(b" " * 2**24), "limit of 1 MiB once unpacked"),
+        ("[" * 100_000, "nested deeper than the limit of 64"),
+        ('{"format":' * 65 + "0" + "}" * 65, "nested deeper than the limit of 64"),
+        ("[" + "0," * 200_000 + "0]", "more values than the limit"),
+        ("[1e" + "9" * 30 + "]", "exponent"),
+    ],
+    ids=["size", "unpacked size", "very deep", "deep", "values", "exponent"],
+)
+def test_every_json_reader_has_the_limits(tmp_path, monkeypatch, read, content, message):
+    monkeypatch.setattr(limits, "FILE_BYTES", 2**20)
+    monkeypatch.setattr(limits, "JSON_VALUES", 150_000)
+    with pytest.raises(InputError, match=message):
+        read(written(tmp_path, "file", content))
+
+
+def test_brackets_inside_text_are_not_nesting():
+    value = ["[" * 100, '\\"{' * 100, "\\", "", {"]": "["}]
+    for _ in range(limits.NESTING - 2):
+        value = [value]
+    assert parse_json(json.dumps(value)) == value
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (lambda xml: xml + b" " * 2**21, "limit of 1 MiB once unpacked"),
+        (lambda xml: b'<!DOCTYPE a [<!ENTITY b "c">]>' + xml, "XML entities"),
+        (lambda xml: xml.replace(b'<row r="8"', b'<row r="999999999999"'), "more cells than the limit"),
+        (lambda xml: xml.replace(b'r="F', b'r="XFD'), "more cells than the limit"),
+        (
+            lambda xml: xml.replace(
+                b"</sheetData>", b'</sheetData><mergeCells><mergeCell ref="G1:XFD1048576"/></mergeCells>'
+            ),
+            "more cells",
+        ),
+    ],
+    ids=["unpacked size", "entities", "far row", "far column", "merged"],
+)
+def test_a_small_workbook_cannot_become_a_large_one(tmp_path, monkeypatch, change, message):
+    monkeypatch.setattr(limits, "FILE_BYTES", 2**20)
+    monkeypatch.setattr(limits, "TABLE_CELLS", 50_000)
+    with pytest.raises(InputError, match=message):
+        load_game(written(tmp_path, "game.xlsx", with_sheet(change)))
+
+
+def test_a_workbooks_claim_about_its_size_is_ignored(tmp_path):
+    for claim in (b"A1:XFD1048576", b"A1:A1"):
+        content = with_sheet(lambda xml, claim=claim: xml.replace(b"A1:F8", claim))
+        assert load_game(written(tmp_path, "game.xlsx", content)) == GAME
+
+
+@pytest.mark.parametrize(
+    ("limit", "needed", "text", "message"),
+    [
+        ("JOINT_ACTIONS", 6, JSON, "more joint actions"),
+        ("JOINT_ACTIONS", 6, TABLE, "more joint actions"),
+        ("MATCHES", 12, JSON, "match more joint actions"),
+        ("TRANSITIONS", 17, JSON, "more rewards and chances"),
+        ("TABLE_CELLS", 49, TABLE, "more cells"),
+    ],
+    ids=range(5),
+)
+def test_a_game_at_a_limit_is_read_and_one_past_it_is_not(tmp_path, monkeypatch, limit, needed, text, message):
+    path = written(tmp_path, "game", text)
+    monkeypatch.setattr(limits, limit, needed)
+    assert load_game(path) == GAME
+    monkeypatch.setattr(limits, limit, needed - 1)
+    with pytest.raises(InputError, match=message):
+        load_game(path)
+
+
+def test_wildcards_are_refused_before_they_are_expanded():
+    agents = [f"A{k}" for k in range(200)]
+    state = {"actions": {agent: ["x", "y"] for agent in agents}, "outcomes": [{"next": "s"}]}
+    with pytest.raises(InputError, match="more joint actions than the limit of 2,000,000"):
+        game_from_dict({"discount": 0, "agents": agents, "states": {"s": state}})
+
+
+def test_a_policy_with_unrelated_denominators_is_refused():
+    data = json.loads(POLICY)
+    data["nodes"]["far away"]["moves"] = [{"prob": f"1/(1e1000+{k})", "play": {"Col": "left"}} for k in range(200)]
+    with pytest.raises(InputError, match="node 'far away': the common denominator"):
+        policy_from_dict(data, GAME)
+
+
+@pytest.mark.parametrize("name", ["missing.json", ".", "nul\0.json"])
+def test_a_path_that_cannot_be_read_is_named(tmp_path, name):
+    with pytest.raises(InputError, match="cannot be read"):
+        load_game(f"{tmp_path}/{name}")
+
+
+def test_a_failed_write_leaves_the_old_file_and_no_other(tmp_path, monkeypatch):
+    def full(descriptor):
+        raise OSError(28, "No space left on device")
+
+    path = written(tmp_path, "game.json", "old")
+    monkeypatch.setattr(os, "fsync", full)
+    with pytest.raises(InputError, match="No space left"):
+        write_atomically(path, "new")
+    assert list(tmp_path.iterdir()) == [path] and path.read_text() == "old"

@@ -1,0 +1,46 @@
+import pytest
+from flint import fmpq
+from sample_files import NFG_OUTCOMES, NFG_PAYOFFS, written
+
+from exactvsi import InputError, load_game
+from exactvsi.formats.nfg import game_from_nfg
+
+
+@pytest.mark.parametrize("text", [NFG_PAYOFFS, NFG_OUTCOMES])
+def test_both_bodies_list_the_first_players_action_fastest(tmp_path, text):
+    game = load_game(written(tmp_path, "game.txt", text))
+    assert (game.agents, game.discount) == (("Row", "Col"), 0)
+    assert game.stages[0].actions == {1: ("1", "2"), 2: ("1", "2", "3")}
+    rewards = [tuple(outcome.rewards.values()) for outcome in game.stages[0].outcomes]
+    assert rewards == [(1, 7), (2, 8), (), (4, 10), (5, 11), (6, fmpq(25, 2))]
+
+
+def test_order_with_three_players():
+    game = game_from_nfg('NFG 1 R "" { "A" "B" "C" } { 2 3 2 } ' + " ".join(f"{k} 0 0" for k in range(1, 13)))
+    for joint, outcome in enumerate(game.stages[0].outcomes):
+        a, b, c = (int(action) - 1 for action in game.play(0, joint).values())
+        assert outcome.rewards[1] == 1 + a + 2 * b + 6 * c
+
+
+def test_empty_repeated_and_reserved_names_are_numbered():
+    game = game_from_nfg(r'NFG 1 R "" { "" "principal" } { { "x" "x" } { "say \"no\"" } } 1 1 1 1')
+    assert game.agents == ("Player 1", "principal (2)")
+    assert game.stages[0].actions == {1: ("x", "x (2)"), 2: ('say "no"',)}
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (NFG_PAYOFFS.replace(" 12.5", ""), "line 3: expected a payoff, found the end of the file"),
+        (NFG_PAYOFFS.replace("12.5", "12,5"), "line 3: found '5' after the last of the 6 joint actions"),
+        (NFG_PAYOFFS.replace("12.5", "x"), "line 3: 'x' is not a number"),
+        (NFG_PAYOFFS.replace("{ 2 3 }", "{ 2 0 }"), "line 1: expected a number of strategies"),
+        (NFG_PAYOFFS.replace("{ 2 3 }", "{ 1000 1000 }"), "too short"),
+        (NFG_PAYOFFS.replace("{ 2 3 }", "{ 2 999999999 }"), "more joint actions than the limit"),
+        (NFG_OUTCOMES.replace("0 5", "0 6"), "line 5: expected an outcome number from 0 to 5, found '6'"),
+        ('NFG 1 R "open', "expected text in double quotes"),
+    ],
+)
+def test_faults_are_named_with_their_line(text, message):
+    with pytest.raises(InputError, match=message):
+        game_from_nfg(text)
