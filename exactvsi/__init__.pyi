@@ -1,6 +1,11 @@
 from . import constructions as constructions
 from . import plots as plots
 from .algebraic import Algebraic as Algebraic
+from .answers.bounds import verify_at_least as verify_at_least
+from .answers.bounds import verify_at_most as verify_at_most
+from .answers.inducibility import verify_inducible as verify_inducible
+from .answers.outer_sets import value_sets as value_sets
+from .answers.solving import solve as solve
 from .builders import game_from_arrays as game_from_arrays
 from .builders import game_from_function as game_from_function
 from .builders import repeated_game as repeated_game

@@ -43,6 +43,11 @@ class Bound(NamedTuple):
     direction: Vector
     cites: Citation
 
+    @staticmethod
+    def of(cuts: Sequence[Cut], index: int) -> "Bound":
+        """The bound that one cut states."""
+        return Bound(cuts[index].state, cuts[index].direction, {index: ONE})
+
 
 class ProfitablePlan(NamedTuple):
     """A deviation plan that pays when `agent` is told `told` at `node`."""

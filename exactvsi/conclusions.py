@@ -30,7 +30,7 @@ def certified(replay: Replay, claim: Claim) -> Certificate:
 
 def shortened(value: Number, *, up: bool, give: Number | None = None) -> Number:
     """A long fraction as a short decimal on the safe side, no further off than `give`."""
-    if isinstance(value, fmpq) and value.height_bits() > 64:
+    if isinstance(value, fmpq) and value.height_bits() > 40:
         for digits in (12, 16, 24):
             short = number(decimal(value, up=up, digits=digits))
             if give is None or (short - value if up else value - short) <= give:

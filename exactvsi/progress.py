@@ -29,6 +29,7 @@ class Deadline:
         if seconds is not None and not (isinstance(seconds, int | float) and seconds >= 0):
             raise InputError(f"expected a number of seconds, at least 0, found {quoted(seconds)}", "time limit")
         self.began, self.seconds, self.interrupted = time.monotonic(), seconds, False
+        self.reserve = 0.0  # the seconds to keep for winding up
 
     @property
     def elapsed(self) -> float:
@@ -36,7 +37,7 @@ class Deadline:
 
     @property
     def passed(self) -> bool:
-        return self.interrupted or (self.seconds is not None and self.elapsed >= self.seconds)
+        return self.interrupted or (self.seconds is not None and self.elapsed + self.reserve >= self.seconds)
 
     @property
     def reason(self) -> str:
@@ -61,3 +62,15 @@ class Deadline:
             yield self
         finally:
             signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+class Run(NamedTuple):
+    """What all the searches for one answer share."""
+
+    deadline: Deadline
+    listener: Listener | None = None
+    seed: int = 0
+
+
+class Stuck(Exception):
+    """A search cannot go on, for the reason given."""

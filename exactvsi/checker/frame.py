@@ -27,7 +27,7 @@ class Frame:
         self._rewards: dict[tuple[int, int], list[fmpq]] = {}
         for coordinate, ranges in box.items():
             self._confirm_box(coordinate, ranges)
-            self._box[coordinate] = ranges
+            self._box[coordinate] = [(max(a, c), min(b, d)) for (a, b), (c, d) in zip(ranges, self.box(coordinate))]
 
     def rewards(self, state: int, coordinate: int) -> list[fmpq]:
         """By joint action."""
@@ -42,10 +42,11 @@ class Frame:
         return sum((self.weights.get(player, ZERO) * reward for player, reward in outcome.rewards.items()), ZERO)
 
     def box(self, coordinate: int) -> Ranges:
-        """By state, a least and a greatest value. Unless the certificate has better, the extreme rewards for ever."""
+        """By state, a least and a greatest value. The extreme rewards for ever, or better from the certificate."""
         if coordinate not in self._box:
             states = range(len(self.game.stages))
-            paid = [reward for state in states for reward in self.rewards(state, coordinate)]
+            rewards = [reward for state in states for reward in self.rewards(state, coordinate)]
+            paid = [reward for reward in rewards if reward] + [ZERO] * (not all(rewards))
             widest = (min(paid) / (1 - self.game.discount), max(paid) / (1 - self.game.discount))
             self._box[coordinate] = [(ZERO, ZERO) if state in self.game.endings else widest for state in states]
         return self._box[coordinate]

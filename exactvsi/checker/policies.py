@@ -3,6 +3,7 @@
 The certificate estimates values at some nodes; elsewhere the box stands in. If one Bellman step moves the estimates
 by at most rho in some direction, the true values lie at most rho / (1 - g) beyond them in that direction. This holds
 for obedience, for a fixed plan, and for the best plan, whose step takes the best action after each recommendation.
+An agent who gains from no single deviation gains from no plan, and then has no slack at all despite these errors.
 """
 
 from collections.abc import Callable, Iterable, Mapping
@@ -30,7 +31,7 @@ class Estimate:
         require(all(index in plays.reached for index in table), f"coordinate {coordinate} lists a node never reached")
         self._after_deviating: dict[tuple[int, int], Number] = {}
         self.parts = {index: self._parts(index, choice) for index in table}
-        moved = [sum(parts.values(), ZERO) - table[index] for index, parts in self.parts.items()]
+        moved = [sum((max(row.values()) for row in self.parts[k].values()), ZERO) - table[k] for k in table]
         self.error = (max if side == HIGH else min)([ZERO, *moved]) / (1 - plays.discount)
 
     def value(self, index: int) -> Number:
@@ -38,16 +39,17 @@ class Estimate:
             return self.table[index] + self.error
         return self.box[self.plays.policy.nodes[index].state][self.side]
 
-    def part(self, index: int, told: int, chance: Number) -> Number:
-        """The bound on the value at a node that comes from being told `told`, which has this chance."""
-        return self.parts[index][told] + chance * self.plays.discount * self.error
+    def options(self, index: int, told: int, chance: Number) -> dict[int, Number]:
+        """By action played, the bound on the share of a node's value that comes from a recommendation of this chance."""
+        spread = chance * self.plays.discount * self.error
+        return {played: part + spread for played, part in self.parts[index][told].items()}
 
-    def _parts(self, index: int, choice: Choice) -> dict[int, Number]:
+    def _parts(self, index: int, choice: Choice) -> dict[int, dict[int, Number]]:
         node, agent = self.plays.policy.nodes[index], self.coordinate
         stage = self.plays.frame.game.stages[node.state]
-        parts = {}
+        parts: dict[int, dict[int, Number]] = {}
         for told, moves in self.plays.recommendations(node, agent).items():
-            options = []
+            parts[told] = {}
             for played in choice(index, told) if agent in stage.deviators else (told,):
                 total: Number = ZERO
                 for move in moves:
@@ -55,8 +57,7 @@ class Estimate:
                         total += move.probability * self._worth(node, move, move.joint, None)
                     else:
                         total += move.probability * self._deviating(node, move, stage.swap(move.joint, agent, played))
-                options.append(total)
-            parts[told] = max(options)
+                parts[told][played] = total
         return parts
 
     def _deviating(self, node: Node, move: Move, joint: int) -> Number:
@@ -133,17 +134,21 @@ class Plays:
 
         obeying = self.obeying(agent, LOW)
         best = Estimate(self, agent, self.evidence.responses.get(agent, {}), HIGH, anything)
-        gains, conditional, totals = [], [], []
+        gains, conditional, totals, tempted = [], [], [], False
         for index in choosing:
             if index not in best.table or index not in obeying.table:
                 raise InvalidCertificate(f"agent {agent} has a choice at node {nodes[index].name!r} but no estimates")
             total: Number = ZERO
             for told, chance in self._chances(index, agent).items():
-                gain = best.part(index, told, chance) - obeying.part(index, told, chance)
+                options, obeyed = best.options(index, told, chance), obeying.options(index, told, chance)[told]
+                tempted = tempted or any(worth > obeyed for played, worth in options.items() if played != told)
+                gain = max(options.values()) - obeyed
                 gains.append(gain)
                 conditional.append(gain / chance)
                 total += gain
             totals.append(total)
+        if not tempted:
+            return ZERO, ZERO
         # Where the agent has no choice, any gain is made at least one step later, at a node where they do.
         idle: Number = self.discount * max(totals) if len(choosing) < len(self.reached) else ZERO
         if idle and len(best.table) == len(self.reached):
@@ -168,4 +173,5 @@ class Plays:
         require(index in self.policy.reached, "no history from the start reaches the node of the deviation")
         chances = self._chances(index, agent)
         require(told in chances, "the action of the deviation is never recommended at its node")
-        return deviating.part(index, told, chances[told]) - obeying.part(index, told, chances[told]), chances[told]
+        (planned_worth,) = deviating.options(index, told, chances[told]).values()
+        return planned_worth - obeying.options(index, told, chances[told])[told], chances[told]

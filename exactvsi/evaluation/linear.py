@@ -25,7 +25,7 @@ def fixed_point(rows: Mapping[int, Row]) -> dict[int, Number]:
         columns = {index: position for position, index in enumerate(component)}
         system: list[list[Number]] = []
         for index in component:
-            equation: list[Number] = [ZERO] * len(component) + [rows[index].constant]
+            equation: list[Number] = [*[ZERO] * len(component), rows[index].constant]
             equation[columns[index]] = ONE
             for other, weight in rows[index].weights.items():
                 if other in columns:

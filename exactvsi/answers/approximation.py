@@ -1,0 +1,68 @@
+"""`solve` for positive epsilon and delta: refine until the float policy meets both, then have it checked."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from exactvsi.answers.ladder import replayed
+from exactvsi.certificate import Evidence
+from exactvsi.checker import Replay
+from exactvsi.claims import Tolerance
+from exactvsi.conclusions import solution
+from exactvsi.floats.compiling import Floats
+from exactvsi.floats.tables import ScaledGame
+from exactvsi.game import Game
+from exactvsi.numbers import Number, rational
+from exactvsi.objective import Objective
+from exactvsi.progress import Run, Stuck
+from exactvsi.results import Solution
+from exactvsi.search.draft import Draft
+from exactvsi.search.driver import Search
+from exactvsi.search.engine import Imprecise
+
+# The shares of epsilon and delta that the floats may use, try after try; the rest is for rounding.
+SHARES = (0.95, 0.7, 0.3)
+
+
+def approximately(
+    game: Game, objective: Objective, epsilon: Number, tolerance: Tolerance, run: Run
+) -> tuple[Solution, bool]:
+    """The solution, and whether it was floating point that kept it from being solved."""
+    scaled = ScaledGame(game, objective)
+    best = solution(Replay(game, objective, Evidence()), epsilon, tolerance)
+    for attempt, share in enumerate(SHARES):
+        search, failure = None, None
+        try:
+            allowed = np.maximum(scaled.scale(tolerance.delta) * share, 1e-300)
+            search = Search(scaled, run._replace(seed=run.seed + attempt), allowed, conditional=tolerance.conditional)
+            _refine(search, epsilon * rational(share), allowed, tolerance.conditional)
+        except Stuck as stuck:
+            failure = stuck
+        reason = str(failure or "rounding errors spoiled the proof")
+        replay = None if search is None else _checked(search)
+        if replay is not None:
+            found = solution(replay, epsilon, tolerance, reason)
+            best = found if found.policy is not None or best.policy is None else best
+        best = replace(best, reason=reason if best.reason else "", history=tuple(search.history if search else ()))
+        if best.status == "solved" or (failure is not None and not isinstance(failure, Imprecise)):
+            return best, False
+    return best, True
+
+
+def _refine(search: Search, epsilon: Number, allowed: Floats, conditional: bool) -> None:
+    gap = max(float(min(epsilon / search.plan.unit, rational(1e30))), 1e-300)
+
+    def measure(draft: Draft) -> tuple[float, Floats]:
+        slacks = np.zeros(len(allowed))
+        slacks[draft.choosers] = [draft.slack(agent, conditional) for agent in draft.choosers]
+        return search.gap(draft) / gap, slacks / allowed
+
+    search.refine(measure)
+
+
+def _checked(search: Search) -> Replay | None:
+    scaled, evidence = search.scaled, search.outer_evidence()
+    if search.draft is not None:
+        plays = search.draft.evidence([scaled.coordinates - 1])
+        evidence = replace(plays, box=evidence.box, cuts=evidence.cuts, bounds=evidence.bounds)
+    return replayed(scaled.game, scaled.objective, evidence, lambda replay: replay.upper() is not None)

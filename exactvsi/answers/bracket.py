@@ -1,0 +1,96 @@
+"""A bracket on the best value of a delta-CE, proved from both sides and narrowed until it answers a question."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+from flint import fmpq
+
+from exactvsi.algebraic import Algebraic
+from exactvsi.answers.ladder import EXACT_FROM, Ladder, replayed
+from exactvsi.certificate import Evidence
+from exactvsi.checker import Replay
+from exactvsi.claims import Tolerance
+from exactvsi.evaluation.exact import exact_evidence
+from exactvsi.exact.one_shot import is_small_one_shot, one_shot_optimum
+from exactvsi.game import Game
+from exactvsi.numbers import Number
+from exactvsi.objective import Objective
+from exactvsi.policy import Policy
+from exactvsi.progress import Progress, Run
+
+# Would a policy of this value, if there is one, and this upper bound answer the question?
+Question = Callable[[Number | None, Number], bool]
+
+
+class Bracket:
+    def __init__(self, game: Game, objective: Objective, tolerance: Tolerance, run: Run) -> None:
+        self.game, self.objective, self.tolerance, self.run = game, objective, tolerance, run
+        self.above = Replay(game, objective, Evidence())
+        self.below: Replay | None = None
+        self.reason = ""
+        self.history: list[Progress] = []
+
+    @property
+    def upper(self) -> Number:
+        return self.above.upper(self.tolerance)
+
+    @property
+    def value(self) -> Number | None:
+        return None if self.below is None else self.below.value
+
+    def offer_cuts(self, evidence: Evidence | None) -> None:
+        replay = replayed(self.game, self.objective, evidence, lambda r: r.upper(self.tolerance) < self.upper)
+        self.above = replay or self.above
+
+    def offer_policy(self, evidence: Evidence) -> None:
+        def better(replay: Replay) -> bool:
+            gains = self.value is None or replay.value > self.value
+            return gains and replay.slacks[self.tolerance.conditional] <= self.tolerance.delta
+
+        self.below = replayed(self.game, self.objective, evidence, better) or self.below
+
+    def both_sides(self) -> Replay:
+        if self.below is None or self.below.evidence is self.above.evidence:
+            return self.above
+        cuts = self.above.evidence
+        evidence = replace(self.below.evidence, cuts=cuts.cuts, bounds=cuts.bounds, box={**self.below.evidence.box, **cuts.box})
+        return Replay(self.game, self.objective, evidence)
+
+    def narrow(self, answered: Question, gap: Number | None = None) -> None:
+        """`gap` is a width, in the game's units, that is known to be enough. If none is reached, `reason` says why."""
+        if self.game.start in self.game.endings:
+            self.offer_policy(exact_evidence(Policy(self.game, (), {}), self.objective))
+        elif is_small_one_shot(self.game) and isinstance(self.tolerance.delta, fmpq):
+            evidence = one_shot_optimum(self.game, self.objective, self.tolerance)
+            self.offer_cuts(evidence)
+            self.offer_policy(evidence)
+        elif not answered(None, self.upper):
+            ladder = Ladder(self.game, self.objective, self.tolerance, self.run)
+            with ladder:
+                for _ in self._improvements(ladder, answered, gap):
+                    if answered(self.value, self.upper):
+                        break
+            self.reason, self.history = ladder.reason, ladder.history
+            if not answered(self.value, self.upper):
+                self.offer_cuts(ladder.outer_evidence())
+
+    def _improvements(self, ladder: Ladder, answered: Question, gap: Number | None) -> Iterator[None]:
+        own = len(self.game.players)
+        for level in ladder.levels(gap):
+            estimate = ladder.search.upper()
+            if answered(self.value, estimate):
+                yield self.offer_cuts(ladder.outer_evidence())
+            elif answered(estimate, estimate):
+                for found in ladder.equilibria(level, [own], exact_values=not gap):
+                    yield self.offer_policy(found.evidence)
+                    if answered(self.value, estimate):
+                        yield self.offer_cuts(ladder.outer_evidence())
+                    elif not gap and self.value is not None and ladder.is_near(self.value, level):
+                        yield from self._exact_bounds(ladder, level, self.value)
+            if not gap and self.value is None:
+                yield from self._exact_bounds(ladder, level, None)
+
+    def _exact_bounds(self, ladder: Ladder, level: float, value: Number | None) -> Iterator[None]:
+        if level <= EXACT_FROM:
+            for evidence in ladder.exact_bounds(level, value if isinstance(value, Algebraic) else None):
+                yield self.offer_cuts(evidence)

@@ -1,0 +1,140 @@
+"""A search taken to ever finer levels, and the evidence that can be drawn from it at each."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Iterator, Sequence
+from dataclasses import replace
+from functools import cached_property
+
+from flint import fmpq
+
+from exactvsi.algebraic import Algebraic
+from exactvsi.certificate import Evidence
+from exactvsi.checker import Replay
+from exactvsi.claims import Tolerance
+from exactvsi.errors import InputError, InvalidCertificate
+from exactvsi.game import Game
+from exactvsi.numbers import Number, rational
+from exactvsi.objective import Objective
+from exactvsi.progress import Progress, Run, Stuck
+
+import numpy as np
+from exactvsi.exact.cuts import exact_bounds
+from exactvsi.exact.margins import exact_equilibria, thresholds
+from exactvsi.exact.policies import Polished
+from exactvsi.floats.tables import ScaledGame
+from exactvsi.search.driver import Search
+
+# Levels are errors as shares of the range of values.
+FIRST_LEVEL, EXACT_FROM, LAST_LEVEL = 1e-2, 2e-5, 1e-10
+MOST_NODES = 10_000  # beyond this, a finer level that nobody asked for by number is not worth its time
+
+
+def replayed(
+    game: Game, objective: Objective, evidence: Evidence | None, test: Callable[[Replay], bool]
+) -> Replay | None:
+    """The replay of the evidence, if the checker accepts what `test` asks of it and `test` is content."""
+    try:
+        replay = None if evidence is None else Replay(game, objective, evidence)
+        return replay if replay is not None and test(replay) else None
+    except (InvalidCertificate, InputError):  # the second, if a guess needs too large a field
+        return None
+
+
+class Ladder:
+    """As a context, it turns a search that gets stuck into a `reason`."""
+
+    def __init__(
+        self,
+        game: Game,
+        objective: Objective,
+        tolerance: Tolerance,
+        run: Run,
+        pinned: tuple[int, ...] = (),
+        roots: Sequence[int] | None = None,
+    ) -> None:
+        self.scaled, self.tolerance, self.run = ScaledGame(game, objective), tolerance, run
+        self.pinned, self.roots = pinned, roots
+        self.reason = "no exact structure was recognised, down to the finest accuracy of the search"
+        self.accuracy = LAST_LEVEL
+        self._share = 1.0  # of delta, that each incentive row of a policy may use
+
+    def __enter__(self) -> Ladder:
+        return self
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> bool:
+        if isinstance(error, Stuck):
+            self.reason = str(error)
+        return isinstance(error, Stuck)
+
+    def _new_search(self, tolerance: Tolerance, run: Run) -> Search:
+        accuracy = np.full(self.scaled.coordinates, self.accuracy * self.scaled.patience)
+        return Search(self.scaled, run, accuracy, tolerance=tolerance, pinned=self.pinned, roots=self.roots)
+
+    @cached_property
+    def search(self) -> Search:
+        return self._new_search(self.tolerance, self.run)
+
+    @property
+    def history(self) -> list[Progress]:
+        return self.search.history if "search" in vars(self) else []
+
+    def levels(self, enough: Number | None = None) -> Iterator[float]:
+        """Each level once the search has reached it. `enough` is an error, in the game's units, that would do."""
+        level, step, units = FIRST_LEVEL, 30, self.scaled.scale(enough or fmpq(0))
+        if enough:
+            level, step = min(level, units[list(self.pinned) or -1].min() / 3), 6
+        level = max(level, LAST_LEVEL)
+        if len(self.scaled.game.agents) > 4:
+            self.accuracy = max(level / step**3, LAST_LEVEL)  # each agent fewer to track is worth more than digits
+        while True:
+            nodes = len(self.search.approach(level).layer)
+            yield level
+            if level <= self.accuracy:
+                return
+            if nodes > MOST_NODES and not enough:
+                raise Stuck("no exact structure was recognised before the policy grew too large")
+            level = max(level / step, self.accuracy)
+
+    def is_near(self, value: Number, level: float) -> bool:
+        """Whether the search's upper bound might be converging to this value."""
+        return self.search.upper() - value < self.search.plan.unit * rational(30 * level / self.scaled.patience)
+
+    def outer_evidence(self) -> Evidence | None:
+        return self.search.outer_evidence() if "search" in vars(self) else None
+
+    def exact_bounds(self, level: float, hint: Algebraic | None) -> Iterator[Evidence]:
+        if isinstance(self.tolerance.delta, fmpq):
+            tight = self.search.tightened()
+            for threshold in thresholds(level):
+                if (evidence := exact_bounds(tight, self.tolerance, threshold, hint)) is not None:
+                    yield evidence
+
+    def equilibria(self, level: float, coordinates: Collection[int], *, exact_values: bool) -> Iterator[Polished]:
+        """Candidates for delta-CEs near the roots."""
+        search = self.search
+        if self.tolerance.delta:
+            yield from self._relaxed(level, coordinates)
+            if not exact_values:
+                return
+            search = self._strict
+        for found in exact_equilibria(search, level, coordinates, exact_values=exact_values):
+            yield found._replace(evidence=replace(found.evidence, box=search.box()))
+
+    @cached_property
+    def _strict(self) -> Search:
+        return self._new_search(Tolerance(), self.run._replace(listener=None))
+
+    def _relaxed(self, level: float, coordinates: Collection[int]) -> Iterator[Polished]:
+        """Gains at single steps add up along a plan, so each row gets the share of delta that the sum allows."""
+        delta, conditional = self.tolerance.delta, self.tolerance.conditional
+        allowed = self.scaled.scale(delta)
+        for _ in range(4):
+            search = self._new_search(Tolerance(delta * rational(self._share), conditional), self._strict.run)
+            draft = search.approach(min(level, allowed.min() / 20))
+            excess = max([1e-9, *(draft.slack(agent, conditional) / allowed[agent] for agent in draft.choosers)])
+            if excess < 1:
+                yield Polished(replace(draft.evidence(coordinates), box=search.box()), list(draft.roots))
+            self._share, previous = min(self._share / excess * (1 - min(3 * level / allowed.min(), 0.1)), 1.0), self._share
+            if excess < 1 and self._share <= previous * 1.01:
+                return

@@ -1,0 +1,166 @@
+"""Exact solutions of a polynomial system, near a given approximate one.
+
+The system may repeat itself and leave some unknowns free. Gauss-Newton steps settle on its solution set; the free
+unknowns are then fixed at simple fractions, and the rest are refined to many digits and recognised.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+from math import prod
+
+import numpy as np
+from flint import fmpq
+
+from exactvsi.algebraic import Algebraic
+from exactvsi.exact.recognition import approximation, recognise, simplest
+from exactvsi.floats.compiling import Floats
+from exactvsi.numbers import ONE, ZERO, Number
+from exactvsi.progress import Deadline
+
+PRECISIONS = (160, 640, 2560, 10240)
+MOST_UNKNOWNS = 900
+RANK_TOLERANCE = 1e-8
+
+
+class Polynomial:
+    """Rational coefficients by monomial, a monomial being the sorted numbers of its unknowns."""
+
+    def __init__(self, terms: Mapping[tuple[int, ...], fmpq]) -> None:
+        self.terms = terms
+
+    @staticmethod
+    def total(parts: Iterable["Polynomial | fmpq"]) -> "Polynomial":
+        terms: dict[tuple[int, ...], fmpq] = {}
+        for part in parts:
+            for monomial, coefficient in part.terms.items() if isinstance(part, Polynomial) else [((), part)]:
+                terms[monomial] = terms.get(monomial, ZERO) + coefficient
+        return Polynomial({monomial: coefficient for monomial, coefficient in terms.items() if coefficient})
+
+    def __add__(self, other: "Polynomial | fmpq") -> "Polynomial":
+        return Polynomial.total([self, other])
+
+    def __sub__(self, other: "Polynomial | fmpq") -> "Polynomial":
+        return self + other * -ONE
+
+    def __mul__(self, other: "Polynomial | fmpq") -> "Polynomial":
+        if not isinstance(other, Polynomial):
+            return Polynomial({monomial: c * other for monomial, c in self.terms.items()} if other else {})
+        pairs = ((m + n, c * d) for m, c in self.terms.items() for n, d in other.terms.items())
+        return Polynomial.total(Polynomial({tuple(sorted(monomial)): c}) for monomial, c in pairs)
+
+    def at(self, point: Mapping[int, Number]) -> Number:
+        return sum((prod((point[k] for k in monomial), start=c) for monomial, c in self.terms.items()), ZERO)
+
+
+class System:
+    def __init__(self) -> None:
+        self.start: list[float] = []
+        self.derived: list[bool] = []
+        self.equations: list[Polynomial] = []
+
+    def unknown(self, estimate: float, *, derived: bool = False) -> Polynomial:
+        """A `derived` unknown follows from the others, so it is the last to be left free."""
+        self.start.append(estimate)
+        self.derived.append(derived)
+        return Polynomial({(len(self.start) - 1,): ONE})
+
+    def estimate(self, polynomial: Polynomial) -> float:
+        return sum(float(c) * prod(self.start[k] for k in monomial) for monomial, c in polynomial.terms.items())
+
+    def require_zero(self, polynomial: Polynomial) -> None:
+        if polynomial.terms:
+            self.equations.append(polynomial)
+
+    def solve(
+        self, wanted: Iterable[Polynomial] | None, slop: float, deadline: Deadline, hint: Algebraic | None = None
+    ) -> dict[int, Number] | None:
+        """The unknowns that occur in `wanted`, or all. Those that are free move by at most `slop`."""
+        if len(self.start) > MOST_UNKNOWNS:
+            return None
+        numeric = _Numeric(self.equations, len(self.start))
+        point = numeric.settle(np.array(self.start), np.arange(len(self.start)))
+        if point is None:
+            return None
+        bound = _independent_columns(numeric.jacobian(point), np.where(self.derived, 1e3, 1.0))
+        room = _rational(slop)
+        exact = {k: simplest(_rational(x) - room, _rational(x) + room) for k, x in enumerate(point) if k not in bound}
+        point[list(exact)] = [float(value) for value in exact.values()]
+        columns = np.array(sorted(bound), int)
+        if (point := numeric.settle(point, columns)) is None:
+            return None
+        inverse = np.linalg.pinv(numeric.jacobian(point)[:, columns])
+        exact |= {k: _rational(point[k]) for k in bound}
+        needed = sorted(exact if wanted is None else {k for p in wanted for monomial in p.terms for k in monomial})
+        for bits in PRECISIONS:
+            if bits * len(numeric.coefficients) > 1e7 or not self._refine(exact, columns, inverse, bits + 48, deadline):
+                break
+            if (found := recognise([exact[k] for k in needed], bits, hint)) is not None:
+                return dict(zip(needed, found))
+        return None
+
+    def _refine(
+        self, point: dict[int, fmpq], columns: Sequence[int] | np.ndarray, inverse: Floats, bits: int, deadline: Deadline
+    ) -> bool:
+        """Newton's method with exact residuals and one float Jacobian. False if the residuals stop falling."""
+        reached = 0
+        while not deadline.passed:
+            residuals = [approximation(equation.at(point), bits + 64) for equation in self.equations]
+            correct = min((r.q.bit_length() - abs(r.p).bit_length() for r in residuals if r), default=bits)
+            if correct >= bits or correct < reached + 4:
+                return bool(correct >= bits)
+            reached = correct
+            steps = inverse @ np.array([float(residual * 2**reached) for residual in residuals])
+            for k, step in zip(columns, np.ldexp(steps, 52).tolist()):
+                point[int(k)] -= fmpq(round(step), 2 ** (reached + 52))
+        return False
+
+
+class _Numeric:
+    """The system in floats. Short monomials are padded with an extra unknown that is always 1."""
+
+    def __init__(self, equations: Sequence[Polynomial], unknowns: int) -> None:
+        terms = [(row, m, c) for row, equation in enumerate(equations) for m, c in equation.terms.items()]
+        degree = max((len(monomial) for _, monomial, _ in terms), default=1)
+        self.shape = (len(equations), unknowns + 1)
+        self.rows = np.array([row for row, _, _ in terms], int)
+        self.factors = np.array([(*m, *[unknowns] * degree)[:degree] for _, m, _ in terms], int).reshape(-1, degree)
+        self.coefficients = np.array([float(coefficient) for _, _, coefficient in terms])
+
+    def residuals(self, point: Floats) -> Floats:
+        terms = self.coefficients * np.append(point, 1.0)[self.factors].prod(axis=1)
+        return np.bincount(self.rows, terms, self.shape[0]).astype(float)
+
+    def jacobian(self, point: Floats) -> Floats:
+        matrix, values = np.zeros(self.shape), np.append(point, 1.0)[self.factors]
+        for k in range(self.factors.shape[1]):
+            np.add.at(matrix, (self.rows, self.factors[:, k]), self.coefficients * np.delete(values, k, 1).prod(axis=1))
+        return matrix[:, :-1]
+
+    def settle(self, start: Floats, columns: np.ndarray) -> Floats | None:
+        point, previous = start.copy(), np.inf
+        for step in range(30):
+            residuals = self.residuals(point)
+            size = abs(residuals).max(initial=0.0)
+            if size < 1e-15 or (step > 1 and size > previous / 2):
+                break
+            point[columns] -= np.linalg.lstsq(self.jacobian(point)[:, columns], residuals, rcond=RANK_TOLERANCE)[0]
+            previous = size
+            if abs(point - start).max() > 0.1:
+                return None
+        return point if size < 1e-13 * abs(point).max(initial=1.0) else None
+
+
+def _independent_columns(matrix: Floats, preference: Floats) -> set[int]:
+    """Gram-Schmidt with column pivoting."""
+    chosen: set[int] = set()
+    while True:
+        lengths = np.sqrt(np.einsum("ij,ij->j", matrix, matrix))
+        column = int(np.argmax(np.where(lengths > 10 * RANK_TOLERANCE, lengths * preference, 0.0)))
+        if lengths[column] <= 10 * RANK_TOLERANCE:
+            return chosen
+        chosen.add(column)
+        unit = matrix[:, column] / lengths[column]
+        matrix = matrix - np.outer(unit, unit @ matrix)
+
+
+def _rational(value: float) -> fmpq:
+    return fmpq(*float(value).as_integer_ratio())

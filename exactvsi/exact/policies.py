@@ -1,0 +1,190 @@
+"""Turning a draft into an exact CE.
+
+Where obeying wins clearly, rounded probabilities will do. The other nodes, and all that their values depend on, are
+the core. Core nodes with the same values are merged, and the core's tight incentive rows and Bellman equations are
+solved exactly. The checker then gets exact values on the core, and safe bounds elsewhere.
+"""
+
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from flint import fmpq
+
+from exactvsi.certificate import Evidence, Table
+from exactvsi.errors import InputError
+from exactvsi.evaluation.exact import policy_values
+from exactvsi.exact.equations import Polynomial, System
+from exactvsi.exact.incentives import incentives
+from exactvsi.numbers import ONE, Number
+from exactvsi.policy import Move, Policy
+from exactvsi.progress import Deadline
+from exactvsi.search.draft import Draft
+
+MOST_CORE_NODES = 100
+Way = tuple[int, tuple[int, ...]]  # a joint action, numbered across states, and the next node for each of its edges
+
+
+class Polished(NamedTuple):
+    """Evidence for an exact CE, and the node of its policy that stands for each root of the draft."""
+
+    evidence: Evidence
+    roots: list[int]
+
+
+class _TooLarge(Exception):
+    pass
+
+
+def exact_equilibrium(
+    draft: Draft, threshold: float, coordinates: Collection[int], exact_at: Iterable[int], deadline: Deadline
+) -> Polished | None:
+    """`threshold` tells tight from slack and equal from different. The values at the nodes `exact_at` will be exact."""
+    try:
+        core = _Core(draft, threshold, coordinates, exact_at)
+    except _TooLarge:
+        return None
+    chances = core.solve(deadline)
+    try:
+        return None if chances is None else core.polished(chances)
+    except InputError:  # the guessed probabilities do not make a policy
+        return None
+
+
+class _Core:
+    def __init__(self, draft: Draft, threshold: float, coordinates: Collection[int], exact_at: Iterable[int]) -> None:
+        self.draft, self.flat, self.game, self.threshold = draft, draft.flat, draft.scaled.tables, threshold
+        self.coordinates = sorted({*coordinates, *draft.choosers})
+        self.values = np.stack([draft.assessed(coordinate)[1].values for coordinate in self.coordinates], axis=1)
+        self.tight: dict[int, list[tuple[int, int, int]]] = {}
+        for agent in draft.choosers:
+            rows = incentives(draft, agent)
+            for node, told, played in zip(*(column[rows.surplus < threshold].tolist() for column in rows[:3])):
+                self.tight.setdefault(node, []).append((agent, told, played))
+        self.standing_for = np.append(np.arange(len(self.values)), -1).astype(np.int32)
+        self.members: list[int] = []
+        self.ways: dict[int, dict[Way, float]] = {}
+        for node in [*exact_at, *self.tight]:
+            self._admit(node)
+            while len(self.ways) < len(self.members):
+                self._expand(self.members[len(self.ways)])
+
+    def _admit(self, node: int) -> int:
+        if node < 0:
+            return node
+        near = abs(self.values[self.members] - self.values[node]).max(axis=1, initial=0) < self.threshold
+        if len(twins := np.flatnonzero(near & (self.flat.state[self.members] == self.flat.state[node]))):
+            self.standing_for[node] = self.members[twins[0]]
+        elif len(self.members) == MOST_CORE_NODES:
+            raise _TooLarge
+        else:
+            self.members.append(node)
+        return int(self.standing_for[node])
+
+    def _edges(self, joint: int) -> range:
+        return range(self.game.first_edge[joint], self.game.first_edge[joint + 1])
+
+    def _expand(self, node: int) -> None:
+        flat, ways = self.flat, self.ways.setdefault(node, {})
+        moves = range(flat.first_move[node], flat.first_move[node + 1])
+        for move in moves:
+            if flat.chance[move] >= min(self.threshold, flat.chance[moves].max()):
+                joint = int(flat.joint[move])
+                way = joint, tuple(map(self._admit, flat.onward[move, : len(self._edges(joint))].tolist()))
+                ways[way] = ways.get(way, 0.0) + flat.chance[move]
+        for row in self.tight.get(node, ()):
+            for _, other in self._deviations(node, *row):
+                for edge in self._edges(other):
+                    self._admit(int(flat.punish[0, row[0], self.game.edge_state[edge]]))
+
+    def _deviations(self, node: int, agent: int, told: int, played: int) -> list[tuple[Way, int]]:
+        """The node's ways that tell the agent `told`, each with the joint action that playing `played` makes of it."""
+        state = self.flat.state[node]
+        stage, first = self.draft.scaled.game.stages[state], int(self.game.first_joint[state])
+        told_so = [way for way in self.ways[node] if stage.action(way[0] - first, agent) == told]
+        return [(way, first + stage.swap(way[0] - first, agent, played)) for way in told_so]
+
+    def solve(self, deadline: Deadline) -> dict[int, dict[Way, Number]] | None:
+        if not self.members:
+            return {}
+        system, scaled = System(), self.draft.scaled
+        chances = {node: {way: system.unknown(x) for way, x in ways.items()} for node, ways in self.ways.items()}
+        agents = sorted({row[0] for node in self.members for row in self.tight.get(node, ())})
+        values = {
+            (node, agent): system.unknown(self.values[node, self.coordinates.index(agent)], derived=True)
+            for node in self.members
+            for agent in agents
+        }
+
+        def worth(node: int, agent: int, joint: int, following: Iterable[int]) -> Polynomial:
+            state = int(self.flat.state[node])
+            joint -= int(self.game.first_joint[state])
+            parts: list[Polynomial | fmpq] = [scaled.exact_reward(state, joint, agent)]
+            for chance, after in zip(scaled.game.stages[state].outcomes[joint].next.values(), following):
+                onward = values[after, agent] if after >= 0 else scaled.exact_value(agent, fmpq(0))
+                parts.append(onward * (scaled.game.discount * chance))
+            return Polynomial.total(parts)
+
+        for node, ways in chances.items():
+            system.require_zero(Polynomial.total(ways.values()) - ONE)
+            for agent in agents:
+                mixed = Polynomial.total(chance * worth(node, agent, *way) for way, chance in ways.items())
+                system.require_zero(mixed - values[node, agent])
+            for agent, told, played in self.tight.get(node, ()):
+                gaps = []
+                for way, other in self._deviations(node, agent, told, played):
+                    punishers = self.standing_for[self.flat.punish[0, agent, self.game.edge_state[self._edges(other)]]]
+                    gaps.append(ways[way] * (worth(node, agent, *way) - worth(node, agent, other, punishers.tolist())))
+                system.require_zero(Polynomial.total(gaps))
+        point = system.solve([x for ways in chances.values() for x in ways.values()], self.threshold / 20, deadline)
+        if point is None:
+            return None
+        return {node: {way: x.at(point) for way, x in ways.items()} for node, ways in chances.items()}
+
+    def polished(self, solved: Mapping[int, Mapping[Way, Number]]) -> Polished:
+        flat, chances = self.flat, self.draft.rounded_chances()
+        joint, onward = flat.joint.copy(), self.standing_for[flat.onward]
+        for node, ways in solved.items():
+            first, end = flat.first_move[node : node + 2].tolist()
+            chances[first:end] = [*ways.values(), *[fmpq(0)] * (end - first - len(ways))]
+            for move, (action, following) in enumerate(ways, first):
+                joint[move], onward[move, : len(following)] = action, following
+        floats, punish = np.array([float(chance) for chance in chances]), self.standing_for[flat.punish]
+        roots = self.standing_for[self.draft.roots].tolist()
+        draft = self.draft.revised(flat._replace(chance=floats, joint=joint, onward=onward, punish=punish), roots)
+        rough = draft.evidence(self.coordinates, chances)
+        assert rough.policy is not None
+        scaled, live = draft.scaled, rough.policy.reach(roots)
+        core, values, responses = [node for node in self.members if node in live], {}, {}
+        for k in self.coordinates:
+            exact = policy_values(rough.policy, scaled.objective.weights if k == scaled.coordinates - 1 else {k: ONE}, core)
+            # Estimates this far on the safe side have no Bellman residual to spoil the exact ones.
+            shift = scaled.unit[k] * draft.safety if k in draft.choosers or exact else fmpq(0)
+            values[k] = {node: value - shift for node, value in rough.values[k].items()} | exact
+            if k in draft.choosers:
+                responses[k] = {node: value + shift for node, value in rough.responses[k].items()} | exact
+        return _renumbered(replace(rough, values=values, responses=responses), rough.policy, live, roots)
+
+
+def _renumbered(evidence: Evidence, policy: Policy, live: Collection[int], roots: list[int]) -> Polished:
+    """Without the nodes that no history reaches."""
+    new = {old: index for index, old in enumerate(live)}
+
+    def links(by_state: Mapping[int, int]) -> dict[int, int]:
+        return {state: new[node] for state, node in by_state.items() if node in new}
+
+    def tables(given: Mapping[int, Table]) -> dict[int, Table]:
+        return {key: {new[node]: value for node, value in table.items()} for key, table in given.items()}
+
+    nodes = tuple(
+        node._replace(
+            name=f"{policy.game.states[node.state]}#{index}",
+            moves=tuple(Move(move.probability, move.joint, links(move.next)) for move in node.moves),
+        )
+        for index, node in enumerate(policy.nodes[old] for old in live)
+    )
+    start = {new[node]: chance for node, chance in policy.start.items()}
+    smaller = Policy(policy.game, nodes, start, {agent: links(row) for agent, row in policy.punish.items()})
+    trimmed = replace(evidence, policy=smaller, values=tables(evidence.values), responses=tables(evidence.responses))
+    return Polished(trimmed, [new[root] for root in roots])

@@ -1,0 +1,99 @@
+"""Solving for the offsets of all facets at once, as policy iteration does.
+
+With its multipliers and citations fixed, each cut's offset is a monotone function of the offsets that it cites. Where
+that map contracts, its fixed point is a valid set of cuts, which plain iteration would reach only in the limit.
+"""
+
+from functools import cached_property
+
+import numpy as np
+
+from exactvsi.floats.compiling import Floats, Ints, inner, kernel
+from exactvsi.search.layers import Layers
+from exactvsi.search.polytopes import climb, height
+from exactvsi.search.reasons import Reasons
+from exactvsi.search.store import CUTS, LAYER, VERTICES, Store
+from exactvsi.search.sweep import apply_cut
+
+
+class Cycle:
+    """Cuts that cite only each other. `position` says where in `cuts` each term's citation stands."""
+
+    def __init__(self, cuts: Ints, reasons: Reasons, patience: float) -> None:
+        self.cuts, self.reasons, self.patience = cuts, reasons, patience
+        terms = int(reasons.first_term[-1])
+        self.position = np.searchsorted(cuts, reasons.cited[:terms]).astype(np.int32)
+        self.passes = int(min(20 / patience, 100 + 1e9 / (1 + terms)))
+
+    @cached_property
+    def weights(self) -> Floats:
+        """Weights that contract, and 0 for the cuts that had to be left out for it."""
+        weights = np.ones(len(self.cuts))
+        _raise_weights(self.reasons, self.position, weights, 1e6 / self.patience, self.passes)
+        return weights
+
+    def drops(self, padding: Floats, accuracy: float) -> Floats:
+        drops = np.zeros(len(self.cuts))
+        _raise_drops(self.reasons, self.position, self.weights, padding, drops, accuracy, self.passes)
+        return drops
+
+
+@inner
+def _drawn(reasons: Reasons, position: Ints, line: int, amounts: Floats) -> float:
+    total = 0.0
+    for term in range(reasons.first_term[line], reasons.first_term[line + 1]):
+        total += reasons.factor[term] * reasons.share[term] * amounts[position[term]]
+    return total
+
+
+@kernel
+def _raise_weights(reasons: Reasons, position: Ints, weights: Floats, cap: float, passes: int) -> None:
+    """Raise the weights until each cut draws clearly less than its own. One that passes `cap` is left out, at 0."""
+    for done in range(2**31):
+        settled = True
+        for cut in range(len(weights)):
+            if weights[cut] > 0:
+                most = 0.0
+                for line in range(reasons.first_line[cut], reasons.first_line[cut + 1]):
+                    most = max(most, _drawn(reasons, position, line, weights))
+                if most > weights[cut] - 0.1:
+                    weights[cut], settled = most + 1 if most < cap and done < passes else 0.0, False
+        if settled:
+            break
+
+
+@kernel
+def _raise_drops(
+    reasons: Reasons, position: Ints, weights: Floats, padding: Floats, drops: Floats, accuracy: float, passes: int
+) -> None:
+    """How far each offset can fall if the others do. The drops only grow, and are valid after every pass."""
+    for _ in range(passes):
+        change = 0.0
+        for cut in range(len(weights)):
+            if weights[cut] > 0:
+                least = np.inf
+                for line in range(reasons.first_line[cut], reasons.first_line[cut + 1]):
+                    if reasons.room[line] < least:
+                        least = min(least, reasons.room[line] + _drawn(reasons, position, line, drops))
+                change = max(change, least - padding[cut] - drops[cut])
+                drops[cut] = max(drops[cut], least - padding[cut])
+        if change <= accuracy:
+            break
+
+
+@kernel
+def apply_waiting_cuts(layers: Layers, store: Store, end: int) -> bool:
+    """Apply the cuts that wait past the used ones, up to `end` or until room runs out. False if a set empties."""
+    while store.used[CUTS] < end:
+        cut = store.used[CUTS]
+        layer = store.cuts.layer[cut]
+        store.used[LAYER] = layer
+        dimension, direction = layers.dimension[layer], store.cuts.direction[cut]
+        if store.used[VERTICES] + store.polytopes.size[layer] * dimension > len(store.vertices.layer):
+            break
+        vertex = climb(store, store.polytopes.best[layer], direction, dimension)
+        if height(store, vertex, direction, dimension) <= store.cuts.offset[cut]:
+            store.used[CUTS] += 1
+        elif not apply_cut(layers, store, vertex):
+            return False
+    return True

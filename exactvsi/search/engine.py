@@ -1,0 +1,166 @@
+"""The state of one search, and the loop that sweeps until nothing is cut."""
+
+from collections.abc import Callable, Sequence
+from copy import copy, deepcopy
+
+import numpy as np
+
+from exactvsi.floats.compiling import Floats
+from exactvsi.floats.tables import ScaledGame
+from exactvsi.progress import Deadline, Stuck
+from exactvsi.search import store as at
+from exactvsi.search.cycles import Cycle, apply_waiting_cuts
+from exactvsi.search.layers import Layers
+from exactvsi.search.reasons import Reasons, empty_reasons, explain
+from exactvsi.search.simplex import empty_basis
+from exactvsi.search.stage import Demands, empty_stage
+from exactvsi.search.store import ALIVE, BOX, drop_dead_moves, empty_store, grown, size_in_bytes
+from exactvsi.search.sweep import EMPTIED, FINISHED, advance
+
+MOST_BYTES = 3 * 2**30
+
+
+class Imprecise(Stuck):
+    """Floating point is in the way."""
+
+
+class Emptied(Imprecise):
+    """A set has vanished: margins are too much to ask at `state`, or rounding has gone wrong."""
+
+    def __init__(self, engine: "Engine") -> None:
+        super().__init__("rounding errors emptied a value set")
+        self.state = int(engine.layers.state[engine.store.used[at.LAYER]])
+
+
+class Engine:
+    def __init__(self, scaled: ScaledGame, layers: Layers, seed: int) -> None:
+        self.scaled, self.game, self.layers = scaled, scaled.tables, layers
+        self.random = np.random.default_rng(seed)
+        edges, dimension = int(np.diff(self.game.first_edge).max()), int(layers.dimension.max(initial=1))
+        self.store = empty_store(len(layers.state), dimension, edges, self.game.low.T.copy())
+        self.stage = empty_stage(self.game, layers)
+        self.basis = empty_basis(self.stage, edges)
+        self.budget = max(1, 200_000 // len(self.stage.hint) // len(self.basis.rows))
+        self.tightened_at = 0
+        self._start_from_boxes()
+
+    def _start_from_boxes(self) -> None:
+        layers, polytopes = self.layers, self.store.polytopes
+        polytopes.size[:] = 2**layers.dimension
+        polytopes.corner[:] = np.cumsum(polytopes.size) - polytopes.size
+        self.store.used[at.VERTICES] = polytopes.size.sum()
+        self.make_room()
+        vertices = self.store.vertices
+        for dimension in np.unique(layers.dimension):
+            chosen, slots = np.flatnonzero(layers.dimension == dimension), np.arange(dimension)
+            corners = np.arange(2**dimension)[:, None]
+            upper, first = corners >> slots & 1, polytopes.corner[chosen, None]
+            where = layers.state[chosen, None], layers.coordinate[chosen, :dimension]
+            # A little room keeps flat boxes solid, and the first cuts clear of the corners.
+            room = 0.01 * (1 + self.random.random((2, len(chosen), dimension)))
+            low, high = self.game.low[where] - room[0], self.game.high[where] + room[1]
+            numbers = first + corners[:, 0]
+            vertices.point[numbers, :dimension] = np.where(upper, high[:, None], low[:, None])
+            vertices.facet[numbers, :dimension] = BOX - 2 * slots - upper
+            vertices.neighbour[numbers, :dimension] = first[:, :, None] + (corners ^ 1 << slots)
+            vertices.layer[numbers], vertices.killer[numbers] = chosen[:, None], ALIVE
+            polytopes.best[chosen] = first[:, 0] + ((layers.goal[chosen, :dimension] > 0) << slots).sum(axis=1)
+
+    def make_room(self, cuts: int = 1) -> None:
+        store, used, rows = self.store, self.store.used.tolist(), len(self.basis.rows)
+        if used[at.MOVES] + rows > len(store.moves.chance):
+            drop_dead_moves(store)
+            store = store._replace(moves=grown(store.moves, 2 * int(store.used[at.MOVES]) + rows))
+        largest = int((store.polytopes.size * self.layers.dimension).max(initial=0))
+        self.store = store._replace(
+            vertices=grown(store.vertices, used[at.VERTICES] + largest),
+            cuts=grown(store.cuts, used[at.CUTS] + cuts),
+            multipliers=grown(store.multipliers, used[at.MULTIPLIERS] + rows),
+        )
+
+    def settle(self, demands: Demands, roots: Callable[[], Sequence[int]], deadline: Deadline, report: Callable[[], None]) -> None:
+        """Sweep until every vertex reached meets the demands. Those vertices are then `reached`."""
+        self.tightened_at = int(self.store.used[at.PROGRAMS])
+        while not self.sweep(demands, roots(), deadline):
+            report()
+            # Tightening costs every vertex its moves, so it pays only when the sweeps are slow to settle.
+            if self.store.used[at.PROGRAMS] - self.tightened_at > 3 * len(self.reached):
+                self.tighten(demands)
+
+    def sweep(self, demands: Demands, roots: Sequence[int], deadline: Deadline) -> bool:
+        used, vertices, cuts = self.store.used, self.store.vertices, int(self.store.used[at.CUTS])
+        used[at.SWEEP] += 1
+        used[at.CURSOR], used[at.QUEUED] = 0, len(roots)
+        vertices.queue[: len(roots)] = roots
+        vertices.seen[self.reached], vertices.inflow[self.reached] = used[at.SWEEP], 1.0
+        while True:
+            if deadline.passed:
+                raise Stuck(deadline.reason)
+            status = advance(self.game, self.layers, self.store, demands, self.stage, self.basis, self.budget)
+            if status == FINISHED:
+                break
+            if status == EMPTIED:
+                raise Emptied(self)
+            if size_in_bytes(self.store) > MOST_BYTES:
+                raise Stuck(f"the search needs more than {MOST_BYTES >> 30} GiB of memory")
+            self.make_room()
+        self.store.vertices.traffic[self.reached] = self.store.vertices.inflow[self.reached]
+        return bool(used[at.CUTS] == cuts)
+
+    @property
+    def reached(self) -> at.Ints:
+        return self.store.vertices.queue[: self.store.used[at.QUEUED]]
+
+    def living(self, layers: int | Sequence[int] | None = None) -> at.Ints:
+        """The vertices of these layers' polytopes, or of all."""
+        vertices = self.store.vertices
+        alive = np.flatnonzero(vertices.killer[: self.store.used[at.VERTICES]] == ALIVE).astype(np.int32)
+        return alive if layers is None else alive[np.isin(vertices.layer[alive], layers)]
+
+    def goal_height(self, layer: int) -> float:
+        dimension = self.layers.dimension[layer]
+        point: Floats = self.store.vertices.point[self.store.polytopes.best[layer], :dimension]
+        return float(self.layers.goal[layer, :dimension] @ point)
+
+    def facets(self, chosen: at.Ints) -> at.Ints:
+        """The cuts at these vertices, in order."""
+        vertices = self.store.vertices
+        facets = vertices.facet[chosen]
+        used = np.arange(facets.shape[1]) < self.layers.dimension[vertices.layer[chosen], None]
+        return np.unique(facets[used & (facets >= 0)])
+
+    def reasons(self, demands: Demands, cuts: at.Ints, *, past: bool = False) -> Reasons:
+        state, dimension = self.layers.state[self.store.cuts.layer[cuts]], self.store.vertices.point.shape[1]
+        lines = np.diff(self.game.first_joint)[state]
+        edges = np.diff(self.game.first_edge[self.game.first_joint])[state].astype(np.int64)
+        floors = self.store.cuts.multiplier_count[cuts] * edges
+        found = empty_reasons(len(cuts), int(lines.sum()), int((edges * dimension + floors).sum()), dimension)
+        explain(self.game, self.layers, self.store, demands, self.stage, cuts, past, found)
+        return found
+
+    def cycle(self, demands: Demands) -> Cycle:
+        cuts = self.facets(self.living())
+        return Cycle(cuts, self.reasons(demands, cuts), self.scaled.patience)
+
+    def tighten(self, demands: Demands) -> None:
+        """Repeat every facet with the least offset that its multipliers allow."""
+        cycle = self.cycle(demands)
+        drops = cycle.drops(demands.padding * (1 + self.random.random(len(cycle.cuts))), demands.padding)
+        old, first = cycle.cuts[drops > 0], int(self.store.used[at.CUTS])
+        self.make_room(len(old))
+        cuts, new = self.store.cuts, np.arange(first, first + len(old))
+        cuts.renewal[old] = new
+        for array in cuts:
+            array[new] = array[old]
+        cuts.offset[new] -= drops[drops > 0]
+        cuts.rank[new], cuts.weight[new] = first, cycle.weights[drops > 0]
+        self.tightened_at = int(self.store.used[at.PROGRAMS])
+        while self.store.used[at.CUTS] < first + len(old):
+            self.make_room()
+            if not apply_waiting_cuts(self.layers, self.store, first + len(old)):
+                raise Emptied(self)
+
+    def copy(self) -> "Engine":
+        twin = copy(self)
+        twin.store, twin.random = deepcopy((self.store, self.random))
+        return twin

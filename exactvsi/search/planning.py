@@ -1,0 +1,58 @@
+"""Choosing the coordinates of a search, and saying early when a game needs too many."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from flint import fmpq
+
+from exactvsi.errors import notify
+from exactvsi.floats.compiling import Floats
+from exactvsi.floats.tables import ScaledGame
+from exactvsi.numbers import ONE, ZERO, decimal, rational
+from exactvsi.progress import Stuck
+from exactvsi.search.layers import Aim, Layering, Layers
+
+MOST_COORDINATES = 7
+COMFORTABLE = 5
+
+
+class Plan(NamedTuple):
+    """The objective is `offset + unit * (direction . v)` for scaled values v."""
+
+    layers: Layers
+    direction: dict[int, fmpq]
+    unit: fmpq
+    offset: fmpq
+
+
+def plan_search(scaled: ScaledGame, accuracy: Floats, pinned: tuple[int, ...], roots: Sequence[int]) -> Plan:
+    """`accuracy` is the least slack, by scaled coordinate, that the search will be asked for."""
+    own, weights = scaled.coordinates - 1, scaled.objective.weights
+    forms = [({} if pinned else {own: ONE}, scaled.unit[own], scaled.origin[own])]
+    if not pinned and weights and 0 not in weights and len(weights) <= COMFORTABLE:
+        # An objective made of the agents' values can do without a coordinate of its own.
+        unit = sum((abs(weight) * scaled.unit[player] for player, weight in weights.items()), ZERO)
+        offset = sum((weight * scaled.origin[player] for player, weight in weights.items()), ZERO)
+        forms.append(({player: weight * scaled.unit[player] / unit for player, weight in weights.items()}, unit, offset))
+
+    def best(coarsening: float) -> tuple[Layering, tuple[dict[int, fmpq], fmpq, fmpq]]:
+        tolerance = accuracy * coarsening * scaled.patience / 8
+        aims = [Aim({k: float(entry) for k, entry in form[0].items()}, pinned) for form in forms]
+        layerings = [Layering(scaled, aim, roots, tolerance) for aim in aims]
+        return min(zip(layerings, forms), key=lambda pair: pair[0].dimension)
+
+    layering, form = best(1)
+    if layering.dimension > COMFORTABLE:
+        advice = "no accuracy that is worth having needs fewer"
+        for coarsening in (4.0**power for power in range(1, 40)):
+            if accuracy.min() * coarsening > 1:
+                break
+            if (dimension := best(coarsening)[0].dimension) <= COMFORTABLE:
+                delta = max(rational(share * coarsening) * unit for share, unit in zip(accuracy[1:-1], scaled.unit[1:]))
+                advice = f"epsilon = delta = {decimal(delta, up=True, digits=2)} would need only {dimension}"
+                break
+        problem = f"too many agents matter at once: the value sets need dimension {layering.dimension}"
+        if layering.dimension > MOST_COORDINATES:
+            raise Stuck(f"{problem}, above the limit of {MOST_COORDINATES}; {advice}")
+        notify(f"{problem}, which can take very long; {advice}")
+    return Plan(layering.arrays(), *form)

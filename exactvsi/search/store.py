@@ -1,0 +1,126 @@
+"""The search's memory: vertices, cuts and moves in arrays that only grow, so that every index stays meaningful."""
+
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from exactvsi.floats.compiling import Floats, Ints
+
+# Positions in Store.used
+VERTICES, CUTS, MULTIPLIERS, MOVES, QUEUED, CURSOR, SWEEP, PROGRAMS, LAYER = range(9)
+ALIVE = 2**31 - 1  # the killer of a vertex that no cut has removed
+BOX = -1  # facets below 0 are the box's: BOX - 2 * slot from below, and one less from above
+
+
+class Vertices(NamedTuple):
+    """Each layer's polytope is simple, and is kept as its graph: `neighbour[v, k]` is reached by leaving `facet[v, k]`."""
+
+    point: Floats
+    facet: Ints
+    neighbour: Ints
+    layer: Ints
+    killer: Ints
+    first_move: Ints
+    move_count: Ints
+    seen: Ints  # the last sweep that reached it
+    traffic: Floats  # roughly, its discounted number of visits from the roots
+    inflow: Floats  # the same, as the present sweep adds it up
+    queue: Ints  # not by vertex: those that the present sweep has reached
+    scratch: Ints
+
+
+class Cuts(NamedTuple):
+    direction: Floats
+    offset: Floats
+    weight: Floats  # within its rank
+    rank: Ints  # it rests on the polytopes as they were before the cut with this number
+    renewal: Ints  # the cut that repeats it with a lower offset, or itself
+    layer: Ints
+    first_multiplier: Ints
+    multiplier_count: Ints
+    first_vertex: Ints  # the vertices that it made are numbered in a run
+    vertex_count: Ints
+
+
+class Multipliers(NamedTuple):
+    row: Ints  # deviator, action told, action played
+    value: Floats
+
+
+class Moves(NamedTuple):
+    chance: Floats
+    joint: Ints
+    onward: Ints  # by move, edge of its joint action: a vertex, or -1 where the game ends
+
+
+class Polytopes(NamedTuple):
+    """By layer."""
+
+    corner: Ints  # the first of the box's vertices
+    best: Ints  # a vertex that is best for the goal
+    size: Ints
+    seen: Ints
+    floor: Floats  # by agent, state: the least value that the cuts allow
+
+
+class Store(NamedTuple):
+    used: Ints
+    vertices: Vertices
+    cuts: Cuts
+    multipliers: Multipliers
+    moves: Moves
+    polytopes: Polytopes
+
+
+Pool = TypeVar("Pool", Vertices, Cuts, Multipliers, Moves)
+
+
+def ints(*shape: int) -> Ints:
+    return np.zeros(shape, np.int32)
+
+
+def empty_store(layers: int, dimension: int, edges: int, floor: Floats) -> Store:
+    size = 1024
+    return Store(
+        used=ints(9),
+        vertices=Vertices(
+            np.zeros((size, dimension)),
+            *(ints(size, dimension) for _ in range(2)),
+            *(ints(size) for _ in range(5)),
+            *(np.zeros(size) for _ in range(2)),
+            *(ints(size) for _ in range(2)),
+        ),
+        cuts=Cuts(np.zeros((size, dimension)), np.zeros(size), np.zeros(size), *(ints(size) for _ in range(7))),
+        multipliers=Multipliers(ints(size, 3), np.zeros(size)),
+        moves=Moves(np.zeros(size), ints(size), ints(size, edges)),
+        polytopes=Polytopes(ints(layers), ints(layers), ints(layers), ints(layers), floor),
+    )
+
+
+def grown(pool: Pool, needed: int) -> Pool:
+    if needed <= len(pool[0]):
+        return pool
+    larger = [np.zeros((2 * needed, *array.shape[1:]), array.dtype) for array in pool]
+    for new, old in zip(larger, pool):
+        new[: len(old)] = old
+    return type(pool)(*larger)
+
+
+def runs(first: Ints, count: Ints) -> Ints:
+    """The ranges first[k] to first[k] + count[k], one after another."""
+    return (np.repeat(first - (np.cumsum(count) - count), count) + np.arange(count.sum())).astype(np.int32)
+
+
+def drop_dead_moves(store: Store) -> None:
+    vertices = store.vertices
+    living = np.flatnonzero(vertices.killer[: store.used[VERTICES]] == ALIVE)
+    counts = vertices.move_count[living]
+    kept = runs(vertices.first_move[living], counts)
+    for array in store.moves:
+        array[: len(kept)] = array[kept]
+    vertices.first_move[living] = np.cumsum(counts) - counts
+    store.used[MOVES] = len(kept)
+
+
+def size_in_bytes(store: Store) -> int:
+    return sum(array.nbytes for pool in (store.vertices, store.cuts, store.multipliers, store.moves) for array in pool)
