@@ -49,7 +49,8 @@ def _is_decimal(value: object) -> bool:
 
 
 def _rounding_explains(miss: fmpq, decimals: Sequence[fmpq]) -> bool:
-    if not decimals or miss > ROUNDING:
+    # Rescaling lengthens every chance by the digits of the sum, which must be no more than floats can have.
+    if not decimals or miss > ROUNDING or miss.q.bit_length() > 4 * limits.EXPONENT:
         return False
     if miss <= FLOAT_NOISE:
         return True

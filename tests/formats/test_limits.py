@@ -129,3 +129,8 @@ def test_a_failed_write_leaves_the_old_file_and_no_other(tmp_path, monkeypatch):
     with pytest.raises(InputError, match="No space left"):
         write_atomically(path, "new")
     assert list(tmp_path.iterdir()) == [path] and path.read_text() == "old"
+
+
+def test_one_long_decimal_is_not_spread_over_a_distribution_by_rescaling(tmp_path):
+    with pytest.raises(InputError, match="the chances sum to"):
+        load_game(written(tmp_path, "game.json", JSON.replace("0.75", "0.75" + "0" * 5000 + "1")))
