@@ -35,7 +35,7 @@ from exactvsi.results import Solution
 # Beyond these a run would take days. A grid line is a row of points along the last axis.
 MOST_GRID_LINES = 1_000_000
 MOST_COORDINATES = 5
-MOST_EXACT_NODES = 300  # evaluating a policy exactly is cubic in its size
+MOST_EXACT_NODES = 600  # evaluating a policy exactly is cubic in its size
 WAY_OUT = "use the default method (--method cuts), or a larger epsilon and delta"
 
 
