@@ -6,6 +6,7 @@ from .answers.bounds import verify_at_most as verify_at_most
 from .answers.inducibility import verify_inducible as verify_inducible
 from .answers.outer_sets import value_sets as value_sets
 from .answers.solving import solve as solve
+from .answers.thresholds import threshold as threshold
 from .builders import game_from_arrays as game_from_arrays
 from .builders import game_from_function as game_from_function
 from .builders import repeated_game as repeated_game
@@ -37,6 +38,7 @@ from .policy import Policy as Policy
 from .policy_verification import verify_policy as verify_policy
 from .progress import Progress as Progress
 from .results import Solution as Solution
+from .results import Threshold as Threshold
 from .results import ValueSets as ValueSets
 from .results import Verdict as Verdict
 

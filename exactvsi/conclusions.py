@@ -4,9 +4,12 @@ from flint import fmpq
 
 from exactvsi.certificate import Certificate
 from exactvsi.checker import Replay
+from exactvsi.checker.frame import Frame
 from exactvsi.claims import Claim, Optimum, Tolerance
 from exactvsi.errors import InputError, quoted, within
+from exactvsi.game import Game
 from exactvsi.numbers import Number, NumberLike, decimal, number
+from exactvsi.objective import Objective
 from exactvsi.results import Solution
 
 
@@ -15,6 +18,13 @@ def nonnegative(value: NumberLike, name: str) -> Number:
         if (exact := number(value)) < 0:
             raise InputError(f"must not be negative, but is {quoted(exact)}")
     return exact
+
+
+def default_epsilon(game: Game, objective: Objective | None = None) -> Number:
+    """1/1000 of the objective's range of values, or else of the widest range that any player has."""
+    frame = Frame(game, objective or Objective.of(game), {})
+    ranges = [max(high - low for low, high in frame.box(coordinate)) for coordinate in range(frame.objective + 1)]
+    return ((objective and ranges[-1]) or max(ranges[:-1])) / 1000
 
 
 def tolerance_of(delta: NumberLike, slack: str) -> Tolerance:

@@ -39,6 +39,12 @@ class Deadline:
     def passed(self) -> bool:
         return self.interrupted or (self.seconds is not None and self.elapsed + self.reserve >= self.seconds)
 
+    def share(self, parts: int) -> float | None:
+        """A time limit for one of several steps."""
+        if self.interrupted:
+            return 0.0
+        return None if self.seconds is None else max(self.seconds - self.elapsed, 0.0) / parts
+
     @property
     def reason(self) -> str:
         return "interrupted" if self.interrupted else "the time limit was reached"

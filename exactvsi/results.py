@@ -1,8 +1,10 @@
-"""What `solve`, `verify_*` and `value_sets` return. Every number in them has passed the checker."""
+"""What `solve`, `verify_*`, `value_sets` and `threshold` return. Every number in them has passed the checker."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, NamedTuple
+
+from flint import fmpq
 
 from exactvsi.certificate import Certificate
 from exactvsi.claims import Point
@@ -105,3 +107,28 @@ class ValueSets:
         from exactvsi.display import sets_html
 
         return sets_html(self)
+
+
+class Probe(NamedTuple):
+    """A claim decided at one discount factor."""
+
+    discount: fmpq
+    verdict: Verdict
+
+    @property
+    def holds(self) -> bool:
+        return self.verdict.verdict == "proved"
+
+
+@dataclass(frozen=True)
+class Threshold:
+    """The claim is proved at one of `low` and `high` and refuted at the other. `high` is None if no change was found.
+
+    If `monotone`, the verdict changes nowhere else.
+    """
+
+    status: Literal["solved", "stopped"]
+    low: Probe | None
+    high: Probe | None
+    monotone: bool
+    reason: str = ""

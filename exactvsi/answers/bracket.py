@@ -5,8 +5,7 @@ from dataclasses import replace
 
 from flint import fmpq
 
-from exactvsi.algebraic import Algebraic
-from exactvsi.answers.ladder import EXACT_FROM, Ladder, replayed
+from exactvsi.answers.ladder import Ladder, replayed
 from exactvsi.certificate import Evidence
 from exactvsi.checker import Replay
 from exactvsi.claims import Tolerance
@@ -53,7 +52,9 @@ class Bracket:
         if self.below is None or self.below.evidence is self.above.evidence:
             return self.above
         cuts = self.above.evidence
-        evidence = replace(self.below.evidence, cuts=cuts.cuts, bounds=cuts.bounds, box={**self.below.evidence.box, **cuts.box})
+        evidence = replace(
+            self.below.evidence, cuts=cuts.cuts, bounds=cuts.bounds, box={**self.below.evidence.box, **cuts.box}
+        )
         return Replay(self.game, self.objective, evidence)
 
     def narrow(self, answered: Question, gap: Number | None = None) -> None:
@@ -86,11 +87,6 @@ class Bracket:
                     if answered(self.value, estimate):
                         yield self.offer_cuts(ladder.outer_evidence())
                     elif not gap and self.value is not None and ladder.is_near(self.value, level):
-                        yield from self._exact_bounds(ladder, level, self.value)
+                        yield from map(self.offer_cuts, ladder.exact_bounds(level, [self.value]))
             if not gap and self.value is None:
-                yield from self._exact_bounds(ladder, level, None)
-
-    def _exact_bounds(self, ladder: Ladder, level: float, value: Number | None) -> Iterator[None]:
-        if level <= EXACT_FROM:
-            for evidence in ladder.exact_bounds(level, value if isinstance(value, Algebraic) else None):
-                yield self.offer_cuts(evidence)
+                yield from map(self.offer_cuts, ladder.exact_bounds(level, []))

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 
+import numpy as np
 from flint import fmpq
 
 from exactvsi.algebraic import Algebraic
@@ -13,16 +14,14 @@ from exactvsi.certificate import Evidence
 from exactvsi.checker import Replay
 from exactvsi.claims import Tolerance
 from exactvsi.errors import InputError, InvalidCertificate
+from exactvsi.exact.cuts import exact_bounds
+from exactvsi.exact.margins import recognised, strict, thresholds
+from exactvsi.exact.trimming import Rooted
+from exactvsi.floats.tables import ScaledGame
 from exactvsi.game import Game
 from exactvsi.numbers import Number, rational
 from exactvsi.objective import Objective
 from exactvsi.progress import Progress, Run, Stuck
-
-import numpy as np
-from exactvsi.exact.cuts import exact_bounds
-from exactvsi.exact.margins import exact_equilibria, thresholds
-from exactvsi.exact.policies import Polished
-from exactvsi.floats.tables import ScaledGame
 from exactvsi.search.driver import Search
 
 # Levels are errors as shares of the range of values.
@@ -56,7 +55,7 @@ class Ladder:
         self.scaled, self.tolerance, self.run = ScaledGame(game, objective), tolerance, run
         self.pinned, self.roots = pinned, roots
         self.reason = "no exact structure was recognised, down to the finest accuracy of the search"
-        self.accuracy = LAST_LEVEL
+        self.accuracy, self.nodes = LAST_LEVEL, 0
         self._share = 1.0  # of delta, that each incentive row of a policy may use
 
     def __enter__(self) -> Ladder:
@@ -88,11 +87,11 @@ class Ladder:
         if len(self.scaled.game.agents) > 4:
             self.accuracy = max(level / step**3, LAST_LEVEL)  # each agent fewer to track is worth more than digits
         while True:
-            nodes = len(self.search.approach(level).layer)
+            self.nodes = len(self.search.approach(level).layer)
             yield level
             if level <= self.accuracy:
                 return
-            if nodes > MOST_NODES and not enough:
+            if self.nodes > MOST_NODES and not enough:
                 raise Stuck("no exact structure was recognised before the policy grew too large")
             level = max(level / step, self.accuracy)
 
@@ -103,14 +102,16 @@ class Ladder:
     def outer_evidence(self) -> Evidence | None:
         return self.search.outer_evidence() if "search" in vars(self) else None
 
-    def exact_bounds(self, level: float, hint: Algebraic | None) -> Iterator[Evidence]:
-        if isinstance(self.tolerance.delta, fmpq):
+    def exact_bounds(self, level: float, known: Iterable[Number | None]) -> Iterator[Evidence]:
+        """Candidates for cuts that touch. They are sought first in the field of the numbers already `known`."""
+        if level <= EXACT_FROM and isinstance(self.tolerance.delta, fmpq):
+            hint = next((value for value in known if isinstance(value, Algebraic)), None)
             tight = self.search.tightened()
             for threshold in thresholds(level):
                 if (evidence := exact_bounds(tight, self.tolerance, threshold, hint)) is not None:
                     yield evidence
 
-    def equilibria(self, level: float, coordinates: Collection[int], *, exact_values: bool) -> Iterator[Polished]:
+    def equilibria(self, level: float, coordinates: Collection[int], *, exact_values: bool) -> Iterator[Rooted]:
         """Candidates for delta-CEs near the roots."""
         search = self.search
         if self.tolerance.delta:
@@ -118,14 +119,25 @@ class Ladder:
             if not exact_values:
                 return
             search = self._strict
-        for found in exact_equilibria(search, level, coordinates, exact_values=exact_values):
-            yield found._replace(evidence=replace(found.evidence, box=search.box()))
+        yield from self.recognised(level, coordinates, search)
+        yield from map(self._boxed, strict(search, level, coordinates, exact_values=exact_values))
+
+    def recognised(self, level: float, coordinates: Collection[int], search: Search | None = None) -> Iterator[Rooted]:
+        return map(self._boxed, recognised(search or self.search, level, coordinates))
+
+    def draft(self, coordinates: Collection[int]) -> Rooted:
+        """The latest policy of the search, rounded."""
+        assert self.search.draft is not None
+        return self._boxed(Rooted(self.search.draft.evidence(coordinates), self.search.draft.roots))
+
+    def _boxed(self, found: Rooted) -> Rooted:
+        return found._replace(evidence=replace(found.evidence, box=self.search.box()))
 
     @cached_property
     def _strict(self) -> Search:
         return self._new_search(Tolerance(), self.run._replace(listener=None))
 
-    def _relaxed(self, level: float, coordinates: Collection[int]) -> Iterator[Polished]:
+    def _relaxed(self, level: float, coordinates: Collection[int]) -> Iterator[Rooted]:
         """Gains at single steps add up along a plan, so each row gets the share of delta that the sum allows."""
         delta, conditional = self.tolerance.delta, self.tolerance.conditional
         allowed = self.scaled.scale(delta)
@@ -134,7 +146,10 @@ class Ladder:
             draft = search.approach(min(level, allowed.min() / 20))
             excess = max([1e-9, *(draft.slack(agent, conditional) / allowed[agent] for agent in draft.choosers)])
             if excess < 1:
-                yield Polished(replace(draft.evidence(coordinates), box=search.box()), list(draft.roots))
-            self._share, previous = min(self._share / excess * (1 - min(3 * level / allowed.min(), 0.1)), 1.0), self._share
+                yield self._boxed(Rooted(draft.evidence(coordinates), draft.roots))
+            self._share, previous = (
+                min(self._share / excess * (1 - min(3 * level / allowed.min(), 0.1)), 1.0),
+                self._share,
+            )
             if excess < 1 and self._share <= previous * 1.01:
                 return

@@ -3,13 +3,12 @@
 from dataclasses import replace
 
 from exactvsi.answers.bracket import Bracket
-from exactvsi.checker.frame import Frame
 from exactvsi.claims import EXACT, Tolerance
-from exactvsi.conclusions import nonnegative, solution, tolerance_of
+from exactvsi.conclusions import default_epsilon, nonnegative, solution, tolerance_of
 from exactvsi.errors import unknown
 from exactvsi.exact.one_shot import is_small_one_shot
 from exactvsi.game import Game
-from exactvsi.numbers import ZERO, Number, NumberLike
+from exactvsi.numbers import Number, NumberLike
 from exactvsi.objective import Objective, ObjectiveLike
 from exactvsi.parameters import whole
 from exactvsi.progress import Deadline, Listener, Run
@@ -42,7 +41,7 @@ def solve(
     objective = Objective.of(game, maximize)
     if method not in METHODS:
         raise unknown("method", method, METHODS)
-    gap = _default_epsilon(game, objective) if epsilon is None else nonnegative(epsilon, "epsilon")
+    gap = default_epsilon(game, objective) if epsilon is None else nonnegative(epsilon, "epsilon")
     tolerance = tolerance_of(gap if delta is None else delta, slack)
     with Deadline(time_limit).catching_interrupt() as deadline:
         if method != "cuts":
@@ -62,12 +61,6 @@ def solve(
             retried = _exactly(game, objective, gap, tolerance, run)
             return retried if retried.status == "solved" else found
         return found
-
-
-def _default_epsilon(game: Game, objective: Objective) -> Number:
-    frame = Frame(game, objective, {})
-    ranges = [high - low for low, high in (frame.box(k)[game.start] for k in (frame.objective, *range(frame.objective)))]
-    return next((size for size in (ranges[0], max(ranges)) if size), ZERO) / 1000
 
 
 def _exactly(game: Game, objective: Objective, epsilon: Number, tolerance: Tolerance, run: Run) -> Solution:

@@ -19,6 +19,8 @@ COMMANDS = {
     "solve": "find the best correlated equilibrium, with proved bounds",
     "verify": "prove or refute a claim about a game or a policy",
     "check": "replay a certificate without any solver",
+    "sets": "find every state's set of equilibrium values",
+    "threshold": "bracket the discount factor at which a claim starts to hold",
     "lemmas": "test every statement of the paper in exact arithmetic",
     "generate": "write one of the paper's games, a classic game or a random one",
     "policy": "ask what a policy recommends, simulate it, or have it explained",

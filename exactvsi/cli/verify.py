@@ -5,6 +5,7 @@ from dataclasses import asdict
 from typing import Any
 
 import exactvsi
+from exactvsi.answers.verification import verify
 from exactvsi.cli.options import (
     BracketPrinter,
     add_game_options,
@@ -17,7 +18,6 @@ from exactvsi.cli.options import (
 from exactvsi.cli.report import Exit, Report
 from exactvsi.errors import InputError
 from exactvsi.game import Game
-from exactvsi.results import Verdict
 
 EXITS = {"proved": Exit.OK, "refuted": Exit.REFUTED, "undecided": Exit.UNDECIDED}
 
@@ -47,7 +47,7 @@ def execute(args: Namespace) -> Report:
     require_outputs([args.certificate], [args.game, args.policy, args.sets])
     if args.sets is not None or args.xi is not None:
         return _compare_sets(game, args)
-    verdict = decide(game, args, args.time_limit)
+    verdict = verify(game, args.time_limit, **read_claim(game, args), progress=BracketPrinter())
     write_certificate(args, verdict.certificate, args.certificate)
     data: dict[str, Any] = {"verdict": verdict.verdict, "reason": verdict.reason, "objective": verdict.objective}
     for name in ("upper", "value", "slack", "conditional_slack"):
@@ -72,19 +72,7 @@ def _compare_sets(game: Game, args: Namespace) -> Report:
     return Report(EXITS[verdict.verdict], data, f"{heading}\n{verdict.reason}")
 
 
-def decide(game: Game, args: Namespace, time_limit: float | None) -> Verdict:
-    given = {name for name in ("at_most", "at_least", "inducible", "policy") if getattr(args, name) is not None}
-    if len(given) != 1 and given != {"policy", "at_least"}:
-        raise InputError("give one claim: --at-most, --at-least, --inducible, --sets, or --policy (with --at-least)")
-    if args.epsilon is not None and args.inducible is None:
-        raise InputError("--epsilon goes with --inducible only")
-    shared: dict[str, Any] = {"delta": args.delta, "slack": args.slack, "time_limit": time_limit}
-    if args.policy is not None:
-        policy = exactvsi.load_policy(args.policy, game)
-        return exactvsi.verify_policy(game, policy, at_least=args.at_least, maximize=args.maximize, **shared)
-    shared["progress"] = BracketPrinter()
-    if args.inducible is not None:
-        return exactvsi.verify_inducible(game, args.inducible, epsilon=args.epsilon or 0, **shared)
-    if args.at_most is not None:
-        return exactvsi.verify_at_most(game, args.at_most, maximize=args.maximize, **shared)
-    return exactvsi.verify_at_least(game, args.at_least, maximize=args.maximize, **shared)
+def read_claim(game: Game, args: Namespace) -> dict[str, Any]:
+    names = ("at_most", "at_least", "inducible", "epsilon", "delta", "maximize", "slack")
+    policy = None if args.policy is None else exactvsi.load_policy(args.policy, game)
+    return {"policy": policy, **{name: getattr(args, name) for name in names}}

@@ -33,18 +33,18 @@ def fixed_point(rows: Mapping[int, Row]) -> dict[int, Number]:
                 else:
                     equation[-1] += weight * solution[other]
             system.append(equation)
-        solution.update(zip(component, _solve(system)))
+        solution.update(zip(component, solve_system(system)))
     return solution
 
 
-def _solve(system: list[list[Number]]) -> list[Number]:
+def solve_system(system: list[list[Number]]) -> list[Number]:
+    """Rows end in their right sides. The matrix must need no pivoting, as M-matrices and Gram matrices do not."""
     rational = [[entry for entry in equation if isinstance(entry, fmpq)] for equation in system]
     if len(system) > 1 and rational == system:
         # flint is far faster on integers, so each equation loses its denominators first.
         cleared = [fmpq_mat([equation]).numer_denom()[0].entries() for equation in rational]
         right = fmpq_mat([equation[-1:] for equation in cleared])
         return list(fmpq_mat([equation[:-1] for equation in cleared]).solve(right).entries())
-    # I - M is an M-matrix, so elimination meets no zero pivot.
     for k in range(len(system)):
         inverse = 1 / system[k][k]
         pivot = system[k] = [entry * inverse for entry in system[k]]

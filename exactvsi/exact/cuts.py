@@ -186,9 +186,13 @@ class _Cuts:
             if joint in cut.onward:
                 onward.append({state: known(shares) for state, shares in cut.onward[joint].items()})
             else:
-                rounded, rounded_floors = self.proof.citations([t for t in terms if (t.agent, t.state) not in cut.floors])
+                rounded, rounded_floors = self.proof.citations(
+                    [t for t in terms if (t.agent, t.state) not in cut.floors]
+                )
                 onward.append(rounded)
                 floors |= rounded_floors
         state, rank, mass = self.proof.state(cut.source), self.proof.top_rank, fmpq(round(256 * weight), 256)
-        exact = Cut(state, known(cut.direction), cut.offset.at(point), known(cut.multipliers), onward, floors, rank, mass)
+        exact = Cut(
+            state, known(cut.direction), cut.offset.at(point), known(cut.multipliers), onward, floors, rank, mass
+        )
         return in_game_units(self.scaled, exact)

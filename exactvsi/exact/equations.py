@@ -98,7 +98,12 @@ class System:
         return None
 
     def _refine(
-        self, point: dict[int, fmpq], columns: Sequence[int] | np.ndarray, inverse: Floats, bits: int, deadline: Deadline
+        self,
+        point: dict[int, fmpq],
+        columns: Sequence[int] | np.ndarray,
+        inverse: Floats,
+        bits: int,
+        deadline: Deadline,
     ) -> bool:
         """Newton's method with exact residuals and one float Jacobian. False if the residuals stop falling."""
         reached = 0

@@ -5,7 +5,8 @@ from collections.abc import Collection, Iterator
 import numpy as np
 
 from exactvsi.exact.incentives import incentives
-from exactvsi.exact.policies import Polished, exact_equilibrium
+from exactvsi.exact.policies import exact_equilibrium
+from exactvsi.exact.trimming import Rooted
 from exactvsi.floats.compiling import Floats
 from exactvsi.search.draft import Draft
 from exactvsi.search.driver import Search
@@ -17,20 +18,22 @@ def thresholds(level: float) -> list[float]:
     return sorted({min(max(3 * level, level**0.7), 0.02), min(3 * level, 0.02)}, reverse=True)
 
 
-def exact_equilibria(
-    search: Search, level: float, coordinates: Collection[int], *, exact_values: bool
-) -> Iterator[Polished]:
-    """Candidates that come close to the roots, the simplest first. With `exact_values`, try to know those exactly."""
-    deadline, draft = search.run.deadline, search.approach(level)
+def recognised(search: Search, level: float, coordinates: Collection[int]) -> Iterator[Rooted]:
+    """The draft itself as an exact CE, where it has a small structure."""
+    draft = search.approach(level)
     for threshold in thresholds(level):
         for exact_at in (range(len(draft.layer)), draft.roots):
-            if found := exact_equilibrium(draft, threshold, coordinates, exact_at, deadline):
+            if found := exact_equilibrium(draft, threshold, coordinates, exact_at, search.run.deadline):
                 yield found
                 break
+
+
+def strict(search: Search, level: float, coordinates: Collection[int], *, exact_values: bool) -> Iterator[Rooted]:
+    """An exact CE that comes close to the roots. With `exact_values`, try to know its values there exactly."""
     margin = level * search.scaled.patience
-    if (strict := _with_margins(search, margin, level)) is not None:
-        for exact_at in (strict.roots, ()) if exact_values else ((),):
-            if found := exact_equilibrium(strict, margin / 8, coordinates, exact_at, deadline):
+    if (draft := _with_margins(search, margin, level)) is not None:
+        for exact_at in (draft.roots, ()) if exact_values else ((),):
+            if found := exact_equilibrium(draft, margin / 8, coordinates, exact_at, search.run.deadline):
                 yield found
                 break
 
@@ -38,19 +41,19 @@ def exact_equilibria(
 def _with_margins(search: Search, margin: float, level: float) -> Draft | None:
     bearing = np.ones(len(search.scaled.game.stages), bool)
     while bearing.any():
-        strict = search.with_margins(np.outer(np.full(search.scaled.coordinates, margin), bearing))
+        wary = search.with_margins(np.outer(np.full(search.scaled.coordinates, margin), bearing))
 
-        def measure(draft: Draft, strict: Search = strict) -> tuple[float, Floats]:
+        def measure(draft: Draft, wary: Search = wary) -> tuple[float, Floats]:
             # Where there is no margin, the tight rows must be told from the others, which takes more accuracy.
             errors = draft.errors() / (level if bearing.all() else margin / 40)
             for agent in draft.choosers:
                 rows = incentives(draft, agent)
                 least = rows.surplus[bearing[draft.flat.state[rows.node]]].min(initial=margin)
                 errors[agent] = max(errors[agent], (margin - least) / (0.8 * margin))
-            return strict.gap(draft) / level, errors
+            return wary.gap(draft) / level, errors
 
         try:
-            return strict.refine(measure)
+            return wary.refine(measure)
         except Emptied as failure:
             if not bearing[failure.state]:
                 break

@@ -7,30 +7,21 @@ solved exactly. The checker then gets exact values on the core, and safe bounds 
 
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 from flint import fmpq
 
-from exactvsi.certificate import Evidence, Table
 from exactvsi.errors import InputError
 from exactvsi.evaluation.exact import policy_values
 from exactvsi.exact.equations import Polynomial, System
 from exactvsi.exact.incentives import incentives
+from exactvsi.exact.trimming import Rooted, trimmed
 from exactvsi.numbers import ONE, Number
-from exactvsi.policy import Move, Policy
 from exactvsi.progress import Deadline
 from exactvsi.search.draft import Draft
 
 MOST_CORE_NODES = 100
 Way = tuple[int, tuple[int, ...]]  # a joint action, numbered across states, and the next node for each of its edges
-
-
-class Polished(NamedTuple):
-    """Evidence for an exact CE, and the node of its policy that stands for each root of the draft."""
-
-    evidence: Evidence
-    roots: list[int]
 
 
 class _TooLarge(Exception):
@@ -39,7 +30,7 @@ class _TooLarge(Exception):
 
 def exact_equilibrium(
     draft: Draft, threshold: float, coordinates: Collection[int], exact_at: Iterable[int], deadline: Deadline
-) -> Polished | None:
+) -> Rooted | None:
     """`threshold` tells tight from slack and equal from different. The values at the nodes `exact_at` will be exact."""
     try:
         core = _Core(draft, threshold, coordinates, exact_at)
@@ -142,7 +133,7 @@ class _Core:
             return None
         return {node: {way: x.at(point) for way, x in ways.items()} for node, ways in chances.items()}
 
-    def polished(self, solved: Mapping[int, Mapping[Way, Number]]) -> Polished:
+    def polished(self, solved: Mapping[int, Mapping[Way, Number]]) -> Rooted:
         flat, chances = self.flat, self.draft.rounded_chances()
         joint, onward = flat.joint.copy(), self.standing_for[flat.onward]
         for node, ways in solved.items():
@@ -158,33 +149,12 @@ class _Core:
         scaled, live = draft.scaled, rough.policy.reach(roots)
         core, values, responses = [node for node in self.members if node in live], {}, {}
         for k in self.coordinates:
-            exact = policy_values(rough.policy, scaled.objective.weights if k == scaled.coordinates - 1 else {k: ONE}, core)
+            exact = policy_values(
+                rough.policy, scaled.objective.weights if k == scaled.coordinates - 1 else {k: ONE}, core
+            )
             # Estimates this far on the safe side have no Bellman residual to spoil the exact ones.
             shift = scaled.unit[k] * draft.safety if k in draft.choosers or exact else fmpq(0)
             values[k] = {node: value - shift for node, value in rough.values[k].items()} | exact
             if k in draft.choosers:
                 responses[k] = {node: value + shift for node, value in rough.responses[k].items()} | exact
-        return _renumbered(replace(rough, values=values, responses=responses), rough.policy, live, roots)
-
-
-def _renumbered(evidence: Evidence, policy: Policy, live: Collection[int], roots: list[int]) -> Polished:
-    """Without the nodes that no history reaches."""
-    new = {old: index for index, old in enumerate(live)}
-
-    def links(by_state: Mapping[int, int]) -> dict[int, int]:
-        return {state: new[node] for state, node in by_state.items() if node in new}
-
-    def tables(given: Mapping[int, Table]) -> dict[int, Table]:
-        return {key: {new[node]: value for node, value in table.items()} for key, table in given.items()}
-
-    nodes = tuple(
-        node._replace(
-            name=f"{policy.game.states[node.state]}#{index}",
-            moves=tuple(Move(move.probability, move.joint, links(move.next)) for move in node.moves),
-        )
-        for index, node in enumerate(policy.nodes[old] for old in live)
-    )
-    start = {new[node]: chance for node, chance in policy.start.items()}
-    smaller = Policy(policy.game, nodes, start, {agent: links(row) for agent, row in policy.punish.items()})
-    trimmed = replace(evidence, policy=smaller, values=tables(evidence.values), responses=tables(evidence.responses))
-    return Polished(trimmed, [new[root] for root in roots])
+        return trimmed(Rooted(replace(rough, values=values, responses=responses), roots), rough.policy.start)

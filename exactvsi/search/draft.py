@@ -45,7 +45,12 @@ class Draft:
     def revised(self, flat: FlatPolicy, roots: list[int]) -> "Draft":
         """The same nodes with other moves, to be assessed far more accurately."""
         twin = copy(self)
-        twin.flat, twin.roots, twin.accuracy, twin._assessments = flat, roots, np.full_like(self.accuracy, self.accuracy.min() / 100), {}
+        twin.flat, twin.roots, twin.accuracy, twin._assessments = (
+            flat,
+            roots,
+            np.full_like(self.accuracy, self.accuracy.min() / 100),
+            {},
+        )
         vars(twin).pop("bits", None)
         return twin
 

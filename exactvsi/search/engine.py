@@ -78,7 +78,9 @@ class Engine:
             multipliers=grown(store.multipliers, used[at.MULTIPLIERS] + rows),
         )
 
-    def settle(self, demands: Demands, roots: Callable[[], Sequence[int]], deadline: Deadline, report: Callable[[], None]) -> None:
+    def settle(
+        self, demands: Demands, roots: Callable[[], Sequence[int]], deadline: Deadline, report: Callable[[], None]
+    ) -> None:
         """Sweep until every vertex reached meets the demands. Those vertices are then `reached`."""
         self.tightened_at = int(self.store.used[at.PROGRAMS])
         while not self.sweep(demands, roots(), deadline):

@@ -104,7 +104,10 @@ class Layering:
             ages = {i: age for i, age in sorted(aged.items()) if age < self.horizon[target][i]}
             goal_age = 1 if key.goal in ages else goal_age + 1
             goal = key.goal if goal_age < self.horizon[target][key.goal] else MAIN
-            goal_age = goal_age if goal != MAIN else 0
+            if goal == MAIN:
+                goal_age, ages = 0, {i: age for i, age in ages.items() if i not in self.aim.pinned}
+                if self.aim.pinned and not ages:
+                    return enter(self._beginning(target, MAIN), 0, {})
             return enter(Key(target, goal, (), (0,) if merged else (goal_age, *ages, *ages.values())), goal_age, ages)
 
         for state in self.roots:

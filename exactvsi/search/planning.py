@@ -33,7 +33,9 @@ def plan_search(scaled: ScaledGame, accuracy: Floats, pinned: tuple[int, ...], r
         # An objective made of the agents' values can do without a coordinate of its own.
         unit = sum((abs(weight) * scaled.unit[player] for player, weight in weights.items()), ZERO)
         offset = sum((weight * scaled.origin[player] for player, weight in weights.items()), ZERO)
-        forms.append(({player: weight * scaled.unit[player] / unit for player, weight in weights.items()}, unit, offset))
+        forms.append(
+            ({player: weight * scaled.unit[player] / unit for player, weight in weights.items()}, unit, offset)
+        )
 
     def best(coarsening: float) -> tuple[Layering, tuple[dict[int, fmpq], fmpq, fmpq]]:
         tolerance = accuracy * coarsening * scaled.patience / 8

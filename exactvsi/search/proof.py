@@ -116,7 +116,9 @@ class Proof:
         for _, terms in reasons.lines(position):
             if past:  # cuts that were tightened together cite each other's new offsets
                 renewed = [int(cuts.renewal[term.cut]) for term in terms]
-                terms = [t._replace(cut=new) if cuts.rank[new] == cuts.rank[cut] else t for t, new in zip(terms, renewed)]
+                terms = [
+                    t._replace(cut=new) if cuts.rank[new] == cuts.rank[cut] else t for t, new in zip(terms, renewed)
+                ]
             by_state, by_agent = self.citations(terms, past=past)
             onward.append(by_state)
             floors.update(by_agent)
@@ -130,4 +132,3 @@ class Proof:
             rank=int(cuts.rank[cut]) if past else self.top_rank - 1,
             weight=fmpq(round(256 * (cuts.weight[cut] if past else self.cycle.weights[position])), 256),
         )
-

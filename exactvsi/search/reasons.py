@@ -81,7 +81,15 @@ def _highest(store: Store, layer: int, direction: Floats, dimension: int, time: 
 
 @inner
 def _cite(
-    store: Store, out: Reasons, term: int, vertex: int, direction: Floats, size: int, factor: float, state: int, agent: int
+    store: Store,
+    out: Reasons,
+    term: int,
+    vertex: int,
+    direction: Floats,
+    size: int,
+    factor: float,
+    state: int,
+    agent: int,
 ) -> int:
     """Write the direction as a combination of the vertex's facets. Returns the next free term."""
     system = out.system
@@ -124,7 +132,9 @@ def explain(
         layer, time = store.cuts.layer[cut], store.cuts.rank[cut]
         state = layers.state[layer]
         first = game.first_joint[state]
-        own = range(store.cuts.first_multiplier[cut], store.cuts.first_multiplier[cut] + store.cuts.multiplier_count[cut])
+        own = range(
+            store.cuts.first_multiplier[cut], store.cuts.first_multiplier[cut] + store.cuts.multiplier_count[cut]
+        )
         load(game, layers, store, stage, layer)
         joints = set_direction(game, layers, stage, store.cuts.direction[cut])
         for k in own:

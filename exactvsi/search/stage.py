@@ -126,7 +126,14 @@ def move_value(
 
 @inner
 def add_levels(
-    game: Tables, layers: Layers, demands: Demands, stage: Stage, target: Floats, joint: int, value: Floats, share: float
+    game: Tables,
+    layers: Layers,
+    demands: Demands,
+    stage: Stage,
+    target: Floats,
+    joint: int,
+    value: Floats,
+    share: float,
 ) -> None:
     """Add `share` times a move's column to `stage.level`."""
     layer = stage.layer[0]

@@ -1,6 +1,6 @@
 """One sweep: follow the moves from the roots, and cut off each vertex reached that Phi cannot come close to."""
 
-from exactvsi.floats.compiling import Floats, inner, kernel
+from exactvsi.floats.compiling import inner, kernel
 from exactvsi.floats.tables import Tables
 from exactvsi.search.layers import Layers
 from exactvsi.search.polytopes import climb, slice_off
@@ -170,5 +170,7 @@ def apply_cut(layers: Layers, store: Store, vertex: int) -> bool:
     polytopes.best[layer] = climb(store, polytopes.best[layer], layers.goal[layer], layers.dimension[layer])
     agent, state = layers.punished[layer], layers.state[layer]
     if agent > 0 and layers.punisher[agent, state] == layer:
-        polytopes.floor[agent, state] = max(polytopes.floor[agent, state], store.vertices.point[polytopes.best[layer], 0])
+        polytopes.floor[agent, state] = max(
+            polytopes.floor[agent, state], store.vertices.point[polytopes.best[layer], 0]
+        )
     return True

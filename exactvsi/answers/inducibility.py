@@ -1,0 +1,129 @@
+"""Whether some delta-CE comes close to given values."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from exactvsi.answers.ladder import Ladder, replayed
+from exactvsi.answers.witnesses import root_values, with_exact_values
+from exactvsi.certificate import Bound, Evidence
+from exactvsi.checker import Replay
+from exactvsi.claims import Inducible, Tolerance
+from exactvsi.conclusions import certified, nonnegative, shortened, tolerance_of
+from exactvsi.errors import within
+from exactvsi.evaluation.exact import exact_evidence
+from exactvsi.exact.hulls import farthest_side, nearest_mixture
+from exactvsi.exact.trimming import Rooted, trimmed
+from exactvsi.game import Game
+from exactvsi.numbers import ONE, ZERO, Number, NumberLike, describe
+from exactvsi.objective import Objective, by_player
+from exactvsi.policy import Policy
+from exactvsi.progress import Deadline, Listener, Run
+from exactvsi.results import Verdict
+from exactvsi.wording import statement
+
+
+def verify_inducible(
+    game: Game,
+    point: str | Mapping[str, NumberLike],
+    *,
+    epsilon: NumberLike = 0,
+    delta: NumberLike = 0,
+    slack: str = "unscaled",
+    time_limit: float | None = None,
+    progress: Listener | None = None,
+) -> Verdict:
+    """Does some delta-CE give each player named in `point` a value within `epsilon` of theirs?
+
+    >>> from exactvsi import example
+    >>> verify_inducible(example("cooperation"), "Row=3,Col=3").verdict
+    'proved'
+    """
+    with within("the point"):
+        values = dict(sorted(by_player(game, point).items()))
+    question = _Question(game, values, nonnegative(epsilon, "epsilon"), tolerance_of(delta, slack))
+    with Deadline(time_limit).catching_interrupt() as deadline:
+        return question.decide(Run(deadline, progress))
+
+
+class _Question:
+    def __init__(self, game: Game, point: Mapping[int, Number], epsilon: Number, tolerance: Tolerance) -> None:
+        self.game, self.objective, self.epsilon, self.tolerance = game, Objective.of(game), epsilon, tolerance
+        self.point, self.players, self.target = point, tuple(point), tuple(point.values())
+        self.nearest: Number | None = None  # the least distance of a delta-CE that has been proved
+
+    def decide(self, run: Run) -> Verdict:
+        if verdict := self._refute(Evidence()):
+            return verdict
+        if self.game.start in self.game.endings:
+            return self._verdict(True, exact_evidence(Policy(self.game, (), {}), self.objective)) or self._undecided("")
+        with Ladder(self.game, self.objective, self.tolerance, run, self.players) as ladder:
+            for level in ladder.levels():
+                if verdict := self._refute(ladder.outer_evidence()):
+                    return verdict
+                for found in ladder.equilibria(level, self.players, exact_values=False):
+                    if verdict := self._prove(found, run.deadline):
+                        return verdict
+                for evidence in ladder.exact_bounds(level, self.target):
+                    if verdict := self._refute(evidence):
+                        return verdict
+        return self._refute(ladder.outer_evidence()) or self._undecided(ladder.reason)
+
+    def _refute(self, evidence: Evidence | None) -> Verdict | None:
+        if evidence is None:
+            return None
+        frame, start = Replay(self.game, self.objective, replace(evidence, cuts=())).frame, self.game.start
+        facets = [index for bound in evidence.bounds for index in bound.cites]
+        sides = [(evidence.cuts[index].direction, evidence.cuts[index].offset) for index in facets]
+        for player in self.players:
+            low, high = frame.box(player)[start]
+            sides += [({player: -ONE}, -low), ({player: ONE}, high)]
+        normals = [tuple(direction.get(player, ZERO) for player in self.players) for direction, _ in sides]
+        weights = farthest_side([(normal, limit) for normal, (_, limit) in zip(normals, sides)], self.target)
+        direction = {
+            p: sum((w * normal[k] for w, normal in zip(weights, normals)), ZERO) for k, p in enumerate(self.players)
+        }
+        if not any(direction.values()):
+            return None
+        bound = Bound(start, direction, {index: weight for index, weight in zip(facets, weights) if weight})
+        return self._verdict(False, replace(evidence, bounds=[bound]))
+
+    def _prove(self, found: Rooted, deadline: Deadline) -> Verdict | None:
+        mixture, distance = nearest_mixture(root_values(found, self.players), self.target)
+        start = {found.roots[position]: weight for position, weight in mixture.items()}
+        evidence = trimmed(found._replace(roots=list(start)), start).evidence
+        if verdict := self._verdict(True, evidence):
+            return verdict
+        replay = replayed(self.game, self.objective, evidence, self._is_equilibrium)
+        if replay is None:
+            return None
+        error = replay.error(self.point)
+        self.nearest = error if self.nearest is None else min(self.nearest, error)
+        # The estimates' own error may be all that stands in the way.
+        if error > distance and 2 * distance - error <= self.epsilon:
+            exact = with_exact_values(found, self.objective, deadline)
+            return None if exact is None else self._prove(exact, deadline)
+        return None
+
+    def _is_equilibrium(self, replay: Replay) -> bool:
+        return bool(replay.slacks[self.tolerance.conditional] <= self.tolerance.delta)
+
+    def _verdict(self, holds: bool, evidence: Evidence) -> Verdict | None:
+        claim = Inducible(holds, self.point, self.epsilon, self.tolerance)
+        replay = replayed(self.game, self.objective, evidence, lambda replay: bool(certified(replay, claim)))
+        if replay is None:
+            return None
+        reason = statement(self.game, claim)
+        found = Verdict("proved" if holds else "refuted", reason, self.objective.name, certified(replay, claim))
+        if holds:
+            room = self.tolerance.delta - replay.slacks[self.tolerance.conditional]
+            plain, conditional = (shortened(slack, up=True, give=room) for slack in replay.slacks)
+            return replace(found, policy=evidence.policy, slack=plain, conditional_slack=conditional)
+        ((weights, limit),) = replay.halfspaces(self.game.start, self.tolerance)
+        terms = " + ".join(f"{describe(w, up=True, digits=4)} {self.game.players[p]}" for p, w in weights.items())
+        return replace(
+            found, reason=f"{reason} They all have {terms.replace('+ -', '- ')} <= {describe(limit, up=True)}."
+        )
+
+    def _undecided(self, reason: str) -> Verdict:
+        near = "" if self.nearest is None else f"One comes within {describe(self.nearest, up=True, digits=3)}. "
+        return Verdict("undecided", f"{near}The search stopped because {reason}.", self.objective.name)
