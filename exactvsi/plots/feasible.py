@@ -7,7 +7,6 @@ iteration finds it in floats, for every state at once, in each of a fan of direc
 from collections.abc import Sequence
 
 import numpy as np
-from flint import fmpq
 
 from exactvsi.claims import Point
 from exactvsi.floats.compiling import Floats, Ints
@@ -36,12 +35,6 @@ def feasible_points(game: Game, players: Sequence[int], states: Sequence[int]) -
         set(zip(*(scaled.values(player, column, _BITS) for player, column in zip(players, points.T))))
         for points in np.stack(found, axis=1)
     ]
-
-
-def value_boxes(game: Game) -> list[list[tuple[fmpq, fmpq]]]:
-    """By player and state, a range that holds the values of all policies."""
-    scaled = ScaledGame(game, Objective.welfare(game))
-    return [scaled.box(player, _BITS) for player in range(len(game.players))]
 
 
 def _fan(dimension: int) -> Floats:

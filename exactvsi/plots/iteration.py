@@ -15,13 +15,14 @@ from matplotlib.artist import Artist
 from matplotlib.colors import to_rgba
 from matplotlib.patches import Patch
 
+from exactvsi.checker.frame import Frame
 from exactvsi.display import short_number
 from exactvsi.game import Game
 from exactvsi.geometry import Polytope
-from exactvsi.numbers import NumberLike
+from exactvsi.numbers import NumberLike, rational
+from exactvsi.objective import Objective
 from exactvsi.paper.stage import StageProblem
 from exactvsi.parameters import whole
-from exactvsi.plots.feasible import value_boxes
 from exactvsi.plots.panels import choose_view, draw_set, hull, panels
 from exactvsi.plots.picture import INK, Picture, add_legend, style
 from exactvsi.plots.sets import projected, sets_to_draw
@@ -73,7 +74,8 @@ def plot_iteration(
 
 def rounded_iterates(game: Game, deadline: Deadline) -> Iterator[list[Polytope]]:
     """A box round all values, then its images, until they stop changing or the deadline passes."""
-    boxes = value_boxes(game)
+    frame = Frame(game, Objective.welfare(game), {})
+    boxes = [[(rational(low), rational(high)) for low, high in frame.box(k)] for k in range(len(game.players))]
     spans = [(min(low for low, _ in box), max(high for _, high in box)) for box in boxes]
     cells = 1024 if sum(low < high for low, high in spans) <= 2 else 128
     grid = [(low, (high - low) / cells) for low, high in spans]

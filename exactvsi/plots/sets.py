@@ -13,12 +13,13 @@ from matplotlib.patheffects import withStroke
 
 import exactvsi
 from exactvsi.claims import Point
+from exactvsi.conclusions import default_epsilon
 from exactvsi.display import sets_caption, short_number
 from exactvsi.errors import InputError, notify
 from exactvsi.game import Game
-from exactvsi.numbers import ONE, ZERO, Number, NumberLike, decimal
+from exactvsi.numbers import ZERO, Number, NumberLike, decimal
 from exactvsi.objective import Objective, ObjectiveLike
-from exactvsi.plots.feasible import MOST_STATES, feasible_points, value_boxes
+from exactvsi.plots.feasible import MOST_STATES, feasible_points
 from exactvsi.plots.panels import View, choose_view, draw_set, hull, panels, places, rounded
 from exactvsi.plots.picture import BLUE, GREY, INK, ORANGE, PALE, RED, Picture, add_legend, drawable, literal, style
 from exactvsi.results import ValueSets
@@ -70,22 +71,16 @@ def plot_sets(
 
 
 def sets_to_draw(game: Game, sets: ValueSets | None, epsilon: NumberLike | None, time_limit: float | None) -> ValueSets:
-    players = game.players[0 if game.pays_principal else 1 :]
     if sets is None:
-        fineness = 1000 if len(players) <= 2 else 200
-        epsilon = decimal(widest_range(game) / fineness, up=False, digits=1) if epsilon is None else epsilon
+        if epsilon is None:  # the cost of precision grows fast with the coordinates
+            coarser = 1 if len(game.agents) + game.pays_principal <= 2 else 5
+            epsilon = decimal(default_epsilon(game) * coarser, up=False, digits=1)
         return exactvsi.value_sets(game, epsilon=epsilon, time_limit=time_limit)
     if (sets.certificate.states, sets.certificate.agents) != (game.states, game.agents):
         raise InputError("these sets belong to a game with other agents or states")
     if sets.certificate.discount != game.discount:
         raise InputError(f"these sets are for discount {sets.certificate.discount}, but the game has {game.discount}")
     return sets
-
-
-def widest_range(game: Game) -> fmpq:
-    """Of any player's values."""
-    ranges = (ranges for box in value_boxes(game) for ranges in box)
-    return max(high - low for low, high in ranges) or ONE
 
 
 def projected(game: Game, sets: ValueSets, state: int, players: Sequence[int]) -> list[Point]:
