@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from exactvsi.certificate import Evidence
 from exactvsi.checker import Replay
+from exactvsi.checker.policies import fits
 from exactvsi.claims import Equilibrium, Tolerance
 from exactvsi.conclusions import certified, shortened, tolerance_of
 from exactvsi.errors import InputError, InvalidCertificate, within
@@ -39,12 +40,12 @@ def verify_policy(
     with within("at_least"):
         worth = None if at_least is None else number(at_least)
     if policy.game is not game:
-        if [(s.name, s.actions) for s in game.stages] != [(s.name, s.actions) for s in policy.game.stages]:
-            raise InputError("the policy is for a game with other states or actions")
+        if not fits(policy, game):
+            raise InputError("the policy is for a game with other agents, states or actions")
         policy = replace(policy, game=game)
     with Deadline(time_limit).catching_interrupt() as deadline:
-        for evidence in _evaluations(policy, objective, deadline):
-            verdict = _judge(policy, objective, evidence, tolerance, worth)
+        for evidence, exact in _evaluations(policy, objective, deadline):
+            verdict = _judge(policy, objective, evidence, exact, tolerance, worth)
             if verdict.verdict != "undecided":
                 return verdict
         if deadline.passed:
@@ -52,28 +53,33 @@ def verify_policy(
     return verdict
 
 
-def _evaluations(policy: Policy, objective: Objective, deadline: Deadline) -> Iterator[Evidence]:
-    """Exact tables where they are cheap; otherwise rounded ones first."""
+def _evaluations(policy: Policy, objective: Objective, deadline: Deadline) -> Iterator[tuple[Evidence, bool]]:
+    """Exact tables where they are cheap; otherwise rounded ones first. Each comes with whether it is exact."""
     edges = {index: policy.neighbours(index) for index in policy.reached}
     knot = max(map(len, components(edges)), default=0)
     if knot > EXACT_AT_ONCE:
         from exactvsi.evaluation.rounded import rounded_evidence  # loads the compiler
 
-        yield rounded_evidence(policy, objective)
+        yield rounded_evidence(policy, objective), False
         if knot > EXACT_AT_ALL or deadline.passed:
             return
-    yield exact_evidence(policy, objective, deadline=deadline)
+    yield exact_evidence(policy, objective, deadline=deadline), True
 
 
 def _judge(
-    policy: Policy, objective: Objective, evidence: Evidence, tolerance: Tolerance, at_least: Number | None
+    policy: Policy, objective: Objective, evidence: Evidence, exact: bool, tolerance: Tolerance, at_least: Number | None
 ) -> Verdict:
     game = policy.game
     replay = Replay(game, objective, evidence)
     room = tolerance.delta - replay.slacks[tolerance.conditional]
     spare = None if at_least is None else replay.value - at_least
-    value = shortened(replay.value, up=False, give=spare if spare is None or spare >= 0 else None)
-    plain, conditional = (shortened(slack, up=True, give=room if room >= 0 else None) for slack in replay.slacks)
+
+    def reported(bound: Number, *, up: bool, give: Number | None) -> Number:
+        """The digits of a rounded bound mean little, so it is shortened, but never across the claim's threshold."""
+        return bound if exact else shortened(bound, up=up, give=None if give is None or give < 0 else give)
+
+    value = reported(replay.value, up=False, give=spare)
+    plain, conditional = (reported(slack, up=True, give=room) for slack in replay.slacks)
     reason = "the policy is too close to the boundary for rounded values, and too large for exact ones"
     undecided = Verdict("undecided", reason, objective.name, None, policy, None, value, plain, conditional)
 
@@ -85,10 +91,12 @@ def _judge(
         certificate = certified(replay, claim)
     except InvalidCertificate:
         return undecided
-    reason, found = statement(game, claim), None
+    reason, found = statement(game, claim, policy), None
     if deviation is not None:
         gain, chance = replay.plays.gain()
-        found = refutation(policy, deviation, shortened(gain, up=False), shortened(gain / chance, up=False))
+        excess = gain - tolerance.delta * (chance if tolerance.conditional else 1)
+        gains = (reported(figure, up=False, give=excess / 2) for figure in (gain, gain / chance))
+        found = refutation(policy, deviation, *gains)
         reason += " " + deviation_in_words(found)
     outcome = replace(undecided, reason=reason, certificate=certificate, deviation=found)
     return replace(outcome, verdict="proved" if claim.holds else "refuted")

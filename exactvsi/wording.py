@@ -16,6 +16,7 @@ from exactvsi.claims import (
 )
 from exactvsi.game import Game
 from exactvsi.numbers import Number, describe, exact_text
+from exactvsi.policy import Policy
 from exactvsi.results import Refutation
 
 
@@ -31,8 +32,8 @@ def equilibrium(tolerance: Tolerance) -> str:
     return f"CE with {'conditional ' * tolerance.conditional}slack at most {figure(tolerance.delta)}"
 
 
-def statement(game: Game, claim: Claim) -> str:
-    """What a confirmed claim establishes, as sentences."""
+def statement(game: Game, claim: Claim, policy: Policy | None = None) -> str:
+    """What a confirmed claim establishes, as sentences. Give the policy with a claim about one."""
     match claim:
         case Optimum():
             return f"No exact CE is worth more than {describe(claim.upper, up=True)}.{_figures(claim)}"
@@ -47,18 +48,30 @@ def statement(game: Game, claim: Claim) -> str:
         case Equilibrium():
             kind = ("a " if claim.tolerance.delta else "an ") + equilibrium(claim.tolerance)
             worth = "" if claim.at_least is None else f" that is worth at least {figure(claim.at_least)}"
-            return f"The policy is {'' if claim.holds else 'not '}{kind}{worth}.{_figures(claim, 'It')}"
-        case OuterSets() if claim.exact:
-            return "The listed vertices span exactly the values of exact CEs, at every state."
+            hidden = not claim.holds and policy is not None and _may_hide_its_node(policy)
+            caveat = ", for agents who see its node" if hidden else ""
+            return f"The policy is {'' if claim.holds else 'not '}{kind}{worth}{caveat}.{_figures(claim, 'It')}"
         case OuterSets():
-            contain = "The listed vertices span sets that contain the values of all exact CEs, at every state."
-            if claim.epsilon is None:
-                return contain
-            distance = describe(claim.epsilon, up=True)
-            return f"{contain} Some {equilibrium(claim.tolerance)} comes within {distance} of each vertex."
+            return _outer_sets(game, claim)
         case Inclusions():
             return _inclusions(game, claim)
     raise TypeError(f"there are no words for {claim!r}")
+
+
+def _may_hide_its_node(policy: Policy) -> bool:
+    """A history shows joint actions but not moves, and a plan that needs the node may be beyond the agents."""
+    moves = (policy.nodes[index].moves for index in policy.reached)
+    return len(policy.start) > 1 or any(len({move.joint for move in own}) < len(own) for own in moves)
+
+
+def _outer_sets(game: Game, claim: OuterSets) -> str:
+    players = f"for {', '.join(game.players[player] for player in claim.coordinates) or 'nobody'} at every state"
+    if claim.exact:
+        return f"The listed vertices span exactly the values of exact CEs, {players}."
+    contain = f"The listed vertices span sets that contain the values of all exact CEs, {players}."
+    if claim.epsilon is None:
+        return contain
+    return f"{contain} Each vertex is within {describe(claim.epsilon, up=True)} of some {equilibrium(claim.tolerance)}."
 
 
 def _inclusions(game: Game, claim: Inclusions) -> str:
@@ -106,9 +119,12 @@ def deviation_in_words(found: Refutation) -> str:
         what = f"is told {found.recommendation} but plays {found.action}"
     rules = [f"{b} when told {a} at node {node}" for node, actions in found.plan.items() for a, b in actions.items()]
     plan = "; ".join(rules[:4]) + (f"; and {len(rules) - 4} more" if len(rules) > 4 else "")
+    gain = describe(found.gain, up=False)
+    if found.conditional_gain != found.gain:
+        gain += f", or {describe(found.conditional_gain, up=False)} conditional on that recommendation,"
     return (
         f"{when}, at state {found.state} (node {found.node}), {found.agent} {what}, and gains at least "
-        f"{describe(found.gain, up=False)} by this plan: play {plan}; otherwise obey."
+        f"{gain} by this plan: play {plan}; otherwise obey."
     )
 
 

@@ -41,61 +41,71 @@ class Cuts:
         """A bound on h(state, direction), and the weight that it draws from cuts of this rank."""
         total: Number = ZERO
         load: Number = ZERO
-        rest = dict(direction)
+        rest, cuts, box = dict(direction), self.cuts, self.frame.box
         for index, share in cites.items():
-            if not 0 <= index < len(self.cuts) or (cut := self.cuts[index]).state != state or share < ZERO:
+            if not 0 <= index < len(cuts) or (cut := cuts[index]).state != state or share < ZERO:
                 raise InvalidCertificate(f"cut {index} is missing, of another state, or cited with a negative weight")
-            if rank is not None and cut.rank >= rank:
-                require(cut.rank == rank, f"it cites cut {index}, which has a higher rank")
+            if rank == cut.rank:
                 load += share * cut.weight
+            elif rank is not None and cut.rank > rank:
+                raise InvalidCertificate(f"it cites cut {index}, which has a higher rank")
             total += share * cut.offset
             for coordinate, entry in cut.direction.items():
                 rest[coordinate] = rest.get(coordinate, ZERO) - share * entry
         for coordinate, entry in rest.items():
             if entry:
-                total += entry * self.frame.box(coordinate)[state][entry > ZERO]
+                total += entry * box(coordinate)[state][entry > ZERO]
         return total, load
 
     def _confirm(self, cut: Cut) -> None:
-        game, delta = self.frame.game, self.tolerance.delta
+        frame, game = self.frame, self.frame.game
         require(0 <= cut.state < len(game.stages), "there is no such state")
-        stage = game.stages[cut.state]
-        require(len(cut.onward) == len(stage.outcomes), "it needs citations for each joint action")
         require(cut.weight > ZERO, "its weight is not positive")
+        stage, onward = game.stages[cut.state], frame.onward(cut.state)
+        require(len(cut.onward) == len(onward), "it needs citations for each joint action")
         rows: dict[int, dict[int, list[tuple[int, Number]]]] = {}
-        allowance: Number = ZERO
         for (agent, told, played), multiplier in cut.multipliers.items():
             choices = range(len(stage.actions[agent]) if agent in stage.deviators else 0)
             require(told in choices and played in choices and told != played, "a multiplier has no incentive row")
             require(multiplier >= ZERO, "a multiplier is negative")
             rows.setdefault(agent, {}).setdefault(told, []).append((played, multiplier))
-            allowance += ZERO if self.tolerance.conditional else delta * multiplier
+        # Unscaled slack is allowed once for each row; conditional slack, wherever the row's action is recommended.
+        delta, conditional = self.tolerance.delta, self.tolerance.conditional
+        allowance = ZERO if conditional else delta * sum(cut.multipliers.values(), ZERO)
+        rewards = {coordinate: frame.rewards(cut.state, coordinate) for coordinate in (*cut.direction, *rows)}
         floors: dict[tuple[int, int], tuple[Number, Number]] = {}
+        # Joint actions that bind the same rows share a direction, and often cite alike at a next state.
+        known: dict[tuple[int, tuple[tuple[int, int], ...]], tuple[Citation, tuple[Number, Number]]] = {}
 
-        for joint, outcome in enumerate(stage.outcomes):
-            direction, now = dict(cut.direction), allowance
-            later: Number = ZERO
+        for joint, citations in enumerate(cut.onward):
+            direction, total = dict(cut.direction), allowance
             load: Number = ZERO
-            for agent, by_action in rows.items():
-                for played, multiplier in by_action.get(stage.action(joint, agent), ()):
+            binding = tuple((agent, told) for agent in rows if (told := stage.action(joint, agent)) in rows[agent])
+            for agent, told in binding:
+                for played, multiplier in rows[agent][told]:
                     other = stage.swap(joint, agent, played)
                     direction[agent] = direction.get(agent, ZERO) + multiplier
-                    now -= multiplier * self.frame.rewards(cut.state, agent)[other]
-                    now += multiplier * delta if self.tolerance.conditional else ZERO
-                    for target, chance in stage.outcomes[other].next.items():
+                    loss: Number = delta - rewards[agent][other] if conditional else -rewards[agent][other]
+                    for target, weight in onward[other]:
                         if (agent, target) not in floors:
                             cites = cut.floors.get((agent, target), _NOTHING)
                             floors[agent, target] = self._support(target, {agent: -ONE}, cites, cut.rank)
                         bound, drawn = floors[agent, target]
-                        later += multiplier * chance * bound
-                        load += multiplier * chance * drawn if drawn else ZERO
+                        loss += weight * bound
+                        if drawn:
+                            load += multiplier * weight * drawn
+                    total += multiplier * loss
             for coordinate, entry in direction.items():
-                now += entry * self.frame.rewards(cut.state, coordinate)[joint]
-            for target, chance in outcome.next.items():
-                bound, drawn = self._support(target, direction, cut.onward[joint].get(target, _NOTHING), cut.rank)
-                later += chance * bound
-                load += chance * drawn if drawn else ZERO
-            if now + game.discount * later > cut.offset:
+                total += entry * rewards[coordinate][joint]
+            for target, weight in onward[joint]:
+                cites = citations.get(target, _NOTHING)
+                if (target, binding) not in known or known[target, binding][0] != cites:
+                    known[target, binding] = cites, self._support(target, direction, cites, cut.rank)
+                bound, drawn = known[target, binding][1]
+                total += weight * bound
+                if drawn:
+                    load += weight * drawn
+            if total > cut.offset:
                 raise InvalidCertificate(f"its offset is too low for the joint action {game.play(cut.state, joint)}")
-            if load and game.discount * load >= cut.weight:
+            if load and load >= cut.weight:
                 raise InvalidCertificate(f"its cycle does not contract at {game.play(cut.state, joint)}")

@@ -11,6 +11,7 @@ from exactvsi.numbers import ZERO, Number
 from exactvsi.objective import Objective
 
 Ranges = Sequence[tuple[Number, Number]]
+Onward = Sequence[tuple[int, fmpq]]  # next states, each with its chance times the discount
 
 
 def require(condition: object, failure: str) -> None:
@@ -25,6 +26,7 @@ class Frame:
         require(all(0 <= player < self.objective for player in self.weights), "the objective names an unknown player")
         self._box: dict[int, Ranges] = {}
         self._rewards: dict[tuple[int, int], list[fmpq]] = {}
+        self._onward: dict[int, list[Onward]] = {}
         for coordinate, ranges in box.items():
             self._confirm_box(coordinate, ranges)
             self._box[coordinate] = [(max(a, c), min(b, d)) for (a, b), (c, d) in zip(ranges, self.box(coordinate))]
@@ -41,12 +43,22 @@ class Frame:
             return outcome.rewards.get(coordinate, ZERO)
         return sum((self.weights.get(player, ZERO) * reward for player, reward in outcome.rewards.items()), ZERO)
 
+    def onward(self, state: int) -> list[Onward]:
+        """By joint action. A state that ends the game is left out, since it is worth 0 to all."""
+        if state not in self._onward:
+            discount, endings = self.game.discount, self.game.endings
+            self._onward[state] = [
+                [(target, discount * chance) for target, chance in outcome.next.items() if target not in endings]
+                for outcome in self.game.stages[state].outcomes
+            ]
+        return self._onward[state]
+
     def box(self, coordinate: int) -> Ranges:
         """By state, a least and a greatest value. The extreme rewards for ever, or better from the certificate."""
         if coordinate not in self._box:
             states = range(len(self.game.stages))
             rewards = [reward for state in states for reward in self.rewards(state, coordinate)]
-            paid = [reward for reward in rewards if reward] + [ZERO] * (not all(rewards))
+            paid = [reward for reward in rewards if reward] + [ZERO] * (not all(rewards))  # comparisons are slow
             widest = (min(paid) / (1 - self.game.discount), max(paid) / (1 - self.game.discount))
             self._box[coordinate] = [(ZERO, ZERO) if state in self.game.endings else widest for state in states]
         return self._box[coordinate]
@@ -55,12 +67,12 @@ class Frame:
         """Ranges that no joint action can leave hold all values, since the Bellman map is a monotone contraction."""
         require(len(ranges) == len(self.game.stages), f"box {coordinate} does not have one range for each state")
         for state, stage in enumerate(self.game.stages):
-            for reward, outcome in zip(self.rewards(state, coordinate), stage.outcomes):
+            for reward, onward in zip(self.rewards(state, coordinate), self.onward(state)):
                 low: Number = reward
                 high: Number = reward
-                for target, chance in outcome.next.items():
-                    low += self.game.discount * chance * ranges[target][0]
-                    high += self.game.discount * chance * ranges[target][1]
+                for target, weight in onward:
+                    low += weight * ranges[target][0]
+                    high += weight * ranges[target][1]
                 if low < ranges[state][0] or high > ranges[state][1]:
                     raise InvalidCertificate(f"box {coordinate}: play can leave the range at state {stage.name!r}")
 

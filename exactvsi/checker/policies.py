@@ -6,11 +6,12 @@ for obedience, for a fixed plan, and for the best plan, whose step takes the bes
 An agent who gains from no single deviation gains from no plan, and then has no slack at all despite these errors.
 """
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 from exactvsi.certificate import Evidence, Table
 from exactvsi.checker.frame import Frame, require
 from exactvsi.errors import InputError, InvalidCertificate
+from exactvsi.game import Game
 from exactvsi.numbers import ZERO, Number
 from exactvsi.policy import Move, Node, Policy
 
@@ -18,63 +19,77 @@ LOW, HIGH = 0, 1
 Choice = Callable[[int, int], Iterable[int]]  # (node, action told) -> the actions among which the best is played
 
 
-def _obey(node: int, told: int) -> Iterable[int]:
-    return (told,)
+def _total(terms: Sequence[Number]) -> Number:
+    """Most sums here have one term, and adding it to 0 would cost as much as making it."""
+    return terms[0] if len(terms) == 1 else sum(terms[1:], terms[0])
+
+
+def _chance(moves: Iterable[Move]) -> Number:
+    return _total([move.probability for move in moves])
+
+
+def fits(policy: Policy, game: Game) -> bool:
+    """Whether the policy's indices stand for the same names in this game as in its own."""
+    menus = [[(stage.name, stage.actions) for stage in either.stages] for either in (game, policy.game)]
+    return policy.game.agents == game.agents and menus[0] == menus[1]
 
 
 class Estimate:
-    """One side of a coordinate's values, when the agent of that coordinate chooses by `choice`."""
+    """One side of a coordinate's values, when all obey or when the agent of that coordinate chooses by `choice`.
 
-    def __init__(self, plays: "Plays", coordinate: int, table: Table, side: int, choice: Choice = _obey) -> None:
-        self.plays, self.coordinate, self.table, self.side = plays, coordinate, table, side
-        self.box = plays.frame.box(coordinate)
-        require(all(index in plays.reached for index in table), f"coordinate {coordinate} lists a node never reached")
-        self._after_deviating: dict[tuple[int, int], Number] = {}
-        self.parts = {index: self._parts(index, choice) for index in table}
-        moved = [sum((max(row.values()) for row in self.parts[k].values()), ZERO) - table[k] for k in table]
-        self.error = (max if side == HIGH else min)([ZERO, *moved]) / (1 - plays.discount)
+    `parts[node][told]` is the share of a node's value that comes from a recommendation, by one Bellman step from the
+    table. The true share lies at most `spread` times the recommendation's chance beyond it.
+    """
+
+    def __init__(self, plays: "Plays", coordinate: int, table: Table, side: int, choice: Choice | None = None) -> None:
+        self.plays, self.coordinate, self.table = plays, coordinate, table
+        self.edge = [ends[side] for ends in plays.frame.box(coordinate)]
+        require(table.keys() <= plays.reached.keys(), f"coordinate {coordinate} lists a node never reached")
+        self._punished: dict[tuple[int, int], Number] = {}
+        self.parts: dict[int, dict[int, Number]] = {}
+        self.deviating: dict[tuple[int, int], Number] = {}  # by node and action told: the best of the other actions
+        moved = [self._step(index, choice) - estimate for index, estimate in table.items()]
+        self.error = (max if side == HIGH else min)([ZERO, *moved]) / (1 - plays.frame.game.discount)
+        self.spread = plays.frame.game.discount * self.error
 
     def value(self, index: int) -> Number:
         if index in self.table:
             return self.table[index] + self.error
-        return self.box[self.plays.policy.nodes[index].state][self.side]
+        return self.edge[self.plays.policy.nodes[index].state]
 
-    def options(self, index: int, told: int, chance: Number) -> dict[int, Number]:
-        """By action played, the bound on the share of a node's value that comes from a recommendation of this chance."""
-        spread = chance * self.plays.discount * self.error
-        return {played: part + spread for played, part in self.parts[index][told].items()}
-
-    def _parts(self, index: int, choice: Choice) -> dict[int, dict[int, Number]]:
+    def _step(self, index: int, choice: Choice | None) -> Number:
         node, agent = self.plays.policy.nodes[index], self.coordinate
         stage = self.plays.frame.game.stages[node.state]
-        parts: dict[int, dict[int, Number]] = {}
+        parts = self.parts[index] = {}
         for told, moves in self.plays.recommendations(node, agent).items():
-            parts[told] = {}
-            for played in choice(index, told) if agent in stage.deviators else (told,):
-                total: Number = ZERO
-                for move in moves:
-                    if played == told:
-                        total += move.probability * self._worth(node, move, move.joint, None)
-                    else:
-                        total += move.probability * self._deviating(node, move, stage.swap(move.joint, agent, played))
-                parts[told][played] = total
-        return parts
+            obeying, deviating = [], []
+            for played in choice(index, told) if choice and agent in stage.deviators else (told,):
+                if played == told:
+                    obeying.append(_total([m.probability * self._worth(node, m, m.joint, None) for m in moves]))
+                else:
+                    shift = (played - told) * stage.strides[agent]
+                    deviating.append(_total([m.probability * self._after(node, m, m.joint + shift) for m in moves]))
+            if deviating:
+                self.deviating[index, told] = tempting = max(deviating)
+                obeying.append(tempting)
+            parts[told] = max(obeying)
+        return _total(list(parts.values()))
 
-    def _deviating(self, node: Node, move: Move, joint: int) -> Number:
+    def _after(self, node: Node, move: Move, joint: int) -> Number:
+        """The worth of a deviation, which is the same at all of a state's nodes that use the policy's punishments."""
         if node.punish:
             return self._worth(node, move, joint, self.coordinate)
-        if (node.state, joint) not in self._after_deviating:
-            self._after_deviating[node.state, joint] = self._worth(node, move, joint, self.coordinate)
-        return self._after_deviating[node.state, joint]
+        if (worth := self._punished.get((node.state, joint))) is None:
+            worth = self._punished[node.state, joint] = self._worth(node, move, joint, self.coordinate)
+        return worth
 
     def _worth(self, node: Node, move: Move, joint: int, deviator: int | None) -> Number:
-        frame = self.plays.frame
-        later: Number = ZERO
-        for state, chance in frame.game.stages[node.state].outcomes[joint].next.items():
-            following = self.plays.policy.following(node, move, deviator, state)
-            if following is not None:
-                later += chance * self.table.get(following, self.box[state][self.side])
-        return frame.rewards(node.state, self.coordinate)[joint] + self.plays.discount * later
+        frame, following = self.plays.frame, self.plays.policy.following
+        worth: Number = frame.rewards(node.state, self.coordinate)[joint]
+        for state, weight in frame.onward(node.state)[joint]:
+            index = following(node, move, deviator, state)
+            worth += weight * self.table.get(index, self.edge[state])  # type: ignore[arg-type]  # None only at an ending
+        return worth
 
 
 class Plays:
@@ -83,8 +98,9 @@ class Plays:
     def __init__(self, frame: Frame, evidence: Evidence) -> None:
         if evidence.policy is None:
             raise InvalidCertificate("the claim needs a policy, and there is none")
-        self.frame, self.evidence, self.discount = frame, evidence, frame.game.discount
+        self.frame, self.evidence = frame, evidence
         given, game = evidence.policy, frame.game
+        require(fits(given, game), "the policy is for a game with other agents, states or actions")
         roots = [index for vertices in evidence.witnesses for mixture in vertices for index in mixture]
         require(all(0 <= index < len(given.nodes) for index in roots), "a witness names no node")
         try:
@@ -103,10 +119,6 @@ class Plays:
         for move in node.moves:
             moves.setdefault(stage.action(move.joint, agent), []).append(move)
         return moves
-
-    def _chances(self, index: int, agent: int) -> dict[int, Number]:
-        told = self.recommendations(self.policy.nodes[index], agent)
-        return {action: sum((move.probability for move in moves), ZERO) for action, moves in told.items()}
 
     def obeying(self, coordinate: int, side: int) -> Estimate:
         if (coordinate, side) not in self._obeying:
@@ -134,23 +146,24 @@ class Plays:
 
         obeying = self.obeying(agent, LOW)
         best = Estimate(self, agent, self.evidence.responses.get(agent, {}), HIGH, anything)
+        spread = best.spread - obeying.spread
         gains, conditional, totals, tempted = [], [], [], False
         for index in choosing:
             if index not in best.table or index not in obeying.table:
                 raise InvalidCertificate(f"agent {agent} has a choice at node {nodes[index].name!r} but no estimates")
-            total: Number = ZERO
-            for told, chance in self._chances(index, agent).items():
-                options, obeyed = best.options(index, told, chance), obeying.options(index, told, chance)[told]
-                tempted = tempted or any(worth > obeyed for played, worth in options.items() if played != told)
-                gain = max(options.values()) - obeyed
-                gains.append(gain)
+            here = []
+            for told, moves in self.recommendations(nodes[index], agent).items():
+                chance = _chance(moves)
+                obeyed = obeying.parts[index][told] - chance * spread
+                tempted = tempted or best.deviating[index, told] > obeyed
+                here.append(gain := best.parts[index][told] - obeyed)
                 conditional.append(gain / chance)
-                total += gain
-            totals.append(total)
+            gains += here
+            totals.append(_total(here))
         if not tempted:
             return ZERO, ZERO
         # Where the agent has no choice, any gain is made at least one step later, at a node where they do.
-        idle: Number = self.discount * max(totals) if len(choosing) < len(self.reached) else ZERO
+        idle: Number = self.frame.game.discount * max(totals) if len(choosing) < len(self.reached) else ZERO
         if idle and len(best.table) == len(self.reached):
             idle = min(idle, max(best.value(k) - obeying.value(k) for k in self.reached.keys() - set(choosing)))
         return max(idle, *gains), max(idle, *conditional)
@@ -171,7 +184,7 @@ class Plays:
         obeying, deviating = self.obeying(agent, HIGH), Estimate(self, agent, values, LOW, planned)
         require(index in obeying.table and index in values, "the node of the deviation has no estimates")
         require(index in self.policy.reached, "no history from the start reaches the node of the deviation")
-        chances = self._chances(index, agent)
-        require(told in chances, "the action of the deviation is never recommended at its node")
-        (planned_worth,) = deviating.options(index, told, chances[told]).values()
-        return planned_worth - obeying.options(index, told, chances[told])[told], chances[told]
+        moves = self.recommendations(self.policy.nodes[index], agent)
+        require(told in moves, "the action of the deviation is never recommended at its node")
+        chance, spread = _chance(moves[told]), deviating.spread - obeying.spread
+        return deviating.parts[index][told] - obeying.parts[index][told] + chance * spread, chance

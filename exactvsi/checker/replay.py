@@ -88,9 +88,9 @@ class Replay:
             case Optimum():
                 require(self.upper() <= claim.upper, "the cuts do not prove the upper bound")
                 self._confirm_figures(claim)
-            case AtMost(holds=True):
+            case AtMost() if claim.holds:
                 require(self.upper(claim.tolerance) <= claim.bound, "the cuts do not prove the upper bound")
-            case AtLeast(holds=False):
+            case AtLeast() if not claim.holds:
                 require(self.upper(claim.tolerance) < claim.bound, "the cuts do not rule the value out")
             case AtMost():
                 self._confirm_equilibrium(claim.tolerance)
@@ -118,7 +118,8 @@ class Replay:
         require(self.slacks[tolerance.conditional] <= tolerance.delta, "the policy is not shown to be a delta-CE")
 
     def _confirm_inducible(self, claim: Inducible) -> None:
-        require(all(0 <= player < self.frame.objective for player in claim.point), "the point names an unknown player")
+        players = range(self.frame.objective)
+        require(claim.point and all(player in players for player in claim.point), "the point must name known players")
         if claim.holds:
             self._confirm_equilibrium(claim.tolerance)
             require(self.error(claim.point) <= claim.epsilon, "the policy is not shown to come close enough")

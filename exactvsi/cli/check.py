@@ -6,7 +6,7 @@ from exactvsi.certificate import Certificate
 from exactvsi.checker import check
 from exactvsi.cli.options import add_game_options, read_game_file, setting
 from exactvsi.cli.report import Exit, Report
-from exactvsi.errors import InvalidCertificate, within
+from exactvsi.errors import InvalidCertificate, notify, within
 from exactvsi.formats.certificate_json import claim_to_dict, load_certificate
 from exactvsi.game import Game
 from exactvsi.objective import Objective
@@ -30,7 +30,8 @@ def execute(args: Namespace) -> Report:
             claim = check(game, certificate)
     except InvalidCertificate as failure:
         return Report(Exit.REFUTED, {"valid": False, "reason": str(failure)}, f"invalid: {failure}")
-    average, objective, words = "average" in certificate.overrides, certificate.objective.name, statement(game, claim)
+    average, objective = "average" in certificate.overrides, certificate.objective.name
+    words = statement(game, claim, certificate.evidence.policy)
     data = {
         "valid": True,
         "claim": claim_to_dict(claim),
@@ -45,10 +46,16 @@ def execute(args: Namespace) -> Report:
 
 def _as_when_solved(game: Game, certificate: Certificate, args: Namespace) -> Game:
     """Repeat the options that the certificate was made with, unless the user gives their own."""
-    if "discount" in certificate.overrides and args.discount is None:
+    if "discount" in certificate.overrides and args.discount is None and certificate.discount != game.discount:
+        notify(f"the certificate was made with --discount {certificate.discount}, and is checked with it")
         game = game.with_discount(certificate.discount)
-    if "state" in certificate.overrides and args.state is None:
-        game = game.with_start(certificate.states[certificate.start])
-    if args.average and "average" not in certificate.overrides:
+    if "state" in certificate.overrides and args.state is None and certificate.start != game.start:
+        notify(f"the certificate was made with --state {game.states[certificate.start]}, and is checked with it")
+        game = game.with_start(game.states[certificate.start])
+    if "average" in certificate.overrides:
+        if not args.average:
+            notify("the certificate was made with --average, and is checked with it")
+        return game.averaged()
+    if args.average:
         raise InvalidCertificate("the certificate is about discounted sums, not average payoffs")
-    return game.averaged() if "average" in certificate.overrides else game
+    return game

@@ -246,7 +246,8 @@ def certificate_from_dict(data: Any, game: Game) -> Certificate:
     if data["policy"] is not None:
         try:
             with within("policy"):
-                policy = policy_from_dict(data["policy"], game.with_start(game.states[about["start"]]))
+                started = game if about["start"] == game.start else game.with_start(game.states[about["start"]])
+                policy = policy_from_dict(data["policy"], started)
         except InputError as error:
             raise InvalidCertificate(str(error)) from None
     objective = Objective.weighted(game, weights)
