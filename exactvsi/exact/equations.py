@@ -11,12 +11,14 @@ import numpy as np
 from flint import fmpq
 
 from exactvsi.algebraic import Algebraic
-from exactvsi.exact.recognition import approximation, recognise, simplest
-from exactvsi.floats.compiling import Floats
+from exactvsi.exact.recognition import recognise, simplest
+from exactvsi.floats.compiling import Floats, Ints
 from exactvsi.numbers import ONE, ZERO, Number
 from exactvsi.progress import Deadline
 
-PRECISIONS = (160, 640, 2560, 10240)
+# Bits, and the accuracy from which a guessed structure is likely enough to be worth so many.
+PRECISIONS = ((200, 1.0), (700, 1e-4), (2500, 1e-6))
+MOST_WORK = 5e6  # bits times terms
 MOST_UNKNOWNS = 900
 RANK_TOLERANCE = 1e-8
 
@@ -84,39 +86,20 @@ class System:
         room = _rational(slop)
         exact = {k: simplest(_rational(x) - room, _rational(x) + room) for k, x in enumerate(point) if k not in bound}
         point[list(exact)] = [float(value) for value in exact.values()]
-        columns = np.array(sorted(bound), int)
+        columns = np.array(sorted(bound), np.int32)
         if (point := numeric.settle(point, columns)) is None:
             return None
         inverse = np.linalg.pinv(numeric.jacobian(point)[:, columns])
         exact |= {k: _rational(point[k]) for k in bound}
         needed = sorted(exact if wanted is None else {k for p in wanted for monomial in p.terms for k in monomial})
-        for bits in PRECISIONS:
-            if bits * len(numeric.coefficients) > 1e7 or not self._refine(exact, columns, inverse, bits + 48, deadline):
+        for bits, least_accuracy in PRECISIONS:
+            if slop > least_accuracy or bits * len(numeric.coefficients) > MOST_WORK:
+                break
+            if not numeric.refine(exact, columns, inverse, bits + 48, deadline):
                 break
             if (found := recognise([exact[k] for k in needed], bits, hint)) is not None:
                 return dict(zip(needed, found))
         return None
-
-    def _refine(
-        self,
-        point: dict[int, fmpq],
-        columns: Sequence[int] | np.ndarray,
-        inverse: Floats,
-        bits: int,
-        deadline: Deadline,
-    ) -> bool:
-        """Newton's method with exact residuals and one float Jacobian. False if the residuals stop falling."""
-        reached = 0
-        while not deadline.passed:
-            residuals = [approximation(equation.at(point), bits + 64) for equation in self.equations]
-            correct = min((r.q.bit_length() - abs(r.p).bit_length() for r in residuals if r), default=bits)
-            if correct >= bits or correct < reached + 4:
-                return bool(correct >= bits)
-            reached = correct
-            steps = inverse @ np.array([float(residual * 2**reached) for residual in residuals])
-            for k, step in zip(columns, np.ldexp(steps, 52).tolist()):
-                point[int(k)] -= fmpq(round(step), 2 ** (reached + 52))
-        return False
 
 
 class _Numeric:
@@ -128,7 +111,8 @@ class _Numeric:
         self.shape = (len(equations), unknowns + 1)
         self.rows = np.array([row for row, _, _ in terms], int)
         self.factors = np.array([(*m, *[unknowns] * degree)[:degree] for _, m, _ in terms], int).reshape(-1, degree)
-        self.coefficients = np.array([float(coefficient) for _, _, coefficient in terms])
+        self.exact = [coefficient for _, _, coefficient in terms]
+        self.coefficients = np.array([float(coefficient) for coefficient in self.exact])
 
     def residuals(self, point: Floats) -> Floats:
         terms = self.coefficients * np.append(point, 1.0)[self.factors].prod(axis=1)
@@ -152,6 +136,28 @@ class _Numeric:
             if abs(point - start).max() > 0.1:
                 return None
         return point if size < 1e-13 * abs(point).max(initial=1.0) else None
+
+    def refine(self, point: dict[int, fmpq], columns: Ints, inverse: Floats, bits: int, deadline: Deadline) -> bool:
+        """Newton's method with fixed-point residuals and one float Jacobian. False if the residuals stop falling."""
+        places, reached = bits + 64, 0
+        whole = np.array([int((x * 2**places).floor()) for x in (*(point[k] for k in sorted(point)), ONE)], object)
+        coefficients = np.array([int((c * 2**places).floor()) for c in self.exact], object)
+        while not deadline.passed:
+            needed = min(reached + 200, places)  # a step gains some 50 bits, so the rest can wait
+            terms, short = coefficients >> (places - needed), whole >> (places - needed)
+            for factor in self.factors.T:
+                terms = terms * short[factor] >> needed
+            residuals = np.zeros(self.shape[0], object)
+            np.add.at(residuals, self.rows, terms)
+            correct = min(needed - max(abs(residuals), default=0).bit_length(), needed - 32)
+            if correct >= bits:
+                point.update({k: fmpq(whole[k], 2**places) for k in columns.tolist()})
+            if correct >= bits or correct < reached + 4:
+                return bool(correct >= bits)
+            reached = correct
+            steps = np.ldexp(inverse @ (residuals / 2 ** (needed - reached)).astype(float), 52)
+            whole[columns] -= np.array([round(step) << (places - reached - 52) for step in steps.tolist()], object)
+        return False
 
 
 def _independent_columns(matrix: Floats, preference: Floats) -> set[int]:

@@ -5,6 +5,7 @@ A relation counts only if it has far fewer digits than the data that it explains
 
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import cache, partial
 
 from flint import fmpq, fmpq_poly, fmpz_mat, fmpz_poly
 
@@ -32,22 +33,20 @@ def approximation(value: Number, bits: int) -> fmpq:
 
 def recognise(values: Sequence[fmpq], bits: int, hint: Algebraic | None = None) -> list[Number] | None:
     """Numbers of one field that agree with `values` to `bits` binary places. The field of `hint` is tried first."""
-    fractions = [_fraction(value, bits) for value in values]
-    unknown = [value for value, fraction in zip(values, fractions) if fraction is None]
-    found: dict[fmpq, Number] = {}
+    fraction = cache(partial(_fraction, bits=bits))
     generator = None if hint is None else Algebraic(hint.field, fmpq_poly([0, 1]))
     guess = ZERO
     for attempt in range(1, 6):
-        found.clear()
-        for value in unknown if generator is not None else ():
-            if generator is None or (exact := _in_field(value, generator, bits)) is None:
+        found: list[Number] = []
+        for value in values:
+            exact: Number | None = fraction(value)
+            if exact is None and (generator is None or (exact := _in_field(value, generator, bits)) is None):
                 break
-            found[value] = exact
-        missing = [value for value in unknown if value not in found]
-        if not missing:
-            return [found[value] if fraction is None else fraction for value, fraction in zip(values, fractions)]
+            found.append(exact)
+        else:
+            return found
         # A combination of the numbers that were missed generates a field that holds them all.
-        guess += attempt * missing[0]
+        guess += attempt * values[len(found)]
         if (generator := _algebraic(guess, bits)) is None:
             break
     return None
