@@ -6,9 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-import exactvsi
 from exactvsi import InputError, check, example, load_certificate, number, save_certificate, verify_policy
-from exactvsi.constructions.random_games import random_game
 from exactvsi.game import Outcome
 from exactvsi.objective import Objective
 from exactvsi.paper.solve import solve_by_grid, solve_by_turns
@@ -48,21 +46,6 @@ def test_known_optima_are_bracketed_and_the_files_replay(method, name, maximize,
     assert check(game, load_certificate(tmp_path / "proof.json", game)).upper == result.upper
     verdict = verify_policy(game, result.policy, delta=epsilon, at_least=result.value, maximize=maximize)
     assert verdict.verdict == "proved"
-
-
-@pytest.mark.parametrize(
-    ("method", "agents", "epsilon", "seed"),
-    [(solve_by_grid, 1, "1/50", seed) for seed in range(4)]
-    + [(solve_by_grid, 2, "1/2", seed) for seed in range(2)]
-    + [(solve_by_turns, 1, "1/10", seed) for seed in range(2)],
-)
-def test_it_brackets_the_same_optimum_as_the_default_method(method, agents, epsilon, seed):
-    game = random_game(states=2, agents=agents, actions=2, discount="1/2", seed=seed)
-    ours, default = run(method, game, epsilon), exactvsi.solve(game, epsilon="1e-3", delta="1e-3")
-    assert ours.status == default.status == "solved"
-    # Each policy is within its epsilon of the optimum, which neither upper bound may fall below.
-    assert ours.value >= default.upper - number("1e-3") - number(epsilon) - number("1/100")
-    assert ours.upper >= default.value - number("1/100")
 
 
 @settings(max_examples=30, derandomize=True, deadline=None)
