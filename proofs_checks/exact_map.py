@@ -179,7 +179,7 @@ STATEMENTS = (
             "Assume that V is bounded.",
             [
                 ForEach(fixed_point_is_inducible, _fixed_points),
-                ForAllGames(self_generating_sets_are_inducible, games(), 2),
+                ForAllGames(self_generating_sets_are_inducible, games(), share=2),
             ],
         ),
     ),

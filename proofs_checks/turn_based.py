@@ -166,7 +166,7 @@ STATEMENTS = (
             "idle agents.",
             [
                 ForEach(promises_outlast_the_turn, _trust_game),
-                ForAllGames(tracked_coordinates_are_inducible, _GAMES, 0.3),
+                ForAllGames(tracked_coordinates_are_inducible, _GAMES, share=0.6),
             ],
         ),
     ),
@@ -175,6 +175,6 @@ STATEMENTS = (
         "The turn-based method is nearly optimal",
         "With up to five agents: the checker accepts its bounds, and its policy is evaluated and compared with known "
         "exact CEs. Running time is not tested. Non-trivial: there are such CEs, and an agent stops being tracked.",
-        [ForAllGames(turn_based_method_is_optimal, _GAMES | _rings(), share=0.3)],
+        [ForAllGames(turn_based_method_is_optimal, _GAMES | _rings(), share=0.6)],
     ),
 )

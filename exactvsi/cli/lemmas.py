@@ -173,7 +173,11 @@ def _table(rows: list[dict[str, Any]]) -> str:
 
 def _summary(rows: list[dict[str, Any]], failed: list[str]) -> str:
     printed = sum(row["as_printed"] == "holds" and row["label"] not in failed for row in rows)
-    return (
+    lines = [
         f"Holding as printed: {printed}. Holding once repaired: {len(rows) - printed - len(failed)}. "
-        f'Failing: {", ".join(failed) or "none"}.\n"Holds" means that no counterexample was found in that many cases.'
-    )
+        f"Failing: {', '.join(failed) or 'none'}.",
+        '"Holds" means that no counterexample was found in that many cases.',
+    ]
+    if untested := [row["label"] for row in rows if not row["nontrivial"] and row["label"] not in failed]:
+        lines.append(_paragraph(f"It says little where no case was non-trivial: {', '.join(untested)}.", ""))
+    return "\n".join(lines)
