@@ -1,6 +1,8 @@
 """`exactvsi check`"""
 
 from argparse import ArgumentParser, Namespace
+from concurrent.futures import Future
+from threading import TIMEOUT_MAX, Thread
 
 from exactvsi.certificate import Certificate
 from exactvsi.checker import check
@@ -10,6 +12,7 @@ from exactvsi.errors import InvalidCertificate, notify, within
 from exactvsi.formats.certificate_json import claim_to_dict, load_certificate
 from exactvsi.game import Game
 from exactvsi.objective import Objective
+from exactvsi.progress import Deadline
 from exactvsi.wording import statement
 
 
@@ -19,6 +22,26 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def execute(args: Namespace) -> Report:
+    deadline = Deadline(args.time_limit)
+    if deadline.seconds is None:
+        return _replay(args)
+    # The checker stays small by never looking at a clock, so it runs beside one and is abandoned.
+    outcome: Future[Report] = Future()
+
+    def work() -> None:
+        try:
+            outcome.set_result(_replay(args))
+        except Exception as error:
+            outcome.set_exception(error)
+
+    Thread(target=work, daemon=True).start()
+    try:
+        return outcome.result(min(deadline.seconds, TIMEOUT_MAX))
+    except TimeoutError:
+        return Report(Exit.UNDECIDED, {"valid": None, "reason": deadline.reason}, f"not checked: {deadline.reason}")
+
+
+def _replay(args: Namespace) -> Report:
     game = read_game_file(args)
     try:
         certificate = load_certificate(args.certificate, game)

@@ -1,0 +1,107 @@
+"""Every kind of field matters: some small change to it, in some certificate that has it, is rejected."""
+
+import re
+from collections import defaultdict
+from functools import cache
+
+import pytest
+from checker.released_files import NAMES, checked, read
+
+from exactvsi import InputError, InvalidCertificate, number
+
+BOX = ["box/*/*/*"]
+CUTS = [f"cuts/*/{part}" for part in ("state", "direction/*", "offset", "multipliers/*", "weight")]
+CITED = [*BOX, "cuts/*/onward/*/*/*", "cuts/*/floors/*/*"]
+BOUNDS = ["bounds/*/state", "bounds/*/direction/*", "bounds/*/cites/*"]
+ESTIMATES = ["values/*/*", "responses/*/*"]
+PLAN = [f"deviation/{part}" for part in ("agent", "node", "told", "plan/*/*", "values/*")]
+PROMISE = ("chance", "joint", "onward/*")
+LOTTERIES = [f"inclusions/lotteries/*/*/*/{part}" for part in PROMISE]
+SIDES = ["inclusions/sides/*/*/direction/*", "inclusions/sides/*/*/multipliers/*"]
+BREACHES = [
+    *(f"inclusions/escape/lottery/*/{part}" for part in PROMISE),
+    *("inclusions/escape/direction/*", "inclusions/stray/direction/*", "inclusions/stray/multipliers/*"),
+]
+# The evidence that each claim rests on.
+NEEDED = {
+    "breakup.at-least": ESTIMATES,
+    "breakup.inclusions": LOTTERIES + SIDES,
+    "breakup.inducible": ESTIMATES,
+    "breakup.outer-sets": [*CUTS, *BOX, "cuts/*/onward/*/*/*", "cuts/*/rank", *BOUNDS, *ESTIMATES, "witnesses/*/*/*"],
+    "chicken.not-at-least": CUTS + BOUNDS,
+    "cooperation.at-most": CUTS + BOUNDS,
+    "cooperation.not-at-most": ESTIMATES,
+    "dilemma.deviation": ESTIMATES + PLAN,
+    "dilemma.not-inclusions": LOTTERIES + BREACHES,
+    "dilemma.not-inducible": CUTS + CITED + BOUNDS,
+    "dilemma.policy": ESTIMATES,
+    "dilemma.worth-less": ESTIMATES,
+    "guessing.optimum": CUTS + CITED + BOUNDS + ESTIMATES,
+    "random.optimum": [*CUTS, *CITED, "cuts/*/rank", *BOUNDS, *ESTIMATES],
+}
+
+
+def leaves(value, path=""):
+    """Each number, flag and name, with its holder and its path, in which `*` stands for any index."""
+    for key in list(value) if isinstance(value, dict) else range(len(value)):
+        here = f"{path}/{'*' if re.fullmatch('[0-9 ]+', str(key)) else key}"
+        if isinstance(value[key], dict | list):
+            yield from leaves(value[key], here)
+        elif value[key] is not None:
+            yield here[1:], value, key
+
+
+def changes(value):
+    if isinstance(value, bool):
+        return [not value]
+    if isinstance(value, int):
+        return [value + 1, value - 1]
+    try:
+        return [str(number(value) + step) for step in (1, -1, 100, -100)]
+    except InputError:
+        return [value + "x"]
+
+
+def is_rejected(game, data, holder, key, value):
+    original, holder[key] = holder[key], value
+    try:
+        checked(game, data)
+    except (InvalidCertificate, InputError):
+        return True
+    finally:
+        holder[key] = original
+    return False
+
+
+@cache
+def guarded(name):
+    """By path, whether a change there is rejected."""
+    game, data = read(name)
+    checked(game, data)
+    found = defaultdict(bool)
+    for path, holder, key in leaves(data):
+        if not path.startswith("policy/") or name != "random.optimum":  # its many node names would only repeat
+            found[path] = found[path] or any(is_rejected(game, data, holder, key, x) for x in changes(holder[key]))
+    return dict(found)
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_each_field_of_the_evidence_that_a_claim_needs(name):
+    assert [path for path in NEEDED[name] if not guarded(name)[f"evidence/{path}"]] == []
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_each_field_of_the_claim_the_game_and_the_policy(name):
+    # With delta 0 both kinds of slack are one, and the command line, not the checker, reads `overrides`.
+    free = ("evidence/", "claim/tolerance/conditional", "game/overrides", "objective/")
+    assert [path for path, caught in guarded(name).items() if not caught and not path.startswith(free)] == []
+
+
+@pytest.mark.parametrize("name", [name for name in NAMES if not re.search("inducible|sets|inclusions", name)])
+def test_the_objective_of_a_claim_about_worth(name):
+    assert guarded(name)["objective/*"]
+
+
+def test_no_kind_of_evidence_is_left_out_above():
+    present = {path for name in NAMES for path, *_ in leaves(read(name)[1]["evidence"])}
+    assert present == {path for paths in NEEDED.values() for path in paths}

@@ -1,0 +1,36 @@
+"""The checker rests on the model and exact arithmetic alone."""
+
+import json
+import subprocess
+import sys
+
+import pytest
+from checker.released_files import FOLDER
+
+TRUSTED = {
+    *("algebraic", "certificate", "checker", "claims", "errors", "game", "limits", "numbers", "objective", "policy"),
+    "roots",
+}
+COMMAND = {"cli", "examples", "formats", "outcomes", "parameters", "progress", "results", "wording"}
+LIBRARIES = {"exactvsi", "flint", "lazy_loader"}
+
+
+def loaded_by(code):
+    """The libraries, and the parts of exactvsi, that the code adds to a fresh interpreter."""
+    script = f"import json, sys; before = set(sys.modules)\n{code}\nprint(json.dumps(list(set(sys.modules) - before)))"
+    output = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout
+    modules = [name.split(".") for name in json.loads(output.splitlines()[-1])]
+    libraries = {name[0] for name in modules if not name[0].startswith(("_", "cython"))} - sys.stdlib_module_names
+    return libraries, {name[1] for name in modules if name[0] == "exactvsi" and len(name) > 1}
+
+
+def test_the_checker_imports_only_the_model():
+    assert loaded_by("import exactvsi.checker") == (LIBRARIES, TRUSTED)
+
+
+@pytest.mark.parametrize("path", ["guessing.optimum", "breakup.outer-sets", "breakup.inclusions", "dilemma.deviation"])
+def test_the_check_command_loads_no_solver(path):
+    arguments = ["check", str(FOLDER / f"{path.partition('.')[0]}.json"), str(FOLDER / f"{path}.certificate.json")]
+    libraries, parts = loaded_by(f"from exactvsi.cli.main import main; assert main({arguments!r}) == 0")
+    assert libraries == LIBRARIES
+    assert TRUSTED <= parts <= TRUSTED | COMMAND
