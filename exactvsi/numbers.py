@@ -32,6 +32,7 @@ ZERO, ONE = fmpq(0), fmpq(1)
 _FRACTION = re.compile(r"(-?[0-9]{1,100})(?:/([1-9][0-9]{0,99}))?")
 _POINTED = re.compile(r"(-?[0-9]{1,100})\.([0-9]{1,100})")
 _DECIMAL = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
+_DASHES = str.maketrans("\N{MINUS SIGN}\N{EN DASH}", "--")
 _TOKEN = re.compile(rf"{_DECIMAL}|\*\*|[A-Za-z]+|\S")
 
 
@@ -131,7 +132,7 @@ class _Expression:
         if len(text) > limits.EXPRESSION_CHARACTERS:
             raise InputError(f"a number may have at most {limits.EXPRESSION_CHARACTERS} characters")
         self.text, self.depth, self.in_polynomial = text, 0, False
-        self.tokens: list[str] = ["", *_TOKEN.findall(text.replace("\N{MINUS SIGN}", "-"))[::-1]]
+        self.tokens: list[str] = ["", *_TOKEN.findall(text.translate(_DASHES))[::-1]]
         if len(self.tokens) > limits.EXPRESSION_TOKENS:
             raise InputError(f"a number may have at most {limits.EXPRESSION_TOKENS:,} terms, signs and brackets")
         # A result may be a few times as long as its text, plus what one exponent adds to a numerator and a denominator.

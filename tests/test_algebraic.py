@@ -116,6 +116,13 @@ def test_a_number_equals_its_short_form_where_a_common_field_would_be_too_large(
     assert short == value and short <= value and not short < value
 
 
+def test_order_and_equality_need_no_common_field():
+    # Both roots are near 1 + log(2) / degree, and a field that held both would have degree 1640.
+    larger, smaller = number("CRootOf(x**40 - x - 1, 1)"), number("CRootOf(x**41 - x - 1, 0)")
+    assert smaller < larger and larger != smaller and max(smaller, larger) is larger
+    assert 1 + (smaller - 1) / 10**200 < 1 + (larger - 1) / 10**200
+
+
 def test_rational_results_come_back_as_rationals():
     root = number("CRootOf(x**3 - x - 1, 0)")
     assert [root**3 - root, root * 0, root / root, number("sqrt(9/4)")] == [1, 0, 1, fmpq(3, 2)]

@@ -29,6 +29,7 @@ seeded = settings(derandomize=True, deadline=None, database=None, max_examples=2
         ("+007", 7, 1),
         (" -2 / 6 ", -1, 3),
         ("\N{MINUS SIGN}3/4", -3, 4),
+        ("1 \N{EN DASH} 3/4", 1, 4),
         ("-2**2", -4, 1),
         ("(-2)^3", -8, 1),
         ("2**-10", 1, 1024),

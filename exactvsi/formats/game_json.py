@@ -116,6 +116,8 @@ class _StageReader:
         with within("rewards"):
             rewards = {look_up("player", p, self.players): r for p, r in mapping(entry.get("rewards", {})).items()}
         with within("next"):
+            if not isinstance(entry["next"], str | Mapping):
+                raise InputError(f"expected a state, or chances by state, found {quoted(entry['next'])}")
             targets = {entry["next"]: 1} if isinstance(entry["next"], str) else mapping(entry["next"])
             chances = {look_up("state", state, self.states): chance for state, chance in targets.items()}
         return exact_outcome(rewards, chances)

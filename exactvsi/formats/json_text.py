@@ -63,6 +63,8 @@ def _is_too_deep(valid: str) -> bool:
 def _fault(error: json.JSONDecodeError) -> str:
     """The slips that people make by hand, in their own terms."""
     before, after = error.doc[: error.pos].rstrip()[-1:], error.doc[error.pos : error.pos + 20]
+    if not (before or after):
+        return "the file is empty"
     if not after or error.msg.startswith("Unterminated"):
         return "the file ends too early"
     if re.match(r",\s*[]}]", before + after) or re.match(r",\s*[]}]", after):

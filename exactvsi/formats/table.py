@@ -139,8 +139,18 @@ class _Table:
             if joint_actions(map(len, actions.values())) > len(rows):
                 missing = next(play for play in product(*actions.values()) if play not in listed)
                 named = (f"{self.players[player]}={quoted(action)}" for player, action in zip(actions, missing))
-                raise InputError(f"there is no row for the actions {', '.join(named)}")
+                raise InputError(f"there is no row for the actions {', '.join(named)}{self._misspelling(actions)}")
         return Stage(str(name), actions, tuple(self._outcome(listed[play]) for play in product(*actions.values())))
+
+    def _misspelling(self, actions: Mapping[int, Sequence[str]]) -> str:
+        """A row seems to be missing if one action was typed in two ways."""
+        for player, names in actions.items():
+            spellings: dict[str, str] = {}
+            for name in names:
+                letters = re.sub(r"\W", "", name.casefold()) or name
+                if (other := spellings.setdefault(letters, name)) != name:
+                    return f"; are {quoted(other)} and {quoted(name)} one action of {self.players[player]}?"
+        return ""
 
     def _actions(self, rows: Sequence[Row], column: int) -> tuple[str, ...]:
         names = dict.fromkeys(str(row.cells[column]) for row in rows)

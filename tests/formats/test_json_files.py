@@ -65,6 +65,7 @@ def test_rounded_chances_are_rescaled(tmp_path):
         ('{"Col": "left"}, "rewards": {"Row": 2', '{"Row": "go"}, "rewards": {"Row": 2', "'Row' has no actions"),
         ("0.75", "0.7", "outcome 1, next: the chances sum to 19/20"),
         ("0.75", '"7500000000000001/10000000000000000"', "the chances sum to"),
+        ('"next": "end"', '"next": null', "outcome 4, next: expected a state, or chances by state"),
         ("1234.5", "true", "outcome 2, rewards: expected a number, found True"),
         ("1234.5", '"sqrt(2)"', "expected a rational"),
     ],
@@ -97,6 +98,7 @@ def test_a_policy_is_read_and_survives_saving(tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
+        pytest.param(POLICY, " \n", "the file is empty", id="empty"),
         ("policy/1", "game/1", "format: expected 'exactvsi-policy/1'"),
         ('"2/3"', '"1/3"', "start: the probabilities sum to 2/3"),
         ('{"first": "1/3", "café": "2/3"}', '"far away"', "does not belong to state 'café'"),

@@ -167,6 +167,7 @@ def test_a_row_of_totals_is_noticed(read):
         ("delta,,,0.9,0.9,\n", "delta,,,0.9,0.9,\n" * 2, "row 3: row 2 already gave"),
         ("0.9,0.9", "1,1", "below 1"),
         ("café,stop,left,-0.125,3,café\n", "", "state 'café': there is no row for the actions Row='stop', Col='left'"),
+        ("go,left", "GO,left", "no row for the actions .*; are 'GO' and 'go' one action of Row"),
         ("stop,left", "go,left", "row 5: it repeats the state and actions of row 3"),
         ("café,stop,left", ",stop,left", "row 5, column 'state': the cell is empty"),
         ("stop,left", ",left", "row 5, column 'a_Row': the cell is empty, but the player moves"),
