@@ -11,7 +11,8 @@ from exactvsi.errors import InputError
 from exactvsi.game import Game
 from exactvsi.numbers import NumberLike, decimal
 from exactvsi.objective import Objective, ObjectiveLike
-from exactvsi.plots.picture import BLUE, GREEN, INK, ORANGE, PURPLE, Picture, drawable, literal, new_picture, style
+from exactvsi.plots.lettering import literal, typeset
+from exactvsi.plots.picture import BLUE, GREEN, INK, ORANGE, PURPLE, Picture, drawable, new_picture, style
 from exactvsi.progress import Deadline
 from exactvsi.results import Solution
 
@@ -23,19 +24,20 @@ def plot_bracket(solution: Solution) -> Picture:
     proved = f"optimum \N{LESS-THAN OR EQUAL TO} {decimal(solution.upper, up=True)}"
     if solution.value is not None and solution.slack is not None:
         value, slack = decimal(solution.value, up=False), decimal(solution.slack, up=True, digits=3)
-        proved += f"; a policy is worth {value} with slack {slack}"
+        proved += f"; a policy has value \N{GREATER-THAN OR EQUAL TO} {value}, slack \N{LESS-THAN OR EQUAL TO} {slack}"
     with style():
-        picture = new_picture(6.2, 5.2, f"The search over time\nProved: {proved}")
+        picture = new_picture(6.2, 5.2, "The search over time")
         above, below = picture.subplots(2, 1, sharex=True)
+        above.set_title(f"proved: {typeset(proved)}", size=9)
         seconds, upper, worth, gain = np.array(solution.history, dtype=float).reshape(-1, 4).T
         line: dict[str, Any] = {"drawstyle": "steps-post", "marker": ".", "markersize": 5}
         above.plot(seconds, upper, color=BLUE, label="upper bound", **line)
         above.plot(seconds, worth, color=ORANGE, label="policy's value", **line)
         above.axhline(drawable(solution.upper), color=INK, linewidth=0.7, linestyle=":", label="proved upper bound")
-        above.set_ylabel(literal(solution.objective))
+        above.set_ylabel(f"objective: {literal(solution.objective)}")
         above.legend()
         below.set(xlabel="seconds", ylabel="error")
-        for name, errors, colour in (("upper bound less value", upper - worth, GREEN), ("slack", gain, PURPLE)):
+        for name, errors, colour in (("gap between the two", upper - worth, GREEN), ("slack", gain, PURPLE)):
             if (errors > 0).any():
                 below.semilogy(seconds, np.where(errors > 0, errors, np.nan), color=colour, label=name, **line)
         if below.lines:
@@ -69,7 +71,7 @@ def plot_discounts(
     games.sort(key=lambda variant: variant.discount)
     solutions: list[Solution] = []
     for variant in games:
-        left = None if time_limit is None else max(time_limit - deadline.elapsed, 0) / (len(games) - len(solutions))
+        left = deadline.share(len(games) - len(solutions))
         variant = variant.averaged() if average else variant
         solutions.append(exactvsi.solve(variant, epsilon=epsilon, delta=delta, maximize=maximize, time_limit=left))
         if solutions[-1].reason == "interrupted":
@@ -82,7 +84,7 @@ def plot_discounts(
         upper = [drawable(solution.upper) for solution in solutions]
         # The value of a policy whose slack is still large would mislead.
         worth = [drawable(s.value) if s.status == "solved" and s.value is not None else np.nan for s in solutions]
-        axes.plot(factors, upper, "v-", color=BLUE, linewidth=0.8, label="no exact CE is worth more")
+        axes.plot(factors, upper, "v:", color=BLUE, linewidth=0.8, label="no exact CE is worth more")
         slack = max((s.slack for s in solutions if s.status == "solved" and s.slack is not None), default=fmpq(0))
         kind = (
             f"a policy with slack \N{LESS-THAN OR EQUAL TO} {decimal(slack, up=True, digits=2)}"
@@ -90,8 +92,8 @@ def plot_discounts(
             else "an exact CE"
         )
         axes.plot(factors, worth, "^", color=ORANGE, markersize=4, label=f"{kind} is worth this")
-        axes.set(xlabel="discount factor", ylabel=f"{'average ' * average}{literal(objective.name)}")
-        axes.grid(alpha=0.25)
+        axes.set(xlabel="discount factor", ylabel=f"objective: {literal(objective.name)}{', average' * average}")
+        axes.grid()
         axes.legend()
     picture.complete = complete
     return picture

@@ -7,29 +7,31 @@ fine to see. Phi is monotone, so every set drawn still contains the limit.
 from collections.abc import Iterator, Sequence
 from itertools import islice, product
 from math import ceil, log
+from typing import Any
 
 import numpy as np
 from flint import fmpq
 from matplotlib import colormaps
-from matplotlib.artist import Artist
 from matplotlib.colors import to_rgba
 from matplotlib.patches import Patch
+from matplotlib.typing import ColorType
 
-from exactvsi.checker.frame import Frame
-from exactvsi.display import short_number
+from exactvsi.floats.tables import ScaledGame
 from exactvsi.game import Game
 from exactvsi.geometry import Polytope
-from exactvsi.numbers import NumberLike, rational
+from exactvsi.numbers import NumberLike
 from exactvsi.objective import Objective
 from exactvsi.paper.stage import StageProblem
 from exactvsi.parameters import whole
-from exactvsi.plots.panels import choose_view, draw_set, hull, panels
+from exactvsi.plots.lettering import numeral
+from exactvsi.plots.panels import choose_view, draw_set, hull, panels, places
 from exactvsi.plots.picture import INK, Picture, add_legend, style
 from exactvsi.plots.sets import projected, sets_to_draw
 from exactvsi.progress import Deadline
 from exactvsi.results import ValueSets
 
 MOST_DRAWN = 7
+_LIMIT = to_rgba("#08306B", 0.8)
 
 
 def plot_iteration(
@@ -48,34 +50,49 @@ def plot_iteration(
     if steps is None:
         steps = min(ceil(log(0.03) / log(min(max(float(game.discount), 0.01), 0.99))), 30)
     steps = min(whole("steps", steps, least=1), 10**9)
-    sets = sets_to_draw(game, sets, epsilon, None if time_limit is None else time_limit / 2)
+    sets = sets_to_draw(game, sets, epsilon, deadline.share(2))
     with deadline.catching_interrupt():
         history = list(islice(rounded_iterates(game, deadline), steps + 1))
     complete = sets.status == "solved" and (len(history) > steps or not deadline.passed)
     last = len(history) - 1
     drawn = range(last + 1) if last < MOST_DRAWN else [0, *sorted({round(k) for k in np.geomspace(1, last, 6)})]
+    nests = [
+        [*(history[k][state].project(view.players) for k in drawn), hull(projected(game, sets, state, view.players))]
+        for state in view.states
+    ]
     with style():
-        title = f"Value-set iteration at discount {short_number(game.discount)}{'' if complete else ', stopped early'}"
-        picture, frames = panels(game, view, title, units)
-        legend: dict[str, Artist] = {}
-        for step, shade in zip(drawn, np.linspace(0.05, 0.6, len(drawn))):
-            face, edge = colormaps["Blues"](shade), colormaps["Blues"](shade + 0.35)
-            for axes, state in zip(frames, view.states):
-                draw_set(axes, history[step][state].project(view.players), face, edge, width=0.8, layer=1 + shade)
-            legend[f"step {step}" if step else "starting box"] = Patch(facecolor=face, edgecolor=edge)
-        face = to_rgba("#08306B", 0.8)
-        for axes, state in zip(frames, view.states):
-            draw_set(axes, hull(projected(game, sets, state, view.players)), face, INK, width=1.2, layer=3)
-        legend["limit" if sets.status == "solved" else "bound on the limit"] = Patch(facecolor=face, edgecolor=INK)
-        add_legend(picture, legend)
+        title = f"Value-set iteration at discount {numeral(game.discount)}{'' if complete else ', stopped early'}"
+        picture, frames = panels(game, view, nests, title, units)
+        names = [f"step {step}" if step else "starting box" for step in drawn]
+        names.append("limit" if sets.status == "solved" else "bound on the limit")
+        shades = np.linspace(0.05, 0.6, len(drawn))
+        colours = [*((colormaps["Blues"](x), colormaps["Blues"](x + 0.35)) for x in shades), (_LIMIT, to_rgba(INK))]
+        for axes, shapes in zip(frames, nests):
+            if len(view.players) == 1:
+                _stack(axes, shapes, names, [edge for _, edge in colours])
+            else:
+                for layer, (shape, (face, edge)) in enumerate(zip(shapes, colours), 1):
+                    draw_set(axes, shape, face, edge, width=0.8, layer=layer)
+        if len(view.players) > 1:
+            add_legend(picture, {name: Patch(facecolor=f, edgecolor=e) for name, (f, e) in zip(names, colours)})
     picture.complete = complete
     return picture
 
 
+def _stack(axes: Any, intervals: Sequence[Polytope], names: Sequence[str], colours: Sequence[ColorType]) -> None:
+    """On one line the intervals would hide each other, so each gets a row."""
+    for row, (interval, colour) in enumerate(zip(intervals, colours)):
+        ends = places(interval.vertices)[:, 0]
+        axes.plot(ends, [row] * len(ends), "o-", color=colour, linewidth=3, markersize=4)
+    axes.set_yticks(range(len(names)), names)
+    axes.set_ylim(len(names) - 0.4, -0.6)
+    axes.tick_params(axis="y", length=0)
+
+
 def rounded_iterates(game: Game, deadline: Deadline) -> Iterator[list[Polytope]]:
     """A box round all values, then its images, until they stop changing or the deadline passes."""
-    frame = Frame(game, Objective.welfare(game), {})
-    boxes = [[(rational(low), rational(high)) for low, high in frame.box(k)] for k in range(len(game.players))]
+    scaled = ScaledGame(game, Objective.welfare(game))
+    boxes = [scaled.box(player) for player in range(len(game.players))]
     spans = [(min(low for low, _ in box), max(high for _, high in box)) for box in boxes]
     cells = 1024 if sum(low < high for low, high in spans) <= 2 else 128
     grid = [(low, (high - low) / cells) for low, high in spans]

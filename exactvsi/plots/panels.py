@@ -12,12 +12,15 @@ from matplotlib.typing import ColorType
 from mpl_toolkits.mplot3d.art3d import Poly3DCollection  # type: ignore[import-untyped]
 from numpy.typing import NDArray
 
+from exactvsi.checker.frame import Frame
 from exactvsi.claims import Point
 from exactvsi.errors import InputError, notify, quoted, within
 from exactvsi.game import Game, require_names
 from exactvsi.geometry import Polytope
 from exactvsi.geometry.vectors import Vector, dot
-from exactvsi.plots.picture import Picture, drawable, literal, new_picture
+from exactvsi.objective import Objective
+from exactvsi.plots.lettering import literal
+from exactvsi.plots.picture import Picture, drawable, new_picture
 
 DEFAULT_PANELS, MOST_PANELS = 6, 36
 Places = NDArray[np.float64]
@@ -59,29 +62,45 @@ def _names(names: Sequence[str]) -> Sequence[str]:
     return names
 
 
-def panels(game: Game, view: View, title: str, units: str) -> tuple[Picture, list[Any]]:
+def panels(
+    game: Game, view: View, shapes: Sequence[Sequence[Polytope]], title: str, units: str
+) -> tuple[Picture, list[Any]]:
+    """Empty axes for each state, with room for its `shapes`."""
     count, dimension = len(view.states), len(view.players)
     columns = count if count <= 3 else ceil(sqrt(count))
     rows, side = ceil(count / columns), 5.0 if count == 1 or dimension == 3 else 3.8
-    picture = new_picture(max(side * columns, 6.2), (1.6 if dimension == 1 else side * 0.9) * rows + 0.8, title)
+    picture = new_picture(max(side * columns, 6.2), (2.0 if dimension == 1 else side * 0.9) * rows + 0.8, title)
     made = []
-    for position, state in enumerate(view.states, 1):
+    for position, (state, limits) in enumerate(zip(view.states, _limits(game, view, shapes)), 1):
         options: dict[str, Any] = {"projection": "3d", "computed_zorder": False} if dimension == 3 else {}
         axes: Any = picture.add_subplot(rows, columns, position, **options)
-        axes.set_title(f"state {literal(game.states[state])}")
-        for letter, player in zip("xyz", view.players):
+        axes.set_title(f"state {literal(game.states[state], 24)}")
+        for letter, player, ends in zip("xyz", view.players, limits):
+            getattr(axes, f"set_{letter}lim")(*ends)
             getattr(axes, f"set_{letter}label")(f"{units} to {literal(game.players[player], 25)}")
-            getattr(axes, f"{letter}axis").set_major_locator(MaxNLocator(6, steps=[1, 2, 2.5, 5, 10]))
+            getattr(axes, f"{letter}axis").set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10]))
         if dimension == 1:
             axes.set(yticks=[], ylim=(-1, 1))
             axes.spines.left.set_visible(False)
         if dimension == 3:
-            axes.set_box_aspect(None, zoom=0.88)
+            axes.set_box_aspect(None, zoom=0.95)
+            axes.tick_params(pad=1, labelsize=8)
             axes.view_init(elev=22, azim=-35)
-        else:
-            axes.margins(0.14)
         made.append(axes)
     return picture, made
+
+
+def _limits(game: Game, view: View, shapes: Sequence[Sequence[Polytope]]) -> Places:
+    """By panel and axis, the two ends. A spread that is only rounding noise must not be magnified into a shape."""
+    points = [places(v for shape in group for v in shape.vertices)[:, : len(view.players)] for group in shapes]
+    low, high = np.array([p.min(axis=0) for p in points]), np.array([p.max(axis=0) for p in points])
+    frame = Frame(game, Objective.welfare(game), {})
+    ranges = np.array([drawable(max(b - a for a, b in frame.box(player))) for player in view.players])
+    spans = np.where((high - low > 1e-6 * ranges) & (ranges > 0), high - low, 0)
+    for fallback in (spans.max(axis=0), ranges, np.maximum(abs(low), 1)):
+        spans = np.where(spans > 0, spans, fallback)
+    reach = spans * (0.54 if len(view.players) == 3 else 0.65)
+    return np.stack([(low + high) / 2 - reach, (low + high) / 2 + reach], axis=-1)
 
 
 def rounded(point: Point) -> Vector:
@@ -111,8 +130,8 @@ def draw_set(axes: Any, shape: Polytope, face: ColorType, edge: ColorType, *, wi
         faces = [_in_turn(corners[on]) for on in _faces(shape)]
         glass = to_rgba(face, to_rgba(face)[3] * 0.45)
         thin = width * (0.6 if len(faces) < 40 else 0.2)
-        axes.add_collection3d(Poly3DCollection(faces, facecolors=glass, edgecolors=edge, linewidths=thin, zorder=layer))
-        axes.plot(*corners.T, linestyle="none")  # older Matplotlib does not scale the axes to a collection
+        body = Poly3DCollection(faces, facecolors=glass, edgecolors=edge, linewidths=thin, zorder=layer)
+        axes.add_collection(body, autolim=False)
 
 
 def _faces(shape: Polytope) -> list[list[int]]:

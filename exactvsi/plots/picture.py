@@ -2,6 +2,7 @@
 
 import io
 from contextlib import AbstractContextManager
+from math import ceil
 from pathlib import PurePath
 from typing import Any
 
@@ -9,7 +10,6 @@ import matplotlib
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
-from exactvsi.display import shown
 from exactvsi.errors import InputError
 from exactvsi.formats.files import PathLike, write_atomically
 from exactvsi.numbers import Number
@@ -52,9 +52,13 @@ def style() -> AbstractContextManager[None]:
             "text.parse_math": True,
             "font.size": 9,
             "axes.titlesize": 10,
-            "figure.titlesize": 10,
+            "figure.titlesize": 11,
             "axes.spines.top": False,
             "axes.spines.right": False,
+            "grid.color": "#E4E4E4",
+            "axes3d.xaxis.panecolor": "white",
+            "axes3d.yaxis.panecolor": "white",
+            "axes3d.zaxis.panecolor": "white",
             "legend.frameon": False,
             "svg.hashsalt": "exactvsi",
             "pdf.fonttype": 42,
@@ -69,12 +73,8 @@ def new_picture(width: float, height: float, title: str) -> Picture:
 
 
 def add_legend(picture: Picture, entries: dict[str, Artist]) -> None:
-    picture.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=min(len(entries), 4))
-
-
-def literal(name: str, length: int = 40) -> str:
-    """A name from a user's file, which Matplotlib must not take for mathematics."""
-    return shown(name, length).replace("$", r"\$")
+    columns = len(entries) if len(entries) <= 5 else ceil(len(entries) / 2)
+    picture.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=columns, columnspacing=1.4)
 
 
 def drawable(value: Number) -> float:

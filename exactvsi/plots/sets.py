@@ -9,19 +9,21 @@ from matplotlib.artist import Artist
 from matplotlib.colors import to_rgba
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
-from matplotlib.patheffects import withStroke
+from mpl_toolkits.mplot3d.proj3d import proj_transform  # type: ignore[import-untyped]
 
 import exactvsi
+from exactvsi.checker import check
 from exactvsi.claims import Point
 from exactvsi.conclusions import default_epsilon
-from exactvsi.display import sets_caption, short_number
-from exactvsi.errors import InputError, notify
+from exactvsi.display import sets_caption
+from exactvsi.errors import InputError, InvalidCertificate, notify
 from exactvsi.game import Game
 from exactvsi.numbers import ZERO, Number, NumberLike, decimal
 from exactvsi.objective import Objective, ObjectiveLike
 from exactvsi.plots.feasible import MOST_STATES, feasible_points
+from exactvsi.plots.lettering import literal, numeral, typeset
 from exactvsi.plots.panels import View, choose_view, draw_set, hull, panels, places, rounded
-from exactvsi.plots.picture import BLUE, GREY, INK, ORANGE, PALE, RED, Picture, add_legend, drawable, literal, style
+from exactvsi.plots.picture import BLUE, GREY, INK, ORANGE, PALE, RED, Picture, add_legend, drawable, style
 from exactvsi.results import ValueSets
 
 MOST_LABELS = 10
@@ -51,20 +53,27 @@ def plot_sets(
     if feasible and (len(game.stages) > MOST_STATES or 1 - game.discount < fmpq(1, 10**9)):
         feasible = False
         notify("the feasible set is left out, because the game is too large or too patient to compute it quickly")
+    shapes = [[hull(projected(game, sets, state, view.players))] for state in view.states]
+    for group, points in zip(shapes, feasible_points(game, view.players, view.states) if feasible else ()):
+        group.append(hull(points))
     with style():
-        title = f"Values of correlated equilibria at discount {short_number(game.discount)}"
+        title = f"Values of correlated equilibria at discount {numeral(game.discount)}"
         title += " (exact)" if sets.exact else f"\n{sets_caption(sets)}"
-        picture, frames = panels(game, view, title, units)
+        picture, frames = panels(game, view, shapes, title, units)
+        for axes, state, (shape, *backdrops) in zip(frames, view.states, shapes):
+            for backdrop in backdrops:
+                draw_set(axes, backdrop, PALE, GREY, width=0.7, layer=1)
+            draw_set(axes, shape, _FILL, BLUE, width=1.4, layer=3)
+            _mark_state(axes, game, sets, view, state, objective)
+            if sets.exact and len(shape.vertices) <= MOST_LABELS:
+                exact = {rounded(point): point for point in projected(game, sets, state, view.players)}
+                _label(axes, [exact[vertex] for vertex in shape.vertices])
         legend: dict[str, Artist] = {"value set": Patch(facecolor=_FILL, edgecolor=BLUE)}
         if feasible:
-            for axes, points in zip(frames, feasible_points(game, view.players, view.states)):
-                draw_set(axes, hull(points), PALE, GREY, width=0.7, layer=1)
             legend["feasible set"] = Patch(facecolor=PALE, edgecolor=GREY)
-        for axes, state in zip(frames, view.states):
-            _draw_state(axes, game, sets, view, state, objective)
         if any(view.players):
             legend["punishment level"] = Line2D([], [], **_DASHES)
-        legend["optimum"] = Line2D([], [], **_STAR)
+        legend[f"optimum: {literal(objective.name, 20)}"] = Line2D([], [], **_STAR)
         add_legend(picture, legend)
     picture.complete = sets.status == "solved"
     return picture
@@ -73,13 +82,13 @@ def plot_sets(
 def sets_to_draw(game: Game, sets: ValueSets | None, epsilon: NumberLike | None, time_limit: float | None) -> ValueSets:
     if sets is None:
         if epsilon is None:  # the cost of precision grows fast with the coordinates
-            coarser = 1 if len(game.agents) + game.pays_principal <= 2 else 5
+            coarser = {0: 1, 1: 1, 2: 1, 3: 20}.get(len(game.agents) + game.pays_principal, 50)
             epsilon = decimal(default_epsilon(game) * coarser, up=False, digits=1)
         return exactvsi.value_sets(game, epsilon=epsilon, time_limit=time_limit)
-    if (sets.certificate.states, sets.certificate.agents) != (game.states, game.agents):
-        raise InputError("these sets belong to a game with other agents or states")
-    if sets.certificate.discount != game.discount:
-        raise InputError(f"these sets are for discount {sets.certificate.discount}, but the game has {game.discount}")
+    try:  # a game with the same names and other payoffs must not be labelled with these numbers
+        check(game.with_start(sets.certificate.states[sets.certificate.start]), sets.certificate)
+    except (InputError, InvalidCertificate) as failure:
+        raise InputError(f"these sets are not those of this game: {failure}") from None
     return sets
 
 
@@ -89,22 +98,16 @@ def projected(game: Game, sets: ValueSets, state: int, players: Sequence[int]) -
     return [tuple(vertex.get(game.players[player], ZERO) for player in players) for vertex in vertices]
 
 
-def _draw_state(axes: Any, game: Game, sets: ValueSets, view: View, state: int, objective: Objective) -> None:
+def _mark_state(axes: Any, game: Game, sets: ValueSets, view: View, state: int, objective: Objective) -> None:
+    """The optimum and the punishment levels."""
     points = projected(game, sets, state, view.players)
-    shape = hull(points)
-    draw_set(axes, shape, _FILL, BLUE, width=1.4, layer=3)
-    if sets.exact and len(shape.vertices) <= MOST_LABELS:
-        exact = {rounded(point): point for point in points}
-        _label(axes, [exact[vertex] for vertex in shape.vertices])
-
     weighed = projected(game, sets, state, list(objective.weights))
     worth = [sum((w * x for w, x in zip(objective.weights.values(), point)), ZERO) for point in weighed]
     best = max(worth)
-    axes.plot(*places(point for point, value in zip(points, worth) if value == best).T, zorder=5, **_STAR)
-    figure = (
-        f"= {short_number(best)}" if sets.exact else f"\N{LESS-THAN OR EQUAL TO} {decimal(best, up=True, digits=5)}"
-    )
-    axes.set_title(f"{axes.get_title()}: best {literal(objective.name, 25)} {figure.replace('= ≈', '≈')}")
+    optima = hull(point for point, value in zip(points, worth) if value == best).vertices
+    axes.plot(*places(optima[:MOST_LABELS]).T, zorder=5, **_STAR)
+    figure = numeral(best) if sets.exact else f"\N{LESS-THAN OR EQUAL TO} {typeset(decimal(best, up=True, digits=5))}"
+    axes.set_title(f"{axes.get_title()}: optimum {figure}")
 
     for axis, player in enumerate(view.players):
         if player:
@@ -116,7 +119,6 @@ def _draw_level(axes: Any, axis: int, level: Number, dimension: int) -> None:
     if dimension < 3:
         (axes.axhline if axis else axes.axvline)(drawable(level), zorder=2, **_DASHES)
         return
-    axes.set(xlim=axes.get_xlim(), ylim=axes.get_ylim(), zlim=axes.get_zlim())
     spans = [axes.get_xlim(), axes.get_ylim(), axes.get_zlim()]
     line = [(low, low) for low, _ in spans]
     along = 0 if axis == 1 else 1
@@ -125,23 +127,23 @@ def _draw_level(axes: Any, axis: int, level: Number, dimension: int) -> None:
 
 
 def _label(axes: Any, vertices: Sequence[Point]) -> None:
-    """Each label stands off its vertex, away from the middle of the set."""
+    """Each label stands off its vertex diagonally, away from the set and clear of the punishment levels."""
     spots = places(vertices)
     axes.plot(*spots.T, "o", color=BLUE, markersize=3.5, zorder=4)
-    outward = (spots - spots.mean(axis=0)) / np.maximum(np.ptp(spots, axis=0), 1e-300)
-    look: dict[str, Any] = {"fontsize": 8, "zorder": 6, "path_effects": [withStroke(linewidth=2.5, foreground="white")]}
-    for vertex, spot, away in zip(vertices, spots, outward):
-        text = ", ".join(map(short_number, vertex))
-        if len(vertex) == 3:
-            axes.text(*spot, f"  ({text})", **look)
-            continue
-        across, up = np.sign(np.round(away / np.abs(away).max(), 0)) if away.any() and len(vertex) == 2 else (0, 1)
+    on_page = spots if spots.shape[1] == 2 else np.column_stack(proj_transform(*spots.T, axes.get_proj())[:2])
+    middle = (on_page.min(axis=0) + on_page.max(axis=0)) / 2
+    for vertex, spot in zip(vertices, on_page):
+        text = ", ".join(map(numeral, vertex))
+        right, up = spot >= middle
         axes.annotate(
-            f"({text})" if len(vertex) == 2 else text,
+            text if len(vertex) == 1 else f"({text})",
             spot,
-            xytext=(6 * across, 6 * up),
+            xytext=(6 if right else -6, 5 if up else -5),
             textcoords="offset points",
-            ha=("right", "center", "left")[int(across) + 1],
-            va=("top", "center", "bottom")[int(up) + 1],
-            **look,
+            ha="left" if right else "right",
+            va="bottom" if up else "top",
+            annotation_clip=False,
+            size=8.5,
+            bbox={"facecolor": "white", "edgecolor": "none", "alpha": 0.7, "pad": 0.5},
+            zorder=4.5,
         )
