@@ -10,7 +10,7 @@ from exactvsi.game import Game, Outcome, Stage
 from exactvsi.numbers import ZERO, Number, decimal, describe, exact_decimal, exact_text
 from exactvsi.play.words import counted, nearest
 from exactvsi.policy import Node, Policy
-from exactvsi.results import Solution, ValueSets, Verdict
+from exactvsi.results import Solution, Threshold, ValueSets, Verdict
 
 MOST_STATES, MOST_ROWS, MOST_ITEMS = 6, 16, 8
 _COLOURS = {"solved": "#009E73", "proved": "#009E73", "refuted": "#D55E00"}
@@ -142,6 +142,15 @@ def sets_html(sets: ValueSets) -> str:
     rows = ([shown(state), vertices(points)] for state, points in sets.sets.items())
     table = _table(["state", f"vertices ({_listed(sets.coordinates)})"], rows, len(sets.sets))
     return _block([_line(sets.status, f"value sets, {sets_caption(sets)}"), table])
+
+
+def threshold_html(result: Threshold) -> str:
+    probes = [probe for probe in (result.low, result.high) if probe is not None]
+    rows = [[exact_text(probe.discount), nearest(probe.discount), probe.verdict.verdict] for probe in probes]
+    crossing = "the claim's only crossing" if result.monotone else "one crossing; there may be others"
+    parts = [_line(result.status, "no change of verdict was found" if result.high is None else crossing)]
+    parts += [_line("", shown(result.reason, 2000))] * bool(result.reason)
+    return _block([*parts, _table(["discount", "about", "the claim is"], rows, len(rows))])
 
 
 def _listed(names: Sequence[str], separator: str = ", ") -> str:

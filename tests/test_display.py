@@ -1,13 +1,14 @@
 """The HTML that Jupyter shows, parsed back into its cells."""
 
 from dataclasses import replace
+from types import SimpleNamespace
 from xml.etree import ElementTree
 
 import pytest
 from flint import fmpq
 
 import exactvsi
-from exactvsi.display import short_number
+from exactvsi.display import short_number, threshold_html
 
 TAGS = {"div", "p", "b", "table", "caption", "thead", "tbody", "tr", "th", "td"}
 
@@ -72,6 +73,14 @@ def test_value_sets_say_whether_they_are_exact():
     assert "value sets, exact" in text and all(v in rows[1][1] for v in ("(2, 7)", "(18/5, 18/5)", "(21/4, 21/4)"))
     text, _ = page(replace(sets, status="stopped", exact=False, epsilon=None, delta=None))
     assert "outer bounds only" in text and "exact" not in text
+
+
+def test_a_threshold_shows_both_verdicts():
+    # Grim trigger deters a defection once 9 >= 10 (1 - g) + 3 g, that is from g = 1/7.
+    result = exactvsi.threshold(grim_trigger().game, at_least=18, average=True, width="1/10")
+    text, (_, low, high) = page(SimpleNamespace(_repr_html_=lambda: threshold_html(result)))
+    assert exactvsi.number(low[0]) < fmpq(1, 7) <= exactvsi.number(high[0])
+    assert (low[2], high[2]) == ("refuted", "proved") and "only crossing" in text
 
 
 @pytest.mark.parametrize("name", ["<script>x</script>", "$x$", "=1+1", "&amp;", '"><i'])
