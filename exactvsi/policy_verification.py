@@ -57,7 +57,8 @@ def _evaluations(policy: Policy, objective: Objective, deadline: Deadline) -> It
     """Exact tables where they are cheap; otherwise rounded ones first. Each comes with whether it is exact."""
     edges = {index: policy.neighbours(index) for index in policy.reached}
     knot = max(map(len, components(edges)), default=0)
-    if knot > EXACT_AT_ONCE:
+    # Floats take about 1 / (1 - discount) sweeps over the nodes, which for patient agents is the slower way.
+    if knot > EXACT_AT_ALL or (knot > EXACT_AT_ONCE and knot**2 * (1 - policy.game.discount) > 10):
         from exactvsi.evaluation.rounded import rounded_evidence  # loads the compiler
 
         yield rounded_evidence(policy, objective), False

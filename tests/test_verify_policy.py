@@ -184,6 +184,12 @@ def test_a_large_policy_is_bounded_in_floats_and_solved_exactly_only_on_the_boun
     assert judged(given, delta=4 - HAIR).verdict == "refuted"
 
 
+def test_very_patient_agents_get_exact_figures_for_a_large_policy_too():
+    game = DILEMMA.with_discount("0.999999999")
+    verdict = verify_policy(game, long_cycle(policy_verification.EXACT_AT_ONCE + 1))
+    assert (verdict.verdict, verdict.value, verdict.slack) == ("refuted", 18 * 10**9, 10**9)
+
+
 def test_what_floats_cannot_settle_is_undecided_without_an_exact_solve(monkeypatch):
     game = DILEMMA.with_discount("7/10")  # the slack, 10/3, is no float
     given = long_cycle(policy_verification.EXACT_AT_ONCE + 1)
