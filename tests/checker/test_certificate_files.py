@@ -57,7 +57,7 @@ def test_a_file_of_the_wrong_shape_is_named_with_the_place_and_the_cause(old, ne
 @pytest.mark.parametrize("name", NAMES)
 def test_damaged_values_get_a_verdict_or_an_input_error(name):
     (game, data), outcomes = read(name), set()
-    for damaged in mutated_values(data, 10 if name == "random.optimum" else 150):
+    for damaged in mutated_values(data, 150 if len(str(data)) < 10_000 else 15):
         try:
             statement(game, checked(game, damaged))
         except (InputError, InvalidCertificate) as error:

@@ -24,6 +24,7 @@ BREACHES = [
 ]
 # The evidence that each claim rests on.
 NEEDED = {
+    "abreu-sannikov.near-sets": [*CUTS, *CITED, *BOUNDS, *ESTIMATES, "witnesses/*/*/*"],
     "breakup.at-least": ESTIMATES,
     "breakup.inclusions": LOTTERIES + SIDES,
     "breakup.inducible": ESTIMATES,
@@ -80,7 +81,7 @@ def guarded(name):
     checked(game, data)
     found = defaultdict(bool)
     for path, holder, key in leaves(data):
-        if not path.startswith("policy/") or name != "random.optimum":  # its many node names would only repeat
+        if not path.startswith("policy/") or len(data["policy"]["nodes"]) < 10:  # more nodes would only repeat
             found[path] = found[path] or any(is_rejected(game, data, holder, key, x) for x in changes(holder[key]))
     return dict(found)
 

@@ -10,7 +10,7 @@ from oracles import evaluate, fraction
 from exactvsi import InvalidCertificate, example, game_from_dict, number
 from exactvsi.certificate import Bound, Cut, Evidence
 from exactvsi.checker import Replay
-from exactvsi.claims import EXACT, Tolerance
+from exactvsi.claims import EXACT, Inducible, Tolerance
 from exactvsi.objective import Objective
 
 ROW, COL, WELFARE = 1, 2, 3
@@ -150,9 +150,10 @@ def test_the_box_takes_what_a_bound_leaves_over():
 
 def test_only_a_bound_on_the_objective_at_the_start_bounds_the_optimum():
     bounds = [Bound(1, {WELFARE: ONE}, {}), Bound(0, {ROW: ONE}, {}), Bound(0, {WELFARE: -ONE}, {})]
-    bounds.append(Bound(0, {WELFARE: fmpq(1, 2)}, {}))
-    objective = Objective.of(COOPERATION, "Row=2,Col=2")
-    assert Replay(COOPERATION, objective, Evidence(bounds=bounds)).upper() == 12
+    bounds.append(Bound(0, {WELFARE: fmpq(1, 2)}, {}))  # it bounds only half of the objective
+    replay = Replay(COOPERATION, Objective.of(COOPERATION, "Row=2,Col=2"), Evidence(bounds=bounds))
+    assert replay.upper() == 12
+    assert replay.halfspaces(0)[-1] == ({ROW: 1, COL: 1}, 6)
 
 
 def boxed(coordinate, *ranges):
@@ -177,7 +178,7 @@ def test_a_box_must_hold_all_play():
 @pytest.mark.parametrize("player", [-1, 3])
 def test_the_objective_must_name_players(player):
     with rejected("unknown player"):
-        Replay(COOPERATION, Objective("forged", {player: ONE}), Evidence())
+        Replay(COOPERATION, Objective("forged", {ROW: ONE, player: ONE}), Evidence())
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -197,3 +198,18 @@ def test_random_cuts_that_exclude_a_real_policy_are_rejected(seed):
         tolerance = draw.choice([Tolerance(number(true.slack)), Tolerance(number(true.conditional_slack), True)])
         with rejected("too low|does not contract"):
             limit(game, [Cut(0, direction, offset, multipliers, onward, floors, 0)], tolerance)
+
+
+@pytest.mark.parametrize(("weight", "point"), [(2, 41), (-2, 3)])
+def test_a_bound_separates_a_point_only_if_it_excludes_all_within_epsilon(weight, point):
+    game = example("dilemma")  # the box holds Row between 4 and 40
+    replay = Replay(game, Objective.welfare(game), Evidence(bounds=[Bound(0, {ROW: fmpq(weight)}, {})]))
+    replay.confirm(Inducible(False, {ROW: fmpq(point)}, ONE - HAIR, EXACT))
+    with rejected("no bound separates"):
+        replay.confirm(Inducible(False, {ROW: fmpq(point)}, ONE, EXACT))
+
+
+@pytest.mark.parametrize("state", [-1, 2])
+def test_a_bound_needs_a_state(state):
+    with rejected("there is no state"):
+        Replay(COOPERATION, Objective.welfare(COOPERATION), Evidence(bounds=[Bound(state, {}, {})])).halfspaces(state)

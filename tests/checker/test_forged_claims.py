@@ -1,11 +1,12 @@
 """True certificates, edited to claim something false. The truth is in each game's known answer."""
 
+import json
 from dataclasses import replace
 
 import pytest
-from checker.released_files import checked, read
+from checker.released_files import FOLDER, checked, read
 
-from exactvsi import InputError, InvalidCertificate, check, example, repeated_game, verify_sets
+from exactvsi import InputError, InvalidCertificate, check, example, game_from_dict, repeated_game, verify_sets
 from exactvsi.claims import Claim
 from exactvsi.formats.certificate_json import certificate_from_dict, certificate_to_dict
 
@@ -52,7 +53,7 @@ FORGERIES = {
     "breakup.inducible": [
         ({"claim/point/1": f"9/10 - {HAIR}"}, "close enough"),
         ({"claim/point/2": f"-9/20 + {HAIR}"}, "close enough"),
-        ({"claim/point": {"3": "9/20"}}, "known players"),
+        ({"claim/point": {"1": "9/10", "3": "9/20"}}, "known players"),
         ({"claim/point": {}}, "known players"),
         ({"claim/holds": False}, "no bound separates"),
     ],
@@ -93,7 +94,7 @@ FORGERIES = {
         ({"claim/holds": True}, "to be a delta-CE"),
         ({"claim/slack": f"1/3 - {HAIR}"}, "so little slack"),
     ],
-    "dilemma.worth-less": [({"claim/at_least": "72", "evidence/values/3": {}}, "value|that much")],
+    "dilemma.worth-less": [({"claim/at_least": "72", "claim/value": "24", "evidence/values/3": {}}, "that much")],
     "breakup.outer-sets": [
         ({"claim/vertices/0": [["1", "-2"], ["1", "-1/2"]], "claim/epsilon": None}, "wrong vertices"),
         ({"claim/vertices/0": [], "claim/epsilon": None}, "wrong vertices"),
@@ -107,6 +108,10 @@ FORGERIES = {
         ({"evidence/witnesses/0/0": {}, "claim/epsilon": "100"}, "not a distribution"),
         ({"evidence/witnesses/2/0": {"0": "1"}, "claim/epsilon": "100"}, "not a distribution"),
         ({"evidence/witnesses/0/0": {"99": "1"}}, "names no node"),
+    ],
+    "abreu-sannikov.near-sets": [
+        ({"claim/epsilon": "0"}, "not shown to be inducible"),
+        ({"claim/tolerance/delta": "0"}, "to be a delta-CE"),
     ],
     "breakup.inclusions": [
         ({"evidence/inclusions": None}, "needs a proof"),
@@ -181,11 +186,12 @@ def test_values_of_a_policy_that_is_no_equilibrium_are_not_inducible(claim):
         checked(game, data | {"claim": claim | {"tolerance": {"delta": "0.333", "conditional": False}}})
 
 
-def test_sides_that_hold_for_the_sets_but_not_for_their_image_prove_no_inclusion():
-    # Defecting for ever is worth (12, 12), and Phi maps (8, 8) to (9, 9).
+@pytest.mark.parametrize("value", ["8", "16"])
+def test_sides_that_hold_for_the_sets_but_not_for_their_image_prove_no_inclusion(value):
+    # Defecting for ever is worth (12, 12), and Phi moves these points towards it by 1.
     game = example("dilemma")
     fixed = verify_sets(game, {"coordinates": ["Row", "Col"], "sets": {"play": [[12, 12]]}}).certificate
-    moved = {"claim/vertices": [[["8", "8"]]], "claim/xi": "1", "claim/distance": "1"}
+    moved = {"claim/vertices": [[[value, value]]], "claim/xi": "1", "claim/distance": "1"}
     with pytest.raises(InvalidCertificate, match="not shown to be inside"):
         checked(game, edited(certificate_to_dict(fixed), moved))
 
@@ -225,3 +231,13 @@ def test_numbers_from_too_many_fields_are_an_input_error():
     roots = {"0": "CRootOf(x**9 - 2, 0)", "1": "CRootOf(x**9 - 3, 0)"}
     with pytest.raises(InputError, match="degree 81 are beyond the limit"):
         checked(game, edited(data, {"evidence/responses/1": roots}))
+
+
+def test_inclusions_weigh_each_next_state_by_its_chance():
+    # A dilemma that ends with chance 1/2. Defecting for ever is worth 3 / (1 - 9/20), and is a fixed point.
+    data = json.loads((FOLDER / "dilemma.json").read_text()) | {"discount": "9/10"}
+    data["states"]["end"] = {}
+    for outcome in data["states"]["play"]["outcomes"]:
+        outcome["next"] = {"play": "1/2", "end": "1/2"}
+    sets = {"coordinates": ["Row", "Col"], "sets": {"play": [["60/11", "60/11"]], "end": [[0, 0]]}}
+    assert verify_sets(game_from_dict(data), sets).verdict == "proved"

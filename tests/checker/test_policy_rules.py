@@ -166,3 +166,41 @@ def test_a_policy_that_starts_elsewhere_is_rejected():
     idle = policy_from_dict({"nodes": {}}, game.with_start("end"))
     with rejected("policy: start: the probabilities sum to 0"):
         replayed(idle, {}, game=game).plays.slack()
+
+
+def test_the_distance_to_a_point_is_taken_from_the_far_end_of_the_bounds():
+    replay = replayed(dilemma_policy("trust"), {0: 40})  # which bounds the value by 36 and 40
+    assert (replay.error({ROW: fmpq(35)}), replay.error({ROW: fmpq(42)})) == (5, 6)
+
+
+def test_a_residual_counts_by_the_chance_of_the_recommendation():
+    # Told to cooperate, half of the time, an agent gains 1 now and 3/4 of 2 later. Obeying is worth 24.
+    moves = [{"prob": "1/2", "play": {"Row": f"r{k}", "Col": f"c{k}"}} for k in range(2)]
+    policy = policy_from_dict({"nodes": {"play": {"state": "play", "moves": moves}}}, DILEMMA)
+    assert replayed(policy, {0: 28}, {0: 20}).slacks == (fmpq(5, 4), fmpq(5, 2))
+    assert replayed(policy, {0: 20}, deviation=DEFECT).plays.gain() == (fmpq(5, 4), fmpq(1, 2))
+
+
+def test_an_idle_agents_gain_is_bounded_with_or_without_estimates_at_their_node():
+    choice = [{"play": {"A": "take"}, "rewards": {"A": 1}, "next": "end"}, {"next": "end"}]
+    states = {
+        "wait": {"outcomes": [{"rewards": {"A": 5}, "next": "choose"}]},
+        "choose": {"actions": {"A": ["left", "right", "take"]}, "outcomes": choice},
+        "end": {},
+    }
+    game = game_from_dict({"discount": "9/10", "agents": ["A"], "states": states})
+    nodes = {
+        "miss": {"state": "choose", "moves": [{"prob": "1/2", "play": {"A": side}} for side in ("left", "right")]},
+        "choose": {"state": "choose", "moves": [{"prob": 1, "play": {"A": "take"}}]},
+        "wait": {"state": "wait", "moves": [{"prob": "2/3", "next": {"choose": "miss"}}, {"prob": "1/3"}]},
+        "calm": {"state": "wait", "moves": [{"prob": 1}]},
+    }
+    policy = policy_from_dict({"start": {"wait": "1/2", "calm": "1/2"}, "nodes": nodes}, game)
+
+    def slack(*tables):
+        values, responses = ({1: dict(enumerate(map(number, table)))} for table in tables)
+        return Replay(game, Objective.of(game), Evidence(policy=policy, values=values, responses=responses)).slacks[0]
+
+    # Each recommendation at `miss` forgoes 1/2. From `wait` both lie one step ahead, with chance 2/3.
+    assert slack([0, 1, "5.3", "5.9"], [1, 1, "5.9", "5.9"]) == fmpq(3, 5)
+    assert slack([0, 1], [1, 1]) == fmpq(9, 10)

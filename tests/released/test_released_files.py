@@ -9,6 +9,7 @@ import exactvsi
 from exactvsi.cli.main import main
 
 PROVES = {
+    "abreu-sannikov.near-sets": "The listed vertices span sets that contain the values of all exact CEs, for Row, Col",
     "breakup.at-least": "Some exact CE is worth at least 1.8.",
     "breakup.inclusions": "Phi(V) is in V.\nV is in Phi(V).\nEvery point of V is the value of an exact CE.",
     "breakup.inducible": "Some exact CE has the values A=0.9, B=-0.45.",
