@@ -1,67 +1,159 @@
-"""How the inner loops are compiled and cached."""
+"""Compiled inner loops that start at once.
 
+Numba compiles each kernel the first time that it is called, and its machine code is kept on disk. Later runs load
+that code with llvmlite alone, since importing Numba takes longer than solving a small game.
+"""
+
+import ctypes
 import hashlib
-from collections.abc import Callable
+import os
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any, Generic, ParamSpec, TypeVar, get_args
 
-import numba
+import llvmlite
+import llvmlite.binding as llvm
 import numpy as np
-from numba.core import event
 from numpy.typing import NDArray
 
-from exactvsi.errors import notify
+from exactvsi.errors import InputError, notify
+from exactvsi.formats.files import write_atomically
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int32]
 Function = TypeVar("Function", bound=Callable[..., Any])
+Parameters = ParamSpec("Parameters")
+Result = TypeVar("Result")
 
-# Kernels allocate nothing, so they can do without reference counts, which would otherwise dominate their loops.
-_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+# An entry point takes its arguments as one table of 8-byte words, and a place for its results.
+Entry = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_void_p)
+ENTRY_NAME = "enter"
+_loading = threading.Lock()
+_engines: list[llvm.ExecutionEngine] = []  # machine code lives as long as its engine
 
 
 def inner(function: Function) -> Function:
-    """Compile a function that only other compiled functions call."""
-    compiled = numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)
-    specialise = compiled.get_call_template
-
-    def widened(arguments: tuple[Any, ...], keywords: dict[str, Any]) -> Any:
-        """One version for all integers, where Numba would compile one for each width and each literal."""
-        return specialise(tuple(numba.int64 if isinstance(a, numba.types.Integer) else a for a in arguments), keywords)
-
-    compiled.get_call_template = widened
-    return cast(Function, compiled)
+    """Mark a function that kernels may call. Neither kind may allocate or raise."""
+    vars(function)["is_inner"] = True
+    return function
 
 
-def kernel(function: Function) -> Function:
-    """Compile a function that Python calls, and keep the machine code on disk if any folder allows it."""
-    # Numba notices changes to a kernel's own file only, not to the files of what it calls.
-    function.__qualname__ += f"_{_source_digest()}"
-    try:
-        compiled: Function = numba.njit(cache=True, nogil=True, **_OPTIONS)(function)
-    except RuntimeError:
-        compiled = numba.njit(nogil=True, **_OPTIONS)(function)
-    return compiled
+class Kernel(Generic[Parameters, Result]):
+    """A function of arrays, numbers and named tuples of them, compiled when it is first called."""
+
+    def __init__(self, function: Callable[Parameters, Result]) -> None:
+        self.function, self.returned = function, function.__annotations__["return"]
+        self.entries: dict[str, Any] = {}
+
+    def __call__(self, *arguments: Parameters.args, **keywords: Parameters.kwargs) -> Result:
+        return self.given(*arguments)()
+
+    def given(self, *first: Any) -> Callable[..., Result]:
+        """The kernel with its first arguments laid out once and for all, which takes longer than a short call."""
+        first_words, first_layout = _flattened(first)
+
+        def call(*rest: Any) -> Any:
+            words, layout = _flattened(rest)
+            with _loading:
+                if (layout := first_layout + layout) not in self.entries:
+                    self.entries[layout] = _load(self.function, (*first, *rest), layout)
+            self.entries[layout](first_words + words, results := (ctypes.c_double * 4)())
+            several = tuple(kind(result) for kind, result in zip(get_args(self.returned), results))
+            return several or (self.returned and self.returned(results[0]))
+
+        return call
+
+
+def _leaves(value: Any) -> Iterator[Any]:
+    if isinstance(value, tuple):
+        for part in value:
+            yield from _leaves(part)
+    else:
+        yield value
+
+
+def _flattened(argument: Any) -> tuple[bytes, str]:
+    """Each array's address and shape, and each number's bits, with a text that tells their types."""
+    words, layout = [], []
+    for leaf in _leaves(argument):
+        if isinstance(leaf, np.ndarray):
+            assert leaf.flags.c_contiguous
+            words += [leaf.ctypes.data, *leaf.shape]
+            layout.append(f"{leaf.dtype.char}{leaf.ndim}")
+        else:
+            words.append(int(np.float64(leaf).view(np.int64) if isinstance(leaf, float) else leaf))
+            layout.append("f" if isinstance(leaf, float) else "i")
+    return np.array(words, np.int64).tobytes(), "".join(layout)
+
+
+def _load(function: Callable[..., Any], arguments: tuple[Any, ...], layout: str) -> Any:
+    name = f"{function.__name__}.{hashlib.sha256((_fingerprint() + layout).encode()).hexdigest()[:16]}.kernel"
+    code = next(filter(None, (_read(folder / name) for folder in _folders())), None)
+    if code is None:
+        notify("compiling the search; later runs start at once")
+        from exactvsi.floats.compiler import compiled
+
+        module = compiled(function, arguments, _machine())
+        code = _machine().emit_object(module)
+        # Code that calls into Numba, as it would to raise, works only while Numba is loaded.
+        if all(f.name.startswith("llvm.") for f in module.functions if f.is_declaration):
+            _keep(name, code)
+    engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), _machine())
+    engine.add_object_file(llvm.ObjectFileRef.from_data(code))
+    engine.finalize_object()
+    _engines.append(engine)
+    return Entry(engine.get_function_address(ENTRY_NAME))
+
+
+def _machine() -> llvm.TargetMachine:
+    llvm.initialize_native_target()
+    llvm.initialize_native_asmprinter()
+    target = llvm.Target.from_triple(llvm.get_process_triple())
+    return target.create_target_machine(*_processor(), opt=3, jit=True)
 
 
 @cache
-def _source_digest() -> str:
+def _processor() -> tuple[str, str]:
+    try:
+        return llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten()
+    except RuntimeError:  # LLVM cannot list the features on every platform
+        return llvm.get_host_cpu_name(), ""
+
+
+@cache
+def _fingerprint() -> str:
+    """All that the machine code depends on."""
     package = Path(__file__).parents[1]
     sources = (path.read_bytes() for name in ("floats", "search") for path in sorted((package / name).glob("*.py")))
-    return hashlib.sha256(b"".join(source for source in sources if b"@inner" in source)).hexdigest()[:8]
+    compiled = b"".join(
+        source for source in sources if b"NamedTuple" in source or b"@inner" in source or b"numba" in source
+    )
+    return repr((hashlib.sha256(compiled).hexdigest(), llvmlite.__version__, llvm.get_process_triple(), _processor()))
 
 
-class _CompileNotice(event.Listener):  # type: ignore[misc]
-    given = False
-
-    def on_start(self, started: Any) -> None:
-        if not self.given and started.data["dispatcher"].py_func.__module__.startswith("exactvsi."):
-            self.given = True
-            notify("compiling the search; later runs start at once")
-
-    def on_end(self, ended: Any) -> None:
-        pass
+def _folders() -> list[Path]:
+    if chosen := os.environ.get("EXACTVSI_CACHE"):
+        return [Path(chosen)]
+    personal = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))
+    return [Path(__file__).with_name("__pycache__"), *[personal / "exactvsi"] * personal.is_absolute()]
 
 
-event.register("numba:compile", _CompileNotice())
+def _read(path: Path) -> bytes | None:
+    """None if the file is missing or damaged."""
+    with suppress(OSError):
+        data = path.read_bytes()
+        if hashlib.sha256(data[32:]).digest() == data[:32]:
+            return data[32:]
+    return None
+
+
+def _keep(name: str, code: bytes) -> None:
+    for folder in _folders():
+        with suppress(OSError, InputError):
+            folder.mkdir(parents=True, exist_ok=True)
+            write_atomically(folder / name, hashlib.sha256(code).digest() + code)
+            return
+    notify("no folder can keep the compiled search, so each run compiles it; set EXACTVSI_CACHE to one that can")

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exactvsi.floats.compiling import Floats, Ints, inner, kernel
+from exactvsi.floats.compiling import Floats, Ints, Kernel, inner
 from exactvsi.floats.tables import ScaledGame, Tables
 
 
@@ -40,7 +40,7 @@ def _worth(game: Tables, joint: int, coordinate: int, following: Ints, by_state:
     return float(total)
 
 
-@kernel
+@Kernel
 def _relax(
     game: Tables,
     policy: FlatPolicy,
@@ -57,7 +57,8 @@ def _relax(
     for done in range(passes + 1):
         last = done == passes or (done > 0 and change <= accuracy)
         change = 0.0
-        for node in nodes[::-1]:
+        for position in range(len(nodes)):
+            node = nodes[len(nodes) - 1 - position]
             state, mover = policy.state[node], 0
             while game.deviator[state, mover] >= 0 and not (deviating and game.deviator[state, mover] == coordinate):
                 mover += 1

@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from exactvsi.floats.compiling import Floats, Ints, inner, kernel
+from exactvsi.floats.compiling import Floats, Ints, Kernel, inner
 from exactvsi.search.layers import Layers
 from exactvsi.search.polytopes import climb, height
 from exactvsi.search.reasons import Reasons
@@ -46,7 +46,7 @@ def _drawn(reasons: Reasons, position: Ints, line: int, amounts: Floats) -> floa
     return total
 
 
-@kernel
+@Kernel
 def _raise_weights(reasons: Reasons, position: Ints, weights: Floats, cap: float, passes: int) -> None:
     """Raise the weights until each cut draws clearly less than its own. One that passes `cap` is left out, at 0."""
     for done in range(2**31):
@@ -62,7 +62,7 @@ def _raise_weights(reasons: Reasons, position: Ints, weights: Floats, cap: float
             break
 
 
-@kernel
+@Kernel
 def _raise_drops(
     reasons: Reasons, position: Ints, weights: Floats, padding: Floats, drops: Floats, accuracy: float, passes: int
 ) -> None:
@@ -81,7 +81,7 @@ def _raise_drops(
             break
 
 
-@kernel
+@Kernel
 def apply_waiting_cuts(layers: Layers, store: Store, end: int) -> bool:
     """Apply the cuts that wait past the used ones, up to `end` or until room runs out. False if a set empties."""
     while store.used[CUTS] < end:

@@ -2,22 +2,26 @@
 
 from collections.abc import Callable, Sequence
 from copy import copy, deepcopy
+from functools import partial
 
 import numpy as np
 
 from exactvsi.floats.compiling import Floats
 from exactvsi.floats.tables import ScaledGame
+from exactvsi.floats.threads import HANDS, in_parallel, set_apart
 from exactvsi.progress import Deadline, Stuck
 from exactvsi.search import store as at
 from exactvsi.search.cycles import Cycle, apply_waiting_cuts
+from exactvsi.search.findings import empty_findings
 from exactvsi.search.layers import Layers
 from exactvsi.search.reasons import Reasons, empty_reasons, explain
 from exactvsi.search.simplex import empty_basis
 from exactvsi.search.stage import Demands, empty_stage
 from exactvsi.search.store import ALIVE, BOX, drop_dead_moves, empty_store, grown, size_in_bytes
-from exactvsi.search.sweep import EMPTIED, FINISHED, advance
+from exactvsi.search.sweep import Turn, advance
 
 MOST_BYTES = 3 * 2**30
+LEAST_BATCH, MOST_BATCH = 48, 512  # vertices that the threads examine together
 
 
 class Imprecise(Stuck):
@@ -38,9 +42,11 @@ class Engine:
         self.random = np.random.default_rng(seed)
         edges, dimension = int(np.diff(self.game.first_edge).max()), int(layers.dimension.max(initial=1))
         self.store = empty_store(len(layers.state), dimension, edges, self.game.low.T.copy())
-        self.stage = empty_stage(self.game, layers)
-        self.basis = empty_basis(self.stage, edges)
-        self.budget = max(1, 200_000 // len(self.stage.hint) // len(self.basis.rows))
+        self.stages = [set_apart(empty_stage(self.game, layers)) for _ in range(HANDS)]
+        self.bases = [set_apart(empty_basis(stage, edges)) for stage in self.stages]
+        self.rows = len(self.bases[0].rows)
+        self.budget = max(1, 1_000_000 // len(self.stages[0].hint) // self.rows)  # vertices between looks at the clock
+        self.found = empty_findings(min(MOST_BATCH, 4 * self.budget), self.bases[0])
         self.tightened_at = 0
         self._start_from_boxes()
 
@@ -67,7 +73,9 @@ class Engine:
             polytopes.best[chosen] = first[:, 0] + ((layers.goal[chosen, :dimension] > 0) << slots).sum(axis=1)
 
     def make_room(self, cuts: int = 1) -> None:
-        store, used, rows = self.store, self.store.used.tolist(), len(self.basis.rows)
+        store, used, rows = self.store, self.store.used.tolist(), self.rows
+        if size_in_bytes(store) > MOST_BYTES:
+            raise Stuck(f"the search needs more than {MOST_BYTES >> 30} GiB of memory")
         if used[at.MOVES] + rows > len(store.moves.chance):
             drop_dead_moves(store)
             store = store._replace(moves=grown(store.moves, 2 * int(store.used[at.MOVES]) + rows))
@@ -91,23 +99,33 @@ class Engine:
 
     def sweep(self, demands: Demands, roots: Sequence[int], deadline: Deadline) -> bool:
         used, vertices, cuts = self.store.used, self.store.vertices, int(self.store.used[at.CUTS])
+        # A batch does not see its own cuts, so it must be a small part of the sweep.
+        batch = min(len(self.reached) // 16, len(self.found.shortfall))
         used[at.SWEEP] += 1
         used[at.CURSOR], used[at.QUEUED] = 0, len(roots)
         vertices.queue[: len(roots)] = roots
         vertices.seen[self.reached], vertices.inflow[self.reached] = used[at.SWEEP], 1.0
-        while True:
+        hands = self._hands(demands)
+        while (first := int(used[at.CURSOR])) < used[at.QUEUED]:
             if deadline.passed:
                 raise Stuck(deadline.reason)
-            status = advance(self.game, self.layers, self.store, demands, self.stage, self.basis, self.budget)
-            if status == FINISHED:
-                break
-            if status == EMPTIED:
-                raise Emptied(self)
-            if size_in_bytes(self.store) > MOST_BYTES:
-                raise Stuck(f"the search needs more than {MOST_BYTES >> 30} GiB of memory")
-            self.make_room()
+            end = min(first + batch, int(used[at.QUEUED]))
+            if together := end - first >= LEAST_BATCH:
+                in_parallel([partial(hand, Turn(first + k, end, HANDS, True, False)) for k, hand in enumerate(hands)])
+            else:
+                end = first + (self.budget if batch < LEAST_BATCH else LEAST_BATCH)
+            while used[at.CURSOR] < min(end, used[at.QUEUED]):
+                if not hands[0](Turn(int(used[at.CURSOR]), end, 1, not together, True)):
+                    raise Emptied(self)
+                if used[at.CURSOR] < min(end, used[at.QUEUED]):
+                    self.make_room()
+                    hands = self._hands(demands)
         self.store.vertices.traffic[self.reached] = self.store.vertices.inflow[self.reached]
         return bool(used[at.CUTS] == cuts)
+
+    def _hands(self, demands: Demands) -> list[Callable[[Turn], bool]]:
+        shared = self.game, self.layers, self.store, demands
+        return [advance.given(*shared, stage, basis, self.found) for stage, basis in zip(self.stages, self.bases)]
 
     @property
     def reached(self) -> at.Ints:
@@ -137,7 +155,7 @@ class Engine:
         edges = np.diff(self.game.first_edge[self.game.first_joint])[state].astype(np.int64)
         floors = self.store.cuts.multiplier_count[cuts] * edges
         found = empty_reasons(len(cuts), int(lines.sum()), int((edges * dimension + floors).sum()), dimension)
-        explain(self.game, self.layers, self.store, demands, self.stage, cuts, past, found)
+        explain(self.game, self.layers, self.store, demands, self.stages[0], cuts, past, found)
         return found
 
     def cycle(self, demands: Demands) -> Cycle:

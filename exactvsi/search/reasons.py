@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exactvsi.floats.compiling import Floats, Ints, inner, kernel
+from exactvsi.floats.compiling import Floats, Ints, Kernel, inner
 from exactvsi.floats.tables import Tables
 from exactvsi.search.layers import Layers
 from exactvsi.search.polytopes import climb, height
@@ -120,7 +120,7 @@ def _cite(
     return term
 
 
-@kernel
+@Kernel
 def explain(
     game: Tables, layers: Layers, store: Store, demands: Demands, stage: Stage, cuts: Ints, past: bool, out: Reasons
 ) -> None:
@@ -157,7 +157,8 @@ def explain(
                         punisher = layers.punisher[agent, target]
                         if punisher >= 0 and layers.punished[punisher] == agent:
                             vertex = _highest(store, punisher, layers.goal[punisher], 1, time if past else ALIVE)
-                            term = _cite(store, out, term, vertex, layers.goal[punisher], 1, factor, target, agent)
+                            if store.vertices.point[vertex, 0] > game.low[target, agent]:  # else the box is better
+                                term = _cite(store, out, term, vertex, layers.goal[punisher], 1, factor, target, agent)
             out.room[line] = store.cuts.offset[cut] - total
             line += 1
             out.first_term[line] = term

@@ -1,7 +1,10 @@
 """One sweep: follow the moves from the roots, and cut off each vertex reached that Phi cannot come close to."""
 
-from exactvsi.floats.compiling import inner, kernel
+from typing import NamedTuple
+
+from exactvsi.floats.compiling import Kernel, inner
 from exactvsi.floats.tables import Tables
+from exactvsi.search.findings import Findings, keep_moves, note, write_cut
 from exactvsi.search.layers import Layers
 from exactvsi.search.polytopes import climb, slice_off
 from exactvsi.search.simplex import Basis, solve_stage
@@ -20,42 +23,69 @@ from exactvsi.search.store import (
     Store,
 )
 
-FINISHED, PAUSED, EMPTIED = range(3)
 FAR = 0.9  # a vertex with a greater shortfall is cut off
 STALE = 1.2  # moves with a greater shortfall are replaced
-LEAST_CHANCE = 1e-10
+UNCHANGED = -1.0  # in place of a shortfall, where the vertex keeps its moves
 
 
-@kernel
+class Turn(NamedTuple):
+    """The places in the queue that one call deals with, and what it does there."""
+
+    first: int
+    end: int
+    step: int
+    examines: bool
+    applies: bool
+
+
+@Kernel
 def advance(
-    game: Tables, layers: Layers, store: Store, demands: Demands, stage: Stage, basis: Basis, budget: int
-) -> int:
-    """Go on with the sweep. It pauses when the budget of LPs is spent or the store needs more room."""
+    game: Tables,
+    layers: Layers,
+    store: Store,
+    demands: Demands,
+    stage: Stage,
+    basis: Basis,
+    found: Findings,
+    turn: Turn,
+) -> bool:
+    """Go on with the sweep, until the turn ends or the store needs more room. False if a set empties.
+
+    Examining changes no polytope, so several calls can do it at once. The findings are then applied in order.
+    """
     vertices, used = store.vertices, store.used
-    stop = used[PROGRAMS] + budget
-    while used[CURSOR] < used[QUEUED]:
-        vertex = vertices.queue[used[CURSOR]]
+    for done in range(turn.end - turn.first):
+        place = turn.first + done * turn.step  # a range with a step could raise
+        if place >= min(turn.end, used[QUEUED]):
+            break
+        vertex, slot = vertices.queue[place], place % len(found.shortfall)
         layer = vertices.layer[vertex]
-        if used[PROGRAMS] >= stop or not has_room(layers, store, basis, layer):
-            return PAUSED
-        used[CURSOR], used[LAYER] = used[CURSOR] + 1, layer
+        if turn.applies:
+            if not has_room(layers, store, basis, layer):
+                break
+            used[CURSOR], used[LAYER] = place + 1, layer
         if vertices.killer[vertex] != ALIVE:
             continue
-        vertices.traffic[vertex] = max(vertices.traffic[vertex], vertices.inflow[vertex])
-        rows = load(game, layers, store, stage, layer)
-        set_costs(game, layers, demands, stage, rows, vertices.traffic[vertex])
-        bound = top = 0.0
-        if not _still_good(game, layers, store, demands, stage, basis, rows, vertex):
-            used[PROGRAMS] += 1
-            bound, top = solve_stage(game, layers, store, demands, stage, basis, rows, vertices.point[vertex])
-            _keep_moves(store, basis, vertex)
-        # The successors of a vertex that fails will serve those that replace it, so they are refined too.
-        _visit_successors(game, layers, store, vertex)
-        if bound > FAR and not (
-            _write_cut(store, demands, stage, basis, layers.dimension[layer], top) and apply_cut(layers, store, vertex)
-        ):
-            return EMPTIED
-    return FINISHED
+        if turn.examines:
+            vertices.traffic[vertex] = max(vertices.traffic[vertex], vertices.inflow[vertex])
+            rows = load(game, layers, store, stage, layer)
+            set_costs(game, layers, demands, stage, rows, vertices.traffic[vertex])
+            found.shortfall[slot] = UNCHANGED
+            if not _still_good(game, layers, store, demands, stage, basis, rows, vertex):
+                bound, top = solve_stage(game, layers, store, demands, stage, basis, rows, vertices.point[vertex])
+                note(found, slot, stage, basis, bound, top)
+        if turn.applies:
+            if found.shortfall[slot] != UNCHANGED:
+                used[PROGRAMS] += 1
+                keep_moves(found, slot, store, vertex)
+            # The successors of a vertex that fails will serve those that replace it, so they are refined too.
+            _visit_successors(game, layers, store, vertex)
+            if found.shortfall[slot] > FAR and not (
+                write_cut(found, slot, store, demands, layer, layers.dimension[layer])
+                and apply_cut(layers, store, vertex)
+            ):
+                return False
+    return True
 
 
 @inner
@@ -92,23 +122,6 @@ def _still_good(
 
 
 @inner
-def _keep_moves(store: Store, basis: Basis, vertex: int) -> None:
-    first = move = store.used[MOVES]
-    total = 0.0
-    for place in range(basis.size[0]):
-        if basis.joint[place] >= 0 and basis.amount[place] > LEAST_CHANCE:
-            store.moves.chance[move], store.moves.joint[move] = basis.amount[place], basis.joint[place]
-            for edge in range(basis.onward.shape[1]):
-                store.moves.onward[move, edge] = basis.onward[place, edge]
-            total += basis.amount[place]
-            move += 1
-    for kept in range(first, move):
-        store.moves.chance[kept] /= total
-    store.vertices.first_move[vertex], store.vertices.move_count[vertex] = first, move - first
-    store.used[MOVES] = move
-
-
-@inner
 def _visit(store: Store, vertex: int, inflow: float) -> None:
     vertices, used = store.vertices, store.used
     if vertices.seen[vertex] != used[SWEEP]:
@@ -136,30 +149,6 @@ def _visit_successors(game: Tables, layers: Layers, store: Store, vertex: int) -
                 punisher = layers.punisher[agent, game.edge_state[edge]] if agent >= 0 else -1
                 if punisher >= 0 and vertices.seen[polytopes.best[punisher]] != store.used[SWEEP]:
                     _visit(store, polytopes.best[punisher], 1.0)
-
-
-@inner
-def _write_cut(store: Store, demands: Demands, stage: Stage, basis: Basis, dimension: int, top: float) -> bool:
-    """Write the duals, scaled to a direction of length 1, just past the used cuts. False if they have no direction."""
-    cuts, used, cut = store.cuts, store.used, store.used[CUTS]
-    length = 0.0
-    for slot in range(dimension):
-        length += abs(basis.direction[slot])
-    if length == 0:
-        return False
-    for slot in range(dimension):
-        cuts.direction[cut, slot] = basis.direction[slot] / length
-    cuts.offset[cut] = top / length + demands.padding * (1 + demands.jitter[cut % len(demands.jitter)])
-    cuts.layer[cut], cuts.rank[cut], cuts.weight[cut], cuts.renewal[cut] = stage.layer[0], cut, 1.0, cut
-    cuts.first_multiplier[cut] = used[MULTIPLIERS]
-    for place in range(1, basis.size[0]):
-        if basis.rows[place] >= stage.first_row[0] and basis.dual[place] > 0:
-            for part in range(3):
-                store.multipliers.row[used[MULTIPLIERS], part] = stage.row[basis.rows[place], part]
-            store.multipliers.value[used[MULTIPLIERS]] = basis.dual[place] / length
-            used[MULTIPLIERS] += 1
-    cuts.multiplier_count[cut] = used[MULTIPLIERS] - cuts.first_multiplier[cut]
-    return True
 
 
 @inner
