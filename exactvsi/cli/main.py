@@ -1,6 +1,7 @@
 """The entry point. It imports only the command that is asked for, so that `--help` is instant."""
 
 import argparse
+import gc
 import json
 import os
 import re
@@ -33,6 +34,7 @@ EXITS = "exit status: 0 solved, proved or valid; 1 refuted or invalid; 2 bad inp
 def run() -> NoReturn:
     # The matrices here are tiny, and idle BLAS threads would only slow the start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(100_000)  # certificates are millions of small objects with no cycles among them
     try:
         status = main(sys.argv[1:])
         sys.stdout.flush()

@@ -1,1 +1,1 @@
-"""From a float search to exact answers: guess which constraints are tight, solve them exactly, and let the checker judge."""
+"""From a float search to exact answers: guess what is tight, solve for it exactly, and let the checker judge."""

@@ -4,13 +4,13 @@ from collections.abc import Collection, Iterator
 
 import numpy as np
 
-from exactvsi.exact.incentives import incentives
 from exactvsi.exact.policies import exact_equilibrium
 from exactvsi.exact.trimming import Rooted
 from exactvsi.floats.compiling import Floats
 from exactvsi.search.draft import Draft
 from exactvsi.search.driver import Search
 from exactvsi.search.engine import Emptied
+from exactvsi.search.incentives import incentives
 
 
 def thresholds(level: float) -> list[float]:

@@ -14,11 +14,11 @@ from flint import fmpq
 from exactvsi.errors import InputError
 from exactvsi.evaluation.exact import policy_values
 from exactvsi.exact.equations import Polynomial, System
-from exactvsi.exact.incentives import incentives
 from exactvsi.exact.trimming import Rooted, trimmed
 from exactvsi.numbers import ONE, Number
 from exactvsi.progress import Deadline
 from exactvsi.search.draft import Draft
+from exactvsi.search.incentives import incentives
 
 MOST_CORE_NODES = 100
 Way = tuple[int, tuple[int, ...]]  # a joint action, numbered across states, and the next node for each of its edges
@@ -143,7 +143,8 @@ class _Core:
                 joint[move], onward[move, : len(following)] = action, following
         floats, punish = np.array([float(chance) for chance in chances]), self.standing_for[flat.punish]
         roots = self.standing_for[self.draft.roots].tolist()
-        draft = self.draft.revised(flat._replace(chance=floats, joint=joint, onward=onward, punish=punish), roots)
+        flat = flat._replace(chance=floats, joint=joint, onward=onward, punish=punish)
+        draft = self.draft.revised(flat, roots, np.full_like(self.draft.accuracy, self.draft.accuracy.min() / 100))
         rough = draft.evidence(self.coordinates, chances)
         assert rough.policy is not None
         scaled, live = draft.scaled, rough.policy.reach(roots)

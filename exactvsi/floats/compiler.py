@@ -9,7 +9,7 @@ from collections.abc import Callable
 from copy import copy
 from functools import cache
 from types import FunctionType
-from typing import Any, get_args
+from typing import Any
 
 import llvmlite.binding as llvm
 import numba
@@ -59,19 +59,14 @@ def compiled(function: Callable[..., Any], arguments: tuple[Any, ...], machine: 
 
     read = extending.intrinsic(lambda context, words: (whole(words), lower))
 
-    def with_none(words: Any, results: Any) -> None:
+    def without_result(words: Any, result: Any) -> None:
         body(*read(words))
 
-    def with_one(words: Any, results: Any) -> None:
-        results[0] = body(*read(words))
+    def with_result(words: Any, result: Any) -> None:
+        result[0] = body(*read(words))
 
-    def with_several(words: Any, results: Any) -> None:
-        for k, result in enumerate(body(*read(words))):
-            results[k] = result
-
-    returned = function.__annotations__["return"]
-    enter = with_several if get_args(returned) else with_one if returned else with_none
-    entry = numba.cfunc(types.void(WORDS, types.CPointer(types.float64)), **OPTIONS)(enter)
+    enter = with_result if function.__annotations__["return"] else without_result
+    entry = numba.cfunc(types.void(WORDS, WORDS), **OPTIONS)(enter)
     module = llvm.parse_assembly(entry.inspect_llvm())
     for defined in module.functions:
         if defined.name == entry.native_name:

@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from typing import Any, Generic, ParamSpec, TypeVar, get_args
+from typing import Any, Generic, ParamSpec, TypeVar
 
 import llvmlite
 import llvmlite.binding as llvm
@@ -28,7 +28,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 Parameters = ParamSpec("Parameters")
 Result = TypeVar("Result")
 
-# An entry point takes its arguments as one table of 8-byte words, and a place for its results.
+# An entry point takes its arguments as one table of 8-byte words, and a place for its result.
 Entry = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_void_p)
 ENTRY_NAME = "enter"
 _loading = threading.Lock()
@@ -42,7 +42,7 @@ def inner(function: Function) -> Function:
 
 
 class Kernel(Generic[Parameters, Result]):
-    """A function of arrays, numbers and named tuples of them, compiled when it is first called."""
+    """A function of arrays, numbers and named tuples of them, compiled when first called. It may return a flag."""
 
     def __init__(self, function: Callable[Parameters, Result]) -> None:
         self.function, self.returned = function, function.__annotations__["return"]
@@ -60,9 +60,8 @@ class Kernel(Generic[Parameters, Result]):
             with _loading:
                 if (layout := first_layout + layout) not in self.entries:
                     self.entries[layout] = _load(self.function, (*first, *rest), layout)
-            self.entries[layout](first_words + words, results := (ctypes.c_double * 4)())
-            several = tuple(kind(result) for kind, result in zip(get_args(self.returned), results))
-            return several or (self.returned and self.returned(results[0]))
+            self.entries[layout](first_words + words, result := (ctypes.c_int64 * 1)())
+            return self.returned and self.returned(result[0])
 
         return call
 

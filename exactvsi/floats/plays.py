@@ -51,8 +51,9 @@ def _relax(
     deviating: bool,
     passes: int,
     accuracy: float,
-) -> tuple[float, float, float]:
-    """Improve `values` in place. Returns the last change, and the slacks against the values of `obeying`."""
+    slacks: Floats,
+) -> None:
+    """Improve `values` in place, and write the slack and the conditional slack against the values of `obeying`."""
     change = slack = conditional = 0.0
     for done in range(passes + 1):
         last = done == passes or (done > 0 and change <= accuracy)
@@ -87,7 +88,7 @@ def _relax(
             values[node] = total
         if last:
             break
-    return change, slack, conditional
+    slacks[0], slacks[1] = slack, conditional
 
 
 def assess(
@@ -100,15 +101,15 @@ def assess(
         values[nodes] = guess
     step = max(accuracy * scaled.patience, 4e-16)
     passes = int(min(40 / scaled.patience, 2e9 / (1 + 20 * len(nodes))))
-    _relax(game, policy, coordinate, nodes, values, values, False, passes, step)
+    _relax(game, policy, coordinate, nodes, values, values, False, passes, step, slacks := np.zeros(2))
     choosing = (game.deviator[policy.state[nodes]] == coordinate).any(axis=1)
     if not choosing.any():
         return Assessment(values, responses, 0.0, 0.0)
     responses[nodes] = values[nodes]
-    _, slack, conditional = _relax(game, policy, coordinate, nodes, responses, values, True, passes, step)
+    _relax(game, policy, coordinate, nodes, responses, values, True, passes, step, slacks)
     gains, idle = responses[nodes] - values[nodes], 0.0
     if len(nodes) < len(values):
         idle = scaled.discount * gains[choosing].max()
     elif not choosing.all():
         idle = gains[~choosing].max()
-    return Assessment(values, responses, max(slack, idle), max(conditional, idle))
+    return Assessment(values, responses, *np.maximum(slacks, idle).tolist())

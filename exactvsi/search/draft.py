@@ -42,15 +42,10 @@ class Draft:
         )
         self._assessments: dict[int, tuple[Ints, Assessment]] = {}
 
-    def revised(self, flat: FlatPolicy, roots: list[int]) -> "Draft":
-        """The same nodes with other moves, to be assessed far more accurately."""
+    def revised(self, flat: FlatPolicy, roots: list[int], accuracy: Floats) -> "Draft":
+        """The same nodes with other moves."""
         twin = copy(self)
-        twin.flat, twin.roots, twin.accuracy, twin._assessments = (
-            flat,
-            roots,
-            np.full_like(self.accuracy, self.accuracy.min() / 100),
-            {},
-        )
+        twin.flat, twin.roots, twin.accuracy, twin._assessments = flat, roots, accuracy, {}
         vars(twin).pop("bits", None)
         return twin
 

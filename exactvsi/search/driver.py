@@ -14,13 +14,15 @@ from exactvsi.numbers import Number
 from exactvsi.progress import Progress, Run
 from exactvsi.search.draft import Draft
 from exactvsi.search.engine import Engine, Imprecise
+from exactvsi.search.incentives import without_stray_moves
 from exactvsi.search.planning import plan_search
 from exactvsi.search.proof import Proof, unscaled
 from exactvsi.search.stage import Demands
 
 FINEST = 1e-12  # the least tolerance that doubles can serve
 STRICTNESS, CONDITIONAL_STRICTNESS = 8.0, 500.0
-SECONDS_TO_PROVE_A_NODE = 4e-4
+RARE = 3.0  # times the tolerance of a promise: the chance up to which a move may be dropped
+SECONDS_TO_PROVE_A_NODE = 6e-4
 
 # Given a draft, how many times too large its gap is, and its errors by coordinate.
 Measure = Callable[[Draft], tuple[float, Floats]]
@@ -60,6 +62,7 @@ class Search:
             jitter=self.engine.random.random(4093),
         )
         self._demand(coarse, coarse)
+        self.least_surplus = np.outer(-accuracy / 2, np.ones(len(scaled.game.stages))) if conditional else None
         self.draft: Draft | None = None
         self.settled = False
         self.history: list[Progress] = []
@@ -72,6 +75,7 @@ class Search:
         """A search that goes on from here for equilibria in which obeying wins by `margin`, by agent and state."""
         twin = self._twin()
         twin.demands = self.demands._replace(margin=margin, strictness=CONDITIONAL_STRICTNESS)
+        twin.least_surplus = np.where(margin > 0, margin / 4, -margin.max())
         return twin
 
     def tightened(self) -> "Search":
@@ -125,6 +129,9 @@ class Search:
             accuracy = np.minimum(self.demands.goal, self.demands.promise) / 50
             accuracy[-1] = self.demands.goal[0] / 50
             self.draft, self.settled = Draft(self.engine, accuracy, len(self.roots())), True
+            if self.least_surplus is not None:
+                rare = min(RARE * self.demands.promise.min(), 1 / self.engine.rows)
+                self.draft = without_stray_moves(self.draft, self.least_surplus, rare)
             self.run.deadline.reserve = SECONDS_TO_PROVE_A_NODE * len(self.draft.layer)
             self._report(record=True)
         return self.draft

@@ -11,9 +11,9 @@ import numpy as np
 from exactvsi.floats.compiling import Floats, Ints, Kernel, inner
 from exactvsi.floats.tables import Tables
 from exactvsi.search.layers import Layers
-from exactvsi.search.polytopes import climb, height
+from exactvsi.search.polytopes import height
 from exactvsi.search.stage import Demands, Stage, add_multiplier, aim_at_child, fixed_part, load, set_direction
-from exactvsi.search.store import ALIVE, BOX, CUTS, Store, ints
+from exactvsi.search.store import ALIVE, BOX, Store, ints
 
 
 class Term(NamedTuple):
@@ -64,9 +64,10 @@ def empty_reasons(cuts: int, lines: int, terms: int, dimension: int) -> Reasons:
 
 @inner
 def _highest(store: Store, layer: int, direction: Floats, dimension: int, time: int) -> int:
-    """The highest vertex just before cut `time`. When a cut removes the highest, the next is among those it makes."""
-    if time >= store.used[CUTS]:
-        return climb(store, store.polytopes.best[layer], direction, dimension)
+    """The highest vertex just before cut `time`. When a cut removes the highest, the next is among those it makes.
+
+    Unlike a climb, this breaks ties in the same way whenever it is asked, so a cycle can be written out later.
+    """
     vertex = store.polytopes.corner[layer]
     for slot in range(dimension):
         vertex += 1 << slot if direction[slot] > 0 else 0

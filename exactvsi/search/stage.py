@@ -16,7 +16,7 @@ from exactvsi.search.store import Store, ints
 
 
 class Demands(NamedTuple):
-    """How closely a vertex must be met, in scaled units. A vertex passes if its weighted shortfalls sum to at most 1."""
+    """How closely a vertex must be met, in scaled units. It passes if its weighted shortfalls sum to at most 1."""
 
     goal: Floats  # by goal: the shortfall allowed, times the vertex's traffic
     promise: Floats  # by coordinate
@@ -98,7 +98,8 @@ def load(game: Tables, layers: Layers, store: Store, stage: Stage, layer: int) -
 @inner
 def set_costs(game: Tables, layers: Layers, demands: Demands, stage: Stage, rows: int, traffic: float) -> None:
     layer = stage.layer[0]
-    stage.cost[0] = max(traffic / demands.goal[layers.punished[layer]], 1.0)
+    # Were any row dearer, the padding could keep a cut from removing the vertex that it is made for.
+    stage.cost[0] = min(max(traffic / demands.goal[layers.punished[layer]], 1.0), 0.15 / demands.padding)
     for slot in range(layers.dimension[layer]):
         cost = 1 / demands.promise[layers.coordinate[layer, slot]]
         stage.cost[1 + 2 * slot] = cost if layers.sides[layer, slot] & FROM_BELOW else 0.0

@@ -13,7 +13,7 @@ BOX = -1  # facets below 0 are the box's: BOX - 2 * slot from below, and one les
 
 
 class Vertices(NamedTuple):
-    """Each layer's polytope is simple, and is kept as its graph: `neighbour[v, k]` is reached by leaving `facet[v, k]`."""
+    """Each layer's polytope is simple, and kept as a graph: `neighbour[v, k]` is reached by leaving `facet[v, k]`."""
 
     point: Floats
     facet: Ints

@@ -15,6 +15,7 @@ class Incentives(NamedTuple):
     told: Ints
     played: Ints
     surplus: Floats
+    chance: Floats  # of the recommendation
 
 
 def incentives(draft: Draft, agent: int) -> Incentives:
@@ -38,6 +39,35 @@ def incentives(draft: Draft, agent: int) -> Incentives:
         rows = np.flatnonzero((played < game.choices[state, mover]) & (played != told))
         gaps = obeying[rows] - threat[joint[rows] + (played - told[rows]) * game.stride[state[rows], mover[rows]]]
         keys, group = np.unique(node[rows] * most + told[rows], return_inverse=True)
-        surplus = np.bincount(group, chance[rows] * gaps, len(keys)) / np.bincount(group, chance[rows], len(keys))
-        parts.append((keys // most, keys % most, np.full(len(keys), played), surplus))
+        mass = np.bincount(group, chance[rows], len(keys))
+        surplus = np.bincount(group, chance[rows] * gaps, len(keys)) / mass
+        parts.append((keys // most, keys % most, np.full(len(keys), played), surplus, mass))
     return Incentives(*(np.concatenate(column) for column in zip(*parts)))
+
+
+def without_stray_moves(draft: Draft, least: Floats, rare: float) -> Draft:
+    """Without the recommendations rarer than `rare` whose surplus is below `least`, by agent and state.
+
+    The search weighs a failed incentive by its chance, so it hardly sees these, and hardly anything depends on them.
+    """
+    for _ in range(6):
+        game, flat = draft.scaled.tables, draft.flat
+        owner = np.repeat(np.arange(len(flat.state)), np.diff(flat.first_move))
+        stray, most = np.zeros(len(owner), bool), int(game.choices.max())
+        for agent in draft.choosers:
+            rows = incentives(draft, agent)
+            bad = (rows.surplus < least[agent, flat.state[rows.node]]) & (rows.chance < rare)
+            moves, mover = np.nonzero(game.deviator[flat.state[owner]] == agent)
+            told = owner[moves] * most + game.told[flat.joint[moves], mover]
+            stray[moves] |= np.isin(told, rows.node[bad] * most + rows.told[bad])
+        if not stray.any():
+            break
+        kept = np.flatnonzero(~stray)
+        pruned = flat._replace(
+            first_move=np.searchsorted(owner[kept], np.arange(len(flat.state) + 1)).astype(np.int32),
+            chance=flat.chance[kept] / np.bincount(owner[kept], flat.chance[kept])[owner[kept]],
+            joint=flat.joint[kept],
+            onward=flat.onward[kept],
+        )
+        draft = draft.revised(pruned, draft.roots, draft.accuracy)
+    return draft
