@@ -28,7 +28,7 @@ def game_from_function(
     >>> def step(state, play):
     ...     return ({"A": 1}, "on") if play["A"] == "stay" else ({"A": 3}, "off")
     >>> game_from_function(step, {"on": {"A": ["stay", "quit"]}, "off": None}, agents=["A"], discount=0.9)
-    <Game: 1 agents, 2 states, discount 9/10>
+    <Game: 1 agent, 2 states, discount 9/10>
     """
     size = 0
     for state, movers in mapping(actions).items():
@@ -108,7 +108,7 @@ def repeated_game(
     """One stage game for ever. `payoffs[i][a_1, ..., a_n]` pays player i, so a bimatrix game is `[A, B]`.
 
     >>> repeated_game([[[9, 1], [10, 3]], [[9, 10], [1, 3]]], discount="3/4", players=["Row", "Col"])
-    <Game: 2 agents, 1 states, discount 3/4>
+    <Game: 2 agents, 1 state, discount 3/4>
     """
     table = _array(payoffs, "payoffs")
     stay = np.ones((*table.shape[1:], 1), dtype=int)

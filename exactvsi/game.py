@@ -176,7 +176,8 @@ class Game:
         return replace(self, stages=tuple(replace(s, outcomes=tuple(map(scaled, s.outcomes))) for s in self.stages))
 
     def __repr__(self) -> str:
-        return f"<Game: {len(self.agents)} agents, {len(self.stages)} states, discount {self.discount}>"
+        agents, states = len(self.agents), len(self.stages)
+        return f"<Game: {agents} agent{'s' * (agents != 1)}, {states} state{'s' * (states != 1)}, discount {self.discount}>"
 
     def _repr_html_(self) -> str:
         from exactvsi.display import game_html

@@ -132,3 +132,8 @@ class Threshold:
     high: Probe | None
     monotone: bool
     reason: str = ""
+
+    def _repr_html_(self) -> str:
+        from exactvsi.display import threshold_html
+
+        return threshold_html(self)

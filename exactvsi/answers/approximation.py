@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from exactvsi.answers.ladder import replayed
+from exactvsi.answers.replaying import replayed
+from exactvsi.answers.simplifying import simplified
 from exactvsi.certificate import Evidence
 from exactvsi.checker import Replay
 from exactvsi.claims import Tolerance
@@ -41,7 +42,7 @@ def approximately(
         reason = str(failure or "rounding errors spoiled the proof")
         replay = None if search is None else _checked(search)
         if replay is not None:
-            found = solution(replay, epsilon, tolerance, reason)
+            found = solution(simplified(replay, tolerance), epsilon, tolerance, reason)
             best = found if found.policy is not None or best.policy is None else best
         best = replace(best, reason=reason if best.reason else "", history=tuple(search.history if search else ()))
         if best.status == "solved" or (failure is not None and not isinstance(failure, Imprecise)):
@@ -61,8 +62,11 @@ def _refine(search: Search, epsilon: Number, allowed: Floats, conditional: bool)
 
 
 def _checked(search: Search) -> Replay | None:
-    scaled, evidence = search.scaled, search.outer_evidence()
-    if search.draft is not None:
-        plays = search.draft.evidence([scaled.coordinates - 1])
-        evidence = replace(plays, box=evidence.box, cuts=evidence.cuts, bounds=evidence.bounds)
-    return replayed(scaled.game, scaled.objective, evidence, lambda replay: replay.upper() is not None)
+    """With the cuts if the checker accepts them, and otherwise with the box alone."""
+    scaled, outer = search.scaled, search.outer_evidence()
+    plays = Evidence() if search.draft is None else search.draft.evidence([scaled.coordinates - 1])
+    both = replace(plays, box=outer.box, cuts=outer.cuts, bounds=outer.bounds)
+    for evidence in (both, replace(plays, box=outer.box)):
+        if replay := replayed(scaled.game, scaled.objective, evidence, lambda replay: replay.upper() is not None):
+            return replay
+    return None

@@ -5,7 +5,8 @@ from dataclasses import replace
 
 from flint import fmpq
 
-from exactvsi.answers.ladder import Ladder, replayed
+from exactvsi.answers.ladder import Ladder
+from exactvsi.answers.replaying import replayed
 from exactvsi.certificate import Evidence
 from exactvsi.checker import Replay
 from exactvsi.claims import Tolerance
@@ -37,16 +38,19 @@ class Bracket:
     def value(self) -> Number | None:
         return None if self.below is None else self.below.value
 
-    def offer_cuts(self, evidence: Evidence | None) -> None:
-        replay = replayed(self.game, self.objective, evidence, lambda r: r.upper(self.tolerance) < self.upper)
-        self.above = replay or self.above
+    def offer(self, evidence: Evidence | None) -> None:
+        """Keep its cuts, or its policy, if the checker finds that they narrow the bracket."""
 
-    def offer_policy(self, evidence: Evidence) -> None:
-        def better(replay: Replay) -> bool:
+        def lower(replay: Replay) -> bool:
+            return replay.upper(self.tolerance) < self.upper
+
+        def higher(replay: Replay) -> bool:
             gains = self.value is None or replay.value > self.value
             return gains and replay.slacks[self.tolerance.conditional] <= self.tolerance.delta
 
-        self.below = replayed(self.game, self.objective, evidence, better) or self.below
+        self.above = replayed(self.game, self.objective, evidence, lower) or self.above
+        if evidence is not None and evidence.policy is not None:
+            self.below = replayed(self.game, self.objective, evidence, higher) or self.below
 
     def both_sides(self) -> Replay:
         if self.below is None or self.below.evidence is self.above.evidence:
@@ -60,33 +64,33 @@ class Bracket:
     def narrow(self, answered: Question, gap: Number | None = None) -> None:
         """`gap` is a width, in the game's units, that is known to be enough. If none is reached, `reason` says why."""
         if self.game.start in self.game.endings:
-            self.offer_policy(exact_evidence(Policy(self.game, (), {}), self.objective))
+            self.offer(exact_evidence(Policy(self.game, (), {}), self.objective))
         elif is_small_one_shot(self.game) and isinstance(self.tolerance.delta, fmpq):
-            evidence = one_shot_optimum(self.game, self.objective, self.tolerance)
-            self.offer_cuts(evidence)
-            self.offer_policy(evidence)
+            self.offer(one_shot_optimum(self.game, self.objective, self.tolerance))
         elif not answered(None, self.upper):
             ladder = Ladder(self.game, self.objective, self.tolerance, self.run)
             with ladder:
-                for _ in self._improvements(ladder, answered, gap):
+                for candidate in self._candidates(ladder, answered, gap):
+                    self.offer(candidate)
                     if answered(self.value, self.upper):
                         break
             self.reason, self.history = ladder.reason, ladder.history
             if not answered(self.value, self.upper):
-                self.offer_cuts(ladder.outer_evidence())
+                self.offer(ladder.outer_evidence())
 
-    def _improvements(self, ladder: Ladder, answered: Question, gap: Number | None) -> Iterator[None]:
+    def _candidates(self, ladder: Ladder, answered: Question, gap: Number | None) -> Iterator[Evidence | None]:
+        """What is worth trying next, given the bracket as it stands when each is asked for."""
         own = len(self.game.players)
         for level in ladder.levels(gap):
             estimate = ladder.search.upper()
             if answered(self.value, estimate):
-                yield self.offer_cuts(ladder.outer_evidence())
+                yield ladder.outer_evidence()
             elif answered(estimate, estimate):
                 for found in ladder.equilibria(level, [own], exact_values=not gap):
-                    yield self.offer_policy(found.evidence)
+                    yield found.evidence
                     if answered(self.value, estimate):
-                        yield self.offer_cuts(ladder.outer_evidence())
+                        yield ladder.outer_evidence()
                     elif not gap and self.value is not None and ladder.is_near(self.value, level):
-                        yield from map(self.offer_cuts, ladder.exact_bounds(level, [self.value]))
+                        yield from ladder.exact_bounds(level, [self.value])
             if not gap and self.value is None:
-                yield from map(self.offer_cuts, ladder.exact_bounds(level, []))
+                yield from ladder.exact_bounds(level, [])

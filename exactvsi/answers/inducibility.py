@@ -3,7 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from exactvsi.answers.ladder import Ladder, replayed
+from exactvsi.answers.ladder import Ladder
+from exactvsi.answers.replaying import replayed
 from exactvsi.answers.witnesses import root_values, with_exact_values
 from exactvsi.certificate import Bound, Evidence
 from exactvsi.checker import Replay
@@ -19,7 +20,9 @@ from exactvsi.objective import Objective, by_player
 from exactvsi.policy import Policy
 from exactvsi.progress import Deadline, Listener, Run
 from exactvsi.results import Verdict
-from exactvsi.wording import statement
+from exactvsi.wording import figure, statement
+
+LONGEST_INEQUALITY = 120  # characters
 
 
 def verify_inducible(
@@ -119,10 +122,10 @@ class _Question:
             plain, conditional = (shortened(slack, up=True, give=room) for slack in replay.slacks)
             return replace(found, policy=evidence.policy, slack=plain, conditional_slack=conditional)
         ((weights, limit),) = replay.halfspaces(self.game.start, self.tolerance)
-        terms = " + ".join(f"{describe(w, up=True, digits=4)} {self.game.players[p]}" for p, w in weights.items())
-        return replace(
-            found, reason=f"{reason} They all have {terms.replace('+ -', '- ')} <= {describe(limit, up=True)}."
-        )
+        terms = (f"{figure(weight)} {self.game.players[player]}" for player, weight in weights.items())
+        if len(side := " + ".join(terms).replace("+ -", "- ")) > LONGEST_INEQUALITY:
+            return replace(found, reason=f"{reason} The certificate holds an inequality that shuts the point out.")
+        return replace(found, reason=f"{reason} They all have {side} <= {describe(limit, up=True, digits=12)}.")
 
     def _undecided(self, reason: str) -> Verdict:
         near = "" if self.nearest is None else f"One comes within {describe(self.nearest, up=True, digits=3)}. "

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -11,9 +11,7 @@ from flint import fmpq
 
 from exactvsi.algebraic import Algebraic
 from exactvsi.certificate import Evidence
-from exactvsi.checker import Replay
 from exactvsi.claims import Tolerance
-from exactvsi.errors import InputError, InvalidCertificate
 from exactvsi.exact.cuts import exact_bounds
 from exactvsi.exact.margins import recognised, strict, thresholds
 from exactvsi.exact.trimming import Rooted
@@ -27,17 +25,6 @@ from exactvsi.search.driver import Search
 # Levels are errors as shares of the range of values.
 FIRST_LEVEL, EXACT_FROM, LAST_LEVEL = 1e-2, 2e-5, 1e-10
 MOST_NODES = 10_000  # beyond this, a finer level that nobody asked for by number is not worth its time
-
-
-def replayed(
-    game: Game, objective: Objective, evidence: Evidence | None, test: Callable[[Replay], bool]
-) -> Replay | None:
-    """The replay of the evidence, if the checker accepts what `test` asks of it and `test` is content."""
-    try:
-        replay = None if evidence is None else Replay(game, objective, evidence)
-        return replay if replay is not None and test(replay) else None
-    except (InvalidCertificate, InputError):  # the second, if a guess needs too large a field
-        return None
 
 
 class Ladder:
@@ -82,7 +69,7 @@ class Ladder:
         """Each level once the search has reached it. `enough` is an error, in the game's units, that would do."""
         level, step, units = FIRST_LEVEL, 30, self.scaled.scale(enough or fmpq(0))
         if enough:
-            level, step = min(level, units[list(self.pinned) or -1].min() / 3), 6
+            level, step = min(5 * level, units[list(self.pinned) or -1].min() / 3), 6
         level = max(level, LAST_LEVEL)
         if len(self.scaled.game.agents) > 4:
             self.accuracy = max(level / step**3, LAST_LEVEL)  # each agent fewer to track is worth more than digits

@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from exactvsi import limits
-from exactvsi.answers.ladder import EXACT_FROM, Ladder, replayed
+from exactvsi.answers.ladder import EXACT_FROM, Ladder
+from exactvsi.answers.replaying import replayed
 from exactvsi.answers.witnesses import root_values, with_exact_values
 from exactvsi.certificate import Evidence, Table
 from exactvsi.checker import Replay
@@ -21,8 +22,7 @@ from exactvsi.policy import Policy
 from exactvsi.progress import Deadline, Listener, Run
 from exactvsi.results import ValueSets
 
-# Once epsilon is met, exact sets are still sought, but only this far.
-FEW_NODES, FINE_ENOUGH = 250, 1e-7
+MOST_EFFORT = 120  # the nodes, over all attempts, in which exact sets are sought unasked
 NEIGHBOURS = 24  # the nodes that may be mixed to induce one vertex
 
 
@@ -65,15 +65,17 @@ class _Sets:
             nothing = self._witnessed(Evidence(), Rooted(Evidence(policy=Policy(self.game, (), {})), []))
             assert nothing is not None
             return nothing
-        best, states = None, range(len(self.game.stages))
+        finest = self.tolerance.delta if ZERO < self.tolerance.delta < self.epsilon else self.epsilon
+        best, states, effort = None, range(len(self.game.stages)), 0
         with Ladder(self.game, self.objective, EXACT, run, self.players, states) as ladder:
-            for level in ladder.levels(min(self.epsilon, self.tolerance.delta or self.epsilon)):
-                small = ladder.nodes <= FEW_NODES
-                if (small or not self.epsilon) and (exact := self._exact(ladder, level)):
+            for level in ladder.levels(finest * 2):
+                effort += ladder.nodes if level <= EXACT_FROM else 0
+                hopeful = max(effort, ladder.nodes) <= MOST_EFFORT
+                if (hopeful or not self.epsilon) and (exact := self._exact(ladder, level)):
                     return exact
                 if self.epsilon and not self._suffices(best):
                     best = self._approximate(ladder, level) or best
-                if best is not None and self._suffices(best) and (not small or level < FINE_ENOUGH):
+                if self._suffices(best) and not hopeful:
                     break
         if best is None and not self.epsilon and ladder.nodes:
             best = self._witnessed(ladder.outer_evidence(), ladder.draft(self.players))
@@ -148,13 +150,9 @@ class _Sets:
             return [{}]
         roots = list(dict.fromkeys(root for root in found.roots if found.policy.nodes[root].state == state))
         points = root_values(found._replace(roots=roots), self.players)
-        size = max(
-            [x - y for point in (*points, *vertices) for x, y in zip(point, points[0]) for x, y in ((x, y), (y, x))]
-        )
-        rough, goals = (
-            np.array([[float((x - y) / (size or ONE)) for x, y in zip(point, points[0])] for point in group])
-            for group in (points, vertices)
-        )
+        offsets = np.array([*points, *vertices], object) - np.array(points[0], object)
+        scaled = (offsets / (max(offsets.max(), -offsets.min()) or ONE)).astype(float)
+        rough, goals = scaled[: len(points)], scaled[len(points) :]
         mixtures: list[Table] = []
         for vertex, goal in zip(vertices, goals):
             near = np.argsort(abs(rough - goal).max(axis=1), kind="stable").tolist()

@@ -2,7 +2,9 @@
 
 from dataclasses import replace
 
+from exactvsi.answers.approximation import approximately
 from exactvsi.answers.bracket import Bracket
+from exactvsi.answers.simplifying import simplified
 from exactvsi.claims import EXACT, Tolerance
 from exactvsi.conclusions import default_epsilon, nonnegative, solution, tolerance_of
 from exactvsi.errors import unknown
@@ -48,13 +50,11 @@ def solve(
             from exactvsi.paper.solve import solve_by_grid, solve_by_turns
 
             literal = solve_by_grid if method == "grid" else solve_by_turns
-            options = {"conditional": tolerance.conditional, "progress": progress}
-            return literal(game, objective, gap, tolerance.delta, deadline, **options)  # type: ignore[arg-type]
+            delta, conditional = tolerance.delta, tolerance.conditional
+            return literal(game, objective, gap, delta, deadline, conditional=conditional, progress=progress)
         run = Run(deadline, progress, whole("seed", seed, least=0))
         if not (gap and tolerance.delta) or is_small_one_shot(game) or game.start in game.endings:
             return _exactly(game, objective, gap, tolerance, run)
-        from exactvsi.answers.approximation import approximately  # loads the compiler
-
         found, worth_retrying = approximately(game, objective, gap, tolerance, run)
         if worth_retrying:
             # What floats cannot resolve may still have an exact structure, which has no error at all.
@@ -66,4 +66,5 @@ def solve(
 def _exactly(game: Game, objective: Objective, epsilon: Number, tolerance: Tolerance, run: Run) -> Solution:
     bracket = Bracket(game, objective, EXACT, run)
     bracket.narrow(lambda value, upper: value is not None and upper <= value + epsilon, epsilon)
-    return replace(solution(bracket.both_sides(), epsilon, tolerance, bracket.reason), history=tuple(bracket.history))
+    replay = simplified(bracket.both_sides(), EXACT)
+    return replace(solution(replay, epsilon, tolerance, bracket.reason), history=tuple(bracket.history))

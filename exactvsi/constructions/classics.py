@@ -41,7 +41,7 @@ def cournot(
     The price is `intercept` less the total quantity, even where that is negative, and each unit costs `cost`.
 
     >>> cournot(actions=7)
-    <Game: 2 agents, 1 states, discount 4/5>
+    <Game: 2 agents, 1 state, discount 4/5>
     """
     actions, top, unit_cost = whole("actions", actions, least=2), amount("intercept", intercept), amount("cost", cost)
     require_size(actions**2)

@@ -89,7 +89,7 @@ class System:
         columns = np.array(sorted(bound), np.int32)
         if (point := numeric.settle(point, columns)) is None:
             return None
-        inverse = np.linalg.pinv(numeric.jacobian(point)[:, columns])
+        inverse = np.linalg.pinv(numeric.jacobian(point)[:, columns]).astype(np.float64)
         exact |= {k: _rational(point[k]) for k in bound}
         needed = sorted(exact if wanted is None else {k for p in wanted for monomial in p.terms for k in monomial})
         for bits, least_accuracy in PRECISIONS:
@@ -149,7 +149,7 @@ class _Numeric:
                 terms = terms * short[factor] >> needed
             residuals = np.zeros(self.shape[0], object)
             np.add.at(residuals, self.rows, terms)
-            correct = min(needed - max(abs(residuals), default=0).bit_length(), needed - 32)
+            correct = min(needed - int(abs(residuals).max(initial=0)).bit_length(), needed - 32)
             if correct >= bits:
                 point.update({k: fmpq(whole[k], 2**places) for k in columns.tolist()})
             if correct >= bits or correct < reached + 4:

@@ -9,7 +9,7 @@ from exactvsi.exact.trimming import Rooted
 from exactvsi.floats.compiling import Floats
 from exactvsi.search.draft import Draft
 from exactvsi.search.driver import Search
-from exactvsi.search.engine import Emptied
+from exactvsi.search.engine import Emptied, Imprecise
 from exactvsi.search.incentives import incentives
 
 
@@ -58,4 +58,6 @@ def _with_margins(search: Search, margin: float, level: float) -> Draft | None:
             if not bearing[failure.state]:
                 break
             bearing[failure.state] = False
+        except Imprecise:
+            break
     return None

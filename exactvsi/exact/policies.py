@@ -21,6 +21,7 @@ from exactvsi.search.draft import Draft
 from exactvsi.search.incentives import incentives
 
 MOST_CORE_NODES = 100
+CHANCE_BITS = 56  # even a rare recommendation must keep its conditional distribution
 Way = tuple[int, tuple[int, ...]]  # a joint action, numbered across states, and the next node for each of its edges
 
 
@@ -134,7 +135,7 @@ class _Core:
         return {node: {way: x.at(point) for way, x in ways.items()} for node, ways in chances.items()}
 
     def polished(self, solved: Mapping[int, Mapping[Way, Number]]) -> Rooted:
-        flat, chances = self.flat, self.draft.rounded_chances()
+        flat, chances = self.flat, self.draft.rounded_chances(CHANCE_BITS)
         joint, onward = flat.joint.copy(), self.standing_for[flat.onward]
         for node, ways in solved.items():
             first, end = flat.first_move[node : node + 2].tolist()

@@ -31,6 +31,7 @@ Result = TypeVar("Result")
 # An entry point takes its arguments as one table of 8-byte words, and a place for its result.
 Entry = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_void_p)
 ENTRY_NAME = "enter"
+_say_once = cache(notify)
 _loading = threading.Lock()
 _engines: list[llvm.ExecutionEngine] = []  # machine code lives as long as its engine
 
@@ -92,7 +93,7 @@ def _load(function: Callable[..., Any], arguments: tuple[Any, ...], layout: str)
     name = f"{function.__name__}.{hashlib.sha256((_fingerprint() + layout).encode()).hexdigest()[:16]}.kernel"
     code = next(filter(None, (_read(folder / name) for folder in _folders())), None)
     if code is None:
-        notify("compiling the search; later runs start at once")
+        _say_once("compiling the search, which takes some seconds; later runs start at once")
         from exactvsi.floats.compiler import compiled
 
         module = compiled(function, arguments, _machine())
@@ -155,4 +156,4 @@ def _keep(name: str, code: bytes) -> None:
             folder.mkdir(parents=True, exist_ok=True)
             write_atomically(folder / name, hashlib.sha256(code).digest() + code)
             return
-    notify("no folder can keep the compiled search, so each run compiles it; set EXACTVSI_CACHE to one that can")
+    _say_once("no folder can keep the compiled search, so each run compiles it; set EXACTVSI_CACHE to one that can")

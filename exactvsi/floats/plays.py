@@ -101,12 +101,13 @@ def assess(
         values[nodes] = guess
     step = max(accuracy * scaled.patience, 4e-16)
     passes = int(min(40 / scaled.patience, 2e9 / (1 + 20 * len(nodes))))
-    _relax(game, policy, coordinate, nodes, values, values, False, passes, step, slacks := np.zeros(2))
+    relax, slacks = _relax.given(game, policy, coordinate, nodes), np.zeros(2)
+    relax(values, values, False, passes, step, slacks)
     choosing = (game.deviator[policy.state[nodes]] == coordinate).any(axis=1)
     if not choosing.any():
         return Assessment(values, responses, 0.0, 0.0)
     responses[nodes] = values[nodes]
-    _relax(game, policy, coordinate, nodes, responses, values, True, passes, step, slacks)
+    relax(responses, values, True, passes, step, slacks)
     gains, idle = responses[nodes] - values[nodes], 0.0
     if len(nodes) < len(values):
         idle = scaled.discount * gains[choosing].max()

@@ -86,34 +86,36 @@ class Draft:
         return float(np.where(self.layers.sides[self.layer[nodes], slots] & FROM_ABOVE, abs(missing), missing).max())
 
     def errors(self) -> Floats:
-        """By coordinate, a measure of how far the policy is from what its vertices promise."""
+        """By coordinate, a measure of how far the policy is from what its vertices promise, and from a CE."""
         errors = np.zeros(self.scaled.coordinates)
         for k in np.unique(self.layers.coordinate[self.layers.sides > 0]).tolist() + self.choosers:
             errors[k] = max(self.leniency(k), 0.0) + max(self.shortfall(k), 0.0)
+        for agent in self.choosers:
+            errors[agent] = max(errors[agent], self.slack(agent, False) / 2)
         return errors
 
     @cached_property
     def bits(self) -> int:
         """Enough binary places that rounding is lost in the error of the assessments."""
-        return min(ceil(-log2(self.accuracy.min() * self.scaled.patience)) + 3, 60)
+        return min(ceil(-log2(self.accuracy.min() * self.scaled.patience)) + 3, 54)
 
     @property
     def safety(self) -> fmpq:
         """A scaled amount that exceeds the error of every estimate."""
         return fmpq(1, 2 ** max(floor(-log2(8 * self.accuracy.max() + 1e-14 / self.scaled.patience)), 0))
 
-    def rounded_chances(self) -> list[Number]:
-        whole, bounds = np.rint(np.ldexp(self.flat.chance, self.bits)).astype(np.int64), self.flat.first_move
+    def rounded_chances(self, bits: int) -> list[Number]:
+        whole, bounds = np.rint(np.ldexp(self.flat.chance, bits)).astype(np.int64), self.flat.first_move
         order = np.lexsort((whole, np.repeat(np.arange(len(self.layer)), np.diff(bounds))))
-        whole[order[bounds[1:] - 1]] += 2**self.bits - np.add.reduceat(whole, bounds[:-1])  # the likeliest move
-        return [fmpq(numerator, 2**self.bits) for numerator in whole.tolist()]
+        whole[order[bounds[1:] - 1]] += 2**bits - np.add.reduceat(whole, bounds[:-1])  # the likeliest move
+        return [fmpq(numerator, 2**bits) for numerator in whole.tolist()]
 
     def evidence(self, coordinates: Iterable[int], chances: Sequence[Number] | None = None) -> Evidence:
         """The policy, with estimates for these coordinates and for the agents who have a choice.
 
         It starts at the first root of the starting state, and `chances` may give the moves' exact probabilities.
         """
-        policy = self._policy(self.rounded_chances() if chances is None else chances)
+        policy = self._policy(self.rounded_chances(self.bits + 8) if chances is None else chances)
         live = np.zeros(len(self.layer), bool)
         live[list(policy.reached if len(self.roots) == 1 else policy.reach(self.roots))] = True
         values, responses = {}, {}

@@ -22,7 +22,7 @@ from exactvsi.search.stage import Demands
 FINEST = 1e-12  # the least tolerance that doubles can serve
 STRICTNESS, CONDITIONAL_STRICTNESS = 8.0, 500.0
 RARE = 3.0  # times the tolerance of a promise: the chance up to which a move may be dropped
-SECONDS_TO_PROVE_A_NODE = 6e-4
+SECONDS_FOR_A_NODE, SECONDS_FOR_A_PAIR = 6e-4, 4e-6  # the checker lists a set's vertices in quadratic time
 
 # Given a draft, how many times too large its gap is, and its errors by coordinate.
 Measure = Callable[[Draft], tuple[float, Floats]]
@@ -132,11 +132,11 @@ class Search:
             if self.least_surplus is not None:
                 rare = min(RARE * self.demands.promise.min(), 1 / self.engine.rows)
                 self.draft = without_stray_moves(self.draft, self.least_surplus, rare)
-            self.run.deadline.reserve = SECONDS_TO_PROVE_A_NODE * len(self.draft.layer)
             self._report(record=True)
         return self.draft
 
     def _report(self, record: bool = False) -> None:
+        self.run.deadline.reserve = self._seconds_to_prove()
         if self.pinned or not (record or self.run.listener):
             return
         value = slack = None
@@ -147,6 +147,13 @@ class Search:
         self.history += [now] * record
         if self.run.listener:
             self.run.listener(now)
+
+    def _seconds_to_prove(self) -> float:
+        """A rough figure, which only decides how long before a time limit the search stops."""
+        sizes = self.engine.store.polytopes.size[self.root_layers].astype(float)
+        return SECONDS_FOR_A_NODE * len(self.engine.reached) + SECONDS_FOR_A_PAIR * float(sizes @ sizes) * bool(
+            self.pinned
+        )
 
     def upper(self) -> fmpq:
         """The bound on the objective in the game's units, not yet proved."""

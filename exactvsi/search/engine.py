@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from exactvsi.floats.compiling import Floats
+from exactvsi.floats.compiling import Floats, Ints
 from exactvsi.floats.tables import ScaledGame
 from exactvsi.floats.threads import HANDS, in_parallel, set_apart
 from exactvsi.progress import Deadline, Stuck
@@ -128,10 +128,10 @@ class Engine:
         return [advance.given(*shared, stage, basis, self.found) for stage, basis in zip(self.stages, self.bases)]
 
     @property
-    def reached(self) -> at.Ints:
+    def reached(self) -> Ints:
         return self.store.vertices.queue[: self.store.used[at.QUEUED]]
 
-    def living(self, layers: int | Sequence[int] | None = None) -> at.Ints:
+    def living(self, layers: int | Sequence[int] | None = None) -> Ints:
         """The vertices of these layers' polytopes, or of all."""
         vertices = self.store.vertices
         alive = np.flatnonzero(vertices.killer[: self.store.used[at.VERTICES]] == ALIVE).astype(np.int32)
@@ -142,14 +142,14 @@ class Engine:
         point: Floats = self.store.vertices.point[self.store.polytopes.best[layer], :dimension]
         return float(self.layers.goal[layer, :dimension] @ point)
 
-    def facets(self, chosen: at.Ints) -> at.Ints:
+    def facets(self, chosen: Ints) -> Ints:
         """The cuts at these vertices, in order."""
         vertices = self.store.vertices
         facets = vertices.facet[chosen]
         used = np.arange(facets.shape[1]) < self.layers.dimension[vertices.layer[chosen], None]
         return np.unique(facets[used & (facets >= 0)])
 
-    def reasons(self, demands: Demands, cuts: at.Ints, *, past: bool = False) -> Reasons:
+    def reasons(self, demands: Demands, cuts: Ints, *, past: bool = False) -> Reasons:
         state, dimension = self.layers.state[self.store.cuts.layer[cuts]], self.store.vertices.point.shape[1]
         lines = np.diff(self.game.first_joint)[state]
         edges = np.diff(self.game.first_edge[self.game.first_joint])[state].astype(np.int64)

@@ -154,12 +154,16 @@ class Layering:
             pinned, movers = self.aim.pinned if key.goal == MAIN else (), self.stages[key.state].deviators
             layers.coordinate[k, : len(mine)] = mine
             layers.goal[k, : len(mine)] = [self._direction(key).get(c, 0.0) for c in mine]
-            layers.sides[k, : len(mine)] = [FROM_BELOW | FROM_ABOVE if c in pinned else c in key.tracked for c in mine]
+            # A parent may count on any agent's coordinate that its child has, even one that is there for the goal.
+            promised = [c for c in own[k] if key.ages and 0 < c < self.scaled.coordinates - 1]
+            layers.sides[k, : len(mine)] = [FROM_BELOW | FROM_ABOVE if c in pinned else c in promised for c in mine]
             layers.mover_slot[k, : len(movers)] = [mine.index(agent) for agent in movers]
             for branch, child in enumerate(self.children[key]):
                 if child is not None:
                     layers.child[k, branch], theirs = number[child], own[number[child]]
                     layers.child_slot[k, branch, : len(mine)] = [theirs.index(c) if c in theirs else -1 for c in mine]
+                    if child.goal != key.goal:  # the punishment has faded, and the child will not hold its victim down
+                        layers.child_slot[k, branch, mine.index(key.goal)] = -1
         for state in {key.state for key in keys}:
             for agent, target in self._punishments(state):
                 layers.punisher[agent, target] = number[self._beginning(target, agent)]

@@ -53,7 +53,7 @@ class Reasons(NamedTuple):
         found = empty_reasons(len(first_line) - 1, len(first_term) - 1, len(terms), 1)
         found.first_line[:], found.first_term[:] = first_line, first_term
         for column, entries in zip((found.cited, found.share, found.factor, found.state, found.agent), zip(*terms)):
-            column[:] = entries
+            np.copyto(np.asarray(column), entries)
         return found
 
 

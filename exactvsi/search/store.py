@@ -1,6 +1,6 @@
 """The search's memory: vertices, cuts and moves in arrays that only grow, so that every index stays meaningful."""
 
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -72,7 +72,7 @@ class Store(NamedTuple):
     polytopes: Polytopes
 
 
-Pool = TypeVar("Pool", Vertices, Cuts, Multipliers, Moves)
+Pool = TypeVar("Pool", bound=tuple[Any, ...])
 
 
 def ints(*shape: int) -> Ints:
@@ -84,11 +84,14 @@ def empty_store(layers: int, dimension: int, edges: int, floor: Floats) -> Store
     return Store(
         used=ints(9),
         vertices=Vertices(
-            np.zeros((size, dimension)),
-            *(ints(size, dimension) for _ in range(2)),
-            *(ints(size) for _ in range(5)),
-            *(np.zeros(size) for _ in range(2)),
-            *(ints(size) for _ in range(2)),
+            point=np.zeros((size, dimension)),
+            facet=ints(size, dimension),
+            neighbour=ints(size, dimension),
+            traffic=np.zeros(size),
+            inflow=np.zeros(size),
+            **{
+                name: ints(size) for name in ("layer", "killer", "first_move", "move_count", "seen", "queue", "scratch")
+            },
         ),
         cuts=Cuts(np.zeros((size, dimension)), np.zeros(size), np.zeros(size), *(ints(size) for _ in range(7))),
         multipliers=Multipliers(ints(size, 3), np.zeros(size)),
@@ -108,7 +111,7 @@ def grown(pool: Pool, needed: int) -> Pool:
 
 def runs(first: Ints, count: Ints) -> Ints:
     """The ranges first[k] to first[k] + count[k], one after another."""
-    return (np.repeat(first - (np.cumsum(count) - count), count) + np.arange(count.sum())).astype(np.int32)
+    return np.asarray(np.repeat(first - (np.cumsum(count) - count), count) + np.arange(count.sum()), np.int32)
 
 
 def drop_dead_moves(store: Store) -> None:

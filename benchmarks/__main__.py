@@ -1,0 +1,40 @@
+"""Runs the suites that are named, and prints a Markdown table for each."""
+
+import os
+import tempfile
+from argparse import ArgumentParser
+from pathlib import Path
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command line does, before NumPy loads
+
+from benchmarks.exactness import exactness
+from benchmarks.games import FAMILIES
+from benchmarks.measuring import exactvsi
+from benchmarks.repeated import repeated
+from benchmarks.speed import growth, solving, start
+
+SUITES = {suite.__name__: suite for suite in (solving, growth, start, exactness, repeated)}
+
+
+def main() -> None:
+    described = " ".join(f"[{name}] {suite.__doc__}" for name, suite in SUITES.items())
+    parser = ArgumentParser("python -m benchmarks", description=__doc__, epilog=described)
+    parser.add_argument("suites", nargs="+", choices=SUITES)
+    parser.add_argument("--seed", type=int, default=0, help="of the games (default: 0)")
+    parser.add_argument("--only", nargs="+", choices=FAMILIES, metavar="FAMILY", help="solving: these families only")
+    parser.add_argument("--games", type=Path, metavar="FOLDER", help="solving: read FAMILY.json from here instead")
+    parser.add_argument(
+        "--against",
+        metavar="'COMMAND {game} {epsilon}'",
+        help='solving: time this too; if it prints {"secs": S}, then S counts in place of its wall time',
+    )
+    parser.add_argument("--count", type=int, default=100, help="exactness: how many games (default: 100)")
+    args = parser.parse_args()
+    exactvsi("solve", "dilemma")  # compiles the kernels
+    with tempfile.TemporaryDirectory() as folder:
+        for name in args.suites:
+            SUITES[name](args, Path(folder))
+            print()
+
+
+main()
