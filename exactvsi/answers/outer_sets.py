@@ -22,7 +22,8 @@ from exactvsi.policy import Policy
 from exactvsi.progress import Deadline, Listener, Run
 from exactvsi.results import ValueSets
 
-MOST_EFFORT = 120  # the nodes, over all attempts, in which exact sets are sought unasked
+# Unasked, exact sets are sought while each looks like a small polytope, and in so many nodes over all attempts.
+FEW_VERTICES, MOST_EFFORT = 16, 400
 NEIGHBOURS = 24  # the nodes that may be mixed to induce one vertex
 
 
@@ -70,7 +71,7 @@ class _Sets:
         with Ladder(self.game, self.objective, EXACT, run, self.players, states) as ladder:
             for level in ladder.levels(finest * 2):
                 effort += ladder.nodes if level <= EXACT_FROM else 0
-                hopeful = max(effort, ladder.nodes) <= MOST_EFFORT
+                hopeful = effort <= MOST_EFFORT and ladder.search.distinct_roots(level) <= FEW_VERTICES
                 if (hopeful or not self.epsilon) and (exact := self._exact(ladder, level)):
                     return exact
                 if self.epsilon and not self._suffices(best):

@@ -75,7 +75,7 @@ def compiled(function: Callable[..., Any], arguments: tuple[Any, ...], machine: 
             defined.linkage = llvm.Linkage.internal
             defined.add_function_attribute("alwaysinline")  # which also shows LLVM that nothing is raised
     options = llvm.create_pipeline_tuning_options(speed_level=3)
-    options.loop_vectorization = options.loop_unrolling = False  # the loops are short
+    options.loop_unrolling = False  # the loops are short
     builder = llvm.create_pass_builder(machine, options)
     builder.getModulePassManager().run(module, builder)
     return module

@@ -8,7 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from exactvsi.floats.compiling import Floats, Ints, Kernel, inner
+from exactvsi.floats.extrapolation import extrapolate
 from exactvsi.floats.tables import ScaledGame, Tables
+
+PATIENT, BLOCK = 0.02, 16  # below this 1 - discount, blocks of passes are extrapolated
 
 
 class FlatPolicy(NamedTuple):
@@ -102,12 +105,18 @@ def assess(
     step = max(accuracy * scaled.patience, 4e-16)
     passes = int(min(40 / scaled.patience, 2e9 / (1 + 20 * len(nodes))))
     relax, slacks = _relax.given(game, policy, coordinate, nodes), np.zeros(2)
-    relax(values, values, False, passes, step, slacks)
+
+    def converge(estimates: Floats, deviating: bool) -> None:
+        if scaled.patience < PATIENT:
+            extrapolate(lambda: relax(estimates, values, deviating, BLOCK, 0.0, slacks), estimates, BLOCK * step / 2)
+        relax(estimates, values, deviating, passes, step, slacks)
+
+    converge(values, False)
     choosing = (game.deviator[policy.state[nodes]] == coordinate).any(axis=1)
     if not choosing.any():
         return Assessment(values, responses, 0.0, 0.0)
     responses[nodes] = values[nodes]
-    relax(responses, values, True, passes, step, slacks)
+    converge(responses, True)
     gains, idle = responses[nodes] - values[nodes], 0.0
     if len(nodes) < len(values):
         idle = scaled.discount * gains[choosing].max()

@@ -15,6 +15,8 @@ from exactvsi.search.reasons import Reasons
 from exactvsi.search.store import CUTS, LAYER, VERTICES, Store
 from exactvsi.search.sweep import apply_cut
 
+CONTRACTION = 0.1  # by how much a cut's weight exceeds what it draws
+
 
 class Cycle:
     """Cuts that cite only each other. `position` says where in `cuts` each term's citation stands."""
@@ -28,13 +30,16 @@ class Cycle:
     @cached_property
     def weights(self) -> Floats:
         """Weights that contract, and 0 for the cuts that had to be left out for it."""
-        weights = np.ones(len(self.cuts))
-        _raise_weights(self.reasons, self.position, weights, 1e6 / self.patience, self.passes)
+        weights = np.full(len(self.cuts), 1 / self.patience)
+        _raise_weights(self.reasons, self.position, weights, 1e6 / self.patience, self.patience / 4, self.passes)
         return weights
 
-    def drops(self, padding: Floats, accuracy: float) -> Floats:
+    def drops(self, padding: Floats, accuracy: float, share: float) -> Floats:
+        """About `share` of the greatest drop may be forgone."""
         drops = np.zeros(len(self.cuts))
-        _raise_drops(self.reasons, self.position, self.weights, padding, drops, accuracy, self.passes)
+        _raise_drops(
+            self.reasons, self.position, self.weights, padding, drops, accuracy, share * self.patience, self.passes
+        )
         return drops
 
 
@@ -47,7 +52,7 @@ def _drawn(reasons: Reasons, position: Ints, line: int, amounts: Floats) -> floa
 
 
 @Kernel
-def _raise_weights(reasons: Reasons, position: Ints, weights: Floats, cap: float, passes: int) -> None:
+def _raise_weights(reasons: Reasons, position: Ints, weights: Floats, cap: float, growth: float, passes: int) -> None:
     """Raise the weights until each cut draws clearly less than its own. One that passes `cap` is left out, at 0."""
     for done in range(2**31):
         settled = True
@@ -56,19 +61,29 @@ def _raise_weights(reasons: Reasons, position: Ints, weights: Floats, cap: float
                 most = 0.0
                 for line in range(reasons.first_line[cut], reasons.first_line[cut + 1]):
                     most = max(most, _drawn(reasons, position, line, weights))
-                if most > weights[cut] - 0.1:
-                    weights[cut], settled = most + 1 if most < cap and done < passes else 0.0, False
+                if most > weights[cut] - CONTRACTION:
+                    weights[cut], settled = (
+                        most + max(1.0, most * growth) if most < cap and done < passes else 0.0,
+                        False,
+                    )
         if settled:
             break
 
 
 @Kernel
 def _raise_drops(
-    reasons: Reasons, position: Ints, weights: Floats, padding: Floats, drops: Floats, accuracy: float, passes: int
+    reasons: Reasons,
+    position: Ints,
+    weights: Floats,
+    padding: Floats,
+    drops: Floats,
+    accuracy: float,
+    share: float,
+    passes: int,
 ) -> None:
     """How far each offset can fall if the others do. The drops only grow, and are valid after every pass."""
     for _ in range(passes):
-        change = 0.0
+        change = greatest = 0.0
         for cut in range(len(weights)):
             if weights[cut] > 0:
                 least = np.inf
@@ -77,7 +92,8 @@ def _raise_drops(
                         least = min(least, reasons.room[line] + _drawn(reasons, position, line, drops))
                 change = max(change, least - padding[cut] - drops[cut])
                 drops[cut] = max(drops[cut], least - padding[cut])
-        if change <= accuracy:
+                greatest = max(greatest, drops[cut])
+        if change <= max(accuracy, share * greatest):
             break
 
 

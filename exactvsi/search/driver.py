@@ -82,7 +82,7 @@ class Search:
         """A copy in which every facet is as low as its multipliers allow, so that each has a tight line."""
         twin = self._twin()
         for _ in range(3):
-            twin.engine.tighten(twin.demands)
+            twin.engine.tighten(twin.demands, forgone=0.0)
         return twin
 
     def _twin(self) -> "Search":
@@ -99,6 +99,12 @@ class Search:
         if self.pinned:
             return self.engine.living(self.root_layers).tolist()  # type: ignore[no-any-return]
         return [int(self.engine.store.polytopes.best[layer]) for layer in self.root_layers]
+
+    def distinct_roots(self, level: float) -> int:
+        """The most vertices that any root's set has, counting once those that are about `level` apart."""
+        points, size = self.engine.store.vertices.point, len(self.pinned)
+        cells = (np.rint(points[self.engine.living(layer), :size] / (4 * level)) for layer in self.root_layers)
+        return max(len(np.unique(rounded, axis=0)) for rounded in cells)
 
     def refine(self, measure: Measure) -> Draft:
         """A draft whose measures are all at most 1. Raises `Stuck` if it cannot get there."""

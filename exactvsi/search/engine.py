@@ -17,7 +17,7 @@ from exactvsi.search.layers import Layers
 from exactvsi.search.reasons import Reasons, empty_reasons, explain
 from exactvsi.search.simplex import empty_basis
 from exactvsi.search.stage import Demands, empty_stage
-from exactvsi.search.store import ALIVE, BOX, drop_dead_moves, empty_store, grown, size_in_bytes
+from exactvsi.search.store import ALIVE, BOX, Store, drop_dead_moves, empty_store, grown, size_in_bytes
 from exactvsi.search.sweep import Turn, advance
 
 MOST_BYTES = 3 * 2**30
@@ -47,6 +47,8 @@ class Engine:
         self.rows = len(self.bases[0].rows)
         self.budget = max(1, 1_000_000 // len(self.stages[0].hint) // self.rows)  # vertices between looks at the clock
         self.found = empty_findings(min(MOST_BATCH, 4 * self.budget), self.bases[0])
+        self.least_batch = min(max(self.budget // 8, 2), LEAST_BATCH)  # fewer do not repay the waking of a thread
+        self.hands: dict[int, tuple[Store, Demands, Callable[[Turn], bool]]] = {}
         self.tightened_at = 0
         self._start_from_boxes()
 
@@ -100,32 +102,34 @@ class Engine:
     def sweep(self, demands: Demands, roots: Sequence[int], deadline: Deadline) -> bool:
         used, vertices, cuts = self.store.used, self.store.vertices, int(self.store.used[at.CUTS])
         # A batch does not see its own cuts, so it must be a small part of the sweep.
-        batch = min(len(self.reached) // 16, len(self.found.shortfall))
+        batch = min(max(len(self.reached) // 16, 4), len(self.found.shortfall))
         used[at.SWEEP] += 1
         used[at.CURSOR], used[at.QUEUED] = 0, len(roots)
         vertices.queue[: len(roots)] = roots
         vertices.seen[self.reached], vertices.inflow[self.reached] = used[at.SWEEP], 1.0
-        hands = self._hands(demands)
         while (first := int(used[at.CURSOR])) < used[at.QUEUED]:
             if deadline.passed:
                 raise Stuck(deadline.reason)
             end = min(first + batch, int(used[at.QUEUED]))
-            if together := end - first >= LEAST_BATCH:
-                in_parallel([partial(hand, Turn(first + k, end, HANDS, True, False)) for k, hand in enumerate(hands)])
+            if together := end - first >= self.least_batch:
+                turns = [Turn(first + k, end, HANDS, True, False) for k in range(HANDS)]
+                in_parallel([partial(self._hand(k, demands), turn) for k, turn in enumerate(turns)])
             else:
-                end = first + (self.budget if batch < LEAST_BATCH else LEAST_BATCH)
+                end = first + (self.budget if batch < self.least_batch else self.least_batch)
             while used[at.CURSOR] < min(end, used[at.QUEUED]):
-                if not hands[0](Turn(int(used[at.CURSOR]), end, 1, not together, True)):
+                if not self._hand(0, demands)(Turn(int(used[at.CURSOR]), end, 1, not together, True)):
                     raise Emptied(self)
                 if used[at.CURSOR] < min(end, used[at.QUEUED]):
                     self.make_room()
-                    hands = self._hands(demands)
         self.store.vertices.traffic[self.reached] = self.store.vertices.inflow[self.reached]
         return bool(used[at.CUTS] == cuts)
 
-    def _hands(self, demands: Demands) -> list[Callable[[Turn], bool]]:
-        shared = self.game, self.layers, self.store, demands
-        return [advance.given(*shared, stage, basis, self.found) for stage, basis in zip(self.stages, self.bases)]
+    def _hand(self, k: int, demands: Demands) -> Callable[[Turn], bool]:
+        """The kernel with one thread's scratch space. It is laid out again only when an array has been replaced."""
+        if k not in self.hands or self.hands[k][0] is not self.store or self.hands[k][1] is not demands:
+            hand = advance.given(self.game, self.layers, self.store, demands, self.stages[k], self.bases[k], self.found)
+            self.hands[k] = self.store, demands, hand
+        return self.hands[k][2]
 
     @property
     def reached(self) -> Ints:
@@ -162,10 +166,10 @@ class Engine:
         cuts = self.facets(self.living())
         return Cycle(cuts, self.reasons(demands, cuts), self.scaled.patience)
 
-    def tighten(self, demands: Demands) -> None:
+    def tighten(self, demands: Demands, forgone: float = 0.05) -> None:
         """Repeat every facet with the least offset that its multipliers allow."""
         cycle = self.cycle(demands)
-        drops = cycle.drops(demands.padding * (1 + self.random.random(len(cycle.cuts))), demands.padding)
+        drops = cycle.drops(demands.padding * (1 + self.random.random(len(cycle.cuts))), demands.padding, forgone)
         old, first = cycle.cuts[drops > 0], int(self.store.used[at.CUTS])
         self.make_room(len(old))
         cuts, new = self.store.cuts, np.arange(first, first + len(old))
@@ -182,5 +186,6 @@ class Engine:
 
     def copy(self) -> "Engine":
         twin = copy(self)
+        twin.hands = {}
         twin.store, twin.random = deepcopy((self.store, self.random))
         return twin

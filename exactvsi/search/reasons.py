@@ -84,15 +84,15 @@ def _highest(store: Store, layer: int, direction: Floats, dimension: int, time: 
 def _cite(
     store: Store,
     out: Reasons,
-    term: int,
+    line: int,
     vertex: int,
     direction: Floats,
     size: int,
     factor: float,
     state: int,
     agent: int,
-) -> int:
-    """Write the direction as a combination of the vertex's facets. Returns the next free term."""
+) -> None:
+    """Add the direction to the line, as a combination of the vertex's facets."""
     system = out.system
     for k in range(size):
         facet = store.vertices.facet[vertex, k]
@@ -114,11 +114,13 @@ def _cite(
                 for column in range(size + 1):
                     system[row, column] -= ratio * system[k, column]
     for k in range(size):
-        if store.vertices.facet[vertex, k] >= 0 and system[k, k] != 0 and system[k, size] / system[k, k] > 1e-15:
-            out.cited[term], out.share[term] = store.vertices.facet[vertex, k], system[k, size] / system[k, k]
+        share, term = system[k, size] / system[k, k] if system[k, k] != 0 else 0.0, out.first_term[line + 1]
+        # A vertex that rounding made look highest has a slightly negative share, which the box must make up for.
+        out.room[line] += 2 * factor * min(share, 0.0)
+        if store.vertices.facet[vertex, k] >= 0 and share > 1e-15:
+            out.cited[term], out.share[term] = store.vertices.facet[vertex, k], share
             out.factor[term], out.state[term], out.agent[term] = factor, state, agent
-            term += 1
-    return term
+            out.first_term[line + 1] += 1
 
 
 @Kernel
@@ -126,7 +128,7 @@ def explain(
     game: Tables, layers: Layers, store: Store, demands: Demands, stage: Stage, cuts: Ints, past: bool, out: Reasons
 ) -> None:
     """Fill `out` for these cuts, from today's polytopes or, with no rooms, from those that the cuts were made with."""
-    line = term = 0
+    line = 0
     rows, multipliers = store.multipliers.row, store.multipliers.value
     for position in range(len(cuts)):
         cut = cuts[position]
@@ -141,6 +143,7 @@ def explain(
         for k in own:
             add_multiplier(game, layers, demands, stage, rows[k, 0], rows[k, 1], rows[k, 2], multipliers[k])
         for joint in range(joints):
+            out.first_term[line + 1] = out.first_term[line]
             total, direction = fixed_part(layers, stage, joint), stage.child_direction
             for edge in range(game.first_edge[first + joint], game.first_edge[first + joint + 1]):
                 child, weight = layers.child[layer, game.edge_branch[edge]], game.edge_weight[edge]
@@ -148,7 +151,7 @@ def explain(
                     size = aim_at_child(layers, stage, joint, game.edge_branch[edge])
                     vertex = _highest(store, child, direction, size, time if past else ALIVE)
                     total += weight * height(store, vertex, direction, size)
-                    term = _cite(store, out, term, vertex, direction, size, weight, game.edge_state[edge], 0)
+                    _cite(store, out, line, vertex, direction, size, weight, game.edge_state[edge], 0)
             for k in own:
                 mover, agent = rows[k, 0], game.deviator[state, rows[k, 0]]
                 if game.told[first + joint, mover] == rows[k, 1]:
@@ -159,8 +162,7 @@ def explain(
                         if punisher >= 0 and layers.punished[punisher] == agent:
                             vertex = _highest(store, punisher, layers.goal[punisher], 1, time if past else ALIVE)
                             if store.vertices.point[vertex, 0] > game.low[target, agent]:  # else the box is better
-                                term = _cite(store, out, term, vertex, layers.goal[punisher], 1, factor, target, agent)
-            out.room[line] = store.cuts.offset[cut] - total
+                                _cite(store, out, line, vertex, layers.goal[punisher], 1, factor, target, agent)
+            out.room[line] += store.cuts.offset[cut] - total
             line += 1
-            out.first_term[line] = term
         out.first_line[position + 1] = line

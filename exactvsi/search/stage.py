@@ -170,12 +170,16 @@ def add_multiplier(
     layer = stage.layer[0]
     state = layers.state[layer]
     agent, first, step = game.deviator[state, mover], game.first_joint[state], game.stride[state, mover]
-    for joint in range(game.first_joint[state + 1] - first):
+    joints, choices = game.first_joint[state + 1] - first, game.choices[state, mover]
+    for joint in range(joints if demands.allowance[agent] else 0):
         stage.constant[joint] += multiplier * demands.allowance[agent]
-        if game.told[first + joint, mover] == told:
+    block = told * step
+    while block < joints:
+        for joint in range(block, block + step):
             stage.direction[joint, layers.mover_slot[layer, mover]] += multiplier
             threat = stage.threat[joint + (played - told) * step, mover] + demands.margin[agent, state]
             stage.constant[joint] -= multiplier * threat
+        block += step * choices
 
 
 @inner
