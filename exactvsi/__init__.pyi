@@ -15,6 +15,7 @@ from .checker import check as check
 from .errors import InputError as InputError
 from .errors import InvalidCertificate as InvalidCertificate
 from .errors import Notice as Notice
+from .evaluation.verdicts import verify_policy as verify_policy
 from .examples import example as example
 from .examples import example_names as example_names
 from .formats.certificate_json import load_certificate as load_certificate
@@ -35,7 +36,6 @@ from .play.merging import merged as merged
 from .play.recommending import recommendation as recommendation
 from .play.simulating import simulate as simulate
 from .policy import Policy as Policy
-from .policy_verification import verify_policy as verify_policy
 from .progress import Progress as Progress
 from .results import Solution as Solution
 from .results import Threshold as Threshold

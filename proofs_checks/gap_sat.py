@@ -14,11 +14,11 @@ from hypothesis import strategies as st
 from exactvsi.constructions import Formula, SatReduction
 from exactvsi.constructions.reduction import FALSE, TRUE
 from exactvsi.constructions.witnessed import stationary
+from exactvsi.evaluation.verdicts import verify_policy
 from exactvsi.game import Game, Outcome
 from exactvsi.geometry import LinearProgram, Optimal
 from exactvsi.numbers import ZERO
 from exactvsi.policy import Policy
-from exactvsi.policy_verification import verify_policy
 from proofs_checks.statement import ForAll, ForEach, Repair, Statement, require
 
 HALF = fmpq(1, 2)

@@ -28,9 +28,9 @@ from exactvsi.constructions.irrational_game import (
     unscaled_game,
 )
 from exactvsi.constructions.witnessed import stationary
+from exactvsi.evaluation.verdicts import verify_policy
 from exactvsi.game import Game
 from exactvsi.numbers import ONE, ZERO, Number, number
-from exactvsi.policy_verification import verify_policy
 from proofs_checks.statement import ForAll, ForEach, Repair, Statement, require
 
 HALF = fmpq(1, 2)

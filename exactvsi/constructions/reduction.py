@@ -115,7 +115,7 @@ class SatReduction:
 
     def decode(self, policy: Policy) -> Decoding:
         """Round a stationary policy's chances of `b1` at the threshold that satisfies the most clauses."""
-        from exactvsi.policy_verification import verify_policy
+        from exactvsi.evaluation.verdicts import verify_policy
 
         verdict = verify_policy(self.game, policy)
         assert verdict.value is not None and verdict.slack is not None and verdict.conditional_slack is not None

@@ -10,10 +10,10 @@ from typing import NamedTuple
 from flint import fmpq
 
 from exactvsi.evaluation.exact import options, policy_values
+from exactvsi.evaluation.verdicts import EXACT_AT_ONCE
 from exactvsi.graphs import components
 from exactvsi.numbers import ONE, ZERO, Number
 from exactvsi.policy import Policy
-from exactvsi.policy_verification import EXACT_AT_ONCE
 
 MOST_EXACT_NODES = 1_000
 ACCURACY = 1e-9  # of an estimate, as a share of the greatest possible value
