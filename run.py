@@ -31,7 +31,7 @@ def install(extras: str) -> None:
 
 
 def main(arguments: list[str]) -> int:
-    if sys.version_info[:2] < (3, 11):
+    if sys.version_info[:2] < (3, 11):  # noqa: UP036 - this script is what an older Python meets first
         sys.exit("exactvsi needs Python 3.11 or later")
     testing = arguments[:1] == ["test"]
     install("[test,lint]" if testing else "")

@@ -176,8 +176,9 @@ class Game:
         return replace(self, stages=tuple(replace(s, outcomes=tuple(map(scaled, s.outcomes))) for s in self.stages))
 
     def __repr__(self) -> str:
-        agents, states = len(self.agents), len(self.stages)
-        return f"<Game: {agents} agent{'s' * (agents != 1)}, {states} state{'s' * (states != 1)}, discount {self.discount}>"
+        sizes = {"agent": len(self.agents), "state": len(self.stages)}
+        counts = ", ".join(f"{size} {noun}{'s' * (size != 1)}" for noun, size in sizes.items())
+        return f"<Game: {counts}, discount {self.discount}>"
 
     def _repr_html_(self) -> str:
         from exactvsi.display import game_html

@@ -42,7 +42,7 @@ class Ladder:
         self.scaled, self.tolerance, self.run = ScaledGame(game, objective), tolerance, run
         self.pinned, self.roots = pinned, roots
         self.reason = "no exact structure was recognised, down to the finest accuracy of the search"
-        self.accuracy, self.nodes = LAST_LEVEL, 0
+        self.accuracy, self.target, self.nodes = LAST_LEVEL, 0.0, 0
         self._share = 1.0  # of delta, that each incentive row of a policy may use
 
     def __enter__(self) -> Ladder:
@@ -67,12 +67,15 @@ class Ladder:
 
     def levels(self, enough: Number | None = None) -> Iterator[float]:
         """Each level once the search has reached it. `enough` is an error, in the game's units, that would do."""
-        level, step, units = FIRST_LEVEL, 30, self.scaled.scale(enough or fmpq(0))
+        level, step = FIRST_LEVEL, 30
         if enough:
-            level, step = min(5 * level, units[list(self.pinned) or -1].min() / 3), 6
-        level = max(level, LAST_LEVEL)
+            self.target = max(self.scaled.scale(enough)[list(self.pinned) or -1].min() / 3, LAST_LEVEL)
+            # An exact structure, if there is one, shows long before a very fine target is reached.
+            level, step = min(5 * FIRST_LEVEL, max(self.target, EXACT_FROM / 2)), 6
         if len(self.scaled.game.agents) > 4:
-            self.accuracy = max(level / step**3, LAST_LEVEL)  # each agent fewer to track is worth more than digits
+            self.accuracy = max(
+                (self.target or level) / step**3, LAST_LEVEL
+            )  # each agent fewer to track is worth more than digits
         while True:
             self.nodes = len(self.search.approach(level).layer)
             yield level
@@ -80,7 +83,7 @@ class Ladder:
                 return
             if self.nodes > MOST_NODES and not enough:
                 raise Stuck("no exact structure was recognised before the policy grew too large")
-            level = max(level / step, self.accuracy)
+            level = max(level / step, self.target if level > self.target else self.accuracy)
 
     def is_near(self, value: Number, level: float) -> bool:
         """Whether the search's upper bound might be converging to this value."""

@@ -74,11 +74,11 @@ class _Sets:
                 hopeful = effort <= MOST_EFFORT and ladder.search.distinct_roots(level) <= FEW_VERTICES
                 if (hopeful or not self.epsilon) and (exact := self._exact(ladder, level)):
                     return exact
-                if self.epsilon and not self._suffices(best):
+                if level <= ladder.target and not self._suffices(best):
                     best = self._approximate(ladder, level) or best
                 if self._suffices(best) and not hopeful:
                     break
-        if best is None and not self.epsilon and ladder.nodes:
+        if best is None and ladder.nodes and not run.deadline.passed:
             best = self._witnessed(ladder.outer_evidence(), ladder.draft(self.players))
         best = best or self._outer_only(ladder.outer_evidence())
         return best if self._suffices(best) else replace(best, status="stopped", reason=ladder.reason)

@@ -10,6 +10,7 @@ _FOLDER = Path(__file__).parent
 
 
 def example_names() -> list[str]:
+    """The names that `example` accepts."""
     return sorted(path.stem for path in _FOLDER.glob("*.json"))
 
 

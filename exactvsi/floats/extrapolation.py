@@ -7,6 +7,7 @@ import numpy as np
 
 from exactvsi.floats.compiling import Floats
 
+PATIENT = 0.02  # the 1 - discount below which plain iteration is too slow
 MEMORY, MOST_STEPS = 10, 150
 
 

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from exactvsi.floats.compiling import Floats, Ints, Kernel, inner
-from exactvsi.floats.extrapolation import extrapolate
+from exactvsi.floats.extrapolation import PATIENT, extrapolate
 from exactvsi.floats.tables import ScaledGame, Tables
 
-PATIENT, BLOCK = 0.02, 16  # below this 1 - discount, blocks of passes are extrapolated
+BLOCK = 16  # passes between extrapolations
 
 
 class FlatPolicy(NamedTuple):

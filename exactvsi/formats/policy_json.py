@@ -14,11 +14,13 @@ FORMAT = "exactvsi-policy/1"
 
 
 def load_policy(path: PathLike, game: Game) -> Policy:
+    """The policy in a file, read against the game's names."""
     with within(file=str(path)):
         return policy_from_dict(read_json(path), game)
 
 
 def save_policy(policy: Policy, path: PathLike) -> None:
+    """A name that ends in `.gz` is compressed."""
     write_atomically(path, json_text(policy_to_dict(policy), depth=2))
 
 

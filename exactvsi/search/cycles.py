@@ -9,12 +9,14 @@ from functools import cached_property
 import numpy as np
 
 from exactvsi.floats.compiling import Floats, Ints, Kernel, inner
+from exactvsi.floats.extrapolation import PATIENT
 from exactvsi.search.layers import Layers
 from exactvsi.search.polytopes import climb, height
 from exactvsi.search.reasons import Reasons
 from exactvsi.search.store import CUTS, LAYER, VERTICES, Store
 from exactvsi.search.sweep import apply_cut
 
+MOST_ENTRIES, MOST_ROUNDS = 1_000_000, 30  # of a dense solve
 CONTRACTION = 0.1  # by how much a cut's weight exceeds what it draws
 
 
@@ -36,11 +38,30 @@ class Cycle:
 
     def drops(self, padding: Floats, accuracy: float, share: float) -> Floats:
         """About `share` of the greatest drop may be forgone."""
+        if self.patience < PATIENT and len(self.reasons.room) * len(self.cuts) <= MOST_ENTRIES:
+            return self._solved_drops(padding)
         drops = np.zeros(len(self.cuts))
         _raise_drops(
             self.reasons, self.position, self.weights, padding, drops, accuracy, share * self.patience, self.passes
         )
         return drops
+
+    def _solved_drops(self, padding: Floats) -> Floats:
+        """By policy iteration on each cut's binding line, whose cost does not grow with patience."""
+        reasons, size, included = self.reasons, len(self.cuts), self.weights > 0
+        owner = np.repeat(np.arange(size), np.diff(reasons.first_line))
+        line = np.repeat(np.arange(len(owner)), np.diff(reasons.first_term))
+        draws = (reasons.factor * reasons.share)[: len(line)] * included[owner[line]]
+        matrix = np.bincount(line * size + self.position, draws, len(owner) * size).reshape(len(owner), size)
+        room = (reasons.room - padding[owner]) * included[owner]
+        drops = np.zeros(size)
+        for _ in range(MOST_ROUNDS):
+            allowed = room + matrix @ drops
+            binding = np.lexsort((allowed, owner))[reasons.first_line[:-1]]
+            if drops.any() and (drops - allowed[binding] <= padding / 8).all():
+                return np.maximum(drops, 0.0)
+            drops = np.linalg.solve(np.eye(size) - matrix[binding], room[binding]).astype(np.float64)
+        return np.zeros(size)
 
 
 @inner

@@ -85,12 +85,12 @@ class Draft:
         missing = self.point[nodes, slots] - self.assessed(coordinate)[1].values[nodes]
         return float(np.where(self.layers.sides[self.layer[nodes], slots] & FROM_ABOVE, abs(missing), missing).max())
 
-    def errors(self) -> Floats:
-        """By coordinate, a measure of how far the policy is from what its vertices promise, and from a CE."""
+    def errors(self, *, obedient: bool = True) -> Floats:
+        """By coordinate, a measure of how far the policy is from what its vertices promise, and from `obedient`."""
         errors = np.zeros(self.scaled.coordinates)
         for k in np.unique(self.layers.coordinate[self.layers.sides > 0]).tolist() + self.choosers:
             errors[k] = max(self.leniency(k), 0.0) + max(self.shortfall(k), 0.0)
-        for agent in self.choosers:
+        for agent in self.choosers if obedient else ():
             errors[agent] = max(errors[agent], self.slack(agent, False) / 2)
         return errors
 

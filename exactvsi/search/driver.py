@@ -46,7 +46,7 @@ class Search:
         pinned: tuple[int, ...] = (),
         roots: Sequence[int] | None = None,
     ) -> None:
-        self.scaled, self.run, self.pinned = scaled, run, pinned
+        self.scaled, self.run, self.pinned, self.exact = scaled, run, pinned, not tolerance.delta
         self.root_states = [s for s in roots or [scaled.game.start] if s not in scaled.game.endings]
         self.plan = plan_search(scaled, accuracy, pinned, self.root_states)
         self.engine = Engine(scaled, self.plan.layers, run.seed)
@@ -108,6 +108,7 @@ class Search:
 
     def refine(self, measure: Measure) -> Draft:
         """A draft whose measures are all at most 1. Raises `Stuck` if it cannot get there."""
+        before = np.full(self.scaled.coordinates, np.inf)
         while True:
             draft = self._settle()
             gap, errors = measure(draft)
@@ -116,6 +117,9 @@ class Search:
             goal, promise = self.demands.goal.copy(), self.demands.promise.copy()
             goal[0] *= _step(gap)
             for coordinate in np.flatnonzero(errors > 1).tolist():
+                if errors[coordinate] > 0.9 * before[coordinate] and errors[coordinate] < 2:  # the blame was misplaced
+                    goal[coordinate], promise[coordinate] = goal[coordinate] / 2, promise[coordinate] / 2
+                    continue
                 lenient = draft.leniency(coordinate)
                 short = max(draft.shortfall(coordinate), promise[coordinate] / STRICTNESS)
                 goal[coordinate] *= _step(errors[coordinate]) if lenient > 0.3 * short else 1
@@ -124,10 +128,11 @@ class Search:
             if (goal == self.demands.goal).all() and (promise == self.demands.promise).all():
                 raise Imprecise("the accuracy asked for is beyond the search's floating point")
             self._demand(goal, promise)
+            before = np.where(errors > 1, errors, np.inf)
 
     def approach(self, level: float) -> Draft:
         """A draft in which the objective, every promise and every punishment are within `level`, in scaled units."""
-        return self.refine(lambda draft: (self.gap(draft) / level, draft.errors() / level))
+        return self.refine(lambda draft: (self.gap(draft) / level, draft.errors(obedient=self.exact) / level))
 
     def _settle(self) -> Draft:
         if self.draft is None or not self.settled:

@@ -21,6 +21,7 @@ from exactvsi.search.store import ALIVE, BOX, Store, drop_dead_moves, empty_stor
 from exactvsi.search.sweep import Turn, advance
 
 MOST_BYTES = 3 * 2**30
+LONG_SWEEP = 2  # LPs for each living vertex
 LEAST_BATCH, MOST_BATCH = 48, 512  # vertices that the threads examine together
 
 
@@ -96,11 +97,14 @@ class Engine:
         while not self.sweep(demands, roots(), deadline):
             report()
             # Tightening costs every vertex its moves, so it pays only when the sweeps are slow to settle.
-            if self.store.used[at.PROGRAMS] - self.tightened_at > 3 * len(self.reached):
+            if self.store.used[at.PROGRAMS] - self.tightened_at > 3 * min(
+                len(self.reached), self.store.polytopes.size.sum()
+            ):
                 self.tighten(demands)
 
     def sweep(self, demands: Demands, roots: Sequence[int], deadline: Deadline) -> bool:
         used, vertices, cuts = self.store.used, self.store.vertices, int(self.store.used[at.CUTS])
+        programs = int(used[at.PROGRAMS])
         # A batch does not see its own cuts, so it must be a small part of the sweep.
         batch = min(max(len(self.reached) // 16, 4), len(self.found.shortfall))
         used[at.SWEEP] += 1
@@ -110,12 +114,15 @@ class Engine:
         while (first := int(used[at.CURSOR])) < used[at.QUEUED]:
             if deadline.passed:
                 raise Stuck(deadline.reason)
+            # Among patient agents one sweep can chase its own cuts for very long, with each a hair below the last.
+            if used[at.PROGRAMS] - programs > (long := LONG_SWEEP * int(self.store.polytopes.size.sum())):
+                return False
             end = min(first + batch, int(used[at.QUEUED]))
             if together := end - first >= self.least_batch:
                 turns = [Turn(first + k, end, HANDS, True, False) for k in range(HANDS)]
                 in_parallel([partial(self._hand(k, demands), turn) for k, turn in enumerate(turns)])
             else:
-                end = first + (self.budget if batch < self.least_batch else self.least_batch)
+                end = first + (min(self.budget, long) if batch < self.least_batch else self.least_batch)
             while used[at.CURSOR] < min(end, used[at.QUEUED]):
                 if not self._hand(0, demands)(Turn(int(used[at.CURSOR]), end, 1, not together, True)):
                     raise Emptied(self)

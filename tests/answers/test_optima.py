@@ -42,9 +42,8 @@ def test_the_irrational_probabilities_are_found_from_the_file_alone(tmp_path):
     game = exactvsi.load_game(tmp_path / "game.json")
     result = solve(game, epsilon=0)
     assert (result.upper, result.value, result.slack) == (number("1/2"), number("1/2"), 0)
-    node = next(node for node in result.policy.nodes if game.states[node.state] == "s3")
-    chance = sum(move.probability for move in node.moves if game.play(node.state, move.joint)["principal"] == "a")
-    assert chance == number("sqrt(11/3) - 1")
+    entered = exactvsi.recommendation(result.policy, ["in", "in"]).distribution
+    assert [told.probability for told in entered if told.play == {"principal": "a"}] == [number("sqrt(11/3) - 1")]
 
 
 def test_the_dilemma_is_solved_by_grim_trigger():
@@ -86,9 +85,7 @@ def test_exact_equilibria_are_found_where_strict_ones_are_scarce(blunt, seed):
 def test_random_games_have_exact_equilibria_near_the_bound(seed):
     game = random_game(states=2, agents=2, actions=2, discount="7/10", seed=seed)
     result = solve(game, epsilon="1e-3", delta=0)
-    assert (
-        result.status == "solved" and evaluate(game, result.policy, exact=len(result.policy.nodes) < 40).slack < 1e-14
-    )
+    assert result.status == "solved" and evaluate(game, result.policy).slack < 1e-14
 
 
 @pytest.mark.parametrize(("agents", "actions"), [(2, 4), (3, 3), (4, 2)])

@@ -23,14 +23,8 @@ def alternating_prices(prices, discount):
         return [share * price * (prices - price) for share, price in zip(sold, (own, other))]
 
     def state(mover, waiter, standing):
-        outcomes = [
-            {
-                "play": {mover: str(p)},
-                "rewards": dict(zip((mover, waiter), profits(p, standing))),
-                "next": f"{waiter}{p}",
-            }
-            for p in range(prices)
-        ]
+        paid = [dict(zip((mover, waiter), profits(p, standing))) for p in range(prices)]
+        outcomes = [{"play": {mover: str(p)}, "rewards": paid[p], "next": f"{waiter}{p}"} for p in range(prices)]
         return {"actions": {mover: [str(p) for p in range(prices)]}, "outcomes": outcomes}
 
     states = {f"{mover}{p}": state(mover, waiter, p) for mover, waiter in ("AB", "BA") for p in range(prices)}
@@ -55,9 +49,8 @@ def test_the_vertices_are_those_of_the_cuts(game):
         box = vertices.point[engine.store.polytopes.corner[layer] + np.array([0, 2**dimension - 1]), :dimension]
         direction = draw.normal(size=dimension)
         best = linprog(-direction, cuts.direction[own, :dimension], cuts.offset[own], bounds=box.T)
-        assert (vertices.point[engine.living(layer), :dimension] @ direction).max() == pytest.approx(
-            -best.fun, abs=1e-6
-        )
+        heights = vertices.point[engine.living(layer), :dimension] @ direction
+        assert heights.max() == pytest.approx(-best.fun, abs=1e-6)
 
 
 def test_many_punishments_through_one_vertex():
