@@ -52,22 +52,27 @@ class Deadline:
     @contextmanager
     def catching_interrupt(self) -> Iterator["Deadline"]:
         """The first Ctrl-C passes the deadline; a second raises KeyboardInterrupt as usual."""
-        if (
-            threading.current_thread() is not threading.main_thread()
-            or signal.getsignal(signal.SIGINT) is not signal.default_int_handler
-        ):
+        if threading.current_thread() is not threading.main_thread():
             yield self
             return
-
-        def interrupt(number: int, frame: object) -> None:
-            self.interrupted = True
-            signal.signal(signal.SIGINT, signal.default_int_handler)
-
-        signal.signal(signal.SIGINT, interrupt)
+        if first := signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+            signal.signal(signal.SIGINT, _interrupt)
+        _catching.append(self)
         try:
             yield self
         finally:
-            signal.signal(signal.SIGINT, signal.default_int_handler)
+            _catching.pop()
+            if first:
+                signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+_catching: list[Deadline] = []  # one question may ask others, and Ctrl-C is meant for them all
+
+
+def _interrupt(number: int, frame: object) -> None:
+    for deadline in _catching:
+        deadline.interrupted = True
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 class Run(NamedTuple):

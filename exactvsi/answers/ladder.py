@@ -73,15 +73,14 @@ class Ladder:
             # An exact structure, if there is one, shows long before a very fine target is reached.
             level, step = min(5 * FIRST_LEVEL, max(self.target, EXACT_FROM / 2)), 6
         if len(self.scaled.game.agents) > 4:
-            self.accuracy = max(
-                (self.target or level) / step**3, LAST_LEVEL
-            )  # each agent fewer to track is worth more than digits
+            # Each agent fewer to track is worth more than digits.
+            self.accuracy = max((self.target or level) / step**3, LAST_LEVEL)
         while True:
             self.nodes = len(self.search.approach(level).layer)
             yield level
             if level <= self.accuracy:
                 return
-            if self.nodes > MOST_NODES and not enough:
+            if self.nodes > MOST_NODES and (not enough or level < self.target / step):
                 raise Stuck("no exact structure was recognised before the policy grew too large")
             level = max(level / step, self.target if level > self.target else self.accuracy)
 

@@ -97,9 +97,8 @@ class Engine:
         while not self.sweep(demands, roots(), deadline):
             report()
             # Tightening costs every vertex its moves, so it pays only when the sweeps are slow to settle.
-            if self.store.used[at.PROGRAMS] - self.tightened_at > 3 * min(
-                len(self.reached), self.store.polytopes.size.sum()
-            ):
+            size = min(len(self.reached), self.store.polytopes.size.sum())
+            if self.store.used[at.PROGRAMS] - self.tightened_at > 3 * size:
                 self.tighten(demands)
 
     def sweep(self, demands: Demands, roots: Sequence[int], deadline: Deadline) -> bool:
