@@ -1,7 +1,16 @@
 import os
 import warnings
 
+from hypothesis import settings
+
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the workers already fill the cores
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+def pytest_make_parametrize_id(val, argname):
+    """Packed bytes hold the time of packing, and every worker must give a test the same name."""
+    return argname if isinstance(val, bytes) else None
 
 
 def pytest_sessionstart(session):
