@@ -23,7 +23,7 @@ from exactvsi.progress import Deadline, Listener, Run
 from exactvsi.results import ValueSets
 
 # Unasked, exact sets are sought while each looks like a small polytope, and in so many nodes over all attempts.
-FEW_VERTICES, MOST_EFFORT = 16, 400
+FEW_VERTICES, MOST_EFFORT, MOST_ATTEMPTS = 16, 400, 3
 NEIGHBOURS = 24  # the nodes that may be mixed to induce one vertex
 
 
@@ -70,7 +70,7 @@ class _Sets:
         best, states, effort = None, range(len(self.game.stages)), 0
         with Ladder(self.game, self.objective, EXACT, run, self.players, states) as ladder:
             for level in ladder.levels(finest * 2):
-                effort += ladder.nodes if level <= EXACT_FROM else 0
+                effort += max(ladder.nodes, MOST_EFFORT // MOST_ATTEMPTS) if level <= EXACT_FROM else 0
                 hopeful = effort <= MOST_EFFORT and ladder.search.distinct_roots(level) <= FEW_VERTICES
                 if (hopeful or not self.epsilon) and (exact := self._exact(ladder, level)):
                     return exact

@@ -46,7 +46,7 @@ class _Pipeline(Compiler):  # type: ignore[misc]
 
 
 # Kernels allocate nothing, so they can do without reference counts, which would otherwise dominate their loops.
-OPTIONS = {"_nrt": False, "error_model": "numpy", "pipeline_class": _Pipeline}
+OPTIONS = {"_nrt": False, "error_model": "numpy", "forceinline": True, "pipeline_class": _Pipeline}
 WORDS = types.CPointer(types.int64)
 
 
@@ -73,7 +73,6 @@ def compiled(function: Callable[..., Any], arguments: tuple[Any, ...], machine: 
             defined.name = ENTRY_NAME
         elif not defined.is_declaration:
             defined.linkage = llvm.Linkage.internal
-            defined.add_function_attribute("alwaysinline")  # which also shows LLVM that nothing is raised
     options = llvm.create_pipeline_tuning_options(speed_level=3)
     options.loop_unrolling = False  # the loops are short
     builder = llvm.create_pass_builder(machine, options)
