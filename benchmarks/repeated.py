@@ -2,14 +2,15 @@
 
 import json
 import sys
-import time
+import timeit
 from argparse import Namespace
+from functools import partial
 from pathlib import Path
 
 from flint import fmpq
 
 from benchmarks.measuring import exactvsi, heading, measure, row
-from exactvsi import example, save_game, value_sets
+from exactvsi import example, save_game, solve, value_sets
 from exactvsi.constructions import cournot
 from exactvsi.exact.hulls import nearest_mixture
 
@@ -26,8 +27,8 @@ print(json.dumps({"warm": time.perf_counter() - began, "vertices": hull.points[h
 
 
 def repeated(args: Namespace, folder: Path) -> None:
-    """Whole sets of average payoffs, ours at the default epsilon. Needs the package quantecon."""
-    heading("Game", "Process, s", "Theirs, s", "Warm call, s", "Theirs, s", "Their furthest point outside our set")
+    """`solve` and `sets` in average payoffs, at the default epsilon. Needs the package quantecon."""
+    heading("Game", "Command", "Process, s", "Ratio", "Warm call, s", "Ratio", "Their furthest point outside our set")
     games = {"dilemma": example("dilemma"), "abreu-sannikov": example("abreu-sannikov"), "cournot": cournot()}
     for name, game in games.items():
         (stage,) = game.stages
@@ -35,11 +36,10 @@ def repeated(args: Namespace, folder: Path) -> None:
         payoffs = [paid[first : first + stage.strides[1]] for first in range(0, len(paid), stage.strides[1])]
         theirs = measure([sys.executable, "-c", THEIRS, json.dumps([payoffs, float(game.discount)])])
         save_game(game, path := folder / "game.json")
-        ours = exactvsi("sets", path, "--average")
         (vertices,) = value_sets(game.averaged()).sets.values()
-        began = time.perf_counter()
-        value_sets(game.averaged())
-        warm = f"{time.perf_counter() - began:.3f}", f"{theirs.answer['warm']:.3f}"
         points = [tuple(fmpq(*x.as_integer_ratio()) for x in point) for point in theirs.answer["vertices"]]
-        outside = max(nearest_mixture(vertices, point)[1] for point in points)
-        row(name, ours.seconds, theirs.seconds, *warm, f"{float(outside):.1g}")
+        outside = f"{float(max(nearest_mixture(vertices, point)[1] for point in points)):.1g}"
+        for command, function in (("solve", solve), ("sets", value_sets)):
+            process = exactvsi(command, path, "--average").seconds
+            warm = min(timeit.repeat(partial(function, game.averaged()), number=1, repeat=3))
+            row(name, command, process, process / theirs.seconds, warm, warm / theirs.answer["warm"], outside)
