@@ -12,7 +12,7 @@ from exactvsi.game import Game
 from exactvsi.numbers import NumberLike, decimal
 from exactvsi.objective import Objective, ObjectiveLike
 from exactvsi.plots.lettering import literal, typeset
-from exactvsi.plots.picture import BLUE, GREEN, INK, ORANGE, PURPLE, Picture, drawable, new_picture, style
+from exactvsi.plots.picture import BLUE, GREEN, INK, ORANGE, PURPLE, Picture, add_legend, drawable, new_picture, style
 from exactvsi.progress import Deadline
 from exactvsi.results import Solution
 
@@ -94,6 +94,6 @@ def plot_discounts(
         axes.plot(factors, worth, "^", color=ORANGE, markersize=4, label=f"{kind} is worth this")
         axes.set(xlabel="discount factor", ylabel=f"objective: {literal(objective.name)}{', average' * average}")
         axes.grid()
-        axes.legend()
+        add_legend(picture, {label: handle for handle, label in zip(*axes.get_legend_handles_labels())})
     picture.complete = complete
     return picture
