@@ -7,12 +7,11 @@ from argparse import Namespace
 from functools import partial
 from pathlib import Path
 
-from flint import fmpq
-
 from benchmarks.measuring import exactvsi, heading, measure, row
 from exactvsi import example, save_game, solve, value_sets
 from exactvsi.constructions import cournot
 from exactvsi.exact.hulls import nearest_mixture
+from exactvsi.numbers import exact_float
 
 THEIRS = """
 import json, sys, time
@@ -37,7 +36,7 @@ def repeated(args: Namespace, folder: Path) -> None:
         theirs = measure([sys.executable, "-c", THEIRS, json.dumps([payoffs, float(game.discount)])])
         save_game(game, path := folder / "game.json")
         (vertices,) = value_sets(game.averaged()).sets.values()
-        points = [tuple(fmpq(*x.as_integer_ratio()) for x in point) for point in theirs.answer["vertices"]]
+        points = [tuple(map(exact_float, point)) for point in theirs.answer["vertices"]]
         outside = f"{float(max(nearest_mixture(vertices, point)[1] for point in points)):.1g}"
         for command, function in (("solve", solve), ("sets", value_sets)):
             process = exactvsi(command, path, "--average").seconds

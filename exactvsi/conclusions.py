@@ -48,6 +48,13 @@ def shortened(value: Number, *, up: bool, give: Number | None = None) -> Number:
     return value
 
 
+def shortened_slacks(replay: Replay, tolerance: Tolerance) -> tuple[Number, Number]:
+    """The slack and the conditional slack, rounded up, but never past a delta that the policy meets."""
+    room = tolerance.delta - replay.slacks[tolerance.conditional]
+    plain, conditional = (shortened(slack, up=True, give=room if room >= 0 else None) for slack in replay.slacks)
+    return plain, conditional
+
+
 def solution(replay: Replay, epsilon: Number, tolerance: Tolerance, reason: str = "") -> Solution:
     """The result of `solve` that the evidence supports. `reason` says why, should it fall short."""
     claim, solved = Optimum(shortened(replay.upper(), up=True)), False
@@ -58,7 +65,7 @@ def solution(replay: Replay, epsilon: Number, tolerance: Tolerance, reason: str 
         claim = Optimum(
             shortened(replay.upper(), up=True, give=give),
             shortened(replay.value, up=False, give=give),
-            *(shortened(slack, up=True, give=room if room >= 0 else None) for slack in replay.slacks),
+            *shortened_slacks(replay, tolerance),
         )
     return Solution(
         status="solved" if solved else "stopped",

@@ -67,6 +67,11 @@ def rational(value: object) -> fmpq:
     return exact
 
 
+def exact_float(value: float) -> fmpq:
+    """The float's own binary value, where `number` would read it as it prints."""
+    return fmpq(*float(value).as_integer_ratio())
+
+
 def bounded_sum(terms: Iterable[Number]) -> Number:
     """The sum of numbers from a file. Unrelated denominators would otherwise take quadratic time."""
     total: Number = ZERO

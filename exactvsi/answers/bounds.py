@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from exactvsi.answers.bracket import Bracket
 from exactvsi.claims import AtLeast, AtMost
-from exactvsi.conclusions import certified, shortened, tolerance_of
+from exactvsi.conclusions import certified, shortened, shortened_slacks, tolerance_of
 from exactvsi.errors import within
 from exactvsi.game import Game
 from exactvsi.numbers import Number, NumberLike, describe, number
@@ -59,8 +59,7 @@ def _decide(kind: type[AtMost | AtLeast], given: NumberLike, bracket: Bracket) -
     reach = f"at most {describe(upper, up=True, digits=12)}"
     if (below := bracket.below) is not None:
         value = shortened(below.value, up=False, give=(below.value - bound) / 2 if beats(below.value) else None)
-        room = bracket.tolerance.delta - below.slacks[bracket.tolerance.conditional]
-        plain, conditional = (shortened(slack, up=True, give=room) for slack in below.slacks)
+        plain, conditional = shortened_slacks(below, bracket.tolerance)
         found = replace(found, policy=below.evidence.policy, value=value, slack=plain, conditional_slack=conditional)
         reach = f"at least {describe(value, up=False, digits=12)} and {reach}"
     reach = f"exactly {describe(upper, up=True)}" if upper == found.value else reach

@@ -8,8 +8,9 @@ from exactvsi.answers.replaying import replayed
 from exactvsi.answers.witnesses import root_values, with_exact_values
 from exactvsi.certificate import Bound, Evidence
 from exactvsi.checker import Replay
+from exactvsi.checker.frame import Frame
 from exactvsi.claims import Inducible, Tolerance
-from exactvsi.conclusions import certified, nonnegative, shortened, tolerance_of
+from exactvsi.conclusions import certified, nonnegative, shortened_slacks, tolerance_of
 from exactvsi.errors import within
 from exactvsi.evaluation.exact import exact_evidence
 from exactvsi.exact.hulls import farthest_side, nearest_mixture
@@ -74,7 +75,7 @@ class _Question:
     def _refute(self, evidence: Evidence | None) -> Verdict | None:
         if evidence is None:
             return None
-        frame, start = Replay(self.game, self.objective, replace(evidence, cuts=())).frame, self.game.start
+        frame, start = Frame(self.game, self.objective, evidence.box), self.game.start
         facets = [index for bound in evidence.bounds for index in bound.cites]
         sides = [(evidence.cuts[index].direction, evidence.cuts[index].offset) for index in facets]
         for player in self.players:
@@ -118,8 +119,7 @@ class _Question:
         reason = statement(self.game, claim)
         found = Verdict("proved" if holds else "refuted", reason, self.objective.name, certified(replay, claim))
         if holds:
-            room = self.tolerance.delta - replay.slacks[self.tolerance.conditional]
-            plain, conditional = (shortened(slack, up=True, give=room) for slack in replay.slacks)
+            plain, conditional = shortened_slacks(replay, self.tolerance)
             return replace(found, policy=evidence.policy, slack=plain, conditional_slack=conditional)
         ((weights, limit),) = replay.halfspaces(self.game.start, self.tolerance)
         terms = (f"{figure(weight)} {self.game.players[player]}" for player, weight in weights.items())

@@ -129,9 +129,9 @@ class Ladder:
     def _relaxed(self, level: float, coordinates: Collection[int]) -> Iterator[Rooted]:
         """Gains at single steps add up along a plan, so each row gets the share of delta that the sum allows."""
         delta, conditional = self.tolerance.delta, self.tolerance.conditional
-        allowed = self.scaled.scale(delta)
+        allowed, quiet = self.scaled.scale(delta), self.run._replace(listener=None)
         for _ in range(4):
-            search = self._new_search(Tolerance(delta * rational(self._share), conditional), self._strict.run)
+            search = self._new_search(Tolerance(delta * rational(self._share), conditional), quiet)
             draft = search.approach(min(level, allowed.min() / 20))
             excess = max([1e-9, *(draft.slack(agent, conditional) / allowed[agent] for agent in draft.choosers)])
             if excess < 1:

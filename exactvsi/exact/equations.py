@@ -13,7 +13,7 @@ from flint import fmpq
 from exactvsi.algebraic import Algebraic
 from exactvsi.exact.recognition import recognise, simplest
 from exactvsi.floats.compiling import Floats, Ints
-from exactvsi.numbers import ONE, ZERO, Number
+from exactvsi.numbers import ONE, ZERO, Number, exact_float
 from exactvsi.progress import Deadline
 
 # Bits, and the accuracy from which a guessed structure is likely enough to be worth so many.
@@ -83,14 +83,16 @@ class System:
         if point is None:
             return None
         bound = _independent_columns(numeric.jacobian(point), np.where(self.derived, 1e3, 1.0))
-        room = _rational(slop)
-        exact = {k: simplest(_rational(x) - room, _rational(x) + room) for k, x in enumerate(point) if k not in bound}
+        room = exact_float(slop)
+        exact = {
+            k: simplest(exact_float(x) - room, exact_float(x) + room) for k, x in enumerate(point) if k not in bound
+        }
         point[list(exact)] = [float(value) for value in exact.values()]
         columns = np.array(sorted(bound), np.int32)
         if (point := numeric.settle(point, columns)) is None:
             return None
         inverse = np.linalg.pinv(numeric.jacobian(point)[:, columns]).astype(np.float64)
-        exact |= {k: _rational(point[k]) for k in bound}
+        exact |= {k: exact_float(point[k]) for k in bound}
         needed = sorted(exact if wanted is None else {k for p in wanted for monomial in p.terms for k in monomial})
         for bits, least_accuracy in PRECISIONS:
             if slop > least_accuracy or bits * len(numeric.coefficients) > MOST_WORK:
@@ -171,7 +173,3 @@ def _independent_columns(matrix: Floats, preference: Floats) -> set[int]:
         chosen.add(column)
         unit = matrix[:, column] / lengths[column]
         matrix = matrix - np.outer(unit, unit @ matrix)
-
-
-def _rational(value: float) -> fmpq:
-    return fmpq(*float(value).as_integer_ratio())

@@ -12,7 +12,7 @@ from flint import fmpq
 
 from exactvsi.errors import InputError, notify, quoted, unknown, within
 from exactvsi.game import Game
-from exactvsi.numbers import ONE, ZERO, Number
+from exactvsi.numbers import ONE, ZERO, Number, exact_float
 from exactvsi.parameters import whole
 from exactvsi.play.recommending import first_deviator
 from exactvsi.policy import Policy
@@ -98,7 +98,7 @@ def _deviation(game: Game, deviate: tuple[str, str]) -> tuple[int, dict[int, int
 
 def _draw(draws: Random, chances: Iterable[tuple[Item, Number]]) -> Item:
     """`Random.random` is the one method whose sequence Python promises never to change."""
-    left: Number = fmpq(*draws.random().as_integer_ratio())
+    left: Number = exact_float(draws.random())
     for item, chance in chances:
         if (left := left - chance) < 0:
             return item

@@ -18,6 +18,7 @@ from exactvsi.errors import InputError, notify, quoted, within
 from exactvsi.game import Game, require_names
 from exactvsi.geometry import Polytope
 from exactvsi.geometry.vectors import Vector, dot
+from exactvsi.numbers import exact_float
 from exactvsi.objective import Objective
 from exactvsi.plots.lettering import literal
 from exactvsi.plots.picture import Picture, drawable, new_picture
@@ -105,7 +106,7 @@ def _limits(game: Game, view: View, shapes: Sequence[Sequence[Polytope]]) -> Pla
 
 def rounded(point: Point) -> Vector:
     """The exact geometry is rational, so an irrational coordinate becomes its float."""
-    return tuple(x if isinstance(x, fmpq) else fmpq(*drawable(x).as_integer_ratio()) for x in point)
+    return tuple(x if isinstance(x, fmpq) else exact_float(drawable(x)) for x in point)
 
 
 def hull(points: Iterable[Point]) -> Polytope:

@@ -10,7 +10,7 @@ from exactvsi.certificate import Bound, Evidence
 from exactvsi.claims import EXACT, Tolerance
 from exactvsi.floats.compiling import Floats
 from exactvsi.floats.tables import ScaledGame
-from exactvsi.numbers import Number
+from exactvsi.numbers import Number, exact_float
 from exactvsi.progress import Progress, Run
 from exactvsi.search.draft import Draft
 from exactvsi.search.engine import Engine, Imprecise
@@ -168,11 +168,11 @@ class Search:
 
     def upper(self) -> fmpq:
         """The bound on the objective in the game's units, not yet proved."""
-        return self.plan.offset + self.plan.unit * _rational(self.engine.goal_height(self.root_layers[0]))
+        return self.plan.offset + self.plan.unit * exact_float(self.engine.goal_height(self.root_layers[0]))
 
     def value(self, draft: Draft) -> fmpq:
         own = self.scaled.coordinates - 1
-        return self.scaled.origin[own] + self.scaled.unit[own] * _rational(draft.assessed(own)[1].values[0])
+        return self.scaled.origin[own] + self.scaled.unit[own] * exact_float(draft.assessed(own)[1].values[0])
 
     def gap(self, draft: Draft) -> float:
         return 0.0 if self.pinned else float((self.upper() - self.value(draft)) / self.plan.unit)
@@ -206,10 +206,6 @@ class Search:
 
 def _step(excess: float) -> float:
     return 1.0 if excess <= 1 else min(max(0.85 / excess, 0.25), 0.8)
-
-
-def _rational(value: float) -> fmpq:
-    return fmpq(*float(value).as_integer_ratio())
 
 
 def _plain(value: fmpq) -> float:
