@@ -29,18 +29,19 @@ def approximately(
     game: Game, objective: Objective, epsilon: Number, tolerance: Tolerance, run: Run
 ) -> tuple[Solution, bool]:
     """The solution, and whether it was floating point that kept it from being solved."""
-    scaled = ScaledGame(game, objective)
-    best = solution(Replay(game, objective, Evidence()), epsilon, tolerance)
+    scaled, blank = ScaledGame(game, objective), Replay(game, objective, Evidence())
+    best = solution(blank, epsilon, tolerance)
     for attempt, share in enumerate(SHARES):
         search, failure = None, None
         try:
             allowed = np.maximum(scaled.scale(tolerance.delta) * share, 1e-300)
+            allowed[-1] = max(scaled.scale(epsilon)[-1] * share, 1e-300)
             search = Search(scaled, run._replace(seed=run.seed + attempt), allowed, conditional=tolerance.conditional)
             _refine(search, epsilon * rational(share), allowed, tolerance.conditional)
         except Stuck as stuck:
             failure = stuck
         reason = str(failure or "rounding errors spoiled the proof")
-        replay = None if search is None else _checked(search)
+        replay = None if search is None else _checked(search, blank)
         if replay is not None:
             found = solution(simplified(replay, tolerance), epsilon, tolerance, reason)
             best = found if found.policy is not None or best.policy is None else best
@@ -61,12 +62,12 @@ def _refine(search: Search, epsilon: Number, allowed: Floats, conditional: bool)
     search.refine(measure)
 
 
-def _checked(search: Search) -> Replay | None:
+def _checked(search: Search, blank: Replay) -> Replay | None:
     """With the cuts if the checker accepts them, and otherwise with the box alone."""
     scaled, outer = search.scaled, search.outer_evidence()
     plays = Evidence() if search.draft is None else search.draft.evidence([scaled.coordinates - 1])
     both = replace(plays, box=outer.box, cuts=outer.cuts, bounds=outer.bounds)
     for evidence in (both, replace(plays, box=outer.box)):
-        if replay := replayed(scaled.game, scaled.objective, evidence, lambda replay: replay.upper() is not None):
+        if replay := replayed(blank, evidence, lambda replay: replay.upper() is not None):
             return replay
     return None

@@ -26,13 +26,10 @@ class Bracket:
     def __init__(self, game: Game, objective: Objective, tolerance: Tolerance, run: Run) -> None:
         self.game, self.objective, self.tolerance, self.run = game, objective, tolerance, run
         self.above = Replay(game, objective, Evidence())
+        self.upper = self.above.upper(tolerance)
         self.below: Replay | None = None
         self.reason = ""
         self.history: list[Progress] = []
-
-    @property
-    def upper(self) -> Number:
-        return self.above.upper(self.tolerance)
 
     @property
     def value(self) -> Number | None:
@@ -48,9 +45,10 @@ class Bracket:
             gains = self.value is None or replay.value > self.value
             return gains and replay.slacks[self.tolerance.conditional] <= self.tolerance.delta
 
-        self.above = replayed(self.game, self.objective, evidence, lower) or self.above
+        if replay := replayed(self.above, evidence, lower):
+            self.above, self.upper = replay, replay.upper(self.tolerance)
         if evidence is not None and evidence.policy is not None:
-            self.below = replayed(self.game, self.objective, evidence, higher) or self.below
+            self.below = replayed(self.above, evidence, higher) or self.below
 
     def both_sides(self) -> Replay:
         if self.below is None or self.below.evidence is self.above.evidence:
@@ -59,7 +57,7 @@ class Bracket:
         evidence = replace(
             self.below.evidence, cuts=cuts.cuts, bounds=cuts.bounds, box={**self.below.evidence.box, **cuts.box}
         )
-        return Replay(self.game, self.objective, evidence)
+        return self.above.revised(evidence)
 
     def narrow(self, answered: Question, gap: Number | None = None) -> None:
         """`gap` is a width, in the game's units, that is known to be enough. If none is reached, `reason` says why."""

@@ -53,6 +53,7 @@ class _Question:
     def __init__(self, game: Game, point: Mapping[int, Number], epsilon: Number, tolerance: Tolerance) -> None:
         self.game, self.objective, self.epsilon, self.tolerance = game, Objective.of(game), epsilon, tolerance
         self.point, self.players, self.target = point, tuple(point), tuple(point.values())
+        self.blank = Replay(game, self.objective, Evidence())
         self.nearest: Number | None = None  # the least distance of a delta-CE that has been proved
 
     def decide(self, run: Run) -> Verdict:
@@ -97,7 +98,7 @@ class _Question:
         evidence = trimmed(found._replace(roots=list(start)), start).evidence
         if verdict := self._verdict(True, evidence):
             return verdict
-        replay = replayed(self.game, self.objective, evidence, self._is_equilibrium)
+        replay = replayed(self.blank, evidence, self._is_equilibrium)
         if replay is None:
             return None
         error = replay.error(self.point)
@@ -113,7 +114,7 @@ class _Question:
 
     def _verdict(self, holds: bool, evidence: Evidence) -> Verdict | None:
         claim = Inducible(holds, self.point, self.epsilon, self.tolerance)
-        replay = replayed(self.game, self.objective, evidence, lambda replay: bool(certified(replay, claim)))
+        replay = replayed(self.blank, evidence, lambda replay: bool(certified(replay, claim)))
         if replay is None:
             return None
         reason = statement(self.game, claim)

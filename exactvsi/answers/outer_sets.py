@@ -60,6 +60,7 @@ class _Sets:
     def __init__(self, game: Game, players: tuple[int, ...], epsilon: Number, tolerance: Tolerance) -> None:
         self.game, self.players, self.epsilon, self.tolerance = game, players, epsilon, tolerance
         self.objective = Objective.of(game)
+        self.latest = Replay(game, self.objective, Evidence())  # whose cuts the next replay need not confirm again
 
     def find(self, run: Run) -> ValueSets:
         if len(self.game.endings) == len(self.game.stages):
@@ -109,16 +110,17 @@ class _Sets:
 
     def _vertices(self, outer: Evidence | None) -> list[list[Point]] | None:
         states = range(len(self.game.stages))
-        replay = replayed(
-            self.game, self.objective, outer, lambda r: all(r.outer_vertices(s, self.players) for s in states)
-        )
-        return None if replay is None else [replay.outer_vertices(state, self.players) for state in states]
+        replay = replayed(self.latest, outer, lambda r: all(r.outer_vertices(s, self.players) for s in states))
+        if replay is None:
+            return None
+        self.latest = replay
+        return [replay.outer_vertices(state, self.players) for state in states]
 
     def _outer_only(self, outer: Evidence | None) -> ValueSets:
         vertices = self._vertices(outer)
         if outer is None or vertices is None:
             return self._outer_only(Evidence())
-        return self._result(Replay(self.game, self.objective, outer), OuterSets(self.players, vertices, None, EXACT))
+        return self._result(self.latest, OuterSets(self.players, vertices, None, EXACT))
 
     def _witnessed(self, outer: Evidence | None, found: Rooted) -> ValueSets | None:
         """The sets that `outer` proves, with the least epsilon and delta that the policy shows for their vertices."""
@@ -132,7 +134,7 @@ class _Sets:
         witnesses = [[{renamed[node]: p for node, p in mixture.items()} for mixture in row] for row in mixtures]
         box = {**found.evidence.box, **outer.box}
         evidence = replace(found.evidence, box=box, cuts=outer.cuts, bounds=outer.bounds, witnesses=witnesses)
-        replay = replayed(self.game, self.objective, evidence, lambda replay: bool(replay.slacks))
+        replay = replayed(self.latest, evidence, lambda replay: bool(replay.slacks))
         if replay is None:
             return None
         pairs = (pair for points, row in zip(vertices, witnesses) for pair in zip(points, row))

@@ -32,7 +32,7 @@ def simplified(replay: Replay, tolerance: Tolerance) -> Replay:
             )
             exact = exact_evidence(replace(small, nodes=nodes), replay.objective)
             evidence = replace(replay.evidence, policy=exact.policy, values=exact.values, responses=exact.responses)
-            if found := replayed(replay.game, replay.objective, evidence, as_good):
+            if found := replayed(replay, evidence, as_good):
                 return found
     return replay
 

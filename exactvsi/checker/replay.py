@@ -38,6 +38,13 @@ class Replay:
         self._cuts: dict[Tolerance, Cuts] = {}
         self._vertices: dict[tuple[int, tuple[int, ...]], list[Point]] = {}
 
+    def revised(self, evidence: Evidence) -> "Replay":
+        """A replay of other evidence. If its box, cuts and bounds are the same, what they proved still stands."""
+        other, mine = Replay(self.game, self.objective, evidence), self.evidence
+        if (evidence.box, evidence.cuts, evidence.bounds) == (mine.box, mine.cuts, mine.bounds):
+            other._cuts, other._vertices = self._cuts, self._vertices
+        return other
+
     def halfspaces(self, state: int, tolerance: Tolerance = EXACT) -> list[tuple[dict[int, Number], Number]]:
         """Pairs (weights by player, limit) that every equilibrium value at the state satisfies."""
         if tolerance not in self._cuts:
