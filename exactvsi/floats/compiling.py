@@ -7,8 +7,10 @@ that code with llvmlite alone, since importing Numba takes longer than solving a
 import ctypes
 import hashlib
 import os
+import struct
 import threading
-from collections.abc import Callable, Iterator
+import weakref
+from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -32,6 +34,7 @@ Result = TypeVar("Result")
 Entry = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_void_p)
 ENTRY_NAME = "enter"
 _say_once = cache(notify)
+_arrays: dict[int, tuple[bytes, str]] = {}  # by the id of a living array, since asking for its address is slow
 _loading = threading.Lock()
 _engines: list[llvm.ExecutionEngine] = []  # machine code lives as long as its engine
 
@@ -67,26 +70,18 @@ class Kernel(Generic[Parameters, Result]):
         return call
 
 
-def _leaves(value: Any) -> Iterator[Any]:
-    if isinstance(value, tuple):
-        for part in value:
-            yield from _leaves(part)
-    else:
-        yield value
-
-
 def _flattened(argument: Any) -> tuple[bytes, str]:
     """Each array's address and shape, and each number's bits, with a text that tells their types."""
-    words, layout = [], []
-    for leaf in _leaves(argument):
-        if isinstance(leaf, np.ndarray):
-            assert leaf.flags.c_contiguous
-            words += [leaf.ctypes.data, *leaf.shape]
-            layout.append(f"{leaf.dtype.char}{leaf.ndim}")
-        else:
-            words.append(int(np.float64(leaf).view(np.int64) if isinstance(leaf, float) else leaf))
-            layout.append("f" if isinstance(leaf, float) else "i")
-    return np.array(words, np.int64).tobytes(), "".join(layout)
+    if isinstance(argument, tuple):
+        parts = [_arrays.get(id(part)) or _flattened(part) for part in argument]
+        return b"".join([words for words, _ in parts]), "".join([layout for _, layout in parts])
+    if not isinstance(argument, np.ndarray):
+        return (struct.pack("d", argument), "f") if isinstance(argument, float) else (struct.pack("q", argument), "i")
+    assert argument.flags.c_contiguous
+    words = struct.pack(f"{1 + argument.ndim}q", argument.ctypes.data, *argument.shape)
+    _arrays[id(argument)] = words, f"{argument.dtype.char}{argument.ndim}"
+    weakref.finalize(argument, _arrays.pop, id(argument))
+    return _arrays[id(argument)]
 
 
 def _load(function: Callable[..., Any], arguments: tuple[Any, ...], layout: str) -> Any:
