@@ -11,12 +11,13 @@ import numpy as np
 from exactvsi.floats.compiling import Floats, Ints, Kernel, inner
 from exactvsi.floats.extrapolation import PATIENT
 from exactvsi.search.layers import Layers
-from exactvsi.search.polytopes import climb, height
 from exactvsi.search.reasons import Reasons
 from exactvsi.search.store import CUTS, LAYER, VERTICES, Store
+from exactvsi.search.support import climb, height
 from exactvsi.search.sweep import apply_cut
 
 MOST_ENTRIES, MOST_ROUNDS = 1_000_000, 30  # of a dense solve
+OVERSHOOT = 0.003  # of a weight that is raised; a cycle that contracts by less than this is missed
 CONTRACTION = 0.1  # by how much a cut's weight exceeds what it draws
 
 
@@ -27,14 +28,21 @@ class Cycle:
         self.cuts, self.reasons, self.patience = cuts, reasons, patience
         terms = int(reasons.first_term[-1])
         self.position = np.searchsorted(cuts, reasons.cited[:terms]).astype(np.int32)
-        self.passes = int(min(20 / patience, 100 + 1e9 / (1 + terms)))
+        self.passes = int(min(max(20 / patience, 500), 100 + 1e9 / (1 + terms)))
 
     @cached_property
     def weights(self) -> Floats:
         """Weights that contract, and 0 for the cuts that had to be left out for it."""
-        weights = np.full(len(self.cuts), 1 / self.patience)
-        _raise_weights(self.reasons, self.position, weights, 1e6 / self.patience, self.patience / 4, self.passes)
-        return weights
+        weights, need = np.full(len(self.cuts), 1 / self.patience), np.full(len(self.reasons.room), CONTRACTION)
+        return self._raised(weights, need, 1 - CONTRACTION, 1e6 / self.patience)
+
+    def lifts(self, room: float) -> Floats:
+        """By how much to raise each offset so that every line has this much room; 0 for the cuts left out."""
+        return self._raised(np.where(self.weights > 0, 1e-300, 0.0), room - self.reasons.room, room / 2, 1.0)
+
+    def _raised(self, amounts: Floats, need: Floats, step: float, cap: float) -> Floats:
+        _raise(self.reasons, self.position, amounts, need, step, cap, min(self.patience / 4, OVERSHOOT), self.passes)
+        return amounts
 
     def drops(self, padding: Floats, accuracy: float, share: float) -> Floats:
         """About `share` of the greatest drop may be forgone."""
@@ -73,20 +81,20 @@ def _drawn(reasons: Reasons, position: Ints, line: int, amounts: Floats) -> floa
 
 
 @Kernel
-def _raise_weights(reasons: Reasons, position: Ints, weights: Floats, cap: float, growth: float, passes: int) -> None:
-    """Raise the weights until each cut draws clearly less than its own. One that passes `cap` is left out, at 0."""
+def _raise(
+    reasons: Reasons, position: Ints, amounts: Floats, need: Floats, step: float, cap: float, growth: float, passes: int
+) -> None:
+    """Raise each amount until it exceeds what any line draws by that line's `need`. One past `cap` is set to 0."""
     for done in range(2**31):
         settled = True
-        for cut in range(len(weights)):
-            if weights[cut] > 0:
+        for cut in range(len(amounts)):
+            if amounts[cut] > 0:
                 most = 0.0
                 for line in range(reasons.first_line[cut], reasons.first_line[cut + 1]):
-                    most = max(most, _drawn(reasons, position, line, weights))
-                if most > weights[cut] - CONTRACTION:
-                    weights[cut], settled = (
-                        most + max(1.0, most * growth) if most < cap and done < passes else 0.0,
-                        False,
-                    )
+                    most = max(most, need[line] + _drawn(reasons, position, line, amounts))
+                if most > amounts[cut]:
+                    amounts[cut] = most + max(step, most * growth) if most < cap and done < passes else 0.0
+                    settled = False
         if settled:
             break
 
@@ -128,7 +136,7 @@ def apply_waiting_cuts(layers: Layers, store: Store, end: int) -> bool:
         dimension, direction = layers.dimension[layer], store.cuts.direction[cut]
         if store.used[VERTICES] + store.polytopes.size[layer] * dimension > len(store.vertices.layer):
             break
-        vertex = climb(store, store.polytopes.best[layer], direction, dimension)
+        vertex, _ = climb(store, store.polytopes.best[layer], direction, dimension)
         if height(store, vertex, direction, dimension) <= store.cuts.offset[cut]:
             store.used[CUTS] += 1
         elif not apply_cut(layers, store, vertex):

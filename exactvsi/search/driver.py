@@ -63,6 +63,8 @@ class Search:
         )
         self._demand(coarse, coarse)
         self.least_surplus = np.outer(-accuracy / 2, np.ones(len(scaled.game.stages))) if conditional else None
+        # Conditional slack needs the odds among rare moves, which only the demands' own accuracy keeps.
+        self.resolution = accuracy / 200 * (not conditional)
         self.draft: Draft | None = None
         self.settled = False
         self.history: list[Progress] = []
@@ -124,6 +126,8 @@ class Search:
                 short = max(draft.shortfall(coordinate), promise[coordinate] / STRICTNESS)
                 goal[coordinate] *= _step(errors[coordinate]) if lenient > 0.3 * short else 1
                 promise[coordinate] *= _step(errors[coordinate]) if short > 0.3 * lenient else 1
+            pinned = list(self.pinned)  # their punishments are kept by promises
+            goal[pinned] = promise[pinned] = np.minimum(goal, promise)[pinned]
             goal, promise = np.maximum(goal, FINEST), np.maximum(promise, FINEST)
             if (goal == self.demands.goal).all() and (promise == self.demands.promise).all():
                 raise Imprecise("the accuracy asked for is beyond the search's floating point")
@@ -139,7 +143,8 @@ class Search:
             self.engine.settle(self.demands, self.roots, self.run.deadline, self._report)
             accuracy = np.minimum(self.demands.goal, self.demands.promise) / 50
             accuracy[-1] = self.demands.goal[0] / 50
-            self.draft, self.settled = Draft(self.engine, accuracy, len(self.roots())), True
+            self.draft = Draft(self.engine, np.maximum(accuracy, self.resolution), len(self.roots()))
+            self.settled = True
             if self.least_surplus is not None:
                 rare = min(RARE * self.demands.promise.min(), 1 / self.engine.rows)
                 self.draft = without_stray_moves(self.draft, self.least_surplus, rare)
@@ -205,7 +210,7 @@ class Search:
 
 
 def _step(excess: float) -> float:
-    return 1.0 if excess <= 1 else min(max(0.85 / excess, 0.25), 0.8)
+    return 1.0 if excess <= 1 else min(max(0.8 / excess, 0.15), 0.7)
 
 
 def _plain(value: fmpq) -> float:

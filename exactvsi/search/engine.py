@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from copy import copy, deepcopy
 from functools import partial
+from operator import is_not
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from exactvsi.floats.threads import HANDS, in_parallel, set_apart
 from exactvsi.progress import Deadline, Stuck
 from exactvsi.search import store as at
 from exactvsi.search.cycles import Cycle, apply_waiting_cuts
+from exactvsi.search.feasible import deepest_sides
 from exactvsi.search.findings import empty_findings
 from exactvsi.search.layers import Layers
 from exactvsi.search.reasons import Reasons, empty_reasons, explain
@@ -22,6 +24,7 @@ from exactvsi.search.sweep import Turn, advance
 
 MOST_BYTES = 3 * 2**30
 LONG_SWEEP = 2  # LPs for each living vertex
+SLOW = 1.5  # LPs for each vertex reached, after which the facets are tightened
 LEAST_BATCH, MOST_BATCH = 48, 512  # vertices that the threads examine together
 
 
@@ -83,22 +86,29 @@ class Engine:
             drop_dead_moves(store)
             store = store._replace(moves=grown(store.moves, 2 * int(store.used[at.MOVES]) + rows))
         largest = int((store.polytopes.size * self.layers.dimension).max(initial=0))
-        self.store = store._replace(
+        store = store._replace(
             vertices=grown(store.vertices, used[at.VERTICES] + largest),
             cuts=grown(store.cuts, used[at.CUTS] + cuts),
             multipliers=grown(store.multipliers, used[at.MULTIPLIERS] + rows),
         )
+        if any(map(is_not, store, self.store)):  # the kernels are laid out again for each new store
+            self.store = store
 
     def settle(
         self, demands: Demands, roots: Callable[[], Sequence[int]], deadline: Deadline, report: Callable[[], None]
     ) -> None:
         """Sweep until every vertex reached meets the demands. Those vertices are then `reached`."""
         self.tightened_at = int(self.store.used[at.PROGRAMS])
-        while not self.sweep(demands, roots(), deadline):
+        while True:
+            first_vertex, first_cut = self.store.used[[at.VERTICES, at.CUTS]].tolist()
+            if self.sweep(demands, roots(), deadline):
+                return
             report()
+            facets = self.facets(self.living(since=first_vertex))
+            self._add_feasible_sides(demands, facets[facets >= first_cut])
             # Tightening costs every vertex its moves, so it pays only when the sweeps are slow to settle.
             size = min(len(self.reached), self.store.polytopes.size.sum())
-            if self.store.used[at.PROGRAMS] - self.tightened_at > 3 * size:
+            if self.store.used[at.PROGRAMS] - self.tightened_at > SLOW * size:
                 self.tighten(demands)
 
     def sweep(self, demands: Demands, roots: Sequence[int], deadline: Deadline) -> bool:
@@ -141,10 +151,10 @@ class Engine:
     def reached(self) -> Ints:
         return self.store.vertices.queue[: self.store.used[at.QUEUED]]
 
-    def living(self, layers: int | Sequence[int] | None = None) -> Ints:
-        """The vertices of these layers' polytopes, or of all."""
+    def living(self, layers: int | Sequence[int] | None = None, since: int = 0) -> Ints:
+        """The vertices of these layers' polytopes, or of all, from number `since` on."""
         vertices = self.store.vertices
-        alive = np.flatnonzero(vertices.killer[: self.store.used[at.VERTICES]] == ALIVE).astype(np.int32)
+        alive = np.flatnonzero(vertices.killer[since : self.store.used[at.VERTICES]] == ALIVE).astype(np.int32) + since
         return alive if layers is None else alive[np.isin(vertices.layer[alive], layers)]
 
     def goal_height(self, layer: int) -> float:
@@ -164,7 +174,7 @@ class Engine:
         lines = np.diff(self.game.first_joint)[state]
         edges = np.diff(self.game.first_edge[self.game.first_joint])[state].astype(np.int64)
         floors = self.store.cuts.multiplier_count[cuts] * edges
-        found = empty_reasons(len(cuts), int(lines.sum()), int((edges * dimension + floors).sum()), dimension)
+        found = empty_reasons(len(cuts), int(lines.sum()), int((edges * dimension + floors).sum()))
         explain(self.game, self.layers, self.store, demands, self.stages[0], cuts, past, found)
         return found
 
@@ -177,17 +187,35 @@ class Engine:
         cycle = self.cycle(demands)
         drops = cycle.drops(demands.padding * (1 + self.random.random(len(cycle.cuts))), demands.padding, forgone)
         old, first = cycle.cuts[drops > 0], int(self.store.used[at.CUTS])
-        self.make_room(len(old))
-        cuts, new = self.store.cuts, np.arange(first, first + len(old))
+        new, cuts = self._waiting_cuts(len(old)), self.store.cuts
         cuts.renewal[old] = new
         for array in cuts:
             array[new] = array[old]
         cuts.offset[new] -= drops[drops > 0]
-        cuts.rank[new], cuts.weight[new] = first, cycle.weights[drops > 0]
+        cuts.rank[new], cuts.weight[new], cuts.feasible[new] = first, cycle.weights[drops > 0], 0
         self.tightened_at = int(self.store.used[at.PROGRAMS])
-        while self.store.used[at.CUTS] < first + len(old):
+        self._apply(new)
+
+    def _add_feasible_sides(self, demands: Demands, facets: Ints) -> None:
+        for members, direction, heights in deepest_sides(self.scaled, self.layers, self.store.cuts, facets, demands):
+            new, cuts = self._waiting_cuts(len(members)), self.store.cuts
+            # The common lift gives each line room for rounding, whatever the others' jitter.
+            lift = (2 + self.random.random()) / self.scaled.patience + self.random.random(len(new))
+            cuts.layer[new], cuts.direction[new] = members, direction
+            cuts.offset[new] = heights + demands.padding * lift
+            cuts.rank[new], cuts.weight[new], cuts.feasible[new], cuts.renewal[new] = new[0], 1.0, 1, new
+            self._apply(new)
+
+    def _waiting_cuts(self, count: int) -> Ints:
+        """The numbers for so many new cuts, which are to be written and then applied."""
+        self.make_room(count)
+        first = int(self.store.used[at.CUTS])
+        return np.arange(first, first + count, dtype=np.int32)
+
+    def _apply(self, waiting: Ints) -> None:
+        while len(waiting) and self.store.used[at.CUTS] <= waiting[-1]:
             self.make_room()
-            if not apply_waiting_cuts(self.layers, self.store, first + len(old)):
+            if not apply_waiting_cuts(self.layers, self.store, int(waiting[-1]) + 1):
                 raise Emptied(self)
 
     def copy(self) -> "Engine":

@@ -4,6 +4,7 @@ A promise to an agent only backs that agent's past moves, and an error e in it, 
 g^k e. So a layer tracks an agent only while g^k times the range of their remaining value exceeds a tolerance, and
 only from below, since more than was promised does no harm. A goal is the direction to be maximised: the objective,
 or minus one agent's value in a punishment. A punishment fades in the same way, and then the objective takes over.
+Where the victim's value is pinned, the main goal takes over at once, since it keeps promises from above too.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -48,6 +49,8 @@ class Layers(NamedTuple):
     child_slot: Ints  # by layer, branch, slot: the child's slot for the same coordinate, or -1
     punisher: Ints  # by agent, state: the layer in which a punishment begins; -1 if none is needed
     root: Ints  # by state: the layer in which the main goal begins, or -1
+    family: Ints  # shared by layers with one goal and one polytope's slots, whose children have it too; or -1
+    place: Ints  # among the layers of its family
 
 
 class Layering:
@@ -103,7 +106,8 @@ class Layering:
             aged = {i: age + 1 for i, age in ages.items()} | dict.fromkeys(self.stages[key.state].deviators, 1)
             ages = {i: age for i, age in sorted(aged.items()) if age < self.horizon[target][i]}
             goal_age = 1 if key.goal in ages else goal_age + 1
-            goal = key.goal if goal_age < self.horizon[target][key.goal] else MAIN
+            lasts = goal_age < self.horizon[target][key.goal] and key.goal not in self.aim.pinned
+            goal = key.goal if lasts else MAIN
             if goal == MAIN:
                 goal_age, ages = 0, {i: age for i, age in ages.items() if i not in self.aim.pinned}
                 if self.aim.pinned and not ages:
@@ -149,6 +153,8 @@ class Layering:
             child_slot=filled(count, branches, width),
             punisher=filled(self.scaled.coordinates, states),
             root=np.array([number.get(Key(state, MAIN, (), ()), -1) for state in range(states)], np.int32),
+            family=filled(count),
+            place=filled(count),
         )
         for k, (key, mine) in enumerate(zip(keys, slots)):
             pinned, movers = self.aim.pinned if key.goal == MAIN else (), self.stages[key.state].deviators
@@ -162,9 +168,19 @@ class Layering:
                 if child is not None:
                     layers.child[k, branch], theirs = number[child], own[number[child]]
                     layers.child_slot[k, branch, : len(mine)] = [theirs.index(c) if c in theirs else -1 for c in mine]
-                    if child.goal != key.goal:  # the punishment has faded, and the child will not hold its victim down
+                    if key.goal not in (child.goal, *self.aim.pinned):  # the child will not hold the victim down
                         layers.child_slot[k, branch, mine.index(key.goal)] = -1
         for state in {key.state for key in keys}:
             for agent, target in self._punishments(state):
                 layers.punisher[agent, target] = number[self._beginning(target, agent)]
+        _find_families(layers, [(key.goal, *mine) for key, mine in zip(keys, own)])
         return layers
+
+
+def _find_families(layers: Layers, kinds: list[tuple[int, ...]]) -> None:
+    family, numbers = layers.family, {kind: number for number, kind in enumerate(dict.fromkeys(kinds))}
+    family[:] = [numbers[kind] for kind in kinds]
+    while (leaves := (family >= 0) & ((layers.child >= 0) & (family[layers.child] != family[:, None])).any(1)).any():
+        family[leaves] = -1
+    for number in set(family.tolist()) - {-1}:
+        layers.place[family == number] = np.arange((family == number).sum())

@@ -1,31 +1,8 @@
-"""Support queries and cuts on simple polytopes. Offsets are jittered, so a cut never passes through a vertex."""
+"""Cuts on simple polytopes. Offsets are jittered, so a cut never passes through a vertex."""
 
-from exactvsi.floats.compiling import Floats, inner
+from exactvsi.floats.compiling import inner
 from exactvsi.search.store import ALIVE, CUTS, VERTICES, Store
-
-
-@inner
-def height(store: Store, vertex: int, direction: Floats, dimension: int) -> float:
-    total = 0.0
-    for slot in range(dimension):
-        total += direction[slot] * store.vertices.point[vertex, slot]
-    return total
-
-
-@inner
-def climb(store: Store, vertex: int, direction: Floats, dimension: int) -> int:
-    """The highest vertex, from any vertex of the same layer, living or dead."""
-    while store.vertices.killer[vertex] != ALIVE:
-        vertex = store.cuts.first_vertex[store.vertices.killer[vertex]]
-    best, start = height(store, vertex, direction, dimension), -1
-    while vertex != start:
-        start = vertex
-        for edge in range(dimension):
-            other = store.vertices.neighbour[start, edge]
-            reached = height(store, other, direction, dimension)
-            if reached > best:
-                best, vertex = reached, other
-    return vertex
+from exactvsi.search.support import height
 
 
 @inner

@@ -14,7 +14,6 @@ from exactvsi.certificate import Citation, Cut, Vector
 from exactvsi.floats.compiling import Floats
 from exactvsi.floats.tables import ScaledGame
 from exactvsi.numbers import Number
-from exactvsi.search.cycles import CONTRACTION
 from exactvsi.search.engine import Engine
 from exactvsi.search.reasons import Reasons, Term
 from exactvsi.search.stage import Demands
@@ -41,12 +40,8 @@ class Proof:
     def __init__(self, engine: Engine, demands: Demands, first: int = 0) -> None:
         self.engine, self.demands, self.first = engine, demands, first
         self.cycle = cycle = engine.cycle(demands)
-        self.position = {cut: k for k, cut in enumerate(cycle.cuts.tolist()) if cycle.weights[k] > 0}
-        # Raising every offset by this much of its weight gives back what any line lacks.
-        room = (
-            np.minimum.reduceat(cycle.reasons.room, cycle.reasons.first_line[:-1]) if len(cycle.cuts) else cycle.weights
-        )
-        self.lift = max(demands.padding / 2 - room[cycle.weights > 0].min(initial=1.0), 0.0) / CONTRACTION
+        self.lifts = cycle.lifts(demands.padding / 2)
+        self.position = {cut: k for k, cut in enumerate(cycle.cuts.tolist()) if self.lifts[k] > 0}
         self.top_rank = int(engine.store.used[CUTS]) + 1
         self.numbers: dict[tuple[int, bool], int] = {}  # by cut, and whether it is proved as it was found
         self.order: list[tuple[int, bool]] = []
@@ -131,7 +126,7 @@ class Proof:
         return Cut(
             state=self.state(cut),
             direction={coordinate: self.exact(entry) for coordinate, entry in self.direction(cut).items()},
-            offset=self.exact(cuts.offset[cut] + (0.0 if past else self.lift * self.cycle.weights[position])),
+            offset=self.exact(cuts.offset[cut] + (0.0 if past else self.lifts[position])),
             multipliers={row: self.exact(value) for row, value in self.multipliers(cut).items()},
             onward=onward,
             floors=floors,

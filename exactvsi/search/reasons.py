@@ -11,9 +11,9 @@ import numpy as np
 from exactvsi.floats.compiling import Floats, Ints, Kernel, inner
 from exactvsi.floats.tables import Tables
 from exactvsi.search.layers import Layers
-from exactvsi.search.polytopes import height
-from exactvsi.search.stage import Demands, Stage, add_multiplier, aim_at_child, fixed_part, load, set_direction
-from exactvsi.search.store import ALIVE, BOX, Store, ints
+from exactvsi.search.stage import Demands, Stage, add_multipliers_of, aim_at_child, fixed_part, load, set_direction
+from exactvsi.search.store import ALIVE, Store, ints
+from exactvsi.search.support import height, past_summit, split, summit
 
 
 class Term(NamedTuple):
@@ -37,7 +37,6 @@ class Reasons(NamedTuple):
     factor: Floats  # by term: the discount, chance and multiplier by which the citation counts
     state: Ints  # by term: the next state
     agent: Ints  # by term: whose floor it is, or 0 for an onward value
-    system: Floats  # scratch space
 
     def lines(self, position: int) -> Iterator[tuple[float, list[Term]]]:
         """For each joint action of a cut, the room under its offset and its terms."""
@@ -50,39 +49,38 @@ class Reasons(NamedTuple):
 
     @staticmethod
     def listing(first_line: list[int], first_term: list[int], terms: list[Term]) -> "Reasons":
-        found = empty_reasons(len(first_line) - 1, len(first_term) - 1, len(terms), 1)
+        found = empty_reasons(len(first_line) - 1, len(first_term) - 1, len(terms))
         found.first_line[:], found.first_term[:] = first_line, first_term
         for column, entries in zip((found.cited, found.share, found.factor, found.state, found.agent), zip(*terms)):
             np.copyto(np.asarray(column), entries)
         return found
 
 
-def empty_reasons(cuts: int, lines: int, terms: int, dimension: int) -> Reasons:
+def empty_reasons(cuts: int, lines: int, terms: int) -> Reasons:
     by_term = ints(terms), np.zeros(terms), np.zeros(terms), ints(terms), ints(terms)
-    return Reasons(ints(cuts + 1), np.zeros(lines), ints(lines + 1), *by_term, np.zeros((dimension, dimension + 1)))
+    return Reasons(ints(cuts + 1), np.zeros(lines), ints(lines + 1), *by_term)
 
 
 @inner
-def _highest(store: Store, layer: int, direction: Floats, dimension: int, time: int) -> int:
-    """The highest vertex just before cut `time`. When a cut removes the highest, the next is among those it makes.
+def _highest(store: Store, system: Floats, layer: int, direction: Floats, size: int, time: int) -> int:
+    """The highest vertex just before cut `time`. For a past time it is the same whenever it is asked for."""
+    if time == ALIVE:
+        return summit(store, system, store.polytopes.best[layer], direction, size)
+    return past_summit(store, system, layer, direction, size, time)
 
-    Unlike a climb, this breaks ties in the same way whenever it is asked, so a cycle can be written out later.
-    """
-    vertex = store.polytopes.corner[layer]
-    for slot in range(dimension):
-        vertex += 1 << slot if direction[slot] > 0 else 0
-    while store.vertices.killer[vertex] < time:
-        cut, top = store.vertices.killer[vertex], -np.inf
-        for other in range(store.cuts.first_vertex[cut], store.cuts.first_vertex[cut] + store.cuts.vertex_count[cut]):
-            reached = height(store, other, direction, dimension)
-            if reached > top:
-                vertex, top = other, reached
-    return int(vertex)
+
+@inner
+def _add_term(out: Reasons, line: int, cut: int, share: float, factor: float, state: int, agent: int) -> None:
+    term = out.first_term[line + 1]
+    out.cited[term], out.share[term] = cut, share
+    out.factor[term], out.state[term], out.agent[term] = factor, state, agent
+    out.first_term[line + 1] += 1
 
 
 @inner
 def _cite(
     store: Store,
+    system: Floats,
     out: Reasons,
     line: int,
     vertex: int,
@@ -92,35 +90,11 @@ def _cite(
     state: int,
     agent: int,
 ) -> None:
-    """Add the direction to the line, as a combination of the vertex's facets."""
-    system = out.system
+    """Add the direction to the line, as a combination of the vertex's facets. The box makes up for negative shares."""
+    out.room[line] -= 2 * factor * split(store, system, vertex, direction, size)
     for k in range(size):
-        facet = store.vertices.facet[vertex, k]
-        for slot in range(size):
-            if facet >= 0:
-                system[slot, k] = store.cuts.direction[facet, slot]
-            else:
-                system[slot, k] = (2.0 * ((BOX - facet) & 1) - 1.0) * ((BOX - facet) >> 1 == slot)
-        system[k, size] = direction[k]
-    for k in range(size):
-        pivot = k
-        for row in range(k, size):
-            pivot = row if abs(system[row, k]) > abs(system[pivot, k]) else pivot
-        for column in range(size + 1):
-            system[k, column], system[pivot, column] = system[pivot, column], system[k, column]
-        for row in range(size):
-            if row != k and system[k, k] != 0:
-                ratio = system[row, k] / system[k, k]
-                for column in range(size + 1):
-                    system[row, column] -= ratio * system[k, column]
-    for k in range(size):
-        share, term = system[k, size] / system[k, k] if system[k, k] != 0 else 0.0, out.first_term[line + 1]
-        # A vertex that rounding made look highest has a slightly negative share, which the box must make up for.
-        out.room[line] += 2 * factor * min(share, 0.0)
-        if store.vertices.facet[vertex, k] >= 0 and share > 1e-15:
-            out.cited[term], out.share[term] = store.vertices.facet[vertex, k], share
-            out.factor[term], out.state[term], out.agent[term] = factor, state, agent
-            out.first_term[line + 1] += 1
+        if store.vertices.facet[vertex, k] >= 0 and system[k, size] > 1e-15:
+            _add_term(out, line, store.vertices.facet[vertex, k], system[k, size], factor, state, agent)
 
 
 @Kernel
@@ -128,11 +102,11 @@ def explain(
     game: Tables, layers: Layers, store: Store, demands: Demands, stage: Stage, cuts: Ints, past: bool, out: Reasons
 ) -> None:
     """Fill `out` for these cuts, from today's polytopes or, with no rooms, from those that the cuts were made with."""
-    line = 0
+    line, system = 0, stage.system
     rows, multipliers = store.multipliers.row, store.multipliers.value
     for position in range(len(cuts)):
         cut = cuts[position]
-        layer, time = store.cuts.layer[cut], store.cuts.rank[cut]
+        layer, time = store.cuts.layer[cut], store.cuts.rank[cut] if past else ALIVE
         state = layers.state[layer]
         first = game.first_joint[state]
         own = range(
@@ -140,18 +114,19 @@ def explain(
         )
         load(game, layers, store, stage, layer)
         joints = set_direction(game, layers, stage, store.cuts.direction[cut])
-        for k in own:
-            add_multiplier(game, layers, demands, stage, rows[k, 0], rows[k, 1], rows[k, 2], multipliers[k])
+        add_multipliers_of(game, layers, store, demands, stage, cut)
         for joint in range(joints):
             out.first_term[line + 1] = out.first_term[line]
             total, direction = fixed_part(layers, stage, joint), stage.child_direction
             for edge in range(game.first_edge[first + joint], game.first_edge[first + joint + 1]):
                 child, weight = layers.child[layer, game.edge_branch[edge]], game.edge_weight[edge]
-                if child >= 0 and weight > 0:
+                if child >= 0 and weight > 0 and past and store.cuts.feasible[cut]:
+                    _add_term(out, line, time + layers.place[child], 1.0, weight, game.edge_state[edge], 0)
+                elif child >= 0 and weight > 0:
                     size = aim_at_child(layers, stage, joint, game.edge_branch[edge])
-                    vertex = _highest(store, child, direction, size, time if past else ALIVE)
+                    vertex = _highest(store, system, child, direction, size, time)
                     total += weight * height(store, vertex, direction, size)
-                    _cite(store, out, line, vertex, direction, size, weight, game.edge_state[edge], 0)
+                    _cite(store, system, out, line, vertex, direction, size, weight, game.edge_state[edge], 0)
             for k in own:
                 mover, agent = rows[k, 0], game.deviator[state, rows[k, 0]]
                 if game.told[first + joint, mover] == rows[k, 1]:
@@ -160,9 +135,9 @@ def explain(
                         target, factor = game.edge_state[edge], multipliers[k] * game.edge_weight[edge]
                         punisher = layers.punisher[agent, target]
                         if punisher >= 0 and layers.punished[punisher] == agent:
-                            vertex = _highest(store, punisher, layers.goal[punisher], 1, time if past else ALIVE)
+                            vertex = _highest(store, system, punisher, layers.goal[punisher], 1, time)
                             if store.vertices.point[vertex, 0] > game.low[target, agent]:  # else the box is better
-                                _cite(store, out, line, vertex, layers.goal[punisher], 1, factor, target, agent)
+                                _cite(store, system, out, line, vertex, layers.goal[punisher], 1, factor, target, agent)
             out.room[line] += store.cuts.offset[cut] - total
             line += 1
         out.first_line[position + 1] = line

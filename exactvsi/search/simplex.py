@@ -19,15 +19,19 @@ from exactvsi.search.stage import (
     Stage,
     add_levels,
     add_multiplier,
+    add_multipliers_of,
+    aim_at_child,
     allowance,
     move_value,
     price,
     set_direction,
 )
 from exactvsi.search.store import Store, ints
+from exactvsi.search.support import known_nearby
 
 MOST_ROWS = 600
 GAP = 0.1  # the share of the shortfall by which primal and dual may still differ
+THRIFT = 0.7  # the share of a column's advantage that may be given up for a smaller policy
 ELASTIC, SLACK = -1, -2  # in place of a joint action
 
 
@@ -68,14 +72,14 @@ def empty_basis(stage: Stage, edges: int) -> Basis:
 
 @inner
 def solve_stage(
-    game: Tables, layers: Layers, store: Store, demands: Demands, stage: Stage, basis: Basis, rows: int, target: Floats
+    game: Tables, layers: Layers, store: Store, demands: Demands, stage: Stage, basis: Basis, rows: int, vertex: int
 ) -> tuple[float, float]:
     """Returns a lower bound on the shortfall, and the offset of the cut that proves it."""
-    layer = stage.layer[0]
-    dimension, first = layers.dimension[layer], game.first_joint[layers.state[layer]]
+    layer, target = stage.layer[0], store.vertices.point[vertex]
+    dimension = layers.dimension[layer]
     for row in range(rows):
         basis.position[row] = 0
-    basis.size[0] = 0
+    _start(game, layers, store, demands, stage, basis, vertex)
     bound = top = 0.0
     limit = 200 + 30 * min(rows, MOST_ROWS)
     for step in range(limit + 1):
@@ -83,7 +87,7 @@ def solve_stage(
         shortfall, entering, steepest = _update_duals(stage, basis)
         if entering == 0 or step == limit:
             for slot in range(dimension):
-                basis.direction[slot] = layers.goal[layer, slot] * (1.0 if size == 0 else _dual(basis, 0))
+                basis.direction[slot] = layers.goal[layer, slot] * _dual(basis, 0)
                 basis.direction[slot] += _dual(basis, 1 + 2 * slot) - _dual(basis, 2 + 2 * slot)
             set_direction(game, layers, stage, basis.direction)
             for place in range(1, size):
@@ -96,17 +100,11 @@ def solve_stage(
             for slot in range(dimension):
                 bound += basis.direction[slot] * target[slot]
             enough = GAP * max(shortfall, 0.1) * (0.2 if bound < 1 < shortfall else 1.0)
-            if size > 0 and (shortfall - max(bound, 0.0) <= enough or step == limit):
+            if shortfall - max(bound, 0.0) <= enough or step == limit:
                 if step == limit or bound > 1 or not _add_row(game, layers, demands, stage, basis, rows, target):
                     break
                 continue
-            basis.joint[size], basis.cost[size] = joint, 0.0
-            for edge in range(game.first_edge[first + joint], game.first_edge[first + joint + 1]):
-                basis.onward[size, edge - game.first_edge[first + joint]] = stage.hint[edge - game.first_edge[first]]
-            move_value(game, layers, store, stage, joint, basis.onward[size], stage.direction[joint], basis.value[size])
-            if size == 0:
-                basis.size[0], basis.inverse[0, 0], basis.amount[0] = 1, 1.0, 1.0
-                continue
+            _write_move(game, layers, store, stage, basis, joint, THRIFT * (shortfall - bound))
             _write_levels(game, layers, demands, stage, basis, rows, target, size)
             for place in range(size):
                 total = basis.inverse[place, 0]
@@ -122,6 +120,42 @@ def solve_stage(
             return 0.0, 0.0
         _add_row(game, layers, demands, stage, basis, rows, target)
     return bound, top
+
+
+@inner
+def _start(
+    game: Tables, layers: Layers, store: Store, demands: Demands, stage: Stage, basis: Basis, vertex: int
+) -> None:
+    """Begin with the move that is best for the duals of the vertex's own facets, since it lies close by."""
+    dimension = layers.dimension[stage.layer[0]]
+    facets, directions = store.vertices.facet[vertex], store.cuts.direction
+    for slot in range(dimension):
+        basis.direction[slot] = layers.goal[stage.layer[0], slot] * 1e-3
+        for k in range(dimension):
+            basis.direction[slot] += directions[facets[k], slot] if facets[k] >= 0 else 0.0
+    set_direction(game, layers, stage, basis.direction)
+    for k in range(dimension):
+        if facets[k] >= 0:
+            add_multipliers_of(game, layers, store, demands, stage, facets[k])
+    basis.size[0] = 0
+    _write_move(game, layers, store, stage, basis, price(game, layers, store, stage)[0], 0.0)
+    basis.size[0], basis.inverse[0, 0], basis.amount[0] = 1, 1.0, 1.0
+
+
+@inner
+def _write_move(
+    game: Tables, layers: Layers, store: Store, stage: Stage, basis: Basis, joint: int, loss: float
+) -> None:
+    """Make the joint action just priced the entering column, giving up at most `loss` to lead to known nodes."""
+    size, first = basis.size[0], game.first_joint[layers.state[stage.layer[0]]]
+    basis.joint[size], basis.cost[size] = joint, 0.0
+    for edge in range(game.first_edge[first + joint], game.first_edge[first + joint + 1]):
+        onward = stage.hint[edge - game.first_edge[first]]
+        if onward >= 0:
+            dimension = aim_at_child(layers, stage, joint, game.edge_branch[edge])
+            onward = known_nearby(store, onward, stage.child_direction, dimension, loss)
+        basis.onward[size, edge - game.first_edge[first + joint]] = onward
+    move_value(game, layers, store, stage, joint, basis.onward[size], stage.direction[joint], basis.value[size])
 
 
 @inner

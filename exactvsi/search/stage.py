@@ -11,8 +11,8 @@ import numpy as np
 from exactvsi.floats.compiling import Floats, Ints, inner
 from exactvsi.floats.tables import Tables
 from exactvsi.search.layers import FROM_ABOVE, FROM_BELOW, Layers
-from exactvsi.search.polytopes import climb
 from exactvsi.search.store import Store, ints
+from exactvsi.search.support import summit
 
 
 class Demands(NamedTuple):
@@ -40,6 +40,7 @@ class Stage(NamedTuple):
     direction: Floats  # by joint action, slot
     constant: Floats  # by joint action
     child_direction: Floats
+    system: Floats  # for a direction's shares of a vertex's facets
     hint: Ints  # by edge of the state: the vertex that was last chosen
 
 
@@ -57,6 +58,7 @@ def empty_stage(game: Tables, layers: Layers) -> Stage:
         direction=np.zeros((joints, width)),
         constant=np.zeros(joints),
         child_direction=np.zeros(width),
+        system=np.zeros((width, width + 1)),
         hint=ints(int(np.diff(game.first_edge[game.first_joint]).max())),
     )
 
@@ -183,6 +185,13 @@ def add_multiplier(
 
 
 @inner
+def add_multipliers_of(game: Tables, layers: Layers, store: Store, demands: Demands, stage: Stage, cut: int) -> None:
+    rows, first = store.multipliers.row, store.cuts.first_multiplier[cut]
+    for k in range(first, first + store.cuts.multiplier_count[cut]):
+        add_multiplier(game, layers, demands, stage, rows[k, 0], rows[k, 1], rows[k, 2], store.multipliers.value[k])
+
+
+@inner
 def set_direction(game: Tables, layers: Layers, stage: Stage, direction: Floats) -> int:
     """Give every joint action this direction and no multipliers. Returns the number of joint actions."""
     layer = stage.layer[0]
@@ -229,7 +238,8 @@ def price(game: Tables, layers: Layers, store: Store, stage: Stage) -> tuple[int
             place = edge - game.first_edge[first]
             if stage.hint[place] >= 0:
                 dimension = aim_at_child(layers, stage, joint, game.edge_branch[edge])
-                vertex = stage.hint[place] = climb(store, stage.hint[place], stage.child_direction, dimension)
+                vertex = summit(store, stage.system, stage.hint[place], stage.child_direction, dimension)
+                stage.hint[place] = vertex
                 for slot in range(dimension):
                     total += game.edge_weight[edge] * stage.child_direction[slot] * store.vertices.point[vertex, slot]
         if total > top:

@@ -35,6 +35,7 @@ class Cuts(NamedTuple):
     weight: Floats  # within its rank
     rank: Ints  # it rests on the polytopes as they were before the cut with this number
     renewal: Ints  # the cut that repeats it with a lower offset, or itself
+    feasible: Ints  # 1 if it is one of a run from `rank` on, with the same direction in each layer of a family
     layer: Ints
     first_multiplier: Ints
     multiplier_count: Ints
@@ -93,7 +94,7 @@ def empty_store(layers: int, dimension: int, edges: int, floor: Floats) -> Store
                 name: ints(size) for name in ("layer", "killer", "first_move", "move_count", "seen", "queue", "scratch")
             },
         ),
-        cuts=Cuts(np.zeros((size, dimension)), np.zeros(size), np.zeros(size), *(ints(size) for _ in range(7))),
+        cuts=Cuts(np.zeros((size, dimension)), np.zeros(size), np.zeros(size), *(ints(size) for _ in range(8))),
         multipliers=Multipliers(ints(size, 3), np.zeros(size)),
         moves=Moves(np.zeros(size), ints(size), ints(size, edges)),
         polytopes=Polytopes(ints(layers), ints(layers), ints(layers), ints(layers), floor),

@@ -6,7 +6,7 @@ from exactvsi.floats.compiling import Kernel, inner
 from exactvsi.floats.tables import Tables
 from exactvsi.search.findings import Findings, keep_moves, note, write_cut
 from exactvsi.search.layers import Layers
-from exactvsi.search.polytopes import climb, slice_off
+from exactvsi.search.polytopes import slice_off
 from exactvsi.search.simplex import Basis, solve_stage
 from exactvsi.search.stage import Demands, Stage, add_levels, allowance, load, move_value, set_costs
 from exactvsi.search.store import (
@@ -22,6 +22,7 @@ from exactvsi.search.store import (
     VERTICES,
     Store,
 )
+from exactvsi.search.support import climb
 
 FAR = 0.9  # a vertex with a greater shortfall is cut off
 STALE = 1.2  # moves with a greater shortfall are replaced
@@ -72,7 +73,7 @@ def advance(
             set_costs(game, layers, demands, stage, rows, vertices.traffic[vertex])
             found.shortfall[slot] = UNCHANGED
             if not _still_good(game, layers, store, demands, stage, basis, rows, vertex):
-                bound, top = solve_stage(game, layers, store, demands, stage, basis, rows, vertices.point[vertex])
+                bound, top = solve_stage(game, layers, store, demands, stage, basis, rows, vertex)
                 note(found, slot, stage, basis, bound, top)
         if turn.applies:
             if found.shortfall[slot] != UNCHANGED:
@@ -156,7 +157,7 @@ def apply_cut(layers: Layers, store: Store, vertex: int) -> bool:
     layer, polytopes = store.vertices.layer[vertex], store.polytopes
     if not slice_off(store, vertex, layers.dimension[layer]):
         return False
-    polytopes.best[layer] = climb(store, polytopes.best[layer], layers.goal[layer], layers.dimension[layer])
+    polytopes.best[layer] = climb(store, polytopes.best[layer], layers.goal[layer], layers.dimension[layer])[0]
     agent, state = layers.punished[layer], layers.state[layer]
     if agent > 0 and layers.punisher[agent, state] == layer:
         polytopes.floor[agent, state] = max(
