@@ -1,5 +1,6 @@
 """Boxes and cuts, on proofs written by hand: each is accepted where it is tight, and rejected a hair beyond."""
 
+from dataclasses import replace
 from random import Random
 
 import pytest
@@ -48,6 +49,19 @@ def test_the_small_fixed_point_of_cooperation_proves_nothing_where_cooperating_i
 
 def test_the_same_cycle_is_a_proof_where_defecting_pays():
     assert limit(COOPERATION.with_discount(fmpq(1, 2) - HAIR), [no_cooperation()]) == 0
+
+
+def test_a_revised_replay_takes_over_nothing_that_has_changed():
+    game, cuts = COOPERATION.with_discount("1/3"), [no_cooperation()]
+    proof = Evidence(cuts=cuts, bounds=[Bound.of(cuts, 0)])
+    replay = Replay(game, Objective.welfare(game), proof)
+    assert replay.upper() == replay.revised(replace(proof)).upper() == 0
+    assert max(map(sum, replay.outer_vertices(0, (ROW, COL)))) == 0
+    assert max(map(sum, replay.revised(replace(proof, bounds=[])).outer_vertices(0, (ROW, COL)))) > 0
+    with rejected("offset is too low"):
+        replay.revised(replace(proof, cuts=[no_cooperation(offset=-HAIR)])).upper()
+    with rejected("box"):
+        replay.revised(replace(proof, box={ROW: [(ZERO, ZERO)] * len(game.stages)})).upper()
 
 
 @pytest.mark.parametrize(

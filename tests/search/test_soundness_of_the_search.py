@@ -3,9 +3,11 @@
 import numpy as np
 import pytest
 from checker.small_games import any_small_game, small_game
+from oracles import mdp_optimum
 from scipy.optimize import linprog
 
 import exactvsi
+from exactvsi.answers import approximation
 from exactvsi.constructions import random_game
 from exactvsi.floats.extrapolation import extrapolate
 from exactvsi.floats.tables import ScaledGame
@@ -13,6 +15,8 @@ from exactvsi.objective import Objective
 from exactvsi.progress import Deadline, Run
 from exactvsi.search import store
 from exactvsi.search.driver import Search
+from exactvsi.search.feasible import feasible_heights
+from exactvsi.search.support import summit
 
 
 def alternating_prices(prices, discount):
@@ -51,6 +55,38 @@ def test_the_vertices_are_those_of_the_cuts(game):
         best = linprog(-direction, cuts.direction[own, :dimension], cuts.offset[own], bounds=box.T)
         heights = vertices.point[engine.living(layer), :dimension] @ direction
         assert heights.max() == pytest.approx(-best.fun, abs=1e-6)
+
+
+def test_a_climb_crosses_an_edge_of_no_length():
+    """The unit square, with a fifth side x + y <= 2 that only touches it."""
+    square = store.empty_store(layers=1, dimension=2, edges=1, floor=np.zeros((1, 1)))
+    square.cuts.direction[:5] = (0, -1), (1, 0), (0.5, 0.5), (0, 1), (-1, 0)
+    square.vertices.point[:5], square.vertices.killer[:5] = ((1, 0), (1, 1), (1, 1), (0, 1), (0, 0)), store.ALIVE
+    for k in range(5):
+        square.vertices.facet[k], square.vertices.neighbour[k] = (k, (k + 1) % 5), ((k + 1) % 5, (k - 1) % 5)
+    for start in range(5):
+        assert summit(square, np.zeros((2, 3)), start, np.array([-0.1, 1.0]), 2) == 3
+        assert summit(square, np.zeros((2, 3)), start, np.array([1.0, -0.1]), 2) == 0
+
+
+@pytest.mark.parametrize("seed", [1, 3, 5])
+def test_fine_accuracy_needs_no_second_try(seed, monkeypatch):
+    monkeypatch.setattr(approximation, "SHARES", approximation.SHARES[:1])
+    monkeypatch.setattr("exactvsi.answers.solving.Bracket", None)
+    game = random_game(states=3, agents=2, actions=2, discount="7/10", seed=seed)
+    assert exactvsi.solve(game, epsilon="1e-6").status == "solved"
+
+
+@pytest.mark.parametrize("discount", ["1/2", "999/1000"])
+@pytest.mark.parametrize("seed", range(3))
+def test_a_feasible_side_is_the_value_of_a_decision_process(seed, discount):
+    game = random_game(states=4, agents=2, actions=2, discount=discount, seed=seed)
+    scaled = ScaledGame(game, Objective.of(game))
+    origin, unit = (np.array(list(map(float, numbers[1:3]))) for numbers in (scaled.origin, scaled.unit))
+    weights = np.array([2, -1])
+    (heights,) = feasible_heights(scaled, np.array([1, 2]), np.array([weights * unit]), 1e-11)
+    best = mdp_optimum(game, {"A": 2, "B": -1})
+    assert heights + weights @ origin == pytest.approx([best[stage.name] for stage in game.stages], abs=1e-6)
 
 
 def test_many_punishments_through_one_vertex():
