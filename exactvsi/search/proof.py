@@ -115,11 +115,6 @@ class Proof:
     def _write(self, cut: int, past: bool, reasons: Reasons, position: int) -> Cut:
         cuts, onward, floors = self.engine.store.cuts, [], {}
         for _, terms in reasons.lines(position):
-            if past:  # cuts that were tightened together cite each other's new offsets
-                renewed = [int(cuts.renewal[term.cut]) for term in terms]
-                terms = [
-                    t._replace(cut=new) if cuts.rank[new] == cuts.rank[cut] else t for t, new in zip(terms, renewed)
-                ]
             by_state, by_agent = self.citations(terms, past=past)
             onward.append(by_state)
             floors.update(by_agent)

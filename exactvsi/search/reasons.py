@@ -141,3 +141,7 @@ def explain(
             out.room[line] += store.cuts.offset[cut] - total
             line += 1
         out.first_line[position + 1] = line
+        for term in range(out.first_term[out.first_line[position]], out.first_term[line]):
+            renewed = store.cuts.renewal[out.cited[term]]
+            if store.cuts.rank[renewed] == time:  # cuts that were tightened together cite each other's new offsets
+                out.cited[term] = renewed
