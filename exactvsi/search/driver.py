@@ -63,8 +63,8 @@ class Search:
         )
         self._demand(coarse, coarse)
         self.least_surplus = np.outer(-accuracy / 2, np.ones(len(scaled.game.stages))) if conditional else None
-        # Conditional slack needs the odds among rare moves, which only the demands' own accuracy keeps.
-        self.resolution = accuracy / 200 * (not conditional)
+        # Drafts need be no finer than this, except for conditional slack, which needs the odds among rare moves.
+        self.resolution = np.minimum(accuracy, scaled.patience) / 200 * (not conditional)
         self.draft: Draft | None = None
         self.settled = False
         self.history: list[Progress] = []

@@ -149,6 +149,8 @@ def _write_move(
     """Make the joint action just priced the entering column, giving up at most `loss` to lead to known nodes."""
     size, first = basis.size[0], game.first_joint[layers.state[stage.layer[0]]]
     basis.joint[size], basis.cost[size] = joint, 0.0
+    for edge in range(basis.onward.shape[1]):
+        basis.onward[size, edge] = -1  # or spare places would keep vertices of another search that shares the basis
     for edge in range(game.first_edge[first + joint], game.first_edge[first + joint + 1]):
         onward = stage.hint[edge - game.first_edge[first]]
         if onward >= 0:

@@ -107,6 +107,14 @@ def test_small_games_with_ties(seed, options):
     assert exactvsi.solve(exactvsi.game_from_dict(any_small_game(seed)), **options).status == "solved"
 
 
+@pytest.mark.parametrize("options", [{}, {"delta": 0}, {"slack": "conditional"}])
+@pytest.mark.parametrize(("scale", "epsilon"), [(0, "0.1"), (1, "1e9"), (1, "1e300")])
+def test_an_epsilon_far_above_the_range_of_values(scale, epsilon, options):
+    game = exactvsi.game_from_dict(small_game(3, scale=scale, offset=1))
+    assert exactvsi.solve(game, epsilon=epsilon, **options).status == "solved"
+    assert exactvsi.value_sets(game, epsilon=epsilon, **options).status == "solved"
+
+
 def test_a_punishment_that_leads_to_a_state_with_nothing_at_stake():
     data = small_game(27, states=2, ending=True, discount="3/4")
     data["states"]["s1"] = {"outcomes": [{"rewards": {"A": 1, "B": 2}, "next": "end"}]}
