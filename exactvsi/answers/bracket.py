@@ -26,10 +26,13 @@ class Bracket:
     def __init__(self, game: Game, objective: Objective, tolerance: Tolerance, run: Run) -> None:
         self.game, self.objective, self.tolerance, self.run = game, objective, tolerance, run
         self.above = Replay(game, objective, Evidence())
-        self.upper = self.above.upper(tolerance)
         self.below: Replay | None = None
         self.reason = ""
         self.history: list[Progress] = []
+
+    @property
+    def upper(self) -> Number:
+        return self.above.upper(self.tolerance)
 
     @property
     def value(self) -> Number | None:
@@ -45,8 +48,7 @@ class Bracket:
             gains = self.value is None or replay.value > self.value
             return gains and replay.slacks[self.tolerance.conditional] <= self.tolerance.delta
 
-        if replay := replayed(self.above, evidence, lower):
-            self.above, self.upper = replay, replay.upper(self.tolerance)
+        self.above = replayed(self.above, evidence, lower) or self.above
         if evidence is not None and evidence.policy is not None:
             self.below = replayed(self.above, evidence, higher) or self.below
 

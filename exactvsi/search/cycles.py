@@ -38,7 +38,8 @@ class Cycle:
 
     def lifts(self, room: float) -> Floats:
         """By how much to raise each offset so that every line has this much room; 0 for the cuts left out."""
-        return self._raised(np.where(self.weights > 0, 1e-300, 0.0), room - self.reasons.room, room / 2, 1.0)
+        least = np.where(self.weights > 0, 1e-300, 0.0)  # not 0, which marks a cut as left out
+        return self._raised(least, room - self.reasons.room, room / 2, 1.0)
 
     def _raised(self, amounts: Floats, need: Floats, step: float, cap: float) -> Floats:
         _raise(self.reasons, self.position, amounts, need, step, cap, min(self.patience / 4, OVERSHOOT), self.passes)

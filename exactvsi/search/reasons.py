@@ -120,9 +120,11 @@ def explain(
             total, direction = fixed_part(layers, stage, joint), stage.child_direction
             for edge in range(game.first_edge[first + joint], game.first_edge[first + joint + 1]):
                 child, weight = layers.child[layer, game.edge_branch[edge]], game.edge_weight[edge]
-                if child >= 0 and weight > 0 and past and store.cuts.feasible[cut]:
+                if child < 0 or weight <= 0:
+                    continue
+                if past and store.cuts.feasible[cut]:  # it cites its own run's cut in the child's layer
                     _add_term(out, line, time + layers.place[child], 1.0, weight, game.edge_state[edge], 0)
-                elif child >= 0 and weight > 0:
+                else:
                     size = aim_at_child(layers, stage, joint, game.edge_branch[edge])
                     vertex = _highest(store, system, child, direction, size, time)
                     total += weight * height(store, vertex, direction, size)
