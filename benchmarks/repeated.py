@@ -9,9 +9,9 @@ from pathlib import Path
 
 from benchmarks.measuring import exactvsi, heading, measure, row
 from exactvsi import example, save_game, solve, value_sets
+from exactvsi.arithmetic.geometry.hulls import nearest_mixture
+from exactvsi.arithmetic.numbers import exact_float
 from exactvsi.constructions import cournot
-from exactvsi.exact.hulls import nearest_mixture
-from exactvsi.numbers import exact_float
 
 THEIRS = """
 import json, sys, time

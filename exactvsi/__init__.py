@@ -5,5 +5,16 @@
 
 import lazy_loader
 
+from exactvsi.showable import Showable
+
 __version__ = "0.1.0"
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+
+
+def _html(shown: object) -> str:
+    from exactvsi.presentation.notebooks import html
+
+    return html(shown)
+
+
+Showable.html = _html

@@ -1,3 +1,3 @@
-from exactvsi.cli.main import run
+from exactvsi.presentation.cli.main import run
 
 run()

@@ -6,11 +6,11 @@ from itertools import islice, pairwise
 from flint import fmpq
 from hypothesis import strategies as st
 
-from exactvsi.builders import game_from_function
-from exactvsi.examples import example
-from exactvsi.game import Game
-from exactvsi.geometry import Polytope
-from exactvsi.geometry.vectors import ONE, ZERO, Vector, combine, distance, unit
+from exactvsi.arithmetic.geometry import Polytope
+from exactvsi.arithmetic.geometry.vectors import ONE, ZERO, Vector, combine, distance, unit
+from exactvsi.formats.builders import game_from_function
+from exactvsi.formats.examples import example
+from exactvsi.model.game import Game
 from exactvsi.paper.iteration import iterates, point_iterates
 from exactvsi.paper.normalization import natural_axes, normalize
 from exactvsi.paper.stage import StageProblem

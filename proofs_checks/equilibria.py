@@ -6,17 +6,17 @@ from typing import NamedTuple
 
 from flint import fmpq
 
+from exactvsi.arithmetic.geometry import LinearProgram, Optimal, Polytope
+from exactvsi.arithmetic.geometry.vectors import ONE, Vector, dot, vector
+from exactvsi.arithmetic.numbers import Number, rational
 from exactvsi.checker import Replay
-from exactvsi.evaluation.exact import exact_evidence, policy_values
-from exactvsi.game import Game
-from exactvsi.geometry import LinearProgram, Optimal, Polytope
-from exactvsi.geometry.vectors import ONE, Vector, dot, vector
-from exactvsi.numbers import Number, rational
-from exactvsi.objective import Objective
+from exactvsi.model.game import Game
+from exactvsi.model.objective import Objective
+from exactvsi.model.policy import Move, Node, Policy
 from exactvsi.paper.expansion import Incentive, action_value
 from exactvsi.paper.stage import Answer, StageProblem
 from exactvsi.paper.value_sets import everyone
-from exactvsi.policy import Move, Node, Policy
+from exactvsi.policies.values import exact_evidence, policy_values
 from proofs_checks.statement import Draw
 from proofs_checks.strategies import directions
 
@@ -50,7 +50,7 @@ def lottery_node(name: str, problem: StageProblem, answer: Answer, keeper: Calla
     def links(promises: Mapping[int, Vector]) -> dict[int, int]:
         return {state: keeper(state, vertex) for state, vertex in promises.items()}
 
-    moves = tuple(Move(chance, plan.joint, links(plan.onward)) for plan, chance in answer.lottery)
+    moves = tuple(Move(chance, plan.joint, links(plan.continuation)) for plan, chance in answer.lottery)
     return Node(name, problem.state, moves, {agent: links(worst) for agent, worst in problem.punishments.items()})
 
 

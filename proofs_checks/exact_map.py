@@ -6,16 +6,16 @@ from dataclasses import replace
 from flint import fmpq
 from hypothesis import strategies as st
 
-from exactvsi.examples import example
-from exactvsi.game import Game
-from exactvsi.geometry import Polytope
-from exactvsi.geometry.vectors import ONE, ZERO, Vector, combine, distance, vector
-from exactvsi.numbers import rational
+from exactvsi.arithmetic.geometry import Polytope
+from exactvsi.arithmetic.geometry.vectors import ONE, ZERO, Vector, combine, distance, vector
+from exactvsi.arithmetic.numbers import rational
+from exactvsi.formats.examples import example
+from exactvsi.model.game import Game
+from exactvsi.model.policy import Policy
 from exactvsi.paper.expansion import Expansion
 from exactvsi.paper.iteration import phi
 from exactvsi.paper.membership import membership
 from exactvsi.paper.stage import StageProblem
-from exactvsi.policy import Policy
 from proofs_checks.equilibria import audit, stationary_equilibrium
 from proofs_checks.setting import any_sets, any_state, has_incentives, in_paper_units
 from proofs_checks.statement import Counterexample, Draw, ForAllGames, ForEach, Repair, Statement, require
@@ -63,14 +63,14 @@ def _first_step(policy: Policy, index: int, values: dict[int, Vector]) -> Expans
     for move in node.moves:
         distribution[move.joint] += rational(move.probability)
 
-    def onward(joint: int, played: int, target: int) -> Vector:
+    def continuation(joint: int, played: int, target: int) -> Vector:
         deviator = next((i for i in stage.deviators if stage.action(joint, i) != stage.action(played, i)), None)
         moves = [move for move in node.moves if move.joint == joint]
         following = (policy.following(node, move, deviator, target) for move in moves)
         later = ([0] * len(game.players) if after is None else values[after] for after in following)
         return combine(zip((rational(move.probability) / distribution[joint] for move in moves), later))
 
-    return Expansion(game, node.state, distribution, onward)
+    return Expansion(game, node.state, distribution, continuation)
 
 
 @in_paper_units
@@ -108,11 +108,11 @@ def mix(first: Expansion, second: Expansion, share: fmpq) -> Expansion:
 
     chances = {joint: sum(weights(joint), ZERO) for joint in {*first.distribution, *second.distribution}}
 
-    def onward(joint: int, played: int, target: int) -> Vector:
-        promises = (part.onward(joint, played, target) for _, part in parts)
+    def continuation(joint: int, played: int, target: int) -> Vector:
+        promises = (part.continuation(joint, played, target) for _, part in parts)
         return combine(zip((weight / chances[joint] for weight in weights(joint)), promises))
 
-    return Expansion(first.game, first.state, chances, onward)
+    return Expansion(first.game, first.state, chances, continuation)
 
 
 @in_paper_units

@@ -11,14 +11,14 @@ from typing import NamedTuple
 from flint import fmpq
 from hypothesis import strategies as st
 
+from exactvsi.arithmetic.geometry import LinearProgram, Optimal
+from exactvsi.arithmetic.numbers import ZERO
 from exactvsi.constructions import Formula, SatReduction
 from exactvsi.constructions.reduction import FALSE, TRUE
 from exactvsi.constructions.witnessed import stationary
-from exactvsi.evaluation.verdicts import verify_policy
-from exactvsi.game import Game, Outcome
-from exactvsi.geometry import LinearProgram, Optimal
-from exactvsi.numbers import ZERO
-from exactvsi.policy import Policy
+from exactvsi.model.game import Game, Outcome
+from exactvsi.model.policy import Policy
+from exactvsi.questions.given_policy import verify_policy
 from proofs_checks.statement import ForAll, ForEach, Repair, Statement, require
 
 HALF = fmpq(1, 2)
@@ -62,8 +62,10 @@ def _best_recommendations(
     def worth(outcome: Outcome, player: int) -> fmpq:
         (target,) = outcome.next
         last = game.stages[target].outcomes
-        onward = sum((p * last[joint].rewards.get(player, ZERO) for joint, p in later.get(target, {}).items()), ZERO)
-        return outcome.rewards.get(player, ZERO) + game.discount * onward
+        continuation = sum(
+            (p * last[joint].rewards.get(player, ZERO) for joint, p in later.get(target, {}).items()), ZERO
+        )
+        return outcome.rewards.get(player, ZERO) + game.discount * continuation
 
     stage, program = game.stages[state], LinearProgram()
     joints = program.add_variables(len(stage.outcomes))

@@ -3,17 +3,17 @@
 from flint import fmpq
 from hypothesis import strategies as st
 
-from exactvsi.game import Game
-from exactvsi.geometry import Polytope
-from exactvsi.geometry.vectors import ONE, distance
-from exactvsi.objective import Objective
+from exactvsi.arithmetic.geometry import Polytope
+from exactvsi.arithmetic.geometry.vectors import ONE, distance
+from exactvsi.model.game import Game
+from exactvsi.model.objective import Objective
 from exactvsi.paper.grid import Grid, grid_step
-from exactvsi.paper.inclusions import verify_sets
-from exactvsi.paper.solve import solve_by_grid
 from exactvsi.paper.stage import StageProblem
 from exactvsi.paper.unrolling import Unrolling
 from exactvsi.paper.value_sets import HALF, Cylinder, extend, restrict
 from exactvsi.progress import Deadline
+from exactvsi.questions.inclusions import verify_sets
+from exactvsi.questions.paper_methods import solve_by_grid
 from proofs_checks.equilibria import known_values
 from proofs_checks.setting import affordable_step, any_sets, any_state, coordinates, has_incentives, in_paper_units
 from proofs_checks.statement import Draw, ForAllGames, Repair, Statement, require
@@ -93,7 +93,7 @@ def unrolling_induces_its_promise(game: Game, draw: Draw) -> bool:
         joints = st.sampled_from(sorted(step.distribution)) | st.integers(0, len(stage.outcomes) - 1)
         recommended = draw(joints)
         played, state = draw(st.just(recommended) | joints), draw(st.sampled_from(stage.successors))
-        promise = step.onward(recommended, played, state)
+        promise = step.continuation(recommended, played, state)
     return _bounds_bite(game, 2 * grid.step)
 
 

@@ -7,7 +7,8 @@ from typing import NamedTuple
 from flint import fmpq
 from hypothesis import strategies as st
 
-from exactvsi.algebraic import Algebraic
+from exactvsi.arithmetic.algebraic import Algebraic
+from exactvsi.arithmetic.numbers import ONE, ZERO, Number, number
 from exactvsi.constructions.guessing import Punishment, harshest_punishment
 from exactvsi.constructions.irrational_game import (
     AA,
@@ -28,9 +29,8 @@ from exactvsi.constructions.irrational_game import (
     unscaled_game,
 )
 from exactvsi.constructions.witnessed import stationary
-from exactvsi.evaluation.verdicts import verify_policy
-from exactvsi.game import Game
-from exactvsi.numbers import ONE, ZERO, Number, number
+from exactvsi.model.game import Game
+from exactvsi.questions.given_policy import verify_policy
 from proofs_checks.statement import ForAll, ForEach, Repair, Statement, require
 
 HALF = fmpq(1, 2)

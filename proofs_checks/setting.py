@@ -6,9 +6,9 @@ from functools import wraps
 from flint import fmpq
 from hypothesis import strategies as st
 
+from exactvsi.arithmetic.geometry import Polytope
 from exactvsi.errors import InvalidCertificate
-from exactvsi.game import Game
-from exactvsi.geometry import Polytope
+from exactvsi.model.game import Game
 from exactvsi.paper.normalization import normalize
 from exactvsi.paper.unrolling import BrokenPromise
 from exactvsi.paper.value_sets import everyone

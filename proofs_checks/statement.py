@@ -21,8 +21,8 @@ from typing import Any, Generic, Protocol, TypeVar
 import hypothesis
 from hypothesis import strategies as st
 
-from exactvsi.game import Game
-from exactvsi.geometry import Polytope
+from exactvsi.arithmetic.geometry import Polytope
+from exactvsi.model.game import Game
 from exactvsi.progress import Deadline
 
 Case = TypeVar("Case")

@@ -13,10 +13,10 @@ from math import prod
 from flint import fmpq
 from hypothesis import strategies as st
 
-from exactvsi.game import Game, Outcome, Stage
-from exactvsi.geometry import Polytope
-from exactvsi.geometry.vectors import Vector, combine, vector
-from exactvsi.numbers import NumberLike, rational
+from exactvsi.arithmetic.geometry import Polytope
+from exactvsi.arithmetic.geometry.vectors import Vector, combine, vector
+from exactvsi.arithmetic.numbers import NumberLike, rational
+from exactvsi.model.game import Game, Outcome, Stage
 
 __all__ = ["directions", "games", "points_in", "subsets", "value_sets"]
 

@@ -6,18 +6,18 @@ from itertools import pairwise
 from flint import fmpq
 from hypothesis import strategies as st
 
-from exactvsi.builders import game_from_function
+from exactvsi.arithmetic.geometry.vectors import Vector, unit
 from exactvsi.errors import InputError
-from exactvsi.game import Game
-from exactvsi.geometry.vectors import Vector, unit
-from exactvsi.objective import Objective
+from exactvsi.formats.builders import game_from_function
+from exactvsi.model.game import Game
+from exactvsi.model.objective import Objective
 from exactvsi.paper.grid import Grid
 from exactvsi.paper.meta_game import MetaGame, memory_length, meta_game
 from exactvsi.paper.normalization import normalize
-from exactvsi.paper.solve import solve_by_turns
 from exactvsi.paper.unrolling import Unrolling
 from exactvsi.paper.value_sets import HALF, Cylinder, extend
 from exactvsi.progress import Deadline
+from exactvsi.questions.paper_methods import solve_by_turns
 from proofs_checks.equilibria import known_values
 from proofs_checks.setting import MOST_JOINT_ACTIONS, grid_lines, in_paper_units
 from proofs_checks.statement import Draw, ForAllGames, ForEach, NotApplicable, Repair, Statement, require

@@ -4,12 +4,12 @@ from collections.abc import Iterable
 
 from flint import fmpq
 
-from exactvsi.builders import game_from_function
-from exactvsi.certificate import Evidence
+from exactvsi.arithmetic.geometry.vectors import ONE, Vector, combine, unit, vector
 from exactvsi.checker import Replay
-from exactvsi.game import Game
-from exactvsi.geometry.vectors import ONE, Vector, combine, unit, vector
-from exactvsi.objective import Objective
+from exactvsi.checker.certificate import Evidence
+from exactvsi.formats.builders import game_from_function
+from exactvsi.model.game import Game
+from exactvsi.model.objective import Objective
 from exactvsi.paper.expansion import Expansion, action_value
 from exactvsi.paper.value_sets import everyone
 from proofs_checks.statement import ForEach, require
@@ -57,10 +57,10 @@ def whole_space(epsilon: fmpq) -> ForEach[Game]:
 
 
 def _fork() -> Iterable[Game]:
-    onward: dict[str, dict[str, str]] = {"s": {"right": "1/2", "left": "1/2"}}
+    continuation: dict[str, dict[str, str]] = {"s": {"right": "1/2", "left": "1/2"}}
     states: dict[str, dict[str, list[str]]] = {"s": {}, "right": {}, "left": {}}
     yield game_from_function(
-        lambda state, play: ({}, onward.get(state, state)), states, agents=["agent"], discount="1/2"
+        lambda state, play: ({}, continuation.get(state, state)), states, agents=["agent"], discount="1/2"
     )
 
 

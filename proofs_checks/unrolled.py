@@ -4,14 +4,14 @@ from collections.abc import Sequence
 
 from flint import fmpq
 
-from exactvsi.game import Game
-from exactvsi.geometry import Polytope
-from exactvsi.geometry.vectors import ZERO, Vector, distance
-from exactvsi.objective import Objective
+from exactvsi.arithmetic.geometry import Polytope
+from exactvsi.arithmetic.geometry.vectors import ZERO, Vector, distance
+from exactvsi.model.game import Game
+from exactvsi.model.objective import Objective
+from exactvsi.model.policy import Policy
 from exactvsi.paper.stage import StageProblem
 from exactvsi.paper.value_sets import Cylinder, extend, restrict
-from exactvsi.policy import Policy
-from exactvsi.results import Solution
+from exactvsi.questions.results import Solution
 from proofs_checks.equilibria import audit, known_values, lottery_node, starting_at
 from proofs_checks.statement import Draw, require
 

@@ -10,9 +10,9 @@ import sympy
 from flint import fmpq, fmpq_poly, fmpz_poly
 
 from exactvsi import InputError, number
-from exactvsi.algebraic import Algebraic, polynomial_text, real_root, square_root
-from exactvsi.numbers import exact_text
-from exactvsi.roots import isolate, narrow
+from exactvsi.arithmetic.algebraic import Algebraic, polynomial_text, real_root, square_root
+from exactvsi.arithmetic.numbers import exact_text
+from exactvsi.arithmetic.roots import isolate, narrow
 
 X = sympy.Symbol("x")
 TINY = sympy.Rational(1, 10**60)

@@ -1,43 +1,56 @@
-"""Imports at the top of a module point one way, down the table in docs/architecture.md."""
+"""Imports point one way, down the table in docs/architecture.md, wherever in a module they stand."""
 
 import ast
-from collections import defaultdict
-from graphlib import TopologicalSorter
+from graphlib import CycleError, TopologicalSorter
+from importlib.util import find_spec
 from pathlib import Path
+
+import pytest
 
 import exactvsi
 
 PACKAGE = Path(exactvsi.__file__).parent
-LAYERS = [
-    {"__main__", "cli", "plots", "display"},
-    {"answers", "constructions"},
-    {"exact"},
-    {"search", "paper"},
-    {"evaluation", "floats", "geometry", "play"},
+ORDER = [
+    *("__main__", "plots", "presentation", "constructions", "questions", "paper", "bounds", "policies", "search"),
+    *("formats", "schemas", "checker", "model", "arithmetic", "progress", "showable", "tuning", "limits", "errors"),
 ]
 
 
-def depth(part):
-    return next((k for k, layer in enumerate(LAYERS) if part in layer), len(LAYERS))
+def imported(source):
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom) and node.module.startswith("exactvsi"):
+            is_package = find_spec(node.module).submodule_search_locations
+            for name in (f"{node.module}.{alias.name}" for alias in node.names):
+                yield name if is_package and find_spec(name) else node.module
 
 
-def imports_by_part():
-    found = defaultdict(set)
-    for path in PACKAGE.rglob("*.py"):
-        part = path.relative_to(PACKAGE).parts[0].removesuffix(".py")
-        for node in ast.parse(path.read_text(encoding="utf-8")).body:
-            if isinstance(node, ast.ImportFrom) and node.module.startswith("exactvsi."):
-                found[part] |= {node.module.split(".")[1]} - {part}
+def imports_by_module():
+    """The package's own `__init__` is left out: it is where the parts are put together."""
+    found = {}
+    for path in set(PACKAGE.rglob("*.py")) - {PACKAGE / "__init__.py"}:
+        name = ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts).removesuffix(".__init__")
+        found[name] = {other for other in imported(path.read_text(encoding="utf-8")) if other.startswith("exactvsi.")}
     return found
 
 
 def test_no_part_imports_one_above_it():
-    assert [(a, b) for a, used in imports_by_part().items() for b in used if depth(b) < depth(a)] == []
+    pairs = [(module, other) for module, used in imports_by_module().items() for other in used]
+    rank = {name: ORDER.index(name.split(".")[1]) for pair in pairs for name in pair}
+    assert [(a, b) for a, b in pairs if rank[b] < rank[a] and b != "exactvsi.plots"] == []
 
 
-def test_the_parts_form_no_cycle():
-    order = list(TopologicalSorter(imports_by_part()).static_order())
-    assert order.index("checker") < order.index("search") < order.index("answers") < order.index("cli")
+def test_the_modules_form_no_circle():
+    order = list(TopologicalSorter(imports_by_module()).static_order())
+    assert order.index("exactvsi.model.game") < order.index("exactvsi.checker.replay")
+
+
+def test_an_import_inside_a_function_would_close_a_circle():
+    graph = imports_by_module()
+    graph["exactvsi.model.game"] |= set(imported("def f():\n    from exactvsi.presentation import notebooks"))
+    with pytest.raises(CycleError):
+        TopologicalSorter(graph).prepare()
 
 
 def test_the_manual_lists_the_whole_public_api():

@@ -8,7 +8,7 @@ import pytest
 from flint import fmpq
 
 import exactvsi
-from exactvsi.display import short_number, threshold_html
+from exactvsi.presentation.notebooks import short_number, threshold_html
 
 TAGS = {"div", "p", "b", "table", "caption", "thead", "tbody", "tr", "th", "td"}
 

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from exactvsi import Algebraic, InputError, limits, number
-from exactvsi.numbers import bounded_sum, decimal, describe, exact_decimal, exact_text, rational
+from exactvsi.arithmetic.numbers import bounded_sum, decimal, describe, exact_decimal, exact_text, rational
 
 seeded = settings(derandomize=True, deadline=None, database=None, max_examples=200)
 

@@ -1,10 +1,10 @@
 """The trusted part: it replays a certificate in exact arithmetic, and imports nothing but the model."""
 
-from exactvsi.certificate import Certificate
+from exactvsi.checker.certificate import Certificate
+from exactvsi.checker.claims import Claim
 from exactvsi.checker.frame import require
 from exactvsi.checker.replay import Replay
-from exactvsi.claims import Claim
-from exactvsi.game import Game
+from exactvsi.model.game import Game
 
 __all__ = ["Replay", "check"]
 

@@ -3,8 +3,7 @@
 from collections.abc import Iterable, Sequence
 from itertools import product
 
-from exactvsi.claims import Point
-from exactvsi.numbers import ZERO, Number
+from exactvsi.arithmetic.numbers import ZERO, Number, Point
 
 
 def corners(box: Sequence[tuple[Number, Number]], halfspaces: Iterable[tuple[Point, Number]]) -> list[Point]:

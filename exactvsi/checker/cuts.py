@@ -12,11 +12,11 @@ a cut's excess to its weight would be smaller than itself, so no cut is exceeded
 
 from collections.abc import Sequence
 
-from exactvsi.certificate import Bound, Citation, Cut, Vector
+from exactvsi.arithmetic.numbers import ONE, ZERO, Number
+from exactvsi.checker.certificate import Bound, Citation, Cut, Vector
+from exactvsi.checker.claims import Tolerance
 from exactvsi.checker.frame import Frame, require
-from exactvsi.claims import Tolerance
 from exactvsi.errors import InvalidCertificate
-from exactvsi.numbers import ONE, ZERO, Number
 
 _NOTHING: Citation = {}
 
@@ -61,8 +61,8 @@ class Cuts:
         frame, game = self.frame, self.frame.game
         require(0 <= cut.state < len(game.stages), "there is no such state")
         require(cut.weight > ZERO, "its weight is not positive")
-        stage, onward = game.stages[cut.state], frame.onward(cut.state)
-        require(len(cut.onward) == len(onward), "it needs citations for each joint action")
+        stage, continuation = game.stages[cut.state], frame.continuation(cut.state)
+        require(len(cut.continuation) == len(continuation), "it needs citations for each joint action")
         rows: dict[int, dict[int, list[tuple[int, Number]]]] = {}
         for (agent, told, played), multiplier in cut.multipliers.items():
             choices = range(len(stage.actions[agent]) if agent in stage.deviators else 0)
@@ -73,11 +73,11 @@ class Cuts:
         delta, conditional = self.tolerance.delta, self.tolerance.conditional
         allowance = ZERO if conditional else delta * sum(cut.multipliers.values(), ZERO)
         rewards = {coordinate: frame.rewards(cut.state, coordinate) for coordinate in (*cut.direction, *rows)}
-        floors: dict[tuple[int, int], tuple[Number, Number]] = {}
+        threats: dict[tuple[int, int], tuple[Number, Number]] = {}
         # Joint actions that bind the same rows share a direction, and often cite alike at a next state.
         known: dict[tuple[int, tuple[tuple[int, int], ...]], tuple[Citation, tuple[Number, Number]]] = {}
 
-        for joint, citations in enumerate(cut.onward):
+        for joint, citations in enumerate(cut.continuation):
             direction, total = dict(cut.direction), allowance
             load: Number = ZERO
             binding = tuple((agent, told) for agent in rows if (told := stage.action(joint, agent)) in rows[agent])
@@ -86,18 +86,18 @@ class Cuts:
                     other = stage.swap(joint, agent, played)
                     direction[agent] = direction.get(agent, ZERO) + multiplier
                     loss: Number = delta - rewards[agent][other] if conditional else -rewards[agent][other]
-                    for target, weight in onward[other]:
-                        if (agent, target) not in floors:
-                            cites = cut.floors.get((agent, target), _NOTHING)
-                            floors[agent, target] = self._support(target, {agent: -ONE}, cites, cut.rank)
-                        bound, drawn = floors[agent, target]
+                    for target, weight in continuation[other]:
+                        if (agent, target) not in threats:
+                            cites = cut.threats.get((agent, target), _NOTHING)
+                            threats[agent, target] = self._support(target, {agent: -ONE}, cites, cut.rank)
+                        bound, drawn = threats[agent, target]
                         loss += weight * bound
                         if drawn:
                             load += multiplier * weight * drawn
                     total += multiplier * loss
             for coordinate, entry in direction.items():
                 total += entry * rewards[coordinate][joint]
-            for target, weight in onward[joint]:
+            for target, weight in continuation[joint]:
                 cites = citations.get(target, _NOTHING)
                 if (target, binding) not in known or known[target, binding][0] != cites:
                     known[target, binding] = cites, self._support(target, direction, cites, cut.rank)

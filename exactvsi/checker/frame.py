@@ -4,14 +4,14 @@ from collections.abc import Mapping, Sequence
 
 from flint import fmpq
 
-from exactvsi.certificate import Vector
+from exactvsi.arithmetic.numbers import ZERO, Number
+from exactvsi.checker.certificate import Vector
 from exactvsi.errors import InvalidCertificate
-from exactvsi.game import Game, Outcome
-from exactvsi.numbers import ZERO, Number
-from exactvsi.objective import Objective
+from exactvsi.model.game import Game, Outcome
+from exactvsi.model.objective import Objective
 
 Ranges = Sequence[tuple[Number, Number]]
-Onward = Sequence[tuple[int, fmpq]]  # next states, each with its chance times the discount
+Successors = Sequence[tuple[int, fmpq]]  # next states, each with its chance times the discount
 
 
 def require(condition: object, failure: str) -> None:
@@ -26,7 +26,7 @@ class Frame:
         require(all(0 <= player < self.objective for player in self.weights), "the objective names an unknown player")
         self._box: dict[int, Ranges] = {}
         self._rewards: dict[tuple[int, int], list[fmpq]] = {}
-        self._onward: dict[int, list[Onward]] = {}
+        self._continuation: dict[int, list[Successors]] = {}
         for coordinate, ranges in box.items():
             self._confirm_box(coordinate, ranges)
             self._box[coordinate] = [(max(a, c), min(b, d)) for (a, b), (c, d) in zip(ranges, self.box(coordinate))]
@@ -43,15 +43,15 @@ class Frame:
             return outcome.rewards.get(coordinate, ZERO)
         return sum((self.weights.get(player, ZERO) * reward for player, reward in outcome.rewards.items()), ZERO)
 
-    def onward(self, state: int) -> list[Onward]:
+    def continuation(self, state: int) -> list[Successors]:
         """By joint action. A state that ends the game is left out, since it is worth 0 to all."""
-        if state not in self._onward:
+        if state not in self._continuation:
             discount, endings = self.game.discount, self.game.endings
-            self._onward[state] = [
+            self._continuation[state] = [
                 [(target, discount * chance) for target, chance in outcome.next.items() if target not in endings]
                 for outcome in self.game.stages[state].outcomes
             ]
-        return self._onward[state]
+        return self._continuation[state]
 
     def box(self, coordinate: int) -> Ranges:
         """By state, a least and a greatest value. The extreme rewards for ever, or better from the certificate."""
@@ -67,10 +67,10 @@ class Frame:
         """Ranges that no joint action can leave hold all values, since the Bellman map is a monotone contraction."""
         require(len(ranges) == len(self.game.stages), f"box {coordinate} does not have one range for each state")
         for state, stage in enumerate(self.game.stages):
-            for reward, onward in zip(self.rewards(state, coordinate), self.onward(state)):
+            for reward, continuation in zip(self.rewards(state, coordinate), self.continuation(state)):
                 low: Number = reward
                 high: Number = reward
-                for target, weight in onward:
+                for target, weight in continuation:
                     low += weight * ranges[target][0]
                     high += weight * ranges[target][1]
                 if low < ranges[state][0] or high > ranges[state][1]:

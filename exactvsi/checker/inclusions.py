@@ -8,13 +8,13 @@ cut but with V in place of the equilibrium values. Both sets are convex, so thei
 from collections.abc import Iterable, Sequence
 
 from exactvsi import limits
-from exactvsi.certificate import InclusionProof, Promise, Side
+from exactvsi.arithmetic.numbers import ZERO, Number, Point
+from exactvsi.checker.certificate import Facet, InclusionProof, Promise
+from exactvsi.checker.claims import Inclusions
 from exactvsi.checker.corners import corners
 from exactvsi.checker.frame import require
-from exactvsi.claims import Inclusions, Point
 from exactvsi.errors import InvalidCertificate
-from exactvsi.game import Game
-from exactvsi.numbers import ZERO, Number
+from exactvsi.model.game import Game
 
 
 def confirm_inclusions(game: Game, claim: Inclusions, proof: InclusionProof | None) -> None:
@@ -34,13 +34,13 @@ def confirm_inclusions(game: Game, claim: Inclusions, proof: InclusionProof | No
         state, point = claim.stray
         require(0 <= state < len(game.stages) and point in claim.vertices[state], "the stray point is not listed")
         if proof.stray is None:
-            raise InvalidCertificate("the stray point needs a side of Phi(V), and there is none")
+            raise InvalidCertificate("the stray point needs a facet of Phi(V), and there is none")
         reach = image.bound(state, proof.stray) + claim.xi * _total(max(c, -c) for c in proof.stray.direction)
         require(_dot(proof.stray.direction, point) > reach, "the stray point is not shown to be far from Phi(V)")
     if claim.escape is None:
-        require(len(proof.sides) == len(game.stages), "each state needs sides")
-        for state, sides in enumerate(proof.sides):
-            require(image.is_inside(state, sides), f"Phi(V) is not shown to be inside V at {game.states[state]!r}")
+        require(len(proof.facets) == len(game.stages), "each state needs facets")
+        for state, facets in enumerate(proof.facets):
+            require(image.is_inside(state, facets), f"Phi(V) is not shown to be inside V at {game.states[state]!r}")
     else:
         state, point = claim.escape
         if proof.escape is None or not 0 <= state < len(game.stages):
@@ -78,36 +78,40 @@ class _Image:
         require(_total(promise.chance for promise in lottery) == 1, "a lottery's chances do not sum to 1")
         total: list[Number] = [ZERO] * len(self.players)
         surplus: dict[tuple[int, int, int], Number] = {}
-        for chance, joint, onward in lottery:
+        for chance, joint, continuation in lottery:
             require(0 <= joint < len(outcomes), "a lottery names a joint action that does not exist")
             worth: list[Number] = [outcomes[joint].rewards.get(player, ZERO) for player in self.players]
             for target, share in outcomes[joint].next.items():
-                require(0 <= onward.get(target, -1) < len(self.sets[target]), "a lottery promises no listed point")
-                worth = [x + self.game.discount * share * y for x, y in zip(worth, self.sets[target][onward[target]])]
+                require(
+                    0 <= continuation.get(target, -1) < len(self.sets[target]), "a lottery promises no listed point"
+                )
+                worth = [
+                    x + self.game.discount * share * y for x, y in zip(worth, self.sets[target][continuation[target]])
+                ]
             for row, axis, tempting in self.temptations(state, joint):
                 surplus[row] = surplus.get(row, ZERO) + chance * (worth[axis] - tempting)
             total = [x + chance * y for x, y in zip(total, worth)]
         require(all(entry >= 0 for entry in surplus.values()), "a lottery does not deter every deviation")
         return tuple(total)
 
-    def bound(self, state: int, side: Side) -> Number:
-        """A number that `side.direction . v` does not exceed on Phi(V)."""
-        require(len(side.direction) == len(self.players), "a direction has the wrong length")
-        require(all(multiplier >= 0 for multiplier in side.multipliers.values()), "a multiplier is negative")
+    def bound(self, state: int, facet: Facet) -> Number:
+        """A number that `facet.direction . v` does not exceed on Phi(V)."""
+        require(len(facet.direction) == len(self.players), "a direction has the wrong length")
+        require(all(multiplier >= 0 for multiplier in facet.multipliers.values()), "a multiplier is negative")
         bounds = []
         for joint, (rewards, chances) in enumerate(self.game.stages[state].outcomes):
-            tilted, charge = list(side.direction), []
+            tilted, charge = list(facet.direction), []
             for row, axis, tempting in self.temptations(state, joint):
-                tilted[axis] += side.multipliers.get(row, ZERO)
-                charge.append(side.multipliers.get(row, ZERO) * tempting)
+                tilted[axis] += facet.multipliers.get(row, ZERO)
+                charge.append(facet.multipliers.get(row, ZERO) * tempting)
             now = _dot(tilted, [rewards.get(player, ZERO) for player in self.players]) - _total(charge)
             later = _total(chance * self.support(target, tilted) for target, chance in chances.items())
             bounds.append(now + self.game.discount * later)
         return max(bounds)
 
-    def is_inside(self, state: int, sides: Sequence[Side]) -> bool:
-        """The sides, moved out to V, enclose Phi(V) and V. If in a wider box they leave only V, they enclose only V."""
-        halfspaces = [(tuple(s.direction), max(self.bound(state, s), self.support(state, s.direction))) for s in sides]
+    def is_inside(self, state: int, facets: Sequence[Facet]) -> bool:
+        """The facets, moved out to V, enclose Phi(V) and V. If they cut only V from a wider box, they enclose V."""
+        halfspaces = [(tuple(s.direction), max(self.bound(state, s), self.support(state, s.direction))) for s in facets]
         wider = [(low - 1, high + 1) for low, high in self.box[state]]
         return set(corners(wider, halfspaces)) <= set(map(tuple, self.sets[state]))
 

@@ -8,12 +8,12 @@ An agent who gains from no single deviation gains from no plan, and then has no 
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 
-from exactvsi.certificate import Evidence, Table
+from exactvsi.arithmetic.numbers import ZERO, Number
+from exactvsi.checker.certificate import Evidence, Table
 from exactvsi.checker.frame import Frame, require
 from exactvsi.errors import InputError, InvalidCertificate
-from exactvsi.game import Game
-from exactvsi.numbers import ZERO, Number
-from exactvsi.policy import Move, Node, Policy
+from exactvsi.model.game import Game
+from exactvsi.model.policy import Move, Node, Policy
 
 LOW, HIGH = 0, 1
 Choice = Callable[[int, int], Iterable[int]]  # (node, action told) -> the actions among which the best is played
@@ -86,7 +86,7 @@ class Estimate:
     def _worth(self, node: Node, move: Move, joint: int, deviator: int | None) -> Number:
         frame, following = self.plays.frame, self.plays.policy.following
         worth: Number = frame.rewards(node.state, self.coordinate)[joint]
-        for state, weight in frame.onward(node.state)[joint]:
+        for state, weight in frame.continuation(node.state)[joint]:
             index = following(node, move, deviator, state)
             worth += weight * self.table.get(index, self.edge[state])  # type: ignore[arg-type]  # None only at an ending
         return worth

@@ -4,13 +4,9 @@ from collections.abc import Mapping
 from functools import cached_property
 
 from exactvsi import limits
-from exactvsi.certificate import Evidence, Table
-from exactvsi.checker.corners import corners
-from exactvsi.checker.cuts import Cuts
-from exactvsi.checker.frame import Frame, require
-from exactvsi.checker.inclusions import confirm_inclusions
-from exactvsi.checker.policies import HIGH, LOW, Plays
-from exactvsi.claims import (
+from exactvsi.arithmetic.numbers import ONE, ZERO, Number, Point
+from exactvsi.checker.certificate import Evidence, Table
+from exactvsi.checker.claims import (
     EXACT,
     AtLeast,
     AtMost,
@@ -20,13 +16,16 @@ from exactvsi.claims import (
     Inducible,
     Optimum,
     OuterSets,
-    Point,
     Tolerance,
 )
+from exactvsi.checker.corners import corners
+from exactvsi.checker.cuts import Cuts
+from exactvsi.checker.frame import Frame, require
+from exactvsi.checker.inclusions import confirm_inclusions
+from exactvsi.checker.policies import HIGH, LOW, Plays
 from exactvsi.errors import InvalidCertificate
-from exactvsi.game import Game
-from exactvsi.numbers import ONE, ZERO, Number
-from exactvsi.objective import Objective
+from exactvsi.model.game import Game
+from exactvsi.model.objective import Objective
 
 
 class Replay:
@@ -71,6 +70,13 @@ class Replay:
     def slacks(self) -> tuple[Number, Number]:
         """The policy's slack and conditional slack are at most these."""
         return self.plays.slack()
+
+    def room(self, tolerance: Tolerance) -> Number:
+        """The part of delta that the policy leaves unused."""
+        return tolerance.delta - self.slacks[tolerance.conditional]
+
+    def is_equilibrium(self, tolerance: Tolerance) -> bool:
+        return self.room(tolerance) >= 0
 
     def error(self, point: Mapping[int, Number], start: Table | None = None) -> Number:
         """The policy's values are at most this far from the point."""
@@ -122,7 +128,7 @@ class Replay:
             require(claimed is None or self.slacks[side] <= claimed, "the policy is not shown to have so little slack")
 
     def _confirm_equilibrium(self, tolerance: Tolerance) -> None:
-        require(self.slacks[tolerance.conditional] <= tolerance.delta, "the policy is not shown to be a delta-CE")
+        require(self.is_equilibrium(tolerance), "the policy is not shown to be a delta-CE")
 
     def _confirm_inducible(self, claim: Inducible) -> None:
         players = range(self.frame.objective)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from typing import TypeVar
 
-from exactvsi.formula import Assignment, Formula
+from exactvsi.constructions.formula import Assignment, Formula
 from exactvsi.progress import Deadline
 
 Answer = TypeVar("Answer")

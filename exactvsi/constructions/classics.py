@@ -2,11 +2,11 @@
 
 from flint import fmpq
 
+from exactvsi.arithmetic.numbers import ONE, NumberLike
 from exactvsi.constructions.witnessed import Construction, stationary
-from exactvsi.game import Game, Stage
-from exactvsi.numbers import ONE, NumberLike
-from exactvsi.outcomes import exact_outcome, require_size
-from exactvsi.parameters import amount, discount_factor, whole
+from exactvsi.model.arguments import amount, discount_factor, whole
+from exactvsi.model.game import Game, Stage
+from exactvsi.model.outcomes import exact_outcome, require_size
 
 
 def cooperation(*, horizon: int | None = None, discount: NumberLike = "2/3") -> Construction:
@@ -24,8 +24,8 @@ def cooperation(*, horizon: int | None = None, discount: NumberLike = "2/3") -> 
     defections = [exact_outcome({1: row, 2: column}, {end: ONE}) for row, column in ((-1, 2), (2, -1), (0, 0))]
     stages = []
     for step in range(end):
-        name, onward = ("play", step) if horizon is None else (f"s{step + 1}", step + 1)
-        outcomes = (exact_outcome({1: 1, 2: 1}, {onward: ONE}), *defections)
+        name, continuation = ("play", step) if horizon is None else (f"s{step + 1}", step + 1)
+        outcomes = (exact_outcome({1: 1, 2: 1}, {continuation: ONE}), *defections)
         stages.append(Stage(name, {1: ("C", "D"), 2: ("C", "D")}, outcomes))
     game = Game(("Row", "Col"), (*stages, Stage.end("end", end)), factor)
     action = 0 if horizon is None and 1 / (1 - factor) >= 2 else 1

@@ -13,9 +13,9 @@ from typing import NamedTuple
 
 from flint import fmpq_poly
 
-from exactvsi.algebraic import real_root
-from exactvsi.game import Game
-from exactvsi.numbers import ZERO, Number
+from exactvsi.arithmetic.algebraic import real_root
+from exactvsi.arithmetic.numbers import ZERO, Number
+from exactvsi.model.game import Game
 
 
 class Punishment(NamedTuple):

@@ -15,14 +15,14 @@ from typing import NamedTuple
 
 from flint import fmpq
 
+from exactvsi.arithmetic.numbers import ONE, ZERO, Number, NumberLike
 from exactvsi.constructions.guessing import harshest_punishment
 from exactvsi.constructions.witnessed import Construction, stationary
 from exactvsi.errors import InputError, quoted
-from exactvsi.game import Game, Outcome, Stage
-from exactvsi.numbers import ONE, ZERO, Number, NumberLike
-from exactvsi.outcomes import exact_outcome
-from exactvsi.parameters import amount, discount_factor
-from exactvsi.policy import Policy
+from exactvsi.model.arguments import amount, discount_factor
+from exactvsi.model.game import Game, Outcome, Stage
+from exactvsi.model.outcomes import exact_outcome
+from exactvsi.model.policy import Policy
 
 STATES = ("s1", "s2", "s3", "s1'", "s2'", "s1''", "s2''", "s3'", "s3''")
 S1, S2, S3, GUESS1, GUESS2, MISSED1, MISSED2, AFTER_A, AFTER_B = range(len(STATES))

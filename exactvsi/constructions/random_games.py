@@ -10,11 +10,11 @@ from string import ascii_uppercase
 
 from flint import fmpq
 
+from exactvsi.arithmetic.numbers import ONE, NumberLike
 from exactvsi.constructions.turn_based import seat_names
-from exactvsi.game import Game, Outcome, Stage
-from exactvsi.numbers import ONE, NumberLike
-from exactvsi.outcomes import exact_outcome, require_size
-from exactvsi.parameters import discount_factor, whole
+from exactvsi.model.arguments import discount_factor, whole
+from exactvsi.model.game import Game, Outcome, Stage
+from exactvsi.model.outcomes import exact_outcome, require_size
 
 
 class _Draws:

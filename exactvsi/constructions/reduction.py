@@ -18,14 +18,14 @@ from itertools import product
 
 from flint import fmpq
 
+from exactvsi.arithmetic.numbers import ONE, ZERO, Number, NumberLike
+from exactvsi.constructions.formula import Assignment, Formula
 from exactvsi.constructions.witnessed import stationary
 from exactvsi.errors import InputError, quoted
-from exactvsi.formula import Assignment, Formula
-from exactvsi.game import Game, Outcome, Stage
-from exactvsi.numbers import ONE, ZERO, Number, NumberLike
-from exactvsi.outcomes import require_size
-from exactvsi.parameters import discount_factor
-from exactvsi.policy import Move, Node, Policy
+from exactvsi.model.arguments import discount_factor
+from exactvsi.model.game import Game, Outcome, Stage
+from exactvsi.model.outcomes import require_size
+from exactvsi.model.policy import Move, Node, Policy
 
 TRUE, FALSE = 0, 1  # the principal's actions at a variable
 
@@ -106,16 +106,16 @@ class SatReduction:
                 favouring[agent][state] = len(nodes)
                 nodes.append(Node(f"x{variable} {truth}", state, (Move(ONE, action, {}),)))
         for state, clause in zip(self._clause_states, self.formula.clauses):
-            literal, onward = max(clause, default=0), {}
+            literal, continuation = max(clause, default=0), {}
             if literal:
                 target = self._variable_states[abs(literal)]
-                onward[target] = favouring[1 if literal > 0 else 2][target]
-            nodes.append(Node(self.game.states[state], state, (Move(ONE, self._naming(state, literal), onward),)))
+                continuation[target] = favouring[1 if literal > 0 else 2][target]
+            nodes.append(Node(self.game.states[state], state, (Move(ONE, self._naming(state, literal), continuation),)))
         return Policy(self.game, tuple(nodes), {0: ONE}, {1: favouring[2], 2: favouring[1]})
 
     def decode(self, policy: Policy) -> Decoding:
         """Round a stationary policy's chances of `b1` at the threshold that satisfies the most clauses."""
-        from exactvsi.evaluation.verdicts import verify_policy
+        from exactvsi.questions.given_policy import verify_policy
 
         verdict = verify_policy(self.game, policy)
         assert verdict.value is not None and verdict.slack is not None and verdict.conditional_slack is not None

@@ -2,10 +2,10 @@
 
 from itertools import compress, product
 
-from exactvsi.game import Game, Stage
-from exactvsi.numbers import ONE, NumberLike
-from exactvsi.outcomes import exact_outcome, require_size
-from exactvsi.parameters import amount, discount_factor, whole
+from exactvsi.arithmetic.numbers import ONE, NumberLike
+from exactvsi.model.arguments import amount, discount_factor, whole
+from exactvsi.model.game import Game, Stage
+from exactvsi.model.outcomes import exact_outcome, require_size
 
 
 def help_ring(
@@ -24,9 +24,9 @@ def help_ring(
     require_size(2 * agents)
     stages = []
     for seat in range(agents):
-        onward = {(seat + 1) % agents: ONE}
-        helped = exact_outcome({0: 1 - factor, seat + 1: -paid, (seat - 1) % agents + 1: received}, onward)
-        stages.append(Stage(f"t{seat}", {seat + 1: ("help", "skip")}, (helped, exact_outcome({}, onward))))
+        continuation = {(seat + 1) % agents: ONE}
+        helped = exact_outcome({0: 1 - factor, seat + 1: -paid, (seat - 1) % agents + 1: received}, continuation)
+        stages.append(Stage(f"t{seat}", {seat + 1: ("help", "skip")}, (helped, exact_outcome({}, continuation))))
     return Game(seat_names(agents), tuple(stages), factor)
 
 

@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from exactvsi.game import Game
-from exactvsi.numbers import ONE, Number
-from exactvsi.policy import Move, Node, Policy
+from exactvsi.arithmetic.numbers import ONE, Number
+from exactvsi.model.game import Game
+from exactvsi.model.policy import Move, Node, Policy
 
 
 @dataclass(frozen=True)

@@ -6,18 +6,19 @@ from functools import lru_cache
 from types import NoneType
 from typing import Any, NamedTuple, get_args
 
-from exactvsi.certificate import (
+from exactvsi.arithmetic.numbers import Number, exact_text, number, rational
+from exactvsi.checker.certificate import (
     Bound,
     Certificate,
     Cut,
     Escape,
     Evidence,
+    Facet,
     InclusionProof,
     ProfitablePlan,
     Promise,
-    Side,
 )
-from exactvsi.claims import (
+from exactvsi.checker.claims import (
     AtLeast,
     AtMost,
     Claim,
@@ -33,9 +34,8 @@ from exactvsi.errors import InputError, InvalidCertificate, quoted, unknown, wit
 from exactvsi.formats.files import PathLike, write_atomically
 from exactvsi.formats.json_text import json_text, mapping, read_json, record, require_format, sequence
 from exactvsi.formats.policy_json import policy_from_dict, policy_to_dict
-from exactvsi.game import Game
-from exactvsi.numbers import Number, exact_text, number, rational
-from exactvsi.objective import Objective
+from exactvsi.model.game import Game
+from exactvsi.model.objective import Objective
 
 FORMAT = "exactvsi-certificate/1"
 
@@ -89,16 +89,20 @@ def _optional(item: Codec) -> Codec:
     return Codec(lambda v: None if v is None else item.write(v), lambda v: None if v is None else item.read(v))
 
 
+def _key(field: str) -> str:
+    return {"continuation": "onward", "threats": "floors", "facets": "sides"}.get(field, field)
+
+
 def _read_fields(value: object, codecs: Mapping[str, Codec], others: Sequence[str] = ()) -> dict[str, Any]:
-    found, read = record(value, [*codecs, *others]), {}
+    found, read = record(value, [*map(_key, codecs), *others]), {}
     for name, codec in codecs.items():
-        with within(name):
-            read[name] = codec.read(found[name])
+        with within(_key(name)):
+            read[name] = codec.read(found[_key(name)])
     return read
 
 
 def _write_fields(value: object, codecs: Mapping[str, Codec]) -> dict[str, Any]:
-    return {name: codec.write(getattr(value, name)) for name, codec in codecs.items()}
+    return {_key(name): codec.write(getattr(value, name)) for name, codec in codecs.items()}
 
 
 def _record(kind: Callable[..., Any], **codecs: Codec) -> Codec:
@@ -164,19 +168,19 @@ _CUT = _record(
     direction=_SPARSE,
     offset=_NUMBER,
     multipliers=_keyed(_NUMBER, 3),
-    onward=_listed(_keyed(_SPARSE)),
-    floors=_keyed(_SPARSE, 2),
+    continuation=_listed(_keyed(_SPARSE)),
+    threats=_keyed(_SPARSE, 2),
     rank=_INDEX,
     weight=_NUMBER,
 )
 _PLAN = _record(ProfitablePlan, agent=_INDEX, node=_INDEX, told=_INDEX, plan=_keyed(_keyed(_INDEX)), values=_SPARSE)
-_LOTTERY = _listed(_record(Promise, chance=_NUMBER, joint=_INDEX, onward=_keyed(_INDEX)))
-_SIDE = _record(Side, direction=_listed(_NUMBER), multipliers=_keyed(_NUMBER, 3))
+_LOTTERY = _listed(_record(Promise, chance=_NUMBER, joint=_INDEX, continuation=_keyed(_INDEX)))
+_FACET = _record(Facet, direction=_listed(_NUMBER), multipliers=_keyed(_NUMBER, 3))
 _INCLUSIONS = _record(
     InclusionProof,
     lotteries=_listed(_listed(_LOTTERY)),
-    stray=_optional(_SIDE),
-    sides=_listed(_listed(_SIDE)),
+    stray=_optional(_FACET),
+    facets=_listed(_listed(_FACET)),
     escape=_optional(_record(Escape, lottery=_LOTTERY, direction=_listed(_NUMBER))),
 )
 _EVIDENCE = {

@@ -4,11 +4,11 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from exactvsi import limits
+from exactvsi.arithmetic.numbers import rational
 from exactvsi.errors import InputError, quoted, within
 from exactvsi.formats.json_text import mapping, record, require_format, sequence
-from exactvsi.game import PRINCIPAL, Game, Outcome, Stage, look_up, numbering, require_names
-from exactvsi.numbers import rational
-from exactvsi.outcomes import exact_outcome, joint_actions, require_size
+from exactvsi.model.game import PRINCIPAL, Game, Outcome, Stage, look_up, numbering, require_names
+from exactvsi.model.outcomes import exact_outcome, joint_actions, require_size
 
 FORMAT = "exactvsi-game/1"
 

@@ -6,6 +6,7 @@ from pathlib import PurePath
 
 from flint import fmpq
 
+from exactvsi.arithmetic.numbers import NumberLike
 from exactvsi.errors import InputError, Notice, within
 from exactvsi.formats.files import PathLike, decode, read_bytes, write_atomically
 from exactvsi.formats.game_json import game_from_dict, game_to_dict
@@ -15,9 +16,8 @@ from exactvsi.formats.sheets import Sheet, delimited_text, sheet_from_text
 from exactvsi.formats.table import game_from_sheet
 from exactvsi.formats.table_columns import HEADER, is_header
 from exactvsi.formats.table_writer import start_first, table_rows
-from exactvsi.game import Game
-from exactvsi.numbers import NumberLike
-from exactvsi.parameters import discount_factor
+from exactvsi.model.arguments import discount_factor
+from exactvsi.model.game import Game
 
 ENDINGS = (".json", ".csv", ".tsv", ".xlsx", ".nfg")
 _FOREIGN = {

@@ -6,11 +6,11 @@ from math import prod
 
 from flint import fmpq
 
+from exactvsi.arithmetic.numbers import ONE, ZERO, rational
 from exactvsi.errors import InputError, notify, quoted
 from exactvsi.formats.files import composed
-from exactvsi.game import PRINCIPAL, Game, Outcome, Stage
-from exactvsi.numbers import ONE, ZERO, rational
-from exactvsi.outcomes import require_size
+from exactvsi.model.game import PRINCIPAL, Game, Outcome, Stage
+from exactvsi.model.outcomes import require_size
 
 STATE, IDLE = "play", "wait"
 _TOKEN = re.compile(r'"(?:[^"\\]|\\.)*+"|[{}"]|[^\s{},"]+', re.DOTALL)

@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 from typing import Any
 
+from exactvsi.arithmetic.numbers import ONE, Number, bounded_sum, number
 from exactvsi.errors import InputError, quoted, within
 from exactvsi.formats.files import PathLike, write_atomically
 from exactvsi.formats.json_text import json_text, mapping, read_json, record, require_format, sequence
-from exactvsi.game import Game, look_up, numbering
-from exactvsi.numbers import ONE, Number, bounded_sum, number
-from exactvsi.policy import Move, Node, Policy, Punishments
+from exactvsi.model.game import Game, look_up, numbering
+from exactvsi.model.policy import Move, Node, Policy, Punishments
 
 FORMAT = "exactvsi-policy/1"
 
@@ -51,8 +51,8 @@ def policy_to_dict(policy: Policy) -> dict[str, Any]:
         return {"punish": {game.players[agent]: links(row) for agent, row in table.items()}} if table else {}
 
     def move_to_dict(state: int, move: Move) -> dict[str, Any]:
-        onward = {"next": links(move.next)} if move.next else {}
-        return {"prob": str(move.probability), "play": game.play(state, move.joint), **onward}
+        continuation = {"next": links(move.next)} if move.next else {}
+        return {"prob": str(move.probability), "play": game.play(state, move.joint), **continuation}
 
     start = {policy.nodes[index].name: str(chance) for index, chance in policy.start.items()}
     return {

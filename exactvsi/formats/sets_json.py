@@ -4,12 +4,11 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from exactvsi import limits
-from exactvsi.claims import Point
+from exactvsi.arithmetic.numbers import ZERO, Point, exact_text, number
 from exactvsi.errors import InputError, quoted, within
 from exactvsi.formats.files import PathLike, write_atomically
 from exactvsi.formats.json_text import json_text, mapping, read_json, record, require_format, sequence
-from exactvsi.game import Game, require_names
-from exactvsi.numbers import ZERO, exact_text, number
+from exactvsi.model.game import Game, require_names
 
 FORMAT = "exactvsi-sets/1"
 

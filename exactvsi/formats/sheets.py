@@ -9,9 +9,9 @@ from typing import NamedTuple
 from flint import fmpq
 
 from exactvsi import limits
+from exactvsi.arithmetic.numbers import exact_decimal
 from exactvsi.errors import InputError
 from exactvsi.formats.files import composed
-from exactvsi.numbers import exact_decimal
 
 Cell = str | fmpq
 HeaderTest = Callable[[Sequence[str]], bool]

@@ -6,13 +6,13 @@ from itertools import product
 
 from flint import fmpq
 
+from exactvsi.arithmetic.numbers import rational
 from exactvsi.errors import InputError, notify, quoted, unknown, within
 from exactvsi.formats.sheets import Row, Sheet, Stored, Unreadable, require_cells, trimmed
 from exactvsi.formats.spelling import Spelling
 from exactvsi.formats.table_columns import read_columns, same_names
-from exactvsi.game import PRINCIPAL, Game, Outcome, Stage, numbering
-from exactvsi.numbers import rational
-from exactvsi.outcomes import common_discount, exact_chances, joint_actions, require_size, with_ending
+from exactvsi.model.game import PRINCIPAL, Game, Outcome, Stage, numbering
+from exactvsi.model.outcomes import common_discount, exact_chances, joint_actions, require_size, with_ending
 
 DISCOUNT_ROW = "delta"
 # `label: chance`. A comma between digits belongs to the chance, unless a label and its colon follow at once.

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from exactvsi.errors import InputError, notify, quoted
-from exactvsi.game import PRINCIPAL
+from exactvsi.model.game import PRINCIPAL
 
 HEADER = "state, a_PLAYER, u_PLAYER, and to_state or phi_STATE"
 _NAMED = re.compile(r"(a|u|phi)_\s*(.+)", re.IGNORECASE | re.DOTALL)
@@ -23,8 +23,8 @@ class Columns(NamedTuple):
 
     @property
     def used(self) -> list[int]:
-        onward = self.chances.values() if self.to_state is None else [self.to_state]
-        return [self.state, *self.actions.values(), *self.payoffs.values(), *onward]
+        continuation = self.chances.values() if self.to_state is None else [self.to_state]
+        return [self.state, *self.actions.values(), *self.payoffs.values(), *continuation]
 
 
 def is_header(cells: Sequence[str]) -> bool:

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 from flint import fmpq
 
+from exactvsi.arithmetic.numbers import ZERO
 from exactvsi.errors import InputError, notify, quoted
 from exactvsi.formats.sheets import Cell, cell_text, require_cells, trimmed
 from exactvsi.formats.table import DISCOUNT_ROW
-from exactvsi.game import PRINCIPAL, Game, Outcome
-from exactvsi.numbers import ZERO
+from exactvsi.model.game import PRINCIPAL, Game, Outcome
 
 
 def start_first(game: Game) -> Game:

@@ -13,6 +13,7 @@ from openpyxl.cell import WriteOnlyCell
 from openpyxl.utils import range_boundaries
 
 from exactvsi import limits
+from exactvsi.arithmetic.numbers import number
 from exactvsi.errors import InputError, notify, quoted
 from exactvsi.formats.sheets import (
     TITLE_ROWS,
@@ -26,7 +27,6 @@ from exactvsi.formats.sheets import (
     require_cells,
     trimmed,
 )
-from exactvsi.numbers import number
 
 _EXCEL_ROWS, _EXCEL_COLUMNS = 2**20, 2**14
 _MERGED = re.compile(rb"""mergeCell\s+ref=["']([A-Z]{1,3}[0-9]{1,7}:[A-Z]{1,3}[0-9]{1,7})["']""")

@@ -5,7 +5,7 @@ played. With Q(a, b) = r(s, b) + g E[w(a, b; s') | s, b]:
 
     Bellman:    v = sum_a pi(a) Q(a, a)
     incentives: sum over a with a_i = told of pi(a) (Q_i(a, a) - Q_i(a, a with b_i)) >= 0, for each i, told, b_i
-    onward:     w(a, b; s') is in V(s')
+    continuation:     w(a, b; s') is in V(s')
 """
 
 from collections import defaultdict
@@ -15,8 +15,8 @@ from typing import Protocol
 
 from flint import fmpq
 
-from exactvsi.game import Game
-from exactvsi.geometry.vectors import ONE, ZERO, Vector, combine
+from exactvsi.arithmetic.geometry.vectors import ONE, ZERO, Vector, combine
+from exactvsi.model.game import Game
 from exactvsi.paper.normalization import reward_vector
 
 Incentive = tuple[int, int, int]  # agent, action told, action played
@@ -28,21 +28,21 @@ class Region(Protocol):
     def __contains__(self, point: Vector, /) -> bool: ...
 
 
-def action_value(game: Game, state: int, joint: int, onward: Callable[[int], Vector]) -> Vector:
-    """r(s, a) + g E[onward(s') | s, a]."""
+def action_value(game: Game, state: int, joint: int, continuation: Callable[[int], Vector]) -> Vector:
+    """r(s, a) + g E[continuation(s') | s, a]."""
     outcome = game.stages[state].outcomes[joint]
-    later = ((game.discount * chance, onward(target)) for target, chance in outcome.next.items())
+    later = ((game.discount * chance, continuation(target)) for target, chance in outcome.next.items())
     return combine([(ONE, reward_vector(game, outcome)), *later])
 
 
 @dataclass(frozen=True)
 class Expansion:
-    """(pi, w) at a state. `distribution` holds no zeros, and `onward` takes (recommended, played, next state)."""
+    """(pi, w) at a state. `distribution` holds no zeros, and `continuation` takes (recommended, played, next state)."""
 
     game: Game
     state: int
     distribution: Mapping[int, fmpq]
-    onward: Callable[[int, int, int], Vector]
+    continuation: Callable[[int, int, int], Vector]
 
     def value(self) -> Vector:
         """The right side of the Bellman constraint."""
@@ -60,8 +60,8 @@ class Expansion:
                 gains[agent, told, played] += chance * (self._q(joint, changed)[agent] - obeying[agent])
             for changed in (joint, *(deviation.joint for deviation in stage.deviations(joint))):
                 for target in stage.outcomes[changed].next:
-                    if (promise := self.onward(joint, changed, target)) not in sets[target]:
-                        return f"the onward value {promise} is outside the set of {self.game.states[target]}"
+                    if (promise := self.continuation(joint, changed, target)) not in sets[target]:
+                        return f"the continuation value {promise} is outside the set of {self.game.states[target]}"
         for (agent, told, played), gain in gains.items():
             if gain > 0:
                 names = stage.actions[agent]
@@ -69,4 +69,6 @@ class Expansion:
         return None
 
     def _q(self, recommended: int, played: int) -> Vector:
-        return action_value(self.game, self.state, played, lambda target: self.onward(recommended, played, target))
+        return action_value(
+            self.game, self.state, played, lambda target: self.continuation(recommended, played, target)
+        )

@@ -15,10 +15,10 @@ from dataclasses import dataclass
 
 from flint import fmpq
 
-from exactvsi.game import Game
-from exactvsi.geometry import Halfspace, Polytope
-from exactvsi.geometry.lattice import integer_hull
-from exactvsi.geometry.vectors import IntegerVector, unit
+from exactvsi.arithmetic.geometry import Halfspace, Polytope
+from exactvsi.arithmetic.geometry.lattice import integer_hull
+from exactvsi.arithmetic.geometry.vectors import IntegerVector, unit
+from exactvsi.model.game import Game
 from exactvsi.paper.stage import Answer, StageProblem
 from exactvsi.paper.value_sets import HALF, Cylinder, ValueSets, cube, everyone, restrict
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 
-from exactvsi.game import Game
-from exactvsi.geometry import Polytope
-from exactvsi.geometry.vectors import Coordinates, Vector, unit, vector
+from exactvsi.arithmetic.geometry import Polytope
+from exactvsi.arithmetic.geometry.vectors import Coordinates, Vector, unit, vector
+from exactvsi.model.game import Game
 from exactvsi.paper.stage import StageProblem
 from exactvsi.paper.value_sets import cube
 

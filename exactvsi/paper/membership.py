@@ -1,6 +1,6 @@
 """The paper's linear program for "is v within xi of Phi(V)(s)?", as it is written (lmm:compute-inducibility).
 
-Each onward value is a mixture of the vertices M(s') of V(s'), and z(a, b, s') is that mixture times pi(a), which
+Each continuation value is a mixture of the vertices M(s') of V(s'), and z(a, b, s') is that mixture times pi(a), which
 makes the constraints of F_s(V) linear. Triples (a, b, s') that occur in no constraint get no variables.
 
 `stage.py` answers the same question with a far smaller program. This one is kept as its reference.
@@ -11,9 +11,9 @@ from collections.abc import Sequence
 
 from flint import fmpq
 
-from exactvsi.game import Game
-from exactvsi.geometry import Infeasible, LinearProgram, Polytope
-from exactvsi.geometry.vectors import Coordinates, Vector, combine
+from exactvsi.arithmetic.geometry import Infeasible, LinearProgram, Polytope
+from exactvsi.arithmetic.geometry.vectors import Coordinates, Vector, combine
+from exactvsi.model.game import Game
 from exactvsi.paper.expansion import Expansion, Incentive
 from exactvsi.paper.value_sets import everyone
 
@@ -59,10 +59,10 @@ def membership(game: Game, sets: Sequence[Polytope], state: int, point: Coordina
         return None
     levels = solution.point
 
-    def onward(joint: int, played: int, target: int) -> Vector:
+    def continuation(joint: int, played: int, target: int) -> Vector:
         vertices = sets[target].vertices
         if not levels[joint] or (joint, played, target) not in mixtures:
             return vertices[0]
         return combine(zip((levels[z] / levels[joint] for z in mixtures[joint, played, target]), vertices))
 
-    return Expansion(game, state, {joint: levels[joint] for joint in chances if levels[joint]}, onward)
+    return Expansion(game, state, {joint: levels[joint] for joint in chances if levels[joint]}, continuation)

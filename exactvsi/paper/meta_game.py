@@ -11,7 +11,7 @@ from math import log
 from flint import fmpq
 
 from exactvsi.errors import InputError
-from exactvsi.game import Game, Outcome, Stage
+from exactvsi.model.game import Game, Outcome, Stage
 
 MOST_META_STATES = 5_000
 

@@ -1,6 +1,6 @@
 """Phi(V)(s) through its support and distance functions, by exact column generation.
 
-After agent i deviates only i's onward value matters, and the least one, m_i(s'), deters best. So with
+After agent i deviates only i's continuation value matters, and the least one, m_i(s'), deters best. So with
 D_i(a, b) = r_i(a with b) + g E m_i(s'), Phi(V)(s) is the set of sums of x(a, q) q over lotteries x on *plans*, a joint
 action a with a value q in r(a) + g E V(s'), such that for each agent i, action told and action played b
 
@@ -17,10 +17,10 @@ from typing import NamedTuple
 
 from flint import fmpq
 
-from exactvsi.game import Game
-from exactvsi.geometry import Polytope
-from exactvsi.geometry.simplex import Column, Simplex
-from exactvsi.geometry.vectors import ONE, ZERO, Coordinates, Vector, combine, distance, dot, unit, vector
+from exactvsi.arithmetic.geometry import Polytope
+from exactvsi.arithmetic.geometry.simplex import Column, Simplex
+from exactvsi.arithmetic.geometry.vectors import ONE, ZERO, Coordinates, Vector, combine, distance, dot, unit, vector
+from exactvsi.model.game import Game
 from exactvsi.paper.expansion import Expansion, Incentive, action_value
 from exactvsi.paper.value_sets import ValueSets, everyone, extend, restrict
 
@@ -29,7 +29,7 @@ class Plan(NamedTuple):
     """A joint action, a vertex promised at each next state, and the value q of both."""
 
     joint: int
-    onward: Mapping[int, Vector]
+    continuation: Mapping[int, Vector]
     value: Vector
 
 
@@ -97,7 +97,7 @@ class StageProblem:
         """Whether a lottery that was found for other sets is feasible for these too."""
         surplus = [ZERO] * self._total_row
         for plan, chance in answer.lottery:
-            if not all(promise in self.sets[target] for target, promise in plan.onward.items()):
+            if not all(promise in self.sets[target] for target, promise in plan.continuation.items()):
                 return False
             for row, (agent, _, _), payoff in self._temptations[plan.joint]:
                 surplus[row] += chance * (plan.value[agent] - payoff)
@@ -132,16 +132,18 @@ class StageProblem:
         for plan, chance in answer.lottery:
             distribution[plan.joint] = distribution.get(plan.joint, ZERO) + chance
 
-        def onward(joint: int, played: int, target: int) -> Vector:
+        def continuation(joint: int, played: int, target: int) -> Vector:
             for agent in self._stage.deviators:
                 if self._stage.action(joint, agent) != self._stage.action(played, agent):
                     return self._punishment(agent, target)
-            plans = [(plan, chance) for plan, chance in answer.lottery if plan.joint == joint and target in plan.onward]
+            plans = [
+                (plan, chance) for plan, chance in answer.lottery if plan.joint == joint and target in plan.continuation
+            ]
             if not plans:  # this history has probability zero, so any promise will do
                 return self.sets[target].farthest([0] * len(self.game.players))
-            return combine((chance / distribution[joint], plan.onward[target]) for plan, chance in plans)
+            return combine((chance / distribution[joint], plan.continuation[target]) for plan, chance in plans)
 
-        return Expansion(self.game, self.state, dict(sorted(distribution.items())), onward)
+        return Expansion(self.game, self.state, dict(sorted(distribution.items())), continuation)
 
     def _punishment(self, agent: int, target: int) -> Vector:
         return self.sets[target].farthest(unit(len(self.game.players), agent, -1))
@@ -209,8 +211,8 @@ class StageProblem:
                 best, best_score = (joint, {target: found[active, target][0] for target in outcome.next}), score
         if best is None:
             return None
-        joint, onward = best
-        return Plan(joint, onward, action_value(self.game, self.state, joint, onward.__getitem__))
+        joint, continuation = best
+        return Plan(joint, continuation, action_value(self.game, self.state, joint, continuation.__getitem__))
 
     def _multipliers(self, prices: Vector) -> dict[Incentive, fmpq]:
         return {incentive: -prices[row] for incentive, row in self._rows.items() if prices[row]}

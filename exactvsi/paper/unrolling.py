@@ -10,13 +10,13 @@ from itertools import product
 
 from flint import fmpq
 
-from exactvsi.game import Game
-from exactvsi.geometry.vectors import ONE, Coordinates, Vector, distance
+from exactvsi.arithmetic.geometry.vectors import ONE, Coordinates, Vector, distance
+from exactvsi.model.game import Game
+from exactvsi.model.policy import Move, Node, Policy
 from exactvsi.paper.expansion import Expansion
 from exactvsi.paper.grid import Grid
 from exactvsi.paper.stage import StageProblem
 from exactvsi.paper.value_sets import Cylinder, restrict
-from exactvsi.policy import Move, Node, Policy
 
 History = Iterable[tuple[int, int, int]]  # state, joint action recommended, joint action played
 
@@ -38,7 +38,7 @@ class Unrolling:
         steps = list(history)
         targets = [*(visited for visited, _, _ in steps[1:]), state]
         for (visited, recommended, played), target in zip(steps, targets):
-            promise = self.expand(visited, promise).onward(recommended, played, target)
+            promise = self.expand(visited, promise).continuation(recommended, played, target)
         return self.expand(state, promise).distribution
 
     def expand(self, state: int, promise: Coordinates) -> Expansion:
@@ -70,7 +70,7 @@ class Unrolling:
         for state, kept in queue:
             step, outcomes = self._expand_kept(state, kept), unrolled.stages[state].outcomes
             moves = tuple(
-                Move(chance, joint, links({x: step.onward(joint, joint, x) for x in outcomes[joint].next}))
+                Move(chance, joint, links({x: step.continuation(joint, joint, x) for x in outcomes[joint].next}))
                 for joint, chance in step.distribution.items()
             )
             if state not in punish:

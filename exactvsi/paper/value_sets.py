@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 from flint import fmpq
 
-from exactvsi.game import Game
-from exactvsi.geometry import Polytope
-from exactvsi.geometry.vectors import ZERO, Coordinates, Vector
+from exactvsi.arithmetic.geometry import Polytope
+from exactvsi.arithmetic.geometry.vectors import ZERO, Coordinates, Vector
+from exactvsi.model.game import Game
 
 HALF = fmpq(1, 2)
 

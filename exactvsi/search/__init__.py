@@ -1,1 +1,1 @@
-"""Cut-driven value-set iteration in floats. It proposes evidence; only the checker concludes."""
+"""Value-set iteration in floating point, compiled. Nothing here is trusted."""

@@ -8,11 +8,12 @@ from functools import cached_property
 
 import numpy as np
 
-from exactvsi.floats.compiling import Floats, Ints, Kernel, inner
-from exactvsi.floats.extrapolation import PATIENT
-from exactvsi.search.layers import Layers
-from exactvsi.search.reasons import Reasons
-from exactvsi.search.store import CUTS, LAYER, VERTICES, Store
+from exactvsi.arithmetic.arrays import Floats, Ints
+from exactvsi.search.derivations import Derivations
+from exactvsi.search.extrapolation import PATIENT
+from exactvsi.search.kernels import Kernel, inner
+from exactvsi.search.meta_states import MetaStates
+from exactvsi.search.store import CUTS, META, VERTICES, Store
 from exactvsi.search.support import climb, height
 from exactvsi.search.sweep import apply_cut
 
@@ -24,49 +25,51 @@ CONTRACTION = 0.1  # by how much a cut's weight exceeds what it draws
 class Cycle:
     """Cuts that cite only each other. `position` says where in `cuts` each term's citation stands."""
 
-    def __init__(self, cuts: Ints, reasons: Reasons, patience: float) -> None:
-        self.cuts, self.reasons, self.patience = cuts, reasons, patience
-        terms = int(reasons.first_term[-1])
-        self.position = np.searchsorted(cuts, reasons.cited[:terms]).astype(np.int32)
+    def __init__(self, cuts: Ints, derivations: Derivations, patience: float) -> None:
+        self.cuts, self.derivations, self.patience = cuts, derivations, patience
+        terms = int(derivations.first_term[-1])
+        self.position = np.searchsorted(cuts, derivations.cited[:terms]).astype(np.int32)
         self.passes = int(min(max(20 / patience, 500), 100 + 1e9 / (1 + terms)))
 
     @cached_property
     def weights(self) -> Floats:
         """Weights that contract, and 0 for the cuts that had to be left out for it."""
-        weights, need = np.full(len(self.cuts), 1 / self.patience), np.full(len(self.reasons.room), CONTRACTION)
+        weights, need = np.full(len(self.cuts), 1 / self.patience), np.full(len(self.derivations.room), CONTRACTION)
         return self._raised(weights, need, 1 - CONTRACTION, 1e6 / self.patience)
 
     def lifts(self, room: float) -> Floats:
         """By how much to raise each offset so that every line has this much room; 0 for the cuts left out."""
         least = np.where(self.weights > 0, 1e-300, 0.0)  # not 0, which marks a cut as left out
-        return self._raised(least, room - self.reasons.room, room / 2, 1.0)
+        return self._raised(least, room - self.derivations.room, room / 2, 1.0)
 
     def _raised(self, amounts: Floats, need: Floats, step: float, cap: float) -> Floats:
-        _raise(self.reasons, self.position, amounts, need, step, cap, min(self.patience / 4, OVERSHOOT), self.passes)
+        _raise(
+            self.derivations, self.position, amounts, need, step, cap, min(self.patience / 4, OVERSHOOT), self.passes
+        )
         return amounts
 
     def drops(self, padding: Floats, accuracy: float, share: float) -> Floats:
         """About `share` of the greatest drop may be forgone."""
-        if self.patience < PATIENT and len(self.reasons.room) * len(self.cuts) <= MOST_ENTRIES:
+        if self.patience < PATIENT and len(self.derivations.room) * len(self.cuts) <= MOST_ENTRIES:
             return self._solved_drops(padding)
         drops = np.zeros(len(self.cuts))
         _raise_drops(
-            self.reasons, self.position, self.weights, padding, drops, accuracy, share * self.patience, self.passes
+            self.derivations, self.position, self.weights, padding, drops, accuracy, share * self.patience, self.passes
         )
         return drops
 
     def _solved_drops(self, padding: Floats) -> Floats:
         """By policy iteration on each cut's binding line, whose cost does not grow with patience."""
-        reasons, size, included = self.reasons, len(self.cuts), self.weights > 0
-        owner = np.repeat(np.arange(size), np.diff(reasons.first_line))
-        line = np.repeat(np.arange(len(owner)), np.diff(reasons.first_term))
-        draws = (reasons.factor * reasons.share)[: len(line)] * included[owner[line]]
+        derivations, size, included = self.derivations, len(self.cuts), self.weights > 0
+        owner = np.repeat(np.arange(size), np.diff(derivations.first_line))
+        line = np.repeat(np.arange(len(owner)), np.diff(derivations.first_term))
+        draws = (derivations.factor * derivations.share)[: len(line)] * included[owner[line]]
         matrix = np.bincount(line * size + self.position, draws, len(owner) * size).reshape(len(owner), size)
-        room = (reasons.room - padding[owner]) * included[owner]
+        room = (derivations.room - padding[owner]) * included[owner]
         drops = np.zeros(size)
         for _ in range(MOST_ROUNDS):
             allowed = room + matrix @ drops
-            binding = np.lexsort((allowed, owner))[reasons.first_line[:-1]]
+            binding = np.lexsort((allowed, owner))[derivations.first_line[:-1]]
             if drops.any() and (drops - allowed[binding] <= padding / 8).all():
                 return np.maximum(drops, 0.0)
             drops = np.linalg.solve(np.eye(size) - matrix[binding], room[binding]).astype(np.float64)
@@ -74,16 +77,23 @@ class Cycle:
 
 
 @inner
-def _drawn(reasons: Reasons, position: Ints, line: int, amounts: Floats) -> float:
+def _drawn(derivations: Derivations, position: Ints, line: int, amounts: Floats) -> float:
     total = 0.0
-    for term in range(reasons.first_term[line], reasons.first_term[line + 1]):
-        total += reasons.factor[term] * reasons.share[term] * amounts[position[term]]
+    for term in range(derivations.first_term[line], derivations.first_term[line + 1]):
+        total += derivations.factor[term] * derivations.share[term] * amounts[position[term]]
     return total
 
 
 @Kernel
 def _raise(
-    reasons: Reasons, position: Ints, amounts: Floats, need: Floats, step: float, cap: float, growth: float, passes: int
+    derivations: Derivations,
+    position: Ints,
+    amounts: Floats,
+    need: Floats,
+    step: float,
+    cap: float,
+    growth: float,
+    passes: int,
 ) -> None:
     """Raise each amount until it exceeds what any line draws by that line's `need`. One past `cap` is set to 0."""
     for done in range(2**31):
@@ -91,8 +101,8 @@ def _raise(
         for cut in range(len(amounts)):
             if amounts[cut] > 0:
                 most = 0.0
-                for line in range(reasons.first_line[cut], reasons.first_line[cut + 1]):
-                    most = max(most, need[line] + _drawn(reasons, position, line, amounts))
+                for line in range(derivations.first_line[cut], derivations.first_line[cut + 1]):
+                    most = max(most, need[line] + _drawn(derivations, position, line, amounts))
                 if most > amounts[cut]:
                     amounts[cut] = most + max(step, most * growth) if most < cap and done < passes else 0.0
                     settled = False
@@ -102,7 +112,7 @@ def _raise(
 
 @Kernel
 def _raise_drops(
-    reasons: Reasons,
+    derivations: Derivations,
     position: Ints,
     weights: Floats,
     padding: Floats,
@@ -117,9 +127,9 @@ def _raise_drops(
         for cut in range(len(weights)):
             if weights[cut] > 0:
                 least = np.inf
-                for line in range(reasons.first_line[cut], reasons.first_line[cut + 1]):
-                    if reasons.room[line] < least:
-                        least = min(least, reasons.room[line] + _drawn(reasons, position, line, drops))
+                for line in range(derivations.first_line[cut], derivations.first_line[cut + 1]):
+                    if derivations.room[line] < least:
+                        least = min(least, derivations.room[line] + _drawn(derivations, position, line, drops))
                 change = max(change, least - padding[cut] - drops[cut])
                 drops[cut] = max(drops[cut], least - padding[cut])
                 greatest = max(greatest, drops[cut])
@@ -128,18 +138,18 @@ def _raise_drops(
 
 
 @Kernel
-def apply_waiting_cuts(layers: Layers, store: Store, end: int) -> bool:
+def apply_waiting_cuts(metas: MetaStates, store: Store, end: int) -> bool:
     """Apply the cuts that wait past the used ones, up to `end` or until room runs out. False if a set empties."""
     while store.used[CUTS] < end:
         cut = store.used[CUTS]
-        layer = store.cuts.layer[cut]
-        store.used[LAYER] = layer
-        dimension, direction = layers.dimension[layer], store.cuts.direction[cut]
-        if store.used[VERTICES] + store.polytopes.size[layer] * dimension > len(store.vertices.layer):
+        meta = store.cuts.meta[cut]
+        store.used[META] = meta
+        dimension, direction = metas.dimension[meta], store.cuts.direction[cut]
+        if store.used[VERTICES] + store.polytopes.size[meta] * dimension > len(store.vertices.meta):
             break
-        vertex, _ = climb(store, store.polytopes.best[layer], direction, dimension)
+        vertex, _ = climb(store, store.polytopes.best[meta], direction, dimension)
         if height(store, vertex, direction, dimension) <= store.cuts.offset[cut]:
             store.used[CUTS] += 1
-        elif not apply_cut(layers, store, vertex):
+        elif not apply_cut(metas, store, vertex):
             return False
     return True

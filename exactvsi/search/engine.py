@@ -7,20 +7,21 @@ from operator import is_not
 
 import numpy as np
 
-from exactvsi.floats.compiling import Floats, Ints
-from exactvsi.floats.tables import ScaledGame
-from exactvsi.floats.threads import HANDS, in_parallel, set_apart
+from exactvsi.arithmetic.arrays import Floats, Ints
 from exactvsi.progress import Deadline, Stuck
 from exactvsi.search import store as at
 from exactvsi.search.cycles import Cycle, apply_waiting_cuts
-from exactvsi.search.feasible import deepest_sides
+from exactvsi.search.derivations import Derivations, empty_derivations, explain
+from exactvsi.search.feasible import deepest_feasible_cuts
 from exactvsi.search.findings import empty_findings
-from exactvsi.search.layers import Layers
-from exactvsi.search.reasons import Reasons, empty_reasons, explain
+from exactvsi.search.meta_states import MetaStates
 from exactvsi.search.simplex import empty_basis
-from exactvsi.search.stage import Demands, empty_stage
+from exactvsi.search.stage import Precision, empty_stage
 from exactvsi.search.store import ALIVE, BOX, Store, drop_dead_moves, empty_store, grown, size_in_bytes
+from exactvsi.search.support import decompose
 from exactvsi.search.sweep import Turn, advance
+from exactvsi.search.tables import ScaledGame
+from exactvsi.search.threads import THREADS, in_parallel, set_apart
 
 MOST_BYTES = 3 * 2**30
 LONG_SWEEP = 2  # LPs for each living vertex
@@ -37,37 +38,37 @@ class Emptied(Imprecise):
 
     def __init__(self, engine: "Engine") -> None:
         super().__init__("rounding errors emptied a value set")
-        self.state = int(engine.layers.state[engine.store.used[at.LAYER]])
+        self.state = int(engine.metas.state[engine.store.used[at.META]])
 
 
 class Engine:
-    def __init__(self, scaled: ScaledGame, layers: Layers, seed: int) -> None:
-        self.scaled, self.game, self.layers = scaled, scaled.tables, layers
+    def __init__(self, scaled: ScaledGame, metas: MetaStates, seed: int) -> None:
+        self.scaled, self.game, self.metas = scaled, scaled.tables, metas
         self.random = np.random.default_rng(seed)
-        edges, dimension = int(np.diff(self.game.first_edge).max()), int(layers.dimension.max(initial=1))
-        self.store = empty_store(len(layers.state), dimension, edges, self.game.low.T.copy())
-        self.stages = [set_apart(empty_stage(self.game, layers)) for _ in range(HANDS)]
+        edges, dimension = int(np.diff(self.game.first_edge).max()), int(metas.dimension.max(initial=1))
+        self.store = empty_store(len(metas.state), dimension, edges, self.game.low.T.copy())
+        self.stages = [set_apart(empty_stage(self.game, metas)) for _ in range(THREADS)]
         self.bases = [set_apart(empty_basis(stage, edges)) for stage in self.stages]
         self.rows = len(self.bases[0].rows)
         self.budget = max(1, 1_000_000 // len(self.stages[0].hint) // self.rows)  # vertices between looks at the clock
         self.found = empty_findings(min(MOST_BATCH, 4 * self.budget), self.bases[0])
         self.least_batch = min(max(self.budget // 8, 2), LEAST_BATCH)  # fewer do not repay the waking of a thread
-        self.hands: dict[int, tuple[Store, Demands, Callable[[Turn], bool]]] = {}
+        self.sweepers: dict[int, tuple[Store, Precision, Callable[[Turn], bool]]] = {}
         self.tightened_at = 0
         self._start_from_boxes()
 
     def _start_from_boxes(self) -> None:
-        layers, polytopes = self.layers, self.store.polytopes
-        polytopes.size[:] = 2**layers.dimension
+        metas, polytopes = self.metas, self.store.polytopes
+        polytopes.size[:] = 2**metas.dimension
         polytopes.corner[:] = np.cumsum(polytopes.size) - polytopes.size
         self.store.used[at.VERTICES] = polytopes.size.sum()
         self.make_room()
         vertices = self.store.vertices
-        for dimension in np.unique(layers.dimension):
-            chosen, slots = np.flatnonzero(layers.dimension == dimension), np.arange(dimension)
+        for dimension in np.unique(metas.dimension):
+            chosen, slots = np.flatnonzero(metas.dimension == dimension), np.arange(dimension)
             corners = np.arange(2**dimension)[:, None]
             upper, first = corners >> slots & 1, polytopes.corner[chosen, None]
-            where = layers.state[chosen, None], layers.coordinate[chosen, :dimension]
+            where = metas.state[chosen, None], metas.coordinate[chosen, :dimension]
             # A little room keeps flat boxes solid, and the first cuts clear of the corners.
             room = 0.01 * (1 + self.random.random((2, len(chosen), dimension)))
             low, high = self.game.low[where] - room[0], self.game.high[where] + room[1]
@@ -75,8 +76,8 @@ class Engine:
             vertices.point[numbers, :dimension] = np.where(upper, high[:, None], low[:, None])
             vertices.facet[numbers, :dimension] = BOX - 2 * slots - upper
             vertices.neighbour[numbers, :dimension] = first[:, :, None] + (corners ^ 1 << slots)
-            vertices.layer[numbers], vertices.killer[numbers] = chosen[:, None], ALIVE
-            polytopes.best[chosen] = first[:, 0] + ((layers.goal[chosen, :dimension] > 0) << slots).sum(axis=1)
+            vertices.meta[numbers], vertices.killer[numbers] = chosen[:, None], ALIVE
+            polytopes.best[chosen] = first[:, 0] + ((metas.goal[chosen, :dimension] > 0) << slots).sum(axis=1)
 
     def make_room(self, cuts: int = 1) -> None:
         store, used, rows = self.store, self.store.used.tolist(), self.rows
@@ -85,7 +86,7 @@ class Engine:
         if used[at.MOVES] + rows > len(store.moves.chance):
             drop_dead_moves(store)
             store = store._replace(moves=grown(store.moves, 2 * int(store.used[at.MOVES]) + rows))
-        largest = int((store.polytopes.size * self.layers.dimension).max(initial=0))
+        largest = int((store.polytopes.size * self.metas.dimension).max(initial=0))
         store = store._replace(
             vertices=grown(store.vertices, used[at.VERTICES] + largest),
             cuts=grown(store.cuts, used[at.CUTS] + cuts),
@@ -95,23 +96,23 @@ class Engine:
             self.store = store
 
     def settle(
-        self, demands: Demands, roots: Callable[[], Sequence[int]], deadline: Deadline, report: Callable[[], None]
+        self, precision: Precision, roots: Callable[[], Sequence[int]], deadline: Deadline, report: Callable[[], None]
     ) -> None:
-        """Sweep until every vertex reached meets the demands. Those vertices are then `reached`."""
+        """Sweep until every vertex reached meets the precision. Those vertices are then `reached`."""
         self.tightened_at = int(self.store.used[at.PROGRAMS])
         while True:
             first_vertex, first_cut = self.store.used[[at.VERTICES, at.CUTS]].tolist()
-            if self.sweep(demands, roots(), deadline):
+            if self.sweep(precision, roots(), deadline):
                 return
             report()
             facets = self.facets(self.living(since=first_vertex))
-            self._add_feasible_sides(demands, facets[facets >= first_cut])
+            self._add_feasible_cuts(precision, facets[facets >= first_cut])
             # Tightening costs every vertex its moves, so it pays only when the sweeps are slow to settle.
             size = min(len(self.reached), self.store.polytopes.size.sum())
             if self.store.used[at.PROGRAMS] - self.tightened_at > SLOW * size:
-                self.tighten(demands)
+                self.tighten(precision)
 
-    def sweep(self, demands: Demands, roots: Sequence[int], deadline: Deadline) -> bool:
+    def sweep(self, precision: Precision, roots: Sequence[int], deadline: Deadline) -> bool:
         used, vertices, cuts = self.store.used, self.store.vertices, int(self.store.used[at.CUTS])
         programs = int(used[at.PROGRAMS])
         # A batch does not see its own cuts, so it must be a small part of the sweep.
@@ -128,64 +129,73 @@ class Engine:
                 return False
             end = min(first + batch, int(used[at.QUEUED]))
             if together := end - first >= self.least_batch:
-                turns = [Turn(first + k, end, HANDS, True, False) for k in range(HANDS)]
-                in_parallel([partial(self._hand(k, demands), turn) for k, turn in enumerate(turns)])
+                turns = [Turn(first + k, end, THREADS, True, False) for k in range(THREADS)]
+                in_parallel([partial(self._sweeper(k, precision), turn) for k, turn in enumerate(turns)])
             else:
                 end = first + (min(self.budget, long) if batch < self.least_batch else self.least_batch)
             while used[at.CURSOR] < min(end, used[at.QUEUED]):
-                if not self._hand(0, demands)(Turn(int(used[at.CURSOR]), end, 1, not together, True)):
+                if not self._sweeper(0, precision)(Turn(int(used[at.CURSOR]), end, 1, not together, True)):
                     raise Emptied(self)
                 if used[at.CURSOR] < min(end, used[at.QUEUED]):
                     self.make_room()
         self.store.vertices.traffic[self.reached] = self.store.vertices.inflow[self.reached]
         return bool(used[at.CUTS] == cuts)
 
-    def _hand(self, k: int, demands: Demands) -> Callable[[Turn], bool]:
+    def _sweeper(self, k: int, precision: Precision) -> Callable[[Turn], bool]:
         """The kernel with one thread's scratch space. It is laid out again only when an array has been replaced."""
-        if k not in self.hands or self.hands[k][0] is not self.store or self.hands[k][1] is not demands:
-            hand = advance.given(self.game, self.layers, self.store, demands, self.stages[k], self.bases[k], self.found)
-            self.hands[k] = self.store, demands, hand
-        return self.hands[k][2]
+        if k not in self.sweepers or self.sweepers[k][0] is not self.store or self.sweepers[k][1] is not precision:
+            sweeper = advance.given(
+                self.game, self.metas, self.store, precision, self.stages[k], self.bases[k], self.found
+            )
+            self.sweepers[k] = self.store, precision, sweeper
+        return self.sweepers[k][2]
 
     @property
     def reached(self) -> Ints:
         return self.store.vertices.queue[: self.store.used[at.QUEUED]]
 
-    def living(self, layers: int | Sequence[int] | None = None, since: int = 0) -> Ints:
-        """The vertices of these layers' polytopes, or of all, from number `since` on."""
+    def living(self, metas: int | Sequence[int] | None = None, since: int = 0) -> Ints:
+        """The vertices of these meta-states' polytopes, or of all, from number `since` on."""
         vertices = self.store.vertices
         alive = np.flatnonzero(vertices.killer[since : self.store.used[at.VERTICES]] == ALIVE).astype(np.int32) + since
-        return alive if layers is None else alive[np.isin(vertices.layer[alive], layers)]
+        return alive if metas is None else alive[np.isin(vertices.meta[alive], metas)]
 
-    def goal_height(self, layer: int) -> float:
-        dimension = self.layers.dimension[layer]
-        point: Floats = self.store.vertices.point[self.store.polytopes.best[layer], :dimension]
-        return float(self.layers.goal[layer, :dimension] @ point)
+    def goal_height(self, meta: int) -> float:
+        dimension = self.metas.dimension[meta]
+        point: Floats = self.store.vertices.point[self.store.polytopes.best[meta], :dimension]
+        return float(self.metas.goal[meta, :dimension] @ point)
+
+    def goal_shares(self, meta: int) -> dict[int, float]:
+        """The goal as a combination of the facets of the best vertex, by cut."""
+        system, size = self.stages[0].system, int(self.metas.dimension[meta])
+        vertex = decompose(self.store, system, int(self.store.polytopes.best[meta]), self.metas.goal[meta], size)
+        shares = zip(self.store.vertices.facet[vertex].tolist(), system[:size, size].tolist())
+        return {cut: share for cut, share in shares if cut >= 0 and share > 1e-15}
 
     def facets(self, chosen: Ints) -> Ints:
         """The cuts at these vertices, in order."""
         vertices = self.store.vertices
         facets = vertices.facet[chosen]
-        used = np.arange(facets.shape[1]) < self.layers.dimension[vertices.layer[chosen], None]
+        used = np.arange(facets.shape[1]) < self.metas.dimension[vertices.meta[chosen], None]
         return np.unique(facets[used & (facets >= 0)])
 
-    def reasons(self, demands: Demands, cuts: Ints, *, past: bool = False) -> Reasons:
-        state, dimension = self.layers.state[self.store.cuts.layer[cuts]], self.store.vertices.point.shape[1]
+    def derivations(self, precision: Precision, cuts: Ints, *, past: bool = False) -> Derivations:
+        state, dimension = self.metas.state[self.store.cuts.meta[cuts]], self.store.vertices.point.shape[1]
         lines = np.diff(self.game.first_joint)[state]
         edges = np.diff(self.game.first_edge[self.game.first_joint])[state].astype(np.int64)
-        floors = self.store.cuts.multiplier_count[cuts] * edges
-        found = empty_reasons(len(cuts), int(lines.sum()), int((edges * dimension + floors).sum()))
-        explain(self.game, self.layers, self.store, demands, self.stages[0], cuts, past, found)
+        threats = self.store.cuts.multiplier_count[cuts] * edges
+        found = empty_derivations(len(cuts), int(lines.sum()), int((edges * dimension + threats).sum()))
+        explain(self.game, self.metas, self.store, precision, self.stages[0], cuts, past, found)
         return found
 
-    def cycle(self, demands: Demands) -> Cycle:
+    def cycle(self, precision: Precision) -> Cycle:
         cuts = self.facets(self.living())
-        return Cycle(cuts, self.reasons(demands, cuts), self.scaled.patience)
+        return Cycle(cuts, self.derivations(precision, cuts), self.scaled.patience)
 
-    def tighten(self, demands: Demands, forgone: float = 0.05) -> None:
+    def tighten(self, precision: Precision, forgone: float = 0.05) -> None:
         """Repeat every facet with the least offset that its multipliers allow."""
-        cycle = self.cycle(demands)
-        drops = cycle.drops(demands.padding * (1 + self.random.random(len(cycle.cuts))), demands.padding, forgone)
+        cycle = self.cycle(precision)
+        drops = cycle.drops(precision.padding * (1 + self.random.random(len(cycle.cuts))), precision.padding, forgone)
         old, first = cycle.cuts[drops > 0], int(self.store.used[at.CUTS])
         new, cuts = self._waiting_cuts(len(old)), self.store.cuts
         cuts.renewal[old] = new
@@ -196,13 +206,15 @@ class Engine:
         self.tightened_at = int(self.store.used[at.PROGRAMS])
         self._apply(new)
 
-    def _add_feasible_sides(self, demands: Demands, facets: Ints) -> None:
-        for members, direction, heights in deepest_sides(self.scaled, self.layers, self.store.cuts, facets, demands):
+    def _add_feasible_cuts(self, precision: Precision, facets: Ints) -> None:
+        for members, direction, heights in deepest_feasible_cuts(
+            self.scaled, self.metas, self.store.cuts, facets, precision
+        ):
             new, cuts = self._waiting_cuts(len(members)), self.store.cuts
             # The common lift gives each line room for rounding, whatever the others' jitter.
             lift = (2 + self.random.random()) / self.scaled.patience + self.random.random(len(new))
-            cuts.layer[new], cuts.direction[new] = members, direction
-            cuts.offset[new] = heights + demands.padding * lift
+            cuts.meta[new], cuts.direction[new] = members, direction
+            cuts.offset[new] = heights + precision.padding * lift
             cuts.rank[new], cuts.weight[new], cuts.feasible[new], cuts.renewal[new] = new[0], 1.0, 1, new
             self._apply(new)
 
@@ -215,11 +227,11 @@ class Engine:
     def _apply(self, waiting: Ints) -> None:
         while len(waiting) and self.store.used[at.CUTS] <= waiting[-1]:
             self.make_room()
-            if not apply_waiting_cuts(self.layers, self.store, int(waiting[-1]) + 1):
+            if not apply_waiting_cuts(self.metas, self.store, int(waiting[-1]) + 1):
                 raise Emptied(self)
 
     def copy(self) -> "Engine":
         twin = copy(self)
-        twin.hands = {}
+        twin.sweepers = {}
         twin.store, twin.random = deepcopy((self.store, self.random))
         return twin

@@ -9,37 +9,40 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exactvsi.floats.compiling import Floats, Ints, Kernel
-from exactvsi.floats.tables import ScaledGame, Tables
-from exactvsi.search.layers import Layers
-from exactvsi.search.stage import Demands
+from exactvsi.arithmetic.arrays import Floats, Ints
+from exactvsi.search.kernels import Kernel
+from exactvsi.search.meta_states import MetaStates
+from exactvsi.search.stage import Precision
 from exactvsi.search.store import Cuts
+from exactvsi.search.tables import ScaledGame, Tables
 
 MOST_TRIED, MOST_TAKEN = 32, 4  # directions in a family after one sweep; more would only crowd the polytopes
 MOST_PASSES = 200
 
 
 class Side(NamedTuple):
-    """One direction's cuts for a family of layers."""
+    """One direction's cuts for a family of meta-states."""
 
-    layers: Ints
+    metas: Ints
     direction: Floats
     heights: Floats
 
 
-def deepest_sides(scaled: ScaledGame, layers: Layers, cuts: Cuts, facets: Ints, demands: Demands) -> Iterator[Side]:
+def deepest_feasible_cuts(
+    scaled: ScaledGame, metas: MetaStates, cuts: Cuts, facets: Ints, precision: Precision
+) -> Iterator[Side]:
     """In the directions of those facets without multipliers that stand furthest outside the feasible sets."""
     facets = facets[cuts.multiplier_count[facets] == 0]
-    families = layers.family[cuts.layer[facets]]
+    families = metas.family[cuts.meta[facets]]
     for family in sorted(set(families.tolist()) - {-1}):
-        members, tried = np.flatnonzero(layers.family == family).astype(np.int32), facets[families == family]
-        tried, dimension = tried[:: 1 + (len(tried) - 1) // MOST_TRIED], layers.dimension[members[0]]
-        coordinates = layers.coordinate[members[0], :dimension]
-        heights = feasible_heights(scaled, coordinates, cuts.direction[tried, :dimension], demands.padding)
-        depths = cuts.offset[tried] - heights[np.arange(len(tried)), layers.state[cuts.layer[tried]]]
+        members, tried = np.flatnonzero(metas.family == family).astype(np.int32), facets[families == family]
+        tried, dimension = tried[:: 1 + (len(tried) - 1) // MOST_TRIED], metas.dimension[members[0]]
+        coordinates = metas.coordinate[members[0], :dimension]
+        heights = feasible_heights(scaled, coordinates, cuts.direction[tried, :dimension], precision.padding)
+        depths = cuts.offset[tried] - heights[np.arange(len(tried)), metas.state[cuts.meta[tried]]]
         for k in np.argsort(-depths, kind="stable")[:MOST_TAKEN].tolist():
-            if depths[k] > demands.promise.min():
-                yield Side(members, cuts.direction[tried[k]], heights[k, layers.state[members]])
+            if depths[k] > precision.promise.min():
+                yield Side(members, cuts.direction[tried[k]], heights[k, metas.state[members]])
 
 
 def feasible_heights(scaled: ScaledGame, coordinates: Ints, directions: Floats, accuracy: float) -> Floats:

@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exactvsi.floats.compiling import Floats, Ints, inner
+from exactvsi.arithmetic.arrays import Floats, Ints
+from exactvsi.search.kernels import inner
 from exactvsi.search.simplex import Basis
-from exactvsi.search.stage import Demands, Stage
+from exactvsi.search.stage import Precision, Stage
 from exactvsi.search.store import CUTS, MOVES, MULTIPLIERS, Store, ints
 
 LEAST_CHANCE = 1e-10
@@ -21,13 +22,13 @@ class Findings(NamedTuple):
     direction: Floats
     chance: Floats
     joint: Ints
-    onward: Ints
+    continuation: Ints
     multiplier: Floats
     row: Ints
 
 
 def empty_findings(slots: int, basis: Basis) -> Findings:
-    size, edges = basis.onward.shape
+    size, edges = basis.continuation.shape
     return Findings(
         shortfall=np.zeros(slots),
         offset=np.zeros(slots),
@@ -35,7 +36,7 @@ def empty_findings(slots: int, basis: Basis) -> Findings:
         direction=np.zeros((slots, len(basis.direction))),
         chance=np.zeros((slots, size)),
         joint=ints(slots, size),
-        onward=ints(slots, size, edges),
+        continuation=ints(slots, size, edges),
         multiplier=np.zeros((slots, size)),
         row=ints(slots, size, 3),
     )
@@ -50,8 +51,8 @@ def note(found: Findings, slot: int, stage: Stage, basis: Basis, shortfall: floa
         found.joint[slot, place], row = basis.joint[place], basis.rows[place]
         found.chance[slot, place] = basis.amount[place] if basis.joint[place] >= 0 else 0.0
         found.multiplier[slot, place] = basis.dual[place] if place > 0 and row >= stage.first_row[0] else 0.0
-        for edge in range(basis.onward.shape[1]):
-            found.onward[slot, place, edge] = basis.onward[place, edge]
+        for edge in range(basis.continuation.shape[1]):
+            found.continuation[slot, place, edge] = basis.continuation[place, edge]
         for part in range(3):
             found.row[slot, place, part] = stage.row[row, part]
 
@@ -63,8 +64,8 @@ def keep_moves(found: Findings, slot: int, store: Store, vertex: int) -> None:
     for place in range(found.size[slot]):
         if found.chance[slot, place] > LEAST_CHANCE:
             store.moves.chance[move], store.moves.joint[move] = found.chance[slot, place], found.joint[slot, place]
-            for edge in range(found.onward.shape[2]):
-                store.moves.onward[move, edge] = found.onward[slot, place, edge]
+            for edge in range(found.continuation.shape[2]):
+                store.moves.continuation[move, edge] = found.continuation[slot, place, edge]
             total += found.chance[slot, place]
             move += 1
     for kept in range(first, move):
@@ -74,7 +75,7 @@ def keep_moves(found: Findings, slot: int, store: Store, vertex: int) -> None:
 
 
 @inner
-def write_cut(found: Findings, slot: int, store: Store, demands: Demands, layer: int, dimension: int) -> bool:
+def write_cut(found: Findings, slot: int, store: Store, precision: Precision, meta: int, dimension: int) -> bool:
     """Write the duals, scaled to a direction of length 1, just past the used cuts. False if they have no direction."""
     cuts, used, cut = store.cuts, store.used, store.used[CUTS]
     length = 0.0
@@ -88,10 +89,12 @@ def write_cut(found: Findings, slot: int, store: Store, demands: Demands, layer:
             store.multipliers.value[used[MULTIPLIERS]] = found.multiplier[slot, place] / (length or 1.0)
             used[MULTIPLIERS] += 1
     cuts.multiplier_count[cut] = used[MULTIPLIERS] - cuts.first_multiplier[cut]
-    cuts.layer[cut], cuts.rank[cut], cuts.weight[cut], cuts.renewal[cut] = layer, cut, 1.0, cut
+    cuts.meta[cut], cuts.rank[cut], cuts.weight[cut], cuts.renewal[cut] = meta, cut, 1.0, cut
     if length == 0:
         return False
     for k in range(dimension):
         cuts.direction[cut, k] = found.direction[slot, k] / length
-    cuts.offset[cut] = found.offset[slot] / length + demands.padding * (1 + demands.jitter[cut % len(demands.jitter)])
+    cuts.offset[cut] = found.offset[slot] / length + precision.padding * (
+        1 + precision.jitter[cut % len(precision.jitter)]
+    )
     return True

@@ -1,11 +1,11 @@
-"""By how much obeying beats each single deviation, at every node of a draft."""
+"""By how much obeying beats each single deviation, at every node of a candidate."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from exactvsi.floats.compiling import Floats, Ints
-from exactvsi.search.draft import Draft
+from exactvsi.arithmetic.arrays import Floats, Ints
+from exactvsi.search.candidate import Candidate
 
 
 class Incentives(NamedTuple):
@@ -18,19 +18,19 @@ class Incentives(NamedTuple):
     chance: Floats  # of the recommendation
 
 
-def incentives(draft: Draft, agent: int) -> Incentives:
-    game, flat, (_, found) = draft.scaled.tables, draft.flat, draft.assessed(agent)
+def incentives(candidate: Candidate, agent: int) -> Incentives:
+    game, flat, (_, found) = candidate.scaled.tables, candidate.flat, candidate.assessed(agent)
     owner = np.repeat(np.arange(len(flat.state)), np.diff(flat.first_move))
     moves, mover = np.nonzero(game.deviator[flat.state[owner]] == agent)
     node, joint, chance = owner[moves], flat.joint[moves], flat.chance[moves]
     state, told = flat.state[node], game.told[joint, mover]
 
     obeying = game.reward[joint, agent]
-    for k in range(flat.onward.shape[1]):
+    for k in range(flat.continuation.shape[1]):
         edge = np.minimum(game.first_edge[joint] + k, game.first_edge[joint + 1] - 1)
-        real, following = game.first_edge[joint] + k == edge, flat.onward[moves, k]
-        onward = np.where(following >= 0, found.values[following], game.low[game.edge_state[edge], agent])
-        obeying = obeying + real * game.edge_weight[edge] * onward
+        real, following = game.first_edge[joint] + k == edge, flat.continuation[moves, k]
+        continuation = np.where(following >= 0, found.values[following], game.low[game.edge_state[edge], agent])
+        obeying = obeying + real * game.edge_weight[edge] * continuation
     punished = np.where(flat.punish[0, agent] >= 0, found.responses[flat.punish[0, agent]], game.high[:, agent])
     threat = game.reward[:, agent] + np.add.reduceat(game.edge_weight * punished[game.edge_state], game.first_edge[:-1])
 
@@ -45,17 +45,17 @@ def incentives(draft: Draft, agent: int) -> Incentives:
     return Incentives(*(np.concatenate(column) for column in zip(*parts)))
 
 
-def without_stray_moves(draft: Draft, least: Floats, rare: float) -> Draft:
+def without_stray_moves(candidate: Candidate, least: Floats, rare: float) -> Candidate:
     """Without the recommendations rarer than `rare` whose surplus is below `least`, by agent and state.
 
     The search weighs a failed incentive by its chance, so it hardly sees these, and hardly anything depends on them.
     """
     for _ in range(6):
-        game, flat = draft.scaled.tables, draft.flat
+        game, flat = candidate.scaled.tables, candidate.flat
         owner = np.repeat(np.arange(len(flat.state)), np.diff(flat.first_move))
         stray, most = np.zeros(len(owner), bool), int(game.choices.max())
-        for agent in draft.choosers:
-            rows = incentives(draft, agent)
+        for agent in candidate.choosers:
+            rows = incentives(candidate, agent)
             bad = (rows.surplus < least[agent, flat.state[rows.node]]) & (rows.chance < rare)
             moves, mover = np.nonzero(game.deviator[flat.state[owner]] == agent)
             told = owner[moves] * most + game.told[flat.joint[moves], mover]
@@ -67,7 +67,7 @@ def without_stray_moves(draft: Draft, least: Floats, rare: float) -> Draft:
             first_move=np.searchsorted(owner[kept], np.arange(len(flat.state) + 1)).astype(np.int32),
             chance=flat.chance[kept] / np.bincount(owner[kept], flat.chance[kept])[owner[kept]],
             joint=flat.joint[kept],
-            onward=flat.onward[kept],
+            continuation=flat.continuation[kept],
         )
-        draft = draft.revised(pruned, draft.roots, draft.accuracy)
-    return draft
+        candidate = candidate.revised(pruned, candidate.roots, candidate.accuracy)
+    return candidate

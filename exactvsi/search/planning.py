@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 from flint import fmpq
 
+from exactvsi.arithmetic.arrays import Floats
+from exactvsi.arithmetic.numbers import ONE, ZERO, decimal, rational
 from exactvsi.errors import notify
-from exactvsi.floats.compiling import Floats
-from exactvsi.floats.tables import ScaledGame
-from exactvsi.numbers import ONE, ZERO, decimal, rational
 from exactvsi.progress import Stuck
-from exactvsi.search.layers import Aim, Layering, Layers
+from exactvsi.search.meta_states import Aim, MetaGraph, MetaStates
+from exactvsi.search.tables import ScaledGame
 
 MOST_COORDINATES = 7
 COMFORTABLE = 5
@@ -19,7 +19,7 @@ COMFORTABLE = 5
 class Plan(NamedTuple):
     """The objective is `offset + unit * (direction . v)` for scaled values v."""
 
-    layers: Layers
+    metas: MetaStates
     direction: dict[int, fmpq]
     unit: fmpq
     offset: fmpq
@@ -37,14 +37,14 @@ def plan_search(scaled: ScaledGame, accuracy: Floats, pinned: tuple[int, ...], r
             ({player: weight * scaled.unit[player] / unit for player, weight in weights.items()}, unit, offset)
         )
 
-    def best(coarsening: float) -> tuple[Layering, tuple[dict[int, fmpq], fmpq, fmpq]]:
+    def best(coarsening: float) -> tuple[MetaGraph, tuple[dict[int, fmpq], fmpq, fmpq]]:
         tolerance = accuracy * coarsening * scaled.patience / 8
         aims = [Aim({k: float(entry) for k, entry in form[0].items()}, pinned) for form in forms]
-        layerings = [Layering(scaled, aim, roots, tolerance) for aim in aims]
-        return min(zip(layerings, forms), key=lambda pair: pair[0].dimension)
+        graphs = [MetaGraph(scaled, aim, roots, tolerance) for aim in aims]
+        return min(zip(graphs, forms), key=lambda pair: pair[0].dimension)
 
-    layering, form = best(1)
-    if layering.dimension > COMFORTABLE:
+    graph, form = best(1)
+    if graph.dimension > COMFORTABLE:
         advice = "no accuracy that is worth having needs fewer"
         for coarsening in (4.0**power for power in range(1, 40)):
             if accuracy.min() * coarsening > 1:
@@ -53,8 +53,8 @@ def plan_search(scaled: ScaledGame, accuracy: Floats, pinned: tuple[int, ...], r
                 delta = max(rational(share * coarsening) * unit for share, unit in zip(accuracy[1:-1], scaled.unit[1:]))
                 advice = f"epsilon = delta = {decimal(delta, up=True, digits=2)} would need only {dimension}"
                 break
-        problem = f"too many agents matter at once: the value sets need dimension {layering.dimension}"
-        if layering.dimension > MOST_COORDINATES:
+        problem = f"too many agents matter at once: the value sets need dimension {graph.dimension}"
+        if graph.dimension > MOST_COORDINATES:
             raise Stuck(f"{problem}, above the limit of {MOST_COORDINATES}; {advice}")
         notify(f"{problem}, which can take very long; {advice}")
-    return Plan(layering.arrays(), *form)
+    return Plan(graph.arrays(), *form)

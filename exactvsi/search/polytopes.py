@@ -1,6 +1,6 @@
 """Cuts on simple polytopes. Offsets are jittered, so a cut never passes through a vertex."""
 
-from exactvsi.floats.compiling import inner
+from exactvsi.search.kernels import inner
 from exactvsi.search.store import ALIVE, CUTS, VERTICES, Store
 from exactvsi.search.support import height
 
@@ -9,7 +9,7 @@ from exactvsi.search.support import height
 def slice_off(store: Store, vertex: int, dimension: int) -> bool:
     """Add the cut that waits just past the used ones, which `vertex` violates. False if nothing would be left."""
     vertices, cuts, cut = store.vertices, store.cuts, store.used[CUTS]
-    direction, offset, layer = cuts.direction[cut], cuts.offset[cut], cuts.layer[cut]
+    direction, offset, meta = cuts.direction[cut], cuts.offset[cut], cuts.meta[cut]
     gone, count, done = vertices.scratch, 1, 0
     gone[0], vertices.killer[vertex] = vertex, cut
     while done < count:
@@ -19,7 +19,7 @@ def slice_off(store: Store, vertex: int, dimension: int) -> bool:
                 gone[count], vertices.killer[other] = other, cut
                 count += 1
         done += 1
-    if count == store.polytopes.size[layer]:
+    if count == store.polytopes.size[meta]:
         for dead in gone[:count]:
             vertices.killer[dead] = ALIVE
         return False
@@ -38,7 +38,7 @@ def slice_off(store: Store, vertex: int, dimension: int) -> bool:
                     if vertices.neighbour[kept, k] == dead:
                         vertices.neighbour[kept, k] = new
                 vertices.facet[new, edge], vertices.neighbour[new, edge] = cut, kept
-                vertices.layer[new], vertices.killer[new] = layer, ALIVE
+                vertices.meta[new], vertices.killer[new] = meta, ALIVE
                 vertices.neighbour[dead, edge] = new
                 new += 1
     for dead in gone[:count]:
@@ -48,7 +48,7 @@ def slice_off(store: Store, vertex: int, dimension: int) -> bool:
                 if made >= first and k != edge:
                     vertices.neighbour[made, k] = _round_the_face(store, dead, k, edge, first)
     cuts.first_vertex[cut], cuts.vertex_count[cut] = first, new - first
-    store.polytopes.size[layer] += new - first - count
+    store.polytopes.size[meta] += new - first - count
     store.used[VERTICES], store.used[CUTS] = new, cut + 1
     return True
 
@@ -58,11 +58,11 @@ def _round_the_face(store: Store, dead: int, leaving: int, staying: int, first_n
     """Walk the removed part of a 2-face to the new vertex at its other end. No rounding can make this inconsistent."""
     vertices = store.vertices
     while vertices.neighbour[dead, leaving] < first_new:
-        onward, kept_facet = vertices.neighbour[dead, leaving], vertices.facet[dead, staying]
+        continuation, kept_facet = vertices.neighbour[dead, leaving], vertices.facet[dead, staying]
         leaving = staying = 0
-        while vertices.facet[onward, leaving] != kept_facet:
+        while vertices.facet[continuation, leaving] != kept_facet:
             leaving += 1
-        while vertices.neighbour[onward, staying] != dead:
+        while vertices.neighbour[continuation, staying] != dead:
             staying += 1
-        dead = onward
+        dead = continuation
     return int(vertices.neighbour[dead, leaving])

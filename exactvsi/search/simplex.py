@@ -11,11 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exactvsi.floats.compiling import Floats, Ints, inner
-from exactvsi.floats.tables import Tables
-from exactvsi.search.layers import Layers
+from exactvsi.arithmetic.arrays import Floats, Ints
+from exactvsi.search.kernels import inner
+from exactvsi.search.meta_states import MetaStates
 from exactvsi.search.stage import (
-    Demands,
+    Precision,
     Stage,
     add_levels,
     add_multiplier,
@@ -28,6 +28,7 @@ from exactvsi.search.stage import (
 )
 from exactvsi.search.store import Store, ints
 from exactvsi.search.support import known_nearby
+from exactvsi.search.tables import Tables
 
 MOST_ROWS = 600
 GAP = 0.1  # the share of the shortfall by which primal and dual may still differ
@@ -45,7 +46,7 @@ class Basis(NamedTuple):
     amount: Floats
     cost: Floats
     joint: Ints
-    onward: Ints
+    continuation: Ints
     value: Floats
     dual: Floats
     column: Floats
@@ -62,7 +63,7 @@ def empty_basis(stage: Stage, edges: int) -> Basis:
         amount=np.zeros(size),
         cost=np.zeros(size),
         joint=ints(size),
-        onward=ints(size, edges),
+        continuation=ints(size, edges),
         value=np.zeros((size, width)),
         dual=np.zeros(size),
         column=np.zeros(size),
@@ -72,14 +73,21 @@ def empty_basis(stage: Stage, edges: int) -> Basis:
 
 @inner
 def solve_stage(
-    game: Tables, layers: Layers, store: Store, demands: Demands, stage: Stage, basis: Basis, rows: int, vertex: int
+    game: Tables,
+    metas: MetaStates,
+    store: Store,
+    precision: Precision,
+    stage: Stage,
+    basis: Basis,
+    rows: int,
+    vertex: int,
 ) -> tuple[float, float]:
     """Returns a lower bound on the shortfall, and the offset of the cut that proves it."""
-    layer, target = stage.layer[0], store.vertices.point[vertex]
-    dimension = layers.dimension[layer]
+    meta, target = stage.meta[0], store.vertices.point[vertex]
+    dimension = metas.dimension[meta]
     for row in range(rows):
         basis.position[row] = 0
-    _start(game, layers, store, demands, stage, basis, vertex)
+    _start(game, metas, store, precision, stage, basis, vertex)
     bound = top = 0.0
     limit = 200 + 30 * min(rows, MOST_ROWS)
     for step in range(limit + 1):
@@ -87,25 +95,25 @@ def solve_stage(
         shortfall, entering, steepest = _update_duals(stage, basis)
         if entering == 0 or step == limit:
             for slot in range(dimension):
-                basis.direction[slot] = layers.goal[layer, slot] * _dual(basis, 0)
+                basis.direction[slot] = metas.goal[meta, slot] * _dual(basis, 0)
                 basis.direction[slot] += _dual(basis, 1 + 2 * slot) - _dual(basis, 2 + 2 * slot)
-            set_direction(game, layers, stage, basis.direction)
+            set_direction(game, metas, stage, basis.direction)
             for place in range(1, size):
                 row = basis.rows[place]
                 if row >= stage.first_row[0] and basis.dual[place] > 0:
                     mover, told, played = stage.row[row, 0], stage.row[row, 1], stage.row[row, 2]
-                    add_multiplier(game, layers, demands, stage, mover, told, played, basis.dual[place])
-            joint, top = price(game, layers, store, stage)
+                    add_multiplier(game, metas, precision, stage, mover, told, played, basis.dual[place])
+            joint, top = price(game, metas, store, stage)
             bound = -top
             for slot in range(dimension):
                 bound += basis.direction[slot] * target[slot]
             enough = GAP * max(shortfall, 0.1) * (0.2 if bound < 1 < shortfall else 1.0)
             if shortfall - max(bound, 0.0) <= enough or step == limit:
-                if step == limit or bound > 1 or not _add_row(game, layers, demands, stage, basis, rows, target):
+                if step == limit or bound > 1 or not _add_row(game, metas, precision, stage, basis, rows, target):
                     break
                 continue
-            _write_move(game, layers, store, stage, basis, joint, THRIFT * (shortfall - bound))
-            _write_levels(game, layers, demands, stage, basis, rows, target, size)
+            _write_move(game, metas, store, stage, basis, joint, THRIFT * (shortfall - bound))
+            _write_levels(game, metas, precision, stage, basis, rows, target, size)
             for place in range(size):
                 total = basis.inverse[place, 0]
                 for other in range(1, size):
@@ -118,46 +126,48 @@ def solve_stage(
                 basis.column[place] = basis.inverse[place, entering] * (1.0 if steepest > 0 else -1.0)
         if not _pivot(basis):
             return 0.0, 0.0
-        _add_row(game, layers, demands, stage, basis, rows, target)
+        _add_row(game, metas, precision, stage, basis, rows, target)
     return bound, top
 
 
 @inner
 def _start(
-    game: Tables, layers: Layers, store: Store, demands: Demands, stage: Stage, basis: Basis, vertex: int
+    game: Tables, metas: MetaStates, store: Store, precision: Precision, stage: Stage, basis: Basis, vertex: int
 ) -> None:
     """Begin with the move that is best for the duals of the vertex's own facets, since it lies close by."""
-    dimension = layers.dimension[stage.layer[0]]
+    dimension = metas.dimension[stage.meta[0]]
     facets, directions = store.vertices.facet[vertex], store.cuts.direction
     for slot in range(dimension):
-        basis.direction[slot] = layers.goal[stage.layer[0], slot] * 1e-3
+        basis.direction[slot] = metas.goal[stage.meta[0], slot] * 1e-3
         for k in range(dimension):
             basis.direction[slot] += directions[facets[k], slot] if facets[k] >= 0 else 0.0
-    set_direction(game, layers, stage, basis.direction)
+    set_direction(game, metas, stage, basis.direction)
     for k in range(dimension):
         if facets[k] >= 0:
-            add_multipliers_of(game, layers, store, demands, stage, facets[k])
+            add_multipliers_of(game, metas, store, precision, stage, facets[k])
     basis.size[0] = 0
-    _write_move(game, layers, store, stage, basis, price(game, layers, store, stage)[0], 0.0)
+    _write_move(game, metas, store, stage, basis, price(game, metas, store, stage)[0], 0.0)
     basis.size[0], basis.inverse[0, 0], basis.amount[0] = 1, 1.0, 1.0
 
 
 @inner
 def _write_move(
-    game: Tables, layers: Layers, store: Store, stage: Stage, basis: Basis, joint: int, loss: float
+    game: Tables, metas: MetaStates, store: Store, stage: Stage, basis: Basis, joint: int, loss: float
 ) -> None:
     """Make the joint action just priced the entering column, giving up at most `loss` to lead to known nodes."""
-    size, first = basis.size[0], game.first_joint[layers.state[stage.layer[0]]]
+    size, first = basis.size[0], game.first_joint[metas.state[stage.meta[0]]]
     basis.joint[size], basis.cost[size] = joint, 0.0
-    for edge in range(basis.onward.shape[1]):
-        basis.onward[size, edge] = -1  # or spare places would keep vertices of another search that shares the basis
+    for edge in range(basis.continuation.shape[1]):
+        basis.continuation[
+            size, edge
+        ] = -1  # or spare places would keep vertices of another search that shares the basis
     for edge in range(game.first_edge[first + joint], game.first_edge[first + joint + 1]):
-        onward = stage.hint[edge - game.first_edge[first]]
-        if onward >= 0:
-            dimension = aim_at_child(layers, stage, joint, game.edge_branch[edge])
-            onward = known_nearby(store, onward, stage.child_direction, dimension, loss)
-        basis.onward[size, edge - game.first_edge[first + joint]] = onward
-    move_value(game, layers, store, stage, joint, basis.onward[size], stage.direction[joint], basis.value[size])
+        continuation = stage.hint[edge - game.first_edge[first]]
+        if continuation >= 0:
+            dimension = aim_at_child(metas, stage, joint, game.edge_branch[edge])
+            continuation = known_nearby(store, continuation, stage.child_direction, dimension, loss)
+        basis.continuation[size, edge - game.first_edge[first + joint]] = continuation
+    move_value(game, metas, store, stage, joint, basis.continuation[size], stage.direction[joint], basis.value[size])
 
 
 @inner
@@ -189,7 +199,14 @@ def _update_duals(stage: Stage, basis: Basis) -> tuple[float, int, float]:
 
 @inner
 def _write_levels(
-    game: Tables, layers: Layers, demands: Demands, stage: Stage, basis: Basis, rows: int, target: Floats, only: int
+    game: Tables,
+    metas: MetaStates,
+    precision: Precision,
+    stage: Stage,
+    basis: Basis,
+    rows: int,
+    target: Floats,
+    only: int,
 ) -> None:
     """Write the levels of the column at position `only`, or of the whole mixture if that is negative."""
     for row in range(rows):
@@ -197,22 +214,22 @@ def _write_levels(
     for place in range(max(only, 0), only + 1 if only >= 0 else basis.size[0]):
         if basis.joint[place] >= 0:
             share = 1.0 if only >= 0 else basis.amount[place]
-            add_levels(game, layers, demands, stage, target, basis.joint[place], basis.value[place], share)
+            add_levels(game, metas, precision, stage, target, basis.joint[place], basis.value[place], share)
 
 
 @inner
 def _add_row(
-    game: Tables, layers: Layers, demands: Demands, stage: Stage, basis: Basis, rows: int, target: Floats
+    game: Tables, metas: MetaStates, precision: Precision, stage: Stage, basis: Basis, rows: int, target: Floats
 ) -> bool:
     """Bring in the row that costs most among those left out, with its elastic in the basis."""
     size = basis.size[0]
-    _write_levels(game, layers, demands, stage, basis, rows, target, -1)
+    _write_levels(game, metas, precision, stage, basis, rows, target, -1)
     worst, dearest, lack = -1, 0.0, 0.0
     for row in range(rows):
         if stage.level[row] < 0 and basis.position[row] == 0 and stage.cost[row] > 0:
             # A different tiny relaxation of each row keeps the simplex from cycling.
-            slack = min(1e-11, 1e-3 / stage.cost[row]) * (1 + demands.jitter[row % len(demands.jitter)])
-            missing = -stage.level[row] - allowance(game, layers, demands, stage, row) - slack
+            slack = min(1e-11, 1e-3 / stage.cost[row]) * (1 + precision.jitter[row % len(precision.jitter)])
+            missing = -stage.level[row] - allowance(game, metas, precision, stage, row) - slack
             if missing * stage.cost[row] > dearest:
                 worst, dearest, lack = row, missing * stage.cost[row], missing
     if worst < 0 or size + 2 > len(basis.rows):
@@ -223,7 +240,7 @@ def _add_row(
     for place in range(size):
         if basis.joint[place] >= 0:
             stage.level[worst] = 0.0
-            add_levels(game, layers, demands, stage, target, basis.joint[place], basis.value[place], 1.0)
+            add_levels(game, metas, precision, stage, target, basis.joint[place], basis.value[place], 1.0)
             for other in range(size):
                 basis.inverse[size, other] -= stage.level[worst] * basis.inverse[place, other]
     basis.rows[size], basis.position[worst] = worst, size
@@ -254,8 +271,8 @@ def _pivot(basis: Basis) -> bool:
             for other in range(size):
                 basis.inverse[place, other] -= column[place] * basis.inverse[leaving, other]
     basis.amount[leaving], basis.cost[leaving], basis.joint[leaving] = step, basis.cost[size], basis.joint[size]
-    for edge in range(basis.onward.shape[1]):
-        basis.onward[leaving, edge] = basis.onward[size, edge]
+    for edge in range(basis.continuation.shape[1]):
+        basis.continuation[leaving, edge] = basis.continuation[size, edge]
     for slot in range(basis.value.shape[1]):
         basis.value[leaving, slot] = basis.value[size, slot]
     return True

@@ -4,21 +4,21 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from exactvsi.floats.compiling import Floats, Ints
+from exactvsi.arithmetic.arrays import Floats, Ints
 
 # Positions in Store.used
-VERTICES, CUTS, MULTIPLIERS, MOVES, QUEUED, CURSOR, SWEEP, PROGRAMS, LAYER = range(9)
+VERTICES, CUTS, MULTIPLIERS, MOVES, QUEUED, CURSOR, SWEEP, PROGRAMS, META = range(9)
 ALIVE = 2**31 - 1  # the killer of a vertex that no cut has removed
 BOX = -1  # facets below 0 are the box's: BOX - 2 * slot from below, and one less from above
 
 
 class Vertices(NamedTuple):
-    """Each layer's polytope is simple, and kept as a graph: `neighbour[v, k]` is reached by leaving `facet[v, k]`."""
+    """Each polytope is simple, and kept as a graph: `neighbour[v, k]` is reached by leaving `facet[v, k]`."""
 
     point: Floats
     facet: Ints
     neighbour: Ints
-    layer: Ints
+    meta: Ints
     killer: Ints
     first_move: Ints
     move_count: Ints
@@ -35,8 +35,8 @@ class Cuts(NamedTuple):
     weight: Floats  # within its rank
     rank: Ints  # it rests on the polytopes as they were before the cut with this number
     renewal: Ints  # the cut that repeats it with a lower offset, or itself
-    feasible: Ints  # 1 if it is one of a run from `rank` on, with the same direction in each layer of a family
-    layer: Ints
+    feasible: Ints  # 1 if it is one of a run from `rank` on, with the same direction in each meta-state of a family
+    meta: Ints
     first_multiplier: Ints
     multiplier_count: Ints
     first_vertex: Ints  # the vertices that it made are numbered in a run
@@ -51,17 +51,17 @@ class Multipliers(NamedTuple):
 class Moves(NamedTuple):
     chance: Floats
     joint: Ints
-    onward: Ints  # by move, edge of its joint action: a vertex, or -1 where the game ends
+    continuation: Ints  # by move, edge of its joint action: a vertex, or -1 where the game ends
 
 
 class Polytopes(NamedTuple):
-    """By layer."""
+    """By meta-state."""
 
     corner: Ints  # the first of the box's vertices
     best: Ints  # a vertex that is best for the goal
     size: Ints
     seen: Ints
-    floor: Floats  # by agent, state: the least value that the cuts allow
+    threat: Floats  # by agent, state: the least value that the cuts allow
 
 
 class Store(NamedTuple):
@@ -80,7 +80,7 @@ def ints(*shape: int) -> Ints:
     return np.zeros(shape, np.int32)
 
 
-def empty_store(layers: int, dimension: int, edges: int, floor: Floats) -> Store:
+def empty_store(metas: int, dimension: int, edges: int, threat: Floats) -> Store:
     size = 1024
     return Store(
         used=ints(9),
@@ -90,14 +90,12 @@ def empty_store(layers: int, dimension: int, edges: int, floor: Floats) -> Store
             neighbour=ints(size, dimension),
             traffic=np.zeros(size),
             inflow=np.zeros(size),
-            **{
-                name: ints(size) for name in ("layer", "killer", "first_move", "move_count", "seen", "queue", "scratch")
-            },
+            **{name: ints(size) for name in ("meta", "killer", "first_move", "move_count", "seen", "queue", "scratch")},
         ),
         cuts=Cuts(np.zeros((size, dimension)), np.zeros(size), np.zeros(size), *(ints(size) for _ in range(8))),
         multipliers=Multipliers(ints(size, 3), np.zeros(size)),
         moves=Moves(np.zeros(size), ints(size), ints(size, edges)),
-        polytopes=Polytopes(ints(layers), ints(layers), ints(layers), ints(layers), floor),
+        polytopes=Polytopes(ints(metas), ints(metas), ints(metas), ints(metas), threat),
     )
 
 

@@ -6,7 +6,8 @@ the direction has a negative share of one of the vertex's facets, so shares deci
 
 import numpy as np
 
-from exactvsi.floats.compiling import Floats, inner
+from exactvsi.arithmetic.arrays import Floats
+from exactvsi.search.kernels import Kernel, inner
 from exactvsi.search.store import ALIVE, BOX, Store
 
 TIE = 1e-14  # times the direction's length: heights that are closer may be in the wrong order
@@ -23,7 +24,7 @@ def height(store: Store, vertex: int, direction: Floats, dimension: int) -> floa
 
 @inner
 def climb(store: Store, vertex: int, direction: Floats, dimension: int) -> tuple[int, float]:
-    """From any vertex of a layer, living or dead, to one that no neighbour tops. Returns it, and its lead."""
+    """From any vertex of a meta-state, living or dead, to one that no neighbour tops. Returns it, and its lead."""
     while store.vertices.killer[vertex] != ALIVE:
         vertex = store.cuts.first_vertex[store.vertices.killer[vertex]]
     best, start, second = height(store, vertex, direction, dimension), -1, 0.0
@@ -39,8 +40,8 @@ def climb(store: Store, vertex: int, direction: Floats, dimension: int) -> tuple
 
 
 @inner
-def summit(store: Store, system: Floats, vertex: int, direction: Floats, dimension: int) -> int:
-    """The highest vertex, from any of the same layer. `system` is scratch space."""
+def support_vertex(store: Store, system: Floats, vertex: int, direction: Floats, dimension: int) -> int:
+    """The highest vertex, from any of the same meta-state. `system` is scratch space."""
     vertex, lead = climb(store, vertex, direction, dimension)
     tie = _tie(direction, dimension)
     for _ in range(MOST_STEPS if lead < tie else 0):
@@ -54,9 +55,9 @@ def summit(store: Store, system: Floats, vertex: int, direction: Floats, dimensi
 
 
 @inner
-def past_summit(store: Store, system: Floats, layer: int, direction: Floats, dimension: int, time: int) -> int:
+def past_support_vertex(store: Store, system: Floats, meta: int, direction: Floats, dimension: int, time: int) -> int:
     """The highest just before cut `time`: when a cut removes the highest vertex, the next is among those it makes."""
-    vertex, tie = store.polytopes.corner[layer], _tie(direction, dimension)
+    vertex, tie = store.polytopes.corner[meta], _tie(direction, dimension)
     for slot in range(dimension):
         vertex += 1 << slot if direction[slot] > 0 else 0
     while store.vertices.killer[vertex] < time:
@@ -112,6 +113,14 @@ def split(store: Store, system: Floats, vertex: int, direction: Floats, size: in
         system[k, size] = system[k, size] / system[k, k] if system[k, k] != 0 else 0.0
         lack -= min(system[k, size], 0.0)
     return lack
+
+
+@Kernel
+def decompose(store: Store, system: Floats, start: int, direction: Floats, size: int) -> int:
+    """Write c = sum of y_k n_k, for the normals n_k at the vertex that attains h(c), as `split` does. Returns it."""
+    vertex = support_vertex(store, system, start, direction, size)
+    split(store, system, vertex, direction, size)
+    return vertex
 
 
 @inner

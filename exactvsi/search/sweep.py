@@ -2,18 +2,17 @@
 
 from typing import NamedTuple
 
-from exactvsi.floats.compiling import Kernel, inner
-from exactvsi.floats.tables import Tables
 from exactvsi.search.findings import Findings, keep_moves, note, write_cut
-from exactvsi.search.layers import Layers
+from exactvsi.search.kernels import Kernel, inner
+from exactvsi.search.meta_states import MetaStates
 from exactvsi.search.polytopes import slice_off
 from exactvsi.search.simplex import Basis, solve_stage
-from exactvsi.search.stage import Demands, Stage, add_levels, allowance, load, move_value, set_costs
+from exactvsi.search.stage import Precision, Stage, add_levels, allowance, load, move_value, set_costs
 from exactvsi.search.store import (
     ALIVE,
     CURSOR,
     CUTS,
-    LAYER,
+    META,
     MOVES,
     MULTIPLIERS,
     PROGRAMS,
@@ -23,6 +22,7 @@ from exactvsi.search.store import (
     Store,
 )
 from exactvsi.search.support import climb
+from exactvsi.search.tables import Tables
 
 FAR = 0.9  # a vertex with a greater shortfall is cut off
 STALE = 1.2  # moves with a greater shortfall are replaced
@@ -42,9 +42,9 @@ class Turn(NamedTuple):
 @Kernel
 def advance(
     game: Tables,
-    layers: Layers,
+    metas: MetaStates,
     store: Store,
-    demands: Demands,
+    precision: Precision,
     stage: Stage,
     basis: Basis,
     found: Findings,
@@ -60,41 +60,41 @@ def advance(
         if place >= min(turn.end, used[QUEUED]):
             break
         vertex, slot = vertices.queue[place], place % len(found.shortfall)
-        layer = vertices.layer[vertex]
+        meta = vertices.meta[vertex]
         if turn.applies:
-            if not has_room(layers, store, basis, layer):
+            if not has_room(metas, store, basis, meta):
                 break
-            used[CURSOR], used[LAYER] = place + 1, layer
+            used[CURSOR], used[META] = place + 1, meta
         if vertices.killer[vertex] != ALIVE:
             continue
         if turn.examines:
             vertices.traffic[vertex] = max(vertices.traffic[vertex], vertices.inflow[vertex])
-            rows = load(game, layers, store, stage, layer)
-            set_costs(game, layers, demands, stage, rows, vertices.traffic[vertex])
+            rows = load(game, metas, store, stage, meta)
+            set_costs(game, metas, precision, stage, rows, vertices.traffic[vertex])
             found.shortfall[slot] = UNCHANGED
-            if not _still_good(game, layers, store, demands, stage, basis, rows, vertex):
-                bound, top = solve_stage(game, layers, store, demands, stage, basis, rows, vertex)
+            if not _still_good(game, metas, store, precision, stage, basis, rows, vertex):
+                bound, top = solve_stage(game, metas, store, precision, stage, basis, rows, vertex)
                 note(found, slot, stage, basis, bound, top)
         if turn.applies:
             if found.shortfall[slot] != UNCHANGED:
                 used[PROGRAMS] += 1
                 keep_moves(found, slot, store, vertex)
             # The successors of a vertex that fails will serve those that replace it, so they are refined too.
-            _visit_successors(game, layers, store, vertex)
+            _visit_successors(game, metas, store, vertex)
             if found.shortfall[slot] > FAR and not (
-                write_cut(found, slot, store, demands, layer, layers.dimension[layer])
-                and apply_cut(layers, store, vertex)
+                write_cut(found, slot, store, precision, meta, metas.dimension[meta])
+                and apply_cut(metas, store, vertex)
             ):
                 return False
     return True
 
 
 @inner
-def has_room(layers: Layers, store: Store, basis: Basis, layer: int) -> bool:
+def has_room(metas: MetaStates, store: Store, basis: Basis, meta: int) -> bool:
     used, rows = store.used, len(basis.rows)
     return bool(
-        used[VERTICES] + store.polytopes.size[layer] * layers.dimension[layer] <= len(store.vertices.layer)
-        and used[CUTS] < len(store.cuts.layer)
+        used[VERTICES] + store.polytopes.size[meta] * metas.dimension[meta] <= len(store.vertices.meta)
+        and used[CUTS] < len(store.cuts.meta)
         and used[MULTIPLIERS] + rows <= len(store.multipliers.value)
         and used[MOVES] + rows <= len(store.moves.chance)
     )
@@ -102,23 +102,30 @@ def has_room(layers: Layers, store: Store, basis: Basis, layer: int) -> bool:
 
 @inner
 def _still_good(
-    game: Tables, layers: Layers, store: Store, demands: Demands, stage: Stage, basis: Basis, rows: int, vertex: int
+    game: Tables,
+    metas: MetaStates,
+    store: Store,
+    precision: Precision,
+    stage: Stage,
+    basis: Basis,
+    rows: int,
+    vertex: int,
 ) -> bool:
-    """Whether the vertex has moves that lead to living vertices and meet today's demands and punishments."""
-    vertices, moves, layer = store.vertices, store.moves, stage.layer[0]
+    """Whether the vertex has moves that lead to living vertices and meet today's precision and punishments."""
+    vertices, moves, meta = store.vertices, store.moves, stage.meta[0]
     for row in range(rows):
         stage.level[row] = 0.0
     for move in range(vertices.first_move[vertex], vertices.first_move[vertex] + vertices.move_count[vertex]):
-        joint, absolute = moves.joint[move], game.first_joint[layers.state[layer]] + moves.joint[move]
+        joint, absolute = moves.joint[move], game.first_joint[metas.state[meta]] + moves.joint[move]
         for edge in range(game.first_edge[absolute + 1] - game.first_edge[absolute]):
-            if moves.onward[move, edge] >= 0 and vertices.killer[moves.onward[move, edge]] != ALIVE:
+            if moves.continuation[move, edge] >= 0 and vertices.killer[moves.continuation[move, edge]] != ALIVE:
                 return False
-        move_value(game, layers, store, stage, joint, moves.onward[move], layers.goal[layer], basis.value[0])
-        add_levels(game, layers, demands, stage, vertices.point[vertex], joint, basis.value[0], moves.chance[move])
+        move_value(game, metas, store, stage, joint, moves.continuation[move], metas.goal[meta], basis.value[0])
+        add_levels(game, metas, precision, stage, vertices.point[vertex], joint, basis.value[0], moves.chance[move])
     shortfall = 0.0
     for row in range(rows):
         if stage.level[row] < 0:
-            shortfall += stage.cost[row] * max(-stage.level[row] - allowance(game, layers, demands, stage, row), 0.0)
+            shortfall += stage.cost[row] * max(-stage.level[row] - allowance(game, metas, precision, stage, row), 0.0)
     return bool(vertices.move_count[vertex] > 0 and shortfall <= STALE)
 
 
@@ -133,34 +140,34 @@ def _visit(store: Store, vertex: int, inflow: float) -> None:
 
 
 @inner
-def _visit_successors(game: Tables, layers: Layers, store: Store, vertex: int) -> None:
+def _visit_successors(game: Tables, metas: MetaStates, store: Store, vertex: int) -> None:
     vertices, moves, polytopes = store.vertices, store.moves, store.polytopes
-    layer = vertices.layer[vertex]
-    state = layers.state[layer]
+    meta = vertices.meta[vertex]
+    state = metas.state[meta]
     for move in range(vertices.first_move[vertex], vertices.first_move[vertex] + vertices.move_count[vertex]):
         first = game.first_edge[game.first_joint[state] + moves.joint[move]]
         for edge in range(first, game.first_edge[game.first_joint[state] + moves.joint[move] + 1]):
-            if moves.onward[move, edge - first] >= 0:
+            if moves.continuation[move, edge - first] >= 0:
                 flow = vertices.traffic[vertex] * moves.chance[move] * game.edge_weight[edge]
-                _visit(store, moves.onward[move, edge - first], flow)
-    if polytopes.seen[layer] < store.used[SWEEP]:
-        polytopes.seen[layer] = store.used[SWEEP]
+                _visit(store, moves.continuation[move, edge - first], flow)
+    if polytopes.seen[meta] < store.used[SWEEP]:
+        polytopes.seen[meta] = store.used[SWEEP]
         for edge in range(game.first_edge[game.first_joint[state]], game.first_edge[game.first_joint[state + 1]]):
             for agent in game.deviator[state]:
-                punisher = layers.punisher[agent, game.edge_state[edge]] if agent >= 0 else -1
+                punisher = metas.punisher[agent, game.edge_state[edge]] if agent >= 0 else -1
                 if punisher >= 0 and vertices.seen[polytopes.best[punisher]] != store.used[SWEEP]:
                     _visit(store, polytopes.best[punisher], 1.0)
 
 
 @inner
-def apply_cut(layers: Layers, store: Store, vertex: int) -> bool:
-    layer, polytopes = store.vertices.layer[vertex], store.polytopes
-    if not slice_off(store, vertex, layers.dimension[layer]):
+def apply_cut(metas: MetaStates, store: Store, vertex: int) -> bool:
+    meta, polytopes = store.vertices.meta[vertex], store.polytopes
+    if not slice_off(store, vertex, metas.dimension[meta]):
         return False
-    polytopes.best[layer] = climb(store, polytopes.best[layer], layers.goal[layer], layers.dimension[layer])[0]
-    agent, state = layers.punished[layer], layers.state[layer]
-    if agent > 0 and layers.punisher[agent, state] == layer:
-        polytopes.floor[agent, state] = max(
-            polytopes.floor[agent, state], store.vertices.point[polytopes.best[layer], 0]
+    polytopes.best[meta] = climb(store, polytopes.best[meta], metas.goal[meta], metas.dimension[meta])[0]
+    agent, state = metas.punished[meta], metas.state[meta]
+    if agent > 0 and metas.punisher[agent, state] == meta:
+        polytopes.threat[agent, state] = max(
+            polytopes.threat[agent, state], store.vertices.point[polytopes.best[meta], 0]
         )
     return True

@@ -7,9 +7,9 @@ from checker.released_files import FOLDER, NAMES, checked, read
 from formats.mutations import mutated_bytes, mutated_values
 
 from exactvsi import InputError, InvalidCertificate, check, load_certificate, number, save_certificate
-from exactvsi.cli.main import main
+from exactvsi.checker.statements import statement
 from exactvsi.formats.certificate_json import certificate_from_dict, certificate_to_dict
-from exactvsi.wording import statement
+from exactvsi.presentation.cli.main import main
 
 
 @pytest.mark.parametrize("ending", [".json", ".json.gz"])

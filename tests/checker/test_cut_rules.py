@@ -9,10 +9,10 @@ from flint import fmpq
 from oracles import evaluate, fraction
 
 from exactvsi import InvalidCertificate, example, game_from_dict, number
-from exactvsi.certificate import Bound, Cut, Evidence
 from exactvsi.checker import Replay
-from exactvsi.claims import EXACT, Inducible, Tolerance
-from exactvsi.objective import Objective
+from exactvsi.checker.certificate import Bound, Cut, Evidence
+from exactvsi.checker.claims import EXACT, Inducible, Tolerance
+from exactvsi.model.objective import Objective
 
 ROW, COL, WELFARE = 1, 2, 3
 ZERO, ONE, HAIR = fmpq(0), fmpq(1), fmpq(1, 10**40)
@@ -74,8 +74,8 @@ def test_a_revised_replay_takes_over_nothing_that_has_changed():
         ([no_cooperation(weight=-ONE)], "weight is not positive"),
         ([no_cooperation(-1)], "cut -1 is missing"),
         ([no_cooperation(1)], "cut 1 is missing"),
-        ([no_cooperation(onward=[])], "citations for each joint action"),
-        ([no_cooperation(onward=[{}] * 4)], "offset is too low"),
+        ([no_cooperation(continuation=[])], "citations for each joint action"),
+        ([no_cooperation(continuation=[{}] * 4)], "offset is too low"),
         ([no_cooperation(1), Cut(1, {ROW: ONE, COL: ONE}, ZERO, {}, [{}], {}, -1)], "of another state"),
         ([no_cooperation(state=-2)], "no such state"),
         ([no_cooperation(state=2)], "no such state"),
@@ -94,7 +94,7 @@ def test_a_citation_does_not_carry_over_to_another_joint_action():
     cut = Cut(0, {ROW: ONE, COL: ONE}, fmpq(20), {}, onward, {}, 0)
     assert limit(DILEMMA, [cut]) == 20
     with rejected("cited with a negative weight"):
-        limit(DILEMMA, [cut._replace(onward=[*onward[:3], {0: {0: -ONE}}])])
+        limit(DILEMMA, [cut._replace(continuation=[*onward[:3], {0: {0: -ONE}}])])
 
 
 def minmax(offset, cited=None, rank=0):

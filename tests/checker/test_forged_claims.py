@@ -7,7 +7,7 @@ import pytest
 from checker.released_files import FOLDER, checked, read
 
 from exactvsi import InputError, InvalidCertificate, check, example, game_from_dict, repeated_game, verify_sets
-from exactvsi.claims import Claim
+from exactvsi.checker.claims import Claim
 from exactvsi.formats.certificate_json import certificate_from_dict, certificate_to_dict
 
 HAIR = "1e-40"
@@ -117,7 +117,7 @@ FORGERIES = {
         ({"evidence/inclusions": None}, "needs a proof"),
         ({"evidence/inclusions/lotteries": []}, "each state needs lotteries"),
         ({"evidence/inclusions/lotteries/0": []}, "needs a lottery"),
-        ({"evidence/inclusions/sides": []}, "each state needs sides"),
+        ({"evidence/inclusions/sides": []}, "each state needs facets"),
         ({"evidence/inclusions/sides/2": []}, "not shown to be inside"),
         ({LOTTERY: []}, "do not sum to 1"),
         *(({f"{LOTTERY}/0/joint": joint}, "does not exist") for joint in (-1, 2)),
@@ -126,7 +126,7 @@ FORGERIES = {
         ({"claim/vertices/2": []}, "not empty"),
         ({"claim/vertices/2": [["0"]]}, "wrong length"),
         ({"claim/distance": "1"}, "more than xi"),
-        ({"claim/stray": {"state": 2, "point": ["0", "0"]}}, "needs a side"),
+        ({"claim/stray": {"state": 2, "point": ["0", "0"]}}, "needs a facet"),
         ({"claim/escape": {"state": 2, "point": ["1", "1"]}}, "needs a state and a lottery"),
     ],
     # The stray point is 2 from Phi(V), since even a defector's first round brings only 10.
@@ -140,7 +140,7 @@ FORGERIES = {
         ({f"{STRAY}/multipliers": {"1 1 0": "-1"}}, "multiplier is negative"),
         ({f"{STRAY}/direction": ["1"]}, "wrong length"),
         ({f"{STRAY}/direction": ["0", "0"], f"{STRAY}/multipliers": {}}, "not shown to be far"),
-        ({"claim/escape": None}, "each state needs sides"),
+        ({"claim/escape": None}, "each state needs facets"),
         ({"claim/escape/point": ["0", "100"]}, "not its lottery's value"),
         ({"claim/escape/state": -1}, "needs a state"),
         ({"claim/escape/point": ["36", "36"], "evidence/inclusions/escape/lottery/0/joint": 0}, "may be inside"),

@@ -7,11 +7,9 @@ import sys
 import pytest
 from checker.released_files import FOLDER
 
-TRUSTED = {
-    *("algebraic", "certificate", "checker", "claims", "errors", "game", "limits", "numbers", "objective", "policy"),
-    "roots",
-}
-COMMAND = {"cli", "examples", "formats", "outcomes", "parameters", "progress", "results", "wording"}
+NUMBERS = {"arithmetic", "arithmetic.algebraic", "arithmetic.numbers", "arithmetic.roots"}
+TRUSTED = {"checker", "errors", "limits", "model", "showable", *NUMBERS}
+COMMAND = {"formats", "presentation", "presentation.cli", "progress"}
 LIBRARIES = {"exactvsi", "flint", "lazy_loader"}
 
 
@@ -21,7 +19,8 @@ def loaded_by(code):
     output = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout
     modules = [name.split(".") for name in json.loads(output.splitlines()[-1])]
     libraries = {name[0] for name in modules if not name[0].startswith(("_", "cython"))} - sys.stdlib_module_names
-    return libraries, {name[1] for name in modules if name[0] == "exactvsi" and len(name) > 1}
+    own = [name[1:] for name in modules if name[0] == "exactvsi" and len(name) > 1]
+    return libraries, {".".join(name[: 1 + (name[0] in ("arithmetic", "presentation"))]) for name in own}
 
 
 def test_the_checker_imports_only_the_model():
@@ -31,6 +30,6 @@ def test_the_checker_imports_only_the_model():
 @pytest.mark.parametrize("path", ["guessing.optimum", "breakup.outer-sets", "breakup.inclusions", "dilemma.deviation"])
 def test_the_check_command_loads_no_solver(path):
     arguments = ["check", str(FOLDER / f"{path.partition('.')[0]}.json"), str(FOLDER / f"{path}.certificate.json")]
-    libraries, parts = loaded_by(f"from exactvsi.cli.main import main; assert main({arguments!r}) == 0")
+    libraries, parts = loaded_by(f"from exactvsi.presentation.cli.main import main; assert main({arguments!r}) == 0")
     assert libraries == LIBRARIES
     assert TRUSTED <= parts <= TRUSTED | COMMAND

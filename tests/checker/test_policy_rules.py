@@ -9,11 +9,11 @@ from flint import fmpq
 from oracles import evaluate
 
 from exactvsi import InvalidCertificate, example, game_from_dict, number, policy_from_dict, repeated_game
-from exactvsi.certificate import Evidence, ProfitablePlan
 from exactvsi.checker import Replay
+from exactvsi.checker.certificate import Evidence, ProfitablePlan
 from exactvsi.checker.policies import HIGH, LOW
-from exactvsi.evaluation.exact import exact_evidence
-from exactvsi.objective import Objective
+from exactvsi.model.objective import Objective
+from exactvsi.policies.values import exact_evidence
 
 DILEMMA = example("dilemma")
 ROW, COL, WELFARE = 1, 2, 3

@@ -7,7 +7,7 @@ import sys
 from contextlib import redirect_stderr, redirect_stdout
 from typing import NamedTuple
 
-from exactvsi.cli.main import main
+from exactvsi.presentation.cli.main import main
 
 PROGRAM = [sys.executable, "-m", "exactvsi"]
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from exactvsi import InputError, Notice
 from exactvsi.constructions import Formula, load_formula
-from exactvsi.formats.dimacs import formula_from_dimacs, literals_from_text
+from exactvsi.constructions.dimacs import formula_from_dimacs, literals_from_text
 
 CLEAN = "c a comment\np cnf 3 2\n1 -2 3 0\n-1 2 0\n"
 CLAUSES = ((1, -2, 3), (-1, 2))

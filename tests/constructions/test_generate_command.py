@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from exactvsi import constructions, game_from_dict, load_game, number
-from exactvsi.cli.main import main
+from exactvsi.presentation.cli.main import main
 
 FILES = "-o game.json --policy policy.json"
 VERIFY = "verify game.json --policy policy.json"

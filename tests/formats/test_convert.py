@@ -11,7 +11,7 @@ from sample_files import GAME, NFG_PAYOFFS, TABLE, written
 
 import exactvsi
 from exactvsi import InputError, Notice, game_from_arrays, load_game, repeated_game, save_game
-from exactvsi.cli.main import main
+from exactvsi.presentation.cli.main import main
 
 TABLES = [".csv", ".tsv", ".xlsx"]
 FORMULAS = ["=1+1", "+A1", "-B2", "@SUM(A1)", "'=1", "#N/A"]

@@ -117,7 +117,7 @@ def test_faults_in_a_policy_are_named_with_their_place(tmp_path, old, new, messa
 def test_the_schemas_accept_what_is_shipped_and_what_is_written():
     games, policies = validator("game"), validator("policy")
     for name in exactvsi.example_names():
-        games.validate(json.loads(files("exactvsi.examples").joinpath(f"{name}.json").read_text()))
+        games.validate(json.loads(files("exactvsi.formats.examples").joinpath(f"{name}.json").read_text()))
     games.validate(game_to_dict(GAME))
     policies.validate(policy_to_dict(policy_from_dict(json.loads(POLICY), GAME)))
 

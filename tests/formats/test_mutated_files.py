@@ -12,9 +12,9 @@ from sample_files import GAME, JSON, NFG_OUTCOMES, NFG_PAYOFFS, PHI_TABLE, POLIC
 
 import exactvsi
 from exactvsi import InputError, InvalidCertificate, check, load_certificate, load_game, load_policy
+from exactvsi.checker.statements import statement
 from exactvsi.formats.certificate_json import certificate_to_dict
 from exactvsi.formats.sets_json import load_sets
-from exactvsi.wording import statement
 
 pytestmark = pytest.mark.filterwarnings("ignore::exactvsi.Notice")
 SETS = {"coordinates": ["Row", "Col"], "sets": {"café": [[0, "1/2"], [1, 2]], "far away": [["sqrt(2)", 0]]}}

@@ -7,8 +7,8 @@ from flint import fmpq
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from exactvsi.geometry import Halfspace, Polytope
-from exactvsi.geometry.lattice import integer_hull
+from exactvsi.arithmetic.geometry import Halfspace, Polytope
+from exactvsi.arithmetic.geometry.lattice import integer_hull
 
 COORDINATES = st.builds(
     lambda halves, nudge: fmpq(halves, 2) + fmpq(nudge, 10**30), st.integers(-8, 8), st.sampled_from([0, 0, 1, -1])

@@ -9,10 +9,10 @@ from flint import fmpq
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from exactvsi.geometry import Infeasible, LinearProgram, Optimal, Unbounded
-from exactvsi.geometry.proposer import propose_with_glpk
-from exactvsi.geometry.simplex import Column, Simplex
-from exactvsi.geometry.vectors import dot
+from exactvsi.arithmetic.geometry import Infeasible, LinearProgram, Optimal, Unbounded
+from exactvsi.arithmetic.geometry.proposer import propose_with_glpk
+from exactvsi.arithmetic.geometry.simplex import Column, Simplex
+from exactvsi.arithmetic.geometry.vectors import dot
 
 SMALL = st.builds(fmpq, st.integers(-3, 3), st.integers(1, 2))
 NEAR_TIES = st.builds(lambda base, nudge: base + fmpq(nudge, 10**40), st.integers(-2, 2), st.integers(-2, 2))

@@ -9,8 +9,8 @@ from flint import fmpq
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from exactvsi.geometry import Polytope
-from exactvsi.geometry.vectors import combine, dot
+from exactvsi.arithmetic.geometry import Polytope
+from exactvsi.arithmetic.geometry.vectors import combine, dot
 
 seeded = settings(max_examples=150, derandomize=True, deadline=None)
 

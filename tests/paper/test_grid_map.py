@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from exactvsi import example, game_from_function
-from exactvsi.geometry import Polytope
+from exactvsi.arithmetic.geometry import Polytope
 from exactvsi.paper.grid import Grid, grid_step
 from exactvsi.paper.iteration import phi
 from exactvsi.paper.membership import membership

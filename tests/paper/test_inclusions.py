@@ -9,13 +9,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from exactvsi import InputError, InvalidCertificate, check, example, verify_sets
-from exactvsi.claims import Located
-from exactvsi.cli.main import main
+from exactvsi.checker.claims import Located
 from exactvsi.formats.certificate_json import certificate_from_dict, certificate_to_dict
 from exactvsi.formats.sets_json import load_sets, save_sets
 from exactvsi.paper.iteration import phi
 from exactvsi.paper.membership import membership
 from exactvsi.paper.normalization import normalize
+from exactvsi.presentation.cli.main import main
 from proofs_checks.strategies import games, value_sets
 
 DILEMMA = [[12, 12], [39, 12], [36, 36], [12, 39]]  # V*, as published
@@ -83,7 +83,7 @@ def first_promise(proof, **changes):
 
 
 def each_side(proof, change):
-    return proof._replace(sides=[[change(side) for side in proof.sides[0]]])
+    return proof._replace(facets=[[change(side) for side in proof.facets[0]]])
 
 
 TRUE_SETS, FALSE_SETS = play(DILEMMA), play([[12, 12], [40, 40], [12, 39]])
@@ -94,10 +94,10 @@ BROKEN_PROOFS = {
     "a chance": (TRUE_SETS, lambda proof: first_promise(proof, chance=fmpq(1, 2))),
     "a joint action": (TRUE_SETS, lambda proof: first_promise(proof, joint=0)),
     "a missing joint action": (TRUE_SETS, lambda proof: first_promise(proof, joint=-1)),
-    "a promise": (TRUE_SETS, lambda proof: first_promise(proof, onward={0: 1})),
-    "a missing promise": (TRUE_SETS, lambda proof: first_promise(proof, onward={})),
-    "no sides": (TRUE_SETS, lambda proof: proof._replace(sides=[])),
-    "a missing facet": (TRUE_SETS, lambda proof: proof._replace(sides=[proof.sides[0][1:]])),
+    "a promise": (TRUE_SETS, lambda proof: first_promise(proof, continuation={0: 1})),
+    "a missing promise": (TRUE_SETS, lambda proof: first_promise(proof, continuation={})),
+    "no sides": (TRUE_SETS, lambda proof: proof._replace(facets=[])),
+    "a missing facet": (TRUE_SETS, lambda proof: proof._replace(facets=[proof.facets[0][1:]])),
     "no multipliers": (TRUE_SETS, lambda proof: each_side(proof, lambda side: side._replace(multipliers={}))),
     "a negative multiplier": (
         TRUE_SETS,

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from exactvsi import InputError, game_from_function, policy_from_dict
-from exactvsi.geometry import Polytope
+from exactvsi.arithmetic.geometry import Polytope
 from exactvsi.paper.expansion import Expansion
 from exactvsi.paper.grid import Grid
 from exactvsi.paper.membership import membership

@@ -7,10 +7,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from exactvsi import InputError, check, example, load_certificate, number, save_certificate, verify_policy
-from exactvsi.game import Outcome
-from exactvsi.objective import Objective
-from exactvsi.paper.solve import solve_by_grid, solve_by_turns
+from exactvsi.model.game import Outcome
+from exactvsi.model.objective import Objective
 from exactvsi.progress import Deadline
+from exactvsi.questions.paper_methods import solve_by_grid, solve_by_turns
 from proofs_checks.strategies import directions, games
 
 METHODS = [solve_by_grid, solve_by_turns]

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from exactvsi import example
-from exactvsi.geometry import Polytope
+from exactvsi.arithmetic.geometry import Polytope
 from exactvsi.paper.grid import Grid
 from exactvsi.paper.normalization import normalize
 from exactvsi.paper.unrolling import BrokenPromise, Unrolling

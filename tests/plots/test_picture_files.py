@@ -9,8 +9,8 @@ from drawn import HOSTILE, automaton, dilemma, solved, words
 
 import exactvsi
 from exactvsi import Notice
-from exactvsi.cli.main import main
 from exactvsi.plots import plot_policy, plot_sets
+from exactvsi.presentation.cli.main import main
 
 MARKS = {"png": b"\x89PNG", "svg": b"<?xml", "pdf": b"%PDF"}
 

@@ -6,13 +6,14 @@ from itertools import islice
 import pytest
 from flint import fmpq
 
-from exactvsi.geometry import LinearProgram
-from exactvsi.geometry.vectors import combine, unit
-from exactvsi.paper import iteration, meta_game, solve
+from exactvsi.arithmetic.geometry import LinearProgram
+from exactvsi.arithmetic.geometry.vectors import combine, unit
+from exactvsi.paper import iteration, meta_game
 from exactvsi.paper.grid import Grid
 from exactvsi.paper.stage import StageProblem
 from exactvsi.paper.unrolling import Unrolling
 from exactvsi.paper.value_sets import cube
+from exactvsi.questions import paper_methods
 from proofs_checks import STATEMENTS, Options, check_statement, convergence, equilibria, exact_map, grid_map, turn_based
 from proofs_checks.counterexamples import STATEMENTS as CONSTRUCTIONS
 
@@ -38,9 +39,9 @@ def forgive_deviations(patch):
 def mix_promises_without_weights(patch):
     def unweighted(original, first, second, share):
         def onward(*history):
-            return combine([(share, first.onward(*history)), (1 - share, second.onward(*history))])
+            return combine([(share, first.continuation(*history)), (1 - share, second.continuation(*history))])
 
-        return replace(original(first, second, share), onward=onward)
+        return replace(original(first, second, share), continuation=onward)
 
     wrap(patch, exact_map, "mix", unweighted)
 
@@ -133,7 +134,7 @@ def track_the_principal_only_at_the_start(patch):
         meta = meta_game.meta_game(game, memory, merge=merge)
         return replace(meta, tracked=[meta.tracked[0], *(players[1:] or players for players in meta.tracked[1:])])
 
-    patch.setattr(solve, "meta_game", forgetful)
+    patch.setattr(paper_methods, "meta_game", forgetful)
 
 
 def iterate_the_point_without_incentives(patch):

@@ -8,8 +8,8 @@ from hypothesis import Phase, find, settings
 from hypothesis import strategies as st
 
 from exactvsi import load_game
-from exactvsi.cli.main import main
 from exactvsi.paper.stage import StageProblem
+from exactvsi.presentation.cli.main import main
 from exactvsi.progress import Deadline
 from proofs_checks import STATEMENTS, Options, check_statement
 from proofs_checks.statement import ForAllGames, OutOfTime, run_checks

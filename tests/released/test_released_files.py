@@ -6,7 +6,7 @@ import pytest
 from checker.released_files import RELEASED
 
 import exactvsi
-from exactvsi.cli.main import main
+from exactvsi.presentation.cli.main import main
 
 PROVES = {
     "abreu-sannikov.near-sets": "The listed vertices span sets that contain the values of all exact CEs, for Row, Col",

@@ -10,9 +10,8 @@ import pytest
 
 from exactvsi import Notice, example, solve
 from exactvsi.constructions import random_game
-from exactvsi.floats import compiling
-from exactvsi.floats.compiling import Kernel, inner
-from exactvsi.search import engine
+from exactvsi.search import engine, kernels
+from exactvsi.search.kernels import Kernel, inner
 
 
 class Weighted(NamedTuple):
@@ -47,14 +46,14 @@ def test_a_kernel_is_kept_and_a_damaged_copy_is_replaced(tmp_path, monkeypatch):
     kept.write_bytes(damaged := kept.read_bytes()[:-9])
     run_product()
     assert kept.read_bytes() != damaged
-    monkeypatch.setattr("exactvsi.floats.compiler.compiled", None)
+    monkeypatch.setattr("exactvsi.search.compiler.compiled", None)
     run_product()
 
 
 def test_a_kernel_runs_where_nothing_can_be_written(tmp_path, monkeypatch):
     (tmp_path / "file").touch()
     monkeypatch.setenv("EXACTVSI_CACHE", str(tmp_path / "file" / "folder"))
-    compiling._say_once.cache_clear()
+    kernels._say_once.cache_clear()
     with pytest.warns(Notice) as notices:
         run_product()
     assert "no folder can keep" in str(notices[-1].message)

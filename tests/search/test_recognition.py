@@ -7,9 +7,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from exactvsi import number
-from exactvsi.exact.equations import System
-from exactvsi.exact.hulls import farthest_side, nearest_mixture
-from exactvsi.exact.recognition import recognise, simplest
+from exactvsi.arithmetic.equations import System
+from exactvsi.arithmetic.geometry.hulls import farthest_side, nearest_mixture
+from exactvsi.arithmetic.recognition import recognise, simplest
 from exactvsi.progress import Deadline
 
 FRACTIONS = st.builds(fmpq, st.integers(-300, 300), st.integers(1, 60))

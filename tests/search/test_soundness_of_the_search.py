@@ -7,16 +7,16 @@ from oracles import mdp_optimum
 from scipy.optimize import linprog
 
 import exactvsi
-from exactvsi.answers import approximation
 from exactvsi.constructions import random_game
-from exactvsi.floats.extrapolation import extrapolate
-from exactvsi.floats.tables import ScaledGame
-from exactvsi.objective import Objective
+from exactvsi.model.objective import Objective
 from exactvsi.progress import Deadline, Run
+from exactvsi.questions import approximation
 from exactvsi.search import store
 from exactvsi.search.driver import Search
+from exactvsi.search.extrapolation import extrapolate
 from exactvsi.search.feasible import feasible_heights
-from exactvsi.search.support import summit
+from exactvsi.search.support import support_vertex
+from exactvsi.search.tables import ScaledGame
 
 
 def alternating_prices(prices, discount):
@@ -48,31 +48,31 @@ def searched(game, level):
 def test_the_vertices_are_those_of_the_cuts(game):
     engine, draw = searched(game, 2e-3).engine, np.random.default_rng(0)
     vertices, cuts = engine.store.vertices, engine.store.cuts
-    for layer, dimension in enumerate(engine.layers.dimension):
-        own = np.flatnonzero(cuts.layer[: engine.store.used[store.CUTS]] == layer)
-        box = vertices.point[engine.store.polytopes.corner[layer] + np.array([0, 2**dimension - 1]), :dimension]
+    for meta, dimension in enumerate(engine.metas.dimension):
+        own = np.flatnonzero(cuts.meta[: engine.store.used[store.CUTS]] == meta)
+        box = vertices.point[engine.store.polytopes.corner[meta] + np.array([0, 2**dimension - 1]), :dimension]
         direction = draw.normal(size=dimension)
         best = linprog(-direction, cuts.direction[own, :dimension], cuts.offset[own], bounds=box.T)
-        heights = vertices.point[engine.living(layer), :dimension] @ direction
+        heights = vertices.point[engine.living(meta), :dimension] @ direction
         assert heights.max() == pytest.approx(-best.fun, abs=1e-6)
 
 
 def test_a_climb_crosses_an_edge_of_no_length():
     """The unit square, with a fifth side x + y <= 2 that only touches it."""
-    square = store.empty_store(layers=1, dimension=2, edges=1, floor=np.zeros((1, 1)))
+    square = store.empty_store(metas=1, dimension=2, edges=1, threat=np.zeros((1, 1)))
     square.cuts.direction[:5] = (0, -1), (1, 0), (0.5, 0.5), (0, 1), (-1, 0)
     square.vertices.point[:5], square.vertices.killer[:5] = ((1, 0), (1, 1), (1, 1), (0, 1), (0, 0)), store.ALIVE
     for k in range(5):
         square.vertices.facet[k], square.vertices.neighbour[k] = (k, (k + 1) % 5), ((k + 1) % 5, (k - 1) % 5)
     for start in range(5):
-        assert summit(square, np.zeros((2, 3)), start, np.array([-0.1, 1.0]), 2) == 3
-        assert summit(square, np.zeros((2, 3)), start, np.array([1.0, -0.1]), 2) == 0
+        assert support_vertex(square, np.zeros((2, 3)), start, np.array([-0.1, 1.0]), 2) == 3
+        assert support_vertex(square, np.zeros((2, 3)), start, np.array([1.0, -0.1]), 2) == 0
 
 
 @pytest.mark.parametrize("seed", [1, 3, 5])
 def test_fine_accuracy_needs_no_second_try(seed, monkeypatch):
     monkeypatch.setattr(approximation, "SHARES", approximation.SHARES[:1])
-    monkeypatch.setattr("exactvsi.answers.solving.Bracket", None)
+    monkeypatch.setattr("exactvsi.questions.solving.Bracket", None)
     game = random_game(states=3, agents=2, actions=2, discount="7/10", seed=seed)
     assert exactvsi.solve(game, epsilon="1e-6").status == "solved"
 

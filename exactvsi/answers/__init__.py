@@ -1,1 +1,0 @@
-"""The public questions. Each gathers evidence, has the checker confirm it, and returns a typed result."""

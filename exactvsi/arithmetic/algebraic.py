@@ -1,0 +1,346 @@
+"""Real algebraic numbers: exact arithmetic and exact order in a number field Q(t).
+
+An element is a polynomial in t, reduced by t's minimal polynomial, so equality is a comparison of coefficients.
+The sign of a non-zero element comes from Arb's rigorous balls, at a precision that doubles until it shows.
+Any result that is rational comes back as an `fmpq`.
+"""
+
+from __future__ import annotations
+
+from functools import cache, lru_cache
+from math import isqrt
+from typing import Any
+
+from flint import arb, ctx, fmpq, fmpq_mat, fmpq_poly, fmpz, fmpz_poly
+
+from exactvsi import limits
+from exactvsi.arithmetic.roots import Interval, isolate, narrow
+from exactvsi.errors import InputError, quoted
+
+
+class Field:
+    """Q(t) for the `index`-th smallest real root t of an irreducible integer polynomial. Made by `real_root`."""
+
+    def __init__(self, coefficients: tuple[int, ...], index: int) -> None:
+        self.coefficients, self.index = coefficients, index
+        self.modulus = fmpq_poly(list(coefficients))
+        self.degree = len(coefficients) - 1
+        self.subfields: dict[Field, fmpq_poly] = {}  # the generators of smaller fields, written in t
+        self._interval = _intervals(coefficients)[index]
+        self._balls: dict[int, arb] = {}
+
+    def ball(self, bits: int) -> arb:
+        if bits not in self._balls:
+            low, high = self._interval = narrow(self.modulus.numer(), self._interval, bits)
+            with ctx.workprec(bits):
+                self._balls[bits] = arb(low).union(arb(high))
+        return self._balls[bits]
+
+    def element(self, polynomial: fmpq_poly) -> Number:
+        polynomial = polynomial % self.modulus
+        return Algebraic(self, polynomial) if polynomial.degree() > 0 else polynomial[0]
+
+    def __str__(self) -> str:
+        if self.degree == 2:
+            return f"sqrt({fmpz(-self.coefficients[0])})"
+        return f"CRootOf({polynomial_text(self.modulus)}, {self.index})"
+
+
+class Algebraic:
+    """An irrational real algebraic number. It mixes with integers, `fmpq` and numbers of other fields."""
+
+    __slots__ = ("field", "polynomial")
+
+    def __init__(self, field: Field, polynomial: fmpq_poly) -> None:
+        self.field, self.polynomial = field, polynomial
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Fields are compared by identity, so a copy must look its field up again."""
+        return _restore, (self.field.coefficients, self.field.index, self.polynomial.coeffs())
+
+    def _with(self, other: Number | int) -> tuple[Field, fmpq_poly, fmpq_poly]:
+        if isinstance(other, Algebraic):
+            field = _join(self.field, other.field)
+            return field, self._inside(field), other._inside(field)
+        return self.field, self.polynomial, fmpq_poly([other])
+
+    def _inside(self, field: Field) -> fmpq_poly:
+        return self.polynomial if field is self.field else _compose(self.polynomial, field.subfields[self.field], field)
+
+    def __add__(self, other: Number | int) -> Number:
+        field, left, right = self._with(other)
+        return field.element(left + right)
+
+    def __mul__(self, other: Number | int) -> Number:
+        field, left, right = self._with(other)
+        return field.element(left * right)
+
+    __radd__, __rmul__ = __add__, __mul__
+
+    def __neg__(self) -> Algebraic:
+        return Algebraic(self.field, -self.polynomial)
+
+    def __sub__(self, other: Number | int) -> Number:
+        return self + -other
+
+    def __rsub__(self, other: Number | int) -> Number:
+        return -self + other
+
+    def __truediv__(self, other: Number | int) -> Number:
+        return self * (fmpq(1) / other)
+
+    def __rtruediv__(self, other: Number | int) -> Number:
+        _, inverse, _ = self.polynomial.xgcd(self.field.modulus)
+        return self.field.element(inverse) * other
+
+    def __pow__(self, exponent: int) -> Number:
+        power: Number = fmpq(1)
+        for _ in range(abs(exponent)):
+            power = self * power
+        return power if exponent >= 0 else 1 / power
+
+    def __abs__(self) -> Algebraic:
+        return self if self > 0 else -self
+
+    def ball(self, bits: int) -> arb:
+        """An Arb ball around the number, of relative radius at most 2**-bits."""
+        working = 128
+        while True:
+            ball = _evaluate(self.polynomial, self.field.ball(working), working)
+            if ball.rel_accuracy_bits() > bits:
+                return ball
+            working *= 2
+
+    def _compare(self, other: Number | int) -> int:
+        if isinstance(other, Algebraic) and other.field is not self.field:
+            return _compare_across_fields(self, other)
+        difference = self - other
+        sign = difference.ball(4) if isinstance(difference, Algebraic) else difference
+        return (sign > 0) - (sign < 0)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Algebraic) and self._compare(other) == 0
+
+    def __hash__(self) -> int:
+        return hash(tuple(self.minimal_polynomial().coeffs()))
+
+    def __lt__(self, other: Number | int) -> bool:
+        return self._compare(other) < 0
+
+    def __le__(self, other: Number | int) -> bool:
+        return self._compare(other) <= 0
+
+    def __gt__(self, other: Number | int) -> bool:
+        return self._compare(other) > 0
+
+    def __ge__(self, other: Number | int) -> bool:
+        return self._compare(other) >= 0
+
+    def __float__(self) -> float:
+        return float(self.ball(60))
+
+    def floor(self) -> fmpz:
+        bits = 64
+        while True:
+            with ctx.workprec(2 * bits):
+                whole = self.ball(bits).floor().unique_fmpz()
+            if whole is not None:
+                return whole
+            bits *= 2
+
+    def ceil(self) -> fmpz:
+        return self.floor() + 1
+
+    def minimal_polynomial(self) -> fmpz_poly:
+        """The irreducible integer polynomial that has this number as a root."""
+        return _multiplication_matrix(self.polynomial, self.field).minpoly().numer()
+
+    def reduced(self) -> Number:
+        """The same number as the generator of its own field, its shortest form, unless that is beyond the limits."""
+        if self.field.degree == 2 or self.field.degree**2 * bit_size(self.polynomial) > 16 * limits.FIELD_BITS:
+            return self
+        polynomial = self.minimal_polynomial()
+        try:
+            index = sum(high < self for _, high in _intervals(_key(polynomial)))
+            return real_root(fmpq_poly(polynomial), index)
+        except InputError:
+            return self
+
+    def __str__(self) -> str:
+        """An expression that SymPy and `exactvsi.number` both read."""
+        return polynomial_text(self.polynomial, str(self.field))
+
+    __repr__ = __str__
+
+
+Number = fmpq | Algebraic
+
+
+def _restore(coefficients: tuple[int, ...], index: int, polynomial: list[fmpq]) -> Algebraic:
+    return Algebraic(_field(coefficients, index), fmpq_poly(polynomial))
+
+
+def _compare_across_fields(first: Algebraic, second: Algebraic) -> int:
+    """No common field is needed: two roots of one polynomial are equal if it is monotone on a ball that holds both."""
+    bits, slope = 128, None
+    while (mine := first.ball(bits)).overlaps(theirs := second.ball(bits)):
+        if slope is None:
+            polynomial = first.minimal_polynomial()
+            slope = fmpq_poly(polynomial.derivative() if polynomial == second.minimal_polynomial() else 0)
+        with ctx.workprec(bits):
+            rate = _evaluate(slope, mine.union(theirs), bits)
+        if rate > 0 or rate < 0:
+            return 0
+        bits *= 2
+    return 1 if mine > theirs else -1
+
+
+@lru_cache(maxsize=1024)
+def square_root(value: fmpq) -> Number:
+    if value < 0:
+        raise InputError(f"the square root of {quoted(value)} is not real")
+    radicand, outside = int(value.p * value.q), fmpq(1, value.q)
+    if isqrt(radicand) ** 2 == radicand:
+        return outside * isqrt(radicand)
+    _require_size(2, radicand.bit_length())
+    for factor in range(2, min(isqrt(radicand), 10_000) + 1):
+        while radicand % (factor * factor) == 0:
+            radicand, outside = radicand // (factor * factor), outside * factor
+    return Algebraic(_field((-radicand, 0, 1), 1), fmpq_poly([0, outside]))
+
+
+def real_root(polynomial: fmpq_poly, index: int) -> Number:
+    """The `index`-th smallest real root, counted from 0 and with multiplicity, as SymPy's CRootOf counts."""
+    roots = _real_roots(_key(polynomial.numer()))
+    if not 0 <= index < len(roots):
+        raise InputError(f"the polynomial has {len(roots)} real roots, so none has index {index}")
+    return roots[index]
+
+
+@lru_cache(maxsize=1024)
+def _real_roots(coefficients: tuple[int, ...]) -> list[Number]:
+    roots: list[Number] = []
+    for factor, multiplicity in fmpz_poly(list(coefficients)).factor()[1]:
+        if factor.degree() == 1:
+            own: list[Number] = [fmpq(-factor[0], factor[1])]
+        elif factor.degree() == 2:
+            discriminant = fmpq(factor[1] ** 2 - 4 * factor[0] * factor[2])
+            signs = (-1, 1) if discriminant > 0 else ()
+            own = [(square_root(discriminant) * sign - fmpq(factor[1])) / fmpq(2 * factor[2]) for sign in signs]
+        else:
+            key = _key(factor)
+            own = [Algebraic(_field(key, k), fmpq_poly([0, 1])) for k in range(len(_intervals(key)))]
+        roots += own * multiplicity
+    return sorted(roots)
+
+
+def bit_size(polynomial: fmpq_poly) -> int:
+    """Of the largest coefficient, written over the common denominator."""
+    return polynomial.numer().height_bits() + polynomial.denom().bit_length()
+
+
+def polynomial_text(polynomial: fmpq_poly | fmpz_poly, symbol: str = "x") -> str:
+    """The polynomial in Python's notation, highest power first, but `1 - x` rather than `-x + 1`."""
+    terms = [(power, c) for power, c in enumerate(fmpq_poly(polynomial).coeffs()) if c][::-1]
+    if len(terms) == 2 and terms[0][1] < 0 < terms[1][1]:
+        terms.reverse()
+    text = ""
+    for power, coefficient in terms:
+        size, base = abs(coefficient), symbol if power == 1 else f"{symbol}**{power}"
+        term = ("" if size.p == 1 else f"{size.p}*") + base + ("" if size.q == 1 else f"/{size.q}")
+        sign = (" - " if text else "-") if coefficient < 0 else (" + " if text else "")
+        text += sign + (term if power else str(size))
+    return text or "0"
+
+
+@cache
+def _field(coefficients: tuple[int, ...], index: int) -> Field:
+    return Field(coefficients, index)
+
+
+@lru_cache(maxsize=1024)
+def _intervals(coefficients: tuple[int, ...]) -> list[Interval]:
+    if len(coefficients) == 3 and coefficients[1:] == (0, 1):  # the square roots of a whole number
+        whole = fmpq(isqrt(-coefficients[0]))
+        return [(-whole - 1, -whole), (whole, whole + 1)]
+    return isolate(fmpz_poly(list(coefficients)))
+
+
+def _key(polynomial: fmpz_poly) -> tuple[int, ...]:
+    _require_size(polynomial.degree(), polynomial.height_bits())
+    return tuple(map(int, polynomial.coeffs()))
+
+
+def _require_size(degree: int, bits: int) -> None:
+    if degree > limits.FIELD_DEGREE:
+        raise InputError(f"algebraic numbers of degree {degree} are beyond the limit of {limits.FIELD_DEGREE}")
+    if degree * bits > limits.FIELD_BITS:
+        raise InputError(
+            f"at degree {degree}, a root's coefficients have a limit of {limits.FIELD_BITS // degree} bits"
+        )
+
+
+def _evaluate(polynomial: fmpq_poly, point: arb, bits: int) -> arb:
+    with ctx.workprec(bits):
+        total = arb(0)
+        for coefficient in reversed(polynomial.coeffs()):
+            total = total * point + arb(coefficient)
+        return total
+
+
+def _compose(outer: fmpq_poly, inner: fmpq_poly, field: Field) -> fmpq_poly:
+    total = fmpq_poly()
+    for coefficient in reversed(outer.coeffs()):
+        total = (total * inner + coefficient) % field.modulus
+    return total
+
+
+def _multiplication_matrix(polynomial: fmpq_poly, field: Field) -> fmpq_mat:
+    images = [polynomial.left_shift(power) % field.modulus for power in range(field.degree)]
+    return fmpq_mat([[image[row] for image in images] for row in range(field.degree)])
+
+
+def _join(first: Field, second: Field) -> Field:
+    if first is second or second in first.subfields:
+        return first
+    if first in second.subfields:
+        return second
+    return _compositum(*sorted((first, second), key=lambda field: (field.coefficients, field.index)))
+
+
+@cache
+def _compositum(first: Field, second: Field) -> Field:
+    """The least field that holds both generators x and y. It is Q(x + k y) for all but finitely many k."""
+    size = first.degree * second.degree
+    _require_size(size, first.degree * bit_size(second.modulus) + second.degree * bit_size(first.modulus))
+    # Multiplication by x and by y, on the basis x**i * y**j of the tensor product.
+    by_x, by_y = (_multiplication_matrix(fmpq_poly([0, 1]), field) for field in (first, second))
+    basis = [(i, j) for i in range(first.degree) for j in range(second.degree)]
+    x = fmpq_mat([[by_x[i, k] if j == m else 0 for k, m in basis] for i, j in basis])
+    y = fmpq_mat([[by_y[j, m] if i == k else 0 for k, m in basis] for i, j in basis])
+    shift = 1
+    while (polynomial := (x + shift * y).minpoly()).degree() < size:
+        shift += 1
+    one = fmpq_mat(size, 1, [1] + [0] * (size - 1))
+    powers = [one]
+    while len(powers) < size:
+        powers.append((x + shift * y) * powers[-1])
+    change = fmpq_mat([[power[row, 0] for power in powers] for row in range(size)])
+
+    bits, near = 128, _real_roots(_key(polynomial.numer()))
+    while len(near) > 1:
+        with ctx.workprec(bits):
+            ball = first.ball(bits) + shift * second.ball(bits)
+            near = [
+                root for root in near if ball.overlaps(root.ball(bits) if isinstance(root, Algebraic) else arb(root))
+            ]
+        bits *= 2
+    (generator,) = near
+    assert isinstance(generator, Algebraic)  # x and y are polynomials in it, and they are irrational
+    field = generator.field
+    for part, matrix in ((first, x), (second, y)):
+        image = _compose(fmpq_poly(change.solve(matrix * one).entries()), generator.polynomial, field)
+        for subfield, written in list(part.subfields.items()):
+            field.subfields[subfield] = _compose(written, image, field)
+        field.subfields[part] = image
+    return field

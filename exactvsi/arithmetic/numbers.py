@@ -1,0 +1,252 @@
+"""Reading and printing exact numbers. The one rational type is flint's `fmpq`."""
+
+import re
+from collections.abc import Iterable
+from decimal import Decimal
+from fractions import Fraction
+from numbers import Integral, Real
+
+from flint import fmpq, fmpq_poly, fmpz
+
+from exactvsi import limits
+from exactvsi.arithmetic.algebraic import Algebraic, Number, bit_size, real_root, square_root
+from exactvsi.errors import InputError, quoted
+
+__all__ = [
+    "ONE",
+    "ZERO",
+    "Number",
+    "NumberLike",
+    "Point",
+    "bounded_sum",
+    "decimal",
+    "describe",
+    "exact_decimal",
+    "exact_text",
+    "number",
+    "rational",
+]
+
+NumberLike = int | float | str | Fraction | Decimal | fmpq | Algebraic
+Point = tuple[Number, ...]
+ZERO, ONE = fmpq(0), fmpq(1)
+
+_FRACTION = re.compile(r"(-?[0-9]{1,100})(?:/([1-9][0-9]{0,99}))?")
+_POINTED = re.compile(r"(-?[0-9]{1,100})\.([0-9]{1,100})")
+_DECIMAL = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
+_DASHES = str.maketrans("\N{MINUS SIGN}\N{EN DASH}", "--")
+_TOKEN = re.compile(rf"{_DECIMAL}|\*\*|[A-Za-z]+|\S")
+
+
+def number(value: object) -> Number:
+    """The exact number that `value` spells. A float counts as the decimal that Python prints for it.
+
+    >>> number(0.1), number("1e-3"), number("sqrt(11/3) - 1")
+    (1/10, 1/1000, sqrt(33)/3 - 1)
+    """
+    if isinstance(value, str):
+        if plain := _FRACTION.fullmatch(value):
+            return fmpq(int(plain[1]), int(plain[2] or 1))
+        if plain := _POINTED.fullmatch(value):
+            return fmpq(int(plain[1] + plain[2]), 10 ** len(plain[2]))
+        return _Expression(value).read()
+    if isinstance(value, fmpq | Algebraic):
+        return value
+    if isinstance(value, int | Integral | fmpz) and not isinstance(value, bool):
+        return fmpq(int(value))
+    if isinstance(value, Fraction):
+        return fmpq(value.numerator, value.denominator)
+    if (isinstance(value, Decimal | Real) and not isinstance(value, bool)) or getattr(value, "is_number", None) is True:
+        return number(str(value))  # the last test admits SymPy's numbers
+    raise InputError(f"expected a number, found {quoted(value)}")
+
+
+def rational(value: object) -> fmpq:
+    """Like `number`, where only a rational will do."""
+    exact = number(value)
+    if isinstance(exact, Algebraic):
+        raise InputError(f"expected a rational number, found {quoted(exact)}")
+    return exact
+
+
+def exact_float(value: float) -> fmpq:
+    """The float's own binary value, where `number` would read it as it prints."""
+    return fmpq(*float(value).as_integer_ratio())
+
+
+def bounded_sum(terms: Iterable[Number]) -> Number:
+    """The sum of numbers from a file. Unrelated denominators would otherwise take quadratic time."""
+    total: Number = ZERO
+    for term in terms:
+        total += term
+        if (total.q if isinstance(total, fmpq) else total.polynomial.denom()).bit_length() > 4 * limits.DIGITS:
+            raise InputError(f"the common denominator has more digits than the limit of {limits.DIGITS:,}")
+    return total
+
+
+def exact_decimal(value: fmpq) -> str | None:
+    """The decimal that equals `value`, if one does.
+
+    >>> exact_decimal(fmpq(-1, 80)), exact_decimal(fmpq(1, 3))
+    ('-0.0125', None)
+    """
+    places = value.q.bit_length()
+    scaled = abs(value) * fmpz(10) ** places
+    if scaled.q != 1:
+        return None
+    digits = str(scaled).zfill(places + 1)
+    return f"{'-' * (value < 0)}{digits[:-places]}.{digits[-places:]}".rstrip("0").rstrip(".")
+
+
+def exact_text(value: Number) -> str:
+    """The shortest exact form, as `--json` prints it."""
+    return str(value.reduced() if isinstance(value, Algebraic) else value)
+
+
+def decimal(value: Number, *, up: bool, digits: int = 8) -> str:
+    """`value` to so many significant digits, rounded up or down.
+
+    >>> decimal(fmpq(2, 3), up=False, digits=3), decimal(fmpq(2, 3), up=True, digits=3)
+    ('0.666', '0.667')
+    """
+    if value == 0:
+        return "0"
+    size = value if value > 0 else -value
+    whole, inverse = size.floor(), (1 / size).floor()
+    places = digits - len(str(whole)) if whole else digits + len(str(inverse)) - 1
+    scaled = value * fmpq(10) ** places
+    mantissa = str(scaled.ceil() if up else scaled.floor())
+    zeros = len(mantissa) - len(mantissa.rstrip("0"))
+    rounded = Decimal(f"{mantissa.rstrip('0')}e{zeros - places}")
+    return f"{rounded:f}" if -6 <= rounded.adjusted() < 15 else f"{rounded:e}"
+
+
+def describe(value: Number, *, up: bool, digits: int = 8) -> str:
+    """For people: a decimal rounded in the safe direction, beside the exact form where that is short."""
+    short, exact = decimal(value, up=up, digits=digits), exact_text(value)
+    if short == decimal(value, up=not up, digits=digits):
+        return short
+    return f"{exact} ({short})" if len(exact) <= (100 if isinstance(value, Algebraic) else 15) else short
+
+
+_Term = Number | fmpq_poly
+
+
+class _Expression:
+    """A recursive-descent reader for + - * / **, sqrt(rational) and CRootOf(polynomial in x, index)."""
+
+    def __init__(self, text: str) -> None:
+        if len(text) > limits.EXPRESSION_CHARACTERS:
+            raise InputError(f"a number may have at most {limits.EXPRESSION_CHARACTERS} characters")
+        self.text, self.depth, self.in_polynomial = text, 0, False
+        self.tokens: list[str] = ["", *_TOKEN.findall(text.translate(_DASHES))[::-1]]
+        if len(self.tokens) > limits.EXPRESSION_TOKENS:
+            raise InputError(f"a number may have at most {limits.EXPRESSION_TOKENS:,} terms, signs and brackets")
+        # A result may be a few times as long as its text, plus what one exponent adds to a numerator and a denominator.
+        self.most_bits = 8 * (len(text) + limits.EXPONENT)
+
+    def read(self) -> Number:
+        try:
+            value = self.sum()
+        except ZeroDivisionError:
+            raise InputError(f"{quoted(self.text)} divides by zero") from None
+        if self.tokens[-1] or isinstance(value, fmpq_poly):
+            raise self.unreadable()
+        return value
+
+    def unreadable(self) -> InputError:
+        return InputError(f"{quoted(self.text)} is not a number; write it like 3, 0.25, 1e-6, 2/3 or sqrt(2)")
+
+    def take(self, *choices: str) -> str:
+        return self.tokens.pop() if self.tokens[-1] in choices else ""
+
+    def expect(self, token: str) -> None:
+        if not self.take(token):
+            raise self.unreadable()
+
+    def sum(self) -> _Term:
+        self.depth += 1
+        if self.depth > limits.NESTING:
+            raise InputError(f"a number may nest at most {limits.NESTING} brackets")
+        value = self.product()
+        while sign := self.take("+", "-"):
+            value = self.combine(value, sign, self.product())
+        self.depth -= 1
+        return value
+
+    def product(self) -> _Term:
+        value = self.power()
+        while operator := self.take("*", "/"):
+            value = self.combine(value, operator, self.power())
+        return value
+
+    def power(self) -> _Term:
+        negative = self.take("+", "-") == "-"
+        value = base = self.atom()
+        if self.take("**", "^"):
+            inverse = self.take("-")
+            value = ONE
+            for bit in f"{self.whole():b}":
+                value = self.combine(value, "*", value)
+                value = self.combine(value, "*", base) if bit == "1" else value
+            value = self.combine(ONE, "/", value) if inverse else value
+        return -value if negative else value
+
+    def whole(self) -> int:
+        token = self.tokens[-1]
+        if not re.fullmatch("[0-9]{1,4}", token) or int(token) > limits.EXPONENT:
+            raise InputError(f"in {quoted(self.text)}, expected a whole number up to {limits.EXPONENT}")
+        return int(self.tokens.pop())
+
+    def atom(self) -> _Term:
+        if re.fullmatch(_DECIMAL, self.tokens[-1]):
+            return _read_decimal(self.tokens.pop())
+        if self.in_polynomial and self.take("x"):
+            return fmpq_poly([0, 1])
+        function = "" if self.in_polynomial else self.take("sqrt", "CRootOf")
+        self.expect("(")
+        outside, self.in_polynomial = self.in_polynomial, self.in_polynomial or function == "CRootOf"
+        value = self.sum()
+        self.in_polynomial = outside
+        if function == "sqrt":
+            if not isinstance(value, fmpq):
+                raise InputError(f"in {quoted(self.text)}, sqrt takes a rational; write nested roots with CRootOf")
+            value = square_root(value)
+        elif function:
+            self.expect(",")
+            if not isinstance(value, fmpq_poly):
+                raise self.unreadable()
+            value = real_root(value, self.whole())
+        self.expect(")")
+        return value
+
+    def combine(self, left: _Term, operator: str, right: _Term) -> _Term:
+        if operator == "/":
+            if isinstance(right, fmpq_poly):
+                raise self.unreadable()
+            if isinstance(right, Algebraic) and right.field.degree * bit_size(right.polynomial) > self.most_bits:
+                raise self.too_large()
+            right = 1 / right
+        elif operator == "-":
+            right = -right
+        # Polynomials and algebraic numbers never meet: no root is allowed inside CRootOf.
+        value: _Term = left + right if operator in "+-" else left * right  # type: ignore[operator]
+        polynomial = value.polynomial if isinstance(value, Algebraic) else fmpq_poly(value)
+        if bit_size(polynomial) > self.most_bits or polynomial.degree() > limits.FIELD_DEGREE:
+            raise self.too_large()
+        return value
+
+    def too_large(self) -> InputError:
+        return InputError(
+            f"{quoted(self.text)} works out far longer than it is written, or above degree {limits.FIELD_DEGREE}"
+        )
+
+
+def _read_decimal(token: str) -> fmpq:
+    mantissa, _, exponent = token.lower().partition("e")
+    whole, _, fraction = mantissa.partition(".")
+    if len(whole) + len(fraction) > limits.DIGITS:
+        raise InputError(f"a number may have at most {limits.DIGITS} digits")
+    if len(exponent) > 10 or abs(int(exponent or 0)) > limits.EXPONENT:
+        raise InputError(f"the exponent of {quoted(token)} is beyond the limit of {limits.EXPONENT}")
+    return fmpq(fmpz(whole + fraction)) * fmpq(10) ** (int(exponent or 0) - len(fraction))

@@ -1,0 +1,137 @@
+"""From the search's cuts to those of a certificate: only the ones that a bound rests on, rounded, in the game's units.
+
+Today's facets usually prove each other in one contracting cycle, and then the history that found them is not needed.
+A facet that does not contract is proved as it was found, from the cuts that came before it.
+"""
+
+from collections.abc import Iterable
+from math import ceil, log2
+
+import numpy as np
+from flint import fmpq
+
+from exactvsi.arithmetic.numbers import Number
+from exactvsi.checker.certificate import Bound, Cut, Evidence, Vector
+from exactvsi.search.derivations import Derivations, Term
+from exactvsi.search.driver import Search
+from exactvsi.search.engine import Engine
+from exactvsi.search.stage import Precision
+from exactvsi.search.store import CUTS, MULTIPLIERS
+from exactvsi.search.tables import ScaledGame
+
+
+def in_game_units(scaled: ScaledGame, cut: Cut) -> Cut:
+    direction = unscaled(scaled, cut.direction)
+    return cut._replace(
+        direction=direction,
+        offset=sum((entry * scaled.origin[k] for k, entry in direction.items()), cut.offset),
+        multipliers={row: multiplier / scaled.unit[row[0]] for row, multiplier in cut.multipliers.items()},
+        threats={key: {k: w * scaled.unit[key[0]] for k, w in cites.items()} for key, cites in cut.threats.items()},
+    )
+
+
+def unscaled(scaled: ScaledGame, direction: Vector) -> dict[int, Number]:
+    return {coordinate: entry / scaled.unit[coordinate] for coordinate, entry in direction.items()}
+
+
+class RoundedCuts:
+    """Cite cuts first, then take `cuts()`. They are numbered from `first`, and ranked below `top_rank`."""
+
+    def __init__(self, engine: Engine, precision: Precision, first: int = 0) -> None:
+        self.engine, self.precision, self.first = engine, precision, first
+        self.cycle = cycle = engine.cycle(precision)
+        self.lifts = cycle.lifts(precision.padding / 2)
+        self.position = {cut: k for k, cut in enumerate(cycle.cuts.tolist()) if self.lifts[k] > 0}
+        self.top_rank = int(engine.store.used[CUTS]) + 1
+        self.numbers: dict[tuple[int, bool], int] = {}  # by cut, and whether it is proved as it was found
+        self.order: list[tuple[int, bool]] = []
+        multipliers = engine.store.multipliers.value[: engine.store.used[MULTIPLIERS]]
+        largest = max(multipliers.max(initial=1), cycle.derivations.share.max(initial=1))
+        # Rounding must cost less than the padding, and leave the contraction intact.
+        self.bits = ceil(log2(max(256 * largest / precision.padding, 1e3 * cycle.weights.max(initial=1))))
+        self.scale, self.denominator = 2.0**self.bits, 2**self.bits
+
+    def exact(self, value: float) -> fmpq:
+        return fmpq(round(value * self.scale), self.denominator)
+
+    def cite(self, cut: int, *, past: bool = False) -> int:
+        key = (cut, past or cut not in self.position)
+        if key not in self.numbers:
+            self.numbers[key] = self.first + len(self.order)
+            self.order.append(key)
+        return self.numbers[key]
+
+    def direction(self, cut: int) -> dict[int, float]:
+        """By coordinate."""
+        cuts, metas = self.engine.store.cuts, self.engine.metas
+        coordinates = metas.coordinate[cuts.meta[cut], : metas.dimension[cuts.meta[cut]]].tolist()
+        return {coordinate: entry for coordinate, entry in zip(coordinates, cuts.direction[cut].tolist()) if entry}
+
+    def multipliers(self, cut: int) -> dict[tuple[int, int, int], float]:
+        store, agents = self.engine.store, self.engine.scaled.game.stages[self.state(cut)].deviators
+        own = slice(first := store.cuts.first_multiplier[cut], first + store.cuts.multiplier_count[cut])
+        rows, values = store.multipliers.row[own].tolist(), store.multipliers.value[own].tolist()
+        return {(agents[mover], told, played): value for (mover, told, played), value in zip(rows, values)}
+
+    def state(self, cut: int) -> int:
+        return int(self.engine.metas.state[self.engine.store.cuts.meta[cut]])
+
+    def cuts(self) -> list[Cut]:
+        written: list[Cut] = []
+        while batch := self.order[len(written) : len(written) + 2000]:
+            old = [cut for cut, past in batch if past]
+            history = self.engine.derivations(self.precision, np.array(old, np.int32), past=True)
+            positions = iter(range(len(old)))
+            for cut, past in batch:
+                derivations, position = (
+                    (history, next(positions)) if past else (self.cycle.derivations, self.position[cut])
+                )
+                written.append(in_game_units(self.engine.scaled, self._write(cut, past, derivations, position)))
+        return written
+
+    def citations(
+        self, terms: Iterable[Term], *, past: bool = False
+    ) -> tuple[dict[int, dict[int, Number]], dict[tuple[int, int], dict[int, Number]]]:
+        """One line's citations for continuation values, by next state, and for threats, by agent and next state."""
+        continuation: dict[int, dict[int, Number]] = {}
+        threats: dict[tuple[int, int], dict[int, Number]] = {}
+        for cut, share, _, state, agent in terms:
+            if weight := self.exact(share):
+                cites = threats.setdefault((agent, state), {}) if agent else continuation.setdefault(state, {})
+                cites[self.cite(cut, past=past)] = weight
+        return continuation, threats
+
+    def _write(self, cut: int, past: bool, derivations: Derivations, position: int) -> Cut:
+        cuts, continuation, threats = self.engine.store.cuts, [], {}
+        for _, terms in derivations.lines(position):
+            by_state, by_agent = self.citations(terms, past=past)
+            continuation.append(by_state)
+            threats.update(by_agent)
+        return Cut(
+            state=self.state(cut),
+            direction={coordinate: self.exact(entry) for coordinate, entry in self.direction(cut).items()},
+            offset=self.exact(cuts.offset[cut] + (0.0 if past else self.lifts[position])),
+            multipliers={row: self.exact(value) for row, value in self.multipliers(cut).items()},
+            continuation=continuation,
+            threats=threats,
+            rank=int(cuts.rank[cut]) if past else self.top_rank - 1,
+            weight=fmpq(round(256 * (cuts.weight[cut] if past else self.cycle.weights[position])), 256),
+        )
+
+
+def goal_direction(search: Search) -> dict[int, Number]:
+    """The objective as a direction in the game's units."""
+    return {k: entry * search.plan.unit for k, entry in unscaled(search.scaled, search.plan.direction).items()}
+
+
+def outer_evidence(search: Search) -> Evidence:
+    """Cuts that bound the objective, or with pinned players every facet of the roots' sets."""
+    engine, rounded = search.engine, RoundedCuts(search.engine, search.precision)
+    if not search.pinned:
+        shares = engine.goal_shares(search.root_metas[0])
+        cites = {rounded.cite(cut): rounded.exact(share) * search.plan.unit for cut, share in shares.items()}
+        bounds = [Bound(search.scaled.game.start, goal_direction(search), cites)]
+        return Evidence(box=search.box(), cuts=rounded.cuts(), bounds=bounds)
+    numbers = [rounded.cite(cut) for cut in engine.facets(engine.living(search.root_metas)).tolist()]
+    cuts = rounded.cuts()
+    return Evidence(box=search.box(), cuts=cuts, bounds=[Bound.of(cuts, number) for number in numbers])

@@ -1,1 +1,0 @@
-"""What a policy is worth, and what the best deviation plan makes of it. Untrusted: the checker replays the result."""

@@ -1,1 +1,0 @@
-"""From a float search to exact answers: guess what is tight, solve for it exactly, and let the checker judge."""

@@ -1,0 +1,137 @@
+"""Games from Python: payoff arrays, or a function that says what each joint action does."""
+
+from collections.abc import Callable, Mapping, Sequence
+from itertools import product
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from exactvsi.arithmetic.numbers import NumberLike
+from exactvsi.errors import InputError, quoted, within
+from exactvsi.formats.game_json import game_from_dict
+from exactvsi.formats.json_text import mapping, sequence
+from exactvsi.model.game import PRINCIPAL, Game, Stage, require_names
+from exactvsi.model.outcomes import common_discount, exact_outcome, joint_actions, require_size, with_ending
+
+Actions = Mapping[str, Sequence[str]]
+Step = Callable[[str, dict[str, str]], tuple[Mapping[str, NumberLike], str | Mapping[str, NumberLike]]]
+
+
+def game_from_function(
+    step: Step, actions: Mapping[str, Actions | None], *, agents: Sequence[str], discount: NumberLike
+) -> Game:
+    """`actions[state]` lists each mover's actions, or is None where the game ends. The first state is the start.
+
+    `step(state, play)` returns the rewards by player, and the next state or a distribution over states.
+
+    >>> def step(state, play):
+    ...     return ({"A": 1}, "on") if play["A"] == "stay" else ({"A": 3}, "off")
+    >>> game_from_function(step, {"on": {"A": ["stay", "quit"]}, "off": None}, agents=["A"], discount=0.9)
+    <Game: 1 agent, 2 states, discount 9/10>
+    """
+    size = 0
+    for state, movers in mapping(actions).items():
+        with within(f"actions at {quoted(state)}"):
+            size += joint_actions(len(sequence(names)) for names in mapping({} if movers is None else movers).values())
+    require_size(size)
+    states: dict[str, Any] = {}
+    for state, movers in actions.items():
+        states[state] = {}
+        if movers is not None:
+            outcomes = []
+            for choice in product(*movers.values()):
+                play = dict(zip(movers, choice))
+                result = step(state, dict(play))
+                if not isinstance(result, tuple | list) or len(result) != 2:
+                    raise InputError(f"expected (rewards, next), found {quoted(result)}", f"step({state!r}, {play})")
+                outcomes.append({"play": play, "rewards": result[0], "next": result[1]})
+            states[state] = {"actions": movers, "outcomes": outcomes}
+    return game_from_dict({"discount": discount, "agents": agents, "states": states})
+
+
+def game_from_arrays(
+    rewards: Sequence[ArrayLike] | NDArray[Any],
+    transitions: Sequence[ArrayLike] | NDArray[Any],
+    *,
+    discount: NumberLike | Sequence[NumberLike] | NDArray[Any],
+    players: Sequence[str] | None = None,
+    states: Sequence[str] | None = None,
+    actions: Sequence[Sequence[str]] | None = None,
+) -> Game:
+    """`rewards[s][i, a_1, ..., a_n]` pays player i, and `transitions[s][a_1, ..., a_n, t]` is the chance of state t.
+
+    These are sGameSolver's arrays: shapes may differ by state, the game ends with any chance left over, and `discount`
+    may be given once for each player. A player named `principal` is the principal. `actions[i]` names i's actions.
+    """
+    paid, moved = _by_state(rewards, "rewards"), _by_state(transitions, "transitions")
+    if not paid or len(paid) != len(moved):
+        raise InputError(f"there are rewards for {len(paid)} states and transitions for {len(moved)}")
+    names = _names(players, max(paid[0].ndim - 1, 0), "players", "P")
+    labels = _names(states, len(paid), "states", "s")
+    if actions is not None and len(actions) != len(names):
+        raise InputError(f"expected a list for each of {len(names)} players, found {len(actions)}", "actions")
+    with within("discount"):
+        factor = common_discount(np.array(discount, dtype=object).flat)
+    require_size(sum(joint_actions(table.shape[1:]) for table in paid))
+    agents = tuple(name for name in names if name != PRINCIPAL)
+    numbers = [(PRINCIPAL, *agents).index(name) for name in names]
+    axes = sorted(range(len(names)), key=numbers.__getitem__)  # a Stage lists the principal first
+    stages = []
+    for label, reward, transition in zip(labels, paid, moved):
+        with within(f"state {quoted(label)}"):
+            if reward.shape[:1] != (len(names),) or reward.ndim != len(names) + 1:
+                raise InputError(f"rewards have shape {reward.shape}; expected (players, actions of each player...)")
+            if transition.shape != (wanted := (*reward.shape[1:], len(labels))):
+                raise InputError(f"transitions have shape {transition.shape}; expected {wanted}")
+            menus = {
+                numbers[k]: _names(None if actions is None else actions[k], wanted[k], "actions", "a") for k in axes
+            }
+            payoffs = np.moveaxis(reward, 0, -1).transpose(*axes, -1).reshape(-1, len(names))
+            chances = transition.transpose(*axes, -1).reshape(-1, len(labels))
+            outcomes = []
+            for play, amounts, row in zip(product(*menus.values()), payoffs, chances):
+                with within(f"actions {quoted(play)}"):
+                    continuation = {int(target): row[target] for target in np.flatnonzero(row != 0)}
+                    outcomes.append(exact_outcome(dict(zip(numbers, amounts)), continuation, len(labels)))
+            stages.append(Stage(label, menus, tuple(outcomes)))
+    return Game(agents, with_ending(stages), factor)
+
+
+def repeated_game(
+    payoffs: ArrayLike,
+    *,
+    discount: NumberLike,
+    players: Sequence[str] | None = None,
+    actions: Sequence[Sequence[str]] | None = None,
+) -> Game:
+    """One stage game for ever. `payoffs[i][a_1, ..., a_n]` pays player i, so a bimatrix game is `[A, B]`.
+
+    >>> repeated_game([[[9, 1], [10, 3]], [[9, 10], [1, 3]]], discount="3/4", players=["Row", "Col"])
+    <Game: 2 agents, 1 state, discount 3/4>
+    """
+    table = _array(payoffs, "payoffs")
+    stay = np.ones((*table.shape[1:], 1), dtype=int)
+    return game_from_arrays([table], [stay], discount=discount, players=players, states=["play"], actions=actions)
+
+
+def _by_state(tables: Sequence[ArrayLike] | NDArray[Any], place: str) -> list[NDArray[Any]]:
+    if not (isinstance(tables, list | tuple) or (isinstance(tables, np.ndarray) and tables.ndim)):
+        raise InputError(f"expected an array for each state, found {quoted(tables)}", place)
+    return [_array(table, place) for table in tables]
+
+
+def _array(table: ArrayLike, place: str) -> NDArray[Any]:
+    try:
+        # Object arrays keep large integers and fractions exact.
+        return np.asarray(table) if isinstance(table, np.ndarray) else np.array(table, dtype=object)
+    except ValueError:
+        raise InputError("the array is not rectangular", place) from None
+
+
+def _names(given: Sequence[str] | None, count: int, place: str, prefix: str) -> tuple[str, ...]:
+    names = tuple(f"{prefix}{position}" for position in range(1, count + 1)) if given is None else tuple(given)
+    if isinstance(given, str) or len(names) != count:
+        raise InputError(f"expected {count} names, found {quoted(given)}", place)
+    require_names(names, place)
+    return tuple(map(str, names))

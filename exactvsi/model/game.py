@@ -1,0 +1,206 @@
+"""A discounted stochastic game with a principal (player 0) and agents (players 1 to n).
+
+Each state lists only the players who move there, and each outcome only the players it pays, so nothing grows
+with the number of idle agents. Players, states, actions and joint actions are indices; names are for files.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from math import prod
+from typing import NamedTuple
+
+from flint import fmpq
+
+from exactvsi.arithmetic.numbers import ONE, ZERO, NumberLike, rational
+from exactvsi.errors import InputError, quoted, unknown, within
+from exactvsi.showable import Showable
+
+PRINCIPAL = "principal"
+
+
+class Outcome(NamedTuple):
+    """What a joint action pays, by player, and the chance of each next state. Zeros are left out of both."""
+
+    rewards: Mapping[int, fmpq]
+    next: Mapping[int, fmpq]
+
+
+class Deviation(NamedTuple):
+    """`agent` is told `told` but plays `played`, which turns the joint action into `joint`."""
+
+    agent: int
+    told: int
+    played: int
+    joint: int
+
+
+@dataclass(frozen=True)
+class Stage:
+    """One state. `actions` is keyed by the movers in order, and `outcomes` by joint action, the last mover fastest."""
+
+    name: str
+    actions: Mapping[int, tuple[str, ...]]
+    outcomes: tuple[Outcome, ...]
+
+    @staticmethod
+    def end(name: str, index: int) -> Stage:
+        """The state that ends the game: it pays nothing and leads to itself."""
+        return Stage(name, {}, (Outcome({}, {index: ONE}),))
+
+    @cached_property
+    def strides(self) -> dict[int, int]:
+        """How far the joint action's index moves when a player takes their next action."""
+        strides, stride = {}, len(self.outcomes)
+        for player, names in self.actions.items():
+            stride //= len(names)
+            strides[player] = stride
+        return strides
+
+    @cached_property
+    def deviators(self) -> tuple[int, ...]:
+        """The agents who have a choice here."""
+        return tuple(player for player, names in self.actions.items() if player and len(names) > 1)
+
+    @cached_property
+    def successors(self) -> tuple[int, ...]:
+        return tuple(sorted({state for outcome in self.outcomes for state in outcome.next}))
+
+    def action(self, joint: int, player: int) -> int:
+        return joint // self.strides[player] % len(self.actions[player])
+
+    def joint(self, choices: Mapping[int, int]) -> int:
+        """The joint action with these actions by player. A mover who is left out takes their first."""
+        return sum(self.strides[player] * action for player, action in choices.items())
+
+    def swap(self, joint: int, player: int, action: int) -> int:
+        return joint + (action - self.action(joint, player)) * self.strides[player]
+
+    def deviations(self, joint: int) -> Iterator[Deviation]:
+        for agent in self.deviators:
+            told = self.action(joint, agent)
+            for played in range(len(self.actions[agent])):
+                if played != told:
+                    yield Deviation(agent, told, played, joint + (played - told) * self.strides[agent])
+
+
+@dataclass(frozen=True, repr=False)
+class Game(Showable):
+    """Build one with `load_game`, `game_from_dict`, `game_from_arrays`, `game_from_function` or `repeated_game`."""
+
+    agents: tuple[str, ...]
+    stages: tuple[Stage, ...]
+    discount: fmpq
+    start: int = 0
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.discount < 1:
+            raise InputError(f"must be at least 0 and below 1, not {self.discount}", "discount")
+        if PRINCIPAL in self.agents:
+            raise InputError(f"the name {PRINCIPAL!r} is reserved for player 0", "agents")
+        require_names(self.agents, "agents", allow_none=True)
+        require_names(self.states, "states")
+        if not 0 <= self.start < len(self.stages):
+            raise InputError(f"there is no state number {self.start}", "start")
+        for stage in self.stages:
+            with within(f"state {quoted(stage.name)}"):
+                self._validate(stage)
+
+    def _validate(self, stage: Stage) -> None:
+        players, states = range(len(self.players)), range(len(self.stages))
+        if list(stage.actions) != sorted(stage.actions) or any(player not in players for player in stage.actions):
+            raise InputError("the movers must be players of the game, in order")
+        for player, names in stage.actions.items():
+            require_names(names, f"actions of {quoted(self.players[player])}")
+        if len(stage.outcomes) != prod(map(len, stage.actions.values())):
+            raise InputError("there must be one outcome for each joint action")
+        for outcome in {id(outcome): outcome for outcome in stage.outcomes}.values():
+            if not all(player in players and reward for player, reward in outcome.rewards.items()):
+                raise InputError("rewards must be non-zero and go to players of the game")
+            if not all(state in states and chance > 0 for state, chance in outcome.next.items()):
+                raise InputError("transitions must have positive chances and lead to states of the game")
+            if (total := sum(outcome.next.values(), ZERO)) != 1:
+                raise InputError(f"the chances of the next states sum to {total}, not 1")
+
+    @cached_property
+    def players(self) -> tuple[str, ...]:
+        return (PRINCIPAL, *self.agents)
+
+    @cached_property
+    def states(self) -> tuple[str, ...]:
+        return tuple(stage.name for stage in self.stages)
+
+    @cached_property
+    def endings(self) -> frozenset[int]:
+        """The states at which the game is over."""
+        return frozenset(k for k, stage in enumerate(self.stages) if stage == Stage.end(stage.name, k))
+
+    @cached_property
+    def pays_principal(self) -> bool:
+        return any(0 in outcome.rewards for stage in self.stages for outcome in stage.outcomes)
+
+    @cached_property
+    def _player_numbers(self) -> dict[str, int]:
+        return numbering(self.players)
+
+    @cached_property
+    def _state_numbers(self) -> dict[str, int]:
+        return numbering(self.states)
+
+    def player_index(self, name: object) -> int:
+        return look_up("player", name, self._player_numbers)
+
+    def state_index(self, name: object) -> int:
+        return look_up("state", name, self._state_numbers)
+
+    def play(self, state: int, joint: int) -> dict[str, str]:
+        """A joint action by name."""
+        stage = self.stages[state]
+        return {self.players[player]: names[stage.action(joint, player)] for player, names in stage.actions.items()}
+
+    def with_discount(self, discount: NumberLike) -> Game:
+        with within("discount"):
+            exact = rational(discount)
+        return replace(self, discount=exact)
+
+    def with_start(self, state: str) -> Game:
+        return replace(self, start=self.state_index(state))
+
+    def averaged(self) -> Game:
+        """The game with rewards times 1 - discount, whose values are this game's average payoffs."""
+
+        def scaled(outcome: Outcome) -> Outcome:
+            return Outcome({player: r * (1 - self.discount) for player, r in outcome.rewards.items()}, outcome.next)
+
+        return replace(self, stages=tuple(replace(s, outcomes=tuple(map(scaled, s.outcomes))) for s in self.stages))
+
+    def __repr__(self) -> str:
+        sizes = {"agent": len(self.agents), "state": len(self.stages)}
+        counts = ", ".join(f"{size} {noun}{'s' * (size != 1)}" for noun, size in sizes.items())
+        return f"<Game: {counts}, discount {self.discount}>"
+
+
+def numbering(names: Sequence[str]) -> dict[str, int]:
+    return {name: index for index, name in enumerate(names)}
+
+
+def look_up(kind: str, name: object, numbers: Mapping[str, int]) -> int:
+    if not isinstance(name, str) or name not in numbers:
+        raise unknown(kind, name, numbers)
+    return numbers[name]
+
+
+def require_names(names: Sequence[object], place: str, *, allow_none: bool = False) -> None:
+    if not names and not allow_none:
+        raise InputError("there must be at least one", place)
+    seen = set()
+    for name in names:
+        if not isinstance(name, str) or not name:
+            raise InputError(f"a name must be non-empty text, not {quoted(name)}", place)
+        if any("\ud800" <= character <= "\udfff" for character in name):
+            raise InputError(f"the name {quoted(name)} holds half of a Unicode surrogate pair", place)
+        if name in seen:
+            raise InputError(f"the name {quoted(name)} is repeated", place)
+        seen.add(name)

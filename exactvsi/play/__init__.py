@@ -1,1 +1,0 @@
-"""Understanding a policy: what it recommends, how play unfolds, and how it reads in words."""

@@ -1,0 +1,114 @@
+"""The most telling profitable deviation from a policy: as evidence for the checker, and in names for people."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from exactvsi.arithmetic.numbers import ONE, ZERO, Number, describe
+from exactvsi.checker.certificate import Evidence, ProfitablePlan
+from exactvsi.checker.claims import Tolerance
+from exactvsi.model.policy import HistoryStep, Policy
+from exactvsi.policies.values import improved_plan, options
+
+
+@dataclass(frozen=True)
+class Refutation:
+    """After `history`, at `node`, `agent` is told `recommendation` and gains at least `gain` by playing `action`.
+
+    `plan` holds the agent's later deviations: by node, the action played for each action told. The recommendation
+    and action are None if the agent has no choice at this node and gains only later.
+    """
+
+    agent: str
+    history: tuple[HistoryStep, ...]
+    state: str
+    node: str
+    recommendation: str | None
+    action: str | None
+    gain: Number
+    conditional_gain: Number
+    plan: Mapping[str, Mapping[str, str]] = field(repr=False)
+
+
+def profitable_plan(policy: Policy, evidence: Evidence, tolerance: Tolerance) -> ProfitablePlan | None:
+    """The greatest gain above delta that the tables show, at a node where the agent has a choice if there is one."""
+    best: tuple[tuple[bool, Number, bool], ProfitablePlan] | None = None
+    for agent, responses in evidence.responses.items():
+        choices = {index: options(policy, index, {agent: ONE}, agent) for index in policy.reached}
+        plan = improved_plan(choices, responses, {})
+        for index, by_told in choices.items() if plan else ():
+            for told, by_played in by_told.items():
+                played = plan.get(index, {}).get(told, told)
+                gain = by_played[played].at(responses) - by_played[told].at(evidence.values[agent])
+                if tolerance.conditional:
+                    gain /= _chance(policy, index, agent, told)
+                merit = (len(by_played) > 1, gain, played != told)
+                if gain > tolerance.delta and (best is None or merit > best[0]):
+                    best = merit, ProfitablePlan(agent, index, told, plan, responses)
+    return None if best is None else best[1]
+
+
+def _chance(policy: Policy, index: int, agent: int, told: int) -> Number:
+    node = policy.nodes[index]
+    stage = policy.game.stages[node.state]
+    if agent not in stage.deviators:
+        return ONE
+    return sum((move.probability for move in node.moves if stage.action(move.joint, agent) == told), ZERO)
+
+
+def refutation(policy: Policy, deviation: ProfitablePlan, gain: Number, conditional_gain: Number) -> Refutation:
+    game, agent, node = policy.game, deviation.agent, policy.nodes[deviation.node]
+
+    def names(index: int) -> tuple[str, ...]:
+        return game.stages[policy.nodes[index].state].actions[agent]
+
+    history, index = [], deviation.node
+    while (arrival := policy.reached[index]) is not None:
+        index, step = arrival
+        state = policy.nodes[index].state
+        history.append(
+            HistoryStep(game.states[state], game.play(state, step.move.joint), game.play(state, step.played))
+        )
+    chooses = agent in game.stages[node.state].deviators
+    played = deviation.plan.get(deviation.node, {}).get(deviation.told, deviation.told)
+    return Refutation(
+        agent=game.players[agent],
+        history=tuple(reversed(history)),
+        state=game.states[node.state],
+        node=node.name,
+        recommendation=names(deviation.node)[deviation.told] if chooses else None,
+        action=names(deviation.node)[played] if chooses else None,
+        gain=gain,
+        conditional_gain=conditional_gain,
+        plan={
+            policy.nodes[index].name: {names(index)[told]: names(index)[action] for told, action in actions.items()}
+            for index, actions in deviation.plan.items()
+        },
+    )
+
+
+def deviation_in_words(found: Refutation) -> str:
+    steps = [
+        f"at {step.state}, {_play(step.told) or 'nobody moves'}"
+        + ("" if step.played == step.told else f" is recommended but {_play(step.played)} is played")
+        for step in found.history
+    ]
+    when = f"After the history [{'; '.join(steps)}]" if steps else "At the start"
+    if found.recommendation is None:
+        what = "has no choice yet"
+    elif found.action == found.recommendation:
+        what = f"is told {found.recommendation} and obeys for now"
+    else:
+        what = f"is told {found.recommendation} but plays {found.action}"
+    rules = [f"{b} when told {a} at node {node}" for node, actions in found.plan.items() for a, b in actions.items()]
+    plan = "; ".join(rules[:4]) + (f"; and {len(rules) - 4} more" if len(rules) > 4 else "")
+    gain = describe(found.gain, up=False)
+    if found.conditional_gain != found.gain:
+        gain += f", or {describe(found.conditional_gain, up=False)} conditional on that recommendation,"
+    return (
+        f"{when}, at state {found.state} (node {found.node}), {found.agent} {what}, and gains at least "
+        f"{gain} by this plan: play {plan}; otherwise obey."
+    )
+
+
+def _play(actions: Mapping[str, str]) -> str:
+    return ", ".join(f"{player}={action}" for player, action in actions.items())

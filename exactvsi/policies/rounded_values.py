@@ -1,0 +1,51 @@
+"""Evidence about a policy too large to solve for exactly: values found in floats, which the checker then bounds."""
+
+import numpy as np
+
+from exactvsi.checker.certificate import Evidence
+from exactvsi.model.objective import Objective
+from exactvsi.model.policy import Policy
+from exactvsi.search.policy_values import FlatPolicy, assess
+from exactvsi.search.tables import ScaledGame
+
+BITS = 52
+
+
+def rounded_evidence(policy: Policy, objective: Objective) -> Evidence:
+    scaled = ScaledGame(policy.game, objective)
+    reached = list(policy.reached)
+    flat, everywhere = _flatten(policy, scaled), np.arange(len(reached), dtype=np.int32)
+    values, responses = {}, {}
+    for coordinate in range(1, scaled.coordinates):
+        found = assess(scaled, flat, coordinate, everywhere, accuracy=0.0)
+        values[coordinate] = dict(zip(reached, scaled.values(coordinate, found.values, BITS)))
+        if coordinate in scaled.tables.deviator[flat.state]:
+            responses[coordinate] = dict(zip(reached, scaled.values(coordinate, found.responses, BITS)))
+    return Evidence(policy=policy, values=values, responses=responses)
+
+
+def _flatten(policy: Policy, scaled: ScaledGame) -> FlatPolicy:
+    game, tables = policy.game, scaled.tables
+    position = {None: -1} | {index: k for k, index in enumerate(policy.reached)}
+    nodes = [policy.nodes[index] for index in policy.reached]
+    moves = [(node, move) for node in nodes for move in node.moves]
+    continuation = np.full((len(moves), np.diff(tables.first_edge).max()), -1, np.int32)
+    for row, (node, move) in enumerate(moves):
+        for edge, state in enumerate(game.stages[node.state].outcomes[move.joint].next):
+            continuation[row, edge] = position[policy.following(node, move, None, state)]
+    kinds: dict[str, int] = {}  # nodes with the same punishments of their own share a table
+    punisher = np.array([kinds.setdefault(repr(dict(node.punish)), len(kinds)) for node in nodes], np.int32)
+    punish = np.full((len(kinds), scaled.coordinates, len(game.stages)), -1, np.int32)
+    for node, table in zip(nodes, punisher):
+        for move, _, agent, state in policy.steps(node):
+            if agent is not None:
+                punish[table, agent, state] = position[policy.following(node, move, agent, state)]
+    return FlatPolicy(
+        state=np.array([node.state for node in nodes], np.int32),
+        first_move=np.cumsum([0, *(len(node.moves) for node in nodes)], dtype=np.int32),
+        chance=np.array([float(move.probability) for _, move in moves]),
+        joint=np.array([tables.first_joint[node.state] + move.joint for node, move in moves], np.int32),
+        continuation=continuation,
+        punisher=punisher,
+        punish=punish,
+    )

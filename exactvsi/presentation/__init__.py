@@ -1,0 +1,1 @@
+"""Commands, pictures, explanations and notebook output."""

@@ -1,0 +1,116 @@
+"""The entry point. It imports only the command that is asked for, so that `--help` is instant."""
+
+import argparse
+import gc
+import json
+import os
+import re
+import sys
+import traceback
+import warnings
+from collections.abc import Sequence
+from importlib import import_module
+from typing import NoReturn
+
+from exactvsi import __version__
+from exactvsi.errors import InputError, Notice
+from exactvsi.presentation.cli.report import Exit, Report
+
+COMMANDS = {
+    "solve": "find the best correlated equilibrium, with proved bounds",
+    "verify": "prove or refute a claim about a game or a policy",
+    "check": "replay a certificate without any solver",
+    "sets": "find every state's set of equilibrium values",
+    "threshold": "bracket the discount factor at which a claim starts to hold",
+    "lemmas": "test every statement of the paper in exact arithmetic",
+    "generate": "write one of the paper's games, a classic game or a random one",
+    "policy": "ask what a policy recommends, simulate it, or have it explained",
+    "plot": "draw value sets, the iteration, the bracket, the optimum by discount, or a policy",
+    "convert": "write a game as JSON, a table (.csv, .xlsx) or a Gambit file",
+}
+EXITS = "exit status: 0 solved, proved or valid; 1 refuted or invalid; 2 bad input; 3 undecided or stopped early"
+
+
+def run() -> NoReturn:
+    # The matrices here are tiny, and idle BLAS threads would only slow the start.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(100_000)  # certificates are millions of small objects with no cycles among them
+    try:
+        status = main(sys.argv[1:])
+        sys.stdout.flush()
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        status = 141
+    except Exception:
+        traceback.print_exc()
+        print("exactvsi: this is a fault in the program, not a verdict", file=sys.stderr)
+        status = Exit.FAULT
+    sys.exit(int(status))
+
+
+def main(arguments: Sequence[str]) -> int:
+    parser = argparse.ArgumentParser(
+        prog="exactvsi", description="Correlated equilibria of stochastic games, with exact proofs.", epilog=EXITS
+    )
+    parser.add_argument("--version", action="version", version=f"exactvsi {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name, summary in COMMANDS.items():
+        command = commands.add_parser(name, help=summary, description=summary, epilog=EXITS)
+        if list(arguments[:1]) == [name]:
+            module = import_module(f"exactvsi.presentation.cli.{name}")
+            module.configure(command)
+            command.add_argument("--json", action="store_true", help="print one JSON object")
+            command.set_defaults(execute=module.execute)
+    args = parser.parse_args(_attach_negative_numbers(arguments))
+    try:
+        report = _execute(args)
+    except InputError as error:
+        print(f"exactvsi: {_printable(str(error))}", file=sys.stderr)
+        report = Report(Exit.BAD_INPUT, {"error": {"file": error.file, "place": error.place, "cause": error.cause}}, "")
+    except KeyboardInterrupt:
+        print("exactvsi: interrupted", file=sys.stderr)
+        return Exit.INTERRUPTED
+    if args.json:
+        print(json.dumps(report.data, default=_exact))
+    elif report.text:
+        print(_printable(report.text))
+    return report.exit
+
+
+def _execute(args: argparse.Namespace) -> Report:
+    shown: set[str] = set()
+
+    def show(message: Warning | str, *place: object, **more: object) -> None:
+        if (text := str(message)) not in shown:
+            shown.add(text)
+            print(f"notice: {_printable(text)}", file=sys.stderr)
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", Notice)
+        warnings.showwarning = show
+        report: Report = args.execute(args)
+    return report
+
+
+def _attach_negative_numbers(arguments: Sequence[str]) -> list[str]:
+    """argparse would take the `-1/2` of `--at-most -1/2` for an option."""
+    joined: list[str] = []
+    for argument in arguments:
+        if joined and re.fullmatch("--[a-z-]+", joined[-1]) and re.match(r"-(\d|\.|\(|sqrt|CRootOf)", argument):
+            joined[-1] += f"={argument}"
+        else:
+            joined.append(argument)
+    return joined
+
+
+def _exact(value: object) -> str:
+    from exactvsi.arithmetic.numbers import exact_text, number
+
+    return exact_text(number(value))
+
+
+def _printable(text: str) -> str:
+    """Names come from strangers' files: keep their control codes from the terminal, whatever its encoding."""
+    text = re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", lambda code: repr(code[0])[1:-1], text)
+    encoding = sys.stdout.encoding or "utf-8"
+    return text.encode(encoding, "backslashreplace").decode(encoding)

@@ -1,0 +1,87 @@
+"""The options that commands share, and what they do."""
+
+import os
+import sys
+from argparse import ArgumentParser, Namespace
+from dataclasses import replace
+
+from exactvsi.checker.certificate import Certificate
+from exactvsi.errors import InputError, within
+from exactvsi.formats.certificate_json import save_certificate
+from exactvsi.formats.examples import example, example_names
+from exactvsi.formats.files import require_writable
+from exactvsi.formats.games import load_game
+from exactvsi.model.game import Game
+from exactvsi.progress import Progress
+
+
+def add_game_options(parser: ArgumentParser) -> None:
+    parser.add_argument("game", metavar="GAME", help=f"a game file, or an example: {', '.join(example_names())}")
+    group = parser.add_argument_group("the game")
+    group.add_argument("--discount", metavar="G", help="use this discount factor")
+    group.add_argument("--state", help="start at this state")
+    group.add_argument("--maximize", metavar="WHAT", help="principal, welfare, an agent, or weights like Row=2,Col=-1")
+    group.add_argument("--average", action="store_true", help="read and print values times 1 - discount")
+    group.add_argument("--time-limit", type=float, metavar="SECONDS", help="then stop with what is proved so far")
+
+
+def add_slack_option(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--slack",
+        choices=["unscaled", "conditional"],
+        default="unscaled",
+        help="conditional: delta bounds the gain divided by the recommendation's probability",
+    )
+
+
+def read_game_file(args: Namespace) -> Game:
+    """The game with `--discount` and `--state` applied, in its own units."""
+    if not os.path.exists(args.game) and args.game in example_names():
+        game = example(args.game)
+        game = game if args.discount is None else game.with_discount(args.discount)
+    else:
+        game = load_game(args.game, discount=args.discount)
+    with within("--state"):
+        return game if args.state is None else game.with_start(args.state)
+
+
+def read_game(args: Namespace) -> Game:
+    game = read_game_file(args)
+    return game.averaged() if args.average else game
+
+
+def require_outputs(outputs: list[str | None], inputs: list[str | None]) -> None:
+    """Refuse, before any work, an output that cannot be written or that would replace another file in use."""
+    used = {os.path.realpath(path) for path in inputs if path and os.path.isfile(path)}
+    for path in outputs:
+        if path is not None:
+            require_writable(path)
+            if os.path.realpath(path) in used:
+                raise InputError("this output would overwrite another file of the same command", file=path)
+            used.add(os.path.realpath(path))
+
+
+def write_certificate(args: Namespace, certificate: Certificate | None, path: str | None) -> None:
+    if path and certificate is not None:
+        overrides = tuple(name for name in ("discount", "state", "average") if getattr(args, name))
+        save_certificate(replace(certificate, overrides=overrides), path)
+
+
+def setting(game: Game, objective: str | None, average: bool) -> str:
+    """The line that says what the numbers below it are about."""
+    parts = [] if objective is None else [f"objective {objective}"]
+    parts += [f"discount {game.discount}", f"start {game.states[game.start]}"]
+    return ", ".join([*parts, "average payoffs" if average else "discounted sums"])
+
+
+class BracketPrinter:
+    """Shows the narrowing bracket on standard error, once a run has lasted a while."""
+
+    def __init__(self) -> None:
+        self.due = 2.0
+
+    def __call__(self, progress: Progress) -> None:
+        if progress.seconds >= self.due:
+            self.due = progress.seconds + max(1.0, progress.seconds / 10)
+            policy = "" if progress.value is None else f", value {progress.value:.8g}, slack {progress.slack:.2g}"
+            print(f"{progress.seconds:6.1f} s  unproved so far: upper {progress.upper:.8g}{policy}", file=sys.stderr)

@@ -1,0 +1,109 @@
+"""`exactvsi policy`"""
+
+from argparse import ArgumentParser, Namespace
+from typing import Any
+
+import exactvsi
+from exactvsi.arithmetic.numbers import ZERO
+from exactvsi.errors import InputError, quoted
+from exactvsi.model.objective import Objective
+from exactvsi.model.policy import Policy
+from exactvsi.presentation.cli.options import add_game_options, read_game, require_outputs
+from exactvsi.presentation.cli.report import Exit, Report
+from exactvsi.presentation.words import counted, listed, readable
+
+GOES_WITH = {"at": "history", "seed": "simulate", "deviate": "simulate", "from_round": "deviate", "limit": "explain"}
+
+
+def configure(parser: ArgumentParser) -> None:
+    add_game_options(parser)
+    parser.add_argument("policy", metavar="POLICY", help="a policy file")
+    questions = parser.add_argument_group("the question (default: what is recommended at the start)")
+    question = questions.add_mutually_exclusive_group().add_argument
+    question(
+        "--history",
+        nargs="*",
+        action="extend",
+        metavar="STEP",
+        help="what is recommended after these steps, such as C,C or 'play: Row=C,Col=C but Row=D'",
+    )
+    question("--simulate", type=int, metavar="ROUNDS", help="play so many rounds")
+    question("--explain", action="store_true", default=None, help="say what is played and how agents are punished")
+    question("--merge", metavar="OUT", help="write the policy with its equivalent nodes merged")
+    detail = parser.add_argument_group("its details").add_argument
+    detail("--at", metavar="STATE", help="the state that the history reaches, if chance decides it")
+    detail("--seed", type=int, metavar="N", help="of the simulation (default: 0)")
+    detail("--deviate", metavar="AGENT=ACTION", help="in the simulation, play this once against the recommendation")
+    detail("--from-round", type=int, metavar="N", help="deviate at the first chance from this round on (default: 1)")
+    detail("--limit", type=int, metavar="N", help="the most entries in each list of the explanation (default: 8)")
+
+
+def execute(args: Namespace) -> Report:
+    for detail, question in GOES_WITH.items():
+        if getattr(args, detail) is not None and getattr(args, question) is None:
+            raise InputError(f"--{detail.replace('_', '-')} goes with --{question} only")
+    game = read_game(args)
+    objective = Objective.of(game, args.maximize)
+    require_outputs([args.merge], [args.game, args.policy])
+    policy = exactvsi.load_policy(args.policy, game)
+    if args.simulate is not None:
+        return _simulate(policy, objective, args)
+    if args.explain:
+        return _explain(policy, args)
+    if args.merge is not None:
+        return _merge(policy, args.merge)
+    return _recommend(policy, args.history or [], args.at)
+
+
+def _given(args: Namespace, *names: str) -> dict[str, Any]:
+    return {name: value for name in names if (value := getattr(args, name)) is not None}
+
+
+def _recommend(policy: Policy, history: list[str], state: str | None) -> Report:
+    found = exactvsi.recommendation(policy, history, state)
+    distribution = [{"prob": probability, "play": play} for play, probability in found.distribution]
+    when = f"After {counted(len(history), 'step')}" if history else "At the start"
+    lines = [f"{when}, at state {found.state}, {'the policy recommends:' if distribution else 'the game is over.'}"]
+    for play, probability in found.distribution:
+        lines.append(f"  {listed(play) or 'nothing, as nobody moves,'} with probability {readable(probability)}")
+    data = {"state": found.state, "ended": not distribution, "distribution": distribution, "nodes": found.nodes}
+    return Report(Exit.OK, data, "\n".join(lines))
+
+
+def _simulate(policy: Policy, objective: Objective, args: Namespace) -> Report:
+    options = _given(args, "seed", "from_round")
+    if args.deviate is not None:
+        agent, sign, action = args.deviate.partition("=")
+        if not sign:
+            raise InputError(f"expected AGENT=ACTION, found {quoted(args.deviate)}", "--deviate")
+        options["deviate"] = agent.strip(), action.strip()
+    run, players = exactvsi.simulate(policy, args.simulate, **options), policy.game.players
+    total = sum((weight * run.totals.get(players[player], ZERO) for player, weight in objective.weights.items()), ZERO)
+    lines = []
+    for number, step in enumerate(run.rounds, 1):
+        changed = {player: action for player, action in step.played.items() if action != step.told[player]}
+        play = (listed(step.told) or "nobody moves") + f" but {listed(changed)}" * bool(changed)
+        paid = listed({player: readable(reward) for player, reward in step.rewards.items()}) or "nothing"
+        lines.append(f"{number:4}  {step.state}: {play}  (node {step.node}; pays {paid})")
+    lines.append(f"{'The game is over' if run.ended else 'Play goes on'} at state {run.state}.")
+    totals = ", ".join(f"{player} {readable(value)}" for player, value in run.totals.items() if value) or "all 0"
+    lines.append(f"Discounted totals of this run: {totals}. Objective {objective.name}: {readable(total)}.")
+    data = {**vars(run), "rounds": [vars(step) for step in run.rounds], "objective": objective.name, "total": total}
+    return Report(Exit.OK, data, "\n".join(lines))
+
+
+def _explain(policy: Policy, args: Namespace) -> Report:
+    found = exactvsi.explain(policy, **_given(args, "limit"))
+    data = {**_sizes(policy, found.policy), "path": found.path, "punishments": found.punishments, "text": found.text}
+    return Report(Exit.OK, data, found.text)
+
+
+def _merge(policy: Policy, path: str) -> Report:
+    small = exactvsi.merged(policy)
+    exactvsi.save_policy(small, path)
+    text = f"Wrote {path}: {counted(len(small.nodes), 'node')}, from {len(policy.nodes):,}."
+    return Report(Exit.OK, {**_sizes(policy, small), "output": path}, text)
+
+
+def _sizes(policy: Policy, small: Policy) -> dict[str, int]:
+    return {"nodes": len(policy.nodes), "merged_nodes": len(small.nodes)}

@@ -1,0 +1,84 @@
+"""`exactvsi solve`"""
+
+from argparse import ArgumentParser, Namespace
+from typing import Any
+
+import exactvsi
+from exactvsi.arithmetic.algebraic import Algebraic, polynomial_text
+from exactvsi.arithmetic.numbers import describe
+from exactvsi.errors import notify
+from exactvsi.presentation.cli.options import (
+    BracketPrinter,
+    add_game_options,
+    add_slack_option,
+    read_game,
+    require_outputs,
+    setting,
+    write_certificate,
+)
+from exactvsi.presentation.cli.report import Exit, Report
+from exactvsi.questions.results import Solution
+
+
+def configure(parser: ArgumentParser) -> None:
+    add_game_options(parser)
+    parser.add_argument("--epsilon", metavar="E", help="greatest gap to the optimum (default: 1/1000 of its range)")
+    parser.add_argument("--delta", metavar="D", help="greatest slack; 0 asks for an exact CE (default: as epsilon)")
+    add_slack_option(parser)
+    parser.add_argument("--policy", metavar="OUT", help="write the policy here")
+    parser.add_argument("--certificate", metavar="OUT", help="write the certificate here; .gz compresses it")
+    parser.add_argument("--method", choices=["cuts", "grid", "turn-based"], default="cuts", help="default: cuts")
+    parser.add_argument("--seed", type=int, default=0, help="of the search's tie-breaking (default: 0)")
+
+
+def execute(args: Namespace) -> Report:
+    game = read_game(args)
+    require_outputs([args.policy, args.certificate], [args.game])
+    result = exactvsi.solve(
+        game,
+        epsilon=args.epsilon,
+        delta=args.delta,
+        maximize=args.maximize,
+        slack=args.slack,
+        method=args.method,
+        time_limit=args.time_limit,
+        seed=args.seed,
+        progress=BracketPrinter(),
+    )
+    write_certificate(args, result.certificate, args.certificate)
+    if args.policy and result.policy is not None:
+        exactvsi.save_policy(result.policy, args.policy)
+    elif args.policy:
+        notify(f"there is no policy yet, so {args.policy} was not written")
+    data: dict[str, Any] = {
+        name: getattr(result, name)
+        for name in ("status", "upper", "value", "slack", "conditional_slack", "objective", "reason")
+    }
+    data["nodes"] = None if result.policy is None else len(result.policy.nodes)
+    lines = [f"{result.status} ({setting(game, result.objective, args.average)})", *_figures(result)]
+    if isinstance(result.upper, Algebraic) and result.upper == result.value:
+        data["minimal_polynomial"] = polynomial_text(result.upper.minimal_polynomial())
+        lines.append(f"  minimal polynomial  {data['minimal_polynomial']}")
+    lines += [f"Stopped because {result.reason}."] if result.reason else []
+    return Report(Exit.OK if result.status == "solved" else Exit.UNDECIDED, data, "\n".join(lines))
+
+
+def _figures(result: Solution) -> list[str]:
+    upper = describe(result.upper, up=True, digits=(digits := _digits(result)))
+    lines = [f"  upper  {upper}: no exact CE is worth more"]
+    if result.policy is None or result.value is None or result.slack is None or result.conditional_slack is None:
+        return lines
+    size = len(result.policy.nodes)
+    value = describe(result.value, up=False, digits=digits)
+    lines.append(f"  value  {value}: a policy of {size} node{'s' * (size != 1)} is worth at least this")
+    if result.slack == 0:
+        return [*lines, "  slack  0: the policy is an exact CE"]
+    slack, conditional = (describe(x, up=True, digits=3) for x in (result.slack, result.conditional_slack))
+    return [*lines, f"  slack  {slack}: no deviation plan gains more (conditional slack {conditional})"]
+
+
+def _digits(result: Solution) -> int:
+    """Enough that rounding does not visibly widen the bracket."""
+    if result.value is None or result.value == result.upper:
+        return 8
+    return min(max(8, len(str((result.upper / (result.upper - result.value)).floor())) + 2), 40)

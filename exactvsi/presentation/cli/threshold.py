@@ -1,0 +1,43 @@
+"""`exactvsi threshold`"""
+
+from argparse import ArgumentParser, Namespace
+from typing import Any
+
+import exactvsi
+from exactvsi.arithmetic.numbers import describe
+from exactvsi.presentation.cli.options import add_game_options, read_game_file, require_outputs, write_certificate
+from exactvsi.presentation.cli.report import Exit, Report
+from exactvsi.presentation.cli.verify import add_claim_options, read_claim
+
+
+def configure(parser: ArgumentParser) -> None:
+    add_game_options(parser)
+    add_claim_options(parser)
+    parser.add_argument("--between", nargs=2, default=["0", "0.999"], metavar=("G0", "G1"), help="default: 0 0.999")
+    parser.add_argument("--width", default="1e-6", metavar="W", help="of the bracket (default: 1e-6)")
+    parser.add_argument("--certificates", nargs=2, metavar=("LOW", "HIGH"), help="write each end's certificate here")
+
+
+def execute(args: Namespace) -> Report:
+    args.discount = args.discount or args.between[0]  # any will do, for a file that has none
+    game, paths = read_game_file(args), args.certificates or [None, None]
+    require_outputs(paths, [args.game, args.policy])
+    options = {name: getattr(args, name) for name in ("average", "between", "width", "time_limit")}
+    result = exactvsi.threshold(game, **read_claim(game, args), **options)
+    data: dict[str, Any] = {"status": result.status, "monotone": result.monotone, "reason": result.reason}
+    lines = [f"{result.status} ({'average payoffs' if args.average else 'discounted sums'})"]
+    for name, probe, path in zip(("low", "high"), (result.low, result.high), paths):
+        data[name], data[f"verdict_at_{name}"] = (probe.discount, probe.verdict.verdict) if probe else (None, None)
+        if probe is not None:
+            write_certificate(args, probe.verdict.certificate, path)
+            lines.append(
+                f"  {probe.verdict.verdict:7} at discount {describe(probe.discount, up=name == 'high', digits=10)}"
+            )
+    if result.high is not None:
+        lines.append(
+            "The claim is monotone in the discount, so this is its only crossing."
+            if result.monotone
+            else "This is one crossing. Monotonicity is known only for exact CEs of one state, with --average."
+        )
+    lines += [f"Stopped because {result.reason}."] if result.reason else []
+    return Report(Exit.OK if result.status == "solved" else Exit.UNDECIDED, data, "\n".join(lines))

@@ -1,0 +1,78 @@
+"""`exactvsi verify`"""
+
+from argparse import ArgumentParser, Namespace
+from dataclasses import asdict
+from typing import Any
+
+import exactvsi
+from exactvsi.errors import InputError
+from exactvsi.model.game import Game
+from exactvsi.presentation.cli.options import (
+    BracketPrinter,
+    add_game_options,
+    add_slack_option,
+    read_game,
+    require_outputs,
+    setting,
+    write_certificate,
+)
+from exactvsi.presentation.cli.report import Exit, Report
+from exactvsi.questions.verification import verify
+
+EXITS = {"proved": Exit.OK, "refuted": Exit.REFUTED, "undecided": Exit.UNDECIDED}
+
+
+def add_claim_options(parser: ArgumentParser) -> None:
+    claim = parser.add_argument_group("the claim")
+    claim.add_argument("--at-most", metavar="X", help="no delta-CE is worth more than X")
+    claim.add_argument("--at-least", metavar="X", help="some delta-CE, or the given policy, is worth at least X")
+    claim.add_argument("--inducible", metavar="Row=5,Col=5", help="some delta-CE comes within epsilon of these values")
+    claim.add_argument("--policy", metavar="FILE", help="this policy is a delta-CE")
+    claim.add_argument("--epsilon", metavar="E", help="with --inducible (default: 0)")
+    claim.add_argument("--delta", metavar="D", default="0", help="default: 0")
+    add_slack_option(parser)
+
+
+def configure(parser: ArgumentParser) -> None:
+    add_game_options(parser)
+    add_claim_options(parser)
+    sets = parser.add_argument_group("or a claim about value sets")
+    sets.add_argument("--sets", metavar="FILE", help="these sets V contain Phi(V), and are within xi of it")
+    sets.add_argument("--xi", metavar="X", help="with --sets (default: 0)")
+    parser.add_argument("--certificate", metavar="OUT", help="write the proof or refutation here; .gz compresses it")
+
+
+def execute(args: Namespace) -> Report:
+    game = read_game(args)
+    require_outputs([args.certificate], [args.game, args.policy, args.sets])
+    if args.sets is not None or args.xi is not None:
+        return _compare_sets(game, args)
+    verdict = verify(game, args.time_limit, **read_claim(game, args), progress=BracketPrinter())
+    write_certificate(args, verdict.certificate, args.certificate)
+    data: dict[str, Any] = {"verdict": verdict.verdict, "reason": verdict.reason, "objective": verdict.objective}
+    for name in ("upper", "value", "slack", "conditional_slack"):
+        if (figure := getattr(verdict, name)) is not None:
+            data[name] = figure
+    if verdict.deviation is not None:
+        data["deviation"] = asdict(verdict.deviation)
+    heading = setting(game, None if args.inducible else verdict.objective, args.average)
+    return Report(EXITS[verdict.verdict], data, f"{verdict.verdict} ({heading})\n{verdict.reason}")
+
+
+def _compare_sets(game: Game, args: Namespace) -> Report:
+    others = (args.at_most, args.at_least, args.inducible, args.policy, args.epsilon)
+    if args.sets is None or any(other is not None for other in others) or args.delta != "0":
+        raise InputError("--xi goes with --sets, and --sets with no other claim, --epsilon or --delta")
+    verdict = exactvsi.verify_sets(game, args.sets, "0" if args.xi is None else args.xi, time_limit=args.time_limit)
+    write_certificate(args, verdict.certificate, args.certificate)
+    data = {name: getattr(verdict, name) for name in ("verdict", "reason", "distance", "epsilon", "delta")}
+    for name in ("image_in_sets", "sets_near_image"):
+        data[name] = (inclusion := getattr(verdict, name)) and inclusion._asdict()
+    heading = f"{verdict.verdict} ({setting(game, None, args.average)})"
+    return Report(EXITS[verdict.verdict], data, f"{heading}\n{verdict.reason}")
+
+
+def read_claim(game: Game, args: Namespace) -> dict[str, Any]:
+    names = ("at_most", "at_least", "inducible", "epsilon", "delta", "maximize", "slack")
+    policy = None if args.policy is None else exactvsi.load_policy(args.policy, game)
+    return {"policy": policy, **{name: getattr(args, name) for name in names}}

@@ -1,0 +1,148 @@
+"""A policy in words: what is played while all obey, and how each agent is punished."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from exactvsi.arithmetic.numbers import ZERO, Number
+from exactvsi.model.arguments import whole
+from exactvsi.model.policy import Move, Policy
+from exactvsi.policies.merging import merged
+from exactvsi.presentation.words import counted, listed, nearest, readable
+from exactvsi.presentation.worth import worth_of_nodes
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """`text`, which `str` gives too, describes the merged `policy`.
+
+    `path` names the nodes that obedient play reaches, and `punishments` those that follow each agent's deviations.
+    """
+
+    text: str = field(repr=False)
+    policy: Policy
+    path: tuple[str, ...]
+    punishments: Mapping[str, tuple[str, ...]]
+
+    def __str__(self) -> str:
+        return self.text
+
+
+def explain(policy: Policy, *, limit: int = 8) -> Explanation:
+    """Describe the policy with its equivalent nodes merged. No list in the text has more than `limit` entries.
+
+    >>> from exactvsi.constructions import cooperation
+    >>> print(explain(cooperation().policy))
+    The policy has 1 node.
+    Play starts at play. Values: Row 3, Col 3.
+    While all obey:
+      play: recommend Row=C, Col=C; then stay.
+    If Row deviates, the game ends.
+    If Col deviates, the game ends.
+    """
+    limit, small = whole("limit", limit, least=1), merged(policy)
+    path, punishments = _obedient_reach(small, small.start), _punishments(small)
+    shown = list(punishments)[:limit]
+    writer = _Writer(small, limit, [0] * small.game.pays_principal + shown)
+    size = f"The policy has {counted(len(policy.nodes), 'node')}"
+    if len(small.nodes) < len(policy.nodes):
+        size += f", or {len(small.nodes)} once equivalent nodes are merged and unreached ones dropped"
+    lines = [f"{size}.", writer.start(), *writer.section("While all obey:", path)]
+    lines += [writer.punishment(agent, punishments[agent]) for agent in shown]
+    if len(punishments) > limit:
+        lines.append(f"Not shown: {counted(len(punishments) - limit, 'more agent')}.")
+    first = [index for agent in shown for index in punishments[agent][: writer.most] if index is not None]
+    described = set(path[:limit])
+    later = [index for index in _obedient_reach(small, first) if index not in described]
+    lines += writer.section("After a deviation:", later)
+
+    def names(indices: Iterable[int | None]) -> tuple[str, ...]:
+        return tuple(small.nodes[index].name for index in indices if index is not None)
+
+    by_agent = {small.game.players[agent]: names(targets) for agent, targets in punishments.items()}
+    return Explanation("\n".join(lines), small, names(path), by_agent)
+
+
+def _obedient_reach(policy: Policy, roots: Iterable[int]) -> list[int]:
+    """A merged policy spells out every link in `next`."""
+    queue = list(dict.fromkeys(roots))
+    seen = set(queue)
+    for index in queue:
+        for move in policy.nodes[index].moves:
+            queue += [target for target in move.next.values() if target not in seen]
+            seen.update(move.next.values())
+    return queue
+
+
+def _punishments(policy: Policy) -> dict[int, list[int | None]]:
+    """For each agent who ever has a choice, the nodes that follow a deviation, nearest first; None is the end."""
+    targets: dict[int, dict[int | None, None]] = {}
+    for node in (policy.nodes[index] for index in policy.reached):
+        for move, _, agent, state in policy.steps(node):
+            if agent is not None:
+                targets.setdefault(agent, {})[policy.following(node, move, agent, state)] = None
+    return {agent: list(targets[agent]) for agent in sorted(targets)}
+
+
+class _Writer:
+    def __init__(self, policy: Policy, limit: int, players: Sequence[int]) -> None:
+        self.policy, self.game, self.limit = policy, policy.game, limit
+        self.most = (limit + 1) // 2  # options in one sentence
+        self.values, self.exact = worth_of_nodes(policy, players)
+
+    def start(self) -> str:
+        start = self.policy.start
+        if not start:
+            return "The game is over before it starts."
+        places = [self._name(index) + self._chance(chance, " with probability ") for index, chance in start.items()]
+        values = [
+            f"{self.game.players[player]} {self._value(sum((p * table[k] for k, p in start.items()), ZERO))}"
+            for player, table in self.values.items()
+        ]
+        return f"Play starts at {self._either(places)}." + f" Values: {', '.join(values)}." * bool(values)
+
+    def section(self, title: str, indices: Sequence[int]) -> list[str]:
+        lines = [title] if indices else []
+        for index in indices[: self.limit]:
+            moves = sorted(self.policy.nodes[index].moves, key=lambda move: -move.probability)
+            texts = [self._move(index, move) for move in moves[: self.limit]]
+            texts += [f"and {counted(len(moves) - self.limit, 'rarer move')}."] * (len(moves) > self.limit)
+            lines.append(f"  {self._name(index)}:" + (" " if len(moves) == 1 else "\n    ") + "\n    ".join(texts))
+        return lines + [f"  and {counted(len(indices) - self.limit, 'more node')}."] * (len(indices) > self.limit)
+
+    def punishment(self, agent: int, targets: Sequence[int | None]) -> str:
+        name, nodes = self.game.players[agent], [index for index in targets if index is not None]
+        if not nodes:
+            return f"If {name} deviates, the game ends."
+        places = [self._name(index) for index in nodes]
+        if agent in self.values:
+            for position, index in enumerate(nodes[: self.most + 1]):
+                places[position] += f", worth {self._value(self.values[agent][index])} to {name}"
+        ending = ", unless the game ends" * (None in targets)
+        return f"If {name} deviates, play moves to {self._either(places, '; or ')}{ending}."
+
+    def _move(self, index: int, move: Move) -> str:
+        state = self.policy.nodes[index].state
+        play = listed(self.game.play(state, move.joint))
+        targets = list(move.next.values())
+        continuation = "stay" if targets == [index] else f"go to {self._either([self._name(k) for k in targets])}"
+        if len(targets) < len(self.game.stages[state].outcomes[move.joint].next):
+            continuation = f"{continuation}, unless the game ends" if targets else "the game ends"
+        what = f"recommend {play}" if play else "nobody moves"
+        chance = self._chance(move.probability, "with probability ", ", ")
+        return f"{chance}{what}; then {continuation}."
+
+    def _name(self, index: int) -> str:
+        node = self.policy.nodes[index]
+        state = self.game.states[node.state]
+        return node.name if node.name == state or len(self.game.stages) == 1 else f"{node.name} (state {state})"
+
+    def _either(self, options: Sequence[str], joint: str = " or ") -> str:
+        more = [f"one of {len(options) - self.most:,} more"] * (len(options) > self.most + 1)
+        return joint.join([*options[: self.most], *more] if more else options)
+
+    def _value(self, value: Number) -> str:
+        return readable(value) if self.exact else f"about {nearest(value)}"
+
+    @staticmethod
+    def _chance(chance: Number, before: str, after: str = "") -> str:
+        return "" if chance == 1 else f"{before}{readable(chance)}{after}"

@@ -1,0 +1,204 @@
+"""Games and results as HTML, for Jupyter. Whatever came from a user's file is escaped, and long tables are cut."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from functools import singledispatch
+from html import escape
+from itertools import islice
+
+from flint import fmpq
+
+from exactvsi.arithmetic.numbers import ZERO, Number, decimal, describe, exact_decimal, exact_text
+from exactvsi.model.game import Game, Outcome, Stage
+from exactvsi.model.policy import Node, Policy
+from exactvsi.presentation.words import counted, nearest
+from exactvsi.questions.results import Solution, Threshold, ValueSets, Verdict
+
+MOST_STATES, MOST_ROWS, MOST_ITEMS = 6, 16, 8
+_COLOURS = {"solved": "#009E73", "proved": "#009E73", "refuted": "#D55E00"}
+
+
+def shown(name: str, length: int = 60) -> str:
+    """A name of modest length, with its control codes spelt out."""
+    text = "".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in name[: length + 1])
+    return text if len(text) <= length else text[: length - 1] + "\N{HORIZONTAL ELLIPSIS}"
+
+
+def short_number(value: Number) -> str:
+    """The exact number if it is short, and otherwise a decimal that is marked as near it."""
+    exact = exact_text(value)
+    if isinstance(value, fmpq) and value.q > 99:
+        exact = min(exact_decimal(value) or exact, exact, key=len)
+    if len(exact) <= (11 if isinstance(value, fmpq) else 24):
+        return exact
+    return f"\N{ALMOST EQUAL TO} {nearest(value)}"
+
+
+def sets_caption(sets: ValueSets) -> str:
+    if sets.exact:
+        return "exact"
+    if sets.epsilon is None or sets.delta is None:
+        return "outer bounds only: the run stopped early"
+    epsilon, delta = (decimal(x, up=True, digits=2) for x in (sets.epsilon, sets.delta))
+    return f"outer bounds; each vertex is ({epsilon}, {delta})-inducible"
+
+
+@singledispatch
+def html(shown: object) -> str:
+    raise TypeError(f"there is no HTML for {shown!r}")
+
+
+@html.register
+def game_html(game: Game) -> str:
+    agents = f"agents {_listed(game.agents)}" if game.agents else "no agents"
+    heading = f"{agents}; discount {short_number(game.discount)}; start {shown(game.states[game.start])}"
+    live = [state for state in range(len(game.stages)) if state not in game.endings]
+    parts = [_line("Game", heading), *(_stage_html(game, state) for state in live[:MOST_STATES])]
+    parts += _more(len(live) - MOST_STATES, "states")
+    if game.endings:
+        parts.append(_line("", f"The game ends at {_listed([game.states[state] for state in sorted(game.endings)])}."))
+    return _block(parts)
+
+
+def _stage_html(game: Game, state: int) -> str:
+    stage = game.stages[state]
+    paid = sorted({player for outcome in stage.outcomes for player in outcome.rewards} | stage.actions.keys() - {0})
+    caption = f"state {shown(stage.name)}"
+    if len(stage.actions) == 2 and len(paid) <= 3 and max(map(len, stage.actions.values())) <= MOST_ITEMS:
+        return _matrix(game, stage, paid, caption)
+    rows = (
+        [_assigned(game.play(state, joint)), _assigned(_rewards(game, outcome)), _continuation(game, outcome)]
+        for joint, outcome in enumerate(stage.outcomes)
+    )
+    return _table(["play", "rewards", "next"], rows, len(stage.outcomes), caption)
+
+
+def _matrix(game: Game, stage: Stage, paid: Sequence[int], caption: str) -> str:
+    """Two movers make the familiar bimatrix."""
+
+    def cell(outcome: Outcome) -> str:
+        rewards = ", ".join(short_number(outcome.rewards.get(player, ZERO)) for player in paid)
+        return rewards if len(game.stages) == 1 else f"{rewards} \N{RIGHTWARDS ARROW} {_continuation(game, outcome)}"
+
+    (first, down), (second, across) = stage.actions.items()
+    rows = (
+        [shown(action), *(cell(stage.outcomes[stage.joint({first: i, second: j})]) for j in range(len(across)))]
+        for i, action in enumerate(down)
+    )
+    header = [f"{shown(game.players[first])} \\ {shown(game.players[second])}", *map(shown, across)]
+    return _table(header, rows, len(down), f"{caption}: rewards to {_listed([game.players[p] for p in paid])}")
+
+
+def _rewards(game: Game, outcome: Outcome) -> dict[str, str]:
+    return {game.players[player]: short_number(reward) for player, reward in outcome.rewards.items()}
+
+
+def _continuation(game: Game, outcome: Outcome) -> str:
+    if len(outcome.next) == 1:
+        return shown(game.states[next(iter(outcome.next))])
+    return _listed([f"{shown(game.states[state], 30)}: {short_number(p)}" for state, p in outcome.next.items()])
+
+
+@html.register
+def policy_html(policy: Policy) -> str:
+    game, nodes = policy.game, policy.nodes
+
+    def links(by_state: Mapping[int, int]) -> str:
+        return _listed([nodes[index].name for index in by_state.values()])
+
+    def rows(node: Node) -> Iterable[list[str]]:
+        punished: dict[str, dict[int, int]] = {}
+        for move, _, deviator, state in policy.steps(node):
+            if deviator is not None and (target := policy.following(node, move, deviator, state)) is not None:
+                punished.setdefault(game.players[deviator], {})[state] = target
+        deviations = _listed([f"{shown(agent, 20)}: {links(row)}" for agent, row in punished.items()], "; ")
+        for position, move in enumerate(node.moves):
+            states = game.stages[node.state].outcomes[move.joint].next
+            continuation = {s: k for s in states if (k := policy.following(node, move, None, s)) is not None}
+            name, state_name, after = ("", "", "") if position else (node.name, game.states[node.state], deviations)
+            play = _assigned(game.play(node.state, move.joint))
+            yield [
+                shown(name),
+                shown(state_name),
+                short_number(move.probability),
+                play,
+                links(continuation) or "ends",
+                after,
+            ]
+
+    start = [nodes[k].name + ("" if p == 1 else f" ({short_number(p)})") for k, p in policy.start.items()]
+    heading = f"{counted(len(nodes), 'node')}; start {_listed(start) or 'at the end'}"
+    header = ["node", "state", "chance", "recommends", "if all obey", "if an agent deviates"]
+    body = (row for index in policy.reached for row in rows(nodes[index]))
+    return _block([_line("Policy", heading), _table(header, body, sum(len(nodes[k].moves) for k in policy.reached))])
+
+
+@html.register
+def result_html(result: Solution | Verdict) -> str:
+    status = result.status if isinstance(result, Solution) else result.verdict
+    size = 0 if result.policy is None else len(result.policy.nodes)
+    policy = f"the policy ({counted(size, 'node')})"
+    bounded = "exact CE" if isinstance(result, Solution) else "equilibrium that the claim is about"
+    figures = (
+        ("upper", result.upper, True, f"no {bounded} is worth more"),
+        ("value", result.value, False, f"{policy} is worth at least this"),
+        ("slack", result.slack, True, "no deviation plan gains more"),
+        ("conditional slack", result.conditional_slack, True, "the same, given the recommendation"),
+    )
+    rows = [[name, describe(value, up=up), meaning] for name, value, up, meaning in figures if value is not None]
+    parts = [_line(status, f"objective {shown(result.objective)}")]
+    parts += [_line("", shown(line, 2000)) for line in result.reason.splitlines()[:MOST_ROWS]]
+    return _block([*parts, _table([], rows, len(rows))] if rows else parts)
+
+
+@html.register
+def sets_html(sets: ValueSets) -> str:
+    def vertices(points: Sequence[Sequence[Number]]) -> str:
+        listed = ", ".join(f"({', '.join(map(short_number, point))})" for point in points[:MOST_ITEMS])
+        return listed + (f", and {len(points) - MOST_ITEMS} more" if len(points) > MOST_ITEMS else "")
+
+    rows = ([shown(state), vertices(points)] for state, points in sets.sets.items())
+    table = _table(["state", f"vertices ({_listed(sets.coordinates)})"], rows, len(sets.sets))
+    return _block([_line(sets.status, f"value sets, {sets_caption(sets)}"), table])
+
+
+@html.register
+def threshold_html(result: Threshold) -> str:
+    probes = [probe for probe in (result.low, result.high) if probe is not None]
+    rows = [[exact_text(probe.discount), nearest(probe.discount), probe.verdict.verdict] for probe in probes]
+    crossing = "the claim's only crossing" if result.monotone else "one crossing; there may be others"
+    parts = [_line(result.status, "no change of verdict was found" if result.high is None else crossing)]
+    parts += [_line("", shown(result.reason, 2000))] * bool(result.reason)
+    return _block([*parts, _table(["discount", "about", "the claim is"], rows, len(rows))])
+
+
+def _listed(names: Sequence[str], separator: str = ", ") -> str:
+    rest = [f"and {len(names) - MOST_ITEMS} more"] * (len(names) > MOST_ITEMS)
+    return separator.join([*map(shown, names[:MOST_ITEMS]), *rest])
+
+
+def _assigned(values: Mapping[str, str]) -> str:
+    return _listed([f"{shown(name, 25)}={value}" for name, value in values.items()])
+
+
+def _line(label: str, text: str) -> str:
+    colour = f' style="color: {_COLOURS[label]}"' if label in _COLOURS else ""
+    return f"<p><b{colour}>{label}</b>: {escape(text)}</p>" if label else f"<p>{escape(text)}</p>"
+
+
+def _more(count: int, things: str) -> list[str]:
+    return [_line("", f"\N{HORIZONTAL ELLIPSIS} and {count:,} more {things}")] * (count > 0)
+
+
+def _table(header: Sequence[str], rows: Iterable[Sequence[str]], count: int, caption: str = "") -> str:
+    def row(cells: Sequence[str], tag: str) -> str:
+        return "<tr>" + "".join(f'<{tag} style="text-align: left">{escape(cell)}</{tag}>' for cell in cells) + "</tr>"
+
+    title = f'<caption style="caption-side: top; text-align: left">{escape(caption)}</caption>' if caption else ""
+    head = f"<thead>{row(header, 'th')}</thead>" if header else ""
+    body = "".join(row(cells, "td") for cells in islice(rows, MOST_ROWS))
+    return "".join([f"<table>{title}{head}<tbody>{body}</tbody></table>", *_more(count - MOST_ROWS, "rows")])
+
+
+def _block(parts: Iterable[str]) -> str:
+    """The classes keep MathJax, old and new, from typesetting names that hold dollar signs."""
+    return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'

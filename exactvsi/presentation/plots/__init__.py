@@ -1,0 +1,1 @@
+"""The pictures that `exactvsi.plots` offers."""

@@ -1,0 +1,75 @@
+"""Claims that bound the best value of a delta-CE."""
+
+from dataclasses import replace
+
+from exactvsi.arithmetic.numbers import Number, NumberLike, describe, number
+from exactvsi.checker.claims import AtLeast, AtMost
+from exactvsi.checker.statements import statement
+from exactvsi.errors import within
+from exactvsi.model.game import Game
+from exactvsi.model.objective import Objective, ObjectiveLike
+from exactvsi.progress import Deadline, Listener, Run
+from exactvsi.questions.bracket import Bracket
+from exactvsi.questions.conclusions import certified, shortened, shortened_slacks, tolerance_of
+from exactvsi.questions.results import Verdict
+
+
+def verify_at_most(
+    game: Game,
+    bound: NumberLike,
+    *,
+    delta: NumberLike = 0,
+    maximize: ObjectiveLike = None,
+    slack: str = "unscaled",
+    time_limit: float | None = None,
+    progress: Listener | None = None,
+) -> Verdict:
+    """Is no delta-CE worth more than `bound`?"""
+    run = Run(Deadline(time_limit), progress)
+    return _decide(AtMost, bound, Bracket(game, Objective.of(game, maximize), tolerance_of(delta, slack), run))
+
+
+def verify_at_least(
+    game: Game,
+    bound: NumberLike,
+    *,
+    delta: NumberLike = 0,
+    maximize: ObjectiveLike = None,
+    slack: str = "unscaled",
+    time_limit: float | None = None,
+    progress: Listener | None = None,
+) -> Verdict:
+    """Is some delta-CE worth at least `bound`?"""
+    run = Run(Deadline(time_limit), progress)
+    return _decide(AtLeast, bound, Bracket(game, Objective.of(game, maximize), tolerance_of(delta, slack), run))
+
+
+def _decide(kind: type[AtMost | AtLeast], given: NumberLike, bracket: Bracket) -> Verdict:
+    with within("the bound"):
+        bound = number(given)
+
+    def beats(value: Number | None) -> bool:
+        """Whether an equilibrium of this value settles the claim."""
+        return value is not None and (value > bound if kind is AtMost else value >= bound)
+
+    with bracket.run.deadline.catching_interrupt():
+        bracket.narrow(lambda value, upper: beats(value) or not beats(upper))
+    upper = shortened(bracket.upper, up=True, give=None if beats(bracket.upper) else (bound - bracket.upper) / 2)
+    found = Verdict("undecided", "", bracket.objective.name, upper=upper)
+    reach = f"at most {describe(upper, up=True, digits=12)}"
+    if (below := bracket.below) is not None:
+        value = shortened(below.value, up=False, give=(below.value - bound) / 2 if beats(below.value) else None)
+        plain, conditional = shortened_slacks(below, bracket.tolerance)
+        found = replace(found, policy=below.evidence.policy, value=value, slack=plain, conditional_slack=conditional)
+        reach = f"at least {describe(value, up=False, digits=12)} and {reach}"
+    reach = f"exactly {describe(upper, up=True)}" if upper == found.value else reach
+    witness = below if beats(bracket.value) else None if beats(bracket.upper) else bracket.above
+    if witness is None:
+        return replace(found, reason=f"The best value is {reach}. The search stopped because {bracket.reason}.")
+    claim = kind((witness is below) == (kind is AtLeast), bound, bracket.tolerance)
+    return replace(
+        found,
+        verdict="proved" if claim.holds else "refuted",
+        reason=f"{statement(bracket.game, claim)} The best value is {reach}.",
+        certificate=certified(witness, claim),
+    )

@@ -1,0 +1,80 @@
+"""The step from evidence to a result. Nothing leaves here that the checker has not confirmed."""
+
+from flint import fmpq
+
+from exactvsi.arithmetic.numbers import Number, NumberLike, decimal, number
+from exactvsi.checker import Replay
+from exactvsi.checker.certificate import Certificate
+from exactvsi.checker.claims import Claim, Optimum, Tolerance
+from exactvsi.checker.frame import Frame
+from exactvsi.errors import InputError, quoted, within
+from exactvsi.model.game import Game
+from exactvsi.model.objective import Objective
+from exactvsi.questions.results import Solution
+
+
+def nonnegative(value: NumberLike, name: str) -> Number:
+    with within(name):
+        if (exact := number(value)) < 0:
+            raise InputError(f"must not be negative, but is {quoted(exact)}")
+    return exact
+
+
+def default_epsilon(game: Game, objective: Objective | None = None) -> Number:
+    """1/1000 of the objective's range of values, or else of the widest range that any player has."""
+    frame = Frame(game, objective or Objective.of(game), {})
+    ranges = [max(high - low for low, high in frame.box(coordinate)) for coordinate in range(frame.objective + 1)]
+    return ((objective and ranges[-1]) or max(ranges[:-1])) / 1000
+
+
+def tolerance_of(delta: NumberLike, slack: str) -> Tolerance:
+    if slack not in ("unscaled", "conditional"):
+        raise InputError(f"expected 'unscaled' or 'conditional', found {quoted(slack)}", "slack")
+    return Tolerance(nonnegative(delta, "delta"), slack == "conditional")
+
+
+def certified(replay: Replay, claim: Claim) -> Certificate:
+    replay.confirm(claim)
+    return Certificate.about(replay.game, replay.objective, claim, replay.evidence)
+
+
+def shortened(value: Number, *, up: bool, give: Number | None = None) -> Number:
+    """A long fraction as a short decimal on the safe side, no further off than `give`."""
+    if isinstance(value, fmpq) and value.height_bits() > 40:
+        for digits in (12, 16, 24):
+            short = number(decimal(value, up=up, digits=digits))
+            if give is None or (short - value if up else value - short) <= give:
+                return short
+    return value
+
+
+def shortened_slacks(replay: Replay, tolerance: Tolerance) -> tuple[Number, Number]:
+    """The slack and the conditional slack, rounded up, but never past a delta that the policy meets."""
+    room = replay.room(tolerance)
+    plain, conditional = (shortened(slack, up=True, give=room if room >= 0 else None) for slack in replay.slacks)
+    return plain, conditional
+
+
+def solution(replay: Replay, epsilon: Number, tolerance: Tolerance, reason: str = "") -> Solution:
+    """The result of `solve` that the evidence supports. `reason` says why, should it fall short."""
+    claim, solved = Optimum(shortened(replay.upper(), up=True)), False
+    if replay.evidence.policy is not None:
+        spare, room = epsilon - (replay.upper() - replay.value), replay.room(tolerance)
+        solved = spare >= 0 and room >= 0
+        give = min(spare / 2, epsilon / 1000) if spare >= 0 else None
+        claim = Optimum(
+            shortened(replay.upper(), up=True, give=give),
+            shortened(replay.value, up=False, give=give),
+            *shortened_slacks(replay, tolerance),
+        )
+    return Solution(
+        status="solved" if solved else "stopped",
+        objective=replay.objective.name,
+        upper=claim.upper,
+        value=claim.value,
+        slack=claim.slack,
+        conditional_slack=claim.conditional_slack,
+        policy=replay.evidence.policy,
+        certificate=certified(replay, claim),
+        reason="" if solved else reason or "the proved bounds fall short of epsilon or delta",
+    )

@@ -1,0 +1,165 @@
+"""The paper's two methods from end to end (thm:main-alg and thm:main-alg-c-turn).
+
+Run Algorithm 1, take the objective's best point at the start, and unroll it by Algorithm 2. If each step errs by at
+most xi, the value is within xi / (1 - g) of the promise and no deviation plan gains more than twice that, conditional
+on its recommendation or not. Rounding the promises doubles the error, so the grid step is xi / 2. The turn-based method
+leaves half of xi to the players whom it stops tracking, so its step is xi / 4.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from decimal import Decimal
+
+from flint import fmpq
+
+from exactvsi.arithmetic.geometry.vectors import ONE, ZERO, Vector, dot, unit
+from exactvsi.arithmetic.numbers import Number, decimal, rational
+from exactvsi.checker import Replay
+from exactvsi.checker.certificate import Evidence
+from exactvsi.checker.claims import Tolerance
+from exactvsi.errors import InputError, within
+from exactvsi.model.game import Game
+from exactvsi.model.objective import Objective
+from exactvsi.model.policy import Policy
+from exactvsi.paper.grid import Grid, grid_step
+from exactvsi.paper.grid_proofs import FacetCuts
+from exactvsi.paper.meta_game import memory_length, meta_game
+from exactvsi.paper.normalization import Axis, natural_axes, normalize
+from exactvsi.paper.unrolling import Unrolling
+from exactvsi.paper.value_sets import Cylinder, everyone
+from exactvsi.policies.values import exact_evidence
+from exactvsi.progress import Deadline, Listener, Progress
+from exactvsi.questions.conclusions import solution
+from exactvsi.questions.results import Solution
+
+# Beyond these a run would take days. A grid line is a row of points along the last axis.
+MOST_GRID_LINES = 1_000_000
+MOST_COORDINATES = 5
+MOST_EXACT_NODES = 600  # evaluating a policy exactly is cubic in its size
+WAY_OUT = "use the default method (--method cuts), or a larger epsilon and delta"
+
+
+def solve_by_grid(
+    game: Game,
+    objective: Objective,
+    epsilon: Number,
+    delta: Number,
+    deadline: Deadline,
+    *,
+    conditional: bool = False,
+    progress: Listener | None = None,
+) -> Solution:
+    """An (epsilon, delta)-optimal CE by the grid map. An objective that the agents' values determine gets no axis."""
+    run = _Run(game, objective, epsilon, Tolerance(delta, conditional), deadline, progress)
+    tracked = everyone(game)[1:] if game.agents and 0 not in objective.weights else everyone(game)
+    xi, axes = run.resolution(tracks_objective=0 in tracked)
+    grid = Grid(normalize(game, axes), xi / 2, [tracked] * len(game.stages), run.poll)
+    return run.finish(grid, axes, range(len(game.stages)))
+
+
+def solve_by_turns(
+    game: Game,
+    objective: Objective,
+    epsilon: Number,
+    delta: Number,
+    deadline: Deadline,
+    *,
+    conditional: bool = False,
+    progress: Listener | None = None,
+) -> Solution:
+    """An (epsilon, delta)-optimal CE by the turn-based map on the lambda-memory meta-game."""
+    run = _Run(game, objective, epsilon, Tolerance(delta, conditional), deadline, progress)
+    xi, axes = run.resolution(tracks_objective=True)
+    try:
+        meta = meta_game(normalize(game, axes), memory_length(game.discount, xi), merge=True)
+    except InputError as error:
+        raise InputError(f"{error.cause}; {WAY_OUT}", "method") from None
+    return run.finish(Grid(meta.game, xi / 4, meta.tracked, run.poll), axes, meta.origins)
+
+
+class _Stopped(Exception):
+    pass
+
+
+class _Run:
+    def __init__(
+        self,
+        game: Game,
+        objective: Objective,
+        epsilon: Number,
+        tolerance: Tolerance,
+        deadline: Deadline,
+        progress: Listener | None,
+    ) -> None:
+        self.game, self.objective, self.tolerance = game, objective, tolerance
+        self.deadline, self.progress = deadline, progress
+        self.weights = tuple(objective.weights.get(player, ZERO) for player in everyone(game))
+        with within("method"):
+            self.epsilon, self.delta = rational(epsilon), rational(tolerance.delta)
+            if self.epsilon <= 0 or self.delta <= 0:
+                raise InputError("a grid needs a positive epsilon and delta; the default method (cuts) also takes 0")
+
+    def poll(self) -> None:
+        if self.deadline.passed:
+            raise _Stopped
+
+    def resolution(self, *, tracks_objective: bool) -> tuple[fmpq, list[Axis]]:
+        """xi, and axes so wide that xi / (1 - g) on each is exactly the error allowed in that coordinate."""
+        allowed = [self.epsilon] + [self.delta / 2] * len(self.game.agents)
+        for agent in () if tracks_objective else self.objective.weights:
+            allowed[agent] = min(allowed[agent], self.epsilon / sum(map(abs, self.weights), ZERO))
+        axes = natural_axes(self.game, self.weights)
+        shares = [error / axis.width for error, axis in zip(allowed, axes) if axis.width]
+        if not tracks_objective and axes[0].width:
+            del shares[0]
+        share = min(shares, default=ONE)
+        xi = grid_step(self.game.discount, share, 2 * share)
+        widths = [max(axis.width, (1 - self.game.discount) * error / xi) for error, axis in zip(allowed, axes)]
+        return xi, [replace(axis, width=width) for axis, width in zip(axes, widths)]
+
+    def finish(self, grid: Grid, axes: Sequence[Axis], origins: Sequence[int]) -> Solution:
+        _require_hope(grid)
+        start, direction = grid.game.start, self._direction(grid, axes)
+        iterates: list[list[Cylinder]] = []
+        policy = None
+        try:
+            for sets in grid.iterates():
+                iterates.append(sets)
+                best = sets[start].farthest(direction)
+                self._report(dot(direction, best) + dot(direction, [axis.center / axis.width for axis in axes]))
+            policy = Unrolling(grid, sets).policy(best, self.game, origins)
+        except _Stopped:
+            pass
+        upper = FacetCuts(self.game, axes, origins, grid, iterates).evidence(direction)
+        lower = Evidence() if policy is None else self._evaluate(policy)
+        replay = Replay(self.game, self.objective, replace(lower, cuts=upper.cuts, bounds=upper.bounds))
+        return solution(replay, self.epsilon, self.tolerance, self.deadline.reason if self.deadline.passed else "")
+
+    def _evaluate(self, policy: Policy) -> Evidence:
+        if len(policy.nodes) <= MOST_EXACT_NODES:
+            return exact_evidence(policy, self.objective, deadline=self.deadline)
+        from exactvsi.policies.rounded_values import rounded_evidence  # loads the compiler
+
+        return rounded_evidence(policy, self.objective)
+
+    def _direction(self, grid: Grid, axes: Sequence[Axis]) -> Vector:
+        """The objective, up to a constant, as a linear function on the tracked axes."""
+        if 0 in grid.players(grid.game.start):
+            return unit(len(axes), 0, axes[0].width)
+        return tuple(weight * axis.width for weight, axis in zip(self.weights, axes))
+
+    def _report(self, upper: fmpq) -> None:
+        if self.progress is not None:
+            self.progress(Progress(self.deadline.elapsed, float(decimal(upper, up=True)), None, None))
+
+
+def _require_hope(grid: Grid) -> None:
+    side = 1 / grid.step + 3
+    dimensions = [len(grid.players(state)) for state in range(len(grid.game.stages))]
+    if max(dimensions) > MOST_COORDINATES or sum(side ** (d - 1) for d in dimensions) > MOST_GRID_LINES:
+        points = Decimal(decimal(sum((side**d for d in dimensions), ZERO), up=False, digits=2))
+        raise InputError(
+            f"the grid is hopeless: it has {points:.1e} points ({decimal(side, up=False)} on each of up to "
+            f"{max(dimensions)} axes, at {len(dimensions)} states); {WAY_OUT}",
+            "method",
+        )

@@ -1,0 +1,147 @@
+"""A search taken to ever finer levels, and the evidence that can be drawn from it at each."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+from flint import fmpq
+
+from exactvsi.arithmetic.algebraic import Algebraic
+from exactvsi.arithmetic.numbers import Number, rational
+from exactvsi.bounds.rounded_cuts import outer_evidence
+from exactvsi.bounds.tight_cuts import exact_bounds
+from exactvsi.checker.certificate import Evidence
+from exactvsi.checker.claims import Tolerance
+from exactvsi.model.game import Game
+from exactvsi.model.objective import Objective
+from exactvsi.policies.margins import recognised, strict, thresholds
+from exactvsi.policies.trimming import Rooted
+from exactvsi.progress import Progress, Run, Stuck
+from exactvsi.search.driver import Search
+from exactvsi.search.tables import ScaledGame
+
+# Levels are errors as shares of the range of values.
+FIRST_LEVEL, EXACT_FROM, LAST_LEVEL = 1e-2, 2e-5, 1e-10
+MOST_NODES = 10_000  # beyond this, a finer level that nobody asked for by number is not worth its time
+
+
+class Refinement:
+    """As a context, it turns a search that gets stuck into a `reason`."""
+
+    def __init__(
+        self,
+        game: Game,
+        objective: Objective,
+        tolerance: Tolerance,
+        run: Run,
+        pinned: tuple[int, ...] = (),
+        roots: Sequence[int] | None = None,
+    ) -> None:
+        self.scaled, self.tolerance, self.run = ScaledGame(game, objective), tolerance, run
+        self.pinned, self.roots = pinned, roots
+        self.reason = "no exact structure was recognised, down to the finest accuracy of the search"
+        self.accuracy, self.target, self.nodes = LAST_LEVEL, 0.0, 0
+        self._share = 1.0  # of delta, that each incentive row of a policy may use
+
+    def __enter__(self) -> Refinement:
+        return self
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> bool:
+        if isinstance(error, Stuck):
+            self.reason = str(error)
+        return isinstance(error, Stuck)
+
+    def _new_search(self, tolerance: Tolerance, run: Run) -> Search:
+        accuracy = np.full(self.scaled.coordinates, self.accuracy * self.scaled.patience)
+        return Search(self.scaled, run, accuracy, tolerance=tolerance, pinned=self.pinned, roots=self.roots)
+
+    @cached_property
+    def search(self) -> Search:
+        return self._new_search(self.tolerance, self.run)
+
+    @property
+    def history(self) -> list[Progress]:
+        return self.search.history if "search" in vars(self) else []
+
+    def levels(self, enough: Number | None = None) -> Iterator[float]:
+        """Each level once the search has reached it. `enough` is an error, in the game's units, that would do."""
+        level, step = FIRST_LEVEL, 30
+        if enough:
+            self.target = max(self.scaled.scale(enough)[list(self.pinned) or -1].min() / 3, LAST_LEVEL)
+            # An exact structure, if there is one, shows long before a very fine target is reached.
+            level, step = min(5 * FIRST_LEVEL, max(self.target, EXACT_FROM / 2)), 6
+        if len(self.scaled.game.agents) > 4:
+            # Each agent fewer to track is worth more than digits.
+            self.accuracy = max((self.target or level) / step**3, LAST_LEVEL)
+        while True:
+            self.nodes = len(self.search.approach(level).meta)
+            yield level
+            if level <= self.accuracy:
+                return
+            if self.nodes > MOST_NODES and (not enough or level < self.target / step):
+                raise Stuck("no exact structure was recognised before the policy grew too large")
+            level = max(level / step, self.target if level > self.target else self.accuracy)
+
+    def is_near(self, value: Number, level: float) -> bool:
+        """Whether the search's upper bound might be converging to this value."""
+        return self.search.upper() - value < self.search.plan.unit * rational(30 * level / self.scaled.patience)
+
+    def outer_evidence(self) -> Evidence | None:
+        return outer_evidence(self.search) if "search" in vars(self) else None
+
+    def exact_bounds(self, level: float, known: Iterable[Number | None]) -> Iterator[Evidence]:
+        """Candidates for cuts that touch. They are sought first in the field of the numbers already `known`."""
+        if level <= EXACT_FROM and isinstance(self.tolerance.delta, fmpq):
+            hint = next((value for value in known if isinstance(value, Algebraic)), None)
+            tight = self.search.tightened()
+            for threshold in thresholds(level):
+                if (evidence := exact_bounds(tight, self.tolerance, threshold, hint)) is not None:
+                    yield evidence
+
+    def equilibria(self, level: float, coordinates: Collection[int], *, exact_values: bool) -> Iterator[Rooted]:
+        """Candidates for delta-CEs near the roots."""
+        search = self.search
+        if self.tolerance.delta:
+            yield from self._relaxed(level, coordinates)
+            if not exact_values:
+                return
+            search = self._strict
+        yield from self.recognised(level, coordinates, search)
+        yield from map(self._boxed, strict(search, level, coordinates, exact_values=exact_values))
+
+    def recognised(self, level: float, coordinates: Collection[int], search: Search | None = None) -> Iterator[Rooted]:
+        return map(self._boxed, recognised(search or self.search, level, coordinates))
+
+    def candidate(self, coordinates: Collection[int]) -> Rooted:
+        """The latest policy of the search, rounded."""
+        assert self.search.candidate is not None
+        return self._boxed(Rooted(self.search.candidate.evidence(coordinates), self.search.candidate.roots))
+
+    def _boxed(self, found: Rooted) -> Rooted:
+        return found._replace(evidence=replace(found.evidence, box=self.search.box()))
+
+    @cached_property
+    def _strict(self) -> Search:
+        return self._new_search(Tolerance(), self.run._replace(listener=None))
+
+    def _relaxed(self, level: float, coordinates: Collection[int]) -> Iterator[Rooted]:
+        """Gains at single steps add up along a plan, so each row gets the share of delta that the sum allows."""
+        delta, conditional = self.tolerance.delta, self.tolerance.conditional
+        allowed, quiet = self.scaled.scale(delta), self.run._replace(listener=None)
+        for _ in range(4):
+            search = self._new_search(Tolerance(delta * rational(self._share), conditional), quiet)
+            candidate = search.approach(min(level, allowed.min() / 20))
+            excess = max(
+                [1e-9, *(candidate.slack(agent, conditional) / allowed[agent] for agent in candidate.choosers)]
+            )
+            if excess < 1:
+                yield self._boxed(Rooted(candidate.evidence(coordinates), candidate.roots))
+            self._share, previous = (
+                min(self._share / excess * (1 - min(3 * level / allowed.min(), 0.1)), 1.0),
+                self._share,
+            )
+            if excess < 1 and self._share <= previous * 1.01:
+                return

@@ -1,0 +1,94 @@
+"""What `solve`, `verify_*`, `value_sets` and `threshold` return. Every number in them has passed the checker."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+from flint import fmpq
+
+from exactvsi.arithmetic.numbers import Number, Point
+from exactvsi.checker.certificate import Certificate
+from exactvsi.model.policy import Policy
+from exactvsi.policies.deviations import Refutation
+from exactvsi.progress import Progress
+from exactvsi.showable import Showable
+
+
+@dataclass(frozen=True)
+class Solution(Showable):
+    """No exact CE is worth more than `upper`. The policy is worth at least `value`, with at most `slack`.
+
+    `reason` says why a run stopped. `history` is the search's unproved bracket over time.
+    """
+
+    status: Literal["solved", "stopped"]
+    objective: str
+    upper: Number
+    value: Number | None
+    slack: Number | None
+    conditional_slack: Number | None
+    policy: Policy | None = field(repr=False)
+    certificate: Certificate = field(repr=False)
+    reason: str = ""
+    history: tuple[Progress, ...] = field(default=(), repr=False, compare=False)
+
+
+@dataclass(frozen=True)
+class Verdict(Showable):
+    """`reason` gives the witness, or what stood in the way, in words. The figures are None where none was proved.
+
+    `upper` bounds the equilibria that the claim is about; `value` and `slack` are those of `policy`.
+    """
+
+    verdict: Literal["proved", "refuted", "undecided"]
+    reason: str
+    objective: str
+    certificate: Certificate | None = field(default=None, repr=False)
+    policy: Policy | None = field(default=None, repr=False)
+    upper: Number | None = None
+    value: Number | None = None
+    slack: Number | None = None
+    conditional_slack: Number | None = None
+    deviation: Refutation | None = None
+
+
+@dataclass(frozen=True)
+class ValueSets(Showable):
+    """For each state, the vertices of a polytope that contains V*; it is V* itself if `exact`.
+
+    Each vertex is (`epsilon`, `delta`)-inducible. Those two are None if the run stopped before it could show that.
+    """
+
+    status: Literal["solved", "stopped"]
+    coordinates: tuple[str, ...]
+    sets: Mapping[str, tuple[Point, ...]]
+    exact: bool
+    epsilon: Number | None
+    delta: Number | None
+    certificate: Certificate = field(repr=False)
+    reason: str = ""
+
+
+class Probe(NamedTuple):
+    """A claim decided at one discount factor."""
+
+    discount: fmpq
+    verdict: Verdict
+
+    @property
+    def holds(self) -> bool:
+        return self.verdict.verdict == "proved"
+
+
+@dataclass(frozen=True)
+class Threshold(Showable):
+    """The claim is proved at one of `low` and `high` and refuted at the other. `high` is None if no change was found.
+
+    If `monotone`, the verdict changes nowhere else.
+    """
+
+    status: Literal["solved", "stopped"]
+    low: Probe | None
+    high: Probe | None
+    monotone: bool
+    reason: str = ""

@@ -1,0 +1,183 @@
+"""The set of equilibrium values at every state."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from exactvsi import limits
+from exactvsi.arithmetic.geometry.hulls import nearest_mixture
+from exactvsi.arithmetic.numbers import ONE, ZERO, Number, NumberLike, Point
+from exactvsi.checker import Replay
+from exactvsi.checker.attempts import replayed
+from exactvsi.checker.certificate import Evidence, Table
+from exactvsi.checker.claims import EXACT, OuterSets, Tolerance
+from exactvsi.errors import InputError
+from exactvsi.model.game import Game
+from exactvsi.model.objective import Objective
+from exactvsi.model.policy import Policy
+from exactvsi.policies.trimming import Rooted, trimmed
+from exactvsi.policies.witnesses import root_values, with_exact_values
+from exactvsi.progress import Deadline, Listener, Run
+from exactvsi.questions.conclusions import certified, default_epsilon, nonnegative, shortened, tolerance_of
+from exactvsi.questions.refinement import EXACT_FROM, Refinement
+from exactvsi.questions.results import ValueSets
+
+# Unasked, exact sets are sought while each looks like a small polytope, and in so many nodes over all attempts.
+FEW_VERTICES, MOST_EFFORT, MOST_ATTEMPTS = 16, 400, 3
+NEIGHBOURS = 24  # the nodes that may be mixed to induce one vertex
+
+
+def value_sets(
+    game: Game,
+    *,
+    epsilon: NumberLike | None = None,
+    delta: NumberLike | None = None,
+    slack: str = "unscaled",
+    time_limit: float | None = None,
+    progress: Listener | None = None,
+) -> ValueSets:
+    """For each state a polytope that contains V*, with every vertex (epsilon, delta)-inducible; V* itself if it can.
+
+    By default delta is epsilon, and epsilon is 1/1000 of the widest range of values.
+
+    >>> from exactvsi import example
+    >>> value_sets(example("chicken")).sets["play"]
+    ((2, 7), (18/5, 18/5), (21/4, 21/4), (7, 2))
+    """
+    players = tuple(range(0 if game.pays_principal else 1, len(game.players)))
+    if len(players) > limits.SET_COORDINATES:
+        raise InputError(
+            f"the sets would have {len(players)} coordinates, above the limit of {limits.SET_COORDINATES}; "
+            "solve and verify can answer questions about this game"
+        )
+    gap = default_epsilon(game) if epsilon is None else nonnegative(epsilon, "epsilon")
+    sets = _Sets(game, players, gap, tolerance_of(gap if delta is None else delta, slack))
+    with Deadline(time_limit).catching_interrupt() as deadline:
+        return sets.find(Run(deadline, progress))
+
+
+class _Sets:
+    def __init__(self, game: Game, players: tuple[int, ...], epsilon: Number, tolerance: Tolerance) -> None:
+        self.game, self.players, self.epsilon, self.tolerance = game, players, epsilon, tolerance
+        self.objective = Objective.of(game)
+        self.latest = Replay(game, self.objective, Evidence())  # whose cuts the next replay need not confirm again
+
+    def find(self, run: Run) -> ValueSets:
+        if len(self.game.endings) == len(self.game.stages):
+            nothing = self._witnessed(Evidence(), Rooted(Evidence(policy=Policy(self.game, (), {})), []))
+            assert nothing is not None
+            return nothing
+        finest = self.tolerance.delta if ZERO < self.tolerance.delta < self.epsilon else self.epsilon
+        best, states, effort = None, range(len(self.game.stages)), 0
+        with Refinement(self.game, self.objective, EXACT, run, self.players, states) as refinement:
+            for level in refinement.levels(finest * 2):
+                effort += max(refinement.nodes, MOST_EFFORT // MOST_ATTEMPTS) if level <= EXACT_FROM else 0
+                hopeful = effort <= MOST_EFFORT and refinement.search.distinct_roots(level) <= FEW_VERTICES
+                if (hopeful or not self.epsilon) and (exact := self._exact(refinement, level)):
+                    return exact
+                if level <= refinement.target and not self._suffices(best):
+                    best = self._approximate(refinement, level) or best
+                if self._suffices(best) and not hopeful:
+                    break
+        if best is None and refinement.nodes and not run.deadline.passed:
+            best = self._witnessed(refinement.outer_evidence(), refinement.candidate(self.players))
+        best = best or self._outer_only(refinement.outer_evidence())
+        return best if self._suffices(best) else replace(best, status="stopped", reason=refinement.reason)
+
+    def _suffices(self, sets: ValueSets | None) -> bool:
+        if sets is None or sets.epsilon is None or sets.delta is None:
+            return False
+        return bool(sets.epsilon <= self.epsilon and sets.delta <= self.tolerance.delta)
+
+    def _approximate(self, refinement: Refinement, level: float) -> ValueSets | None:
+        outer, sets = refinement.outer_evidence(), None
+        if self.tolerance.delta:
+            return self._witnessed(outer, refinement.candidate(self.players))
+        for found in refinement.equilibria(level, self.players, exact_values=False):
+            if self._suffices(sets := self._witnessed(outer, found)):
+                break
+        return sets
+
+    def _exact(self, refinement: Refinement, level: float) -> ValueSets | None:
+        if level > EXACT_FROM:
+            return None
+        for found in refinement.recognised(level, self.players):
+            found = with_exact_values(found, self.objective, refinement.run.deadline) or found
+            for outer in refinement.exact_bounds(
+                level, [x for point in root_values(found, self.players) for x in point]
+            ):
+                if (sets := self._witnessed(outer, found)) and sets.exact:
+                    return sets
+        return None
+
+    def _vertices(self, outer: Evidence | None) -> list[list[Point]] | None:
+        states = range(len(self.game.stages))
+        replay = replayed(self.latest, outer, lambda r: all(r.outer_vertices(s, self.players) for s in states))
+        if replay is None:
+            return None
+        self.latest = replay
+        return [replay.outer_vertices(state, self.players) for state in states]
+
+    def _outer_only(self, outer: Evidence | None) -> ValueSets:
+        vertices = self._vertices(outer)
+        if outer is None or vertices is None:
+            return self._outer_only(Evidence())
+        return self._result(self.latest, OuterSets(self.players, vertices, None, EXACT))
+
+    def _witnessed(self, outer: Evidence | None, found: Rooted) -> ValueSets | None:
+        """The sets that `outer` proves, with the least epsilon and delta that the policy shows for their vertices."""
+        vertices = self._vertices(outer)
+        if outer is None or vertices is None:
+            return None
+        mixtures = [self._mixtures(found, state, points) for state, points in enumerate(vertices)]
+        used = sorted({node for row in mixtures for mixture in row for node in mixture})
+        found = trimmed(found._replace(roots=used), mixtures[self.game.start][0])
+        renamed = dict(zip(used, found.roots))
+        witnesses = [[{renamed[node]: p for node, p in mixture.items()} for mixture in row] for row in mixtures]
+        box = {**found.evidence.box, **outer.box}
+        evidence = replace(found.evidence, box=box, cuts=outer.cuts, bounds=outer.bounds, witnesses=witnesses)
+        replay = replayed(self.latest, evidence, lambda replay: bool(replay.slacks))
+        if replay is None:
+            return None
+        pairs = (pair for points, row in zip(vertices, witnesses) for pair in zip(points, row))
+        error = max(replay.error(dict(zip(self.players, vertex)), mixture) for vertex, mixture in pairs)
+        epsilon, delta = (
+            shortened(figure, up=True, give=allowed - figure if figure <= allowed else None)
+            for figure, allowed in (
+                (error, self.epsilon),
+                (replay.slacks[self.tolerance.conditional], self.tolerance.delta),
+            )
+        )
+        return self._result(replay, OuterSets(self.players, vertices, epsilon, replace(self.tolerance, delta=delta)))
+
+    def _mixtures(self, found: Rooted, state: int, vertices: list[Point]) -> list[Table]:
+        if state in self.game.endings:
+            return [{}]
+        roots = list(dict.fromkeys(root for root in found.roots if found.policy.nodes[root].state == state))
+        points = root_values(found._replace(roots=roots), self.players)
+        offsets = np.array([*points, *vertices], object) - np.array(points[0], object)
+        scaled = (offsets / (max(offsets.max(), -offsets.min()) or ONE)).astype(float)
+        rough, goals = scaled[: len(points)], scaled[len(points) :]
+        mixtures: list[Table] = []
+        for vertex, goal in zip(vertices, goals):
+            near = np.argsort(abs(rough - goal).max(axis=1), kind="stable").tolist()
+            if all(-self.epsilon <= (x - y) * 2 <= self.epsilon for x, y in zip(vertex, points[near[0]])):
+                mixtures.append({roots[near[0]]: ONE})
+            else:
+                # A vertex between two nearly parallel sides can slide far along them.
+                weights, distance = nearest_mixture([points[k] for k in near[:NEIGHBOURS]], vertex)
+                if distance * 2 > self.epsilon > ZERO and len(near) > NEIGHBOURS:
+                    weights = nearest_mixture([points[k] for k in near], vertex)[0]
+                mixtures.append({roots[near[position]]: weight for position, weight in weights.items()})
+        return mixtures
+
+    def _result(self, replay: Replay, claim: OuterSets) -> ValueSets:
+        return ValueSets(
+            status="solved",
+            coordinates=tuple(self.game.players[player] for player in self.players),
+            sets={name: tuple(vertices) for name, vertices in zip(self.game.states, claim.vertices)},
+            exact=claim.exact,
+            epsilon=claim.epsilon,
+            delta=None if claim.epsilon is None else claim.tolerance.delta,
+            certificate=certified(replay, claim),
+        )

@@ -1,0 +1,124 @@
+"""A game as flat arrays.
+
+Each coordinate is shifted and scaled exactly, so that its values lie in [0, 1], before anything is rounded. The
+floats are therefore the same for every scale and offset of the payoffs.
+"""
+
+from math import ceil, log
+from typing import NamedTuple
+
+import numpy as np
+from flint import fmpq
+
+from exactvsi.arithmetic.arrays import Floats, Ints
+from exactvsi.arithmetic.numbers import ONE, ZERO, Number
+from exactvsi.checker.frame import Frame
+from exactvsi.model.game import Game
+from exactvsi.model.objective import Objective
+
+
+class Tables(NamedTuple):
+    """Joint actions are numbered across all states. A branch is a position in a state's list of successors."""
+
+    first_joint: Ints  # by state, and one more
+    reward: Floats  # by joint action, coordinate
+    told: Ints  # by joint action, deviator
+    first_edge: Ints  # by joint action, and one more
+    edge_state: Ints
+    edge_branch: Ints
+    edge_weight: Floats  # discount times chance
+    deviator: Ints  # by state, deviator: the agent, or -1 after the last
+    choices: Ints  # by state, deviator
+    stride: Ints  # by state, deviator
+    low: Floats  # by state, coordinate: the box
+    high: Floats
+
+
+class ScaledGame:
+    """A value v of coordinate k stands for `origin[k] + unit[k] * v` in the game's own units."""
+
+    def __init__(self, game: Game, objective: Objective) -> None:
+        self.game, self.objective, self.discount = game, objective, float(game.discount)
+        self.patience = max(float(1 - game.discount), 1e-300)
+        self.coordinates = len(game.players) + 1
+        self.frame, states = Frame(game, objective, {}), range(len(game.stages))
+        self.origin: list[fmpq] = []
+        self.unit: list[fmpq] = []
+        columns = []
+        for coordinate in range(self.coordinates):
+            paid = [reward for state in states for reward in self.frame.rewards(state, coordinate)]
+            earned = [reward for reward in paid if reward]
+            extremes = earned if len(earned) == len(paid) else [*earned, ZERO]
+            least, span = min(extremes), max(extremes) - min(extremes)
+            self.origin.append(least / (1 - game.discount))
+            self.unit.append(span / (1 - game.discount))
+            scale = 1 / self.unit[-1] if span else ONE
+            columns.append([float((reward - least) * scale) for reward in paid])
+        # A constant coordinate has no scale of its own. A tiny one keeps its rounding out of the way of the others.
+        fallback = min((unit for unit in self.unit if unit), default=ONE) / 2**20
+        self.varies = [bool(unit) for unit in self.unit]
+        self.unit = [unit or fallback for unit in self.unit]
+        self.tables = self._tabulate(np.ascontiguousarray(np.array(columns).T))
+        self._narrow_box()
+
+    def _tabulate(self, reward: Floats) -> Tables:
+        stages = self.game.stages
+        first_joint = np.cumsum([0, *(len(stage.outcomes) for stage in stages)], dtype=np.int32)
+        most = max(len(stage.deviators) for stage in stages) + 1
+        deviator = np.full((len(stages), most), -1, np.int32)
+        choices, stride = np.ones_like(deviator), np.ones_like(deviator)
+        told = np.zeros((len(reward), most), np.int32)
+        counts, targets, branches, weights = [0], [], [], []
+        for state, stage in enumerate(stages):
+            for k, agent in enumerate(stage.deviators):
+                deviator[state, k], choices[state, k] = agent, len(stage.actions[agent])
+                stride[state, k] = stage.strides[agent]
+            joints = np.arange(len(stage.outcomes))[:, None]
+            told[first_joint[state] : first_joint[state + 1]] = joints // stride[state] % choices[state]
+            branch = {target: k for k, target in enumerate(stage.successors)}
+            for outcome in stage.outcomes:
+                counts.append(len(outcome.next))
+                targets += list(outcome.next)
+                branches += [branch[target] for target in outcome.next]
+                weights += [float(self.game.discount * chance) for chance in outcome.next.values()]
+        low = np.zeros((len(stages), self.coordinates))
+        high = low + np.array(self.varies)
+        for state in self.game.endings:
+            low[state] = high[state] = [float(-origin / unit) for origin, unit in zip(self.origin, self.unit)]
+        edges = np.cumsum(counts, dtype=np.int32), np.array(targets, np.int32), np.array(branches, np.int32)
+        return Tables(first_joint, reward, told, *edges, np.array(weights), deviator, choices, stride, low, high)
+
+    def _narrow_box(self) -> None:
+        """Value iteration from outside: after every step, no joint action can leave the box."""
+        tables = self.tables
+        steps = ceil(log(1e-13) / log(self.discount)) if 0 < self.discount < 0.9 else 1 if not self.discount else 300
+        for side, extreme in ((tables.low, np.minimum), (tables.high, np.maximum)):
+            for _ in range(steps):
+                continuation = np.add.reduceat(
+                    tables.edge_weight[:, None] * side[tables.edge_state], tables.first_edge[:-1]
+                )
+                side[:] = extreme.reduceat(tables.reward + continuation, tables.first_joint[:-1])
+
+    def scale(self, amount: Number) -> Floats:
+        """A difference in the game's units, in each coordinate's own."""
+        return np.array([float(min(amount / unit, fmpq(10**30))) for unit in self.unit])
+
+    def values(self, coordinate: int, scaled: Floats, bits: int) -> list[fmpq]:
+        """Scaled values rounded to `bits` binary places, in the game's own units."""
+        origin, step = self.origin[coordinate], self.unit[coordinate] / 2**bits
+        return [origin + step * whole for whole in np.rint(np.ldexp(scaled, bits)).astype(np.int64).tolist()]
+
+    def box(self, coordinate: int) -> list[tuple[fmpq, fmpq]]:
+        """The box, widened by enough that rounding cannot let play out of it."""
+        margin = min(2e-15 / self.patience, 1.0) * self.varies[coordinate]
+        low = self.values(coordinate, self.tables.low[:, coordinate] - margin, 54)
+        high = self.values(coordinate, self.tables.high[:, coordinate] + margin, 54)
+        return [(ZERO, ZERO) if state in self.game.endings else pair for state, pair in enumerate(zip(low, high))]
+
+    def exact_value(self, coordinate: int, value: fmpq) -> fmpq:
+        """A value in the game's units, scaled without rounding."""
+        return (value - self.origin[coordinate]) / self.unit[coordinate]
+
+    def exact_reward(self, state: int, joint: int, coordinate: int) -> fmpq:
+        reward = self.frame.rewards(state, coordinate)[joint]
+        return (reward - self.origin[coordinate] * (1 - self.game.discount)) / self.unit[coordinate]

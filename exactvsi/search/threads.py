@@ -1,0 +1,33 @@
+"""Two threads for the kernels, which run without the interpreter's lock."""
+
+import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from functools import cache
+from typing import Any, TypeVar
+
+import numpy as np
+
+THREADS = 2
+Scratch = TypeVar("Scratch", bound=tuple[Any, ...])
+
+
+@cache
+def _pool(process: int) -> ThreadPoolExecutor:
+    """One for each process, since threads do not survive a fork."""
+    return ThreadPoolExecutor(THREADS - 1, "exactvsi")
+
+
+def in_parallel(tasks: Sequence[Callable[[], object]]) -> None:
+    others = [_pool(os.getpid()).submit(task) for task in tasks[1:]]
+    try:
+        tasks[0]()
+    finally:
+        wait(others)
+    for other in others:
+        other.result()
+
+
+def set_apart(scratch: Scratch) -> Scratch:
+    """Zeroed arrays like these that share no cache line with others, so that threads do not slow each other."""
+    return type(scratch)(*(np.zeros(array.size + 64, array.dtype)[32:-32].reshape(array.shape) for array in scratch))
