@@ -10,17 +10,12 @@ from math import prod
 import numpy as np
 from flint import fmpq
 
+from exactvsi import tuning
 from exactvsi.arithmetic.algebraic import Algebraic
 from exactvsi.arithmetic.arrays import Floats, Ints
 from exactvsi.arithmetic.numbers import ONE, ZERO, Number, exact_float
 from exactvsi.arithmetic.recognition import recognise, simplest
 from exactvsi.progress import Deadline
-
-# Bits, and the accuracy from which a guessed structure is likely enough to be worth so many.
-PRECISIONS = ((200, 1.0), (700, 1e-4), (2500, 1e-6))
-MOST_WORK = 5e6  # bits times terms
-MOST_UNKNOWNS = 900
-RANK_TOLERANCE = 1e-8
 
 
 class Polynomial:
@@ -76,7 +71,7 @@ class System:
         self, wanted: Iterable[Polynomial] | None, slop: float, deadline: Deadline, hint: Algebraic | None = None
     ) -> dict[int, Number] | None:
         """The unknowns that occur in `wanted`, or all. Those that are free move by at most `slop`."""
-        if len(self.start) > MOST_UNKNOWNS:
+        if len(self.start) > tuning.MOST_UNKNOWNS:
             return None
         numeric = _Numeric(self.equations, len(self.start))
         point = numeric.settle(np.array(self.start), np.arange(len(self.start)))
@@ -94,8 +89,8 @@ class System:
         inverse = np.linalg.pinv(numeric.jacobian(point)[:, columns]).astype(np.float64)
         exact |= {k: exact_float(point[k]) for k in bound}
         needed = sorted(exact if wanted is None else {k for p in wanted for monomial in p.terms for k in monomial})
-        for bits, least_accuracy in PRECISIONS:
-            if slop > least_accuracy or bits * len(numeric.coefficients) > MOST_WORK:
+        for bits, least_accuracy in tuning.PRECISIONS:
+            if slop > least_accuracy or bits * len(numeric.coefficients) > tuning.MOST_REFINING_WORK:
                 break
             if not numeric.refine(exact, columns, inverse, bits + 48, deadline):
                 break
@@ -133,7 +128,9 @@ class _Numeric:
             size = abs(residuals).max(initial=0.0)
             if size < 1e-15 or (step > 1 and size > previous / 2):
                 break
-            point[columns] -= np.linalg.lstsq(self.jacobian(point)[:, columns], residuals, rcond=RANK_TOLERANCE)[0]
+            point[columns] -= np.linalg.lstsq(self.jacobian(point)[:, columns], residuals, rcond=tuning.RANK_TOLERANCE)[
+                0
+            ]
             previous = size
             if abs(point - start).max() > 0.1:
                 return None
@@ -167,8 +164,8 @@ def _independent_columns(matrix: Floats, preference: Floats) -> set[int]:
     chosen: set[int] = set()
     while True:
         lengths = np.sqrt(np.einsum("ij,ij->j", matrix, matrix))
-        column = int(np.argmax(np.where(lengths > 10 * RANK_TOLERANCE, lengths * preference, 0.0)))
-        if lengths[column] <= 10 * RANK_TOLERANCE:
+        column = int(np.argmax(np.where(lengths > 10 * tuning.RANK_TOLERANCE, lengths * preference, 0.0)))
+        if lengths[column] <= 10 * tuning.RANK_TOLERANCE:
             return chosen
         chosen.add(column)
         unit = matrix[:, column] / lengths[column]

@@ -9,11 +9,10 @@ from functools import cache, partial
 
 from flint import fmpq, fmpq_poly, fmpz_mat, fmpz_poly
 
+from exactvsi import tuning
 from exactvsi.arithmetic.algebraic import Algebraic, real_root
 from exactvsi.arithmetic.numbers import ONE, ZERO, Number
 from exactvsi.errors import InputError
-
-DEGREES = (2, 4, 8, 16)
 
 
 def simplest(low: fmpq, high: fmpq) -> fmpq:
@@ -76,7 +75,7 @@ def _powers(value: fmpq, count: int, bits: int) -> list[fmpq]:
 
 
 def _algebraic(value: fmpq, bits: int) -> Algebraic | None:
-    for degree in DEGREES:
+    for degree in tuning.FIELD_DEGREES:
         if relation := _relation(_powers(value, degree + 1, bits), bits):
             for factor, _ in fmpz_poly(relation).factor()[1]:
                 for index in range(factor.degree()):

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from flint import fmpq
 
+from exactvsi import tuning
 from exactvsi.arithmetic.geometry import LinearProgram, Optimal
 from exactvsi.arithmetic.numbers import ONE, rational
 from exactvsi.checker.certificate import Bound, Cut, Evidence
@@ -14,12 +15,10 @@ from exactvsi.model.objective import Objective
 from exactvsi.model.policy import Move, Node, Policy
 from exactvsi.policies.values import exact_evidence
 
-MOST_ENTRIES = 30_000  # in all the programs together; the float search is quicker beyond
-
 
 def is_small_one_shot(game: Game) -> bool:
     entries = sum(len(s.outcomes) * sum(len(s.actions[agent]) ** 2 for agent in s.deviators) for s in game.stages)
-    return game.discount == 0 and entries <= MOST_ENTRIES
+    return game.discount == 0 and entries <= tuning.MOST_ONE_SHOT_ENTRIES
 
 
 def one_shot_optimum(game: Game, objective: Objective, tolerance: Tolerance = EXACT) -> Evidence:

@@ -13,6 +13,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 from flint import fmpq
 
+from exactvsi import tuning
 from exactvsi.arithmetic.algebraic import Algebraic
 from exactvsi.arithmetic.equations import Polynomial, System
 from exactvsi.arithmetic.numbers import ONE, ZERO, Number, rational
@@ -24,7 +25,6 @@ from exactvsi.search.cycles import Cycle
 from exactvsi.search.derivations import Derivations, Term
 from exactvsi.search.driver import Search
 
-MOST_CUTS = 80
 Key = TypeVar("Key")
 Shares = dict[int, Polynomial]  # by exact cut
 
@@ -73,7 +73,7 @@ class _Cuts:
             alike = np.flatnonzero(abs(self.profiles - profile).max(axis=1) < self.threshold)
             source = int(self.rounded.cycle.cuts[alike[np.argmin(np.where(weights > 0, weights, np.inf)[alike])]])
             if source not in self.numbers:
-                if len(self.unknowns) == MOST_CUTS:
+                if len(self.unknowns) == tuning.MOST_TIGHT_CUTS:
                     raise _TooLarge
                 self.numbers[source] = len(self.unknowns)
                 offset = self.system.unknown(self.search.engine.store.cuts.offset[source], derived=True)

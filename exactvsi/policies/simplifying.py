@@ -2,31 +2,30 @@
 
 from dataclasses import replace
 
+from exactvsi import tuning
 from exactvsi.arithmetic.numbers import ONE, ZERO, Number
 from exactvsi.checker import Replay
 from exactvsi.checker.attempts import replayed
-from exactvsi.checker.claims import Tolerance
+from exactvsi.checker.claims import EXACT, Tolerance
 from exactvsi.model.game import Game
 from exactvsi.model.policy import Move, Node, Policy
 from exactvsi.policies.merging import merged
 from exactvsi.policies.values import exact_evidence, policy_values
 
-MOST_NODES, READABLE = 100, 20  # before and after merging
-MOST_OUTCOMES, MOST_ROUNDS = 500, 8
-
 
 def simplified(replay: Replay, tolerance: Tolerance) -> Replay:
-    """The same cuts, with a smaller policy if that is worth as much and is a delta-CE."""
+    """The same cuts, with a smaller policy if that is worth as much and is a delta-CE, or as exact."""
     policy = replay.evidence.policy
-    if policy is None or len(policy.nodes) > MOST_NODES:
+    if policy is None or len(policy.nodes) > tuning.MOST_NODES_TO_MERGE:
         return replay
 
     def as_good(other: Replay) -> bool:
-        return other.value >= replay.value and other.is_equilibrium(tolerance)
+        exact = replay.is_equilibrium(EXACT)
+        return other.value >= replay.value and other.is_equilibrium(EXACT if exact else tolerance)
 
     candidates = sorted(map(merged, filter(None, (policy, _reverting(policy)))), key=lambda small: len(small.nodes))
     for small in candidates:
-        if len(small.nodes) <= min(READABLE, len(policy.nodes) - 1):
+        if len(small.nodes) <= min(tuning.READABLE_NODES, len(policy.nodes) - 1):
             nodes = tuple(
                 node._replace(name=f"{small.game.states[node.state]}#{k}") for k, node in enumerate(small.nodes)
             )
@@ -40,7 +39,11 @@ def simplified(replay: Replay, tolerance: Tolerance) -> Replay:
 def _reverting(policy: Policy) -> Policy | None:
     """The policy with a pure stationary equilibrium in place of every punishment."""
     game, first = policy.game, len(policy.nodes)
-    joints = _stationary_equilibrium(game) if sum(len(s.outcomes) for s in game.stages) <= MOST_OUTCOMES else None
+    joints = (
+        _stationary_equilibrium(game)
+        if sum(len(s.outcomes) for s in game.stages) <= tuning.MOST_NASH_OUTCOMES
+        else None
+    )
     if joints is None:
         return None
     links = {state: first + state for state in range(len(game.stages))}
@@ -53,7 +56,7 @@ def _stationary_equilibrium(game: Game) -> list[int] | None:
     states, agents = range(len(game.stages)), range(1, len(game.players))
     values: list[dict[int, Number]] = [{} for _ in game.players]
     joints: list[int] = []
-    for _ in range(MOST_ROUNDS):
+    for _ in range(tuning.MOST_NASH_ROUNDS):
         chosen = []
         for stage in game.stages:
             worth = [

@@ -11,6 +11,7 @@ from dataclasses import replace
 import numpy as np
 from flint import fmpq
 
+from exactvsi import tuning
 from exactvsi.arithmetic.equations import Polynomial, System
 from exactvsi.arithmetic.numbers import ONE, Number
 from exactvsi.errors import InputError
@@ -20,8 +21,6 @@ from exactvsi.progress import Deadline
 from exactvsi.search.candidate import Candidate
 from exactvsi.search.incentives import incentives
 
-MOST_CORE_NODES = 100
-CHANCE_BITS = 56  # even a rare recommendation must keep its conditional distribution
 Way = tuple[int, tuple[int, ...]]  # a joint action, numbered across states, and the next node for each of its edges
 
 
@@ -75,7 +74,7 @@ class _Core:
         near = abs(self.values[self.members] - self.values[node]).max(axis=1, initial=0) < self.threshold
         if len(twins := np.flatnonzero(near & (self.flat.state[self.members] == self.flat.state[node]))):
             self.standing_for[node] = self.members[twins[0]]
-        elif len(self.members) == MOST_CORE_NODES:
+        elif len(self.members) == tuning.MOST_TIGHT_NODES:
             raise _TooLarge
         else:
             self.members.append(node)
@@ -142,7 +141,7 @@ class _Core:
         return {node: {way: x.at(point) for way, x in ways.items()} for node, ways in chances.items()}
 
     def polished(self, solved: Mapping[int, Mapping[Way, Number]]) -> Rooted:
-        flat, chances = self.flat, self.candidate.rounded_chances(CHANCE_BITS)
+        flat, chances = self.flat, self.candidate.rounded_chances(tuning.CHANCE_BITS)
         joint, continuation = flat.joint.copy(), self.standing_for[flat.continuation]
         for node, ways in solved.items():
             first, end = flat.first_move[node : node + 2].tolist()

@@ -3,13 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from exactvsi import tuning
 from exactvsi.arithmetic.numbers import Point
 from exactvsi.model.objective import Objective
 from exactvsi.policies.trimming import Rooted
 from exactvsi.policies.values import exact_evidence
 from exactvsi.progress import Deadline
-
-MOST_EXACT_NODES = 600  # the exact solve is cubic in them, and its numbers grow with them
 
 
 def root_values(found: Rooted, players: Sequence[int]) -> list[Point]:
@@ -19,7 +18,7 @@ def root_values(found: Rooted, players: Sequence[int]) -> list[Point]:
 def with_exact_values(found: Rooted, objective: Objective, deadline: Deadline) -> Rooted | None:
     """None if the policy is too large, or if that changes nothing."""
     nodes = found.policy.reach(found.roots)
-    if len(nodes) > MOST_EXACT_NODES or deadline.passed:
+    if len(nodes) > tuning.EXACT_IF_NEEDED or deadline.passed:
         return None
     exact = exact_evidence(found.policy, objective, nodes=nodes, deadline=deadline)
     if exact.values == found.evidence.values:

@@ -3,15 +3,16 @@
 from dataclasses import replace
 
 from exactvsi.arithmetic.numbers import Number, NumberLike, describe, number
-from exactvsi.checker.claims import AtLeast, AtMost
+from exactvsi.checker.claims import AtLeast, AtMost, Tolerance
 from exactvsi.checker.statements import statement
 from exactvsi.errors import within
 from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective, ObjectiveLike
 from exactvsi.progress import Deadline, Listener, Run
-from exactvsi.questions.bracket import Bracket
+from exactvsi.questions.bracket import Bracket, Question
 from exactvsi.questions.conclusions import certified, shortened, shortened_slacks, tolerance_of
 from exactvsi.questions.results import Verdict
+from exactvsi.questions.stages import STAGES
 
 
 def verify_at_most(
@@ -26,7 +27,7 @@ def verify_at_most(
 ) -> Verdict:
     """Is no delta-CE worth more than `bound`?"""
     run = Run(Deadline(time_limit), progress)
-    return _decide(AtMost, bound, Bracket(game, Objective.of(game, maximize), tolerance_of(delta, slack), run))
+    return _decide(game, AtMost, bound, Objective.of(game, maximize), tolerance_of(delta, slack), run)
 
 
 def verify_at_least(
@@ -41,10 +42,12 @@ def verify_at_least(
 ) -> Verdict:
     """Is some delta-CE worth at least `bound`?"""
     run = Run(Deadline(time_limit), progress)
-    return _decide(AtLeast, bound, Bracket(game, Objective.of(game, maximize), tolerance_of(delta, slack), run))
+    return _decide(game, AtLeast, bound, Objective.of(game, maximize), tolerance_of(delta, slack), run)
 
 
-def _decide(kind: type[AtMost | AtLeast], given: NumberLike, bracket: Bracket) -> Verdict:
+def _decide(
+    game: Game, kind: type[AtMost | AtLeast], given: NumberLike, objective: Objective, tolerance: Tolerance, run: Run
+) -> Verdict:
     with within("the bound"):
         bound = number(given)
 
@@ -52,24 +55,25 @@ def _decide(kind: type[AtMost | AtLeast], given: NumberLike, bracket: Bracket) -
         """Whether an equilibrium of this value settles the claim."""
         return value is not None and (value > bound if kind is AtMost else value >= bound)
 
-    with bracket.run.deadline.catching_interrupt():
-        bracket.narrow(lambda value, upper: beats(value) or not beats(upper))
+    bracket = Bracket(game, Question(objective, tolerance, tolerance, lambda v, u: beats(v) or not beats(u), run))
+    with run.deadline.catching_interrupt():
+        bracket.narrow(STAGES)
     upper = shortened(bracket.upper, up=True, give=None if beats(bracket.upper) else (bound - bracket.upper) / 2)
-    found = Verdict("undecided", "", bracket.objective.name, upper=upper)
+    found = Verdict("undecided", "", objective.name, upper=upper)
     reach = f"at most {describe(upper, up=True, digits=12)}"
     if (below := bracket.below) is not None:
         value = shortened(below.value, up=False, give=(below.value - bound) / 2 if beats(below.value) else None)
-        plain, conditional = shortened_slacks(below, bracket.tolerance)
+        plain, conditional = shortened_slacks(below, tolerance)
         found = replace(found, policy=below.evidence.policy, value=value, slack=plain, conditional_slack=conditional)
         reach = f"at least {describe(value, up=False, digits=12)} and {reach}"
     reach = f"exactly {describe(upper, up=True)}" if upper == found.value else reach
     witness = below if beats(bracket.value) else None if beats(bracket.upper) else bracket.above
     if witness is None:
         return replace(found, reason=f"The best value is {reach}. The search stopped because {bracket.reason}.")
-    claim = kind((witness is below) == (kind is AtLeast), bound, bracket.tolerance)
+    claim = kind(beats(bracket.value) == (kind is AtLeast), bound, tolerance)
     return replace(
         found,
         verdict="proved" if claim.holds else "refuted",
-        reason=f"{statement(bracket.game, claim)} The best value is {reach}.",
+        reason=f"{statement(game, claim)} The best value is {reach}.",
         certificate=certified(witness, claim),
     )

@@ -1,96 +1,81 @@
-"""A bracket on the best value of a delta-CE, proved from both sides and narrowed until it answers a question."""
+"""What is known about the best value of an equilibrium: a bound and a policy, each confirmed by the checker."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import replace
-
-from flint import fmpq
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field, replace
 
 from exactvsi.arithmetic.numbers import Number
-from exactvsi.bounds.one_shot import is_small_one_shot, one_shot_optimum
 from exactvsi.checker import Replay
 from exactvsi.checker.attempts import replayed
 from exactvsi.checker.certificate import Evidence
 from exactvsi.checker.claims import Tolerance
 from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective
-from exactvsi.model.policy import Policy
-from exactvsi.policies.values import exact_evidence
-from exactvsi.progress import Progress, Run
-from exactvsi.questions.refinement import Refinement
+from exactvsi.progress import Progress, Run, Stuck
+from exactvsi.search.engine import Imprecise
 
-# Would a policy of this value, if there is one, and this upper bound answer the question?
-Question = Callable[[Number | None, Number], bool]
+
+@dataclass(frozen=True)
+class Question:
+    """The bound covers the equilibria within `bounded`, and the policy may have the slack that is `allowed`."""
+
+    objective: Objective
+    bounded: Tolerance
+    allowed: Tolerance
+    settled_by: Callable[[Number | None, Number], bool]  # a policy's value, if there is one, and an upper bound
+    run: Run
+    epsilon: Number | None = None  # a width that is known to be enough
+    history: list[Progress] = field(default_factory=list)
 
 
 class Bracket:
-    def __init__(self, game: Game, objective: Objective, tolerance: Tolerance, run: Run) -> None:
-        self.game, self.objective, self.tolerance, self.run = game, objective, tolerance, run
-        self.above = Replay(game, objective, Evidence())
+    """`nearest` is the latest policy, whatever its slack, and `reason` says why the last stage gave up."""
+
+    def __init__(self, game: Game, question: Question) -> None:
+        self.question, self.reason = question, ""
+        self.above = Replay(game, question.objective, Evidence())
         self.below: Replay | None = None
-        self.reason = ""
-        self.history: list[Progress] = []
+        self.nearest: Replay | None = None
 
     @property
     def upper(self) -> Number:
-        return self.above.upper(self.tolerance)
+        return self.above.upper(self.question.bounded)
 
     @property
     def value(self) -> Number | None:
         return None if self.below is None else self.below.value
 
-    def offer(self, evidence: Evidence | None) -> None:
+    @property
+    def settled(self) -> bool:
+        return self.question.settled_by(self.value, self.upper)
+
+    def add(self, evidence: Evidence | None) -> None:
         """Keep its cuts, or its policy, if the checker finds that they narrow the bracket."""
+        bounded, allowed = self.question.bounded, self.question.allowed
+        if lower := replayed(self.above, evidence, lambda replay: replay.upper(bounded) < self.upper):
+            self.above = lower
+        if evidence is None or evidence.policy is None:
+            return
+        if higher := replayed(self.above, evidence, lambda replay: self.value is None or replay.value > self.value):
+            self.below = replayed(higher, evidence, lambda replay: replay.is_equilibrium(allowed)) or self.below
+            self.nearest = replayed(higher, evidence, lambda replay: bool(replay.slacks)) or self.nearest
 
-        def lower(replay: Replay) -> bool:
-            return replay.upper(self.tolerance) < self.upper
-
-        def higher(replay: Replay) -> bool:
-            gains = self.value is None or replay.value > self.value
-            return gains and replay.is_equilibrium(self.tolerance)
-
-        self.above = replayed(self.above, evidence, lower) or self.above
-        if evidence is not None and evidence.policy is not None:
-            self.below = replayed(self.above, evidence, higher) or self.below
+    def narrow(self, stages: Iterable["Stage"]) -> None:
+        """Take each stage's evidence in turn, until the question is settled or a stage is stuck for good."""
+        for stage in stages:
+            try:
+                for evidence in stage(self.above.game, self):
+                    self.add(evidence)
+                    if self.settled:
+                        return
+            except Stuck as stuck:
+                self.reason = str(stuck)
+                if not isinstance(stuck, Imprecise):  # what floats cannot resolve may still have an exact structure
+                    return
 
     def both_sides(self) -> Replay:
-        if self.below is None or self.below.evidence is self.above.evidence:
-            return self.above
-        cuts = self.above.evidence
-        evidence = replace(
-            self.below.evidence, cuts=cuts.cuts, bounds=cuts.bounds, box={**self.below.evidence.box, **cuts.box}
-        )
-        return self.above.revised(evidence)
+        plays, cuts = self.below or self.nearest or self.above, self.above.evidence
+        both = replace(plays.evidence, cuts=cuts.cuts, bounds=cuts.bounds, box={**plays.evidence.box, **cuts.box})
+        return plays if both == plays.evidence else self.above.revised(both)
 
-    def narrow(self, answered: Question, gap: Number | None = None) -> None:
-        """`gap` is a width, in the game's units, that is known to be enough. If none is reached, `reason` says why."""
-        if self.game.start in self.game.endings:
-            self.offer(exact_evidence(Policy(self.game, (), {}), self.objective))
-        elif is_small_one_shot(self.game) and isinstance(self.tolerance.delta, fmpq):
-            self.offer(one_shot_optimum(self.game, self.objective, self.tolerance))
-        elif not answered(None, self.upper):
-            refinement = Refinement(self.game, self.objective, self.tolerance, self.run)
-            with refinement:
-                for candidate in self._candidates(refinement, answered, gap):
-                    self.offer(candidate)
-                    if answered(self.value, self.upper):
-                        break
-            self.reason, self.history = refinement.reason, refinement.history
-            if not answered(self.value, self.upper):
-                self.offer(refinement.outer_evidence())
 
-    def _candidates(self, refinement: Refinement, answered: Question, gap: Number | None) -> Iterator[Evidence | None]:
-        """What is worth trying next, given the bracket as it stands when each is asked for."""
-        own = len(self.game.players)
-        for level in refinement.levels(gap):
-            estimate = refinement.search.upper()
-            if answered(self.value, estimate):
-                yield refinement.outer_evidence()
-            elif answered(estimate, estimate):
-                for found in refinement.equilibria(level, [own], exact_values=not gap):
-                    yield found.evidence
-                    if answered(self.value, estimate):
-                        yield refinement.outer_evidence()
-                    elif not gap and self.value is not None and refinement.is_near(self.value, level):
-                        yield from refinement.exact_bounds(level, [self.value])
-            if not gap and self.value is None:
-                yield from refinement.exact_bounds(level, [])
+Stage = Callable[[Game, Bracket], Iterator[Evidence | None]]

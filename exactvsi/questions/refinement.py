@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 from flint import fmpq
 
+from exactvsi import tuning
 from exactvsi.arithmetic.algebraic import Algebraic
 from exactvsi.arithmetic.numbers import Number, rational
 from exactvsi.bounds.rounded_cuts import outer_evidence
@@ -22,10 +23,6 @@ from exactvsi.policies.trimming import Rooted
 from exactvsi.progress import Progress, Run, Stuck
 from exactvsi.search.driver import Search
 from exactvsi.search.tables import ScaledGame
-
-# Levels are errors as shares of the range of values.
-FIRST_LEVEL, EXACT_FROM, LAST_LEVEL = 1e-2, 2e-5, 1e-10
-MOST_NODES = 10_000  # beyond this, a finer level that nobody asked for by number is not worth its time
 
 
 class Refinement:
@@ -43,7 +40,7 @@ class Refinement:
         self.scaled, self.tolerance, self.run = ScaledGame(game, objective), tolerance, run
         self.pinned, self.roots = pinned, roots
         self.reason = "no exact structure was recognised, down to the finest accuracy of the search"
-        self.accuracy, self.target, self.nodes = LAST_LEVEL, 0.0, 0
+        self.accuracy, self.target, self.nodes = tuning.LAST_LEVEL, 0.0, 0
         self._share = 1.0  # of delta, that each incentive row of a policy may use
 
     def __enter__(self) -> Refinement:
@@ -68,33 +65,36 @@ class Refinement:
 
     def levels(self, enough: Number | None = None) -> Iterator[float]:
         """Each level once the search has reached it. `enough` is an error, in the game's units, that would do."""
-        level, step = FIRST_LEVEL, 30
+        level, step = tuning.FIRST_LEVEL, tuning.LEVEL_STEP
         if enough:
-            self.target = max(self.scaled.scale(enough)[list(self.pinned) or -1].min() / 3, LAST_LEVEL)
+            self.target = max(
+                self.scaled.scale(enough)[list(self.pinned) or -1].min() / tuning.GAP_PARTS, tuning.LAST_LEVEL
+            )
             # An exact structure, if there is one, shows long before a very fine target is reached.
-            level, step = min(5 * FIRST_LEVEL, max(self.target, EXACT_FROM / 2)), 6
-        if len(self.scaled.game.agents) > 4:
-            # Each agent fewer to track is worth more than digits.
-            self.accuracy = max((self.target or level) / step**3, LAST_LEVEL)
+            level = min(tuning.FIRST_LEVEL_WITH_TARGET, max(self.target, tuning.EXACT_FROM / 2))
+            step = tuning.LEVEL_STEP_WITH_TARGET
+        if len(self.scaled.game.agents) > tuning.MANY_AGENTS:
+            self.accuracy = max((self.target or level) / step**3, tuning.LAST_LEVEL)
         while True:
             self.nodes = len(self.search.approach(level).meta)
             yield level
             if level <= self.accuracy:
                 return
-            if self.nodes > MOST_NODES and (not enough or level < self.target / step):
+            if self.nodes > tuning.MOST_NODES and (not enough or level < self.target / step):
                 raise Stuck("no exact structure was recognised before the policy grew too large")
             level = max(level / step, self.target if level > self.target else self.accuracy)
 
     def is_near(self, value: Number, level: float) -> bool:
         """Whether the search's upper bound might be converging to this value."""
-        return self.search.upper() - value < self.search.plan.unit * rational(30 * level / self.scaled.patience)
+        reach = rational(tuning.NEAR_LEVELS * level / self.scaled.patience)
+        return self.search.upper() - value < self.search.plan.unit * reach
 
     def outer_evidence(self) -> Evidence | None:
         return outer_evidence(self.search) if "search" in vars(self) else None
 
     def exact_bounds(self, level: float, known: Iterable[Number | None]) -> Iterator[Evidence]:
         """Candidates for cuts that touch. They are sought first in the field of the numbers already `known`."""
-        if level <= EXACT_FROM and isinstance(self.tolerance.delta, fmpq):
+        if level <= tuning.EXACT_FROM and isinstance(self.tolerance.delta, fmpq):
             hint = next((value for value in known if isinstance(value, Algebraic)), None)
             tight = self.search.tightened()
             for threshold in thresholds(level):
@@ -131,17 +131,15 @@ class Refinement:
         """Gains at single steps add up along a plan, so each row gets the share of delta that the sum allows."""
         delta, conditional = self.tolerance.delta, self.tolerance.conditional
         allowed, quiet = self.scaled.scale(delta), self.run._replace(listener=None)
-        for _ in range(4):
+        for _ in range(tuning.DELTA_TRIES):
             search = self._new_search(Tolerance(delta * rational(self._share), conditional), quiet)
-            candidate = search.approach(min(level, allowed.min() / 20))
+            candidate = search.approach(min(level, allowed.min() / tuning.DELTA_PARTS))
             excess = max(
                 [1e-9, *(candidate.slack(agent, conditional) / allowed[agent] for agent in candidate.choosers)]
             )
             if excess < 1:
                 yield self._boxed(Rooted(candidate.evidence(coordinates), candidate.roots))
-            self._share, previous = (
-                min(self._share / excess * (1 - min(3 * level / allowed.min(), 0.1)), 1.0),
-                self._share,
-            )
-            if excess < 1 and self._share <= previous * 1.01:
+            previous, spare = self._share, min(tuning.GAP_PARTS * level / allowed.min(), 0.1)
+            self._share = min(previous / excess * (1 - spare), 1.0)
+            if excess < 1 and self._share <= previous * 1.01:  # there is no more to be had
                 return

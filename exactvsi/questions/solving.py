@@ -3,18 +3,17 @@
 from dataclasses import replace
 
 from exactvsi.arithmetic.numbers import Number, NumberLike
-from exactvsi.bounds.one_shot import is_small_one_shot
-from exactvsi.checker.claims import EXACT, Tolerance
+from exactvsi.checker.claims import EXACT
 from exactvsi.errors import unknown
 from exactvsi.model.arguments import whole
 from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective, ObjectiveLike
 from exactvsi.policies.simplifying import simplified
 from exactvsi.progress import Deadline, Listener, Run
-from exactvsi.questions.approximation import approximately
-from exactvsi.questions.bracket import Bracket
+from exactvsi.questions.bracket import Bracket, Question
 from exactvsi.questions.conclusions import default_epsilon, nonnegative, solution, tolerance_of
 from exactvsi.questions.results import Solution
+from exactvsi.questions.stages import STAGES
 
 METHODS = ("cuts", "grid", "turn-based")
 
@@ -47,24 +46,17 @@ def solve(
     tolerance = tolerance_of(gap if delta is None else delta, slack)
     with Deadline(time_limit).catching_interrupt() as deadline:
         if method != "cuts":
-            from exactvsi.questions.paper_methods import solve_by_grid, solve_by_turns
+            from exactvsi.questions.paper_methods import solve_by_grid, solve_by_turns  # slow to import
 
             literal = solve_by_grid if method == "grid" else solve_by_turns
             delta, conditional = tolerance.delta, tolerance.conditional
             return literal(game, objective, gap, delta, deadline, conditional=conditional, progress=progress)
+
+        def close_enough(value: Number | None, upper: Number) -> bool:
+            return value is not None and upper <= value + gap
+
         run = Run(deadline, progress, whole("seed", seed, least=0))
-        if not (gap and tolerance.delta) or is_small_one_shot(game) or game.start in game.endings:
-            return _exactly(game, objective, gap, tolerance, run)
-        found, worth_retrying = approximately(game, objective, gap, tolerance, run)
-        if worth_retrying:
-            # What floats cannot resolve may still have an exact structure, which has no error at all.
-            retried = _exactly(game, objective, gap, tolerance, run)
-            return retried if retried.status == "solved" else found
-        return found
-
-
-def _exactly(game: Game, objective: Objective, epsilon: Number, tolerance: Tolerance, run: Run) -> Solution:
-    bracket = Bracket(game, objective, EXACT, run)
-    bracket.narrow(lambda value, upper: value is not None and upper <= value + epsilon, epsilon)
-    replay = simplified(bracket.both_sides(), EXACT)
-    return replace(solution(replay, epsilon, tolerance, bracket.reason), history=tuple(bracket.history))
+        known = Bracket(game, Question(objective, EXACT, tolerance, close_enough, run, gap))
+        known.narrow(STAGES)
+        found = solution(simplified(known.both_sides(), tolerance), gap, tolerance, known.reason)
+        return replace(found, history=tuple(known.question.history))

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from exactvsi import limits
+from exactvsi import limits, tuning
 from exactvsi.arithmetic.geometry.hulls import nearest_mixture
 from exactvsi.arithmetic.numbers import ONE, ZERO, Number, NumberLike, Point
 from exactvsi.checker import Replay
@@ -19,12 +19,8 @@ from exactvsi.policies.trimming import Rooted, trimmed
 from exactvsi.policies.witnesses import root_values, with_exact_values
 from exactvsi.progress import Deadline, Listener, Run
 from exactvsi.questions.conclusions import certified, default_epsilon, nonnegative, shortened, tolerance_of
-from exactvsi.questions.refinement import EXACT_FROM, Refinement
+from exactvsi.questions.refinement import Refinement
 from exactvsi.questions.results import ValueSets
-
-# Unasked, exact sets are sought while each looks like a small polytope, and in so many nodes over all attempts.
-FEW_VERTICES, MOST_EFFORT, MOST_ATTEMPTS = 16, 400, 3
-NEIGHBOURS = 24  # the nodes that may be mixed to induce one vertex
 
 
 def value_sets(
@@ -71,8 +67,14 @@ class _Sets:
         best, states, effort = None, range(len(self.game.stages)), 0
         with Refinement(self.game, self.objective, EXACT, run, self.players, states) as refinement:
             for level in refinement.levels(finest * 2):
-                effort += max(refinement.nodes, MOST_EFFORT // MOST_ATTEMPTS) if level <= EXACT_FROM else 0
-                hopeful = effort <= MOST_EFFORT and refinement.search.distinct_roots(level) <= FEW_VERTICES
+                effort += (
+                    max(refinement.nodes, tuning.MOST_SET_NODES // tuning.MOST_SET_ATTEMPTS)
+                    if level <= tuning.EXACT_FROM
+                    else 0
+                )
+                hopeful = (
+                    effort <= tuning.MOST_SET_NODES and refinement.search.distinct_roots(level) <= tuning.FEW_VERTICES
+                )
                 if (hopeful or not self.epsilon) and (exact := self._exact(refinement, level)):
                     return exact
                 if level <= refinement.target and not self._suffices(best):
@@ -99,7 +101,7 @@ class _Sets:
         return sets
 
     def _exact(self, refinement: Refinement, level: float) -> ValueSets | None:
-        if level > EXACT_FROM:
+        if level > tuning.EXACT_FROM:
             return None
         for found in refinement.recognised(level, self.players):
             found = with_exact_values(found, self.objective, refinement.run.deadline) or found
@@ -165,8 +167,8 @@ class _Sets:
                 mixtures.append({roots[near[0]]: ONE})
             else:
                 # A vertex between two nearly parallel sides can slide far along them.
-                weights, distance = nearest_mixture([points[k] for k in near[:NEIGHBOURS]], vertex)
-                if distance * 2 > self.epsilon > ZERO and len(near) > NEIGHBOURS:
+                weights, distance = nearest_mixture([points[k] for k in near[: tuning.NEIGHBOURS]], vertex)
+                if distance * 2 > self.epsilon > ZERO and len(near) > tuning.NEIGHBOURS:
                     weights = nearest_mixture([points[k] for k in near], vertex)[0]
                 mixtures.append({roots[near[position]]: weight for position, weight in weights.items()})
         return mixtures

@@ -8,18 +8,14 @@ from functools import cached_property
 
 import numpy as np
 
+from exactvsi import tuning
 from exactvsi.arithmetic.arrays import Floats, Ints
 from exactvsi.search.derivations import Derivations
-from exactvsi.search.extrapolation import PATIENT
 from exactvsi.search.kernels import Kernel, inner
 from exactvsi.search.meta_states import MetaStates
 from exactvsi.search.store import CUTS, META, VERTICES, Store
 from exactvsi.search.support import climb, height
 from exactvsi.search.sweep import apply_cut
-
-MOST_ENTRIES, MOST_ROUNDS = 1_000_000, 30  # of a dense solve
-OVERSHOOT = 0.003  # of a weight that is raised; a cycle that contracts by less than this is missed
-CONTRACTION = 0.1  # by how much a cut's weight exceeds what it draws
 
 
 class Cycle:
@@ -34,8 +30,11 @@ class Cycle:
     @cached_property
     def weights(self) -> Floats:
         """Weights that contract, and 0 for the cuts that had to be left out for it."""
-        weights, need = np.full(len(self.cuts), 1 / self.patience), np.full(len(self.derivations.room), CONTRACTION)
-        return self._raised(weights, need, 1 - CONTRACTION, 1e6 / self.patience)
+        weights, need = (
+            np.full(len(self.cuts), 1 / self.patience),
+            np.full(len(self.derivations.room), tuning.CONTRACTION),
+        )
+        return self._raised(weights, need, 1 - tuning.CONTRACTION, 1e6 / self.patience)
 
     def lifts(self, room: float) -> Floats:
         """By how much to raise each offset so that every line has this much room; 0 for the cuts left out."""
@@ -44,13 +43,20 @@ class Cycle:
 
     def _raised(self, amounts: Floats, need: Floats, step: float, cap: float) -> Floats:
         _raise(
-            self.derivations, self.position, amounts, need, step, cap, min(self.patience / 4, OVERSHOOT), self.passes
+            self.derivations,
+            self.position,
+            amounts,
+            need,
+            step,
+            cap,
+            min(self.patience / 4, tuning.OVERSHOOT),
+            self.passes,
         )
         return amounts
 
     def drops(self, padding: Floats, accuracy: float, share: float) -> Floats:
         """About `share` of the greatest drop may be forgone."""
-        if self.patience < PATIENT and len(self.derivations.room) * len(self.cuts) <= MOST_ENTRIES:
+        if self.patience < tuning.PATIENT and len(self.derivations.room) * len(self.cuts) <= tuning.MOST_DENSE_ENTRIES:
             return self._solved_drops(padding)
         drops = np.zeros(len(self.cuts))
         _raise_drops(
@@ -67,7 +73,7 @@ class Cycle:
         matrix = np.bincount(line * size + self.position, draws, len(owner) * size).reshape(len(owner), size)
         room = (derivations.room - padding[owner]) * included[owner]
         drops = np.zeros(size)
-        for _ in range(MOST_ROUNDS):
+        for _ in range(tuning.MOST_POLICY_ROUNDS):
             allowed = room + matrix @ drops
             binding = np.lexsort((allowed, owner))[derivations.first_line[:-1]]
             if drops.any() and (drops - allowed[binding] <= padding / 8).all():
@@ -95,7 +101,7 @@ def _raise(
     growth: float,
     passes: int,
 ) -> None:
-    """Raise each amount until it exceeds what any line draws by that line's `need`. One past `cap` is set to 0."""
+    """u_j >= need[j, a] + sum of L[j, a, k] u_k for all j and a, by raising u. An amount past `cap` is set to 0."""
     for done in range(2**31):
         settled = True
         for cut in range(len(amounts)):
@@ -121,7 +127,10 @@ def _raise_drops(
     share: float,
     passes: int,
 ) -> None:
-    """How far each offset can fall if the others do. The drops only grow, and are valid after every pass."""
+    """d_j <- min over a of room[j, a] + sum of L[j, a, k] d_k: how far each offset can fall if the others do.
+
+    The drops only grow, and are valid after every pass.
+    """
     for _ in range(passes):
         change = greatest = 0.0
         for cut in range(len(weights)):
@@ -139,7 +148,7 @@ def _raise_drops(
 
 @Kernel
 def apply_waiting_cuts(metas: MetaStates, store: Store, end: int) -> bool:
-    """Apply the cuts that wait past the used ones, up to `end` or until room runs out. False if a set empties."""
+    """W <- W cut by c.v <= o, for the waiting cuts up to `end` or until room runs out. False if a set empties."""
     while store.used[CUTS] < end:
         cut = store.used[CUTS]
         meta = store.cuts.meta[cut]

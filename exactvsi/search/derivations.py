@@ -109,7 +109,10 @@ def explain(
     past: bool,
     out: Derivations,
 ) -> None:
-    """Fill `out` for these cuts, from today's polytopes or, with no rooms, from those that the cuts were made with."""
+    """room[j, a] = o_j - (the Lagrangian of cut j at a), with the coefficients L[j, a, k] of the offsets in it.
+
+    It uses today's polytopes or, if `past` and with no rooms, those that the cuts were made with.
+    """
     line, system = 0, stage.system
     rows, multipliers = store.multipliers.row, store.multipliers.value
     for position in range(len(cuts)):

@@ -6,6 +6,7 @@ from copy import copy
 import numpy as np
 from flint import fmpq
 
+from exactvsi import tuning
 from exactvsi.arithmetic.arrays import Floats
 from exactvsi.arithmetic.numbers import exact_float
 from exactvsi.checker.claims import EXACT, Tolerance
@@ -16,11 +17,6 @@ from exactvsi.search.incentives import without_stray_moves
 from exactvsi.search.planning import plan_search
 from exactvsi.search.stage import Precision
 from exactvsi.search.tables import ScaledGame
-
-FINEST = 1e-12  # the least tolerance that doubles can serve
-STRICTNESS, CONDITIONAL_STRICTNESS = 8.0, 500.0
-RARE = 3.0  # times the tolerance of a promise: the chance up to which a move may be dropped
-SECONDS_FOR_A_NODE, SECONDS_FOR_A_PAIR = 6e-4, 4e-6  # the checker lists a set's vertices in quadratic time
 
 # Given a candidate, how many times too large its gap is, and its errors by coordinate.
 Measure = Callable[[Candidate], tuple[float, Floats]]
@@ -49,13 +45,13 @@ class Search:
         self.plan = plan_search(scaled, accuracy, pinned, self.root_states)
         self.engine = Engine(scaled, self.plan.metas, run.seed)
         relief = np.minimum(scaled.scale(tolerance.delta), 10.0)
-        coarse = np.full(scaled.coordinates, max(scaled.patience / 4, FINEST))
+        coarse = np.full(scaled.coordinates, max(scaled.patience / 4, tuning.FINEST))
         self.precision = Precision(
             goal=coarse,
             promise=coarse,
             allowance=relief * (not tolerance.conditional),
             margin=np.outer(-relief * tolerance.conditional, np.ones(len(scaled.game.stages))),
-            strictness=CONDITIONAL_STRICTNESS if conditional else STRICTNESS,
+            strictness=tuning.CONDITIONAL_STRICTNESS if conditional else tuning.STRICTNESS,
             padding=0.0,
             jitter=self.engine.random.random(4093),
         )
@@ -68,13 +64,13 @@ class Search:
         self.history: list[Progress] = []
 
     def _require(self, goal: Floats, promise: Floats) -> None:
-        padding = max(min(goal.min(), promise.min()) / 100, 3e-14)
+        padding = max(min(goal.min(), promise.min()) / tuning.PADDING_PARTS, 3e-14)
         self.precision, self.settled = self.precision._replace(goal=goal, promise=promise, padding=padding), False
 
     def with_margins(self, margin: Floats) -> "Search":
         """A search that goes on from here for equilibria in which obeying wins by `margin`, by agent and state."""
         twin = self._twin()
-        twin.precision = self.precision._replace(margin=margin, strictness=CONDITIONAL_STRICTNESS)
+        twin.precision = self.precision._replace(margin=margin, strictness=tuning.CONDITIONAL_STRICTNESS)
         twin.least_surplus = np.where(margin > 0, margin / 4, -margin.max())
         return twin
 
@@ -117,16 +113,16 @@ class Search:
             goal, promise = self.precision.goal.copy(), self.precision.promise.copy()
             goal[0] *= _step(gap)
             for coordinate in np.flatnonzero(errors > 1).tolist():
-                if errors[coordinate] > 0.9 * before[coordinate] and errors[coordinate] < 2:  # the blame was misplaced
+                if tuning.STALLED * before[coordinate] < errors[coordinate] < 2:
                     goal[coordinate], promise[coordinate] = goal[coordinate] / 2, promise[coordinate] / 2
                     continue
                 mild = candidate.punishment_gap(coordinate)
-                short = max(candidate.shortfall(coordinate), promise[coordinate] / STRICTNESS)
-                goal[coordinate] *= _step(errors[coordinate]) if mild > 0.3 * short else 1
-                promise[coordinate] *= _step(errors[coordinate]) if short > 0.3 * mild else 1
+                short = max(candidate.shortfall(coordinate), promise[coordinate] / tuning.STRICTNESS)
+                goal[coordinate] *= _step(errors[coordinate]) if mild > tuning.BLAME * short else 1
+                promise[coordinate] *= _step(errors[coordinate]) if short > tuning.BLAME * mild else 1
             pinned = list(self.pinned)  # their punishments are kept by promises
             goal[pinned] = promise[pinned] = np.minimum(goal, promise)[pinned]
-            goal, promise = np.maximum(goal, FINEST), np.maximum(promise, FINEST)
+            goal, promise = np.maximum(goal, tuning.FINEST), np.maximum(promise, tuning.FINEST)
             if (goal == self.precision.goal).all() and (promise == self.precision.promise).all():
                 raise Imprecise("the accuracy asked for is beyond the search's floating point")
             self._require(goal, promise)
@@ -146,7 +142,7 @@ class Search:
             self.candidate = Candidate(self.engine, np.maximum(accuracy, self.resolution), len(self.roots()))
             self.settled = True
             if self.least_surplus is not None:
-                rare = min(RARE * self.precision.promise.min(), 1 / self.engine.rows)
+                rare = min(tuning.RARE * self.precision.promise.min(), 1 / self.engine.rows)
                 self.candidate = without_stray_moves(self.candidate, self.least_surplus, rare)
             self._report(record=True)
         return self.candidate
@@ -169,9 +165,8 @@ class Search:
     def _seconds_to_prove(self) -> float:
         """A rough figure, which only decides how long before a time limit the search stops."""
         sizes = self.engine.store.polytopes.size[self.root_metas].astype(float)
-        return SECONDS_FOR_A_NODE * len(self.engine.reached) + SECONDS_FOR_A_PAIR * float(sizes @ sizes) * bool(
-            self.pinned
-        )
+        pairs = float(sizes @ sizes) if self.pinned else 0.0
+        return tuning.SECONDS_FOR_A_NODE * len(self.engine.reached) + tuning.SECONDS_FOR_A_PAIR * pairs
 
     def upper(self) -> fmpq:
         """The bound on the objective in the game's units, not yet proved."""
@@ -193,7 +188,7 @@ class Search:
 
 
 def _step(excess: float) -> float:
-    return 1.0 if excess <= 1 else min(max(0.8 / excess, 0.15), 0.7)
+    return 1.0 if excess <= 1 else min(max(tuning.AIM / excess, tuning.MOST_SHRINK), tuning.LEAST_SHRINK)
 
 
 def _plain(value: fmpq) -> float:

@@ -7,6 +7,7 @@ from operator import is_not
 
 import numpy as np
 
+from exactvsi import tuning
 from exactvsi.arithmetic.arrays import Floats, Ints
 from exactvsi.progress import Deadline, Stuck
 from exactvsi.search import store as at
@@ -22,11 +23,6 @@ from exactvsi.search.support import decompose
 from exactvsi.search.sweep import Turn, advance
 from exactvsi.search.tables import ScaledGame
 from exactvsi.search.threads import THREADS, in_parallel, set_apart
-
-MOST_BYTES = 3 * 2**30
-LONG_SWEEP = 2  # LPs for each living vertex
-SLOW = 1.5  # LPs for each vertex reached, after which the facets are tightened
-LEAST_BATCH, MOST_BATCH = 48, 512  # vertices that the threads examine together
 
 
 class Imprecise(Stuck):
@@ -51,8 +47,8 @@ class Engine:
         self.bases = [set_apart(empty_basis(stage, edges)) for stage in self.stages]
         self.rows = len(self.bases[0].rows)
         self.budget = max(1, 1_000_000 // len(self.stages[0].hint) // self.rows)  # vertices between looks at the clock
-        self.found = empty_findings(min(MOST_BATCH, 4 * self.budget), self.bases[0])
-        self.least_batch = min(max(self.budget // 8, 2), LEAST_BATCH)  # fewer do not repay the waking of a thread
+        self.found = empty_findings(min(tuning.MOST_BATCH, 4 * self.budget), self.bases[0])
+        self.least_batch = min(max(self.budget // 8, 2), tuning.LEAST_BATCH)
         self.sweepers: dict[int, tuple[Store, Precision, Callable[[Turn], bool]]] = {}
         self.tightened_at = 0
         self._start_from_boxes()
@@ -81,8 +77,8 @@ class Engine:
 
     def make_room(self, cuts: int = 1) -> None:
         store, used, rows = self.store, self.store.used.tolist(), self.rows
-        if size_in_bytes(store) > MOST_BYTES:
-            raise Stuck(f"the search needs more than {MOST_BYTES >> 30} GiB of memory")
+        if size_in_bytes(store) > tuning.MOST_BYTES:
+            raise Stuck(f"the search needs more than {tuning.MOST_BYTES >> 30} GiB of memory")
         if used[at.MOVES] + rows > len(store.moves.chance):
             drop_dead_moves(store)
             store = store._replace(moves=grown(store.moves, 2 * int(store.used[at.MOVES]) + rows))
@@ -109,7 +105,7 @@ class Engine:
             self._add_feasible_cuts(precision, facets[facets >= first_cut])
             # Tightening costs every vertex its moves, so it pays only when the sweeps are slow to settle.
             size = min(len(self.reached), self.store.polytopes.size.sum())
-            if self.store.used[at.PROGRAMS] - self.tightened_at > SLOW * size:
+            if self.store.used[at.PROGRAMS] - self.tightened_at > tuning.SLOW_SWEEPS * size:
                 self.tighten(precision)
 
     def sweep(self, precision: Precision, roots: Sequence[int], deadline: Deadline) -> bool:
@@ -125,7 +121,7 @@ class Engine:
             if deadline.passed:
                 raise Stuck(deadline.reason)
             # Among patient agents one sweep can chase its own cuts for very long, with each a hair below the last.
-            if used[at.PROGRAMS] - programs > (long := LONG_SWEEP * int(self.store.polytopes.size.sum())):
+            if used[at.PROGRAMS] - programs > (long := tuning.LONG_SWEEP * int(self.store.polytopes.size.sum())):
                 return False
             end = min(first + batch, int(used[at.QUEUED]))
             if together := end - first >= self.least_batch:

@@ -5,18 +5,16 @@ from collections.abc import Callable
 
 import numpy as np
 
+from exactvsi import tuning
 from exactvsi.arithmetic.arrays import Floats
-
-PATIENT = 0.02  # the 1 - discount below which plain iteration is too slow
-MEMORY, MOST_STEPS = 10, 150
 
 
 def extrapolate(improve: Callable[[], object], values: Floats, accuracy: float) -> None:
     """`improve` changes `values` in place. They are left as they were after the step that moved them least."""
-    images: deque[Floats] = deque(maxlen=MEMORY)
-    changes: deque[Floats] = deque(maxlen=MEMORY)
+    images: deque[Floats] = deque(maxlen=tuning.EXTRAPOLATION_MEMORY)
+    changes: deque[Floats] = deque(maxlen=tuning.EXTRAPOLATION_MEMORY)
     best, least = values.copy(), np.inf
-    for _ in range(MOST_STEPS):
+    for _ in range(tuning.EXTRAPOLATION_STEPS):
         before = values.copy()
         improve()
         images.append(values.copy())

@@ -4,13 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from exactvsi import tuning
 from exactvsi.arithmetic.arrays import Floats, Ints
 from exactvsi.search.kernels import inner
 from exactvsi.search.simplex import Basis
 from exactvsi.search.stage import Precision, Stage
 from exactvsi.search.store import CUTS, MOVES, MULTIPLIERS, Store, ints
-
-LEAST_CHANCE = 1e-10
 
 
 class Findings(NamedTuple):
@@ -62,7 +61,7 @@ def keep_moves(found: Findings, slot: int, store: Store, vertex: int) -> None:
     first = move = store.used[MOVES]
     total = 0.0
     for place in range(found.size[slot]):
-        if found.chance[slot, place] > LEAST_CHANCE:
+        if found.chance[slot, place] > tuning.LEAST_CHANCE:
             store.moves.chance[move], store.moves.joint[move] = found.chance[slot, place], found.joint[slot, place]
             for edge in range(found.continuation.shape[2]):
                 store.moves.continuation[move, edge] = found.continuation[slot, place, edge]

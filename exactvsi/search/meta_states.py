@@ -12,12 +12,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from exactvsi import tuning
 from exactvsi.arithmetic.arrays import Floats, Ints
 from exactvsi.search.tables import ScaledGame
 
 MAIN = 0  # the goal that is no punishment; any other goal is the number of the agent punished
 FROM_BELOW, FROM_ABOVE = 1, 2
-MOST_META_STATES = 100_000
 
 
 class Aim(NamedTuple):
@@ -121,7 +121,7 @@ class MetaGraph:
             del pending[key := next(iter(pending))]
             if len(self._coordinates(key._replace(tracked=tuple(youngest[key][1])))) >= below:
                 return {}
-            if not merged and len(youngest) > MOST_META_STATES:
+            if not merged and len(youngest) > tuning.MOST_META_STATES:
                 return {}
             children[key] = [None if s in endings else follow(key, s) for s in self.stages[key.state].successors]
             for agent, state in self._punishments(key.state):

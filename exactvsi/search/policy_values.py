@@ -7,12 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from exactvsi import tuning
 from exactvsi.arithmetic.arrays import Floats, Ints
-from exactvsi.search.extrapolation import PATIENT, extrapolate
+from exactvsi.search.extrapolation import extrapolate
 from exactvsi.search.kernels import Kernel, inner
 from exactvsi.search.tables import ScaledGame, Tables
-
-BLOCK = 16  # passes between extrapolations
 
 
 class FlatPolicy(NamedTuple):
@@ -57,7 +56,10 @@ def _relax(
     accuracy: float,
     slacks: Floats,
 ) -> None:
-    """Improve `values` in place, and write the slack and the conditional slack against the values of `obeying`."""
+    """v(n) <- sum over t of max over b of E[r(a with b) + g v(n'); a_i = t], where b = t unless `deviating`.
+
+    It works in place, and writes the slack and the conditional slack against the values of `obeying`.
+    """
     change = slack = conditional = 0.0
     for done in range(passes + 1):
         last = done == passes or (done > 0 and change <= accuracy)
@@ -112,8 +114,9 @@ def assess(
     relax, slacks = _relax.given(game, policy, coordinate, nodes), np.zeros(2)
 
     def converge(estimates: Floats, deviating: bool) -> None:
-        if scaled.patience < PATIENT:
-            extrapolate(lambda: relax(estimates, values, deviating, BLOCK, 0.0, slacks), estimates, BLOCK * step / 2)
+        if scaled.patience < tuning.PATIENT:
+            block = tuning.EXTRAPOLATION_PASSES
+            extrapolate(lambda: relax(estimates, values, deviating, block, 0.0, slacks), estimates, block * step / 2)
         relax(estimates, values, deviating, passes, step, slacks)
 
     converge(values, False)

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from exactvsi import tuning
 from exactvsi.arithmetic.arrays import Floats, Ints
 from exactvsi.search.kernels import inner
 from exactvsi.search.meta_states import MetaStates
@@ -30,9 +31,6 @@ from exactvsi.search.store import Store, ints
 from exactvsi.search.support import known_nearby
 from exactvsi.search.tables import Tables
 
-MOST_ROWS = 600
-GAP = 0.1  # the share of the shortfall by which primal and dual may still differ
-THRIFT = 0.7  # the share of a column's advantage that may be given up for a smaller policy
 ELASTIC, SLACK = -1, -2  # in place of a joint action
 
 
@@ -54,7 +52,7 @@ class Basis(NamedTuple):
 
 
 def empty_basis(stage: Stage, edges: int) -> Basis:
-    size, width = min(len(stage.cost), MOST_ROWS) + 2, stage.direction.shape[1]
+    size, width = min(len(stage.cost), tuning.MOST_ROWS) + 2, stage.direction.shape[1]
     return Basis(
         size=ints(1),
         rows=ints(size),
@@ -89,7 +87,7 @@ def solve_stage(
         basis.position[row] = 0
     _start(game, metas, store, precision, stage, basis, vertex)
     bound = top = 0.0
-    limit = 200 + 30 * min(rows, MOST_ROWS)
+    limit = 200 + 30 * min(rows, tuning.MOST_ROWS)
     for step in range(limit + 1):
         size = basis.size[0]
         shortfall, entering, steepest = _update_duals(stage, basis)
@@ -107,12 +105,12 @@ def solve_stage(
             bound = -top
             for slot in range(dimension):
                 bound += basis.direction[slot] * target[slot]
-            enough = GAP * max(shortfall, 0.1) * (0.2 if bound < 1 < shortfall else 1.0)
+            enough = tuning.DUALITY_GAP * max(shortfall, 0.1) * (0.2 if bound < 1 < shortfall else 1.0)
             if shortfall - max(bound, 0.0) <= enough or step == limit:
                 if step == limit or bound > 1 or not _add_row(game, metas, precision, stage, basis, rows, target):
                     break
                 continue
-            _write_move(game, metas, store, stage, basis, joint, THRIFT * (shortfall - bound))
+            _write_move(game, metas, store, stage, basis, joint, tuning.THRIFT * (shortfall - bound))
             _write_levels(game, metas, precision, stage, basis, rows, target, size)
             for place in range(size):
                 total = basis.inverse[place, 0]

@@ -6,12 +6,10 @@ the direction has a negative share of one of the vertex's facets, so shares deci
 
 import numpy as np
 
+from exactvsi import tuning
 from exactvsi.arithmetic.arrays import Floats
 from exactvsi.search.kernels import Kernel, inner
 from exactvsi.search.store import ALIVE, BOX, Store
-
-TIE = 1e-14  # times the direction's length: heights that are closer may be in the wrong order
-MOST_STEPS = 50  # by shares, which rounding could lead round in a circle
 
 
 @inner
@@ -44,7 +42,7 @@ def support_vertex(store: Store, system: Floats, vertex: int, direction: Floats,
     """The highest vertex, from any of the same meta-state. `system` is scratch space."""
     vertex, lead = climb(store, vertex, direction, dimension)
     tie = _tie(direction, dimension)
-    for _ in range(MOST_STEPS if lead < tie else 0):
+    for _ in range(tuning.MOST_TIE_STEPS if lead < tie else 0):
         if split(store, system, vertex, direction, dimension) <= tie:
             break
         worst = 0
@@ -83,7 +81,7 @@ def _tie(direction: Floats, dimension: int) -> float:
     length = 0.0
     for slot in range(dimension):
         length += abs(direction[slot])
-    return TIE * length
+    return tuning.TIE * length
 
 
 @inner

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from exactvsi import tuning
 from exactvsi.search.findings import Findings, keep_moves, note, write_cut
 from exactvsi.search.kernels import Kernel, inner
 from exactvsi.search.meta_states import MetaStates
@@ -24,8 +25,6 @@ from exactvsi.search.store import (
 from exactvsi.search.support import climb
 from exactvsi.search.tables import Tables
 
-FAR = 0.9  # a vertex with a greater shortfall is cut off
-STALE = 1.2  # moves with a greater shortfall are replaced
 UNCHANGED = -1.0  # in place of a shortfall, where the vertex keeps its moves
 
 
@@ -50,8 +49,9 @@ def advance(
     found: Findings,
     turn: Turn,
 ) -> bool:
-    """Go on with the sweep, until the turn ends or the store needs more room. False if a set empties.
+    """For each vertex v reached: find the distance from v to Phi(W), and if it is large, cut v off W.
 
+    It goes on until the turn ends or the store needs more room, and is False if a set empties.
     Examining changes no polytope, so several calls can do it at once. The findings are then applied in order.
     """
     vertices, used = store.vertices, store.used
@@ -81,7 +81,7 @@ def advance(
                 keep_moves(found, slot, store, vertex)
             # The successors of a vertex that fails will serve those that replace it, so they are refined too.
             _visit_successors(game, metas, store, vertex)
-            if found.shortfall[slot] > FAR and not (
+            if found.shortfall[slot] > tuning.FAR and not (
                 write_cut(found, slot, store, precision, meta, metas.dimension[meta])
                 and apply_cut(metas, store, vertex)
             ):
@@ -126,7 +126,7 @@ def _still_good(
     for row in range(rows):
         if stage.level[row] < 0:
             shortfall += stage.cost[row] * max(-stage.level[row] - allowance(game, metas, precision, stage, row), 0.0)
-    return bool(vertices.move_count[vertex] > 0 and shortfall <= STALE)
+    return bool(vertices.move_count[vertex] > 0 and shortfall <= tuning.STALE)
 
 
 @inner

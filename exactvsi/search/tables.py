@@ -4,17 +4,18 @@ Each coordinate is shifted and scaled exactly, so that its values lie in [0, 1],
 floats are therefore the same for every scale and offset of the payoffs.
 """
 
-from math import ceil, log
 from typing import NamedTuple
 
 import numpy as np
 from flint import fmpq
 
+from exactvsi import tuning
 from exactvsi.arithmetic.arrays import Floats, Ints
 from exactvsi.arithmetic.numbers import ONE, ZERO, Number
 from exactvsi.checker.frame import Frame
 from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective
+from exactvsi.search.kernels import Kernel
 
 
 class Tables(NamedTuple):
@@ -59,7 +60,10 @@ class ScaledGame:
         self.varies = [bool(unit) for unit in self.unit]
         self.unit = [unit or fallback for unit in self.unit]
         self.tables = self._tabulate(np.ascontiguousarray(np.array(columns).T))
-        self._narrow_box()
+        axes, low, high = np.arange(self.coordinates, dtype=np.int32), self.tables.low, self.tables.high
+        for end, sign in ((low, -1.0), (high, 1.0)):
+            found = sign * self.feasible_support(axes, sign * np.eye(self.coordinates), 1e-14).T
+            end[:] = np.clip(found, low, high)
 
     def _tabulate(self, reward: Floats) -> Tables:
         stages = self.game.stages
@@ -88,16 +92,14 @@ class ScaledGame:
         edges = np.cumsum(counts, dtype=np.int32), np.array(targets, np.int32), np.array(branches, np.int32)
         return Tables(first_joint, reward, told, *edges, np.array(weights), deviator, choices, stride, low, high)
 
-    def _narrow_box(self) -> None:
-        """Value iteration from outside: after every step, no joint action can leave the box."""
-        tables = self.tables
-        steps = ceil(log(1e-13) / log(self.discount)) if 0 < self.discount < 0.9 else 1 if not self.discount else 300
-        for side, extreme in ((tables.low, np.minimum), (tables.high, np.maximum)):
-            for _ in range(steps):
-                continuation = np.add.reduceat(
-                    tables.edge_weight[:, None] * side[tables.edge_state], tables.first_edge[:-1]
-                )
-                side[:] = extreme.reduceat(tables.reward + continuation, tables.first_joint[:-1])
+    def feasible_support(self, coordinates: Ints, directions: Floats, accuracy: float) -> Floats:
+        """By direction and state, a bound on every policy's value that no joint action can exceed."""
+        game = self.tables
+        rewards = directions @ game.reward[:, coordinates].T
+        heights = np.maximum(directions, 0) @ game.high[:, coordinates].T
+        heights += np.minimum(directions, 0) @ game.low[:, coordinates].T
+        _iterate(game, rewards, heights, np.zeros(len(game.low)), self.patience, accuracy)
+        return heights
 
     def scale(self, amount: Number) -> Floats:
         """A difference in the game's units, in each coordinate's own."""
@@ -122,3 +124,28 @@ class ScaledGame:
     def exact_reward(self, state: int, joint: int, coordinate: int) -> fmpq:
         reward = self.frame.rewards(state, coordinate)[joint]
         return (reward - self.origin[coordinate] * (1 - self.game.discount)) / self.unit[coordinate]
+
+
+@Kernel
+def _iterate(game: Tables, rewards: Floats, heights: Floats, change: Floats, patience: float, accuracy: float) -> None:
+    """h(s) <- max over a of r(a) + g E h(s'), until all states move alike; then h + (the greatest move) / (1 - g).
+
+    That is MacQueen's bound, which needs no more passes among patient agents than among others.
+    """
+    for k in range(len(heights)):
+        for done in range(tuning.FEASIBLE_PASSES):
+            least, most = np.inf, -np.inf
+            for state in range(len(change)):
+                best = -np.inf
+                for joint in range(game.first_joint[state], game.first_joint[state + 1]):
+                    total = rewards[k, joint]
+                    for edge in range(game.first_edge[joint], game.first_edge[joint + 1]):
+                        total += game.edge_weight[edge] * heights[k, game.edge_state[edge]]
+                    best = max(best, total)
+                change[state] = best - heights[k, state]
+                least, most = min(least, change[state]), max(most, change[state])
+            last = most - least <= accuracy or done == tuning.FEASIBLE_PASSES - 1
+            for state in range(len(change)):
+                heights[k, state] += most / patience if last else change[state]
+            if last:
+                break

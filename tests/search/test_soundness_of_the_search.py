@@ -7,14 +7,13 @@ from oracles import mdp_optimum
 from scipy.optimize import linprog
 
 import exactvsi
+from exactvsi import tuning
 from exactvsi.constructions import random_game
 from exactvsi.model.objective import Objective
 from exactvsi.progress import Deadline, Run
-from exactvsi.questions import approximation
 from exactvsi.search import store
 from exactvsi.search.driver import Search
 from exactvsi.search.extrapolation import extrapolate
-from exactvsi.search.feasible import feasible_heights
 from exactvsi.search.support import support_vertex
 from exactvsi.search.tables import ScaledGame
 
@@ -71,8 +70,8 @@ def test_a_climb_crosses_an_edge_of_no_length():
 
 @pytest.mark.parametrize("seed", [1, 3, 5])
 def test_fine_accuracy_needs_no_second_try(seed, monkeypatch):
-    monkeypatch.setattr(approximation, "SHARES", approximation.SHARES[:1])
-    monkeypatch.setattr("exactvsi.questions.solving.Bracket", None)
+    monkeypatch.setattr(tuning, "FLOAT_SHARES", tuning.FLOAT_SHARES[:1])
+    monkeypatch.setattr("exactvsi.questions.stages.Refinement", None)
     game = random_game(states=3, agents=2, actions=2, discount="7/10", seed=seed)
     assert exactvsi.solve(game, epsilon="1e-6").status == "solved"
 
@@ -84,7 +83,7 @@ def test_a_feasible_side_is_the_value_of_a_decision_process(seed, discount):
     scaled = ScaledGame(game, Objective.of(game))
     origin, unit = (np.array(list(map(float, numbers[1:3]))) for numbers in (scaled.origin, scaled.unit))
     weights = np.array([2, -1])
-    (heights,) = feasible_heights(scaled, np.array([1, 2]), np.array([weights * unit]), 1e-11)
+    (heights,) = scaled.feasible_support(np.array([1, 2]), np.array([weights * unit]), 1e-11)
     best = mdp_optimum(game, {"A": 2, "B": -1})
     assert heights + weights @ origin == pytest.approx([best[stage.name] for stage in game.stages], abs=1e-6)
 

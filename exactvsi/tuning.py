@@ -1,0 +1,73 @@
+"""Every number that steers the solver, with its reason. They decide how long an answer takes, never what is proved.
+
+Errors are shares of the range of values. A level is the error to which a whole search has been refined.
+"""
+
+# Refining a search level by level
+FIRST_LEVEL = 1e-2  # coarse enough to cost next to nothing
+FIRST_LEVEL_WITH_TARGET = 5e-2  # a coarse epsilon should not pay for a finer search
+EXACT_FROM = 2e-5  # above this level, a tight constraint cannot be told from a slack one
+LAST_LEVEL = 1e-10  # what doubles can serve over a whole policy
+FINEST = 1e-12  # and at a single step
+LEVEL_STEP, LEVEL_STEP_WITH_TARGET = 30, 6  # long strides to find a structure; short ones not to overshoot a target
+GAP_PARTS = 3  # the bound, the promises and the incentive margins each take a part of epsilon
+MOST_NODES = 10_000  # beyond this, a finer level that nobody asked for by number is not worth its time
+MANY_AGENTS = 4  # with more, each agent fewer to track is worth more than digits
+NEAR_LEVELS = 30  # a bound that is converging to a value comes within so many levels of it
+FLOAT_SHARES = (0.95, 0.7, 0.3)  # of epsilon and delta, try after try; the rest is for rounding
+DELTA_TRIES, DELTA_PARTS = 4, 20  # to share delta out over a plan's steps: tries, and levels that fit into delta
+DISCOUNT_SCAN = ("1/2", "3/4", "9/10", "99/100")  # where `threshold` looks for a change of verdict
+
+# Steering one search
+STRICTNESS = 8.0  # how much dearer a failed incentive is than a failed promise, since gains add up along a plan
+CONDITIONAL_STRICTNESS = 500.0  # the same, where a rare recommendation counts in full
+LEAST_SHRINK, MOST_SHRINK = 0.7, 0.15  # a tolerance that was missed is multiplied by something between these
+AIM = 0.8  # of the error allowed, so that the next candidate is likely to pass
+BLAME = 0.3  # promises, or punishments, are refined if they cause this share of the other's error
+STALLED = 0.9  # an error that shrinks less than this was blamed on the wrong cause
+PADDING_PARTS = 100  # a cut is raised by this part of the tolerance, to cover rounding
+RARE = 3.0  # times the tolerance of a promise: the chance up to which a move may be dropped
+LEAST_CHANCE = 1e-10  # a smaller probability is a simplex's rounding
+SECONDS_FOR_A_NODE, SECONDS_FOR_A_PAIR = 6e-4, 4e-6  # kept back from a time limit to prove a node; two vertices
+
+# Sweeps and stage programs
+FAR = 0.9  # a vertex with a greater shortfall is cut off
+STALE = 1.2  # moves with a greater shortfall are replaced; above FAR, so that they are not replaced at every sweep
+LONG_SWEEP = 2  # LPs for each living vertex, after which a sweep is chasing its own cuts
+SLOW_SWEEPS = 1.5  # LPs for each vertex reached, after which solving for all offsets at once is the quicker way
+LEAST_BATCH, MOST_BATCH = 48, 512  # vertices examined together: enough to repay a thread, few enough to stay fresh
+DUALITY_GAP = 0.1  # of the shortfall; closing it further changes no decision
+THRIFT = 0.7  # the share of a column's advantage that may be given up for a smaller policy
+MOST_ROWS = 600  # in a basis, whose dense inverse makes a pivot quadratic in them
+TIE = 1e-14  # times a direction's length: heights that are closer may be in the wrong order
+MOST_TIE_STEPS = 50  # since rounding could lead the steps that break a tie round in a circle
+FEASIBLE_TRIED, FEASIBLE_TAKEN = 32, 4  # directions after one sweep; more would only crowd the polytopes
+FEASIBLE_PASSES = 300  # of value iteration, whose bound is valid wherever it stops
+
+# Patient agents
+PATIENT = 0.02  # the 1 - discount below which plain iteration is too slow
+EXTRAPOLATION_MEMORY, EXTRAPOLATION_STEPS, EXTRAPOLATION_PASSES = 10, 150, 16  # the slow modes are few
+MOST_DENSE_ENTRIES, MOST_POLICY_ROUNDS = 1_000_000, 30  # of the policy iteration that solves for offsets
+OVERSHOOT = 0.003  # of a weight that is raised; a cycle that contracts by less than this is missed
+CONTRACTION = 0.1  # by how much a cut's weight exceeds what it draws, which rounding cannot undo
+
+# The size of a search
+COMFORTABLE_COORDINATES, MOST_COORDINATES = 5, 7  # cost is exponential in them: a notice above one, a stop above both
+MOST_META_STATES = 100_000  # beyond this, histories are merged although that tracks more agents
+MOST_BYTES = 3 * 2**30  # so that a search reports what it has before the machine runs out
+
+# Exact structure
+MOST_TIGHT_CUTS, MOST_TIGHT_NODES, MOST_UNKNOWNS = 80, 100, 900  # Newton's method is cubic in the unknowns
+PRECISIONS = ((200, 1.0), (700, 1e-4), (2500, 1e-6))  # bits, and the error from which a guess is worth so many
+MOST_REFINING_WORK = 5e6  # bits times terms: some seconds
+RANK_TOLERANCE = 1e-8  # half a double's digits
+FIELD_DEGREES = (2, 4, 8, 16)  # lattice reduction is slow beyond
+CHANCE_BITS = 56  # even a rare recommendation must keep its conditional distribution
+MOST_ONE_SHOT_ENTRIES = 30_000  # in all the exact programs together; the float search is quicker beyond
+FEW_VERTICES, MOST_SET_NODES, MOST_SET_ATTEMPTS = 16, 400, 3  # unasked, exact sets are sought only while this small
+NEIGHBOURS = 24  # the nodes that are mixed to induce one vertex, which keeps its LP small
+
+# Policies. An exact evaluation is cubic in the nodes that lead to each other, and its numbers grow with them.
+EXACT_AT_ONCE, EXACT_IF_NEEDED, EXACT_AT_ALL = 60, 600, 2_000
+MOST_NODES_TO_MERGE, READABLE_NODES = 100, 20  # a larger policy seldom merges into one that a person would read
+MOST_NASH_OUTCOMES, MOST_NASH_ROUNDS = 500, 8  # in the exact hunt for a stationary equilibrium, which need not end
