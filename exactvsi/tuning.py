@@ -39,6 +39,13 @@ LEAST_BATCH, MOST_BATCH = 48, 512  # vertices examined together: enough to repay
 DUALITY_GAP = 0.1  # of the shortfall; closing it further changes no decision
 THRIFT = 0.7  # the share of a column's advantage that may be given up for a smaller policy
 MOST_ROWS = 600  # in a basis, whose dense inverse makes a pivot quadratic in them
+LEAST_VIOLATION = 1e-3  # of a shortfall of 1; a row for less would only chase the rounding
+FEW_ACTIONS, SHORTLISTED = (
+    50,
+    24,
+)  # with more joint actions, a full pricing puts so many on a shortlist for the next steps
+FEW_SEPARABLE_ACTIONS = 12  # with more, choosing an action's multipliers on the spot is quicker than giving it rows
+LINE_SEARCH_STEPS = 12  # for one such multiplier; any value is valid, and a poor one only costs a row
 TIE = 1e-14  # times a direction's length: heights that are closer may be in the wrong order
 MOST_TIE_STEPS = 50  # since rounding could lead the steps that break a tie round in a circle
 FEASIBLE_TRIED, FEASIBLE_TAKEN = 32, 4  # directions after one sweep; more would only crowd the polytopes
@@ -70,4 +77,18 @@ NEIGHBOURS = 24  # the nodes that are mixed to induce one vertex, which keeps it
 # Policies. An exact evaluation is cubic in the nodes that lead to each other, and its numbers grow with them.
 EXACT_AT_ONCE, EXACT_IF_NEEDED, EXACT_AT_ALL = 60, 600, 2_000
 MOST_NODES_TO_MERGE, READABLE_NODES = 100, 20  # a larger policy seldom merges into one that a person would read
-MOST_NASH_OUTCOMES, MOST_NASH_ROUNDS = 500, 8  # in the exact hunt for a stationary equilibrium, which need not end
+
+# Simple strategy profiles, and the bounds that need no polytopes
+INDIFFERENCE = 1e-13  # over 1 - discount: floats that are closer count as tied, and the checker decides
+MOST_STATIONARY_STATES = 600  # each round inverts a matrix over the states
+EQUILIBRIUM_ROUNDS, PATH_ROUNDS, STICK_ROUNDS = 12, 6, 25  # these iterations may cycle
+STICK_PERIODS = (1, 2, 3, 4, 6, 8)  # a longer punishment is no longer a small policy
+STICK_PATHS = 4  # paths tried for one length of stick, each worth less than the last
+MOST_OWN_PUNISHMENTS = 16  # with more agents, all share one punishment
+MINMAX_ROUNDS, TRANSFER_ROUNDS = 8, 8  # both converge as Newton's method does
+STEERING_BITS = 256  # a multiplier or a mixed action is valid however it is rounded, and longer ones grow each round
+CONTRACTION_BITS = 40  # a line that would not contract is made to, by this many binary places
+LP_TOLERANCE = 1e-10  # the finest that HiGHS accepts
+MOST_ACTIONS_TO_TIGHTEN = 400  # joint actions; a search for the exact optimum that nobody asked for must be quick
+TIGHTENING_LEVEL = 1e-6  # and stop here
+EXACT_SECONDS = 20  # for epsilon = 0 with no time limit, and so much again for each 1,000 joint actions

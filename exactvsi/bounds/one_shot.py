@@ -1,19 +1,22 @@
 """At discount 0 each state is a one-shot game, and its best CE is one exact linear program."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from flint import fmpq
 
 from exactvsi import tuning
 from exactvsi.arithmetic.geometry import LinearProgram, Optimal
-from exactvsi.arithmetic.numbers import ONE, rational
+from exactvsi.arithmetic.numbers import ONE, ZERO, rational
+from exactvsi.bounds.stage_program import Solved, StageProgram
 from exactvsi.checker.certificate import Bound, Cut, Evidence
 from exactvsi.checker.claims import EXACT, Tolerance
 from exactvsi.checker.frame import Frame
 from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective
-from exactvsi.model.policy import Move, Node, Policy
+from exactvsi.policies.simple import stationary_policy
 from exactvsi.policies.values import exact_evidence
+from exactvsi.progress import Deadline
 
 
 def is_small_one_shot(game: Game) -> bool:
@@ -23,16 +26,31 @@ def is_small_one_shot(game: Game) -> bool:
 
 def one_shot_optimum(game: Game, objective: Objective, tolerance: Tolerance = EXACT) -> Evidence:
     """A best delta-CE, and the cut that proves it best."""
-    frame, nodes, cuts = Frame(game, objective, {}), [], []
-    for state, name in enumerate(game.states):
-        moves, cut = _best_at(frame, state, tolerance)
-        nodes.append(Node(name, state, moves))
-        cuts += [cut] * (state == game.start)
-    policy = Policy(game, tuple(nodes), {game.start: ONE})
+    frame = Frame(game, objective, {})
+    return _evidence(frame, objective, [_best_at(frame, state, tolerance) for state in range(len(game.stages))])
+
+
+def large_one_shot_optimum(game: Game, objective: Objective, deadline: Deadline) -> Evidence | None:
+    """The same for exact CEs, from a basis that floats found and no exact pivot has mended."""
+    frame, solutions = Frame(game, objective, {}), []
+    for state, stage in enumerate(game.stages):
+        rewards = {agent: frame.rewards(state, agent) for agent in stage.deviators}
+        if (found := StageProgram(stage, rewards, frame.rewards(state, frame.objective)).solve(deadline)) is None:
+            return None
+        solutions.append(found)
+    return _evidence(frame, objective, solutions)
+
+
+def _evidence(frame: Frame, objective: Objective, solutions: Sequence[Solved]) -> Evidence:
+    game, (lottery, multipliers) = frame.game, solutions[frame.game.start]
+    rewards = frame.rewards(game.start, frame.objective)
+    best = sum((chance * rewards[joint] for joint, chance in lottery.items()), ZERO)
+    cuts = [Cut(game.start, {frame.objective: ONE}, best, multipliers, [{}] * len(rewards), {}, rank=0)]
+    policy = stationary_policy(game, [lottery for lottery, _ in solutions])
     return replace(exact_evidence(policy, objective), cuts=cuts, bounds=[Bound.of(cuts, 0)])
 
 
-def _best_at(frame: Frame, state: int, tolerance: Tolerance) -> tuple[tuple[Move, ...], Cut]:
+def _best_at(frame: Frame, state: int, tolerance: Tolerance) -> Solved:
     stage, delta, program = frame.game.stages[state], rational(tolerance.delta), LinearProgram()
     joints = program.add_variables(len(stage.outcomes))
     gains: dict[tuple[int, int, int], dict[int, fmpq]] = {}
@@ -46,5 +64,4 @@ def _best_at(frame: Frame, state: int, tolerance: Tolerance) -> tuple[tuple[Move
     best = program.maximize(dict(enumerate(frame.rewards(state, frame.objective))))
     assert isinstance(best, Optimal)  # every finite game has a correlated equilibrium
     multipliers = {row: dual for row, dual in zip(gains, best.duals) if dual}
-    cut = Cut(state, {frame.objective: ONE}, best.value, multipliers, [{}] * len(joints), {}, rank=0)
-    return tuple(Move(chance, joint, {}) for joint, chance in enumerate(best.point) if chance), cut
+    return {joint: chance for joint, chance in enumerate(best.point) if chance}, multipliers

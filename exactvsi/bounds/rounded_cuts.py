@@ -12,7 +12,7 @@ from flint import fmpq
 
 from exactvsi.arithmetic.numbers import Number
 from exactvsi.checker.certificate import Bound, Cut, Evidence, Vector
-from exactvsi.search.derivations import Derivations, Term
+from exactvsi.search.derivations import Derivations, unpacked
 from exactvsi.search.driver import Search
 from exactvsi.search.engine import Engine
 from exactvsi.search.stage import Precision
@@ -70,8 +70,9 @@ class RoundedCuts:
     def multipliers(self, cut: int) -> dict[tuple[int, int, int], float]:
         store, agents = self.engine.store, self.engine.scaled.game.stages[self.state(cut)].deviators
         own = slice(first := store.cuts.first_multiplier[cut], first + store.cuts.multiplier_count[cut])
-        rows, values = store.multipliers.row[own].tolist(), store.multipliers.value[own].tolist()
-        return {(agents[mover], told, played): value for (mover, told, played), value in zip(rows, values)}
+        game, sets, played = self.engine.game, store.multipliers.information[own], store.multipliers.played[own]
+        rows = zip([agents[mover] for mover in game.informed[sets]], game.obedient[sets].tolist(), played.tolist())
+        return dict(zip(rows, store.multipliers.value[own].tolist()))
 
     def state(self, cut: int) -> int:
         return int(self.engine.metas.state[self.engine.store.cuts.meta[cut]])
@@ -90,7 +91,7 @@ class RoundedCuts:
         return written
 
     def citations(
-        self, terms: Iterable[Term], *, past: bool = False
+        self, terms: Iterable[tuple[int, float, float, int, int]], *, past: bool = False
     ) -> tuple[dict[int, dict[int, Number]], dict[tuple[int, int], dict[int, Number]]]:
         """One line's citations for continuation values, by next state, and for threats, by agent and next state."""
         continuation: dict[int, dict[int, Number]] = {}
@@ -102,11 +103,9 @@ class RoundedCuts:
         return continuation, threats
 
     def _write(self, cut: int, past: bool, derivations: Derivations, position: int) -> Cut:
-        cuts, continuation, threats = self.engine.store.cuts, [], {}
-        for _, terms in derivations.lines(position):
-            by_state, by_agent = self.citations(terms, past=past)
-            continuation.append(by_state)
-            threats.update(by_agent)
+        cuts, (lines, threat_terms) = self.engine.store.cuts, derivations.packed(position)
+        distinct = {line: self.citations(unpacked(line), past=past)[0] for line in dict.fromkeys(lines)}
+        continuation, threats = [distinct[line] for line in lines], self.citations(threat_terms, past=past)[1]
         return Cut(
             state=self.state(cut),
             direction={coordinate: self.exact(entry) for coordinate, entry in self.direction(cut).items()},

@@ -17,7 +17,7 @@ from exactvsi import tuning
 from exactvsi.arithmetic.algebraic import Algebraic
 from exactvsi.arithmetic.equations import Polynomial, System
 from exactvsi.arithmetic.numbers import ONE, ZERO, Number, rational
-from exactvsi.bounds.boxes import exact_box
+from exactvsi.bounds.decision_processes import exact_box
 from exactvsi.bounds.rounded_cuts import RoundedCuts, goal_direction, in_game_units
 from exactvsi.checker.certificate import Bound, Citation, Cut, Evidence
 from exactvsi.checker.claims import Tolerance

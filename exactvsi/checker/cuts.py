@@ -10,12 +10,12 @@ and the box takes what they leave over. Citations within a rank must contract th
 a cut's excess to its weight would be smaller than itself, so no cut is exceeded.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from exactvsi.arithmetic.numbers import ONE, ZERO, Number
 from exactvsi.checker.certificate import Bound, Citation, Cut, Vector
 from exactvsi.checker.claims import Tolerance
-from exactvsi.checker.frame import Frame, require
+from exactvsi.checker.frame import Frame, Successors, require
 from exactvsi.errors import InvalidCertificate
 
 _NOTHING: Citation = {}
@@ -61,51 +61,71 @@ class Cuts:
         frame, game = self.frame, self.frame.game
         require(0 <= cut.state < len(game.stages), "there is no such state")
         require(cut.weight > ZERO, "its weight is not positive")
-        stage, continuation = game.stages[cut.state], frame.continuation(cut.state)
-        require(len(cut.continuation) == len(continuation), "it needs citations for each joint action")
-        rows: dict[int, dict[int, list[tuple[int, Number]]]] = {}
+        stage, successors = game.stages[cut.state], frame.continuation(cut.state)
+        require(len(cut.continuation) == len(successors), "it needs citations for each joint action")
+        constraints: dict[tuple[int, int], dict[int, Number]] = {}
         for (agent, told, played), multiplier in cut.multipliers.items():
             choices = range(len(stage.actions[agent]) if agent in stage.deviators else 0)
             require(told in choices and played in choices and told != played, "a multiplier has no incentive row")
             require(multiplier >= ZERO, "a multiplier is negative")
-            rows.setdefault(agent, {}).setdefault(told, []).append((played, multiplier))
-        # Unscaled slack is allowed once for each row; conditional slack, wherever the row's action is recommended.
-        delta, conditional = self.tolerance.delta, self.tolerance.conditional
-        allowance = ZERO if conditional else delta * sum(cut.multipliers.values(), ZERO)
-        rewards = {coordinate: frame.rewards(cut.state, coordinate) for coordinate in (*cut.direction, *rows)}
-        threats: dict[tuple[int, int], tuple[Number, Number]] = {}
-        # Joint actions that bind the same rows share a direction, and often cite alike at a next state.
-        known: dict[tuple[int, tuple[tuple[int, int], ...]], tuple[Citation, tuple[Number, Number]]] = {}
+            constraints.setdefault((agent, told), {})[played] = multiplier
+        sums = {key: sum(multipliers.values(), ZERO) for key, multipliers in constraints.items()}
+        totals, loads = self._stage_terms(cut, constraints)
+        tilts: list[tuple[tuple[int, int], ...]] = [()] * len(totals)
+        for key in constraints:
+            for joint in frame.information_set(cut.state, *key):
+                tilts[joint] += (key,)
+        # Joint actions under the same multipliers share a direction, and often their next states and citations too.
+        known: dict[tuple[object, int], tuple[Mapping[int, Citation], Number, Number]] = {}
+        for joint, (total, tilt, later, citations) in enumerate(zip(totals, tilts, successors, cut.continuation)):
+            line = known.get((tilt, id(later)))
+            if line is None or (line[0] is not citations and line[0] != citations):
+                direction = dict(cut.direction)
+                for key in tilt:
+                    direction[key[0]] = direction.get(key[0], ZERO) + sums[key]
+                supports = (self._support(s, direction, citations.get(s, _NOTHING), cut.rank) for s, _ in later)
+                line = known[tilt, id(later)] = citations, *_expected(later, supports)
+            if total + line[1] > cut.offset:
+                raise InvalidCertificate(f"its offset is too low for the joint action {game.play(cut.state, joint)}")
+            if (line[2] + loads[joint] if joint in loads else line[2]) >= cut.weight:
+                raise InvalidCertificate(f"its cycle does not contract at {game.play(cut.state, joint)}")
 
-        for joint, citations in enumerate(cut.continuation):
-            direction, total = dict(cut.direction), allowance
-            load: Number = ZERO
-            binding = tuple((agent, told) for agent in rows if (told := stage.action(joint, agent)) in rows[agent])
-            for agent, told in binding:
-                for played, multiplier in rows[agent][told]:
-                    other = stage.swap(joint, agent, played)
-                    direction[agent] = direction.get(agent, ZERO) + multiplier
-                    loss: Number = delta - rewards[agent][other] if conditional else -rewards[agent][other]
-                    for target, weight in continuation[other]:
-                        if (agent, target) not in threats:
+    def _stage_terms(
+        self, cut: Cut, constraints: Mapping[tuple[int, int], Mapping[int, Number]]
+    ) -> tuple[list[Number], dict[int, Number]]:
+        """By joint action, all of the bound but g E h(s', d(a)); and what the threat points draw from this rank."""
+        frame, stage = self.frame, self.frame.game.stages[cut.state]
+        successors, delta, conditional = frame.continuation(cut.state), self.tolerance.delta, self.tolerance.conditional
+        # Unscaled slack is allowed once for each constraint; conditional slack, wherever its action is recommended.
+        totals: list[Number] = [ZERO if conditional else delta * sum(cut.multipliers.values(), ZERO)] * len(successors)
+        for coordinate, entry in cut.direction.items():
+            totals = [total + entry * reward for total, reward in zip(totals, frame.rewards(cut.state, coordinate))]
+        loads: dict[int, Number] = {}
+        threats: dict[tuple[int, int], tuple[Number, Number]] = {}  # by agent and next state
+        punished: dict[tuple[int, int], tuple[Number, Number]] = {}  # the same in expectation
+        for (agent, told), multipliers in constraints.items():
+            rewards, step = frame.rewards(cut.state, agent), stage.strides[agent]
+            for joint in frame.information_set(cut.state, agent, told):
+                for played, multiplier in multipliers.items():
+                    later = successors[other := joint + (played - told) * step]
+                    if (agent, id(later)) not in punished:
+                        for target in (s for s, _ in later if (agent, s) not in threats):
                             cites = cut.threats.get((agent, target), _NOTHING)
                             threats[agent, target] = self._support(target, {agent: -ONE}, cites, cut.rank)
-                        bound, drawn = threats[agent, target]
-                        loss += weight * bound
-                        if drawn:
-                            load += multiplier * weight * drawn
-                    total += multiplier * loss
-            for coordinate, entry in direction.items():
-                total += entry * rewards[coordinate][joint]
-            for target, weight in continuation[joint]:
-                cites = citations.get(target, _NOTHING)
-                if (target, binding) not in known or known[target, binding][0] != cites:
-                    known[target, binding] = cites, self._support(target, direction, cites, cut.rank)
-                bound, drawn = known[target, binding][1]
-                total += weight * bound
-                if drawn:
-                    load += weight * drawn
-            if total > cut.offset:
-                raise InvalidCertificate(f"its offset is too low for the joint action {game.play(cut.state, joint)}")
-            if load and load >= cut.weight:
-                raise InvalidCertificate(f"its cycle does not contract at {game.play(cut.state, joint)}")
+                        bound, drawn = _expected(later, (threats[agent, s] for s, _ in later))
+                        punished[agent, id(later)] = bound + delta if conditional else bound, drawn
+                    bound, drawn = punished[agent, id(later)]
+                    totals[joint] += multiplier * (rewards[joint] - rewards[other] + bound)
+                    if drawn:
+                        loads[joint] = loads.get(joint, ZERO) + multiplier * drawn
+        return totals, loads
+
+
+def _expected(successors: Successors, supports: Iterable[tuple[Number, Number]]) -> tuple[Number, Number]:
+    total: Number = ZERO
+    load: Number = ZERO
+    for (_, weight), (bound, drawn) in zip(successors, supports):
+        total += weight * bound
+        if drawn:
+            load += weight * drawn
+    return total, load

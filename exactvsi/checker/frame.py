@@ -27,6 +27,7 @@ class Frame:
         self._box: dict[int, Ranges] = {}
         self._rewards: dict[tuple[int, int], list[fmpq]] = {}
         self._continuation: dict[int, list[Successors]] = {}
+        self._information: dict[tuple[int, int], dict[int, list[int]]] = {}
         for coordinate, ranges in box.items():
             self._confirm_box(coordinate, ranges)
             self._box[coordinate] = [(max(a, c), min(b, d)) for (a, b), (c, d) in zip(ranges, self.box(coordinate))]
@@ -44,14 +45,24 @@ class Frame:
         return sum((self.weights.get(player, ZERO) * reward for player, reward in outcome.rewards.items()), ZERO)
 
     def continuation(self, state: int) -> list[Successors]:
-        """By joint action. A state that ends the game is left out, since it is worth 0 to all."""
+        """By joint action, and one object where equal. A state that ends the game is left out, since it is worth 0."""
         if state not in self._continuation:
             discount, endings = self.game.discount, self.game.endings
-            self._continuation[state] = [
-                [(target, discount * chance) for target, chance in outcome.next.items() if target not in endings]
-                for outcome in self.game.stages[state].outcomes
-            ]
+            distinct: dict[tuple[int, ...], tuple[Mapping[int, fmpq], Successors]] = {}
+            found = self._continuation[state] = []
+            for _, chances in self.game.stages[state].outcomes:
+                if (key := tuple(chances)) not in distinct or distinct[key][0] != chances:
+                    distinct[key] = chances, [(s, discount * p) for s, p in chances.items() if s not in endings]
+                found.append(distinct[key][1])
         return self._continuation[state]
+
+    def information_set(self, state: int, agent: int, told: int) -> Sequence[int]:
+        """The joint actions in which the agent is told this."""
+        if (state, agent) not in self._information:
+            stage, sets = self.game.stages[state], self._information.setdefault((state, agent), {})
+            for joint in range(len(stage.outcomes)):
+                sets.setdefault(stage.action(joint, agent), []).append(joint)
+        return self._information[state, agent][told]
 
     def box(self, coordinate: int) -> Ranges:
         """By state, a least and a greatest value. The extreme rewards for ever, or better from the certificate."""

@@ -46,9 +46,10 @@ def _with_margins(search: Search, margin: float, level: float) -> Candidate | No
         def measure(candidate: Candidate, wary: Search = wary) -> tuple[float, Floats]:
             # Where there is no margin, the tight rows must be told from the others, which takes more accuracy.
             errors = candidate.errors() / (level if bearing.all() else margin / 40)
+            searched = candidate.metas.reversion[candidate.meta] < 0
             for agent in candidate.choosers:
                 rows = incentives(candidate, agent)
-                least = rows.surplus[bearing[candidate.flat.state[rows.node]]].min(initial=margin)
+                least = rows.surplus[bearing[candidate.flat.state[rows.node]] & searched[rows.node]].min(initial=margin)
                 errors[agent] = max(errors[agent], (margin - least) / (0.8 * margin))
             return wary.gap(candidate) / level, errors
 

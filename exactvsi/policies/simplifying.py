@@ -3,17 +3,18 @@
 from dataclasses import replace
 
 from exactvsi import tuning
-from exactvsi.arithmetic.numbers import ONE, ZERO, Number
+from exactvsi.arithmetic.numbers import ONE
 from exactvsi.checker import Replay
 from exactvsi.checker.attempts import replayed
 from exactvsi.checker.claims import EXACT, Tolerance
-from exactvsi.model.game import Game
 from exactvsi.model.policy import Move, Node, Policy
 from exactvsi.policies.merging import merged
-from exactvsi.policies.values import exact_evidence, policy_values
+from exactvsi.policies.values import exact_evidence
+from exactvsi.search.stationary import Stationary, is_within_reach
+from exactvsi.search.tables import ScaledGame
 
 
-def simplified(replay: Replay, tolerance: Tolerance) -> Replay:
+def simplified(replay: Replay, scaled: ScaledGame, tolerance: Tolerance) -> Replay:
     """The same cuts, with a smaller policy if that is worth as much and is a delta-CE, or as exact."""
     policy = replay.evidence.policy
     if policy is None or len(policy.nodes) > tuning.MOST_NODES_TO_MERGE:
@@ -23,7 +24,9 @@ def simplified(replay: Replay, tolerance: Tolerance) -> Replay:
         exact = replay.is_equilibrium(EXACT)
         return other.value >= replay.value and other.is_equilibrium(EXACT if exact else tolerance)
 
-    candidates = sorted(map(merged, filter(None, (policy, _reverting(policy)))), key=lambda small: len(small.nodes))
+    candidates = sorted(
+        map(merged, filter(None, (policy, _reverting(policy, scaled)))), key=lambda small: len(small.nodes)
+    )
     for small in candidates:
         if len(small.nodes) <= min(tuning.READABLE_NODES, len(policy.nodes) - 1):
             nodes = tuple(
@@ -36,49 +39,12 @@ def simplified(replay: Replay, tolerance: Tolerance) -> Replay:
     return replay
 
 
-def _reverting(policy: Policy) -> Policy | None:
+def _reverting(policy: Policy, scaled: ScaledGame) -> Policy | None:
     """The policy with a pure stationary equilibrium in place of every punishment."""
-    game, first = policy.game, len(policy.nodes)
-    joints = (
-        _stationary_equilibrium(game)
-        if sum(len(s.outcomes) for s in game.stages) <= tuning.MOST_NASH_OUTCOMES
-        else None
-    )
+    game, first, play = policy.game, len(policy.nodes), Stationary(scaled)
+    joints = play.equilibrium(play.against(range(1, len(game.players)))) if is_within_reach(scaled) else None
     if joints is None:
         return None
-    links = {state: first + state for state in range(len(game.stages))}
-    nodes = [Node(f"#{index}", state, (Move(ONE, joints[state], links),)) for state, index in links.items()]
+    own, links = (joints - scaled.tables.first_joint[:-1]).tolist(), {s: first + s for s in range(len(game.stages))}
+    nodes = [Node(f"#{index}", state, (Move(ONE, own[state], links),)) for state, index in links.items()]
     return Policy(game, (*policy.nodes, *nodes), policy.start, dict.fromkeys(policy.punish, links))
-
-
-def _stationary_equilibrium(game: Game) -> list[int] | None:
-    """A joint action for each state, by rounds of the harshest stage equilibria. They need not find one."""
-    states, agents = range(len(game.stages)), range(1, len(game.players))
-    values: list[dict[int, Number]] = [{} for _ in game.players]
-    joints: list[int] = []
-    for _ in range(tuning.MOST_NASH_ROUNDS):
-        chosen = []
-        for stage in game.stages:
-            worth = [
-                {
-                    agent: outcome.rewards.get(agent, ZERO)
-                    + game.discount * sum((p * values[agent].get(s, ZERO) for s, p in outcome.next.items()), ZERO)
-                    for agent in stage.deviators
-                }
-                for outcome in stage.outcomes
-            ]
-            stable = [
-                j
-                for j, own in enumerate(worth)
-                if all(worth[d.joint][d.agent] <= own[d.agent] for d in stage.deviations(j))
-            ]
-            if not stable:
-                return None
-            chosen.append(min(stable, key=[sum(own.values(), ZERO) for own in worth].__getitem__))
-        if chosen == joints:
-            return joints
-        joints = chosen
-        nodes = tuple(Node(game.states[s], s, (Move(ONE, joints[s], {}),)) for s in states)
-        policy = Policy(game, nodes, {game.start: ONE})
-        values[1:] = [policy_values(policy, {agent: ONE}, states) for agent in agents]
-    return None

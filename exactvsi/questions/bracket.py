@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 from exactvsi.arithmetic.numbers import Number
 from exactvsi.checker import Replay
@@ -12,6 +13,7 @@ from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective
 from exactvsi.progress import Progress, Run, Stuck
 from exactvsi.search.engine import Imprecise
+from exactvsi.search.tables import ScaledGame
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,10 @@ class Bracket:
         self.below: Replay | None = None
         self.nearest: Replay | None = None
 
+    @cached_property
+    def scaled(self) -> ScaledGame:
+        return ScaledGame(self.above.game, self.question.objective)
+
     @property
     def upper(self) -> Number:
         return self.above.upper(self.question.bounded)
@@ -53,7 +59,7 @@ class Bracket:
         bounded, allowed = self.question.bounded, self.question.allowed
         if lower := replayed(self.above, evidence, lambda replay: replay.upper(bounded) < self.upper):
             self.above = lower
-        if evidence is None or evidence.policy is None:
+        if evidence is None or evidence.policy is None or (self.below is not None and self.settled):
             return
         if higher := replayed(self.above, evidence, lambda replay: self.value is None or replay.value > self.value):
             self.below = replayed(higher, evidence, lambda replay: replay.is_equilibrium(allowed)) or self.below

@@ -22,6 +22,7 @@ from exactvsi.progress import Deadline, Listener, Run
 from exactvsi.questions.conclusions import certified, nonnegative, shortened_slacks, tolerance_of
 from exactvsi.questions.refinement import Refinement
 from exactvsi.questions.results import Verdict
+from exactvsi.search.tables import ScaledGame
 
 LONGEST_INEQUALITY = 120  # characters
 
@@ -61,7 +62,7 @@ class _Question:
             return verdict
         if self.game.start in self.game.endings:
             return self._verdict(True, exact_evidence(Policy(self.game, (), {}), self.objective)) or self._undecided("")
-        with Refinement(self.game, self.objective, self.tolerance, run, self.players) as refinement:
+        with Refinement(ScaledGame(self.game, self.objective), self.tolerance, run, self.players) as refinement:
             for level in refinement.levels():
                 if verdict := self._refute(refinement.outer_evidence()):
                     return verdict

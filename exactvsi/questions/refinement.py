@@ -16,8 +16,6 @@ from exactvsi.bounds.rounded_cuts import outer_evidence
 from exactvsi.bounds.tight_cuts import exact_bounds
 from exactvsi.checker.certificate import Evidence
 from exactvsi.checker.claims import Tolerance
-from exactvsi.model.game import Game
-from exactvsi.model.objective import Objective
 from exactvsi.policies.margins import recognised, strict, thresholds
 from exactvsi.policies.trimming import Rooted
 from exactvsi.progress import Progress, Run, Stuck
@@ -30,14 +28,13 @@ class Refinement:
 
     def __init__(
         self,
-        game: Game,
-        objective: Objective,
+        scaled: ScaledGame,
         tolerance: Tolerance,
         run: Run,
         pinned: tuple[int, ...] = (),
         roots: Sequence[int] | None = None,
     ) -> None:
-        self.scaled, self.tolerance, self.run = ScaledGame(game, objective), tolerance, run
+        self.scaled, self.tolerance, self.run = scaled, tolerance, run
         self.pinned, self.roots = pinned, roots
         self.reason = "no exact structure was recognised, down to the finest accuracy of the search"
         self.accuracy, self.target, self.nodes = tuning.LAST_LEVEL, 0.0, 0

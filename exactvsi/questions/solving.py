@@ -58,5 +58,5 @@ def solve(
         run = Run(deadline, progress, whole("seed", seed, least=0))
         known = Bracket(game, Question(objective, EXACT, tolerance, close_enough, run, gap))
         known.narrow(STAGES)
-        found = solution(simplified(known.both_sides(), tolerance), gap, tolerance, known.reason)
+        found = solution(simplified(known.both_sides(), known.scaled, tolerance), gap, tolerance, known.reason)
         return replace(found, history=tuple(known.question.history))

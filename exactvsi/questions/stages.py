@@ -5,18 +5,24 @@ A stage that does not apply yields nothing, and one that cannot go on raises `St
 
 from collections.abc import Iterator
 from dataclasses import replace
+from operator import add
 
 import numpy as np
 from flint import fmpq
 
 from exactvsi import tuning
 from exactvsi.arithmetic.arrays import Floats
-from exactvsi.arithmetic.numbers import Number, rational
-from exactvsi.bounds.one_shot import is_small_one_shot, one_shot_optimum
+from exactvsi.arithmetic.numbers import Number, exact_float, rational
+from exactvsi.bounds.decision_processes import exact_box
+from exactvsi.bounds.minmax import actions_move_the_state, guarantee
+from exactvsi.bounds.one_shot import is_small_one_shot, large_one_shot_optimum, one_shot_optimum
 from exactvsi.bounds.rounded_cuts import outer_evidence
+from exactvsi.bounds.transfers import Transfers
 from exactvsi.checker.certificate import Evidence
+from exactvsi.checker.frame import Frame
 from exactvsi.model.game import Game
 from exactvsi.model.policy import Policy
+from exactvsi.policies.simple import maximin_policy, profile_policy
 from exactvsi.policies.values import exact_evidence
 from exactvsi.progress import Stuck
 from exactvsi.questions.bracket import Bracket
@@ -24,7 +30,7 @@ from exactvsi.questions.refinement import Refinement
 from exactvsi.search.candidate import Candidate
 from exactvsi.search.driver import Search
 from exactvsi.search.engine import Imprecise
-from exactvsi.search.tables import ScaledGame
+from exactvsi.search.simple_profiles import simple_profiles
 
 
 def finished_game(game: Game, known: Bracket) -> Iterator[Evidence]:
@@ -33,10 +39,59 @@ def finished_game(game: Game, known: Bracket) -> Iterator[Evidence]:
         yield exact_evidence(Policy(game, (), {}), known.question.objective)
 
 
-def one_shot_program(game: Game, known: Bracket) -> Iterator[Evidence]:
+def one_shot_program(game: Game, known: Bracket) -> Iterator[Evidence | None]:
     """At discount 0, one exact linear program gives the optimum and its proof."""
-    if is_small_one_shot(game) and isinstance(known.question.bounded.delta, fmpq):
-        yield one_shot_optimum(game, known.question.objective, known.question.bounded)
+    question = known.question
+    if is_small_one_shot(game) and isinstance(question.bounded.delta, fmpq):
+        yield one_shot_optimum(game, question.objective, question.bounded)
+    elif game.discount == 0 and not question.bounded.delta and not _is_constant_sum(known.above.frame):
+        yield large_one_shot_optimum(game, question.objective, question.run.deadline)
+
+
+def simple_strategies(game: Game, known: Bracket) -> Iterator[Evidence]:
+    """A stationary path with a trigger or a short punishment; and the best that is feasible, if it may be that."""
+    question, scaled, own = known.question, known.scaled, len(game.players)
+    feasible = scaled.origin[own] + scaled.unit[own] * exact_float(scaled.tables.high[game.start, own])
+    for profile in reversed(simple_profiles(scaled)):  # where rounding spoils the best, the next may stand
+        near = scaled.origin[own] + scaled.unit[own] * exact_float(profile.value + tuning.LAST_LEVEL)
+        efficient, before = question.settled_by(near, feasible), known.below
+        if (
+            len(game.stages) > (tuning.EXACT_IF_NEEDED if efficient else tuning.EXACT_AT_ONCE)
+            or question.run.deadline.passed
+        ):
+            return
+        evidence = exact_evidence(profile_policy(game, profile), question.objective, deadline=question.run.deadline)
+        yield replace(evidence, box={own: exact_box(known.above.frame, own)}) if efficient else evidence
+        if known.below is not before:
+            return
+
+
+def transferable_utility(game: Game, known: Bracket) -> Iterator[Evidence]:
+    """Each agent's minmax value and the greatest welfare, where that is likely to be tight or is all there can be."""
+    question, frame, deadline = known.question, known.above.frame, known.question.run.deadline
+    crowded = len(game.agents) >= tuning.MANY_AGENTS and any(len(stage.deviators) > 1 for stage in game.stages)
+    if question.bounded.delta or not game.agents or len(game.stages) > tuning.EXACT_AT_ONCE:
+        return
+    if not ((constant_sum := _is_constant_sum(frame)) or crowded or len(game.stages) - len(game.endings) == 1):
+        return
+    guarantees = [guarantee(frame, agent, deadline) for agent in range(1, len(game.players))]
+    if constant_sum:
+        yield exact_evidence(maximin_policy(game, [own.strategy for own in guarantees]), question.objective)
+    yield from Transfers(frame, guarantees, deadline).bounds()
+    if crowded and known.below is None and not actions_move_the_state(game):
+        # Correlated equilibria of the stage games, played for ever, are then an equilibrium.
+        stages = large_one_shot_optimum(game.with_discount(0), question.objective, deadline)
+        if stages is not None and stages.policy is not None:
+            yield exact_evidence(replace(stages.policy, game=game), question.objective, deadline=deadline)
+
+
+def _is_constant_sum(frame: Frame) -> bool:
+    """Whether two agents share a sum that their actions do not change, and the principal has no choice."""
+    game = frame.game
+    if len(game.agents) != 2 or any(len(stage.actions.get(0, "_")) > 1 for stage in game.stages):
+        return False
+    sums = [set(map(add, frame.rewards(state, 1), frame.rewards(state, 2))) for state in range(len(game.stages))]
+    return len(set.union(*sums)) == 1 or (all(len(own) == 1 for own in sums) and not actions_move_the_state(game))
 
 
 def approximate_search(game: Game, known: Bracket) -> Iterator[Evidence]:
@@ -44,14 +99,14 @@ def approximate_search(game: Game, known: Bracket) -> Iterator[Evidence]:
     question, run = known.question, known.question.run
     if not (question.epsilon and question.allowed.delta):
         return
-    scaled, conditional = ScaledGame(game, question.objective), question.allowed.conditional
+    scaled, conditional = known.scaled, question.allowed.conditional
     failure: Stuck | None = None
     for attempt, share in enumerate(tuning.FLOAT_SHARES):
         allowed = np.maximum(scaled.scale(question.allowed.delta) * share, 1e-300)
         allowed[-1] = max(scaled.scale(question.epsilon)[-1] * share, 1e-300)
         search, failure = Search(scaled, run._replace(seed=run.seed + attempt), allowed, conditional=conditional), None
         try:
-            _refine(search, question.epsilon * rational(share), allowed, conditional)
+            _refine(search, question.epsilon * rational(share), allowed, conditional, known.value)
         except Stuck as stuck:
             failure = stuck
         question.history[:], outer = search.history, outer_evidence(search)
@@ -62,11 +117,13 @@ def approximate_search(game: Game, known: Bracket) -> Iterator[Evidence]:
     raise failure or Imprecise("rounding errors spoiled the proof")
 
 
-def _refine(search: Search, epsilon: Number, allowed: Floats, conditional: bool) -> None:
+def _refine(search: Search, epsilon: Number, allowed: Floats, conditional: bool, value: Number | None) -> None:
     gap = max(float(min(epsilon / search.plan.unit, rational(1e30))), 1e-300)
 
     def measure(candidate: Candidate) -> tuple[float, Floats]:
         slacks = np.zeros(len(allowed))
+        if value is not None and search.upper() <= value + epsilon:  # the policy that is known will do
+            return 0.0, slacks
         slacks[candidate.choosers] = [candidate.slack(agent, conditional) for agent in candidate.choosers]
         return search.gap(candidate) / gap, slacks / allowed
 
@@ -78,7 +135,7 @@ def exact_search(game: Game, known: Bracket) -> Iterator[Evidence | None]:
     question, own = known.question, len(game.players)
     if known.settled:
         yield None
-    with Refinement(game, question.objective, question.bounded, question.run) as refinement:
+    with Refinement(known.scaled, question.bounded, question.run) as refinement:
         for level in refinement.levels(question.epsilon):
             question.history[:], estimate = refinement.history, refinement.search.upper()
             if question.settled_by(known.value, estimate):
@@ -97,4 +154,4 @@ def exact_search(game: Game, known: Bracket) -> Iterator[Evidence | None]:
     raise Stuck(refinement.reason)
 
 
-STAGES = (finished_game, one_shot_program, approximate_search, exact_search)
+STAGES = (finished_game, one_shot_program, simple_strategies, transferable_utility, approximate_search, exact_search)

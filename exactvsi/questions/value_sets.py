@@ -21,6 +21,7 @@ from exactvsi.progress import Deadline, Listener, Run
 from exactvsi.questions.conclusions import certified, default_epsilon, nonnegative, shortened, tolerance_of
 from exactvsi.questions.refinement import Refinement
 from exactvsi.questions.results import ValueSets
+from exactvsi.search.tables import ScaledGame
 
 
 def value_sets(
@@ -65,7 +66,7 @@ class _Sets:
             return nothing
         finest = self.tolerance.delta if ZERO < self.tolerance.delta < self.epsilon else self.epsilon
         best, states, effort = None, range(len(self.game.stages)), 0
-        with Refinement(self.game, self.objective, EXACT, run, self.players, states) as refinement:
+        with Refinement(ScaledGame(self.game, self.objective), EXACT, run, self.players, states) as refinement:
             for level in refinement.levels(finest * 2):
                 effort += (
                     max(refinement.nodes, tuning.MOST_SET_NODES // tuning.MOST_SET_ATTEMPTS)

@@ -3,18 +3,18 @@
 The bound on a continuation value, or on a punishment, is a nonnegative combination of the facets of the highest vertex.
 """
 
+import struct
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from exactvsi.arithmetic.arrays import Floats, Ints
 from exactvsi.search.kernels import Kernel, inner
-from exactvsi.search.meta_states import MetaStates
-from exactvsi.search.stage import Precision, Stage, add_multipliers_of, aim_at_child, fixed_part, load, set_direction
+from exactvsi.search.stage import Problem, add_multipliers_of, aim_at_child, fixed_part, load, located, set_direction
 from exactvsi.search.store import ALIVE, Store, ints
 from exactvsi.search.support import height, past_support_vertex, split, support_vertex
-from exactvsi.search.tables import Tables
 
 
 class Term(NamedTuple):
@@ -25,6 +25,10 @@ class Term(NamedTuple):
     factor: float
     state: int
     agent: int
+
+
+_PACKED = np.dtype(list(zip(Term._fields, "iddii")))
+unpacked = struct.Struct("=iddii").iter_unpack
 
 
 class Derivations(NamedTuple):
@@ -47,6 +51,21 @@ class Derivations(NamedTuple):
         terms = list(map(Term._make, zip(*(column[bounds[0] : bounds[-1]].tolist() for column in columns))))
         for room, start, stop in zip(self.room[first:end].tolist(), bounds, bounds[1:]):
             yield room, terms[start - bounds[0] : stop - bounds[0]]
+
+    def packed(self, position: int) -> tuple[list[bytes], list[tuple[int, float, float, int, int]]]:
+        """A cut's terms for continuation values, as bytes by joint action, so that equal lines are found at once; and
+        its distinct terms for threat points. Factors are left out."""
+        bounds = self.first_term[self.first_line[position] : self.first_line[position + 1] + 1]
+        own = slice(bounds[0], bounds[-1])
+        table = np.empty(bounds[-1] - bounds[0], _PACKED)
+        table["cut"], table["share"], table["factor"] = self.cited[own], self.share[own], 0.0
+        table["state"], table["agent"] = self.state[own], self.agent[own]
+        if not (is_threat := self.agent[own] > 0).any():
+            data, ends, threats = table.tobytes(), bounds - bounds[0], []
+        else:
+            data, ends = table[~is_threat].tobytes(), np.append(0, np.cumsum(~is_threat))[bounds - bounds[0]]
+            threats = list(dict.fromkeys(unpacked(table[is_threat].tobytes())))
+        return [data[start:end] for start, end in pairwise((ends * _PACKED.itemsize).tolist())], threats
 
     @staticmethod
     def listing(first_line: list[int], first_term: list[int], terms: list[Term]) -> "Derivations":
@@ -80,77 +99,35 @@ def _add_term(out: Derivations, line: int, cut: int, share: float, factor: float
 
 @inner
 def _cite(
-    store: Store,
-    system: Floats,
-    out: Derivations,
-    line: int,
-    vertex: int,
-    direction: Floats,
-    size: int,
-    factor: float,
-    state: int,
-    agent: int,
+    problem: Problem, out: Derivations, line: int, vertex: int, direction: Floats, factor: float, agent: int
 ) -> None:
     """Add the direction to the line, as a combination of the vertex's facets. The box makes up for negative shares."""
-    out.room[line] -= 2 * factor * split(store, system, vertex, direction, size)
+    vertices, system = problem.store.vertices, problem.stage.system
+    state, size = problem.metas.state[vertices.meta[vertex]], problem.metas.dimension[vertices.meta[vertex]]
+    out.room[line] -= 2 * factor * split(problem.store, system, vertex, direction, size)
     for k in range(size):
-        if store.vertices.facet[vertex, k] >= 0 and system[k, size] > 1e-15:
-            _add_term(out, line, store.vertices.facet[vertex, k], system[k, size], factor, state, agent)
+        if vertices.facet[vertex, k] >= 0 and system[k, size] > 1e-15:
+            _add_term(out, line, vertices.facet[vertex, k], system[k, size], factor, state, agent)
 
 
 @Kernel
-def explain(
-    game: Tables,
-    metas: MetaStates,
-    store: Store,
-    precision: Precision,
-    stage: Stage,
-    cuts: Ints,
-    past: bool,
-    out: Derivations,
-) -> None:
+def derive(problem: Problem, cuts: Ints, past: bool, out: Derivations) -> None:
     """room[j, a] = o_j - (the Lagrangian of cut j at a), with the coefficients L[j, a, k] of the offsets in it.
 
     It uses today's polytopes or, if `past` and with no rooms, those that the cuts were made with.
     """
-    line, system = 0, stage.system
-    rows, multipliers = store.multipliers.row, store.multipliers.value
+    store, line = problem.store, 0
     for position in range(len(cuts)):
         cut = cuts[position]
-        meta, time = store.cuts.meta[cut], store.cuts.rank[cut] if past else ALIVE
-        state = metas.state[meta]
-        first = game.first_joint[state]
-        own = range(
-            store.cuts.first_multiplier[cut], store.cuts.first_multiplier[cut] + store.cuts.multiplier_count[cut]
-        )
-        load(game, metas, store, stage, meta)
-        joints = set_direction(game, metas, stage, store.cuts.direction[cut])
-        add_multipliers_of(game, metas, store, precision, stage, cut)
+        time = store.cuts.rank[cut] if past else ALIVE
+        load(problem, store.cuts.meta[cut])
+        joints = set_direction(problem, store.cuts.direction[cut])
+        add_multipliers_of(problem, cut)
         for joint in range(joints):
             out.first_term[line + 1] = out.first_term[line]
-            total, direction = fixed_part(metas, stage, joint), stage.child_direction
-            for edge in range(game.first_edge[first + joint], game.first_edge[first + joint + 1]):
-                child, weight = metas.child[meta, game.edge_branch[edge]], game.edge_weight[edge]
-                if child < 0 or weight <= 0:
-                    continue
-                if past and store.cuts.feasible[cut]:  # it cites its own run's cut in the child's meta-state
-                    _add_term(out, line, time + metas.place[child], 1.0, weight, game.edge_state[edge], 0)
-                else:
-                    size = aim_at_child(metas, stage, joint, game.edge_branch[edge])
-                    vertex = _highest(store, system, child, direction, size, time)
-                    total += weight * height(store, vertex, direction, size)
-                    _cite(store, system, out, line, vertex, direction, size, weight, game.edge_state[edge], 0)
-            for k in own:
-                mover, agent = rows[k, 0], game.deviator[state, rows[k, 0]]
-                if game.told[first + joint, mover] == rows[k, 1]:
-                    other = first + joint + (rows[k, 2] - rows[k, 1]) * game.stride[state, mover]
-                    for edge in range(game.first_edge[other], game.first_edge[other + 1]):
-                        target, factor = game.edge_state[edge], multipliers[k] * game.edge_weight[edge]
-                        punisher = metas.punisher[agent, target]
-                        if punisher >= 0 and metas.punished[punisher] == agent:
-                            vertex = _highest(store, system, punisher, metas.goal[punisher], 1, time)
-                            if store.vertices.point[vertex, 0] > game.low[target, agent]:  # else the box is better
-                                _cite(store, system, out, line, vertex, metas.goal[punisher], 1, factor, target, agent)
+            in_run = past and store.cuts.in_run[cut] > 0
+            total = _cite_continuation(problem, out, line, joint, time, in_run)
+            _cite_threats(problem, out, line, joint, time, cut, in_run)
             out.room[line] += store.cuts.offset[cut] - total
             line += 1
         out.first_line[position + 1] = line
@@ -158,3 +135,43 @@ def explain(
             renewed = store.cuts.renewal[out.cited[term]]
             if store.cuts.rank[renewed] == time:  # cuts that were tightened together cite each other's new offsets
                 out.cited[term] = renewed
+
+
+@inner
+def _cite_continuation(problem: Problem, out: Derivations, line: int, joint: int, time: int, in_run: bool) -> float:
+    """Returns the Lagrangian."""
+    game, metas, direction = problem.game, problem.metas, problem.stage.child_direction
+    (meta, _, first), total = located(problem), fixed_part(problem, joint)
+    for edge in range(game.first_edge[first + joint], game.first_edge[first + joint + 1]):
+        child, weight = metas.child[meta, game.edge_branch[edge]], game.edge_weight[edge]
+        if child < 0 or weight <= 0:
+            continue
+        size = aim_at_child(problem, joint, game.edge_branch[edge])
+        if in_run:  # it cites its own run's cut at the child, unless a multiplier has cancelled its direction
+            share = 1.0 if size > 1 or direction[0] else 0.0
+            _add_term(out, line, time + metas.place[child], share, weight, game.edge_state[edge], 0)
+        else:
+            vertex = _highest(problem.store, problem.stage.system, child, direction, size, time)
+            total += weight * height(problem.store, vertex, direction, size)
+            _cite(problem, out, line, vertex, direction, weight, 0)
+    return total
+
+
+@inner
+def _cite_threats(problem: Problem, out: Derivations, line: int, joint: int, time: int, cut: int, in_run: bool) -> None:
+    game, metas, store, multipliers = problem.game, problem.metas, problem.store, problem.store.multipliers
+    (_, state, first), start = located(problem), store.cuts.first_multiplier[cut]
+    for k in range(start, start + store.cuts.multiplier_count[cut]):
+        mover = game.informed[multipliers.information[k]]
+        if game.information[first + joint, mover] == multipliers.information[k]:
+            agent, shift = game.deviator[state, mover], multipliers.played[k] - game.told[first + joint, mover]
+            other = first + joint + shift * game.stride[state, mover]
+            for edge in range(game.first_edge[other], game.first_edge[other + 1]):
+                target, factor = game.edge_state[edge], multipliers.value[k] * game.edge_weight[edge]
+                punisher = metas.punisher[agent, target]
+                if punisher >= 0 and in_run:
+                    _add_term(out, line, time + metas.place[punisher], 1.0, factor, target, agent)
+                elif punisher >= 0 and metas.punished[punisher] == agent:
+                    vertex = _highest(store, problem.stage.system, punisher, metas.goal[punisher], 1, time)
+                    if store.vertices.point[vertex, 0] > game.low[target, agent]:  # else the box is better
+                        _cite(problem, out, line, vertex, metas.goal[punisher], factor, agent)

@@ -16,6 +16,7 @@ from exactvsi.search.engine import Engine, Imprecise
 from exactvsi.search.incentives import without_stray_moves
 from exactvsi.search.planning import plan_search
 from exactvsi.search.stage import Precision
+from exactvsi.search.stationary import minmax_reversions
 from exactvsi.search.tables import ScaledGame
 
 # Given a candidate, how many times too large its gap is, and its errors by coordinate.
@@ -42,7 +43,8 @@ class Search:
     ) -> None:
         self.scaled, self.run, self.pinned, self.exact = scaled, run, pinned, not tolerance.delta
         self.root_states = [s for s in roots or [scaled.game.start] if s not in scaled.game.endings]
-        self.plan = plan_search(scaled, accuracy, pinned, self.root_states)
+        reversions = minmax_reversions(scaled) if self.exact else {}  # with slack, punishments can be harsher still
+        self.plan = plan_search(scaled, accuracy, pinned, self.root_states, reversions)
         self.engine = Engine(scaled, self.plan.metas, run.seed)
         relief = np.minimum(scaled.scale(tolerance.delta), 10.0)
         coarse = np.full(scaled.coordinates, max(scaled.patience / 4, tuning.FINEST))
@@ -56,6 +58,7 @@ class Search:
             jitter=self.engine.random.random(4093),
         )
         self._require(coarse, coarse)
+        self.engine.add_minmax_cuts(reversions, self.precision)
         self.least_surplus = np.outer(-accuracy / 2, np.ones(len(scaled.game.stages))) if conditional else None
         # Candidates need be no finer than this, except for conditional slack, which needs the odds among rare moves.
         self.resolution = np.minimum(accuracy, scaled.patience) / 200 * (not conditional)

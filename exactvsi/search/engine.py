@@ -1,6 +1,6 @@
 """The state of one search, and the loop that sweeps until nothing is cut."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from copy import copy, deepcopy
 from functools import partial
 from operator import is_not
@@ -12,12 +12,13 @@ from exactvsi.arithmetic.arrays import Floats, Ints
 from exactvsi.progress import Deadline, Stuck
 from exactvsi.search import store as at
 from exactvsi.search.cycles import Cycle, apply_waiting_cuts
-from exactvsi.search.derivations import Derivations, empty_derivations, explain
+from exactvsi.search.derivations import Derivations, derive, empty_derivations
 from exactvsi.search.feasible import deepest_feasible_cuts
 from exactvsi.search.findings import empty_findings
 from exactvsi.search.meta_states import MetaStates
-from exactvsi.search.simplex import empty_basis
-from exactvsi.search.stage import Precision, empty_stage
+from exactvsi.search.simplex import empty_program
+from exactvsi.search.stage import Precision, Problem, empty_stage
+from exactvsi.search.stationary import Reversion
 from exactvsi.search.store import ALIVE, BOX, Store, drop_dead_moves, empty_store, grown, size_in_bytes
 from exactvsi.search.support import decompose
 from exactvsi.search.sweep import Turn, advance
@@ -44,10 +45,12 @@ class Engine:
         edges, dimension = int(np.diff(self.game.first_edge).max()), int(metas.dimension.max(initial=1))
         self.store = empty_store(len(metas.state), dimension, edges, self.game.low.T.copy())
         self.stages = [set_apart(empty_stage(self.game, metas)) for _ in range(THREADS)]
-        self.bases = [set_apart(empty_basis(stage, edges)) for stage in self.stages]
-        self.rows = len(self.bases[0].rows)
+        self.programs = [empty_program(self.game, stage) for stage in self.stages]
+        self.rows = len(self.programs[0].basis.dual)
+        self.most_multipliers = self.rows + int(np.diff(self.game.first_information).max())
         self.budget = max(1, 1_000_000 // len(self.stages[0].hint) // self.rows)  # vertices between looks at the clock
-        self.found = empty_findings(min(tuning.MOST_BATCH, 4 * self.budget), self.bases[0])
+        slots = min(tuning.MOST_BATCH, 4 * self.budget)
+        self.found = empty_findings(slots, self.programs[0], self.most_multipliers)
         self.least_batch = min(max(self.budget // 8, 2), tuning.LEAST_BATCH)
         self.sweepers: dict[int, tuple[Store, Precision, Callable[[Turn], bool]]] = {}
         self.tightened_at = 0
@@ -86,7 +89,7 @@ class Engine:
         store = store._replace(
             vertices=grown(store.vertices, used[at.VERTICES] + largest),
             cuts=grown(store.cuts, used[at.CUTS] + cuts),
-            multipliers=grown(store.multipliers, used[at.MULTIPLIERS] + rows),
+            multipliers=grown(store.multipliers, used[at.MULTIPLIERS] + self.most_multipliers),
         )
         if any(map(is_not, store, self.store)):  # the kernels are laid out again for each new store
             self.store = store
@@ -137,12 +140,13 @@ class Engine:
         self.store.vertices.traffic[self.reached] = self.store.vertices.inflow[self.reached]
         return bool(used[at.CUTS] == cuts)
 
+    def _problem(self, thread: int, precision: Precision) -> Problem:
+        return Problem(self.game, self.metas, self.store, precision, self.stages[thread])
+
     def _sweeper(self, k: int, precision: Precision) -> Callable[[Turn], bool]:
         """The kernel with one thread's scratch space. It is laid out again only when an array has been replaced."""
         if k not in self.sweepers or self.sweepers[k][0] is not self.store or self.sweepers[k][1] is not precision:
-            sweeper = advance.given(
-                self.game, self.metas, self.store, precision, self.stages[k], self.bases[k], self.found
-            )
+            sweeper = advance.given(self._problem(k, precision), self.programs[k], self.found)
             self.sweepers[k] = self.store, precision, sweeper
         return self.sweepers[k][2]
 
@@ -181,7 +185,7 @@ class Engine:
         edges = np.diff(self.game.first_edge[self.game.first_joint])[state].astype(np.int64)
         threats = self.store.cuts.multiplier_count[cuts] * edges
         found = empty_derivations(len(cuts), int(lines.sum()), int((edges * dimension + threats).sum()))
-        explain(self.game, self.metas, self.store, precision, self.stages[0], cuts, past, found)
+        derive(self._problem(0, precision), cuts, past, found)
         return found
 
     def cycle(self, precision: Precision) -> Cycle:
@@ -198,7 +202,7 @@ class Engine:
         for array in cuts:
             array[new] = array[old]
         cuts.offset[new] -= drops[drops > 0]
-        cuts.rank[new], cuts.weight[new], cuts.feasible[new] = first, cycle.weights[drops > 0], 0
+        cuts.rank[new], cuts.weight[new], cuts.in_run[new] = first, cycle.weights[drops > 0], 0
         self.tightened_at = int(self.store.used[at.PROGRAMS])
         self._apply(new)
 
@@ -206,13 +210,34 @@ class Engine:
         for members, direction, heights in deepest_feasible_cuts(
             self.scaled, self.metas, self.store.cuts, facets, precision
         ):
-            new, cuts = self._waiting_cuts(len(members)), self.store.cuts
             # The common lift gives each line room for rounding, whatever the others' jitter.
-            lift = (2 + self.random.random()) / self.scaled.patience + self.random.random(len(new))
-            cuts.meta[new], cuts.direction[new] = members, direction
-            cuts.offset[new] = heights + precision.padding * lift
-            cuts.rank[new], cuts.weight[new], cuts.feasible[new], cuts.renewal[new] = new[0], 1.0, 1, new
+            lift = (2 + self.random.random()) / self.scaled.patience + self.random.random(len(members))
+            self._apply(self._run(members, direction, heights + precision.padding * lift))
+
+    def add_minmax_cuts(self, reversions: Mapping[int, Reversion], precision: Precision) -> None:
+        """The multiplier 1 on every deviation to the action that guarantees the threat point."""
+        game = self.game
+        for agent, reversion in reversions.items():
+            members = np.flatnonzero(self.metas.punished == agent).astype(np.int32)
+            states = self.metas.state[members]
+            lift = 2 * precision.padding / self.scaled.patience
+            for cut, state in zip(new := self._run(members, -1.0, lift - reversion.threat[states]), states):
+                sets, played = np.arange(*game.first_information[state : state + 2]), reversion.guarantee[state]
+                sets = sets[(game.deviator[state, game.informed[sets]] == agent) & (game.obedient[sets] != played)]
+                self.make_room(len(new))
+                first, (cuts, multipliers) = self.store.used[at.MULTIPLIERS], (self.store.cuts, self.store.multipliers)
+                own = slice(first, first + len(sets))
+                multipliers.information[own], multipliers.played[own], multipliers.value[own] = sets, played, 1.0
+                cuts.first_multiplier[cut], cuts.multiplier_count[cut] = first, len(sets)
+                self.store.used[at.MULTIPLIERS] += len(sets)
             self._apply(new)
+
+    def _run(self, members: Ints, direction: Floats | float, offsets: Floats) -> Ints:
+        """Waiting cuts in one direction for a whole family, which prove each other."""
+        new, cuts = self._waiting_cuts(len(members)), self.store.cuts
+        cuts.meta[new], cuts.direction[new], cuts.offset[new] = members, direction, offsets
+        cuts.rank[new], cuts.weight[new], cuts.in_run[new], cuts.renewal[new] = new[:1], 1.0, 1, new
+        return new
 
     def _waiting_cuts(self, count: int) -> Ints:
         """The numbers for so many new cuts, which are to be written and then applied."""

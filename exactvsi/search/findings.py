@@ -7,53 +7,83 @@ import numpy as np
 from exactvsi import tuning
 from exactvsi.arithmetic.arrays import Floats, Ints
 from exactvsi.search.kernels import inner
-from exactvsi.search.simplex import Basis
-from exactvsi.search.stage import Precision, Stage
+from exactvsi.search.simplex import Program
+from exactvsi.search.stage import Precision, Problem, located
 from exactvsi.search.store import CUTS, MOVES, MULTIPLIERS, Store, ints
 
 
 class Findings(NamedTuple):
-    """By slot, and then by position in the basis."""
+    """By slot, and then by column of the basis or by multiplier."""
 
     shortfall: Floats
     offset: Floats
-    size: Ints
     direction: Floats
+    size: Ints
     chance: Floats
     joint: Ints
     continuation: Ints
+    multiplier_count: Ints
     multiplier: Floats
-    row: Ints
+    information: Ints
+    played: Ints
 
 
-def empty_findings(slots: int, basis: Basis) -> Findings:
-    size, edges = basis.continuation.shape
+def empty_findings(slots: int, program: Program, multipliers: int) -> Findings:
+    size, edges = program.basis.continuation.shape
     return Findings(
         shortfall=np.zeros(slots),
         offset=np.zeros(slots),
+        direction=np.zeros((slots, len(program.scratch.direction))),
         size=ints(slots),
-        direction=np.zeros((slots, len(basis.direction))),
         chance=np.zeros((slots, size)),
         joint=ints(slots, size),
         continuation=ints(slots, size, edges),
-        multiplier=np.zeros((slots, size)),
-        row=ints(slots, size, 3),
+        multiplier_count=ints(slots),
+        multiplier=np.zeros((slots, multipliers)),
+        information=ints(slots, multipliers),
+        played=ints(slots, multipliers),
     )
 
 
 @inner
-def note(found: Findings, slot: int, stage: Stage, basis: Basis, shortfall: float, offset: float) -> None:
+def note(found: Findings, slot: int, problem: Problem, program: Program, shortfall: float, offset: float) -> None:
+    game, basis, pricing = problem.game, program.basis, program.pricing
+    _, state, first = located(problem)
     found.shortfall[slot], found.offset[slot], found.size[slot] = max(shortfall, 0.0), offset, basis.size[0]
-    for k in range(len(basis.direction)):
-        found.direction[slot, k] = basis.direction[k]
+    for k in range(len(program.scratch.direction)):
+        found.direction[slot, k] = program.scratch.direction[k]
+    found.multiplier_count[slot] = 0
     for place in range(basis.size[0]):
-        found.joint[slot, place], row = basis.joint[place], basis.rows[place]
+        found.joint[slot, place] = basis.joint[place]
         found.chance[slot, place] = basis.amount[place] if basis.joint[place] >= 0 else 0.0
-        found.multiplier[slot, place] = basis.dual[place] if place > 0 and row >= stage.first_row[0] else 0.0
         for edge in range(basis.continuation.shape[1]):
             found.continuation[slot, place, edge] = basis.continuation[place, edge]
-        for part in range(3):
-            found.row[slot, place, part] = stage.row[row, part]
+        if place > 0 and basis.information[place] >= 0:
+            _note_multiplier(found, slot, basis.information[place], basis.played[place], basis.dual[place])
+    for joint in range(game.first_joint[state + 1] - first):
+        for mover in range(game.movers[state]):
+            information = game.information[first + joint, mover]
+            _note_multiplier(found, slot, information, pricing.played[joint, mover], pricing.multiplier[joint, mover])
+
+
+@inner
+def note_reversion(found: Findings, slot: int, problem: Problem) -> None:
+    game, (meta, _, first) = problem.game, located(problem)
+    joint = problem.metas.reversion[meta]
+    found.shortfall[slot], found.size[slot], found.chance[slot, 0], found.joint[slot, 0] = 0.0, 1, 1.0, joint - first
+    for k in range(found.continuation.shape[2]):
+        edge = game.first_edge[joint] + k
+        found.continuation[slot, 0, k] = (
+            problem.stage.hint[edge - game.first_edge[first]] if edge < game.first_edge[joint + 1] else -1
+        )
+
+
+@inner
+def _note_multiplier(found: Findings, slot: int, information: int, played: int, multiplier: float) -> None:
+    if multiplier > 0:
+        k = found.multiplier_count[slot]
+        found.information[slot, k], found.played[slot, k], found.multiplier[slot, k] = information, played, multiplier
+        found.multiplier_count[slot] += 1
 
 
 @inner
@@ -80,14 +110,12 @@ def write_cut(found: Findings, slot: int, store: Store, precision: Precision, me
     length = 0.0
     for k in range(dimension):
         length += abs(found.direction[slot, k])
-    cuts.first_multiplier[cut] = used[MULTIPLIERS]
-    for place in range(found.size[slot]):
-        if found.multiplier[slot, place] > 0:
-            for part in range(3):
-                store.multipliers.row[used[MULTIPLIERS], part] = found.row[slot, place, part]
-            store.multipliers.value[used[MULTIPLIERS]] = found.multiplier[slot, place] / (length or 1.0)
-            used[MULTIPLIERS] += 1
-    cuts.multiplier_count[cut] = used[MULTIPLIERS] - cuts.first_multiplier[cut]
+    cuts.first_multiplier[cut], cuts.multiplier_count[cut] = used[MULTIPLIERS], found.multiplier_count[slot]
+    for k in range(found.multiplier_count[slot]):
+        place, multipliers = used[MULTIPLIERS] + k, store.multipliers
+        multipliers.information[place], multipliers.played[place] = found.information[slot, k], found.played[slot, k]
+        multipliers.value[place] = found.multiplier[slot, k] / (length or 1.0)
+    used[MULTIPLIERS] += found.multiplier_count[slot]
     cuts.meta[cut], cuts.rank[cut], cuts.weight[cut], cuts.renewal[cut] = meta, cut, 1.0, cut
     if length == 0:
         return False

@@ -4,7 +4,8 @@ A promise to an agent only backs that agent's past moves, and an error e in it, 
 g^k e. So a meta-state tracks an agent only while g^k times the range of their remaining value exceeds a tolerance, and
 only from below, since more than was promised does no harm. A goal is the direction to be maximised: the objective,
 or minus one agent's value in a punishment. A punishment fades in the same way, and then the objective takes over.
-Where the victim's value is pinned, the main goal takes over at once, since it keeps promises from above too.
+Where the victim's value is pinned, the main goal takes over at once, since it keeps promises from above too. Where
+stationary equilibria hold every agent to their minmax value, they are the punishments, and those need no search.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -14,6 +15,7 @@ import numpy as np
 
 from exactvsi import tuning
 from exactvsi.arithmetic.arrays import Floats, Ints
+from exactvsi.search.stationary import Reversion
 from exactvsi.search.tables import ScaledGame
 
 MAIN = 0  # the goal that is no punishment; any other goal is the number of the agent punished
@@ -24,7 +26,8 @@ class Aim(NamedTuple):
     """The main goal: a direction in scaled coordinates, and coordinates that must be met from both sides."""
 
     direction: Mapping[int, float]
-    pinned: tuple[int, ...] = ()
+    pinned: tuple[int, ...]
+    reversions: Mapping[int, Reversion]  # by agent; for all who are ever punished, or for none
 
 
 class Key(NamedTuple):
@@ -51,6 +54,7 @@ class MetaStates(NamedTuple):
     root: Ints  # by state: the meta-state in which the main goal begins, or -1
     family: Ints  # shared by meta-states with one goal and one polytope's slots, whose children have it too; or -1
     place: Ints  # among the meta-states of its family
+    reversion: Ints  # the joint action of a punishment that needs no search, or -1
 
 
 class MetaGraph:
@@ -81,7 +85,7 @@ class MetaGraph:
 
     def _beginning(self, state: int, goal: int) -> Key:
         """The meta-state with no promises yet. A punishment that would make no difference is not worth having."""
-        return Key(state, goal if self.horizon[state][goal] > 1 else MAIN, (), ())
+        return Key(state, goal if self.aim.reversions or self.horizon[state][goal] > 1 else MAIN, (), ())
 
     def _punishments(self, state: int) -> Iterator[tuple[int, int]]:
         stage = self.stages[state]
@@ -102,6 +106,8 @@ class MetaGraph:
             return key
 
         def follow(key: Key, target: int) -> Key:
+            if key.goal in self.aim.reversions:
+                return enter(self._beginning(target, key.goal), 1, {})
             goal_age, ages = youngest[key]
             aged = {i: age + 1 for i, age in ages.items()} | dict.fromkeys(self.stages[key.state].deviators, 1)
             ages = {i: age for i, age in sorted(aged.items()) if age < self.horizon[target][i]}
@@ -130,6 +136,9 @@ class MetaGraph:
         final = {key: key._replace(tracked=tuple(sorted(ages))) for key, (_, ages) in youngest.items()}
         return {final[key]: [child and final[child] for child in row] for key, row in children.items()}
 
+    def _reversion(self, key: Key) -> int:
+        return int(self.aim.reversions[key.goal].joints[key.state]) if key.goal in self.aim.reversions else -1
+
     def arrays(self) -> MetaStates:
         keys, count, states = list(self.children), len(self.children), len(self.stages)
         number = {key: k for k, key in enumerate(keys)}
@@ -155,6 +164,7 @@ class MetaGraph:
             root=np.array([number.get(Key(state, MAIN, (), ()), -1) for state in range(states)], np.int32),
             family=filled(count),
             place=filled(count),
+            reversion=np.array([self._reversion(key) for key in keys], np.int32),
         )
         for k, (key, mine) in enumerate(zip(keys, slots)):
             pinned, movers = self.aim.pinned if key.goal == MAIN else (), self.stages[key.state].deviators

@@ -1,6 +1,6 @@
 """Choosing the coordinates of a search, and saying early when a game needs too many."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from flint import fmpq
@@ -11,6 +11,7 @@ from exactvsi.arithmetic.numbers import ONE, ZERO, decimal, rational
 from exactvsi.errors import notify
 from exactvsi.progress import Stuck
 from exactvsi.search.meta_states import Aim, MetaGraph, MetaStates
+from exactvsi.search.stationary import Reversion
 from exactvsi.search.tables import ScaledGame
 
 
@@ -23,7 +24,13 @@ class Plan(NamedTuple):
     offset: fmpq
 
 
-def plan_search(scaled: ScaledGame, accuracy: Floats, pinned: tuple[int, ...], roots: Sequence[int]) -> Plan:
+def plan_search(
+    scaled: ScaledGame,
+    accuracy: Floats,
+    pinned: tuple[int, ...],
+    roots: Sequence[int],
+    reversions: Mapping[int, Reversion],
+) -> Plan:
     """`accuracy` is the least slack, by scaled coordinate, that the search will be asked for."""
     own, weights = scaled.coordinates - 1, scaled.objective.weights
     forms = [({} if pinned else {own: ONE}, scaled.unit[own], scaled.origin[own])]
@@ -37,7 +44,7 @@ def plan_search(scaled: ScaledGame, accuracy: Floats, pinned: tuple[int, ...], r
 
     def best(coarsening: float) -> tuple[MetaGraph, tuple[dict[int, fmpq], fmpq, fmpq]]:
         tolerance = accuracy * coarsening * scaled.patience / 8
-        aims = [Aim({k: float(entry) for k, entry in form[0].items()}, pinned) for form in forms]
+        aims = [Aim({k: float(entry) for k, entry in form[0].items()}, pinned, reversions) for form in forms]
         graphs = [MetaGraph(scaled, aim, roots, tolerance) for aim in aims]
         return min(zip(graphs, forms), key=lambda pair: pair[0].dimension)
 

@@ -1,10 +1,8 @@
-"""How far is a vertex from Phi? A small primal simplex with columns and rows generated on demand.
+"""How far is a vertex from Phi? A primal simplex method, with columns and rows generated on demand.
 
-    minimise  sum_k cost_k e_k   subject to   sum_j x_j = 1,   sum_j A_kj x_j + e_k - s_k = -allowance_k,   x, e, s >= 0
-
-A column is a joint action with a vertex for each successor. Every row has its own elastic e_k, so any mixture is
-feasible, a row can join when it is first violated, and the duals are bounded by the costs. A small optimum is the
-vertex's move; a large one has duals that cut the vertex off.
+A column is a move: a joint action with a vertex for each next state. The rows ask that the mixture reach the vertex in
+the goal and in each promise, and that it meet the incentive constraints, of which only each information set's most
+tempting deviation is ever brought in. A small optimum is the vertex's lottery; a large one has duals that cut it off.
 """
 
 from typing import NamedTuple
@@ -13,264 +11,302 @@ import numpy as np
 
 from exactvsi import tuning
 from exactvsi.arithmetic.arrays import Floats, Ints
+from exactvsi.search.basis import ELASTIC, SLACK, Basis, add_row, empty_basis, pivot, update_duals
 from exactvsi.search.kernels import inner
-from exactvsi.search.meta_states import MetaStates
+from exactvsi.search.meta_states import FROM_ABOVE, FROM_BELOW
+from exactvsi.search.pricing import Pricing, empty_pricing, many_actions_interact, price, price_shortlist, start_pricing
 from exactvsi.search.stage import (
-    Precision,
+    Problem,
     Stage,
-    add_levels,
     add_multiplier,
     add_multipliers_of,
     aim_at_child,
-    allowance,
+    located,
     move_value,
-    price,
     set_direction,
+    temptation,
 )
-from exactvsi.search.store import Store, ints
+from exactvsi.search.store import ALIVE, ints
 from exactvsi.search.support import known_nearby
 from exactvsi.search.tables import Tables
+from exactvsi.search.threads import set_apart
 
-ELASTIC, SLACK = -1, -2  # in place of a joint action
+GOAL = -1  # in place of an information set; the promise in slot k is GOAL - 1 - 2k from below, and one less from above
 
 
-class Basis(NamedTuple):
-    """Position 0 is the row of the probabilities. Position `size` is scratch space for the entering column."""
-
-    size: Ints
-    rows: Ints  # by position: the stage's row
-    position: Ints  # by stage row, or 0
-    inverse: Floats
-    amount: Floats
-    cost: Floats
-    joint: Ints
-    continuation: Ints
-    value: Floats
-    dual: Floats
-    column: Floats
+class Scratch(NamedTuple):
     direction: Floats  # of the cut that the duals give
+    surplus: Floats  # by action: of obeying over playing it
+    counted: Ints  # by column
 
 
-def empty_basis(stage: Stage, edges: int) -> Basis:
-    size, width = min(len(stage.cost), tuning.MOST_ROWS) + 2, stage.direction.shape[1]
-    return Basis(
-        size=ints(1),
-        rows=ints(size),
-        position=ints(len(stage.cost)),
-        inverse=np.zeros((size, size)),
-        amount=np.zeros(size),
-        cost=np.zeros(size),
-        joint=ints(size),
-        continuation=ints(size, edges),
-        value=np.zeros((size, width)),
-        dual=np.zeros(size),
-        column=np.zeros(size),
-        direction=np.zeros(width),
-    )
+class Program(NamedTuple):
+    basis: Basis
+    pricing: Pricing
+    scratch: Scratch
+
+
+def empty_program(game: Tables, stage: Stage) -> Program:
+    width, edges = len(stage.value), int(np.diff(game.first_edge).max())
+    sets = np.diff(game.first_information)
+    rows = min(1 + 2 * width + int((sets * game.choices.max(axis=1).astype(np.int64)).max()), tuning.MOST_ROWS)
+    scratch = Scratch(np.zeros(width), np.zeros(game.choices.max()), ints(rows + 2))
+    return Program(set_apart(empty_basis(rows, edges, width)), set_apart(empty_pricing(stage)), set_apart(scratch))
 
 
 @inner
-def solve_stage(
-    game: Tables,
-    metas: MetaStates,
-    store: Store,
-    precision: Precision,
-    stage: Stage,
-    basis: Basis,
-    rows: int,
-    vertex: int,
-) -> tuple[float, float]:
+def solve_stage(problem: Problem, program: Program, vertex: int) -> tuple[float, float]:
     """Returns a lower bound on the shortfall, and the offset of the cut that proves it."""
-    meta, target = stage.meta[0], store.vertices.point[vertex]
-    dimension = metas.dimension[meta]
-    for row in range(rows):
-        basis.position[row] = 0
-    _start(game, metas, store, precision, stage, basis, vertex)
+    basis, direction, target = program.basis, program.scratch.direction, problem.store.vertices.point[vertex]
+    _start(problem, program, vertex)
     bound = top = 0.0
-    limit = 200 + 30 * min(rows, tuning.MOST_ROWS)
+    limit = 200 + 30 * len(basis.dual)
     for step in range(limit + 1):
         size = basis.size[0]
-        shortfall, entering, steepest = _update_duals(stage, basis)
+        problem.store.used[9] += 1  # STAT
+        problem.store.used[10] = max(problem.store.used[10], size)  # STAT
+        shortfall, entering, steepest = update_duals(basis)
         if entering == 0 or step == limit:
-            for slot in range(dimension):
-                basis.direction[slot] = metas.goal[meta, slot] * _dual(basis, 0)
-                basis.direction[slot] += _dual(basis, 1 + 2 * slot) - _dual(basis, 2 + 2 * slot)
-            set_direction(game, metas, stage, basis.direction)
-            for place in range(1, size):
-                row = basis.rows[place]
-                if row >= stage.first_row[0] and basis.dual[place] > 0:
-                    mover, told, played = stage.row[row, 0], stage.row[row, 1], stage.row[row, 2]
-                    add_multiplier(game, metas, precision, stage, mover, told, played, basis.dual[place])
-            joint, top = price(game, metas, store, stage)
-            bound = -top
-            for slot in range(dimension):
-                bound += basis.direction[slot] * target[slot]
-            enough = tuning.DUALITY_GAP * max(shortfall, 0.1) * (0.2 if bound < 1 < shortfall else 1.0)
-            if shortfall - max(bound, 0.0) <= enough or step == limit:
-                if step == limit or bound > 1 or not _add_row(game, metas, precision, stage, basis, rows, target):
-                    break
-                continue
-            _write_move(game, metas, store, stage, basis, joint, tuning.THRIFT * (shortfall - bound))
-            _write_levels(game, metas, precision, stage, basis, rows, target, size)
-            for place in range(size):
-                total = basis.inverse[place, 0]
-                for other in range(1, size):
-                    total += basis.inverse[place, other] * stage.level[basis.rows[other]]
-                basis.column[place] = total
+            _apply_duals(problem, basis, direction)
+            height = 0.0
+            for slot in range(problem.metas.dimension[problem.stage.meta[0]]):
+                height += direction[slot] * target[slot]
+            # A move improves the mixture if its Lagrangian is above `level`.
+            level, enough = height - shortfall, tuning.DUALITY_GAP * max(shortfall, 0.1)
+            joint, top = price_shortlist(problem, program.pricing)
+            if top <= level + enough or step == limit:
+                problem.store.used[11] += 1  # STAT
+                joint, top = price(problem, program.pricing, level)
+                bound = height - top
+                if shortfall - max(bound, 0.0) <= enough * (0.2 if bound < 1 < shortfall else 1.0) or step == limit:
+                    if step == limit or bound > 1 or not _add_worst_row(problem, program, vertex):
+                        break
+                    continue
+            _write_move(problem, basis, joint, tuning.THRIFT * (top - level))
+            _write_rates(problem, basis, target)
         else:
-            basis.joint[size] = ELASTIC if steepest > 0 else SLACK
-            basis.cost[size] = stage.cost[basis.rows[entering]] if steepest > 0 else 0.0
+            basis.joint[size], basis.cost[size] = (ELASTIC, basis.penalty[entering]) if steepest > 0 else (SLACK, 0.0)
             for place in range(size):
-                basis.column[place] = basis.inverse[place, entering] * (1.0 if steepest > 0 else -1.0)
-        if not _pivot(basis):
+                basis.rate[place] = basis.inverse[place, entering] * (1.0 if steepest > 0 else -1.0)
+        if not pivot(basis):
             return 0.0, 0.0
-        _add_row(game, metas, precision, stage, basis, rows, target)
+        _add_worst_row(problem, program, vertex)
     return bound, top
 
 
 @inner
-def _start(
-    game: Tables, metas: MetaStates, store: Store, precision: Precision, stage: Stage, basis: Basis, vertex: int
-) -> None:
+def keeps_its_moves(problem: Problem, program: Program, vertex: int) -> bool:
+    """Whether the vertex has moves that lead to living vertices and meet today's precision and threat points."""
+    game, vertices, moves, basis = problem.game, problem.store.vertices, problem.store.moves, program.basis
+    meta, _, first = located(problem)
+    basis.size[0] = vertices.move_count[vertex]
+    for place in range(basis.size[0]):
+        move = vertices.first_move[vertex] + place
+        joint, continuation = moves.joint[move], moves.continuation[move]
+        for edge in range(game.first_edge[first + joint + 1] - game.first_edge[first + joint]):
+            if continuation[edge] >= 0 and vertices.killer[continuation[edge]] != ALIVE:
+                return False
+        basis.joint[place], basis.amount[place] = joint, moves.chance[move]
+        move_value(problem, joint, continuation, problem.metas.goal[meta], basis.value[place])
+    return bool(basis.size[0] > 0 and _violations(problem, program, vertex)[0] <= tuning.STALE)
+
+
+@inner
+def _start(problem: Problem, program: Program, vertex: int) -> None:
     """Begin with the move that is best for the duals of the vertex's own facets, since it lies close by."""
-    dimension = metas.dimension[stage.meta[0]]
-    facets, directions = store.vertices.facet[vertex], store.cuts.direction
+    store, basis, direction, meta = problem.store, program.basis, program.scratch.direction, problem.stage.meta[0]
+    dimension, facets = problem.metas.dimension[meta], store.vertices.facet[vertex]
     for slot in range(dimension):
-        basis.direction[slot] = metas.goal[stage.meta[0], slot] * 1e-3
+        direction[slot] = problem.metas.goal[meta, slot] * 1e-3
         for k in range(dimension):
-            basis.direction[slot] += directions[facets[k], slot] if facets[k] >= 0 else 0.0
-    set_direction(game, metas, stage, basis.direction)
+            direction[slot] += store.cuts.direction[facets[k], slot] if facets[k] >= 0 else 0.0
+    set_direction(problem, direction)
     for k in range(dimension):
         if facets[k] >= 0:
-            add_multipliers_of(game, metas, store, precision, stage, facets[k])
+            add_multipliers_of(problem, facets[k])
     basis.size[0] = 0
-    _write_move(game, metas, store, stage, basis, price(game, metas, store, stage)[0], 0.0)
+    _write_move(problem, basis, start_pricing(problem, program.pricing), 0.0)
     basis.size[0], basis.inverse[0, 0], basis.amount[0] = 1, 1.0, 1.0
+    if many_actions_interact(problem):  # then the facets' constraints will be needed again, and are slow to find
+        for k in range(dimension):
+            first = store.cuts.first_multiplier[facets[k]]
+            for own in range(first, first + store.cuts.multiplier_count[facets[k]] if facets[k] >= 0 else first):
+                information, played = store.multipliers.information[own], store.multipliers.played[own]
+                if not _has_row(basis, information, played) and 2 * basis.size[0] < len(basis.dual):
+                    lack = -_entry(problem, basis, 0, information, played, store.vertices.point[vertex])
+                    lack -= _allowance(problem, information) + _relaxation(problem, information, played, vertex)
+                    _add_row(problem, program, vertex, information, played, lack)
 
 
 @inner
-def _write_move(
-    game: Tables, metas: MetaStates, store: Store, stage: Stage, basis: Basis, joint: int, loss: float
-) -> None:
+def _apply_duals(problem: Problem, basis: Basis, direction: Floats) -> None:
+    meta = problem.stage.meta[0]
+    for slot in range(problem.metas.dimension[meta]):
+        direction[slot] = 0.0
+        for row in range(1, basis.size[0]):
+            direction[slot] += basis.dual[row] * _normal(problem, basis.information[row], slot)
+    set_direction(problem, direction)
+    for row in range(1, basis.size[0]):
+        if basis.information[row] >= 0 and basis.dual[row] > 0:
+            add_multiplier(problem, basis.information[row], basis.played[row], basis.dual[row])
+
+
+@inner
+def _write_move(problem: Problem, basis: Basis, joint: int, loss: float) -> None:
     """Make the joint action just priced the entering column, giving up at most `loss` to lead to known nodes."""
-    size, first = basis.size[0], game.first_joint[metas.state[stage.meta[0]]]
+    game, stage, size, first = problem.game, problem.stage, basis.size[0], located(problem)[2]
     basis.joint[size], basis.cost[size] = joint, 0.0
     for edge in range(basis.continuation.shape[1]):
-        basis.continuation[
-            size, edge
-        ] = -1  # or spare places would keep vertices of another search that shares the basis
+        basis.continuation[size, edge] = -1  # or spare places would keep vertices of a search that shares the basis
     for edge in range(game.first_edge[first + joint], game.first_edge[first + joint + 1]):
-        continuation = stage.hint[edge - game.first_edge[first]]
-        if continuation >= 0:
-            dimension = aim_at_child(metas, stage, joint, game.edge_branch[edge])
-            continuation = known_nearby(store, continuation, stage.child_direction, dimension, loss)
-        basis.continuation[size, edge - game.first_edge[first + joint]] = continuation
-    move_value(game, metas, store, stage, joint, basis.continuation[size], stage.direction[joint], basis.value[size])
+        vertex = stage.hint[edge - game.first_edge[first]]
+        if vertex >= 0:
+            dimension = aim_at_child(problem, joint, game.edge_branch[edge])
+            vertex = known_nearby(problem.store, vertex, stage.child_direction, dimension, loss)
+        basis.continuation[size, edge - game.first_edge[first + joint]] = vertex
+    move_value(problem, joint, basis.continuation[size], stage.direction[joint], basis.value[size])
 
 
 @inner
-def _dual(basis: Basis, row: int) -> float:
-    return float(basis.dual[basis.position[row]]) if basis.position[row] > 0 else 0.0
-
-
-@inner
-def _update_duals(stage: Stage, basis: Basis) -> tuple[float, int, float]:
-    """The objective; the position whose dual is furthest outside its bounds, or 0; and on which side it is."""
-    size, shortfall, largest = basis.size[0], 0.0, 0.0
-    for place in range(size):
-        basis.dual[place] = 0.0
-    for place in range(size):
-        if basis.cost[place] > 0:
-            shortfall += basis.cost[place] * basis.amount[place]
-            for other in range(size):
-                basis.dual[other] += basis.cost[place] * basis.inverse[place, other]
-    for place in range(1, size):
-        largest = max(largest, abs(basis.dual[place]))
-    entering, steepest = 0, 1e-11 * largest
-    for place in range(1, size):
-        clipped = min(max(basis.dual[place], 0.0), stage.cost[basis.rows[place]])
-        if abs(basis.dual[place] - clipped) > abs(steepest):
-            entering, steepest = place, basis.dual[place] - clipped
-        basis.dual[place] = clipped if clipped > 1e-14 * largest else 0.0
-    return shortfall, entering, steepest
-
-
-@inner
-def _write_levels(
-    game: Tables,
-    metas: MetaStates,
-    precision: Precision,
-    stage: Stage,
-    basis: Basis,
-    rows: int,
-    target: Floats,
-    only: int,
-) -> None:
-    """Write the levels of the column at position `only`, or of the whole mixture if that is negative."""
-    for row in range(rows):
-        stage.level[row] = 0.0
-    for place in range(max(only, 0), only + 1 if only >= 0 else basis.size[0]):
-        if basis.joint[place] >= 0:
-            share = 1.0 if only >= 0 else basis.amount[place]
-            add_levels(game, metas, precision, stage, target, basis.joint[place], basis.value[place], share)
-
-
-@inner
-def _add_row(
-    game: Tables, metas: MetaStates, precision: Precision, stage: Stage, basis: Basis, rows: int, target: Floats
-) -> bool:
-    """Bring in the row that costs most among those left out, with its elastic in the basis."""
+def _write_rates(problem: Problem, basis: Basis, target: Floats) -> None:
     size = basis.size[0]
-    _write_levels(game, metas, precision, stage, basis, rows, target, -1)
-    worst, dearest, lack = -1, 0.0, 0.0
-    for row in range(rows):
-        if stage.level[row] < 0 and basis.position[row] == 0 and stage.cost[row] > 0:
-            # A different tiny relaxation of each row keeps the simplex from cycling.
-            slack = min(1e-11, 1e-3 / stage.cost[row]) * (1 + precision.jitter[row % len(precision.jitter)])
-            missing = -stage.level[row] - allowance(game, metas, precision, stage, row) - slack
-            if missing * stage.cost[row] > dearest:
-                worst, dearest, lack = row, missing * stage.cost[row], missing
-    if worst < 0 or size + 2 > len(basis.rows):
-        return False
-    for place in range(size + 1):
-        basis.inverse[size, place] = basis.inverse[place, size] = 0.0
-    basis.inverse[size, size] = 1.0
     for place in range(size):
-        if basis.joint[place] >= 0:
-            stage.level[worst] = 0.0
-            add_levels(game, metas, precision, stage, target, basis.joint[place], basis.value[place], 1.0)
-            for other in range(size):
-                basis.inverse[size, other] -= stage.level[worst] * basis.inverse[place, other]
-    basis.rows[size], basis.position[worst] = worst, size
-    basis.joint[size], basis.cost[size], basis.amount[size] = ELASTIC, stage.cost[worst], lack
-    basis.size[0] = size + 1
+        basis.rate[place] = basis.inverse[place, 0]
+    for row in range(1, size):
+        entry = _entry(problem, basis, size, basis.information[row], basis.played[row], target)
+        for place in range(size if entry else 0):
+            basis.rate[place] += basis.inverse[place, row] * entry
+
+
+@inner
+def _normal(problem: Problem, information: int, slot: int) -> float:
+    """A slot's coefficient in the goal's row or a promise's; 0 in any other."""
+    if information == GOAL:
+        return float(problem.metas.goal[problem.stage.meta[0], slot])
+    return 1.0 if information == GOAL - 1 - 2 * slot else -1.0 if information == GOAL - 2 - 2 * slot else 0.0
+
+
+@inner
+def _entry(problem: Problem, basis: Basis, place: int, information: int, played: int, target: Floats) -> float:
+    """By how much a column's move does better than a row asks."""
+    meta, _, first = located(problem)
+    joint, total = basis.joint[place], 0.0
+    if joint >= 0 and information < 0:
+        for slot in range(problem.metas.dimension[meta]):
+            total += _normal(problem, information, slot) * (basis.value[place, slot] - target[slot])
+    elif joint >= 0:
+        mover = problem.game.informed[information]
+        if problem.game.information[first + joint, mover] == information:
+            total = basis.value[place, problem.metas.mover_slot[meta, mover]] - temptation(
+                problem, joint, mover, played
+            )
+    return total
+
+
+@inner
+def _penalty(problem: Problem, information: int, vertex: int) -> float:
+    metas, precision = problem.metas, problem.precision
+    meta, state, _ = located(problem)
+    if information >= 0:
+        agent = problem.game.deviator[state, problem.game.informed[information]]
+        return float(precision.strictness / precision.promise[agent])
+    if information == GOAL:
+        # Were any row dearer, the padding could keep a cut from removing the vertex that it is made for.
+        cost = problem.store.vertices.traffic[vertex] / precision.goal[metas.punished[meta]]
+        return float(min(max(cost, 1.0), 0.15 / precision.padding))
+    slot, end = (GOAL - 1 - information) >> 1, FROM_ABOVE if (GOAL - 1 - information) & 1 else FROM_BELOW
+    return float(1 / precision.promise[metas.coordinate[meta, slot]]) if metas.promised[meta, slot] & end else 0.0
+
+
+@inner
+def _violations(problem: Problem, program: Program, vertex: int) -> tuple[float, int, int, float]:
+    """The mixture's shortfall; and of the rows left out, the one that costs most, with what it lacks or else 0."""
+    game, basis, counted = problem.game, program.basis, program.scratch.counted
+    (meta, state, first), size, target = located(problem), basis.size[0], problem.store.vertices.point[vertex]
+    total, dearest, worst, worst_played, worst_lack = 0.0, tuning.LEAST_VIOLATION, 0, 0, 0.0
+    fixed = 1 + 2 * problem.metas.dimension[meta]
+    for mover in range(-1, game.movers[state]):  # the goal and the promises come first
+        for place in range(size):
+            counted[place] = basis.joint[place] < 0 or basis.amount[place] <= tuning.LEAST_CHANCE
+        for k in range(fixed if mover < 0 else size):
+            information, played, lack = GOAL - k, 0, 0.0
+            if mover < 0:
+                for place in range(size if _penalty(problem, information, vertex) else 0):
+                    lack -= (
+                        0.0
+                        if counted[place]
+                        else basis.amount[place] * _entry(problem, basis, place, information, 0, target)
+                    )
+            elif not counted[k]:
+                information = game.information[first + basis.joint[k], mover]
+                played, lack = _best_deviation(problem, program, information, k)
+            if lack > 0:
+                penalty = _penalty(problem, information, vertex)
+                total += lack * penalty
+                lack -= _relaxation(problem, information, played, vertex)
+                if lack * penalty > dearest and not _has_row(basis, information, played):
+                    dearest, worst, worst_played, worst_lack = lack * penalty, information, played, lack
+    return total, worst, worst_played, worst_lack
+
+
+@inner
+def _best_deviation(problem: Problem, program: Program, information: int, start: int) -> tuple[int, float]:
+    """The action that gains most, and that gain less the allowance. The set's columns, from `start`, are counted."""
+    game, basis, scratch, mover = problem.game, program.basis, program.scratch, problem.game.informed[information]
+    meta, state, first = located(problem)
+    choices, slot = game.choices[state, mover], problem.metas.mover_slot[meta, mover]
+    for played in range(choices):
+        scratch.surplus[played] = 0.0
+    for place in range(start, basis.size[0]):
+        joint = basis.joint[place]
+        if not scratch.counted[place] and game.information[first + joint, mover] == information:
+            scratch.counted[place] = True
+            for played in range(choices):
+                gap = basis.value[place, slot] - temptation(problem, joint, mover, played)
+                scratch.surplus[played] += basis.amount[place] * gap
+    best = -1
+    for played in range(choices):
+        if played != game.obedient[information] and (best < 0 or scratch.surplus[played] < scratch.surplus[best]):
+            best = played
+    return best, float(-scratch.surplus[best] - _allowance(problem, information))
+
+
+@inner
+def _has_row(basis: Basis, information: int, played: int) -> bool:
+    found = False
+    for row in range(1, basis.size[0]):
+        found |= basis.information[row] == information and basis.played[row] == played
+    return found
+
+
+@inner
+def _allowance(problem: Problem, information: int) -> float:
+    game = problem.game
+    return float(problem.precision.allowance[game.deviator[located(problem)[1], game.informed[information]]])
+
+
+@inner
+def _relaxation(problem: Problem, information: int, played: int, vertex: int) -> float:
+    """A different tiny one for each row keeps the simplex method from cycling."""
+    jitter = problem.precision.jitter[(61 * information + played) % len(problem.precision.jitter)]
+    return float(min(1e-11, 1e-3 / _penalty(problem, information, vertex)) * (1 + jitter))
+
+
+@inner
+def _add_worst_row(problem: Problem, program: Program, vertex: int) -> bool:
+    _, information, played, lack = _violations(problem, program, vertex)
+    if lack <= 0 or program.basis.size[0] + 2 > len(program.basis.dual):
+        return False
+    _add_row(problem, program, vertex, information, played, lack)
     return True
 
 
 @inner
-def _pivot(basis: Basis) -> bool:
-    """Bring in the column at position `size`, by Harris's ratio test. False if rounding has left no row to leave."""
-    size, column = basis.size[0], basis.column
-    ratio, leaving = np.inf, -1
-    for place in range(size):
-        if column[place] > 1e-13:
-            ratio = min(ratio, (basis.amount[place] + 1e-15) / column[place])
-    for place in range(size):
-        if column[place] > 1e-13 and basis.amount[place] <= ratio * column[place]:
-            leaving = place if leaving < 0 or column[place] > column[leaving] else leaving
-    if leaving < 0:
-        return False
-    step = basis.amount[leaving] / column[leaving]
-    for other in range(size):
-        basis.inverse[leaving, other] /= column[leaving]
-    for place in range(size):
-        if place != leaving and column[place] != 0:
-            basis.amount[place] = max(basis.amount[place] - step * column[place], 0.0)
-            for other in range(size):
-                basis.inverse[place, other] -= column[place] * basis.inverse[leaving, other]
-    basis.amount[leaving], basis.cost[leaving], basis.joint[leaving] = step, basis.cost[size], basis.joint[size]
-    for edge in range(basis.continuation.shape[1]):
-        basis.continuation[leaving, edge] = basis.continuation[size, edge]
-    for slot in range(basis.value.shape[1]):
-        basis.value[leaving, slot] = basis.value[size, slot]
-    return True
+def _add_row(problem: Problem, program: Program, vertex: int, information: int, played: int, lack: float) -> None:
+    game, basis = problem.game, program.basis
+    for place in range(basis.size[0]):
+        basis.rate[place] = _entry(problem, basis, place, information, played, problem.store.vertices.point[vertex])
+    add_row(basis, information, played, _penalty(problem, information, vertex), lack)
+    if information >= 0:
+        member = game.member[game.first_member[information]] - located(problem)[2]
+        program.pricing.in_program[member, game.informed[information]] = True

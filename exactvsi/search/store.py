@@ -35,7 +35,7 @@ class Cuts(NamedTuple):
     weight: Floats  # within its rank
     rank: Ints  # it rests on the polytopes as they were before the cut with this number
     renewal: Ints  # the cut that repeats it with a lower offset, or itself
-    feasible: Ints  # 1 if it is one of a run from `rank` on, with the same direction in each meta-state of a family
+    in_run: Ints  # 1 if it is one of a run from `rank` on, with the same direction in each meta-state of a family
     meta: Ints
     first_multiplier: Ints
     multiplier_count: Ints
@@ -44,7 +44,8 @@ class Cuts(NamedTuple):
 
 
 class Multipliers(NamedTuple):
-    row: Ints  # deviator, action told, action played
+    information: Ints
+    played: Ints
     value: Floats
 
 
@@ -83,7 +84,7 @@ def ints(*shape: int) -> Ints:
 def empty_store(metas: int, dimension: int, edges: int, threat: Floats) -> Store:
     size = 1024
     return Store(
-        used=ints(9),
+        used=ints(12),
         vertices=Vertices(
             point=np.zeros((size, dimension)),
             facet=ints(size, dimension),
@@ -93,7 +94,7 @@ def empty_store(metas: int, dimension: int, edges: int, threat: Floats) -> Store
             **{name: ints(size) for name in ("meta", "killer", "first_move", "move_count", "seen", "queue", "scratch")},
         ),
         cuts=Cuts(np.zeros((size, dimension)), np.zeros(size), np.zeros(size), *(ints(size) for _ in range(8))),
-        multipliers=Multipliers(ints(size, 3), np.zeros(size)),
+        multipliers=Multipliers(ints(size), ints(size), np.zeros(size)),
         moves=Moves(np.zeros(size), ints(size), ints(size, edges)),
         polytopes=Polytopes(ints(metas), ints(metas), ints(metas), ints(metas), threat),
     )

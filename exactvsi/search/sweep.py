@@ -3,12 +3,12 @@
 from typing import NamedTuple
 
 from exactvsi import tuning
-from exactvsi.search.findings import Findings, keep_moves, note, write_cut
+from exactvsi.search.findings import Findings, keep_moves, note, note_reversion, write_cut
 from exactvsi.search.kernels import Kernel, inner
 from exactvsi.search.meta_states import MetaStates
 from exactvsi.search.polytopes import slice_off
-from exactvsi.search.simplex import Basis, solve_stage
-from exactvsi.search.stage import Precision, Stage, add_levels, allowance, load, move_value, set_costs
+from exactvsi.search.simplex import Program, keeps_its_moves, solve_stage
+from exactvsi.search.stage import Problem, load
 from exactvsi.search.store import (
     ALIVE,
     CURSOR,
@@ -39,21 +39,13 @@ class Turn(NamedTuple):
 
 
 @Kernel
-def advance(
-    game: Tables,
-    metas: MetaStates,
-    store: Store,
-    precision: Precision,
-    stage: Stage,
-    basis: Basis,
-    found: Findings,
-    turn: Turn,
-) -> bool:
+def advance(problem: Problem, program: Program, found: Findings, turn: Turn) -> bool:
     """For each vertex v reached: find the distance from v to Phi(W), and if it is large, cut v off W.
 
     It goes on until the turn ends or the store needs more room, and is False if a set empties.
     Examining changes no polytope, so several calls can do it at once. The findings are then applied in order.
     """
+    game, metas, store, precision = problem.game, problem.metas, problem.store, problem.precision
     vertices, used = store.vertices, store.used
     for done in range(turn.end - turn.first):
         place = turn.first + done * turn.step  # a range with a step could raise
@@ -62,19 +54,20 @@ def advance(
         vertex, slot = vertices.queue[place], place % len(found.shortfall)
         meta = vertices.meta[vertex]
         if turn.applies:
-            if not has_room(metas, store, basis, meta):
+            if not _has_room(metas, store, found, meta):
                 break
             used[CURSOR], used[META] = place + 1, meta
         if vertices.killer[vertex] != ALIVE:
             continue
         if turn.examines:
             vertices.traffic[vertex] = max(vertices.traffic[vertex], vertices.inflow[vertex])
-            rows = load(game, metas, store, stage, meta)
-            set_costs(game, metas, precision, stage, rows, vertices.traffic[vertex])
+            load(problem, meta)
             found.shortfall[slot] = UNCHANGED
-            if not _still_good(game, metas, store, precision, stage, basis, rows, vertex):
-                bound, top = solve_stage(game, metas, store, precision, stage, basis, rows, vertex)
-                note(found, slot, stage, basis, bound, top)
+            if metas.reversion[meta] >= 0:
+                note_reversion(found, slot, problem)
+            elif not keeps_its_moves(problem, program, vertex):
+                bound, top = solve_stage(problem, program, vertex)
+                note(found, slot, problem, program, bound, top)
         if turn.applies:
             if found.shortfall[slot] != UNCHANGED:
                 used[PROGRAMS] += 1
@@ -90,43 +83,14 @@ def advance(
 
 
 @inner
-def has_room(metas: MetaStates, store: Store, basis: Basis, meta: int) -> bool:
-    used, rows = store.used, len(basis.rows)
+def _has_room(metas: MetaStates, store: Store, found: Findings, meta: int) -> bool:
+    used = store.used
     return bool(
         used[VERTICES] + store.polytopes.size[meta] * metas.dimension[meta] <= len(store.vertices.meta)
         and used[CUTS] < len(store.cuts.meta)
-        and used[MULTIPLIERS] + rows <= len(store.multipliers.value)
-        and used[MOVES] + rows <= len(store.moves.chance)
+        and used[MULTIPLIERS] + found.multiplier.shape[1] <= len(store.multipliers.value)
+        and used[MOVES] + found.chance.shape[1] <= len(store.moves.chance)
     )
-
-
-@inner
-def _still_good(
-    game: Tables,
-    metas: MetaStates,
-    store: Store,
-    precision: Precision,
-    stage: Stage,
-    basis: Basis,
-    rows: int,
-    vertex: int,
-) -> bool:
-    """Whether the vertex has moves that lead to living vertices and meet today's precision and punishments."""
-    vertices, moves, meta = store.vertices, store.moves, stage.meta[0]
-    for row in range(rows):
-        stage.level[row] = 0.0
-    for move in range(vertices.first_move[vertex], vertices.first_move[vertex] + vertices.move_count[vertex]):
-        joint, absolute = moves.joint[move], game.first_joint[metas.state[meta]] + moves.joint[move]
-        for edge in range(game.first_edge[absolute + 1] - game.first_edge[absolute]):
-            if moves.continuation[move, edge] >= 0 and vertices.killer[moves.continuation[move, edge]] != ALIVE:
-                return False
-        move_value(game, metas, store, stage, joint, moves.continuation[move], metas.goal[meta], basis.value[0])
-        add_levels(game, metas, precision, stage, vertices.point[vertex], joint, basis.value[0], moves.chance[move])
-    shortfall = 0.0
-    for row in range(rows):
-        if stage.level[row] < 0:
-            shortfall += stage.cost[row] * max(-stage.level[row] - allowance(game, metas, precision, stage, row), 0.0)
-    return bool(vertices.move_count[vertex] > 0 and shortfall <= tuning.STALE)
 
 
 @inner

@@ -19,18 +19,29 @@ from exactvsi.search.kernels import Kernel
 
 
 class Tables(NamedTuple):
-    """Joint actions are numbered across all states. A branch is a position in a state's list of successors."""
+    """Joint actions and information sets are numbered across all states.
+
+    A mover is an agent with a choice, and a branch a successor, each by its position in the state's list. An
+    information set holds the joint actions that a mover cannot tell apart when choosing whether to obey.
+    """
 
     first_joint: Ints  # by state, and one more
     reward: Floats  # by joint action, coordinate
-    told: Ints  # by joint action, deviator
+    told: Ints  # by joint action, mover
     first_edge: Ints  # by joint action, and one more
     edge_state: Ints
     edge_branch: Ints
     edge_weight: Floats  # discount times chance
-    deviator: Ints  # by state, deviator: the agent, or -1 after the last
-    choices: Ints  # by state, deviator
-    stride: Ints  # by state, deviator
+    deviator: Ints  # by state, mover: the agent, or -1 after the last
+    choices: Ints  # by state, mover
+    stride: Ints  # by state, mover
+    movers: Ints  # by state
+    information: Ints  # by joint action, mover
+    first_information: Ints  # by state, and one more
+    informed: Ints  # by information set: its mover
+    obedient: Ints  # by information set: the action that is no deviation
+    first_member: Ints  # by information set, and one more
+    member: Ints  # joint actions
     low: Floats  # by state, coordinate: the box
     high: Floats
 
@@ -90,7 +101,9 @@ class ScaledGame:
         for state in self.game.endings:
             low[state] = high[state] = [float(-origin / unit) for origin, unit in zip(self.origin, self.unit)]
         edges = np.cumsum(counts, dtype=np.int32), np.array(targets, np.int32), np.array(branches, np.int32)
-        return Tables(first_joint, reward, told, *edges, np.array(weights), deviator, choices, stride, low, high)
+        movers = deviator, choices, stride, (deviator >= 0).sum(axis=1, dtype=np.int32)
+        sets = _information_sets(first_joint, told, deviator)
+        return Tables(first_joint, reward, told, *edges, np.array(weights), *movers, *sets, low, high)
 
     def feasible_support(self, coordinates: Ints, directions: Floats, accuracy: float) -> Floats:
         """By direction and state, a bound on every policy's value that no joint action can exceed."""
@@ -124,6 +137,24 @@ class ScaledGame:
     def exact_reward(self, state: int, joint: int, coordinate: int) -> fmpq:
         reward = self.frame.rewards(state, coordinate)[joint]
         return (reward - self.origin[coordinate] * (1 - self.game.discount)) / self.unit[coordinate]
+
+
+def _information_sets(first_joint: Ints, told: Ints, deviator: Ints) -> tuple[Ints, Ints, Ints, Ints, Ints, Ints]:
+    state = np.repeat(np.arange(len(deviator)), np.diff(first_joint))
+    joint, mover = np.nonzero(deviator[state] >= 0)
+    keys = (state[joint] * told.shape[1] + mover) * len(told) + told[joint, mover]
+    _, first, number, sizes = np.unique(keys, return_index=True, return_inverse=True, return_counts=True)
+    information = np.full_like(told, -1)
+    information[joint, mover] = number
+    columns = (
+        information,
+        np.searchsorted(state[joint[first]], np.arange(len(deviator) + 1)),
+        mover[first],
+        told[joint[first], mover[first]],
+        np.append(0, np.cumsum(sizes)),
+        joint[np.argsort(number, kind="stable")],
+    )
+    return tuple(column.astype(np.int32) for column in columns)  # type: ignore[return-value]
 
 
 @Kernel

@@ -1,0 +1,120 @@
+"""Abreu's simple strategy profiles, in floats: a stationary path, and a punishment for each agent who leaves it.
+
+A punishment is a stationary equilibrium for ever (a trigger), or a few periods of harsh play and then the path again
+(stick and carrot). Every joint action is enforceable by itself, so the agents may as well see the whole move.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from exactvsi import tuning
+from exactvsi.arithmetic.arrays import Floats, Ints
+from exactvsi.search.stationary import Stationary, is_within_reach
+from exactvsi.search.tables import ScaledGame
+
+
+class Punishment(NamedTuple):
+    periods: Sequence[Ints]  # each a joint action by state
+    for_ever: bool
+
+
+class Profile(NamedTuple):
+    path: Ints  # joint actions; those of one state are equally likely
+    punishments: Mapping[int, Punishment]  # by agent
+    value: float  # of the objective at the start
+
+
+def simple_profiles(scaled: ScaledGame) -> list[Profile]:
+    """Profiles that look like equilibria, each worth more than those before it, which are simpler."""
+    found: list[Profile] = []
+    if is_within_reach(scaled):
+        builder = _Builder(Stationary(scaled))
+        for profile in builder.profiles():
+            if not found or profile.value > found[-1].value + builder.play.tie:
+                found.append(profile)
+            if found[-1].value >= scaled.tables.high[scaled.game.start, -1] - builder.play.tie:
+                break
+    return found
+
+
+class _Builder:
+    def __init__(self, play: Stationary) -> None:
+        self.play, self.game, self.start = play, play.game, play.scaled.game.start
+        self.agents = sorted(set(self.game.deviator.ravel().tolist()) - {-1})
+        # One punishment for all makes the smaller policy, so it is tried first.
+        self.groupings = [[self.agents]]
+        if 1 < len(self.agents) <= tuning.MOST_OWN_PUNISHMENTS:
+            self.groupings.append([[agent] for agent in self.agents])
+        self.efficient = np.flatnonzero(play.tied(play.worth(self.game.high)[:, -1])).astype(np.int32)
+
+    def profiles(self) -> Iterator[Profile]:
+        play = self.play
+        if (best := play.equilibrium(np.eye(play.scaled.coordinates)[-1])) is not None:
+            yield Profile(best, {}, play.values(best)[self.start, -1])
+        for groups in self.groupings:
+            yield from self._trigger(groups)
+        for groups in self.groupings:
+            for periods in tuning.STICK_PERIODS:
+                yield from self._stick_and_carrot(groups, periods)
+
+    def _trigger(self, groups: Sequence[Sequence[int]]) -> Iterator[Profile]:
+        threats, punishments = self.game.low.copy(), dict[int, Punishment]()
+        for victims in groups:
+            if (joints := self.play.equilibrium(self.play.against(victims))) is None:
+                return
+            threats[:, victims] = self.play.values(joints)[:, victims]
+            punishments |= dict.fromkeys(victims, Punishment([joints], for_ever=True))
+        if (path := self._path(self.play.temptations(threats))) is not None:
+            yield Profile(path, punishments, self.play.values(path)[self.start, -1])
+
+    def _stick_and_carrot(self, groups: Sequence[Sequence[int]], length: int) -> Iterator[Profile]:
+        """The threat points start too low, and rise until the sticks that they enforce deliver them."""
+        play, threats, path, tries = self.play, self.game.low, None, 0
+        for _ in range(tuning.STICK_ROUNDS):
+            temptations = play.temptations(threats)
+            if path is None or not self._is_enforceable(path, temptations):
+                path, tries = self._path(temptations) if tries < tuning.STICK_PATHS else None, tries + 1
+            if path is None:
+                return
+            carrot, delivered, punishments = play.values(path), threats.copy(), dict[int, Punishment]()
+            for victims in groups:
+                values, periods = carrot, list[Ints]()
+                for _ in range(length):
+                    surplus = play.surplus(worth := play.worth(values), temptations)
+                    joints = play.best(worth @ play.against(victims), surplus)
+                    if surplus[joints].min() < -play.tie:
+                        return
+                    values, periods = worth[joints], [joints, *periods]
+                delivered[:, victims] = values[:, victims]
+                punishments |= dict.fromkeys(victims, Punishment(periods, for_ever=False))
+            if (delivered <= threats + play.tie).all():
+                yield Profile(path, punishments, carrot[self.start, -1])
+                return
+            threats = np.maximum(threats, delivered)
+
+    def _is_enforceable(self, path: Ints, temptations: Floats) -> bool:
+        return bool(
+            self.play.surplus(self.play.worth(self.play.values(path)), temptations)[path].min() >= -self.play.tie
+        )
+
+    def _path(self, temptations: Floats) -> Ints | None:
+        """The least tempting efficient play; else a lottery over all that is efficient; else the best found below."""
+        play, game = self.play, self.game
+        restraint = np.full(len(play.state), -np.inf)
+        restraint[self.efficient] = play.surplus(game.reward, temptations)[self.efficient]
+        joints = play.best(restraint, np.zeros(len(restraint)))
+        for path in (joints, self.efficient):
+            if self._is_enforceable(path, temptations):
+                return path
+        for _ in range(tuning.PATH_ROUNDS):
+            # What each joint action is worth at its state, if it is played at every return there.
+            visits, origin = play.visits(joints), play.state[play.edge_joint]
+            back = game.edge_weight * visits[game.edge_state, origin] / visits[origin, origin]
+            values, returning = visits @ game.reward[joints], np.add.reduceat(back, game.first_edge[:-1])
+            worth = values[play.state] + (play.worth(values) - values[play.state]) / (1 - returning[:, None])
+            present, joints = joints, play.best(worth[:, -1], play.surplus(worth, temptations), joints)
+            if (present == joints).all():
+                break
+        return joints if self._is_enforceable(joints, temptations) else None
