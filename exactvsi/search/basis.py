@@ -31,6 +31,7 @@ class Basis(NamedTuple):
     joint: Ints
     continuation: Ints
     value: Floats
+    nonzero: Ints  # scratch space: most rows are slack, and a pivot leaves those alone
     rate: Floats  # at which the amount falls as the entering column grows
 
 
@@ -48,13 +49,14 @@ def empty_basis(rows: int, edges: int, width: int) -> Basis:
         joint=ints(size),
         continuation=ints(size, edges),
         value=np.zeros((size, width)),
+        nonzero=ints(size),
         rate=np.zeros(size),
     )
 
 
 @inner
 def update_duals(basis: Basis) -> tuple[float, int, float]:
-    """The objective; the row whose dual is furthest outside its bounds, or 0; and on which side it is."""
+    """The objective; the row whose dual is out of bounds along the steepest edge, or 0; and by how much it is."""
     size, shortfall, largest = basis.size[0], 0.0, 0.0
     for row in range(size):
         basis.dual[row] = 0.0
@@ -65,13 +67,18 @@ def update_duals(basis: Basis) -> tuple[float, int, float]:
                 basis.dual[row] += basis.cost[place] * basis.inverse[place, row]
     for row in range(1, size):
         largest = max(largest, abs(basis.dual[row]))
-    entering, steepest = 0, 1e-11 * largest
+    entering, steepest, side = 0, 0.0, 0.0
     for row in range(1, size):
         clipped = min(max(basis.dual[row], 0.0), basis.penalty[row])
-        if abs(basis.dual[row] - clipped) > abs(steepest):
-            entering, steepest = row, basis.dual[row] - clipped
+        excess = basis.dual[row] - clipped
+        if abs(excess) > 1e-11 * largest:
+            length = 1.0
+            for place in range(size):
+                length += basis.inverse[place, row] ** 2
+            if excess * excess > steepest * length:
+                entering, steepest, side = row, excess * excess / length, excess
         basis.dual[row] = clipped if clipped > 1e-14 * largest else 0.0
-    return shortfall, entering, steepest
+    return shortfall, entering, side
 
 
 @inner
@@ -103,13 +110,19 @@ def pivot(basis: Basis) -> bool:
     if leaving < 0:
         return False
     step = basis.amount[leaving] / rate[leaving]
+    count = 0
     for row in range(size):
         basis.inverse[leaving, row] /= rate[leaving]
+        if basis.inverse[leaving, row] != 0:
+            basis.nonzero[count] = row
+            count += 1
     for place in range(size):
         if place != leaving and rate[place] != 0:
             basis.amount[place] = max(basis.amount[place] - step * rate[place], 0.0)
-            for row in range(size):
-                basis.inverse[place, row] -= rate[place] * basis.inverse[leaving, row]
+            factor, changed, source = rate[place], basis.inverse[place], basis.inverse[leaving]
+            for k in range(count):
+                at = np.uint32(basis.nonzero[k])  # unsigned, so that no test for a negative index is compiled
+                changed[at] -= factor * source[at]
     basis.amount[leaving], basis.cost[leaving], basis.joint[leaving] = step, basis.cost[size], basis.joint[size]
     for edge in range(basis.continuation.shape[1]):
         basis.continuation[leaving, edge] = basis.continuation[size, edge]

@@ -65,7 +65,7 @@ def solve_stage(problem: Problem, program: Program, vertex: int) -> tuple[float,
         size = basis.size[0]
         problem.store.used[9] += 1  # STAT
         problem.store.used[10] = max(problem.store.used[10], size)  # STAT
-        shortfall, entering, steepest = update_duals(basis)
+        shortfall, entering, excess = update_duals(basis)
         if entering == 0 or step == limit:
             _apply_duals(problem, basis, direction)
             height = 0.0
@@ -85,9 +85,9 @@ def solve_stage(problem: Problem, program: Program, vertex: int) -> tuple[float,
             _write_move(problem, basis, joint, tuning.THRIFT * (top - level))
             _write_rates(problem, basis, target)
         else:
-            basis.joint[size], basis.cost[size] = (ELASTIC, basis.penalty[entering]) if steepest > 0 else (SLACK, 0.0)
+            basis.joint[size], basis.cost[size] = (ELASTIC, basis.penalty[entering]) if excess > 0 else (SLACK, 0.0)
             for place in range(size):
-                basis.rate[place] = basis.inverse[place, entering] * (1.0 if steepest > 0 else -1.0)
+                basis.rate[place] = basis.inverse[place, entering] * (1.0 if excess > 0 else -1.0)
         if not pivot(basis):
             return 0.0, 0.0
         _add_worst_row(problem, program, vertex)
