@@ -1,5 +1,6 @@
 """When to stop a long run, and whom to tell how it is going."""
 
+import math
 import signal
 import threading
 import time
@@ -20,6 +21,23 @@ class Progress(NamedTuple):
 
 
 Listener = Callable[[Progress], None]
+_pauses = 0.0, math.inf  # the seconds spent off the clock, and when the present pause began
+
+
+def _now() -> float:
+    spent, since = _pauses
+    return min(time.monotonic(), since) - spent
+
+
+@contextmanager
+def off_the_clock() -> Iterator[None]:
+    """Stop the clock of every deadline, as while compiling. Only one thread at a time may do so."""
+    global _pauses
+    spent, since = _pauses = _pauses[0], time.monotonic()
+    try:
+        yield
+    finally:
+        _pauses = spent + time.monotonic() - since, math.inf
 
 
 class Deadline:
@@ -28,12 +46,12 @@ class Deadline:
     def __init__(self, seconds: float | None = None) -> None:
         if seconds is not None and not (isinstance(seconds, int | float) and seconds >= 0):
             raise InputError(f"expected a number of seconds, at least 0, found {quoted(seconds)}", "time limit")
-        self.began, self.seconds, self.interrupted = time.monotonic(), seconds, False
+        self.began, self.seconds, self.interrupted = _now(), seconds, False
         self.reserve = 0.0  # the seconds to keep for winding up
 
     @property
     def elapsed(self) -> float:
-        return time.monotonic() - self.began
+        return _now() - self.began
 
     @property
     def passed(self) -> bool:

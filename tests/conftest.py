@@ -14,8 +14,10 @@ def pytest_make_parametrize_id(val, argname):
 
 
 def pytest_sessionstart(session):
-    """Compile before the workers start, so that no test meets the notice or spends its time limit on that."""
+    """Compile before the workers start, so that no test meets the notice."""
     import exactvsi
+    from exactvsi.constructions import random_game
 
     with warnings.catch_warnings(category=exactvsi.Notice, action="ignore"):
         exactvsi.solve(exactvsi.example("dilemma"), epsilon="1e-6")
+        exactvsi.solve(random_game(states=3, agents=2, actions=2, discount="7/10", seed=1), epsilon="1e-2")

@@ -1,164 +1,142 @@
-"""From a kernel to an LLVM module that needs neither Numba nor Python to run.
+"""From a kernel to machine code, through Numba's documented interface alone.
 
-Numba would pass a named tuple by value, a word at a time, and take long over it. Here one is a pointer into the table
-of words that `compiling` lays out, and a field is read from there when it is named.
+Numba would pass a named tuple by value and count the references to each array in it, which is slow to compile and to
+run. Here one is a pointer into the table of words that `kernels` lays out, and a field is read when it is named.
 """
 
+import ctypes
 import dis
+import os
+import shutil
+import sys
 from collections.abc import Callable
-from copy import copy
+from contextlib import suppress
 from functools import cache
+from pathlib import Path
 from types import FunctionType
 from typing import Any
 
-import llvmlite.binding as llvm
 import numba
+from llvmlite import ir
 from numba import extending, types
-from numba.core.codegen import JITCodeLibrary
-from numba.core.compiler import Compiler
-from numba.core.typing.templates import AttributeTemplate
+
+OPTIONS = {"error_model": "numpy", "forceinline": True}
+WORD = ir.IntType(64)
+Fields = tuple[tuple[str, Any], ...]
 
 
-class _Unoptimised(JITCodeLibrary):  # type: ignore[misc]
-    """Numba would optimise and assemble each function again for every caller. Once, at the end, is far quicker."""
+def load(
+    function: Callable[..., Any], arguments: tuple[Any, ...], places: list[Path], announce: Callable[[bool], None]
+) -> Callable[[bytes], int] | None:
+    """The kernel as a function of its table of words, kept in Numba's cache. None if Numba is switched off."""
+    if numba.config.DISABLE_JIT:
+        return None
 
-    def _optimize_functions(self, module: Any) -> None:
-        module.data_layout = self.codegen._data_layout
+    def compiled(file: Path | None) -> Callable[[bytes], int]:
+        entry = _PUBLIC.entry(function, arguments, str(file))
+        run = numba.njit("int64(intp)", nogil=True, cache=bool(file), **OPTIONS)(entry)
+        return lambda words: run(ctypes.cast(words, ctypes.c_void_p).value)  # type: ignore[arg-type]
 
-    def _optimize_final_module(self) -> None:
-        pass
-
-    def _finalize_final_module(self) -> None:
-        self._finalized = True
-
-    def get_pointer_to_function(self, name: str) -> int:
-        self._ensure_finalized()
-        return 1  # never called
-
-
-class _Pipeline(Compiler):  # type: ignore[misc]
-    def __init__(self, typing: Any, target: Any, library: Any, *rest: Any) -> None:
-        codegen = copy(target.codegen())
-        codegen.set_env = lambda name, environment: None  # it would write into machine code, of which there is none
-        super().__init__(typing, target, library or _Unoptimised(codegen, "kernel"), *rest)
-
-
-# Kernels allocate nothing, so they can do without reference counts, which would otherwise dominate their loops.
-OPTIONS = {"_nrt": False, "error_model": "numpy", "forceinline": True, "pipeline_class": _Pipeline}
-WORDS = types.CPointer(types.int64)
+    # Numba keeps code beside its source file and watches only that, so each version of a kernel gets an empty one.
+    variant = f"{numba.__version__}.{sys.implementation.cache_tag}{'.checked' * bool(numba.config.BOUNDSCHECK)}"
+    for folder in (Path(f"{place}.{variant}") for place in places):
+        if os.path.exists(folder / "done"):
+            with suppress(Exception):
+                return compiled(folder / "entry.py")
+            shutil.rmtree(folder, ignore_errors=True)  # it is damaged
+        with suppress(OSError):
+            folder.mkdir(parents=True, exist_ok=True)
+            (folder / "entry.py").open("a").close()
+            announce(True)
+            run = compiled(folder / "entry.py")
+            (folder / "done").touch()
+            return run
+    announce(False)
+    return compiled(None)
 
 
-def compiled(
-    function: Callable[..., Any], arguments: tuple[Any, ...], machine: llvm.TargetMachine, name: str
-) -> llvm.ModuleRef:
-    body, whole = _jitted(function), types.Tuple([_kind(argument) for argument in arguments])
+class Record(types.Type):  # type: ignore[misc]
+    """A named tuple, as the address of its first word. `fields` holds each field's place and type."""
+
+    def __init__(self, name: str, kinds: Fields) -> None:
+        super().__init__(name)
+        self.fields, self.words = {}, 0
+        for field, kind in kinds:
+            self.fields[field] = self.words, kind
+            self.words += kind.words if isinstance(kind, Record) else 1 + getattr(kind, "ndim", 0)
+
+
+extending.register_model(Record)(extending.models.OpaqueModel)
+
+
+class Translator:
+    """Makes kernels known to Numba, with `jit` for each function and `expose` for the fields of each record."""
+
+    def __init__(self, jit: Callable[[Any], Any], expose: Callable[[Record], None]) -> None:
+        self.jit, self.expose = jit, expose
+        self.function, self.record = cache(self._function), cache(self._record)
+
+    def entry(self, function: Callable[..., Any], arguments: tuple[Any, ...], file: str) -> Any:
+        """A function that takes the address of the table of words and calls the kernel."""
+        names = [f"argument{k}" for k in range(len(arguments))]
+        whole = self.record(tuple(zip(names, map(self._kind, arguments))))
+        call = f"kernel({', '.join(f'table(address).{name}' for name in names)})"
+        result = call if function.__annotations__["return"] else f"({call}, 0)[1]"
+        scope = {"__name__": __name__, "kernel": self.function(function), "table": _reader(0, whole)}
+        exec(compile(f"def {function.__name__}_entry(address): return {result}", file, "exec"), scope)
+        return scope[f"{function.__name__}_entry"]
+
+    def _function(self, function: Any) -> Any:
+        """A copy of the function, in which the inner functions that it names are replaced in the same way."""
+        scope = dict(function.__globals__)
+        named = [step.argval for step in dis.get_instructions(function) if step.opname == "LOAD_GLOBAL"]
+        scope |= {name: self.function(scope[name]) for name in named if hasattr(scope.get(name), "is_inner")}
+        return self.jit(FunctionType(function.__code__, scope))
+
+    def _kind(self, value: Any) -> Any:
+        if hasattr(value, "_fields"):
+            return self.record(tuple(zip(value._fields, map(self._kind, value))))
+        if getattr(value, "ndim", 0):
+            return numba.typeof(value)
+        return types.float64 if isinstance(value, float) else types.int64
+
+    def _record(self, kinds: Fields) -> Record:
+        self.expose(record := Record(f"record{id(self)}_{self.record.cache_info().currsize}", kinds))
+        return record
+
+
+def read(context: Any, builder: Any, record: Any, place: int, kind: Any) -> Any:
+    """Code that reads a value of this type, `place` words into a record."""
+    address = builder.gep(builder.bitcast(record, WORD.as_pointer()), [WORD(place)], inbounds=True)
+    if isinstance(kind, Record):
+        return builder.bitcast(address, context.get_value_type(kind))
+    loaded = builder.load(builder.bitcast(address, context.get_value_type(kind).as_pointer()))
+    loaded.set_metadata("invariant.load", builder.module.add_metadata([]))  # so that loops need not read it again
+    return loaded
+
+
+def _reader(place: int, kind: Any) -> Any:
+    """`read` as a function of a record, or of its address."""
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        parts = [_read(context, builder, values[0], _width(whole[:k]), kind) for k, kind in enumerate(whole)]
-        return context.make_tuple(builder, whole, parts)
+        record = values[0] if isinstance(signature.args[0], Record) else builder.inttoptr(values[0], WORD.as_pointer())
+        return read(context, builder, record, place, kind)
 
-    read = extending.intrinsic(lambda context, words: (whole(words), lower))
-
-    def without_result(words: Any, result: Any) -> None:
-        body(*read(words))
-
-    def with_result(words: Any, result: Any) -> None:
-        result[0] = body(*read(words))
-
-    enter = with_result if function.__annotations__["return"] else without_result
-    entry = numba.cfunc(types.void(WORDS, WORDS), **OPTIONS)(enter)
-    module = llvm.parse_assembly(entry.inspect_llvm())
-    for defined in module.functions:
-        if defined.name == entry.native_name:
-            defined.name = name
-        elif not defined.is_declaration:
-            defined.linkage = llvm.Linkage.internal
-    options = llvm.create_pipeline_tuning_options(speed_level=3)
-    options.loop_unrolling = False  # the loops are short
-    builder = llvm.create_pass_builder(machine, options)
-    builder.getModulePassManager().run(module, builder)
-    return module
+    return extending.intrinsic(lambda context, record: (kind(record), lower))
 
 
-@cache
-def _jitted(function: Any) -> Any:
-    """The function for Numba, with the inner functions that it names replaced in the same way."""
-    scope = dict(function.__globals__)
-    named = [step.argval for step in dis.get_instructions(function) if step.opname == "LOAD_GLOBAL"]
-    scope |= {name: _jitted(scope[name]) for name in named if hasattr(scope.get(name), "is_inner")}
-    twin = FunctionType(function.__code__, scope)
-    dispatcher = numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **OPTIONS)(twin)
-    specialise = dispatcher.get_call_template
-
-    def widened(arguments: tuple[Any, ...], keywords: dict[str, Any]) -> Any:
-        """One version for all integers, where Numba would compile one for each width and each literal."""
-        return specialise(tuple(types.int64 if isinstance(a, types.Integer) else a for a in arguments), keywords)
-
-    dispatcher.get_call_template = widened
-    return dispatcher
-
-
-class _Record(types.Type):  # type: ignore[misc]
-    def __init__(self, name: str, fields: dict[str, Any]) -> None:
-        self.fields = fields
-        super().__init__(name)
-
-    @property
-    def key(self) -> object:
-        return self.name, tuple(self.fields.items())
-
-
-@extending.register_model(_Record)
-class _RecordModel(extending.models.PrimitiveModel):  # type: ignore[misc]
-    def __init__(self, manager: Any, record: _Record) -> None:
-        super().__init__(manager, record, manager.lookup(WORDS).get_value_type())
-
-
-@extending.infer_getattr
-class _Fields(AttributeTemplate):  # type: ignore[misc]
-    key = _Record
-
-    def generic_resolve(self, record: _Record, name: str) -> Any:
-        return record.fields.get(name)
-
-
-@extending.lower_getattr_generic(_Record)  # type: ignore[untyped-decorator]
-def _field(context: Any, builder: Any, record: _Record, words: Any, name: str) -> Any:
-    earlier = list(record.fields.values())[: list(record.fields).index(name)]
-    return _read(context, builder, words, _width(earlier), record.fields[name])
-
-
-def _kind(value: Any) -> Any:
-    if hasattr(value, "_fields"):
-        return _Record(type(value).__name__, dict(zip(value._fields, map(_kind, value))))
-    return numba.typeof(value)
-
-
-def _width(kinds: Any) -> int:
-    return sum(
-        _width(kind.fields.values()) if isinstance(kind, _Record) else 1 + getattr(kind, "ndim", 0) for kind in kinds
-    )
-
-
-def _read(context: Any, builder: Any, words: Any, place: int, kind: Any) -> Any:
-    def address(offset: int) -> Any:
-        return builder.gep(words, [context.get_constant(types.int64, place + offset)], inbounds=True)
-
-    def word(offset: int) -> Any:
-        loaded = builder.load(address(offset))
-        loaded.set_metadata("invariant.load", builder.module.add_metadata([]))  # so that loops need not read it again
-        return loaded
-
-    if isinstance(kind, _Record):
-        return address(0)
-    if isinstance(kind, types.Float):
-        return builder.bitcast(word(0), context.get_value_type(kind))
+def _getter(place: int, kind: Any) -> Callable[[Any], Any]:
     if not isinstance(kind, types.Array):
-        return context.cast(builder, word(0), types.int64, kind)
-    array, shape = context.make_array(kind)(context, builder), [word(1 + k) for k in range(kind.ndim)]
-    strides = [size := context.get_constant(types.intp, kind.dtype.bitwidth // 8)]
-    for length in shape[:0:-1]:
-        strides.insert(0, builder.mul(strides[0], length))
-    data = builder.inttoptr(word(0), array.data.type)
-    context.populate_array(array, data=data, shape=shape, strides=strides, itemsize=size, meminfo=None)
-    return array._getvalue()
+        value = _reader(place, kind)
+        return lambda record: lambda record: value(record)
+    data, shape = _reader(place, types.CPointer(kind.dtype)), _reader(place + 1, types.UniTuple(types.int64, kind.ndim))
+    return lambda record: lambda record: numba.carray(data(record), shape(record))
+
+
+def _expose(record: Record) -> None:
+    for name, (place, kind) in record.fields.items():
+        extending.overload_attribute(record, name, jit_options=OPTIONS)(_getter(place, kind))
+
+
+# Numba optimises each function again inside every caller, so to force them all inline would take it minutes.
+_PUBLIC = Translator(extending.register_jitable(**OPTIONS | {"forceinline": False}), _expose)

@@ -1,11 +1,7 @@
-"""Compiled inner loops that start at once.
+"""The search's inner loops: plain Python over arrays, which Numba compiles on first use and keeps on disk."""
 
-Numba compiles each kernel the first time that it is called, and its machine code is kept on disk. Later runs load
-that code with llvmlite alone, since importing Numba takes longer than solving a small game.
-"""
-
-import ctypes
 import hashlib
+import logging  # noqa: F401 - the compiler logs, so a fork must take our lock first, and hooks run in reverse order
 import os
 import struct
 import threading
@@ -16,24 +12,21 @@ from functools import cache
 from pathlib import Path
 from typing import Any, Generic, ParamSpec, TypeVar
 
-import llvmlite
-import llvmlite.binding as llvm
 import numpy as np
 
-from exactvsi.errors import InputError, notify
-from exactvsi.formats.files import write_atomically
+from exactvsi.errors import notify
+from exactvsi.progress import off_the_clock
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Parameters = ParamSpec("Parameters")
 Result = TypeVar("Result")
 
-# An entry point takes its arguments as one table of 8-byte words, and a place for its result.
-Entry = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_void_p)
-ENTRY_NAME = "enter"
+PACKAGE = Path(__file__).parents[1]
 _say_once = cache(notify)
 _arrays: dict[int, tuple[bytes, str]] = {}  # by the id of a living array, since asking for its address is slow
-_loading = threading.Lock()
-_engines: list[llvm.ExecutionEngine] = []  # machine code lives as long as its engine
+_loading = threading.RLock()
+if hasattr(os, "register_at_fork"):  # a child would inherit the compiler's locks without the thread that holds them
+    os.register_at_fork(before=_loading.acquire, after_in_parent=_loading.release, after_in_child=_loading.release)
 
 
 def inner(function: Function) -> Function:
@@ -43,11 +36,12 @@ def inner(function: Function) -> Function:
 
 
 class Kernel(Generic[Parameters, Result]):
-    """A function of arrays, numbers and named tuples of them, compiled when first called. It may return a flag."""
+    """A function of arrays, numbers and named tuples of them, which returns nothing, a flag or an integer."""
 
     def __init__(self, function: Callable[Parameters, Result]) -> None:
-        self.function, self.returned = function, function.__annotations__["return"]
-        self.entries: dict[str, Any] = {}
+        self.function: Callable[..., Any] = function
+        self.returned = function.__annotations__["return"]
+        self.entries: dict[str, Callable[[bytes], int] | None] = {}  # None where Numba is switched off
 
     def __call__(self, *arguments: Parameters.args, **keywords: Parameters.kwargs) -> Result:
         return self.given(*arguments)()
@@ -58,17 +52,22 @@ class Kernel(Generic[Parameters, Result]):
 
         def call(*rest: Any) -> Any:
             words, layout = _flattened(rest)
-            with _loading:
-                if (layout := first_layout + layout) not in self.entries:
-                    self.entries[layout] = _load(self.function, (*first, *rest), layout)
-            self.entries[layout](first_words + words, result := (ctypes.c_int64 * 1)())
-            return self.returned and self.returned(result[0])
+            if (layout := first_layout + layout) not in self.entries:
+                with _loading, off_the_clock():
+                    if layout not in self.entries:
+                        self.entries[layout] = _load(self.function, (*first, *rest), layout)
+            if entry := self.entries[layout]:
+                result = entry(first_words + words)
+            else:
+                with np.errstate(all="ignore"):  # as in compiled code
+                    result = self.function(*first, *rest)
+            return self.returned and self.returned(result)
 
         return call
 
 
 def _flattened(argument: Any) -> tuple[bytes, str]:
-    """Each array's address and shape, and each number's bits, with a text that tells their types."""
+    """Each array's address and shape, and each number's bits, as 8-byte words, with a text that tells their types."""
     if isinstance(argument, tuple):
         parts = [_arrays.get(id(part)) or _flattened(part) for part in argument]
         return b"".join([words for words, _ in parts]), "".join([layout for _, layout in parts])
@@ -81,71 +80,33 @@ def _flattened(argument: Any) -> tuple[bytes, str]:
     return _arrays[id(argument)]
 
 
-def _load(function: Callable[..., Any], arguments: tuple[Any, ...], layout: str) -> Any:
-    name = f"{function.__name__}.{hashlib.sha256((_fingerprint() + layout).encode()).hexdigest()[:16]}.kernel"
-    code = next(filter(None, (_read(folder / name) for folder in _folders())), None)
-    if code is None:
-        _say_once("compiling the search, which takes some seconds; later runs start at once")
-        from exactvsi.search.compiler import compiled
+def _load(function: Callable[..., Any], arguments: tuple[Any, ...], layout: str) -> Callable[[bytes], int] | None:
+    digest = hashlib.sha256(_fingerprint(PACKAGE) + f"{function.__module__} {layout}".encode()).hexdigest()
+    places = [folder / f"{function.__name__}.{digest[:16]}" for folder in _folders()]
+    with suppress(Exception):  # whatever stops the quick start, Numba's own way gives the same answers
+        from exactvsi.search import quick_start
 
-        module = compiled(function, arguments, _machine(), ENTRY_NAME)
-        code = _machine().emit_object(module)
-        # Code that calls into Numba, as it would to raise, works only while Numba is loaded.
-        if all(f.name.startswith("llvm.") for f in module.functions if f.is_declaration):
-            _keep(name, code)
-    engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), _machine())
-    engine.add_object_file(llvm.ObjectFileRef.from_data(code))
-    engine.finalize_object()
-    _engines.append(engine)
-    return Entry(engine.get_function_address(ENTRY_NAME))
+        return quick_start.load(function, arguments, places, _announce)
+    from exactvsi.search import compiler
+
+    return compiler.load(function, arguments, places, _announce)
 
 
-def _machine() -> llvm.TargetMachine:
-    llvm.initialize_native_target()
-    llvm.initialize_native_asmprinter()
-    target = llvm.Target.from_triple(llvm.get_process_triple())
-    return target.create_target_machine(*_processor(), opt=3, jit=True)
+def _announce(kept: bool) -> None:
+    _say_once("compiling the search, which is done once and does not count against a time limit")
+    if not kept:
+        _say_once("no folder can keep the compiled search, so each run compiles it; set EXACTVSI_CACHE to one that can")
 
 
 @cache
-def _processor() -> tuple[str, str]:
-    try:
-        return llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten()
-    except RuntimeError:  # LLVM cannot list the features on every platform
-        return llvm.get_host_cpu_name(), ""
-
-
-@cache
-def _fingerprint() -> str:
-    """All that the machine code depends on."""
-    package = Path(__file__).parents[1]
-    sources = (path.read_bytes() for name in ("search",) for path in sorted((package / name).glob("*.py")))
-    compiled = b"".join(
-        source for source in sources if b"NamedTuple" in source or b"@inner" in source or b"numba" in source
-    )
-    return repr((hashlib.sha256(compiled).hexdigest(), llvmlite.__version__, llvm.get_process_triple(), _processor()))
+def _fingerprint(package: Path) -> bytes:
+    """Of the files that hold kernels, or constants that are compiled into them."""
+    sources = sorted([*package.glob("search/**/*.py"), *package.glob("tuning.py")])
+    return hashlib.sha256(b"".join(map(Path.read_bytes, sources))).digest()
 
 
 def _folders() -> list[Path]:
     if chosen := os.environ.get("EXACTVSI_CACHE"):
-        return [Path(chosen)]
+        return [Path(chosen).absolute()]
     personal = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))
     return [Path(__file__).with_name("__pycache__"), *[personal / "exactvsi"] * personal.is_absolute()]
-
-
-def _read(path: Path) -> bytes | None:
-    """None if the file is missing or damaged."""
-    with suppress(OSError):
-        data = path.read_bytes()
-        if hashlib.sha256(data[32:]).digest() == data[:32]:
-            return data[32:]
-    return None
-
-
-def _keep(name: str, code: bytes) -> None:
-    for folder in _folders():
-        with suppress(OSError, InputError):
-            folder.mkdir(parents=True, exist_ok=True)
-            write_atomically(folder / name, hashlib.sha256(code).digest() + code)
-            return
-    _say_once("no folder can keep the compiled search, so each run compiles it; set EXACTVSI_CACHE to one that can")

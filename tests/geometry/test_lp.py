@@ -111,6 +111,7 @@ def test_agrees_with_ppl_whatever_is_proposed(problem):
 
 
 def test_glpk_proposes_the_optimal_basis():
+    pytest.importorskip("cvxopt")
     # max x + y with 2x + y + s = 1 and x + 3y + t = 1: both rows bind.
     assert sorted(propose_with_glpk([[2, 1], [1, 3], [1, 0], [0, 1]], [1, 1], [1, 1, 0, 0])) == [0, 1]
 
