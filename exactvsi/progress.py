@@ -57,6 +57,11 @@ class Deadline:
     def passed(self) -> bool:
         return self.interrupted or (self.seconds is not None and self.elapsed + self.reserve >= self.seconds)
 
+    def poll(self) -> None:
+        """For loops that cannot wind up by themselves."""
+        if self.passed:
+            raise Stuck(self.reason)
+
     def share(self, parts: int) -> float | None:
         """A time limit for one of several steps."""
         if self.interrupted:

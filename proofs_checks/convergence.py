@@ -1,14 +1,14 @@
 """The statements about iterating Phi from B, and the conclusion's claim about iterating a single point."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from itertools import islice, pairwise
 
 from flint import fmpq
 from hypothesis import strategies as st
 
 from exactvsi.arithmetic.geometry import Polytope
-from exactvsi.arithmetic.geometry.vectors import ONE, ZERO, Vector, combine, distance, unit
-from exactvsi.formats.builders import game_from_function
+from exactvsi.arithmetic.geometry.vectors import Vector, combine, distance, unit
+from exactvsi.arithmetic.numbers import ONE, ZERO
 from exactvsi.formats.examples import example
 from exactvsi.model.game import Game
 from exactvsi.paper.iteration import iterates, point_iterates
@@ -20,6 +20,7 @@ from proofs_checks.exact_map import PUBLISHED, published_sets
 from proofs_checks.setting import any_state, coordinates, has_incentives, in_paper_units
 from proofs_checks.statement import Draw, ForAllGames, ForEach, Repair, Statement, require
 from proofs_checks.strategies import games, points_in
+from proofs_checks.unbounded import constant_game
 
 _MOST_STEPS = 5
 _MOST_VERTICES = 40
@@ -83,11 +84,6 @@ def iterates_reach_published_sets(name: str) -> bool:
     return True
 
 
-def _constant_game() -> Iterable[Game]:
-    rewards = {"principal": "1/4", "agent": "1/4"}
-    yield game_from_function(lambda state, play: (rewards, "s"), {"s": {}}, agents=["agent"], discount="1/2")
-
-
 def point_enters_limit(game: Game) -> bool:
     """With no choices, V* is one point and the step is an affine map, which a basis determines."""
     (limit,) = feasible_values(game, 0).vertices
@@ -147,7 +143,7 @@ STATEMENTS = (
         "A single iterated point enters V*",
         "Point k lies in iterate k, for the first iterates; thm:Phi-converge then gives the limit. Space and time "
         "are not tested. Non-trivial: an agent has a choice, and the point is still moving.",
-        [ForEach(point_enters_limit, _constant_game)],
+        [ForEach(point_enters_limit, lambda: [constant_game("1/4")])],
         Repair(
             "Claim only that the point's distance to V* tends to 0. That gives no stopping rule and no CE.",
             [ForAllGames(point_follows_the_sets, games())],

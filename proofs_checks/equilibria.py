@@ -7,10 +7,10 @@ from typing import NamedTuple
 from flint import fmpq
 
 from exactvsi.arithmetic.geometry import LinearProgram, Optimal, Polytope
-from exactvsi.arithmetic.geometry.vectors import ONE, Vector, dot, vector
-from exactvsi.arithmetic.numbers import Number, rational
+from exactvsi.arithmetic.geometry.vectors import Vector, dot, vector
+from exactvsi.arithmetic.numbers import ONE, ZERO, Number, rational
 from exactvsi.checker import Replay
-from exactvsi.model.game import Game
+from exactvsi.model.game import Game, Stage
 from exactvsi.model.objective import Objective
 from exactvsi.model.policy import Move, Node, Policy
 from exactvsi.paper.expansion import Incentive, action_value
@@ -80,7 +80,8 @@ def stationary_equilibrium(game: Game, draw: Draw) -> Equilibria | None:
     direction, states = draw(directions(game)), range(len(game.stages))
     values = [vector([0] * len(game.players))] * len(game.stages)
     for _ in range(_ROUNDS):
-        nodes = [_stationary_node(game, state, _one_shot_ce(game, state, values, direction)) for state in states]
+        plays = (best_one_shot_ce(game.stages[s], action_values(game, s, values), direction) for s in states)
+        nodes = [_stationary_node(game, state, play) for state, play in enumerate(plays)]
         values = _stationary_values(game, nodes)
         if not any(audit(starting_at(game, nodes, state)).slack for state in states):
             return Equilibria(game, nodes, values)
@@ -111,14 +112,15 @@ def feasible_values(game: Game, state: int) -> Polytope:
             values = _stationary_values(game, [_stationary_node(game, s, {a: ONE}) for s, a in enumerate(choices)])
             improved = []
             for source, stage in enumerate(game.stages):
-                worth = [dot(direction, q) for q in _action_values(game, source, values)]
+                worth = [dot(direction, q) for q in action_values(game, source, values)]
                 improved.append(max([choices[source], *range(len(stage.outcomes))], key=worth.__getitem__))
         return values[state]
 
     return Polytope.from_support(farthest, len(game.players))
 
 
-def _action_values(game: Game, state: int, values: Sequence[Vector]) -> list[Vector]:
+def action_values(game: Game, state: int, values: Sequence[Vector]) -> list[Vector]:
+    """What each joint action is worth with these continuation values, by state."""
     return [action_value(game, state, joint, values.__getitem__) for joint in range(len(game.stages[state].outcomes))]
 
 
@@ -132,16 +134,20 @@ def _stationary_values(game: Game, nodes: Sequence[Node]) -> list[Vector]:
     return [tuple(rational(table[state]) for table in tables) for state in states]
 
 
-def _one_shot_ce(game: Game, state: int, values: Sequence[Vector], direction: Vector) -> dict[int, fmpq]:
-    payoffs, program = _action_values(game, state, values), LinearProgram()
+def best_one_shot_ce(
+    stage: Stage, payoffs: Sequence[Vector], direction: Vector, delta: fmpq = ZERO, *, conditional: bool = False
+) -> dict[int, fmpq]:
+    """The chances of the joint actions in the delta-CE whose payoffs go farthest in a direction."""
+    program = LinearProgram()
     chances = program.add_variables(len(payoffs))
     program.add_constraint(dict.fromkeys(chances, 1), "==", 1)
     gains: dict[Incentive, dict[int, fmpq]] = {}
     for joint in chances:
-        for agent, told, played, changed in game.stages[state].deviations(joint):
-            gains.setdefault((agent, told, played), {})[joint] = payoffs[changed][agent] - payoffs[joint][agent]
+        for agent, told, played, changed in stage.deviations(joint):
+            gain = payoffs[changed][agent] - payoffs[joint][agent]
+            gains.setdefault((agent, told, played), {})[joint] = gain - delta if conditional else gain
     for row in gains.values():
-        program.add_constraint(row, "<=", 0)
+        program.add_constraint(row, "<=", ZERO if conditional else delta)
     solution = program.maximize({joint: dot(direction, payoffs[joint]) for joint in chances})
     assert isinstance(solution, Optimal), "every one-shot game has a correlated equilibrium"
     return {joint: chance for joint, chance in enumerate(solution.point) if chance}

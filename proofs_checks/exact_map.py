@@ -7,8 +7,8 @@ from flint import fmpq
 from hypothesis import strategies as st
 
 from exactvsi.arithmetic.geometry import Polytope
-from exactvsi.arithmetic.geometry.vectors import ONE, ZERO, Vector, combine, distance, vector
-from exactvsi.arithmetic.numbers import rational
+from exactvsi.arithmetic.geometry.vectors import Vector, combine, distance, vector
+from exactvsi.arithmetic.numbers import ONE, ZERO, rational
 from exactvsi.formats.examples import example
 from exactvsi.model.game import Game
 from exactvsi.model.policy import Policy
@@ -45,14 +45,14 @@ def values_decompose_and_splice(game: Game, draw: Draw) -> bool:
         return False
     stationary = known.sets()
     for source in (*range(len(game.stages)), state):
-        onward_sets, policy = known.sets(), known.splice(source, draw(directions(game)))
+        later, policy = known.sets(), known.splice(source, draw(directions(game)))
         result, node = audit(policy), len(known.nodes) - 1
         value = result.values[node]
         require(result.slack == 0, f"splicing a pair (pi, w) onto exact CEs leaves slack {result.slack}")
         require(value == known.values[node], f"the spliced policy is worth {value}, not {known.values[node]}")
         # Conversely, read (pi, w) off that exact CE, with the evaluator's values.
         step = _first_step(policy, node, dict(result.values))
-        require(step.violation(onward_sets) is None, f"the first step of an exact CE: {step.violation(onward_sets)}")
+        require(step.violation(later) is None, f"the first step of an exact CE: {step.violation(later)}")
         require(step.value() == value, f"an exact CE is worth {value}, but its first step gives {step.value()}")
     return has_incentives(game) and known.sets() != stationary
 

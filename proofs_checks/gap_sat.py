@@ -4,24 +4,24 @@ Once the chances at the variables are fixed, each clause is a one-shot game. An 
 recommendations finds the principal's best, under the one-step incentive constraints that every delta-CE meets.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from itertools import product
 from typing import NamedTuple
 
 from flint import fmpq
 from hypothesis import strategies as st
 
-from exactvsi.arithmetic.geometry import LinearProgram, Optimal
+from exactvsi.arithmetic.geometry.vectors import combine, unit, vector
 from exactvsi.arithmetic.numbers import ZERO
 from exactvsi.constructions import Formula, SatReduction
 from exactvsi.constructions.reduction import FALSE, TRUE
 from exactvsi.constructions.witnessed import stationary
-from exactvsi.model.game import Game, Outcome
 from exactvsi.model.policy import Policy
+from exactvsi.paper.value_sets import HALF
 from exactvsi.questions.given_policy import verify_policy
+from proofs_checks.equilibria import action_values, best_one_shot_ce
 from proofs_checks.statement import ForAll, ForEach, Repair, Statement, require
 
-HALF = fmpq(1, 2)
 EVERY_CLAUSE = Formula(product((1, -1), (2, -2), (3, -3)))  # each assignment falsifies exactly one of the eight
 
 
@@ -51,35 +51,13 @@ def best_stationary(reduction: SatReduction, case: Case) -> Policy:
     game = reduction.game
     at_variables = {game.state_index(f"x{v}"): case.chances[v - 1] for v in case.formula.variables}
     chances = {state: {TRUE: chance, FALSE: 1 - chance} for state, chance in at_variables.items()}
+    values = [zero := vector([0] * len(game.players))] * len(game.stages)
+    for state in at_variables:  # the game ends after these
+        values[state] = combine(zip(chances[state].values(), action_values(game, state, [zero] * len(values))))
     for state in game.stages[game.start].successors:
-        chances[state] = _best_recommendations(game, state, chances, case)
+        stage, payoffs = game.stages[state], action_values(game, state, values)
+        chances[state] = best_one_shot_ce(stage, payoffs, unit(len(zero), 0), case.delta, conditional=case.conditional)
     return stationary(game, chances)
-
-
-def _best_recommendations(
-    game: Game, state: int, later: Mapping[int, Mapping[int, fmpq]], case: Case
-) -> dict[int, fmpq]:
-    def worth(outcome: Outcome, player: int) -> fmpq:
-        (target,) = outcome.next
-        last = game.stages[target].outcomes
-        continuation = sum(
-            (p * last[joint].rewards.get(player, ZERO) for joint, p in later.get(target, {}).items()), ZERO
-        )
-        return outcome.rewards.get(player, ZERO) + game.discount * continuation
-
-    stage, program = game.stages[state], LinearProgram()
-    joints = program.add_variables(len(stage.outcomes))
-    program.add_constraint(dict.fromkeys(joints, 1), "==", 1)
-    gains: dict[tuple[int, int, int], dict[int, fmpq]] = {}
-    for joint in joints:
-        for agent, told, played, deviated in stage.deviations(joint):
-            gain = worth(stage.outcomes[deviated], agent) - worth(stage.outcomes[joint], agent)
-            gains.setdefault((agent, told, played), {})[joint] = gain - case.delta if case.conditional else gain
-    for row in gains.values():
-        program.add_constraint(row, "<=", ZERO if case.conditional else case.delta)
-    solution = program.maximize({joint: worth(stage.outcomes[joint], 0) for joint in joints})
-    assert isinstance(solution, Optimal)  # a one-shot game has a correlated equilibrium
-    return dict(enumerate(solution.point))
 
 
 def printed_policy_is_an_equilibrium(case: Case) -> bool:

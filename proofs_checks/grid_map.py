@@ -4,14 +4,13 @@ from flint import fmpq
 from hypothesis import strategies as st
 
 from exactvsi.arithmetic.geometry import Polytope
-from exactvsi.arithmetic.geometry.vectors import ONE, distance
+from exactvsi.arithmetic.geometry.vectors import distance
+from exactvsi.arithmetic.numbers import ONE
 from exactvsi.model.game import Game
-from exactvsi.model.objective import Objective
 from exactvsi.paper.grid import Grid, grid_step
 from exactvsi.paper.stage import StageProblem
 from exactvsi.paper.unrolling import Unrolling
 from exactvsi.paper.value_sets import HALF, Cylinder, extend, restrict
-from exactvsi.progress import Deadline
 from exactvsi.questions.inclusions import verify_sets
 from exactvsi.questions.paper_methods import solve_by_grid
 from proofs_checks.equilibria import known_values
@@ -117,11 +116,7 @@ def iteration_stops_above_equilibria(game: Game, draw: Draw) -> bool:
 @in_paper_units
 def grid_method_is_optimal(game: Game, draw: Draw) -> bool:
     error = 2 * min(affordable_step(game), HALF / 2)
-    delta = 2 * error / (1 - game.discount)
-    objective = Objective.of(game)
-    epsilon = delta / 2 * max(len(objective.weights), 1)
-    result = solve_by_grid(game, objective, epsilon, delta, Deadline())
-    return require_optimal(game, draw, result, epsilon, delta) and _bounds_bite(game, error)
+    return require_optimal(game, draw, solve_by_grid, error) and _bounds_bite(game, error)
 
 
 _BITING = "Non-trivial: an agent has a choice, and epsilon and delta are below 1/2."

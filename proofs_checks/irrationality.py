@@ -30,10 +30,9 @@ from exactvsi.constructions.irrational_game import (
 )
 from exactvsi.constructions.witnessed import stationary
 from exactvsi.model.game import Game
+from exactvsi.paper.value_sets import HALF
 from exactvsi.questions.given_policy import verify_policy
 from proofs_checks.statement import ForAll, ForEach, Repair, Statement, require
-
-HALF = fmpq(1, 2)
 
 
 class Instance(NamedTuple):

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from exactvsi.errors import unknown
-from proofs_checks import convergence, counterexamples, exact_map, grid_map, turn_based
+from proofs_checks import convergence, exact_map, gap_sat, grid_map, irrationality, turn_based
 from proofs_checks.statement import Check, Finding, ForAllGames, NotApplicable, Options, Statement, run_checks
 
 Verdict = Literal["holds", "fails"]
@@ -16,8 +16,8 @@ _ORDER = """
     prp:alg-iteration-output lmm:compute-inducibility thm:main-alg lmm:tPhi-termination
     prp:eps-neigh-inducible-turn-based thm:main-alg-c-turn sec:conclusion lmm:min-spi
 """
-_MODULES = (counterexamples, exact_map, convergence, grid_map, turn_based)
-_DECLARED: list[Statement] = [statement for module in _MODULES for statement in module.STATEMENTS]
+_DECLARED = [irrationality.IRRATIONAL, irrationality.LEAST_VALUES, gap_sat.INAPPROXIMABILITY]
+_DECLARED += [statement for module in (exact_map, convergence, grid_map, turn_based) for statement in module.STATEMENTS]
 STATEMENTS = {found.label: found for found in sorted(_DECLARED, key=lambda found: _ORDER.split().index(found.label))}
 
 

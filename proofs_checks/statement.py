@@ -16,7 +16,7 @@ Counterexample('1 squared is no larger')
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from math import ceil
-from typing import Any, Generic, Protocol, TypeVar
+from typing import Any, Generic, TypeVar
 
 import hypothesis
 from hypothesis import strategies as st
@@ -86,13 +86,6 @@ class Finding:
         self.nontrivial += counted and nontrivial
 
 
-class Check(Protocol):
-    """A test with a source of cases."""
-
-    def run(self, finding: Finding, options: Options) -> None:
-        """Examine the cases in `finding`, and let a `Counterexample` pass."""
-
-
 @dataclass(frozen=True)
 class ForEach(Generic[Case]):
     """A test of listed cases. They are built only when the check runs."""
@@ -153,6 +146,9 @@ class ForAllGames:
 
         games = self.games if options.game is None else st.just(options.game)
         ForAll(examine, st.tuples(games, st.data()), self.share).run(finding, options)
+
+
+Check = ForEach[Any] | ForAll[Any] | ForAllGames
 
 
 @dataclass(frozen=True)

@@ -10,19 +10,17 @@ from exactvsi.arithmetic.geometry.vectors import Vector, unit
 from exactvsi.errors import InputError
 from exactvsi.formats.builders import game_from_function
 from exactvsi.model.game import Game
-from exactvsi.model.objective import Objective
 from exactvsi.paper.grid import Grid
 from exactvsi.paper.meta_game import MetaGame, memory_length, meta_game
 from exactvsi.paper.normalization import normalize
 from exactvsi.paper.unrolling import Unrolling
 from exactvsi.paper.value_sets import HALF, Cylinder, extend
-from exactvsi.progress import Deadline
 from exactvsi.questions.paper_methods import solve_by_turns
 from proofs_checks.equilibria import known_values
 from proofs_checks.setting import MOST_JOINT_ACTIONS, grid_lines, in_paper_units
 from proofs_checks.statement import Draw, ForAllGames, ForEach, NotApplicable, Repair, Statement, require
 from proofs_checks.strategies import games, points_in
-from proofs_checks.unbounded import greatest_value, silent_game
+from proofs_checks.unbounded import constant_game, greatest_value
 from proofs_checks.unrolled import require_induces, require_optimal
 
 _GRID_LINES = 2_000
@@ -128,10 +126,7 @@ def promises_outlast_the_turn(game: Game) -> bool:
 @in_paper_units
 def turn_based_method_is_optimal(game: Game, draw: Draw) -> bool:
     xi, meta = _affordable(game, 4, merge=True)
-    objective, delta = Objective.of(game), 2 * xi / (1 - game.discount)
-    epsilon = delta / 2 * max(len(objective.weights), 1)
-    result = solve_by_turns(game, objective, epsilon, delta, Deadline())
-    return require_optimal(game, draw, result, epsilon, delta) and _forgets(meta)
+    return require_optimal(game, draw, solve_by_turns, xi) and _forgets(meta)
 
 
 @st.composite
@@ -160,7 +155,7 @@ STATEMENTS = (
         "Turn-based fixed points are nearly inducible",
         "Algorithm 2, with rounding, is evaluated in the original game for every agent. Non-trivial: some step stops "
         "tracking an agent.",
-        [ForEach(every_coordinate_is_inducible, lambda: [silent_game()])],
+        [ForEach(every_coordinate_is_inducible, lambda: [constant_game()])],
         Repair(
             "Claim only the coordinates of the players who move at the start, and let (pi, w) ignore the actions of "
             "idle agents.",

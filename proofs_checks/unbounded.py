@@ -4,7 +4,8 @@ from collections.abc import Iterable
 
 from flint import fmpq
 
-from exactvsi.arithmetic.geometry.vectors import ONE, Vector, combine, unit, vector
+from exactvsi.arithmetic.geometry.vectors import Vector, combine, unit, vector
+from exactvsi.arithmetic.numbers import ONE
 from exactvsi.checker import Replay
 from exactvsi.checker.certificate import Evidence
 from exactvsi.formats.builders import game_from_function
@@ -15,9 +16,10 @@ from exactvsi.paper.value_sets import everyone
 from proofs_checks.statement import ForEach, require
 
 
-def silent_game() -> Game:
-    """One state, one agent, no choices and no rewards."""
-    return game_from_function(lambda state, play: ({}, "s"), {"s": {}}, agents=["agent"], discount="1/2")
+def constant_game(reward: str = "0") -> Game:
+    """One state, one agent and no choices. Both players earn `reward` for ever."""
+    rewards = dict.fromkeys(("principal", "agent"), reward)
+    return game_from_function(lambda state, play: (rewards, "s"), {"s": {}}, agents=["agent"], discount="1/2")
 
 
 def greatest_value(game: Game, player: int) -> fmpq:
@@ -53,15 +55,14 @@ def whole_space(epsilon: fmpq) -> ForEach[Game]:
         )
         return True
 
-    return ForEach(test, lambda: [silent_game()])
+    return ForEach(test, lambda: [constant_game()])
 
 
 def _fork() -> Iterable[Game]:
-    continuation: dict[str, dict[str, str]] = {"s": {"right": "1/2", "left": "1/2"}}
-    states: dict[str, dict[str, list[str]]] = {"s": {}, "right": {}, "left": {}}
-    yield game_from_function(
-        lambda state, play: ({}, continuation.get(state, state)), states, agents=["agent"], discount="1/2"
-    )
+    def step(state: str, play: dict[str, str]) -> tuple[dict[str, int], dict[str, str] | str]:
+        return {}, {"right": "1/2", "left": "1/2"} if state == "s" else state
+
+    yield game_from_function(step, {"s": {}, "right": {}, "left": {}}, agents=["agent"], discount="1/2")
 
 
 def _limit_is_attained(game: Game) -> bool:

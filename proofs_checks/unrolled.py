@@ -1,31 +1,37 @@
 """Tests shared by the statements that turn a fixed point into a policy."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 from flint import fmpq
 
 from exactvsi.arithmetic.geometry import Polytope
-from exactvsi.arithmetic.geometry.vectors import ZERO, Vector, distance
+from exactvsi.arithmetic.geometry.vectors import Vector, distance
+from exactvsi.arithmetic.numbers import ZERO
 from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective
 from exactvsi.model.policy import Policy
 from exactvsi.paper.stage import StageProblem
 from exactvsi.paper.value_sets import Cylinder, extend, restrict
+from exactvsi.progress import Deadline
 from exactvsi.questions.results import Solution
 from proofs_checks.equilibria import audit, known_values, lottery_node, starting_at
 from proofs_checks.statement import Draw, require
 
 
-def require_induces(policy: Policy, promise: Vector, players: Sequence[int], error: fmpq) -> None:
-    """An error of `error` at each step allows epsilon = error / (1 - g), and a conditional slack of 2 g epsilon."""
-    result, discount = audit(policy), policy.game.discount
-    epsilon = error / (1 - discount)
-    for start in policy.start:
-        value = result.values[start]
-        gap = distance(restrict(value, players), restrict(promise, players))
-        require(gap <= epsilon, f"the policy for {promise} is worth {value}, which is not within {epsilon}")
-    slack, delta = result.conditional_slack, 2 * discount * epsilon
+def _audited_values(policy: Policy, promise: Vector, epsilon: fmpq) -> Mapping[int, Vector]:
+    """An error of (1 - g) epsilon at each step allows a conditional slack of 2 g epsilon."""
+    (values, _, slack), delta = audit(policy), 2 * policy.game.discount * epsilon
     require(slack <= delta, f"the policy for {promise} has conditional slack {slack}, above {delta}")
+    return values
+
+
+def require_induces(policy: Policy, promise: Vector, players: Sequence[int], error: fmpq) -> None:
+    """With an error of `error` at each step, the policy must be worth the promise to within error / (1 - g)."""
+    epsilon = error / (1 - policy.game.discount)
+    values = _audited_values(policy, promise, epsilon)
+    for start in policy.start:
+        gap = distance(restrict(values[start], players), restrict(promise, players))
+        require(gap <= epsilon, f"the policy for {promise} is worth {values[start]}, which is not within {epsilon}")
 
 
 def require_vertices_inducible(game: Game, sets: Sequence[Cylinder], error: fmpq) -> None:
@@ -44,15 +50,12 @@ def require_vertices_inducible(game: Game, sets: Sequence[Cylinder], error: fmpq
     unseen = {index for index, (state, _) in enumerate(vertices) if state == game.start}
     players, epsilon = sets[game.start].tracked, error / (1 - game.discount)
     while unseen:  # one audit covers every node that it reaches
-        policy = starting_at(game, nodes, min(unseen))
-        result = audit(policy)
         promise = extend(game, vertices[min(unseen)][1], players)
-        slack, delta = result.conditional_slack, 2 * game.discount * epsilon
-        require(slack <= delta, f"the policy for {promise} has conditional slack {slack}, above {delta}")
-        for index in unseen.intersection(result.values):
-            value, vertex = restrict(result.values[index], players), vertices[index][1]
+        values = _audited_values(starting_at(game, nodes, min(unseen)), promise, epsilon)
+        for index in unseen.intersection(values):
+            value, vertex = restrict(values[index], players), vertices[index][1]
             require(distance(value, vertex) <= epsilon, f"the policy for {vertex} is worth {value}, beyond {epsilon}")
-        unseen.difference_update(result.values)
+        unseen.difference_update(values)
 
 
 def as_cylinders(sets: Sequence[Polytope]) -> list[Cylinder]:
@@ -60,11 +63,14 @@ def as_cylinders(sets: Sequence[Polytope]) -> list[Cylinder]:
     return [Cylinder(polytope, tuple(range(polytope.ambient_dimension)), ZERO) for polytope in sets]
 
 
-def require_optimal(game: Game, draw: Draw, result: Solution, epsilon: fmpq, delta: fmpq) -> bool:
-    """Audit a solver's policy, and compare it with known equilibria. Return whether there were any."""
+def require_optimal(game: Game, draw: Draw, method: Callable[..., Solution], xi: fmpq) -> bool:
+    """Audit a method's policy at the error xi a step, and compare it with known equilibria. Return if any exist."""
+    objective, delta = Objective.of(game), 2 * xi / (1 - game.discount)
+    epsilon = delta / 2 * max(len(objective.weights), 1)
+    result = method(game, objective, epsilon, delta, Deadline())
     require(result.status == "solved", f"it ended with upper {result.upper}, value {result.value}: {result.reason}")
     assert result.policy is not None
-    found, weights = audit(result.policy), Objective.of(game).weights
+    found, weights = audit(result.policy), objective.weights
     require(found.conditional_slack <= delta, f"the conditional slack is {found.conditional_slack}, above {delta}")
     rivals = [value for state, value in known_values(game, draw) if state == game.start]
     for start in result.policy.start:

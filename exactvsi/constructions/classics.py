@@ -24,8 +24,8 @@ def cooperation(*, horizon: int | None = None, discount: NumberLike = "2/3") -> 
     defections = [exact_outcome({1: row, 2: column}, {end: ONE}) for row, column in ((-1, 2), (2, -1), (0, 0))]
     stages = []
     for step in range(end):
-        name, continuation = ("play", step) if horizon is None else (f"s{step + 1}", step + 1)
-        outcomes = (exact_outcome({1: 1, 2: 1}, {continuation: ONE}), *defections)
+        name, following = ("play", step) if horizon is None else (f"s{step + 1}", step + 1)
+        outcomes = (exact_outcome({1: 1, 2: 1}, {following: ONE}), *defections)
         stages.append(Stage(name, {1: ("C", "D"), 2: ("C", "D")}, outcomes))
     game = Game(("Row", "Col"), (*stages, Stage.end("end", end)), factor)
     action = 0 if horizon is None and 1 / (1 - factor) >= 2 else 1

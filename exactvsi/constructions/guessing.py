@@ -34,10 +34,6 @@ def harshest_punishment(game: Game, state: int, agent: int) -> Punishment:
     u, w, discount = both_a - miss, both_b - miss, game.discount
     x = fmpq_poly([0, 1])
     indifference = x * u * (1 - discount * (1 - x)) - (1 - x) * w * (1 - discount * x)
-    (chance,) = (root for root in _roots(indifference) if 0 < root < 1)
+    roots = (real_root(indifference, k) for k in range(indifference.degree()))  # all real, since the sign changes
+    (chance,) = (root for root in roots if 0 < root < 1)
     return Punishment(chance * u / (1 - chance * discount) + miss / (1 - discount), chance)
-
-
-def _roots(polynomial: fmpq_poly) -> list[Number]:
-    """A polynomial of degree at most 2 that changes sign has only real roots."""
-    return [real_root(polynomial, index) for index in range(polynomial.degree())]

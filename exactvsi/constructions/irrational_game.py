@@ -82,7 +82,7 @@ def irrational(
         scale = (1 - slack) * (1 - factor) / largest
         game = shifted(game, (scale, -scale if as_printed else scale), slack)
     elif not as_printed:
-        game = _scaled(game, (1 - factor) / 2 / largest)
+        game = _with_rewards(game, lambda state, joint, agent, old: old * (1 - factor) / 2 / largest)
     policy = entry_policy(game, least_value / unit, (punishing, punishing))
     return IrrationalConstruction(game, policy, least_value, punishing, entry_interval(game, slack))
 
@@ -118,18 +118,14 @@ def unscaled_game(matches: tuple[fmpq, fmpq], stake: fmpq, discount: fmpq) -> Ga
 def shifted(game: Game, scales: tuple[fmpq, fmpq], delta: fmpq) -> Game:
     """The paper's normalisation: scale each agent's rewards, and make going out worth `delta` more in all."""
     span = 1 - game.discount
-    floors = (-span / 2, span / 2 - delta * span)
+    baselines = (-span / 2, span / 2 - delta * span)
 
     def reward(state: int, joint: int, agent: int, old: fmpq) -> fmpq:
         choice, guess, missed = BRANCHES[agent]
         outside = state in (guess, missed) or (state, joint) == (choice, OUT)
-        return scales[agent - 1] * old + floors[agent - 1] + (delta * span if outside else 0)
+        return scales[agent - 1] * old + baselines[agent - 1] + (delta * span if outside else 0)
 
     return _with_rewards(game, reward)
-
-
-def _scaled(game: Game, scale: fmpq) -> Game:
-    return _with_rewards(game, lambda state, joint, agent, old: scale * old)
 
 
 def _with_rewards(game: Game, reward: Callable[[int, int, int, fmpq], fmpq]) -> Game:

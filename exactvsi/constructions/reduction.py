@@ -106,11 +106,10 @@ class SatReduction:
                 favouring[agent][state] = len(nodes)
                 nodes.append(Node(f"x{variable} {truth}", state, (Move(ONE, action, {}),)))
         for state, clause in zip(self._clause_states, self.formula.clauses):
-            literal, continuation = max(clause, default=0), {}
-            if literal:
-                target = self._variable_states[abs(literal)]
-                continuation[target] = favouring[1 if literal > 0 else 2][target]
-            nodes.append(Node(self.game.states[state], state, (Move(ONE, self._naming(state, literal), continuation),)))
+            literal = max(clause, default=0)
+            targets = [self._variable_states[abs(literal)]] if literal else []
+            links = {target: favouring[1 if literal > 0 else 2][target] for target in targets}
+            nodes.append(Node(self.game.states[state], state, (Move(ONE, self._naming(state, literal), links),)))
         return Policy(self.game, tuple(nodes), {0: ONE}, {1: favouring[2], 2: favouring[1]})
 
     def decode(self, policy: Policy) -> Decoding:

@@ -24,9 +24,9 @@ def help_ring(
     require_size(2 * agents)
     stages = []
     for seat in range(agents):
-        continuation = {(seat + 1) % agents: ONE}
-        helped = exact_outcome({0: 1 - factor, seat + 1: -paid, (seat - 1) % agents + 1: received}, continuation)
-        stages.append(Stage(f"t{seat}", {seat + 1: ("help", "skip")}, (helped, exact_outcome({}, continuation))))
+        following = {(seat + 1) % agents: ONE}
+        helped = exact_outcome({0: 1 - factor, seat + 1: -paid, (seat - 1) % agents + 1: received}, following)
+        stages.append(Stage(f"t{seat}", {seat + 1: ("help", "skip")}, (helped, exact_outcome({}, following))))
     return Game(seat_names(agents), tuple(stages), factor)
 
 

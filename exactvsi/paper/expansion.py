@@ -3,19 +3,21 @@
 pi is a distribution over joint actions, and w(a, b; s') is the value promised at s' after a is recommended and b is
 played. With Q(a, b) = r(s, b) + g E[w(a, b; s') | s, b]:
 
-    Bellman:    v = sum_a pi(a) Q(a, a)
-    incentives: sum over a with a_i = told of pi(a) (Q_i(a, a) - Q_i(a, a with b_i)) >= 0, for each i, told, b_i
-    continuation:     w(a, b; s') is in V(s')
+    Bellman:      v = sum_a pi(a) Q(a, a)
+    incentives:   sum over a with a_i = told of pi(a) (Q_i(a, a) - Q_i(a, a with b_i)) >= 0, for each i, told, b_i
+    continuation: w(a, b; s') is in V(s')
 """
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Protocol
 
 from flint import fmpq
 
-from exactvsi.arithmetic.geometry.vectors import ONE, ZERO, Vector, combine
+from exactvsi.arithmetic.geometry.vectors import Vector, combine
+from exactvsi.arithmetic.numbers import ONE, ZERO
 from exactvsi.model.game import Game
 from exactvsi.paper.normalization import reward_vector
 
@@ -29,7 +31,7 @@ class Region(Protocol):
 
 
 def action_value(game: Game, state: int, joint: int, continuation: Callable[[int], Vector]) -> Vector:
-    """r(s, a) + g E[continuation(s') | s, a]."""
+    """r(s, a) + g E[w(s') | s, a], where `continuation` gives the continuation value w at each next state."""
     outcome = game.stages[state].outcomes[joint]
     later = ((game.discount * chance, continuation(target)) for target, chance in outcome.next.items())
     return combine([(ONE, reward_vector(game, outcome)), *later])
@@ -69,6 +71,4 @@ class Expansion:
         return None
 
     def _q(self, recommended: int, played: int) -> Vector:
-        return action_value(
-            self.game, self.state, played, lambda target: self.continuation(recommended, played, target)
-        )
+        return action_value(self.game, self.state, played, partial(self.continuation, recommended, played))

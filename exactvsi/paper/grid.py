@@ -92,8 +92,8 @@ class Grid:
         def separate(multiples: IntegerVector) -> Halfspace | None:
             self.poll()
             point = [multiple * self.step for multiple in multiples]
-            if superset is not None and (side := superset.separate(point)):
-                return Halfspace(side.normal, side.offset / self.step)
+            if superset is not None and (facet := superset.separate(point)):
+                return Halfspace(facet.normal, facet.offset / self.step)
             if multiples in witnesses and problem.admits(witnesses[multiples]):
                 return None
             answer = problem.approach(point, self.step)

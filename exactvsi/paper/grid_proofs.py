@@ -8,11 +8,13 @@ cites the earliest sets that suffice, which skips most steps.
 
 from bisect import bisect_left
 from collections.abc import Sequence
+from functools import cache
 
 from flint import fmpq
 
 from exactvsi.arithmetic.geometry import Halfspace
-from exactvsi.arithmetic.geometry.vectors import ZERO, Vector, dot, unit
+from exactvsi.arithmetic.geometry.vectors import Vector, dot, unit
+from exactvsi.arithmetic.numbers import ZERO
 from exactvsi.checker.certificate import Bound, Citation, Cut, Evidence
 from exactvsi.model.game import Game
 from exactvsi.paper.grid import Grid
@@ -34,40 +36,36 @@ class FacetCuts:
         self._first_step: dict[tuple[int, Halfspace], int] = {}
         for step, sets in enumerate(iterates):
             for state, cylinder in enumerate(sets):
-                for side in cylinder.base.halfspaces:
-                    self._first_step.setdefault((state, side), step)
+                for facet in cylinder.base.halfspaces:
+                    self._first_step.setdefault((state, facet), step)
         self._numbers: dict[tuple[int, Halfspace], int] = {}
         self._queue: list[tuple[int, Halfspace]] = []
-        self._problems: dict[tuple[int, int], StageProblem] = {}
-        self._citations: dict[tuple[int, int, Vector], Citation] = {}
+        self._problem = cache(lambda step, state: StageProblem(grid.game, iterates[step], state))
+        self._cite = cache(self._citation)
 
     def evidence(self, direction: Vector) -> Evidence:
         """Cuts that bound a direction by the last set at the start."""
         cites = self._cite(len(self._iterates) - 1, self._grid.game.start, direction)
-        cuts = [self._cut(state, side) for state, side in self._queue]  # the queue grows as cuts cite others
+        cuts = [self._cut(state, facet) for state, facet in self._queue]  # the queue grows as cuts cite others
         return Evidence(cuts=cuts, bounds=[Bound(self._game.start, self._in_game_units(direction), cites)])
 
-    def _cite(self, step: int, state: int, direction: Vector) -> Citation:
+    def _citation(self, step: int, state: int, direction: Vector) -> Citation:
         """Facets that add up to a set's support. The checker's box is inside the first sets, and exact at an end."""
         if step == 0 or self._origins[state] in self._game.endings:
             return {}
-        if (step, state, direction) not in self._citations:
-            cylinder, cites = self._iterates[step][state], {}
-            for index, weight in cylinder.base.support_weights(restrict(direction, cylinder.tracked)).items():
-                key = (state, cylinder.base.halfspaces[index])
-                if self._first_step[key]:
-                    if self._numbers.setdefault(key, len(self._queue)) == len(self._queue):
-                        self._queue.append(key)
-                    cites[self._numbers[key]] = weight
-            self._citations[step, state, direction] = cites
-        return self._citations[step, state, direction]
+        cylinder, cites = self._iterates[step][state], {}
+        for index, weight in cylinder.base.support_weights(restrict(direction, cylinder.tracked)).items():
+            key = (state, cylinder.base.halfspaces[index])
+            if self._first_step[key]:
+                if self._numbers.setdefault(key, len(self._queue)) == len(self._queue):
+                    self._queue.append(key)
+                cites[self._numbers[key]] = weight
+        return cites
 
-    def _cut(self, state: int, side: Halfspace) -> Cut:
-        game, rank = self._grid.game, self._first_step[state, side]
-        if (rank, state) not in self._problems:
-            self._problems[rank, state] = StageProblem(game, self._iterates[rank - 1], state)
-        problem, stage = self._problems[rank, state], game.stages[state]
-        direction = extend(game, side.normal, self._grid.players(state))
+    def _cut(self, state: int, facet: Halfspace) -> Cut:
+        game, rank = self._grid.game, self._first_step[state, facet]
+        problem, stage = self._problem(rank - 1, state), game.stages[state]
+        direction = extend(game, facet.normal, self._grid.players(state))
         multipliers = problem.maximize(direction).multipliers
 
         def continuation(joint: int) -> dict[int, Citation]:
@@ -76,7 +74,7 @@ class FacetCuts:
 
             def suffices(sets: Sequence[Cylinder]) -> bool:
                 later = sum((chance * dot(tilted, sets[x].farthest(tilted)) for x, chance in chances.items()), ZERO)
-                return constant + game.discount * later <= side.offset
+                return constant + game.discount * later <= facet.offset
 
             step = bisect_left(self._iterates, True, hi=rank - 1, key=suffices)
             return {self._origins[x]: cites for x in chances if (cites := self._cite(step, x, tilted))}
@@ -89,7 +87,7 @@ class FacetCuts:
         return Cut(
             state=self._origins[state],
             direction=self._in_game_units(direction),
-            offset=side.offset + dot(direction, [axis.center / axis.width for axis in self._axes]),
+            offset=facet.offset + dot(direction, [axis.center / axis.width for axis in self._axes]),
             multipliers={row: multiplier / self._axes[row[0]].width for row, multiplier in multipliers.items()},
             continuation=[continuation(joint) for joint in range(len(stage.outcomes))],
             threats=threats,

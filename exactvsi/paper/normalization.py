@@ -9,7 +9,8 @@ from dataclasses import dataclass, replace
 
 from flint import fmpq
 
-from exactvsi.arithmetic.geometry.vectors import ONE, ZERO, Vector, dot, unit
+from exactvsi.arithmetic.geometry.vectors import Vector, dot, unit
+from exactvsi.arithmetic.numbers import ONE, ZERO
 from exactvsi.model.game import Game, Outcome
 from exactvsi.paper.value_sets import everyone
 

@@ -1,6 +1,6 @@
 """Phi(V)(s) through its support and distance functions, by exact column generation.
 
-After agent i deviates only i's continuation value matters, and the least one, m_i(s'), deters best. So with
+After agent i deviates only i's continuation value matters, and the threat point m_i(s') deters best. So with
 D_i(a, b) = r_i(a with b) + g E m_i(s'), Phi(V)(s) is the set of sums of x(a, q) q over lotteries x on *plans*, a joint
 action a with a value q in r(a) + g E V(s'), such that for each agent i, action told and action played b
 
@@ -19,7 +19,8 @@ from flint import fmpq
 
 from exactvsi.arithmetic.geometry import Polytope
 from exactvsi.arithmetic.geometry.simplex import Column, Simplex
-from exactvsi.arithmetic.geometry.vectors import ONE, ZERO, Coordinates, Vector, combine, distance, dot, unit, vector
+from exactvsi.arithmetic.geometry.vectors import Coordinates, Vector, combine, distance, dot, unit, vector
+from exactvsi.arithmetic.numbers import ONE, ZERO
 from exactvsi.model.game import Game
 from exactvsi.paper.expansion import Expansion, Incentive, action_value
 from exactvsi.paper.value_sets import ValueSets, everyone, extend, restrict
@@ -136,11 +137,9 @@ class StageProblem:
             for agent in self._stage.deviators:
                 if self._stage.action(joint, agent) != self._stage.action(played, agent):
                     return self._punishment(agent, target)
-            plans = [
-                (plan, chance) for plan, chance in answer.lottery if plan.joint == joint and target in plan.continuation
-            ]
-            if not plans:  # this history has probability zero, so any promise will do
-                return self.sets[target].farthest([0] * len(self.game.players))
+            if joint not in distribution or target not in self._stage.outcomes[joint].next:
+                return self.sets[target].farthest([0] * len(self.game.players))  # play never gets here, so any will do
+            plans = ((plan, chance) for plan, chance in answer.lottery if plan.joint == joint)
             return combine((chance / distribution[joint], plan.continuation[target]) for plan, chance in plans)
 
         return Expansion(self.game, self.state, dict(sorted(distribution.items())), continuation)

@@ -6,11 +6,13 @@ point of V, so that there are finitely many, and the error at each step is at mo
 """
 
 from collections.abc import Iterable, Mapping, Sequence
+from functools import cache
 from itertools import product
 
 from flint import fmpq
 
-from exactvsi.arithmetic.geometry.vectors import ONE, Coordinates, Vector, distance
+from exactvsi.arithmetic.geometry.vectors import Coordinates, Vector, distance
+from exactvsi.arithmetic.numbers import ONE
 from exactvsi.model.game import Game
 from exactvsi.model.policy import Move, Node, Policy
 from exactvsi.paper.expansion import Expansion
@@ -31,7 +33,7 @@ class Unrolling:
     def __init__(self, grid: Grid, sets: Sequence[Cylinder], *, rounding: bool = True) -> None:
         self._grid, self._sets, self._rounding = grid, sets, rounding
         self._problems = [StageProblem(grid.game, sets, state, grid.players(state)) for state in range(len(sets))]
-        self._expansions: dict[tuple[int, Vector], Expansion] = {}
+        self._expand_kept = cache(self._expansion)
 
     def distribution(self, promise: Coordinates, history: History, state: int) -> Mapping[int, fmpq]:
         """pi(history; state), for any history at all, of the policy that induces `promise` at its first state."""
@@ -90,13 +92,11 @@ class Unrolling:
                 return corner
         raise BrokenPromise(f"no grid point next to {point} is in the set of {self._grid.game.states[state]}")
 
-    def _expand_kept(self, state: int, point: Vector) -> Expansion:
-        if (state, point) not in self._expansions:
-            self._grid.poll()
-            problem = self._problems[state]
-            problem.forget()
-            answer = problem.approach(point)
-            if not problem.reaches(answer, point, self._grid.step):
-                raise BrokenPromise(f"{point} is not near Phi(V) at {self._grid.game.states[state]}")
-            self._expansions[state, point] = problem.expansion(answer)
-        return self._expansions[state, point]
+    def _expansion(self, state: int, point: Vector) -> Expansion:
+        self._grid.poll()
+        problem = self._problems[state]
+        problem.forget()
+        answer = problem.approach(point)
+        if not problem.reaches(answer, point, self._grid.step):
+            raise BrokenPromise(f"{point} is not near Phi(V) at {self._grid.game.states[state]}")
+        return problem.expansion(answer)

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from flint import fmpq
 
 from exactvsi.arithmetic.geometry import Polytope
-from exactvsi.arithmetic.geometry.vectors import ZERO, Coordinates, Vector
+from exactvsi.arithmetic.geometry.vectors import Coordinates, Vector
+from exactvsi.arithmetic.numbers import ZERO
 from exactvsi.model.game import Game
 
 HALF = fmpq(1, 2)

@@ -13,8 +13,8 @@ from typing import Any, NamedTuple
 from flint import fmpq
 
 from exactvsi.arithmetic.geometry import Polytope
-from exactvsi.arithmetic.geometry.vectors import ZERO, Vector, distance
-from exactvsi.arithmetic.numbers import Number, NumberLike, Point, rational
+from exactvsi.arithmetic.geometry.vectors import Vector, distance
+from exactvsi.arithmetic.numbers import ZERO, Number, NumberLike, Point, rational
 from exactvsi.checker import Replay
 from exactvsi.checker.certificate import Escape, Evidence, Facet, InclusionProof, Promise
 from exactvsi.checker.claims import Inclusions, Located
@@ -25,13 +25,13 @@ from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective
 from exactvsi.paper.stage import Answer, StageProblem
 from exactvsi.paper.value_sets import Cylinder, extend, restrict
-from exactvsi.progress import Deadline
+from exactvsi.progress import Deadline, Stuck
 from exactvsi.questions.conclusions import certified, nonnegative
 from exactvsi.questions.results import ValueSets, Verdict
 
 
 class Inclusion(NamedTuple):
-    """Whether an inclusion holds, and if not, a point of the smaller side that is outside the larger."""
+    """Whether an inclusion holds, and if not, a point of the inner set that is outside the outer one."""
 
     holds: bool
     state: str | None = None
@@ -68,7 +68,7 @@ def verify_sets(
     with Deadline(time_limit).catching_interrupt() as deadline:
         try:
             claim, proof = _Comparison(game, given, deadline).run(radius)
-        except _Stopped:
+        except Stuck:
             return SetsVerdict("undecided", deadline.reason, objective.name)
 
     def inclusion(witness: Located | None) -> Inclusion:
@@ -91,10 +91,6 @@ def verify_sets(
     )
 
 
-class _Stopped(Exception):
-    pass
-
-
 class _Comparison:
     """The work is done with the coordinates in the players' order, and written in the order given."""
 
@@ -103,7 +99,7 @@ class _Comparison:
         self.tracked = tuple(sorted(self.order))
         self.sets = []
         for points in given.points:
-            self._poll()
+            self.deadline.poll()
             full = (extend(game, list(map(rational, point)), self.order) for point in points)
             self.sets.append(Cylinder(Polytope.hull(restrict(x, self.tracked) for x in full), self.tracked, ZERO))
         self.problems = [StageProblem(game, self.sets, state, self.tracked) for state in range(len(self.sets))]
@@ -114,7 +110,7 @@ class _Comparison:
         widest, stray, stray_facet = ZERO, None, None
         for state, problem in enumerate(self.problems):
             for vertex in self.sets[state].base.vertices:
-                self._poll()
+                self.deadline.poll()
                 answer = problem.approach(vertex)
                 lotteries[state].append(self._lottery(answer))
                 if (gap := distance(vertex, restrict(answer.point, self.tracked))) > widest:
@@ -131,7 +127,7 @@ class _Comparison:
         facets: list[list[Facet]] = [[] for _ in self.sets]
         for state, problem in enumerate(self.problems):
             for normal, offset in self.sets[state].base.halfspaces:
-                self._poll()
+                self.deadline.poll()
                 answer = problem.maximize(extend(self.game, normal, self.tracked))
                 if answer.bound > offset:
                     point = restrict(answer.point, self.order)
@@ -152,7 +148,3 @@ class _Comparison:
 
     def _written(self, tracked: Vector) -> Point:
         return restrict(extend(self.game, tracked, self.tracked), self.order)
-
-    def _poll(self) -> None:
-        if self.deadline.passed:
-            raise _Stopped

@@ -7,13 +7,14 @@ leaves half of xi to the players whom it stops tracking, so its step is xi / 4.
 """
 
 from collections.abc import Sequence
-from dataclasses import replace
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from decimal import Decimal
 
 from flint import fmpq
 
-from exactvsi.arithmetic.geometry.vectors import ONE, ZERO, Vector, dot, unit
-from exactvsi.arithmetic.numbers import Number, decimal, rational
+from exactvsi.arithmetic.geometry.vectors import Vector, dot, unit
+from exactvsi.arithmetic.numbers import ONE, ZERO, Number, decimal, rational
 from exactvsi.checker import Replay
 from exactvsi.checker.certificate import Evidence
 from exactvsi.checker.claims import Tolerance
@@ -28,7 +29,7 @@ from exactvsi.paper.normalization import Axis, natural_axes, normalize
 from exactvsi.paper.unrolling import Unrolling
 from exactvsi.paper.value_sets import Cylinder, everyone
 from exactvsi.policies.values import exact_evidence
-from exactvsi.progress import Deadline, Listener, Progress
+from exactvsi.progress import Deadline, Listener, Progress, Stuck
 from exactvsi.questions.conclusions import solution
 from exactvsi.questions.results import Solution
 
@@ -53,7 +54,7 @@ def solve_by_grid(
     run = _Run(game, objective, epsilon, Tolerance(delta, conditional), deadline, progress)
     tracked = everyone(game)[1:] if game.agents and 0 not in objective.weights else everyone(game)
     xi, axes = run.resolution(tracks_objective=0 in tracked)
-    grid = Grid(normalize(game, axes), xi / 2, [tracked] * len(game.stages), run.poll)
+    grid = Grid(normalize(game, axes), xi / 2, [tracked] * len(game.stages), deadline.poll)
     return run.finish(grid, axes, range(len(game.stages)))
 
 
@@ -74,34 +75,24 @@ def solve_by_turns(
         meta = meta_game(normalize(game, axes), memory_length(game.discount, xi), merge=True)
     except InputError as error:
         raise InputError(f"{error.cause}; {WAY_OUT}", "method") from None
-    return run.finish(Grid(meta.game, xi / 4, meta.tracked, run.poll), axes, meta.origins)
+    return run.finish(Grid(meta.game, xi / 4, meta.tracked, deadline.poll), axes, meta.origins)
 
 
-class _Stopped(Exception):
-    pass
-
-
+@dataclass
 class _Run:
-    def __init__(
-        self,
-        game: Game,
-        objective: Objective,
-        epsilon: Number,
-        tolerance: Tolerance,
-        deadline: Deadline,
-        progress: Listener | None,
-    ) -> None:
-        self.game, self.objective, self.tolerance = game, objective, tolerance
-        self.deadline, self.progress = deadline, progress
-        self.weights = tuple(objective.weights.get(player, ZERO) for player in everyone(game))
+    game: Game
+    objective: Objective
+    allowed_loss: Number
+    tolerance: Tolerance
+    deadline: Deadline
+    progress: Listener | None
+
+    def __post_init__(self) -> None:
+        self.weights = tuple(self.objective.weights.get(player, ZERO) for player in everyone(self.game))
         with within("method"):
-            self.epsilon, self.delta = rational(epsilon), rational(tolerance.delta)
+            self.epsilon, self.delta = rational(self.allowed_loss), rational(self.tolerance.delta)
             if self.epsilon <= 0 or self.delta <= 0:
                 raise InputError("a grid needs a positive epsilon and delta; the default method (cuts) also takes 0")
-
-    def poll(self) -> None:
-        if self.deadline.passed:
-            raise _Stopped
 
     def resolution(self, *, tracks_objective: bool) -> tuple[fmpq, list[Axis]]:
         """xi, and axes so wide that xi / (1 - g) on each is exactly the error allowed in that coordinate."""
@@ -122,14 +113,12 @@ class _Run:
         start, direction = grid.game.start, self._direction(grid, axes)
         iterates: list[list[Cylinder]] = []
         policy = None
-        try:
+        with suppress(Stuck):
             for sets in grid.iterates():
                 iterates.append(sets)
                 best = sets[start].farthest(direction)
                 self._report(dot(direction, best) + dot(direction, [axis.center / axis.width for axis in axes]))
             policy = Unrolling(grid, sets).policy(best, self.game, origins)
-        except _Stopped:
-            pass
         upper = FacetCuts(self.game, axes, origins, grid, iterates).evidence(direction)
         lower = Evidence() if policy is None else self._evaluate(policy)
         replay = Replay(self.game, self.objective, replace(lower, cuts=upper.cuts, bounds=upper.bounds))
@@ -154,12 +143,12 @@ class _Run:
 
 
 def _require_hope(grid: Grid) -> None:
-    side = 1 / grid.step + 3
+    length = 1 / grid.step + 3
     dimensions = [len(grid.players(state)) for state in range(len(grid.game.stages))]
-    if max(dimensions) > MOST_COORDINATES or sum(side ** (d - 1) for d in dimensions) > MOST_GRID_LINES:
-        points = Decimal(decimal(sum((side**d for d in dimensions), ZERO), up=False, digits=2))
+    if max(dimensions) > MOST_COORDINATES or sum(length ** (d - 1) for d in dimensions) > MOST_GRID_LINES:
+        points = Decimal(decimal(sum((length**d for d in dimensions), ZERO), up=False, digits=2))
         raise InputError(
-            f"the grid is hopeless: it has {points:.1e} points ({decimal(side, up=False)} on each of up to "
+            f"the grid is hopeless: it has {points:.1e} points ({decimal(length, up=False)} on each of up to "
             f"{max(dimensions)} axes, at {len(dimensions)} states); {WAY_OUT}",
             "method",
         )

@@ -7,11 +7,12 @@ from flint import fmpq
 
 from exactvsi.constructions import SatReduction, guessing, irrational_game, reduction
 from proofs_checks import gap_sat, irrationality
-from proofs_checks.counterexamples import STATEMENTS
+from proofs_checks.gap_sat import INAPPROXIMABILITY
+from proofs_checks.irrationality import IRRATIONAL, LEAST_VALUES
 from proofs_checks.statement import Counterexample, Options, run_checks
 
 QUICK = Options(examples=25, shrink=False)
-IRRATIONAL, LEAST_VALUES, INAPPROXIMABILITY = STATEMENTS
+STATEMENTS = IRRATIONAL, LEAST_VALUES, INAPPROXIMABILITY
 HOLDING = {s.label: s.printed if s.repair is None else s.repair.checks for s in STATEMENTS}
 
 

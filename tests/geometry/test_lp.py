@@ -9,7 +9,7 @@ from flint import fmpq
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from exactvsi.arithmetic.geometry import Infeasible, LinearProgram, Optimal, Unbounded
+from exactvsi.arithmetic.geometry import Infeasible, LinearProgram, Optimal
 from exactvsi.arithmetic.geometry.proposer import propose_with_glpk
 from exactvsi.arithmetic.geometry.simplex import Column, Simplex
 from exactvsi.arithmetic.geometry.vectors import dot
@@ -60,7 +60,7 @@ def ppl_answer(problem):
         return Infeasible
     expression, scale = ppl_expression(objective, fmpq(0))
     best = region.maximize(expression)
-    return fmpq(int(best["sup_n"]), int(best["sup_d"]) * scale) if best["bounded"] else Unbounded
+    return fmpq(int(best["sup_n"]), int(best["sup_d"]) * scale) if best["bounded"] else "unbounded"
 
 
 def holds(left, relation, right):
@@ -72,11 +72,6 @@ def assert_certified(problem, solution):
     if not isinstance(solution, Infeasible):
         assert all(holds(dot(row, solution.point), relation, bound) for row, relation, bound in constraints)
         assert all(is_free or level >= 0 for is_free, level in zip(free, solution.point, strict=True))
-    if isinstance(solution, Unbounded):
-        assert all(holds(dot(row, solution.ray), relation, 0) for row, relation, _ in constraints)
-        assert all(is_free or level >= 0 for is_free, level in zip(free, solution.ray, strict=True))
-        assert dot(objective, solution.ray) > 0
-        return
     optimal = isinstance(solution, Optimal)
     duals = solution.duals if optimal else solution.farkas
     for dual, (_, relation, _) in zip(duals, constraints, strict=True):
@@ -105,6 +100,10 @@ def pessimal(columns, bounds, costs):
 def test_agrees_with_ppl_whatever_is_proposed(problem):
     expected = ppl_answer(problem)
     for proposer in (propose_with_glpk, None, crashing, lying, pessimal):
+        if isinstance(expected, str):
+            with pytest.raises(ArithmeticError, match=expected):
+                solve(problem, proposer=proposer)
+            continue
         solution = solve(problem, proposer=proposer)
         assert (solution.value if isinstance(solution, Optimal) else type(solution)) == expected
         assert_certified(problem, solution)

@@ -16,7 +16,7 @@ from exactvsi.paper.meta_game import memory_length, meta_game
 from exactvsi.paper.normalization import normalize
 from proofs_checks.equilibria import audit
 from proofs_checks.strategies import games
-from proofs_checks.unbounded import silent_game
+from proofs_checks.unbounded import constant_game
 
 TURN_BASED = games(agents=(2,), states=(2,), discounts=("1/2", "1/4"), most_joint_actions=2, turn_based=True)
 
@@ -80,7 +80,7 @@ def test_the_turn_based_map_is_the_printed_one_in_all_coordinates(game, memory):
 
 def test_an_idle_agents_coordinate_stays_free():
     # The principal's radius r = 1/16 is the greatest multiple of 1/32 with r <= r / 2 + 1/32.
-    meta = meta_game(silent_game(), 6)
+    meta = meta_game(constant_game(), 6)
     (start, *_) = Grid(meta.game, fmpq(1, 32), meta.tracked).fixed_point()
     assert start.farthest((1, 1)) == (fmpq(1, 16), fmpq(17, 32))
 

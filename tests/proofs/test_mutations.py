@@ -15,7 +15,6 @@ from exactvsi.paper.unrolling import Unrolling
 from exactvsi.paper.value_sets import cube
 from exactvsi.questions import paper_methods
 from proofs_checks import STATEMENTS, Options, check_statement, convergence, equilibria, exact_map, grid_map, turn_based
-from proofs_checks.counterexamples import STATEMENTS as CONSTRUCTIONS
 
 
 def wrap(patch, owner, name, replacement):
@@ -38,10 +37,10 @@ def forgive_deviations(patch):
 
 def mix_promises_without_weights(patch):
     def unweighted(original, first, second, share):
-        def onward(*history):
+        def continuation(*history):
             return combine([(share, first.continuation(*history)), (1 - share, second.continuation(*history))])
 
-        return replace(original(first, second, share), continuation=onward)
+        return replace(original(first, second, share), continuation=continuation)
 
     wrap(patch, exact_map, "mix", unweighted)
 
@@ -187,4 +186,5 @@ def test_the_check_trips(label, mutate, monkeypatch):
 
 def test_every_statement_has_a_mutation():
     """Those about the paper's two hard games are beside the tests of those games."""
-    assert {label for label, _ in MUTATIONS} | {statement.label for statement in CONSTRUCTIONS} == set(STATEMENTS)
+    elsewhere = {"prp:irrational", "lmm:min-spi", "thm:inapproximability"}
+    assert {label for label, _ in MUTATIONS} | elsewhere == set(STATEMENTS)

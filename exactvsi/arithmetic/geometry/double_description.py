@@ -1,8 +1,8 @@
 """The double description method (Motzkin, Raiffa, Thompson and Thrall), in integers.
 
 The cone {x : a.x >= 0 for every constraint a} is kept as the sum of a linear space and the cone of its extreme rays.
-A new constraint that is not zero on the linear space turns one line into a ray. Any other keeps the rays on its good
-side, and gains one where it crosses each two-dimensional face. Two rays span such a face exactly when no third ray is
+A new constraint that is not zero on the linear space turns one line into a ray. Any other keeps the rays that satisfy
+it, and gains one where it crosses each two-dimensional face. Two rays span such a face exactly when no third ray is
 tight at all the constraints that they share, which needs no arithmetic and holds however degenerate the cone is.
 """
 
@@ -28,6 +28,10 @@ class Cone:
             self._halve_line(constraint, line)
         else:
             self._cut_rays(constraint)
+
+    def generators(self) -> list[IntegerVector]:
+        """Each line in both directions, then the extreme rays."""
+        return [*self.lines, *(tuple(-entry for entry in line) for line in self.lines), *self.rays]
 
     def _halve_line(self, constraint: IntegerVector, line: IntegerVector) -> None:
         bit = 1 << len(self.constraints)

@@ -54,7 +54,7 @@ def farthest_side(halfspaces: Sequence[tuple[Point, Number]], target: Point) -> 
     program.add_constraint(dict.fromkeys(sizes, 1), "<=", 1)
     point = [_rational(x) for x in target]
     excess = [sum((_rational(a) * x for a, x in zip(normal, point)), -_rational(limit)) for normal, limit in halfspaces]
-    # Opposite sides of a flat set, once rounded, could otherwise add up to a contradiction.
+    # Opposite halfspaces of a flat set, once rounded, could otherwise add up to a contradiction.
     program.add_constraint(dict.fromkeys(weights, NEGLIGIBLE), "<=", 1)
     best = program.maximize(dict(zip(weights, excess)))
     assert isinstance(best, Optimal)

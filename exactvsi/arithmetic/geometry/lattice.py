@@ -28,13 +28,13 @@ def integer_hull(low: Sequence[int], high: Sequence[int], separate: Separator) -
 
     def farthest(direction: Vector) -> IntegerVector:
         while (point := candidates.farthest(direction)) not in members:
-            side = separate(point)
-            if side is None:
+            halfspace = separate(point)
+            if halfspace is None:
                 members.add(point)
-            elif dot(side.normal, point) > side.offset:
-                candidates.trim(side)
+            elif dot(halfspace.normal, point) > halfspace.offset:
+                candidates.trim(halfspace)
             else:
-                raise ValueError(f"{side} does not exclude {point}")
+                raise ValueError(f"{halfspace} does not exclude {point}")
         return point
 
     try:
@@ -66,8 +66,8 @@ class _Candidates:
         best = np.argmax(self._lines @ weights[:-1] + ends * weights[-1:])
         return (*map(int, self._lines[best]), int(ends[best]))
 
-    def trim(self, side: Halfspace) -> None:
-        weights = self._exact(clear_denominators([*side.normal, side.offset])[0])
+    def trim(self, halfspace: Halfspace) -> None:
+        weights = self._exact(clear_denominators([*halfspace.normal, halfspace.offset])[0])
         room, slope = weights[-1:] - self._lines @ weights[:-2], weights[-2]
         first, last = self._first, self._last
         if slope > 0:

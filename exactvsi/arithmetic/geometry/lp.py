@@ -5,8 +5,7 @@ vector y has y >= 0 on `<=` rows and y <= 0 on `>=` rows, and it *covers* c if y
 variables. Then c.x <= y.b for every feasible x, and each answer carries its own proof:
 
 - `Optimal`: a feasible x and a y that covers c, with c.x = y.b;
-- `Infeasible`: a y that covers 0, with y.b < 0;
-- `Unbounded`: a feasible x and a ray r, feasible for b = 0, with c.r > 0.
+- `Infeasible`: a y that covers 0, with y.b < 0.
 
 >>> program = LinearProgram()
 >>> x, y = program.add_variables(2)
@@ -24,7 +23,8 @@ from flint import fmpq, fmpz_mat
 
 from exactvsi.arithmetic.geometry.proposer import Proposer, propose_with_glpk
 from exactvsi.arithmetic.geometry.simplex import Column, Simplex, Status
-from exactvsi.arithmetic.geometry.vectors import ZERO, Vector, clear_denominators, dot
+from exactvsi.arithmetic.geometry.vectors import Vector, clear_denominators, dot
+from exactvsi.arithmetic.numbers import ZERO
 
 Relation = Literal["<=", "==", ">="]
 Terms = Mapping[int, fmpq | int]
@@ -48,15 +48,7 @@ class Infeasible:
     farkas: Vector
 
 
-@dataclass(frozen=True)
-class Unbounded:
-    """A feasible point, and a direction along which the objective grows for ever."""
-
-    point: Vector
-    ray: Vector
-
-
-Solution = Optimal | Infeasible | Unbounded
+Solution = Optimal | Infeasible
 
 
 @dataclass(frozen=True)
@@ -86,7 +78,7 @@ class LinearProgram:
         return len(self._constraints) - 1
 
     def maximize(self, objective: Terms, *, proposer: Proposer | None = propose_with_glpk) -> Solution:
-        """Solve exactly. The proposer affects the time taken and which optimum is returned, nothing else."""
+        """Solve a bounded program. The proposer affects the time taken and which optimum is returned, nothing else."""
         costs = self._exact(objective)
         solution = self._solve(costs, proposer)
         if not self._proves(solution, costs):
@@ -119,36 +111,27 @@ class LinearProgram:
 
         start = [*_ask(proposer, columns, bounds, costs), *range(len(columns) - len(slacks), len(columns))]
         status, simplex = _pivot_from(start, columns, bounds, costs)
-
-        def gather(levels: Iterable[tuple[int, fmpq]]) -> Vector:
-            point = [ZERO] * len(columns)
-            for index, level in levels:
-                point[index] = level
-            for index, variable in enumerate(mirrored, count):
-                point[variable] -= point[index]
-            return tuple(point[:count])
-
+        if status == "unbounded":
+            raise ArithmeticError("the linear program is unbounded")
         duals = tuple(price * scale / cost_scale for price, scale in zip(simplex.prices, row_scales, strict=True))
         if status == "infeasible":
             return Infeasible(duals)
-        point = gather(simplex.solution())
-        if status == "unbounded":
-            return Unbounded(point, gather(simplex.ray))
+        levels = dict(simplex.solution())
+        for index, variable in enumerate(mirrored, count):
+            levels[variable] = levels.get(variable, ZERO) - levels.get(index, ZERO)
+        point = tuple(levels.get(variable, ZERO) for variable in range(count))
         return Optimal(_evaluate(objective, point), point, duals)
 
     def _proves(self, solution: Solution, objective: dict[int, fmpq]) -> bool:
         bounds = [constraint.bound for constraint in self._constraints]
         if isinstance(solution, Infeasible):
             return self._covers(solution.farkas, {}) and dot(solution.farkas, bounds) < 0
-        if not self._satisfies(solution.point, bounds):
-            return False
-        if isinstance(solution, Unbounded):
-            return self._satisfies(solution.ray, [ZERO] * len(bounds)) and _evaluate(objective, solution.ray) > 0
-        return self._covers(solution.duals, objective) and dot(solution.duals, bounds) == solution.value
+        tight = dot(solution.duals, bounds) == solution.value
+        return tight and self._satisfies(solution.point) and self._covers(solution.duals, objective)
 
-    def _satisfies(self, point: Vector, bounds: Sequence[fmpq]) -> bool:
-        for constraint, bound in zip(self._constraints, bounds, strict=True):
-            slack = bound - _evaluate(constraint.terms, point)
+    def _satisfies(self, point: Vector) -> bool:
+        for constraint in self._constraints:
+            slack = constraint.bound - _evaluate(constraint.terms, point)
             if slack != 0 and slack * constraint.slack_sign <= 0:
                 return False
         return all(free or level >= 0 for free, level in zip(self._free, point, strict=True))

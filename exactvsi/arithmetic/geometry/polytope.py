@@ -23,7 +23,6 @@ from flint import fmpq, fmpz, fmpz_mat
 from exactvsi.arithmetic.geometry.double_description import Cone
 from exactvsi.arithmetic.geometry.lp import LinearProgram, Optimal
 from exactvsi.arithmetic.geometry.vectors import (
-    ONE,
     Coordinates,
     IntegerVector,
     Vector,
@@ -32,6 +31,7 @@ from exactvsi.arithmetic.geometry.vectors import (
     dot,
     vector,
 )
+from exactvsi.arithmetic.numbers import ONE
 
 
 class Halfspace(NamedTuple):
@@ -50,11 +50,10 @@ class Polytope:
         """The extreme points, in lexicographic order."""
         self.dimension = ambient_dimension - len(valid.lines)
         """The dimension of the affine span; -1 if empty."""
-        sides = [*valid.lines, *(tuple(-entry for entry in line) for line in valid.lines)]
-        sides += [ray for ray, on in valid.rays.items() if on]
+        rows = [row for row in valid.generators() if valid.rays.get(row) != 0]  # a facet touches some point
         if not self.vertices:
-            sides = [(0,) * ambient_dimension + (-1,)]
-        self.halfspaces = tuple(Halfspace(vector(side[:-1]), fmpq(side[-1])) for side in sides)
+            rows = [(0,) * ambient_dimension + (-1,)]
+        self.halfspaces = tuple(Halfspace(vector(row[:-1]), fmpq(row[-1])) for row in rows)
         """Each equation of the affine span as two opposite halfspaces, then one for each facet."""
 
     @classmethod
@@ -74,8 +73,8 @@ class Polytope:
     @classmethod
     def box(cls, low: Coordinates, high: Coordinates) -> "Polytope":
         """The points between `low` and `high` in every coordinate."""
-        sides = [(a, b) if a <= b else () for a, b in zip(low, high, strict=True)]
-        return cls.hull(product(*sides), len(low))
+        ends = [(a, b) if a <= b else () for a, b in zip(low, high, strict=True)]
+        return cls.hull(product(*ends), len(low))
 
     @classmethod
     def from_halfspaces(cls, halfspaces: Iterable[tuple[Coordinates, fmpq | int]], dimension: int) -> "Polytope":
@@ -95,18 +94,15 @@ class Polytope:
         valid = Cone(dimension + 1)
         valid.add(_homogeneous(farthest(vector([0] * dimension))))
         confirmed: set[IntegerVector] = set()
-        while True:
-            sides = [*valid.lines, *(tuple(-entry for entry in line) for line in valid.lines), *valid.rays]
-            open_sides = [side for side in sides if side not in confirmed]
-            if not open_sides:
-                return cls(dimension, valid)
-            for side in open_sides:
-                if valid.lines or side in valid.rays:
-                    point = farthest(vector(side[:-1]))
-                    if dot(side[:-1], point) > side[-1]:
+        while unconfirmed := [row for row in valid.generators() if row not in confirmed]:
+            for row in unconfirmed:
+                if valid.lines or row in valid.rays:
+                    point = farthest(vector(row[:-1]))
+                    if dot(row[:-1], point) > row[-1]:
                         valid.add(_homogeneous(point))
                     else:
-                        confirmed.add(side)
+                        confirmed.add(row)
+        return cls(dimension, valid)
 
     def farthest(self, direction: Coordinates) -> Vector:
         """The first vertex that maximises direction.x; `ValueError` if the polytope is empty."""
@@ -122,7 +118,7 @@ class Polytope:
 
     def separate(self, point: Coordinates) -> Halfspace | None:
         """A halfspace of this polytope that excludes the point, or None if the point is inside."""
-        return next((side for side, room in zip(self.halfspaces, self._room(point)) if room < 0), None)
+        return next((halfspace for halfspace, room in zip(self.halfspaces, self._room(point)) if room < 0), None)
 
     def support_weights(self, direction: Coordinates) -> dict[int, fmpq]:
         """Positive weights on `halfspaces`, by index, that add up to direction.x <= support(direction)."""
@@ -130,10 +126,10 @@ class Polytope:
         program = LinearProgram()
         program.add_variables(len(tight))
         for axis, entry in enumerate(direction):
-            program.add_constraint(dict(enumerate(self.halfspaces[side].normal[axis] for side in tight)), "==", entry)
+            program.add_constraint(dict(enumerate(self.halfspaces[index].normal[axis] for index in tight)), "==", entry)
         solution = program.maximize({}, proposer=None)
         assert isinstance(solution, Optimal), "the normals at a vertex span the directions in which it is farthest"
-        return {side: weight for side, weight in zip(tight, solution.point, strict=True) if weight}
+        return {index: weight for index, weight in zip(tight, solution.point, strict=True) if weight}
 
     def neighbourhood(self, radius: fmpq | int) -> "Polytope":
         """The points within `radius` of this polytope in the maximum norm."""
@@ -169,7 +165,7 @@ class Polytope:
     def __le__(self, other: "Polytope") -> bool:
         """Inclusion."""
         self._require_same_space(other)
-        return not self.vertices or all(self.support(side.normal) <= side.offset for side in other.halfspaces)
+        return not self.vertices or all(self.support(normal) <= offset for normal, offset in other.halfspaces)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Polytope):
@@ -188,13 +184,13 @@ class Polytope:
         return fmpz_mat(len(self.vertices), self.ambient_dimension, integers)
 
     @cached_property
-    def _integer_sides(self) -> fmpz_mat:
-        return fmpz_mat([[entry.p for entry in (*side.normal, side.offset)] for side in self.halfspaces])
+    def _integer_halfspaces(self) -> fmpz_mat:
+        return fmpz_mat([[entry.p for entry in (*normal, offset)] for normal, offset in self.halfspaces])
 
     def _room(self, point: Coordinates) -> list[fmpz]:
         """For each halfspace, a positive multiple of offset - normal.point."""
         integers = _homogeneous(_sized(point, self.ambient_dimension))
-        return (self._integer_sides * fmpz_mat(len(integers), 1, integers)).entries() if self.halfspaces else []
+        return (self._integer_halfspaces * fmpz_mat(len(integers), 1, integers)).entries() if self.halfspaces else []
 
     def _require_same_space(self, other: "Polytope") -> None:
         if self.ambient_dimension != other.ambient_dimension:

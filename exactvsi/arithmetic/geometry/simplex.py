@@ -17,7 +17,8 @@ from typing import Generic, Literal, TypeVar
 
 from flint import fmpq, fmpq_mat, fmpz, fmpz_mat, nmod_mat
 
-from exactvsi.arithmetic.geometry.vectors import ONE, ZERO, Coordinates, Vector, clear_denominators
+from exactvsi.arithmetic.geometry.vectors import Coordinates, Vector, clear_denominators
+from exactvsi.arithmetic.numbers import ONE, ZERO
 
 Label = TypeVar("Label")
 Status = Literal["optimal", "infeasible", "unbounded"]
@@ -58,8 +59,6 @@ class Simplex(Generic[Label]):
         self._bounds, self._bounds_scale = fmpz_mat(rows, 1), 1
         self.prices: Vector = ()
         """After `maximize`: the optimal duals, or Farkas' certificate."""
-        self.ray: list[tuple[Label, fmpq]] = []
-        """After "unbounded": the direction that improves for ever."""
 
     def maximize(
         self,
@@ -88,7 +87,6 @@ class Simplex(Generic[Label]):
             rates = (self._inverse * entering.integers).entries()
             row = self._leaving_row(levels, rates, reference)
             if row is None:
-                self.ray = [(entering.label, fmpq(entering.scale)), *self._label(rates, -self._determinant)]
                 return "unbounded"
             progress = levels[row] != 0 or self._basis[row] is None
             self._pivot(row, entering, rates)
@@ -97,9 +95,7 @@ class Simplex(Generic[Label]):
 
     def solution(self) -> list[tuple[Label, fmpq]]:
         """The variables that are not zero."""
-        return self._label((self._inverse * self._bounds).entries(), self._determinant * self._bounds_scale)
-
-    def _label(self, numerators: Sequence[fmpz], denominator: fmpz) -> list[tuple[Label, fmpq]]:
+        numerators, denominator = (self._inverse * self._bounds).entries(), self._determinant * self._bounds_scale
         return [
             (column.label, fmpq(numerator * column.scale, denominator))
             for column, numerator in zip(self._basis, numerators, strict=True)
@@ -109,7 +105,7 @@ class Simplex(Generic[Label]):
     def _leaving_row(
         self, levels: Sequence[fmpz], rates: Sequence[fmpz], reference: Sequence[Column[Label] | None]
     ) -> int | None:
-        """The basic variable that first meets zero, from either side, as the entering one grows."""
+        """The basic variable that first meets zero, from above or below, as the entering one grows."""
         steps = {
             row: fmpq(level, rate)
             for row, (level, rate) in enumerate(zip(levels, rates, strict=True))

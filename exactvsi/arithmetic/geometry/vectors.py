@@ -6,12 +6,11 @@ from operator import mul
 
 from flint import fmpq
 
+from exactvsi.arithmetic.numbers import ZERO
+
 Vector = tuple[fmpq, ...]
 IntegerVector = tuple[int, ...]
 Coordinates = Sequence[fmpq | int]
-
-ZERO = fmpq(0)
-ONE = fmpq(1)
 
 
 def vector(coordinates: Iterable[fmpq | int]) -> Vector:

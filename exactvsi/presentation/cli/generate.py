@@ -74,15 +74,18 @@ def configure(parser: ArgumentParser) -> None:
     option("--seed", type=int, metavar="N", help="with --random (default: 0)")
     option("--reach", type=int, metavar="N", help="with --random: the seats paid on each side (default: 2)")
 
-    option = family("centipede", _centipede, "9/10", "agents take turns to pass, or to take and end the game")
+    build = _plain(constructions.centipede, "agents", "length", "cost", "benefit")
+    option = family("centipede", build, "9/10", "agents take turns to pass, or to take and end the game")
     _add_favour_options(option, agents=2, cost="1", benefit="3")
     option("--length", type=int, metavar="T", help="the number of turns (default: two for each agent)")
 
-    option = family("generations", _generations, "1/2", "overlapping generations, in which the young support the old")
+    build = _plain(constructions.generations, "agents", "lifespan", "cost", "benefit")
+    option = family("generations", build, "1/2", "overlapping generations, in which the young support the old")
     _add_favour_options(option, agents=10)
     option("--lifespan", type=int, metavar="N", help="default: 3")
 
-    option = family("cournot", _cournot, "4/5", "a repeated duopoly with a grid of quantities")
+    build = _plain(constructions.cournot, "actions", "intercept", "cost")
+    option = family("cournot", build, "4/5", "a repeated duopoly with a grid of quantities")
     option("--actions", type=int, metavar="N", help="default: 15")
     option("--intercept", metavar="P", help="the price when nothing is sold (default: 6)")
     option("--cost", metavar="C", help="of a unit (default: 3/5)")
@@ -118,6 +121,10 @@ def execute(args: Namespace) -> Report:
 
 def _given(args: Namespace, *names: str) -> dict[str, Any]:
     return {name: value for name in ("discount", *names) if (value := getattr(args, name)) is not None}
+
+
+def _plain(construct: Callable[..., Game], *names: str) -> Callable[[Namespace], Generated]:
+    return lambda args: Generated(construct(**_given(args, *names)))
 
 
 def _cooperation(args: Namespace) -> Generated:
@@ -205,15 +212,3 @@ def _ring(args: Namespace) -> Generated:
     if args.random:
         return Generated(constructions.random_ring(seed=args.seed or 0, **_given(args, "agents", "reach")))
     return Generated(constructions.help_ring(**_given(args, "agents", "cost", "benefit")))
-
-
-def _centipede(args: Namespace) -> Generated:
-    return Generated(constructions.centipede(**_given(args, "agents", "length", "cost", "benefit")))
-
-
-def _generations(args: Namespace) -> Generated:
-    return Generated(constructions.generations(**_given(args, "agents", "lifespan", "cost", "benefit")))
-
-
-def _cournot(args: Namespace) -> Generated:
-    return Generated(constructions.cournot(**_given(args, "actions", "intercept", "cost")))

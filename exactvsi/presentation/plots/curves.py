@@ -11,7 +11,7 @@ from exactvsi.arithmetic.numbers import NumberLike, decimal
 from exactvsi.errors import InputError
 from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective, ObjectiveLike
-from exactvsi.presentation.plots.lettering import literal, typeset
+from exactvsi.presentation.plots.lettering import AT_MOST, literal, typeset
 from exactvsi.presentation.plots.picture import (
     BLUE,
     GREEN,
@@ -32,10 +32,10 @@ DISCOUNTS = tuple(fmpq(k, 20) for k in range(20))
 
 def plot_bracket(solution: Solution) -> Picture:
     """How a search closed in on the optimum. The curves are its estimates; only the title is proved."""
-    proved = f"optimum \N{LESS-THAN OR EQUAL TO} {decimal(solution.upper, up=True)}"
+    proved = f"optimum {AT_MOST} {decimal(solution.upper, up=True)}"
     if solution.value is not None and solution.slack is not None:
         value, slack = decimal(solution.value, up=False), decimal(solution.slack, up=True, digits=3)
-        proved += f"; a policy has value \N{GREATER-THAN OR EQUAL TO} {value}, slack \N{LESS-THAN OR EQUAL TO} {slack}"
+        proved += f"; a policy has value \N{GREATER-THAN OR EQUAL TO} {value}, slack {AT_MOST} {slack}"
     with style():
         picture = new_picture(6.2, 5.2, "The search over time")
         above, below = picture.subplots(2, 1, sharex=True)
@@ -97,11 +97,7 @@ def plot_discounts(
         worth = [drawable(s.value) if s.status == "solved" and s.value is not None else np.nan for s in solutions]
         axes.plot(factors, upper, "v:", color=BLUE, linewidth=0.8, label="no exact CE is worth more")
         slack = max((s.slack for s in solutions if s.status == "solved" and s.slack is not None), default=fmpq(0))
-        kind = (
-            f"a policy with slack \N{LESS-THAN OR EQUAL TO} {decimal(slack, up=True, digits=2)}"
-            if slack
-            else "an exact CE"
-        )
+        kind = f"a policy with slack {AT_MOST} {decimal(slack, up=True, digits=2)}" if slack else "an exact CE"
         axes.plot(factors, worth, "^", color=ORANGE, markersize=4, label=f"{kind} is worth this")
         axes.set(xlabel="discount factor", ylabel=f"objective: {literal(objective.name)}{', average' * average}")
         axes.grid()

@@ -11,10 +11,11 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import FancyArrowPatch, FancyBboxPatch, Patch
 from matplotlib.path import Path
 
+from exactvsi.arithmetic.arrays import Floats
 from exactvsi.errors import InputError
 from exactvsi.model.policy import Policy
 from exactvsi.policies.merging import merged
-from exactvsi.presentation.plots.layout import Router, Spots, arranged
+from exactvsi.presentation.plots.layout import Router, arranged
 from exactvsi.presentation.plots.lettering import literal, numeral, width
 from exactvsi.presentation.plots.picture import BLUE, GREY, INK, RED, Picture, style
 
@@ -126,14 +127,14 @@ def _freedom(arrow: Arrow) -> tuple[bool, bool]:
     return arrow.source in (None, arrow.target), not arrow.obeyed
 
 
-def _course(router: Router, order: Sequence[int], arrow: Arrow) -> Spots:
+def _course(router: Router, order: Sequence[int], arrow: Arrow) -> Floats:
     target = order.index(arrow.target)
     if arrow.source is None:
         return router.entry(target)
     return router.loop(target) if arrow.source == arrow.target else router.link(order.index(arrow.source), target)
 
 
-def _draw_box(axes: Axes, centre: Spots, size: Spots, lines: Sequence[str], *, is_start: bool) -> None:
+def _draw_box(axes: Axes, centre: Floats, size: Floats, lines: Sequence[str], *, is_start: bool) -> None:
     left, bottom = centre - size / 2
     box = FancyBboxPatch((left, bottom), size[0], size[1], boxstyle="round,pad=0,rounding_size=0.08", zorder=3)
     box.set(facecolor=_START if is_start else "white", edgecolor=BLUE if is_start else GREY)
@@ -144,7 +145,7 @@ def _draw_box(axes: Axes, centre: Spots, size: Spots, lines: Sequence[str], *, i
         axes.text(left + 0.13 if row else centre[0], height, line, va="center", size=_POINTS, zorder=4, **look)
 
 
-def _draw_arrow(axes: Axes, router: Router, arrow: Arrow, points: Spots, label: str) -> None:
+def _draw_arrow(axes: Axes, router: Router, arrow: Arrow, points: Floats, label: str) -> None:
     colour = INK if arrow.obeyed else RED
     shaft = points[: np.flatnonzero(np.hypot(*(points - points[-1]).T) > 0.06)[-1] + 1]
     axes.plot(*shaft.T, color=colour, linewidth=1, linestyle="-" if arrow.obeyed else "--", zorder=2)

@@ -113,9 +113,8 @@ def _outwards(shape: Polytope, grid: Sequence[tuple[fmpq, fmpq]]) -> Polytope:
     """The hull of the grid cells that hold the vertices."""
 
     def around(x: fmpq, origin: fmpq, step: fmpq) -> set[fmpq]:
-        return (
-            {origin + step * k for k in (((x - origin) / step).floor(), ((x - origin) / step).ceil())} if step else {x}
-        )
+        cells = (x - origin) / (step or 1)
+        return {origin + step * cells.floor(), origin + step * cells.ceil()} if step else {x}
 
     return Polytope.hull(
         corner for vertex in shape.vertices for corner in product(*(around(x, *axis) for x, axis in zip(vertex, grid)))

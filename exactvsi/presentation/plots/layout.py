@@ -8,14 +8,14 @@ from random import Random
 import numpy as np
 from numpy.typing import NDArray
 
-Spots = NDArray[np.float64]
+from exactvsi.arithmetic.arrays import Floats
 
 _GAP = np.array([1.05, 0.85])
 _BENDS = (0.0, 0.22, -0.22, 0.45, -0.45, 0.8, -0.8, 1.2, -1.2, 1.7, -1.7)
 _TIMES = np.linspace(0, 1, 160)[:, None]
 
 
-def arranged(sizes: Spots, links: Collection[tuple[int, int]]) -> Spots:
+def arranged(sizes: Floats, links: Collection[tuple[int, int]]) -> Floats:
     """The centres of boxes on a grid, with box 0 on the left and linked boxes near each other."""
     columns = len(sizes) if len(sizes) <= 2 else ceil(sqrt(len(sizes) + 1))
     cells = np.array(list(product(range(columns), range(ceil((len(sizes) + 1) / columns)))))
@@ -61,12 +61,12 @@ def _tangle(cells: NDArray[np.int64], pairs: NDArray[np.int64]) -> float:
 class Router:
     """Gives each arrow in turn the course, and each label the spot, that is clearest of what is already there."""
 
-    def __init__(self, centres: Spots, sizes: Spots) -> None:
+    def __init__(self, centres: Floats, sizes: Floats) -> None:
         self.centres, self.sizes = centres, sizes
         self.ink = np.empty((0, 2))
-        self.labels: list[tuple[Spots, Spots]] = []
+        self.labels: list[tuple[Floats, Floats]] = []
 
-    def link(self, source: int, target: int) -> Spots:
+    def link(self, source: int, target: int) -> Floats:
         start, along = self.centres[source], self.centres[target] - self.centres[source]
         aside = np.array([-along[1], along[0]]) / np.hypot(*along)
         courses = []
@@ -77,17 +77,17 @@ class Router:
             courses.append(points[~self._inside(points, 0)[:, [source, target]].any(axis=1)])
         return self._clearest(courses, {source, target}, [2 * abs(bend) for bend in _BENDS])
 
-    def loop(self, box: int) -> Spots:
+    def loop(self, box: int) -> Floats:
         shape = np.array([(-0.1, 0), (-0.36, 0.58), (0.36, 0.58), (0.1, 0)])
         courses = [_cubic(foot + shape @ axes) for foot, axes in self._ports(box)]
         return self._clearest(courses, {box}, 0.01 * np.arange(len(courses)))
 
-    def entry(self, box: int) -> Spots:
+    def entry(self, box: int) -> Floats:
         """A short arrow from nowhere."""
         courses = [foot + 0.45 * (1 - _TIMES) * axes[1] for foot, axes in self._ports(box) if axes[1, 1]]
         return self._clearest(courses, {box}, 0.01 * np.arange(len(courses)))
 
-    def label(self, choices: Spots, size: Spots) -> Spots:
+    def label(self, choices: Floats, size: Floats) -> Floats:
         """Earlier choices are preferred."""
         costs = 0.01 * np.arange(len(choices))
         for centre, extent in [*zip(self.centres, self.sizes), *self.labels]:
@@ -96,7 +96,7 @@ class Router:
         self.labels.append((spot := choices[costs.argmin()], size))
         return np.asarray(spot)
 
-    def _ports(self, box: int) -> list[tuple[Spots, Spots]]:
+    def _ports(self, box: int) -> list[tuple[Floats, Floats]]:
         """Spots on the rim, each with the directions along it and away from it."""
         half = self.sizes[box] / 2
         shifts = (0, -0.55, 0.55) if half[0] < 0.5 else (0, -0.35, 0.35, -0.7, 0.7)
@@ -104,14 +104,14 @@ class Router:
         upright = [(half * (right, 0), np.array([[0, -right], [right, 0]])) for right in (-1, 1)]
         return [(self.centres[box] + offset, axes) for offset, axes in (*flat, *upright)]
 
-    def _inside(self, points: Spots, margin: float) -> NDArray[np.bool_]:
+    def _inside(self, points: Floats, margin: float) -> NDArray[np.bool_]:
         """By point and box."""
         return np.asarray((abs(points[:, None] - self.centres) < self.sizes / 2 + margin).all(axis=2))
 
-    def _clearest(self, courses: Sequence[Spots], own: Collection[int], handicaps: Collection[float]) -> Spots:
+    def _clearest(self, courses: Sequence[Floats], own: Collection[int], handicaps: Collection[float]) -> Floats:
         others = [box for box in range(len(self.centres)) if box not in own]
 
-        def cost(points: Spots) -> float:
+        def cost(points: Floats) -> float:
             hidden = self._inside(points, 0.08)[:, others].any(axis=1).mean()
             crowded = (abs(points[::4, None] - self.ink).max(axis=2) < 0.11).any(axis=1).mean()
             return float(100 * hidden + 8 * crowded)
@@ -121,5 +121,5 @@ class Router:
         return best
 
 
-def _cubic(controls: Spots) -> Spots:
+def _cubic(controls: Floats) -> Floats:
     return np.asarray(sum(c * _TIMES**k * (1 - _TIMES) ** (3 - k) * controls[k] for k, c in enumerate((1, 3, 3, 1))))

@@ -10,6 +10,8 @@ from exactvsi.arithmetic.numbers import Number
 from exactvsi.errors import notify
 from exactvsi.presentation.notebooks import short_number, shown
 
+AT_MOST = "\N{LESS-THAN OR EQUAL TO}"
+
 
 def literal(name: str, length: int = 40) -> str:
     """A name from a user's file. Matplotlib must not take it for mathematics, or draw two names as the same boxes."""

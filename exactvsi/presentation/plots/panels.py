@@ -10,8 +10,8 @@ from matplotlib.colors import to_rgba
 from matplotlib.ticker import MaxNLocator
 from matplotlib.typing import ColorType
 from mpl_toolkits.mplot3d.art3d import Poly3DCollection  # type: ignore[import-untyped]
-from numpy.typing import NDArray
 
+from exactvsi.arithmetic.arrays import Floats
 from exactvsi.arithmetic.geometry import Polytope
 from exactvsi.arithmetic.geometry.vectors import Vector, dot
 from exactvsi.arithmetic.numbers import Point, exact_float
@@ -23,7 +23,6 @@ from exactvsi.presentation.plots.lettering import literal
 from exactvsi.presentation.plots.picture import Picture, drawable, new_picture
 
 DEFAULT_PANELS, MOST_PANELS = 6, 36
-Places = NDArray[np.float64]
 
 
 class View(NamedTuple):
@@ -90,7 +89,7 @@ def panels(
     return picture, made
 
 
-def _limits(game: Game, view: View, shapes: Sequence[Sequence[Polytope]]) -> Places:
+def _limits(game: Game, view: View, shapes: Sequence[Sequence[Polytope]]) -> Floats:
     """By panel and axis, the two ends. A spread that is only rounding noise must not be magnified into a shape."""
     points = [places(v for shape in group for v in shape.vertices)[:, : len(view.players)] for group in shapes]
     low, high = np.array([p.min(axis=0) for p in points]), np.array([p.max(axis=0) for p in points])
@@ -112,7 +111,7 @@ def hull(points: Iterable[Point]) -> Polytope:
     return Polytope.hull(map(rounded, points))
 
 
-def places(points: Iterable[Point]) -> Places:
+def places(points: Iterable[Point]) -> Floats:
     """Where points are drawn. On a line they get a second coordinate of 0."""
     return np.array([[*map(drawable, point), *[0.0] * (len(point) == 1)] for point in points])
 
@@ -143,7 +142,7 @@ def _faces(shape: Polytope) -> list[list[int]]:
     ]
 
 
-def _in_turn(corners: Places) -> Places:
+def _in_turn(corners: Floats) -> Floats:
     """The corners of a flat convex polygon, in order round its edge."""
     centred = corners - corners.mean(axis=0)
     plane = np.linalg.svd(centred / np.maximum(np.ptp(corners, axis=0).max(), 1e-300), full_matrices=False)[0]

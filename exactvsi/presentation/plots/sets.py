@@ -19,7 +19,7 @@ from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective, ObjectiveLike
 from exactvsi.presentation.notebooks import sets_caption
 from exactvsi.presentation.plots.feasible import MOST_STATES, feasible_points
-from exactvsi.presentation.plots.lettering import literal, numeral, typeset
+from exactvsi.presentation.plots.lettering import AT_MOST, literal, numeral, typeset
 from exactvsi.presentation.plots.panels import View, choose_view, draw_set, hull, panels, places, rounded
 from exactvsi.presentation.plots.picture import BLUE, GREY, INK, ORANGE, PALE, RED, Picture, add_legend, drawable, style
 from exactvsi.questions.conclusions import default_epsilon
@@ -105,7 +105,7 @@ def _mark_state(axes: Any, game: Game, sets: ValueSets, view: View, state: int, 
     best = max(worth)
     optima = hull(point for point, value in zip(points, worth) if value == best).vertices
     axes.plot(*places(optima[:MOST_LABELS]).T, zorder=5, **_STAR)
-    figure = numeral(best) if sets.exact else f"\N{LESS-THAN OR EQUAL TO} {typeset(decimal(best, up=True, digits=5))}"
+    figure = numeral(best) if sets.exact else f"{AT_MOST} {typeset(decimal(best, up=True, digits=5))}"
     axes.set_title(f"{axes.get_title()}: optimum {figure}")
 
     for axis, player in enumerate(view.players):
