@@ -6,8 +6,10 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import NamedTuple
 
+from exactvsi import tuning
 from exactvsi.errors import InputError, quoted
 
 
@@ -43,11 +45,11 @@ def off_the_clock() -> Iterator[None]:
 class Deadline:
     """A time limit that Ctrl-C can bring forward. Long loops ask `passed` and wind up with what they have."""
 
-    def __init__(self, seconds: float | None = None) -> None:
+    def __init__(self, seconds: float | None = None, expired: str = "the time limit was reached") -> None:
         if seconds is not None and not (isinstance(seconds, int | float) and seconds >= 0):
             raise InputError(f"expected a number of seconds, at least 0, found {quoted(seconds)}", "time limit")
         self.began, self.seconds, self.interrupted = _now(), seconds, False
-        self.reserve = 0.0  # the seconds to keep for winding up
+        self.expired, self.reserve = expired, 0.0  # the seconds to keep for winding up
 
     @property
     def elapsed(self) -> float:
@@ -62,6 +64,15 @@ class Deadline:
         if self.passed:
             raise Stuck(self.reason)
 
+    @contextmanager
+    def enforced(self) -> Iterator[None]:
+        """Within this, `checkpoint` gives up the work in hand once the limit is well past. Ctrl-C does not."""
+        token = _enforced.set(self)
+        try:
+            yield
+        finally:
+            _enforced.reset(token)
+
     def share(self, parts: int) -> float | None:
         """A time limit for one of several steps."""
         if self.interrupted:
@@ -70,7 +81,7 @@ class Deadline:
 
     @property
     def reason(self) -> str:
-        return "interrupted" if self.interrupted else "the time limit was reached"
+        return "interrupted" if self.interrupted else self.expired
 
     @contextmanager
     def catching_interrupt(self) -> Iterator["Deadline"]:
@@ -87,6 +98,18 @@ class Deadline:
             _catching.pop()
             if first:
                 signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+_enforced: ContextVar[Deadline | None] = ContextVar("enforced", default=None)
+
+
+def checkpoint() -> None:
+    """For writing and checking a proof, which a search leaves time for but cannot foresee exactly."""
+    deadline = _enforced.get()
+    if deadline is None or deadline.seconds is None:
+        return
+    if deadline.elapsed > deadline.seconds * (1 + tuning.GRACE_SHARE) + tuning.GRACE_SECONDS:
+        raise Stuck(deadline.reason)
 
 
 _catching: list[Deadline] = []  # one question may ask others, and Ctrl-C is meant for them all

@@ -28,7 +28,8 @@ STALLED = 0.9  # an error that shrinks less than this was blamed on the wrong ca
 PADDING_PARTS = 100  # a cut is raised by this part of the tolerance, to cover rounding
 RARE = 3.0  # times the tolerance of a promise: the chance up to which a move may be dropped
 LEAST_CHANCE = 1e-10  # a smaller probability is a simplex's rounding
-SECONDS_FOR_A_NODE, SECONDS_FOR_A_PAIR = 6e-4, 4e-6  # kept back from a time limit to prove a node; two vertices
+SECONDS_FOR_A_NODE, SECONDS_FOR_A_TERM = 6e-4, 4e-6  # kept back from a time limit, to prove a node or a term of a cut
+GRACE_SHARE, GRACE_SECONDS = 0.1, 0.3  # past a time limit, after which a proof in hand is given up
 
 # Sweeps and stage programs
 FAR = 0.9  # a vertex with a greater shortfall is cut off
@@ -61,6 +62,7 @@ CONTRACTION = 0.1  # by how much a cut's weight exceeds what it draws, which rou
 # The size of a search
 COMFORTABLE_COORDINATES, MOST_COORDINATES = 5, 7  # cost is exponential in them: a notice above one, a stop above both
 MOST_META_STATES = 100_000  # beyond this, histories are merged although that tracks more agents
+TERMS_AT_ONCE = 200_000  # of the cuts that are written out together, which bounds the memory that takes
 MOST_BYTES = 3 * 2**30  # so that a search reports what it has before the machine runs out
 
 # Exact structure
@@ -88,7 +90,8 @@ MOST_OWN_PUNISHMENTS = 16  # with more agents, all share one punishment
 MINMAX_ROUNDS, TRANSFER_ROUNDS = 8, 8  # both converge as Newton's method does
 STEERING_BITS = 256  # a multiplier or a mixed action is valid however it is rounded, and longer ones grow each round
 CONTRACTION_BITS = 40  # a line that would not contract is made to, by this many binary places
+MOST_TRIGGER_PIVOTS = 20_000  # some seconds, for a punishment that may not exist
 LP_TOLERANCE = 1e-10  # the finest that HiGHS accepts
-MOST_ACTIONS_TO_TIGHTEN = 400  # joint actions; a search for the exact optimum that nobody asked for must be quick
-TIGHTENING_LEVEL = 1e-6  # and stop here
+SMALL_GAME = 400  # joint actions, up to which exactness that nobody asked for is cheap
+TOUCHING_LEVEL, TOUCHING_NODES = 1e-6, 150  # where the unasked search for a bound that touches gives up
 EXACT_SECONDS = 20  # for epsilon = 0 with no time limit, and so much again for each 1,000 joint actions

@@ -17,7 +17,6 @@ from exactvsi.arithmetic.numbers import ONE, ZERO
 from exactvsi.bounds.decision_processes import greatest
 from exactvsi.checker.certificate import Cut
 from exactvsi.checker.frame import Frame
-from exactvsi.model.game import Game
 from exactvsi.progress import Deadline
 
 Mixture = Mapping[int, fmpq]  # by action
@@ -32,7 +31,7 @@ class Guarantee(NamedTuple):
 def guarantee(frame: Frame, agent: int, deadline: Deadline) -> Guarantee:
     states, found = range(len(frame.game.stages)), None
     threat: Sequence[fmpq] = [ZERO] * len(states)
-    iterated = actions_move_the_state(frame.game)
+    iterated = frame.actions_move_the_state
     for _ in range(tuning.MINMAX_ROUNDS if iterated else 1):
         strategy = [_maximin(frame, state, agent, [shortened(x) for x in threat]) for state in states]
         strategy = list(map(_shortened_mixture, strategy)) if iterated else strategy
@@ -44,10 +43,6 @@ def guarantee(frame: Frame, agent: int, deadline: Deadline) -> Guarantee:
         found = Guarantee(agent, strategy, threat)
     assert found is not None
     return found
-
-
-def actions_move_the_state(game: Game) -> bool:
-    return any(outcome.next != stage.outcomes[0].next for stage in game.stages for outcome in stage.outcomes)
 
 
 def shortened(value: fmpq) -> fmpq:

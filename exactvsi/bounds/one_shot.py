@@ -8,7 +8,6 @@ from flint import fmpq
 from exactvsi import tuning
 from exactvsi.arithmetic.geometry import LinearProgram, Optimal
 from exactvsi.arithmetic.numbers import ONE, ZERO, rational
-from exactvsi.bounds.stage_program import Solved, StageProgram
 from exactvsi.checker.certificate import Bound, Cut, Evidence
 from exactvsi.checker.claims import EXACT, Tolerance
 from exactvsi.checker.frame import Frame
@@ -17,6 +16,7 @@ from exactvsi.model.objective import Objective
 from exactvsi.policies.simple import stationary_policy
 from exactvsi.policies.values import exact_evidence
 from exactvsi.progress import Deadline
+from exactvsi.search.stage_program import Solved, StageProgram
 
 
 def is_small_one_shot(game: Game) -> bool:

@@ -10,8 +10,10 @@ from math import ceil, log2
 import numpy as np
 from flint import fmpq
 
+from exactvsi import tuning
 from exactvsi.arithmetic.numbers import Number
 from exactvsi.checker.certificate import Bound, Cut, Evidence, Vector
+from exactvsi.progress import checkpoint
 from exactvsi.search.derivations import Derivations, unpacked
 from exactvsi.search.driver import Search
 from exactvsi.search.engine import Engine
@@ -79,11 +81,13 @@ class RoundedCuts:
 
     def cuts(self) -> list[Cut]:
         written: list[Cut] = []
-        while batch := self.order[len(written) : len(written) + 2000]:
+        size = 1 + tuning.TERMS_AT_ONCE // len(self.engine.stages[0].hint)
+        while batch := self.order[len(written) : len(written) + size]:
             old = [cut for cut, past in batch if past]
             history = self.engine.derivations(self.precision, np.array(old, np.int32), past=True)
             positions = iter(range(len(old)))
             for cut, past in batch:
+                checkpoint()
                 derivations, position = (
                     (history, next(positions)) if past else (self.cycle.derivations, self.position[cut])
                 )

@@ -17,10 +17,10 @@ from exactvsi.arithmetic.linear import Row
 from exactvsi.arithmetic.numbers import ONE, ZERO
 from exactvsi.bounds.decision_processes import feasible_support, greatest
 from exactvsi.bounds.minmax import Guarantee, secured, shortened, threat_cuts
-from exactvsi.bounds.stage_program import Constraint, Gift, StageProgram
 from exactvsi.checker.certificate import Bound, Citation, Cut, Evidence
 from exactvsi.checker.frame import Frame
 from exactvsi.progress import Deadline
+from exactvsi.search.stage_program import Constraint, Gift, StageProgram
 
 Weights = Mapping[int, fmpq]  # by player
 

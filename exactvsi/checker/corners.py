@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from itertools import product
 
 from exactvsi.arithmetic.numbers import ZERO, Number, Point
+from exactvsi.progress import checkpoint
 
 
 def corners(box: Sequence[tuple[Number, Number]], halfspaces: Iterable[tuple[Point, Number]]) -> list[Point]:
@@ -14,6 +15,7 @@ def corners(box: Sequence[tuple[Number, Number]], halfspaces: Iterable[tuple[Poi
     ]
     vertices = [(tuple(x for x, _ in corner), sum(bit for _, bit in corner)) for corner in product(*sides)]
     for position, (normal, offset) in enumerate(halfspaces, 2 * len(box)):
+        checkpoint()
         bit, kept, inside, outside = 1 << position, [], [], []
         for point, tight in vertices:
             excess = sum((a * x for a, x in zip(normal, point)), ZERO) - offset

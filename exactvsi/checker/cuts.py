@@ -17,6 +17,7 @@ from exactvsi.checker.certificate import Bound, Citation, Cut, Vector
 from exactvsi.checker.claims import Tolerance
 from exactvsi.checker.frame import Frame, Successors, require
 from exactvsi.errors import InvalidCertificate
+from exactvsi.progress import checkpoint
 
 _NOTHING: Citation = {}
 
@@ -27,6 +28,7 @@ class Cuts:
     def __init__(self, frame: Frame, cuts: Sequence[Cut], tolerance: Tolerance) -> None:
         self.frame, self.cuts, self.tolerance = frame, cuts, tolerance
         for index, cut in enumerate(cuts):
+            checkpoint()
             try:
                 self._confirm(cut)
             except InvalidCertificate as failure:

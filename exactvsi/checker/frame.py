@@ -56,6 +56,10 @@ class Frame:
                 found.append(distinct[key][1])
         return self._continuation[state]
 
+    @property
+    def actions_move_the_state(self) -> bool:
+        return any(outcome.next != stage.outcomes[0].next for stage in self.game.stages for outcome in stage.outcomes)
+
     def information_set(self, state: int, agent: int, told: int) -> Sequence[int]:
         """The joint actions in which the agent is told this."""
         if (state, agent) not in self._information:

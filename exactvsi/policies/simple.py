@@ -5,12 +5,11 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from flint import fmpq
 
-from exactvsi.arithmetic.arrays import Ints
 from exactvsi.arithmetic.numbers import ONE
 from exactvsi.model.game import Game
 from exactvsi.model.policy import Move, Node, Policy
 from exactvsi.policies.merging import merged
-from exactvsi.search.simple_profiles import Profile
+from exactvsi.search.simple_profiles import Play, Profile
 
 
 def stationary_policy(game: Game, lotteries: Sequence[Mapping[int, fmpq]]) -> Policy:
@@ -39,11 +38,16 @@ def profile_policy(game: Game, profile: Profile) -> Policy:
     def block(first: int) -> dict[int, int]:
         return {state: first + state for state in range(size)}
 
-    def add(name: str, joints: Ints, following: int) -> None:
+    def lottery(play: Play, state: int) -> Mapping[int, fmpq]:
+        if not isinstance(play, np.ndarray):
+            return play[state]
+        own = play[(first_joint[state] <= play) & (play < first_joint[state + 1])] - first_joint[state]
+        return dict.fromkeys(own.tolist(), fmpq(1, len(own)))
+
+    def add(name: str, play: Play, following: int) -> None:
         for state, stage in enumerate(game.stages):
-            own = joints[(first_joint[state] <= joints) & (joints < first_joint[state + 1])] - first_joint[state]
             links = {target: following + target for target in stage.successors}
-            moves = tuple(Move(fmpq(1, len(own)), joint, links) for joint in own.tolist())
+            moves = tuple(Move(chance, joint, links) for joint, chance in lottery(play, state).items())
             nodes.append(Node(f"{stage.name}#{name}", state, moves))
 
     add("path", profile.path, 0)

@@ -69,10 +69,11 @@ class Bracket:
         """Take each stage's evidence in turn, until the question is settled or a stage is stuck for good."""
         for stage in stages:
             try:
-                for evidence in stage(self.above.game, self):
-                    self.add(evidence)
-                    if self.settled:
-                        return
+                with self.question.run.deadline.enforced():
+                    for evidence in stage(self.above.game, self):
+                        self.add(evidence)
+                        if self.settled:
+                            return
             except Stuck as stuck:
                 self.reason = str(stuck)
                 if not isinstance(stuck, Imprecise):  # what floats cannot resolve may still have an exact structure

@@ -2,6 +2,7 @@
 
 from flint import fmpq
 
+from exactvsi import tuning
 from exactvsi.arithmetic.numbers import Number, NumberLike, decimal, number
 from exactvsi.checker import Replay
 from exactvsi.checker.certificate import Certificate
@@ -10,6 +11,7 @@ from exactvsi.checker.frame import Frame
 from exactvsi.errors import InputError, quoted, within
 from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective
+from exactvsi.progress import Deadline
 from exactvsi.questions.results import Solution
 
 
@@ -25,6 +27,14 @@ def default_epsilon(game: Game, objective: Objective | None = None) -> Number:
     frame = Frame(game, objective or Objective.of(game), {})
     ranges = [max(high - low for low, high in frame.box(coordinate)) for coordinate in range(frame.objective + 1)]
     return ((objective and ranges[-1]) or max(ranges[:-1])) / 1000
+
+
+def deadline_for(game: Game, epsilon: Number, time_limit: float | None) -> Deadline:
+    """An exact answer need not exist, so a search for one always has a limit."""
+    if epsilon or time_limit is not None:
+        return Deadline(time_limit)
+    seconds = tuning.EXACT_SECONDS * (1 + sum(len(stage.outcomes) for stage in game.stages) // 1000)
+    return Deadline(seconds, f"no exact structure was recognised in {seconds} seconds; a time limit allows more")
 
 
 def tolerance_of(delta: NumberLike, slack: str) -> Tolerance:

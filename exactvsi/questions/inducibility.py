@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from exactvsi.arithmetic.geometry.hulls import farthest_side, nearest_mixture
+from exactvsi.arithmetic.geometry.hulls import farthest_halfspace, nearest_mixture
 from exactvsi.arithmetic.numbers import ONE, ZERO, Number, NumberLike, describe
 from exactvsi.checker import Replay
 from exactvsi.checker.attempts import replayed
@@ -84,7 +84,7 @@ class _Question:
             low, high = frame.box(player)[start]
             sides += [({player: -ONE}, -low), ({player: ONE}, high)]
         normals = [tuple(direction.get(player, ZERO) for player in self.players) for direction, _ in sides]
-        weights = farthest_side([(normal, limit) for normal, (_, limit) in zip(normals, sides)], self.target)
+        weights = farthest_halfspace([(normal, limit) for normal, (_, limit) in zip(normals, sides)], self.target)
         direction = {
             p: sum((w * normal[k] for w, normal in zip(weights, normals)), ZERO) for k, p in enumerate(self.players)
         }

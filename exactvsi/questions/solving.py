@@ -1,6 +1,7 @@
 """The best correlated equilibrium, to within epsilon and delta."""
 
 from dataclasses import replace
+from operator import eq
 
 from exactvsi.arithmetic.numbers import Number, NumberLike
 from exactvsi.checker.claims import EXACT
@@ -9,11 +10,11 @@ from exactvsi.model.arguments import whole
 from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective, ObjectiveLike
 from exactvsi.policies.simplifying import simplified
-from exactvsi.progress import Deadline, Listener, Run
+from exactvsi.progress import Listener, Run
 from exactvsi.questions.bracket import Bracket, Question
-from exactvsi.questions.conclusions import default_epsilon, nonnegative, solution, tolerance_of
+from exactvsi.questions.conclusions import deadline_for, default_epsilon, nonnegative, solution, tolerance_of
 from exactvsi.questions.results import Solution
-from exactvsi.questions.stages import STAGES
+from exactvsi.questions.stages import STAGES, touching_bound
 
 METHODS = ("cuts", "grid", "turn-based")
 
@@ -44,7 +45,7 @@ def solve(
         raise unknown("method", method, METHODS)
     gap = default_epsilon(game, objective) if epsilon is None else nonnegative(epsilon, "epsilon")
     tolerance = tolerance_of(gap if delta is None else delta, slack)
-    with Deadline(time_limit).catching_interrupt() as deadline:
+    with deadline_for(game, gap, time_limit).catching_interrupt() as deadline:
         if method != "cuts":
             from exactvsi.questions.paper_methods import solve_by_grid, solve_by_turns  # slow to import
 
@@ -58,5 +59,8 @@ def solve(
         run = Run(deadline, progress, whole("seed", seed, least=0))
         known = Bracket(game, Question(objective, EXACT, tolerance, close_enough, run, gap))
         known.narrow(STAGES)
+        if known.settled:
+            known.question = replace(known.question, settled_by=eq)
+            known.narrow([touching_bound])
         found = solution(simplified(known.both_sides(), known.scaled, tolerance), gap, tolerance, known.reason)
         return replace(found, history=tuple(known.question.history))

@@ -14,11 +14,12 @@ from exactvsi import tuning
 from exactvsi.arithmetic.arrays import Floats
 from exactvsi.arithmetic.numbers import Number, exact_float, rational
 from exactvsi.bounds.decision_processes import exact_box
-from exactvsi.bounds.minmax import actions_move_the_state, guarantee
+from exactvsi.bounds.minmax import guarantee
 from exactvsi.bounds.one_shot import is_small_one_shot, large_one_shot_optimum, one_shot_optimum
 from exactvsi.bounds.rounded_cuts import outer_evidence
 from exactvsi.bounds.transfers import Transfers
 from exactvsi.checker.certificate import Evidence
+from exactvsi.checker.claims import EXACT
 from exactvsi.checker.frame import Frame
 from exactvsi.model.game import Game
 from exactvsi.model.policy import Policy
@@ -52,7 +53,9 @@ def simple_strategies(game: Game, known: Bracket) -> Iterator[Evidence]:
     """A stationary path with a trigger or a short punishment; and the best that is feasible, if it may be that."""
     question, scaled, own = known.question, known.scaled, len(game.players)
     feasible = scaled.origin[own] + scaled.unit[own] * exact_float(scaled.tables.high[game.start, own])
-    for profile in reversed(simple_profiles(scaled)):  # where rounding spoils the best, the next may stand
+    for profile in reversed(
+        simple_profiles(scaled, question.run.deadline)
+    ):  # where rounding spoils the best, the next may stand
         near = scaled.origin[own] + scaled.unit[own] * exact_float(profile.value + tuning.LAST_LEVEL)
         efficient, before = question.settled_by(near, feasible), known.below
         if (
@@ -78,7 +81,7 @@ def transferable_utility(game: Game, known: Bracket) -> Iterator[Evidence]:
     if constant_sum:
         yield exact_evidence(maximin_policy(game, [own.strategy for own in guarantees]), question.objective)
     yield from Transfers(frame, guarantees, deadline).bounds()
-    if crowded and known.below is None and not actions_move_the_state(game):
+    if crowded and known.below is None and not frame.actions_move_the_state:
         # Correlated equilibria of the stage games, played for ever, are then an equilibrium.
         stages = large_one_shot_optimum(game.with_discount(0), question.objective, deadline)
         if stages is not None and stages.policy is not None:
@@ -91,7 +94,7 @@ def _is_constant_sum(frame: Frame) -> bool:
     if len(game.agents) != 2 or any(len(stage.actions.get(0, "_")) > 1 for stage in game.stages):
         return False
     sums = [set(map(add, frame.rewards(state, 1), frame.rewards(state, 2))) for state in range(len(game.stages))]
-    return len(set.union(*sums)) == 1 or (all(len(own) == 1 for own in sums) and not actions_move_the_state(game))
+    return len(set.union(*sums)) == 1 or (all(len(own) == 1 for own in sums) and not frame.actions_move_the_state)
 
 
 def approximate_search(game: Game, known: Bracket) -> Iterator[Evidence]:
@@ -99,6 +102,7 @@ def approximate_search(game: Game, known: Bracket) -> Iterator[Evidence]:
     question, run = known.question, known.question.run
     if not (question.epsilon and question.allowed.delta):
         return
+    run.deadline.poll()
     scaled, conditional = known.scaled, question.allowed.conditional
     failure: Stuck | None = None
     for attempt, share in enumerate(tuning.FLOAT_SHARES):
@@ -135,6 +139,7 @@ def exact_search(game: Game, known: Bracket) -> Iterator[Evidence | None]:
     question, own = known.question, len(game.players)
     if known.settled:
         yield None
+    question.run.deadline.poll()
     with Refinement(known.scaled, question.bounded, question.run) as refinement:
         for level in refinement.levels(question.epsilon):
             question.history[:], estimate = refinement.history, refinement.search.upper()
@@ -152,6 +157,22 @@ def exact_search(game: Game, known: Bracket) -> Iterator[Evidence | None]:
     question.history[:] = refinement.history
     yield refinement.outer_evidence()
     raise Stuck(refinement.reason)
+
+
+def touching_bound(game: Game, known: Bracket) -> Iterator[Evidence]:
+    """A small exact CE that comes near the bound may be the optimum. Try briefly for cuts that prove it."""
+    below, run = known.below, known.question.run
+    if below is None or known.upper == below.value or len(known.scaled.tables.reward) > tuning.SMALL_GAME:
+        return
+    if len(below.plays.reached) > tuning.READABLE_NODES or not below.is_equilibrium(EXACT):
+        return
+    with Refinement(known.scaled, EXACT, run._replace(listener=None)) as refinement:
+        for level in refinement.levels():
+            if not refinement.is_near(below.value, level):
+                return
+            yield from refinement.exact_bounds(level, [below.value])
+            if level < tuning.TOUCHING_LEVEL or refinement.nodes > tuning.TOUCHING_NODES:
+                return
 
 
 STAGES = (finished_game, one_shot_program, simple_strategies, transferable_utility, approximate_search, exact_search)

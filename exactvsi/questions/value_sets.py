@@ -17,8 +17,15 @@ from exactvsi.model.objective import Objective
 from exactvsi.model.policy import Policy
 from exactvsi.policies.trimming import Rooted, trimmed
 from exactvsi.policies.witnesses import root_values, with_exact_values
-from exactvsi.progress import Deadline, Listener, Run
-from exactvsi.questions.conclusions import certified, default_epsilon, nonnegative, shortened, tolerance_of
+from exactvsi.progress import Listener, Run
+from exactvsi.questions.conclusions import (
+    certified,
+    deadline_for,
+    default_epsilon,
+    nonnegative,
+    shortened,
+    tolerance_of,
+)
 from exactvsi.questions.refinement import Refinement
 from exactvsi.questions.results import ValueSets
 from exactvsi.search.tables import ScaledGame
@@ -49,7 +56,7 @@ def value_sets(
         )
     gap = default_epsilon(game) if epsilon is None else nonnegative(epsilon, "epsilon")
     sets = _Sets(game, players, gap, tolerance_of(gap if delta is None else delta, slack))
-    with Deadline(time_limit).catching_interrupt() as deadline:
+    with deadline_for(game, gap, time_limit).catching_interrupt() as deadline:
         return sets.find(Run(deadline, progress))
 
 

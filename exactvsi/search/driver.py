@@ -43,8 +43,8 @@ class Search:
     ) -> None:
         self.scaled, self.run, self.pinned, self.exact = scaled, run, pinned, not tolerance.delta
         self.root_states = [s for s in roots or [scaled.game.start] if s not in scaled.game.endings]
-        reversions = minmax_reversions(scaled) if self.exact else {}  # with slack, punishments can be harsher still
-        self.plan = plan_search(scaled, accuracy, pinned, self.root_states, reversions)
+        self.reversions = minmax_reversions(scaled) if self.exact else {}  # slack allows harsher punishments
+        self.plan = plan_search(scaled, accuracy, pinned, self.root_states, self.reversions)
         self.engine = Engine(scaled, self.plan.metas, run.seed)
         relief = np.minimum(scaled.scale(tolerance.delta), 10.0)
         coarse = np.full(scaled.coordinates, max(scaled.patience / 4, tuning.FINEST))
@@ -58,7 +58,6 @@ class Search:
             jitter=self.engine.random.random(4093),
         )
         self._require(coarse, coarse)
-        self.engine.add_minmax_cuts(reversions, self.precision)
         self.least_surplus = np.outer(-accuracy / 2, np.ones(len(scaled.game.stages))) if conditional else None
         # Candidates need be no finer than this, except for conditional slack, which needs the odds among rare moves.
         self.resolution = np.minimum(accuracy, scaled.patience) / 200 * (not conditional)
@@ -139,6 +138,7 @@ class Search:
 
     def _settle(self) -> Candidate:
         if self.candidate is None or not self.settled:
+            self.engine.add_minmax_cuts(self.reversions, self.precision)  # again, since the padding has shrunk
             self.engine.settle(self.precision, self.roots, self.run.deadline, self._report)
             accuracy = np.minimum(self.precision.goal, self.precision.promise) / 50
             accuracy[-1] = self.precision.goal[0] / 50
@@ -169,7 +169,11 @@ class Search:
         """A rough figure, which only decides how long before a time limit the search stops."""
         sizes = self.engine.store.polytopes.size[self.root_metas].astype(float)
         pairs = float(sizes @ sizes) if self.pinned else 0.0
-        return tuning.SECONDS_FOR_A_NODE * len(self.engine.reached) + tuning.SECONDS_FOR_A_PAIR * pairs
+        game = self.engine.game
+        edges = float(
+            self.engine.store.polytopes.size @ np.diff(game.first_edge[game.first_joint])[self.plan.metas.state]
+        )
+        return tuning.SECONDS_FOR_A_NODE * len(self.engine.reached) + tuning.SECONDS_FOR_A_TERM * (pairs + edges)
 
     def upper(self) -> fmpq:
         """The bound on the objective in the game's units, not yet proved."""

@@ -63,8 +63,6 @@ def solve_stage(problem: Problem, program: Program, vertex: int) -> tuple[float,
     limit = 200 + 30 * len(basis.dual)
     for step in range(limit + 1):
         size = basis.size[0]
-        problem.store.used[9] += 1  # STAT
-        problem.store.used[10] = max(problem.store.used[10], size)  # STAT
         shortfall, entering, excess = update_duals(basis)
         if entering == 0 or step == limit:
             _apply_duals(problem, basis, direction)
@@ -75,7 +73,6 @@ def solve_stage(problem: Problem, program: Program, vertex: int) -> tuple[float,
             level, enough = height - shortfall, tuning.DUALITY_GAP * max(shortfall, 0.1)
             joint, top = price_shortlist(problem, program.pricing)
             if top <= level + enough or step == limit:
-                problem.store.used[11] += 1  # STAT
                 joint, top = price(problem, program.pricing, level)
                 bound = height - top
                 if shortfall - max(bound, 0.0) <= enough * (0.2 if bound < 1 < shortfall else 1.0) or step == limit:

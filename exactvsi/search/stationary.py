@@ -35,15 +35,17 @@ class Stationary:
         chances[joints] = 1 / np.bincount(self.state[joints])[self.state[joints]]
         return chances
 
-    def visits(self, joints: Ints) -> Floats:
+    def visits(self, chances: Floats) -> Floats:
         """The discounted number of visits from each state to each."""
-        size, weights = len(self.game.low), self.chances(joints)[self.edge_joint] * self.game.edge_weight
+        size, weights = len(self.game.low), chances[self.edge_joint] * self.game.edge_weight
         steps = np.bincount(self.state[self.edge_joint] * size + self.game.edge_state, weights, size * size)
         return np.linalg.inv(np.eye(size) - steps.reshape(size, size)).astype(np.float64)
 
+    def lottery_values(self, chances: Floats) -> Floats:
+        return self.visits(chances) @ np.add.reduceat(chances[:, None] * self.game.reward, self.game.first_joint[:-1])
+
     def values(self, joints: Ints) -> Floats:
-        rewards = np.add.reduceat(self.chances(joints)[:, None] * self.game.reward, self.game.first_joint[:-1])
-        return self.visits(joints) @ rewards
+        return self.lottery_values(self.chances(joints))
 
     def temptations(self, threats: Floats) -> Floats:
         """By joint action and mover: their best reply's worth, if the threat points follow."""

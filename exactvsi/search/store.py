@@ -84,7 +84,7 @@ def ints(*shape: int) -> Ints:
 def empty_store(metas: int, dimension: int, edges: int, threat: Floats) -> Store:
     size = 1024
     return Store(
-        used=ints(12),
+        used=ints(9),
         vertices=Vertices(
             point=np.zeros((size, dimension)),
             facet=ints(size, dimension),

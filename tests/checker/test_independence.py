@@ -8,8 +8,8 @@ import pytest
 from checker.released_files import FOLDER
 
 NUMBERS = {"arithmetic", "arithmetic.algebraic", "arithmetic.numbers", "arithmetic.roots"}
-TRUSTED = {"checker", "errors", "limits", "model", "showable", *NUMBERS}
-COMMAND = {"formats", "presentation", "presentation.cli", "progress"}
+TRUSTED = {"checker", "errors", "limits", "model", "progress", "showable", "tuning", *NUMBERS}
+COMMAND = {"formats", "presentation", "presentation.cli"}
 LIBRARIES = {"exactvsi", "flint", "lazy_loader"}
 
 

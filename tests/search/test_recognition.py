@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from exactvsi import number
 from exactvsi.arithmetic.equations import System
-from exactvsi.arithmetic.geometry.hulls import farthest_side, nearest_mixture
+from exactvsi.arithmetic.geometry.hulls import farthest_halfspace, nearest_mixture
 from exactvsi.arithmetic.recognition import recognise, simplest
 from exactvsi.progress import Deadline
 
@@ -62,4 +62,4 @@ def test_an_irrational_point_of_a_segment_is_mixed_exactly():
 def test_two_sides_combine_to_shut_out_a_point_beyond_their_corner():
     """The wedge x <= -|y| is 1 away from (1, 0), but each side alone is only 1/2 away."""
     sides = [((fmpq(1), fmpq(1)), fmpq(0)), ((fmpq(1), fmpq(-1)), fmpq(0))]
-    assert farthest_side(sides, (fmpq(1), fmpq(0))) == [fmpq(1, 2), fmpq(1, 2)]
+    assert farthest_halfspace(sides, (fmpq(1), fmpq(0))) == [fmpq(1, 2), fmpq(1, 2)]

@@ -43,7 +43,7 @@ def _barycentric(points: Sequence[Point], target: Point) -> list[Number] | None:
     return [ONE - sum(weights, ZERO), *weights]
 
 
-def farthest_side(halfspaces: Sequence[tuple[Point, Number]], target: Point) -> list[fmpq]:
+def farthest_halfspace(halfspaces: Sequence[tuple[Point, Number]], target: Point) -> list[fmpq]:
     """Weights that combine the halfspaces into the one that the target is farthest beyond."""
     program = LinearProgram()
     weights, sizes = program.add_variables(len(halfspaces)), program.add_variables(len(target))

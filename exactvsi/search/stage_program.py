@@ -36,16 +36,17 @@ class StageProgram(NamedTuple):
     merit: Sequence[fmpq]
     surplus: Sequence[fmpq] = ()
     gifts: Sequence[Gift] = ()
+    enough: fmpq | None = None  # a merit that need not be exceeded, which can make the program far easier
 
-    def solve(self, deadline: Deadline) -> Solved | None:
-        """None if the floats fail, or time runs out."""
-        basis = _Floats(self).basis(deadline)
+    def solve(self, deadline: Deadline, pivots: int = 2**31 - 1) -> Solved | None:
+        """None if the floats fail, or the time or the pivots run out."""
+        basis = _Floats(self).basis(deadline, pivots)
         if basis is None or len(basis[0]) != len(basis[1]) + 1 or len(basis[0]) > tuning.MOST_UNKNOWNS:
             return None
         columns, rows = basis
         matrix = fmpq_mat([[ONE] * len(columns), *([self._entry(row, column) for column in columns] for row in rows)])
         try:
-            chances = _solved(matrix, [ONE, *[ZERO] * len(rows)])
+            chances = _solved(matrix, [ONE, *(ZERO if row else self.enough or ZERO for row in rows)])
             duals = _solved(matrix.transpose(), [self._entry(None, column) for column in columns])
         except ZeroDivisionError:
             return None
@@ -54,7 +55,7 @@ class StageProgram(NamedTuple):
             if chance > 0:
                 lottery[column % len(self.merit)] = lottery.get(column % len(self.merit), ZERO) + chance
         total = sum(lottery.values(), ZERO)
-        multipliers = {row: -dual for row, dual in zip(rows, duals[1:]) if dual < 0}
+        multipliers = {row: -dual for row, dual in zip(rows, duals[1:]) if row and dual < 0}
         return {joint: chance / total for joint, chance in lottery.items()}, multipliers
 
     def _entry(self, row: Constraint | None, column: int) -> fmpq:
@@ -89,12 +90,14 @@ class _Floats:
             least = min(numbers)
             unit = (max(numbers) - least + most * max(rates)) or ONE
             base = np.array([float((x - least) / unit) for x in numbers])
-            return base, base + np.outer([float(rate * most / unit) for rate in rates], surplus)
+            return base, base[: len(surplus)] + np.outer([float(rate * most / unit) for rate in rates], surplus)
 
         self.worth = {
             i: scaled(own, [g.value * int(g.agent == i) for g in gifts]) for i, own in program.secured.items()
         }
-        merit = scaled(program.merit, [gift.merit for gift in gifts])[1].ravel()
+        cap = [] if program.enough is None else [program.enough]
+        base, given = scaled([*program.merit, *cap], [gift.merit for gift in gifts])
+        merit = given.ravel()
         self.basic, self.optimal = highspy.HighsBasisStatus.kBasic, highspy.HighsModelStatus.kOptimal
         self.solver = solver = highspy.Highs()
         solver.setOptionValue("output_flag", False)
@@ -106,13 +109,16 @@ class _Floats:
         solver.addVars(len(merit), np.zeros(len(merit)), np.full(len(merit), np.inf))
         solver.changeColsCost(len(merit), everything, -merit)
         solver.addRow(1.0, 1.0, len(merit), everything, np.ones(len(merit)))
-        self.rows: dict[Constraint, None] = {}
+        solver.addRow(-np.inf, base[-1] if cap else np.inf, len(merit) * len(cap), everything, merit)
+        self.rows: dict[Constraint | None, None] = {None: None}
 
-    def basis(self, deadline: Deadline) -> tuple[list[int], list[Constraint]] | None:
-        """The basic columns, and the constraints that bind."""
+    def basis(self, deadline: Deadline, pivots: int) -> tuple[list[int], list[Constraint | None]] | None:
+        """The basic columns, and the constraints that bind. None stands for the cap on the merit."""
         while not deadline.passed:
             self.solver.setOptionValue("time_limit", self.solver.getRunTime() + (deadline.share(1) or np.inf))
+            self.solver.setOptionValue("simplex_iteration_limit", max(pivots, 0))
             self.solver.run()
+            pivots -= self.solver.getInfo().simplex_iteration_count
             if self.solver.getModelStatus() != self.optimal:
                 break
             chances, known = np.reshape(self.solver.getSolution().col_value, (-1, len(self.joints))), len(self.rows)
