@@ -90,3 +90,41 @@ def test_a_function_is_not_called_for_a_game_that_is_too_large():
 def test_a_function_that_returns_the_wrong_shape_is_named():
     with pytest.raises(InputError, match=r"step\('s', \{'A': 'x'\}\): expected \(rewards, next\)"):
         game_from_function(lambda state, play: 3, {"s": {"A": ["x"]}}, agents=["A"], discount=0)
+
+
+DILEMMA_PAIRS = [[(9, 9), (1, 10)], [(10, 1), (3, 3)]]
+
+
+def test_pairs_have_their_own_argument():
+    table = [[(1, 7), (2, 8), (3, 9)], [(4, 10), (5, 11), (6, 12)]]
+    outcomes = repeated_game(pairs=table, discount=0).stages[0].outcomes
+    assert [tuple(outcome.rewards.values()) for outcome in outcomes] == [*table[0], *table[1]]
+
+
+@pytest.mark.parametrize("table", [DILEMMA_PAIRS, np.array(DILEMMA_PAIRS), [[(2, 1), (0, 0)], [(0, 0), (5, 2)]]])
+def test_what_looks_like_pairs_keeps_its_meaning_with_a_notice(table):
+    with pytest.warns(Notice, match=r"repeated_game\(pairs="):
+        game = repeated_game(table, discount=0)
+    assert game.stages[0].outcomes[0].rewards.get(2, 0) == table[1][0][0]
+
+
+@pytest.mark.filterwarnings("error")
+def test_two_matrices_get_no_notice():
+    assert repeated_game([[[9, 1], [10, 3]], [[9, 10], [1, 3]]], discount=0) == repeated_game(
+        pairs=DILEMMA_PAIRS, discount=0
+    )
+
+
+@pytest.mark.parametrize(
+    ("given", "message"),
+    [
+        ({"payoffs": [[(1, 1)] * 3] * 3}, r"write repeated_game\(pairs="),
+        ({"pairs": [[1, 2, 3], [4, 5, 6]]}, "pairs: expected a payoff for each player in each cell"),
+        ({"pairs": [[(1, 2), (3,)]]}, "pairs: expected a payoff for each player in each cell"),
+        ({"pairs": DILEMMA_PAIRS, "payoffs": DILEMMA_PAIRS}, "give either"),
+        ({}, "give either"),
+    ],
+)
+def test_a_wrong_shape_names_the_way_out(given, message):
+    with pytest.raises(InputError, match=message):
+        repeated_game(**given, discount=0)

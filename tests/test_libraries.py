@@ -1,12 +1,13 @@
 """Other libraries' games. Stand-ins have the attributes that those libraries document; the real ones run if present."""
 
+import io
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from flint import fmpq
 
-from exactvsi import InputError, game_from_library
+from exactvsi import InputError, Notice, game_from_library, solve
 
 A, B = np.array([[1, 2, 3], [4, 5, 6]]), np.array([[7, 8, 9], [10, 11, 12.5]])
 PAYOFFS = [(1, 7), (2, 8), (3, 9), (4, 10), (5, 11), (6, fmpq(25, 2))]
@@ -14,7 +15,7 @@ NFG = 'NFG 1 R "" { "" "" } { 2 3 } 1 7 4 10 2 8 5 11 3 9 6 25/2'
 
 
 def payoffs(game):
-    return [(outcome.rewards[1], outcome.rewards[2]) for outcome in game.stages[0].outcomes]
+    return [(outcome.rewards.get(1, 0), outcome.rewards.get(2, 0)) for outcome in game.stages[0].outcomes]
 
 
 def frame(columns, rows):
@@ -50,7 +51,7 @@ def test_quantecon_whose_players_each_put_their_own_action_first():
     assert [game_from_library(repeated, discount=d).discount for d in (None, 0)] == [fmpq(3, 4), 0]
 
 
-def test_an_sgamesolver_game_is_read_through_its_table():
+def test_a_game_with_only_a_table_is_read_through_it():
     rows = [("delta", "", "", 0.9, 0.8, np.nan), (0, "x", None, np.float64(1.234), 2, 1.0), (0, "y", None, 3, 4.0, 0.0)]
     table = frame(["state", "a_p", "a_q", "u_p", "u_q", "phi_0"], rows)
     with pytest.raises(InputError, match="row 2: the players need one discount factor"):
@@ -63,3 +64,70 @@ def test_an_sgamesolver_game_is_read_through_its_table():
 def test_anything_else_is_refused():
     with pytest.raises(InputError, match="expected a game of sGameSolver"):
         game_from_library([A, B])
+
+
+UNEQUAL = np.array([[[2, 0], [3, 1], [0, 0]], [[2, 3], [0, 1], [0, 0]]])
+MATCHES = {
+    (0, 1): [[0.1], [0.3]],
+    (0, 2): [[0.2], [0]],
+    (1, 0): [[0, 10]],
+    (1, 2): [[0]],
+    (2, 0): [[0, 0]],
+    (2, 1): [[0]],
+}
+
+
+def sgame_stand_in():
+    """As sGameSolver keeps a game: arrays padded to the most actions, and that many labels for every player."""
+    u = np.zeros((1, 2, 3, 3))
+    u[0, :, :, :2] = UNEQUAL
+    labels = {"state_labels": ["state0"], "player_labels": ["p", "q"], "action_labels": [[["a0", "a1", "a2"]] * 2]}
+    return SimpleNamespace(u=u, phi=np.zeros((1, 3, 3, 1)), delta=np.zeros(2), nums_actions=[[3, 2]], **labels)
+
+
+@pytest.mark.parametrize(
+    "build", [sgame_stand_in, lambda: pytest.importorskip("sgamesolver").SGame.one_shot_game(UNEQUAL)]
+)
+def test_sgamesolver_with_unequal_numbers_of_actions(build):
+    game = game_from_library(build())
+    assert list(game.stages[0].actions.values()) == [("a0", "a1", "a2"), ("a0", "a1")]
+    assert payoffs(game) == [(2, 2), (0, 3), (3, 0), (1, 1), (0, 0), (0, 0)]
+    assert solve(game, epsilon=0).value == 2  # the second action dominates for the first player
+
+
+def test_a_random_sgamesolver_game_keeps_every_entry():
+    source = pytest.importorskip("sgamesolver").SGame.random_game(3, 3, (1, 3), seed=1)
+    with pytest.warns(Notice, match="rescaled"):
+        game = game_from_library(source)
+    for state, stage in enumerate(game.stages):
+        for joint, outcome in zip(np.ndindex(*source.nums_actions[state]), stage.outcomes, strict=True):
+            assert list(map(float, outcome.rewards.values())) == list(source.u[state, :, *joint])
+            assert list(map(float, outcome.next.values())) == pytest.approx(source.phi[state, *joint])
+
+
+def test_a_table_that_may_be_mislabelled_is_refused():
+    with pytest.raises(InputError, match="unequal numbers of actions"):
+        game_from_library(SimpleNamespace(to_table=None, nums_actions=[[3, 2]]))
+
+
+@pytest.mark.parametrize(
+    "build",
+    [
+        lambda: SimpleNamespace(nums_actions=(2, 1, 1), polymatrix={k: np.array(m, float) for k, m in MATCHES.items()}),
+        lambda: pytest.importorskip("quantecon.game_theory").PolymatrixGame(MATCHES),
+    ],
+)
+def test_a_polymatrix_game_is_added_up_exactly(build):
+    game = game_from_library(build(), discount=0)
+    assert [outcome.rewards[1] for outcome in game.stages[0].outcomes] == [fmpq(3, 10)] * 2
+    assert solve(game, epsilon=0).value == fmpq(103, 10)
+
+
+def test_a_one_shot_reading_is_announced():
+    with pytest.warns(Notice, match="played once"):
+        game_from_library(SimpleNamespace(payoff_matrices=(A, B)))
+
+
+def test_pygambit():
+    source = pytest.importorskip("pygambit").read_nfg(io.StringIO(NFG))
+    assert payoffs(game_from_library(source, discount=0)) == PAYOFFS

@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from exactvsi.arithmetic.numbers import NumberLike
-from exactvsi.errors import InputError, quoted, within
+from exactvsi.errors import InputError, notify, quoted, within
 from exactvsi.formats.game_json import game_from_dict
 from exactvsi.formats.json_text import mapping, sequence
+from exactvsi.formats.stage_games import STATE
 from exactvsi.model.game import PRINCIPAL, Game, Stage, require_names
 from exactvsi.model.outcomes import common_discount, exact_outcome, joint_actions, require_size, with_ending
 
@@ -99,20 +100,71 @@ def game_from_arrays(
 
 
 def repeated_game(
-    payoffs: ArrayLike,
+    payoffs: ArrayLike | None = None,
     *,
+    pairs: ArrayLike | None = None,
     discount: NumberLike,
     players: Sequence[str] | None = None,
     actions: Sequence[Sequence[str]] | None = None,
 ) -> Game:
     """One stage game for ever. `payoffs[i][a_1, ..., a_n]` pays player i, so a bimatrix game is `[A, B]`.
 
-    >>> repeated_game([[[9, 1], [10, 3]], [[9, 10], [1, 3]]], discount="3/4", players=["Row", "Col"])
-    <Game: 2 agents, 1 state, discount 3/4>
+    Or give `pairs`, a table with every player's payoff in each cell: `pairs[a_1, ..., a_n][i]` pays player i.
+
+    >>> dilemma = repeated_game(pairs=[[(9, 9), (1, 10)], [(10, 1), (3, 3)]], discount="3/4")
+    >>> dilemma == repeated_game([[[9, 1], [10, 3]], [[9, 10], [1, 3]]], discount="3/4")
+    True
     """
+    if pairs is not None and payoffs is None:
+        cells = _array(pairs, "pairs")
+        if not _has_shape_of_pairs(cells):
+            wanted = "(actions of each player..., players)"
+            raise InputError(
+                f"expected a payoff for each player in each cell, of shape {wanted}, found {cells.shape}", "pairs"
+            )
+        return stage_for_ever(np.moveaxis(cells, -1, 0), discount, players, actions)
+    if payoffs is None or pairs is not None:
+        raise InputError("give either payoffs, an array for each player, or pairs, a table of cells like (3, 3)")
+    table = _array(payoffs, "payoffs")
+    if _has_shape_of_pairs(table) and len(table) != table.ndim - 1:
+        raise InputError(
+            f"expected an array for each of {table.ndim - 1} players, found {len(table)}; "
+            "if each cell lists the players' payoffs, like (3, 3), write repeated_game(pairs=...)",
+            "payoffs",
+        )
+    if _has_shape_of_pairs(table) and _looks_like_pairs(payoffs, table):
+        notify(
+            "the payoffs were read as one array for each player; "
+            "if each cell lists the players' payoffs, like (3, 3), write repeated_game(pairs=...)"
+        )
+    return stage_for_ever(table, discount, players, actions)
+
+
+def stage_for_ever(
+    payoffs: ArrayLike,
+    discount: NumberLike,
+    players: Sequence[str] | None = None,
+    actions: Sequence[Sequence[str]] | None = None,
+) -> Game:
     table = _array(payoffs, "payoffs")
     stay = np.ones((*table.shape[1:], 1), dtype=int)
-    return game_from_arrays([table], [stay], discount=discount, players=players, states=["play"], actions=actions)
+    return game_from_arrays([table], [stay], discount=discount, players=players, states=[STATE], actions=actions)
+
+
+def _has_shape_of_pairs(table: NDArray[Any]) -> bool:
+    return table.ndim > 1 and table.shape[-1] == table.ndim - 1
+
+
+def _looks_like_pairs(given: Any, table: NDArray[Any]) -> bool:
+    """Tuples inside lists are how people write cells. So is a table that is a symmetric game only if read as pairs."""
+    inner = given
+    for _ in range(table.ndim - 1):
+        inner = inner[0]
+    if table.ndim > 2 and isinstance(inner, tuple) and not isinstance(given[0], tuple):
+        return True
+    if table.shape != (2, 2, 2):
+        return False
+    return np.array_equal(table[..., 0], table[..., 1].T) and not np.array_equal(table[0], table[1].T)
 
 
 def _by_state(tables: Sequence[ArrayLike] | NDArray[Any], place: str) -> list[NDArray[Any]]:

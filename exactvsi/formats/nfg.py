@@ -1,7 +1,7 @@
 """Gambit's strategic-form files (`.nfg`), read as a stage game that repeats."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from math import prod
 
 from flint import fmpq
@@ -9,11 +9,12 @@ from flint import fmpq
 from exactvsi.arithmetic.numbers import ONE, ZERO, rational
 from exactvsi.errors import InputError, notify, quoted
 from exactvsi.formats.files import composed
+from exactvsi.formats.stage_games import STATE, stage_game
 from exactvsi.model.game import PRINCIPAL, Game, Outcome, Stage
 from exactvsi.model.outcomes import require_size
 
-STATE, IDLE = "play", "wait"
 _TOKEN = re.compile(r'"(?:[^"\\]|\\.)*+"|[{}"]|[^\s{},"]+', re.DOTALL)
+_PAYOFF = re.compile(r"[-+]?(?:[0-9]++/[0-9]++|(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]++)?+)")
 
 
 def game_from_nfg(text: str, discount: fmpq = ZERO) -> Game:
@@ -50,26 +51,8 @@ def _file_order(actions: Iterable[Sequence[str]]) -> list[int]:
 
 
 def nfg_text(game: Game) -> str:
-    """The stage game of a repeated or one-shot game. The format has no states, discount factor or principal."""
-    stage, targets = game.stages[game.start], set(game.stages[game.start].successors)
-    if game.discount and targets != {game.start} and not targets <= game.endings:
-        raise InputError(
-            "a Gambit file holds one stage game, but this game moves between states; write .json or a table, "
-            "or keep the starting state alone with --discount 0"
-        )
-    if not game.agents or 0 in stage.actions or any(0 in outcome.rewards for outcome in stage.outcomes):
-        raise InputError("a Gambit file has agents only, and no principal; write .json or a table")
-    if game.discount and targets == {game.start}:
-        notify(f"a Gambit file cannot keep the discount factor; read it with --discount {game.discount}")
-    elif game.discount:
-        notify("a Gambit file cannot keep the discount factor, which does not matter in a game that ends at once")
-    if game.states != (STATE,):
-        others = " or the other states" if len(game.states) > 1 else ""
-        notify(f"a Gambit file cannot keep the name of the state {quoted(stage.name)}{others}")
-    agents = range(1, len(game.players))
-    if len(stage.actions) < len(agents):
-        notify(f"in a Gambit file every player moves, so those who do not were given the one action {IDLE!r}")
-    actions = [stage.actions.get(agent, (IDLE,)) for agent in agents]
+    stage, agents = stage_game(game, "a Gambit file"), range(1, len(game.players))
+    actions = list(stage.actions.values())
     outcomes = (stage.outcomes[joint] for _, joint in sorted((k, j) for j, k in enumerate(_file_order(actions))))
     payoffs = (" ".join(str(outcome.rewards.get(agent, ZERO)) for agent in agents) for outcome in outcomes)
     strategies = "\n".join(map(_listed, actions))
@@ -77,10 +60,17 @@ def nfg_text(game: Game) -> str:
 
 
 def _listed(names: Sequence[str]) -> str:
-    for name in names:
-        if "\r" in name or composed(name) != name:
-            raise InputError(f"a Gambit file cannot keep the invisible characters of the name {name[:60]!a}")
-    return "{ " + " ".join('"' + re.sub(r'(["\\])', r"\\\1", name) + '"' for name in names) + " }"
+    labels = _distinct([_label(name) for name in names], "")
+    for name, label in zip(names, labels):
+        if label != name:
+            notify(f"Gambit cannot keep the name {name[:60]!a}, so it was written as {quoted(label)}")
+    return "{ " + " ".join('"' + label.replace('"', '\\"') + '"' for label in labels) + " }"
+
+
+def _label(name: str) -> str:
+    """Gambit refuses control codes and stray spaces, and keeps a backslash only before an ordinary character."""
+    spaced = re.sub(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]", " ", composed(name))
+    return re.sub(r'\\(?=["\\]|$)', "/", re.sub(r"\s{2,}", " ", spaced).strip())
 
 
 def _strategies(tokens: "_Tokens", players: int) -> list[tuple[str, ...]]:
@@ -125,9 +115,18 @@ def _distinct(names: Sequence[str], prefix: str, reserved: str = "") -> tuple[st
     return tuple(distinct)
 
 
+def _tokens(text: str) -> Iterator[re.Match[str]]:
+    """Gambit needs no space before a sign or a second point, so `1-2` is two payoffs."""
+    for token in _TOKEN.finditer(text):
+        if token[0][0] in '"{}' or _PAYOFF.fullmatch(token[0]) or _PAYOFF.sub("", token[0]):
+            yield token
+        else:
+            yield from _PAYOFF.finditer(text, *token.span())
+
+
 class _Tokens:
     def __init__(self, text: str) -> None:
-        self.text, self.rest = text, _TOKEN.finditer(text)
+        self.text, self.rest = text, _tokens(text)
         self.current = next(self.rest, None)
 
     def peek(self) -> str:

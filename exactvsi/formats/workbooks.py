@@ -9,11 +9,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import openpyxl
+from flint import fmpq
 from openpyxl.cell import WriteOnlyCell
 from openpyxl.utils import range_boundaries
 
 from exactvsi import limits
-from exactvsi.arithmetic.numbers import number
+from exactvsi.arithmetic.numbers import rational
 from exactvsi.errors import InputError, notify, quoted
 from exactvsi.formats.sheets import (
     TITLE_ROWS,
@@ -31,6 +32,8 @@ from exactvsi.formats.sheets import (
 _EXCEL_ROWS, _EXCEL_COLUMNS = 2**20, 2**14
 _MERGED = re.compile(rb"""mergeCell\s+ref=["']([A-Z]{1,3}[0-9]{1,7}:[A-Z]{1,3}[0-9]{1,7})["']""")
 _FORMULA = re.compile(rb"<(?:\w+:)?f[\s>/]")
+_UNCALCULATED = re.compile(rb"""fullCalcOnLoad\s*=\s*["'](?:1|true)""")
+_ARITHMETIC = re.compile(r"=[-+*/(). 0-9]{1,1000}")  # no powers: a spreadsheet makes -2^2 equal 4
 
 
 def sheet_from_workbook(data: bytes, is_header: HeaderTest) -> Sheet | None:
@@ -101,7 +104,7 @@ class _Workbook:
         with self.book[name]._get_source() as source:  # openpyxl's streaming reader does not report merged cells
             markup = source.read()
         if _FORMULA.search(markup):
-            self._mark_missing_results(name, cells)
+            self._settle_formulas(name, cells)
         numbers = list(cells)
         for merged in _MERGED.finditer(markup):
             left, top, right, bottom = range_boundaries(merged[1].decode())
@@ -112,14 +115,35 @@ class _Workbook:
                 cells[position][left - 1 : right] = [value] * (right - left + 1)
         return [Row(position, row) for position, row in cells.items() if any(row)]
 
-    def _mark_missing_results(self, name: str, cells: dict[int, list[str]]) -> None:
+    def _settle_formulas(self, name: str, cells: dict[int, list[str]]) -> None:
+        with zipfile.ZipFile(io.BytesIO(self.data)) as archive:  # openpyxl reports this flag even where it is absent
+            parts = (archive.read(part) for part in archive.namelist() if part.lower().endswith("workbook.xml"))
+            uncalculated = any(map(_UNCALCULATED.search, parts))
         both = zip(self._raw_rows(self._open(results=False)[name]), self._raw_rows(self.book[name]))
         for (position, formulas), (_, results) in both:
             for column, (formula, result) in enumerate(zip(formulas, results)):
-                if formula.data_type == "f" and result.value is None and result.data_type != "str":
-                    cells[position][column] = Unreadable(
-                        "this formula has no stored result; open the workbook in a spreadsheet and save it"
-                    )
+                if formula.data_type == "f":
+                    cells[position][column] = _formula_text(formula.value, result, uncalculated)
+
+
+def _formula_text(formula: object, result: Any, uncalculated: bool) -> str:
+    """A program that writes a formula cannot compute it, and stores nothing or 0 for a spreadsheet to replace."""
+    stored, exact = _text(result), _constant(formula)
+    if exact is not None:
+        agrees = isinstance(stored, Stored) and abs(rational(stored) - exact) * 10**12 <= abs(exact)
+        return stored if agrees else Stored(exact)
+    if (result.value is None and result.data_type != "str") or (uncalculated and not result.value):
+        return Unreadable("this formula has no stored result; recalculate the workbook in a spreadsheet and save it")
+    return stored
+
+
+def _constant(formula: object) -> fmpq | None:
+    if not isinstance(formula, str) or not _ARITHMETIC.fullmatch(formula) or "**" in formula:
+        return None
+    try:
+        return rational(formula[1:])
+    except InputError:
+        return None
 
 
 def _text(cell: Any) -> str:
@@ -150,7 +174,12 @@ def workbook_bytes(rows: Sequence[Sequence[Cell]]) -> bytes:
 def _written(sheet: Any, row: Iterable[Cell]) -> Iterator[Any]:
     for cell in row:
         text = cell_text(cell)
-        if not isinstance(cell, str) and "/" not in text and len(text) < 100 and number(f"{float(text):.15g}") == cell:
+        if (
+            not isinstance(cell, str)
+            and "/" not in text
+            and len(text) < 100
+            and rational(f"{float(text):.15g}") == cell
+        ):
             yield float(text)
         elif text:
             written = WriteOnlyCell(sheet, text)

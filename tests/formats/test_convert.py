@@ -97,7 +97,7 @@ def test_a_cell_that_excel_would_cut_is_refused(tmp_path):
 
 def test_a_gambit_file_keeps_the_stage_game_and_says_what_it_drops(tmp_path):
     payoffs = [[[1, 2, 0], [4, 5, 6]], [[7, 8, 0], [10, 11, "25/2"]]]
-    game = repeated_game(payoffs, discount=0.5, players=['R "1"', "C\\"])
+    game = repeated_game(payoffs, discount=0.5, players=['R "1"', "C\\d"])
     with pytest.warns(Notice, match="read it with --discount 1/2"):
         save_game(game, tmp_path / "game.nfg")
     assert (tmp_path / "game.nfg").read_text().split()[-12:] == NFG_PAYOFFS.replace("12.5", "25/2").split()[-12:]

@@ -2,7 +2,7 @@ import pytest
 from flint import fmpq
 from sample_files import NFG_OUTCOMES, NFG_PAYOFFS, written
 
-from exactvsi import InputError, load_game
+from exactvsi import InputError, Notice, load_game, repeated_game, save_game
 from exactvsi.formats.nfg import game_from_nfg
 
 
@@ -44,3 +44,35 @@ def test_empty_repeated_and_reserved_names_are_numbered():
 def test_faults_are_named_with_their_line(text, message):
     with pytest.raises(InputError, match=message):
         game_from_nfg(text)
+
+
+@pytest.mark.parametrize(
+    ("body", "payoffs"),
+    [("1-2 3-4", "1 -2 3 -4"), ("1/2-2 1e-2-3", "1/2 -2 1/100 -3"), ("1.5.5 1e2-1", "3/2 1/2 100 -1")],
+)
+def test_payoffs_need_no_space_between_them_as_in_gambit(body, payoffs):
+    game = game_from_nfg('NFG 1 R "" { "A" "B" } { 2 1 } ' + body)
+    assert " ".join(str(r) for outcome in game.stages[0].outcomes for r in outcome.rewards.values()) == payoffs
+
+
+LABELS = {
+    **{" a": "a", "b ": "b", "c  d": "c d", "e\tf": "e f", "g\nh": "g h", "a": "a (6)"},
+    **{"i\\j": "i\\j", "k\\": "k/", "l\\\\m": "l/\\m", 'n\\"': 'n/"', 'o"p': 'o"p', "é": "é"},
+}
+
+
+def awkward_file(folder):
+    game = repeated_game([list(range(len(LABELS)))], discount=0, actions=[list(LABELS)])
+    with pytest.warns(Notice, match="Gambit cannot keep the name") as caught:
+        save_game(game, folder / "game.nfg")
+    assert len(caught) == sum(name != label for name, label in LABELS.items())
+    return folder / "game.nfg"
+
+
+def test_names_that_gambit_would_refuse_or_change_are_respelt_with_a_notice(tmp_path):
+    assert load_game(awkward_file(tmp_path), discount=0).stages[0].actions[1] == tuple(LABELS.values())
+
+
+def test_gambit_itself_reads_those_names(tmp_path):
+    text = pytest.importorskip("pygambit").read_nfg(str(awkward_file(tmp_path))).to_nfg()
+    assert game_from_nfg(text).stages[0].actions[1] == tuple(LABELS.values())

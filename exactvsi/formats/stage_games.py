@@ -1,0 +1,42 @@
+"""What Gambit files and matrices share: they hold one stage game, with no states, discount factor or principal."""
+
+from dataclasses import replace
+
+from flint import fmpq
+
+from exactvsi.errors import InputError, notify, quoted
+from exactvsi.model.game import Game, Stage
+
+STATE, IDLE = "play", "wait"
+ONE_SHOT = (
+    "nothing gave a discount factor, so the game is played once; to repeat it, give --discount (discount= in Python)"
+)
+
+
+def discounted(game: Game, discount: fmpq | None) -> Game:
+    """A stage game that was read with no discount factor of its own."""
+    if discount is None:
+        notify(ONE_SHOT)
+    return replace(game, discount=discount) if discount else game
+
+
+def stage_game(game: Game, holder: str) -> Stage:
+    """The stage of a repeated or one-shot game, with every agent moving. Notices name what `holder` cannot keep."""
+    stage, targets = game.stages[game.start], set(game.stages[game.start].successors)
+    if game.discount and targets != {game.start} and not targets <= game.endings:
+        raise InputError(
+            f"{holder} holds one stage game, but this game moves between states; write .json or a table, "
+            "or keep the starting state alone with --discount 0"
+        )
+    if not game.agents or 0 in stage.actions or any(0 in outcome.rewards for outcome in stage.outcomes):
+        raise InputError(f"{holder} has agents only, and no principal; write .json or a table")
+    if game.discount and targets == {game.start}:
+        notify(f"{holder} cannot keep the discount factor; read it with --discount {game.discount}")
+    elif game.discount:
+        notify(f"{holder} cannot keep the discount factor, which does not matter in a game that ends at once")
+    if game.states != (STATE,):
+        others = " or the other states" if len(game.states) > 1 else ""
+        notify(f"{holder} cannot keep the name of the state {quoted(stage.name)}{others}")
+    if len(stage.actions) < len(game.agents):
+        notify(f"in {holder} every player moves, so those who do not were given the one action {IDLE!r}")
+    return replace(stage, actions={agent: stage.actions.get(agent, (IDLE,)) for agent in range(1, len(game.players))})
