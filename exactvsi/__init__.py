@@ -17,4 +17,10 @@ def _html(shown: object) -> str:
     return html(shown)
 
 
-Showable.html = _html
+def _latex(shown: object) -> str | None:
+    from exactvsi.presentation.typesetting import latex_if_small
+
+    return latex_if_small(shown)
+
+
+Showable.html, Showable.latex = _html, _latex

@@ -1,7 +1,8 @@
 from . import constructions as constructions
 from . import plots as plots
 from .arithmetic.algebraic import Algebraic as Algebraic
-from .arithmetic.numbers import number as number
+from .arithmetic.boundary import number as number
+from .arithmetic.rationals import Rational as Rational
 from .checker import check as check
 from .checker.certificate import Certificate as Certificate
 from .errors import InputError as InputError
@@ -23,10 +24,15 @@ from .formats.policy_json import policy_from_dict as policy_from_dict
 from .formats.policy_json import save_policy as save_policy
 from .model.game import Game as Game
 from .model.policy import Policy as Policy
+from .policies.automata import Automaton as Automaton
+from .policies.automata import policy_from_automata as policy_from_automata
 from .policies.merging import merged as merged
+from .policies.named import named_strategy as named_strategy
+from .policies.profiles import policy_from_profile as policy_from_profile
 from .policies.recommending import recommendation as recommendation
 from .policies.simulating import simulate as simulate
 from .presentation.explaining import explain as explain
+from .presentation.typesetting import latex as latex
 from .progress import Progress as Progress
 from .questions.best_value import verify_at_least as verify_at_least
 from .questions.best_value import verify_at_most as verify_at_most

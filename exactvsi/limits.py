@@ -14,6 +14,7 @@ FIELD_BITS = 2**16  # the degree of a root's polynomial, times the bits of its l
 ROOT_WORK = 200_000_000  # bits of the polynomials that are formed to separate its roots
 
 JOINT_ACTIONS = 2_000_000  # over all states, after wildcards are expanded
-MATCHES = 20_000_000  # pairs of an outcome and a joint action that it matches
+MATCHES = 20_000_000  # pairs of an outcome, or a policy's `after` rule, and a joint action that it matches
+NODES = 1_000_000  # of a policy that is built from a name or from automata
 TRANSITIONS = 50_000_000  # non-zero rewards and chances, over all joint actions
 SET_COORDINATES = 8  # of a value set, whose box alone has 2**coordinates vertices

@@ -5,9 +5,13 @@ from typing import ClassVar
 
 
 class Showable:
-    """The package's `__init__` supplies `html`."""
+    """The package's `__init__` supplies `html` and `latex`."""
 
     html: ClassVar[Callable[[object], str]]
+    latex: ClassVar[Callable[[object], str | None]]
 
     def _repr_html_(self) -> str:
         return Showable.html(self)
+
+    def _repr_latex_(self) -> str | None:
+        return Showable.latex(self)

@@ -1,5 +1,6 @@
 """The HTML that Jupyter shows, parsed back into its cells."""
 
+import re
 from dataclasses import replace
 from types import SimpleNamespace
 from xml.etree import ElementTree
@@ -10,13 +11,18 @@ from flint import fmpq
 import exactvsi
 from exactvsi.presentation.notebooks import short_number, threshold_html
 
-TAGS = {"div", "p", "b", "table", "caption", "thead", "tbody", "tr", "th", "td"}
+TAGS = {"div", "p", "b", "table", "caption", "thead", "tbody", "tr", "th", "td", "span"}
 
 
 def page(thing):
     root = ElementTree.fromstring(thing._repr_html_())
     assert {element.tag for element in root.iter()} <= TAGS and "mathjax_ignore" in root.get("class")
-    return "".join(root.itertext()), [[cell.text or "" for cell in row] for row in root.iter("tr")]
+    return read(root), [[read(cell) for cell in row] for row in root.iter("tr")]
+
+
+def read(element):
+    """The text, with typeset fractions as a/b."""
+    return re.sub(r"\\\(\\frac\{(\d+)\}\{(\d+)\}\\\)", r"\1/\2", "".join(element.itertext()))
 
 
 def grim_trigger(row="Row", nice="C", trust="trust"):
@@ -99,3 +105,16 @@ def test_names_stay_text(name):
 )
 def test_a_number_is_exact_or_marked_as_rounded(value, text):
     assert short_number(exactvsi.number(value)) == text
+
+
+def test_numbers_are_typeset_and_names_are_not():
+    game = exactvsi.repeated_game([["1/3", 2]], discount="3/4", actions=[["$x$", "\x02\\(y\\)\x03"]])
+    spans = list(ElementTree.fromstring(game._repr_html_()).iter("span"))
+    assert [span.text for span in spans] == [r"\(\frac{3}{4}\)", r"\(\frac{1}{3}\)"]
+    assert all("mathjax_process" in span.get("class") for span in spans)
+    assert exactvsi.number("sqrt(2)/2")._repr_latex_() == r"$\frac{\sqrt{2}}{2}$"
+
+
+def test_a_policy_lists_its_after_rules():
+    policy = exactvsi.named_strategy(grim_trigger().game, "win-stay-lose-shift")
+    assert page(policy)[1][1][-1] == "Row=C, Col=C: cooperate; Row=D, Col=D: cooperate; else: defect"

@@ -2,20 +2,26 @@
 
 An element is a polynomial in t, reduced by t's minimal polynomial, so equality is a comparison of coefficients.
 The sign of a non-zero element comes from Arb's rigorous balls, at a precision that doubles until it shows.
-Any result that is rational comes back as an `fmpq`.
+Any result that is rational comes back as a `Rational`, which is an `fmpq`.
 """
 
 from __future__ import annotations
 
+import numbers
+import operator
+from collections.abc import Callable
+from decimal import Decimal
 from functools import cache, lru_cache
-from math import isqrt
-from typing import Any
+from math import floor, inf, isqrt
+from typing import Any, cast
 
 from flint import arb, ctx, fmpq, fmpq_mat, fmpq_poly, fmpz, fmpz_poly
 
 from exactvsi import limits
+from exactvsi.arithmetic.rationals import Rational, formatted
 from exactvsi.arithmetic.roots import Interval, isolate, narrow
 from exactvsi.errors import InputError, quoted
+from exactvsi.showable import Showable
 
 
 class Field:
@@ -38,7 +44,7 @@ class Field:
 
     def element(self, polynomial: fmpq_poly) -> Number:
         polynomial = polynomial % self.modulus
-        return Algebraic(self, polynomial) if polynomial.degree() > 0 else polynomial[0]
+        return Algebraic(self, polynomial) if polynomial.degree() > 0 else Rational(polynomial[0])
 
     def __str__(self) -> str:
         if self.degree == 2:
@@ -47,7 +53,7 @@ class Field:
 
 
 class Algebraic:
-    """An irrational real algebraic number. It mixes with integers, `fmpq` and numbers of other fields."""
+    """An irrational real algebraic number. It mixes with Python's numbers, `fmpq` and numbers of other fields."""
 
     __slots__ = ("field", "polynomial")
 
@@ -68,10 +74,14 @@ class Algebraic:
         return self.polynomial if field is self.field else _compose(self.polynomial, field.subfields[self.field], field)
 
     def __add__(self, other: Number | int) -> Number:
+        if not isinstance(other, _EXACT):
+            return _mixed(operator.add, self, other)
         field, left, right = self._with(other)
         return field.element(left + right)
 
     def __mul__(self, other: Number | int) -> Number:
+        if not isinstance(other, _EXACT):
+            return _mixed(operator.mul, self, other)
         field, left, right = self._with(other)
         return field.element(left * right)
 
@@ -80,24 +90,46 @@ class Algebraic:
     def __neg__(self) -> Algebraic:
         return Algebraic(self.field, -self.polynomial)
 
+    def __pos__(self) -> Algebraic:
+        return self
+
+    real, conjugate, imag = property(__pos__), __pos__, 0
+
     def __sub__(self, other: Number | int) -> Number:
-        return self + -other
+        return self + -other if isinstance(other, _EXACT) else _mixed(operator.sub, self, other)
 
     def __rsub__(self, other: Number | int) -> Number:
         return -self + other
 
     def __truediv__(self, other: Number | int) -> Number:
-        return self * (fmpq(1) / other)
+        return self * (fmpq(1) / other) if isinstance(other, _EXACT) else _mixed(operator.truediv, self, other)
 
     def __rtruediv__(self, other: Number | int) -> Number:
         _, inverse, _ = self.polynomial.xgcd(self.field.modulus)
         return self.field.element(inverse) * other
 
+    def __floordiv__(self, other: Number | int) -> int:
+        return cast("int", floor(self / other))
+
+    def __rfloordiv__(self, other: Number | int) -> int:
+        return cast("int", floor(other / self))
+
+    def __mod__(self, other: Number | int) -> Number:
+        return self - other * (self // other)
+
+    def __rmod__(self, other: Number | int) -> Number:
+        return other - self * (other // self)
+
     def __pow__(self, exponent: int) -> Number:
-        power: Number = fmpq(1)
-        for _ in range(abs(exponent)):
+        if exponent != int(exponent):
+            return cast("Number", float(self) ** float(exponent))
+        power: Number = Rational(1)
+        for _ in range(abs(int(exponent))):
             power = self * power
         return power if exponent >= 0 else 1 / power
+
+    def __rpow__(self, base: float) -> float:
+        return cast("float", float(base) ** float(self))
 
     def __abs__(self) -> Algebraic:
         return self if self > 0 else -self
@@ -111,7 +143,14 @@ class Algebraic:
                 return ball
             working *= 2
 
-    def _compare(self, other: Number | int) -> int:
+    def _compare(self, other: Any) -> Any:
+        """Of the sign of the difference. A float counts as its own binary value, as it does for a `Fraction`."""
+        if not isinstance(other, _EXACT):
+            if not isinstance(other, numbers.Real | Decimal):
+                raise TypeError(f"an algebraic number cannot be compared with {quoted(other)}")
+            if other != other or other in (inf, -inf):
+                return -float(other)
+            other = _rational(other if isinstance(other, numbers.Rational | Decimal) else float(other))
         if isinstance(other, Algebraic) and other.field is not self.field:
             return _compare_across_fields(self, other)
         difference = self - other
@@ -125,19 +164,41 @@ class Algebraic:
         return hash(tuple(self.minimal_polynomial().coeffs()))
 
     def __lt__(self, other: Number | int) -> bool:
-        return self._compare(other) < 0
+        return bool(self._compare(other) < 0)
 
     def __le__(self, other: Number | int) -> bool:
-        return self._compare(other) <= 0
+        return bool(self._compare(other) <= 0)
 
     def __gt__(self, other: Number | int) -> bool:
-        return self._compare(other) > 0
+        return bool(self._compare(other) > 0)
 
     def __ge__(self, other: Number | int) -> bool:
-        return self._compare(other) >= 0
+        return bool(self._compare(other) >= 0)
 
     def __float__(self) -> float:
         return float(self.ball(60))
+
+    def __floor__(self) -> int:
+        return int(self.floor())
+
+    def __ceil__(self) -> int:
+        return int(self.ceil())
+
+    def __trunc__(self) -> int:
+        return int(self.floor() if self > 0 else self.ceil())
+
+    __int__ = __trunc__
+
+    def __round__(self, ndigits: int | None = None) -> Any:
+        scale = fmpq(10) ** (ndigits or 0)
+        nearest = (self * scale + fmpq(1, 2)).floor()
+        return int(nearest) if ndigits is None else Rational(nearest / scale)
+
+    def __format__(self, specification: str) -> str:
+        return formatted(self, specification)
+
+    def _repr_latex_(self) -> str | None:
+        return Showable.latex(self)
 
     def floor(self) -> fmpz:
         bits = 64
@@ -174,6 +235,20 @@ class Algebraic:
 
 
 Number = fmpq | Algebraic
+_EXACT = (fmpq, Algebraic, int, fmpz)
+numbers.Real.register(Algebraic)
+
+
+def _rational(value: Any) -> fmpq:
+    ratio = (value.numerator, value.denominator) if isinstance(value, numbers.Rational) else value.as_integer_ratio()
+    return fmpq(*map(int, ratio))
+
+
+def _mixed(operation: Callable[[Any, Any], Any], left: Algebraic, right: Any) -> Number:
+    """Arithmetic with Python's own numbers. It is exact with a `Fraction`, and gives a float with a float."""
+    if isinstance(right, numbers.Rational):
+        return cast("Number", operation(left, _rational(right)))
+    return cast("Number", operation(float(left), right) if isinstance(right, numbers.Complex) else NotImplemented)
 
 
 def _restore(coefficients: tuple[int, ...], index: int, polynomial: list[fmpq]) -> Algebraic:

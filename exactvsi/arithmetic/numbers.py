@@ -10,6 +10,7 @@ from flint import fmpq, fmpq_poly, fmpz
 
 from exactvsi import limits
 from exactvsi.arithmetic.algebraic import Algebraic, Number, bit_size, real_root, square_root
+from exactvsi.arithmetic.rationals import Rational
 from exactvsi.errors import InputError, quoted
 
 __all__ = [
@@ -49,9 +50,9 @@ def number(value: object) -> Number:
             return fmpq(int(plain[1]), int(plain[2] or 1))
         if plain := _POINTED.fullmatch(value):
             return fmpq(int(plain[1] + plain[2]), 10 ** len(plain[2]))
-        return _Expression(value).read()
+        value = _Expression(value).read()
     if isinstance(value, fmpq | Algebraic):
-        return value
+        return fmpq(value) if type(value) is Rational else value  # the plain kind is the fast one
     if isinstance(value, int | Integral | fmpz) and not isinstance(value, bool):
         return fmpq(int(value))
     if isinstance(value, Fraction):

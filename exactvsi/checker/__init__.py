@@ -1,5 +1,6 @@
 """The trusted part: it replays a certificate in exact arithmetic, and imports nothing but the model."""
 
+from exactvsi.arithmetic.boundary import exported
 from exactvsi.checker.certificate import Certificate
 from exactvsi.checker.claims import Claim
 from exactvsi.checker.frame import require
@@ -21,4 +22,4 @@ def check(game: Game, certificate: Certificate) -> Claim:
     )
     require(certificate.start == game.start, "the certificate is about another starting state")
     Replay(game, certificate.objective, certificate.evidence).confirm(certificate.claim)
-    return certificate.claim
+    return exported(certificate.claim, records=True)

@@ -79,6 +79,21 @@ class Equilibrium(Claim):
 
 
 @dataclass(frozen=True)
+class OnPath(Claim):
+    """Whether the policy is worth `at_least`, and no plan from the start gains an agent more than delta: Nash.
+
+    Either way, it is worth `value`, and no such plan gains more than `slack`.
+    """
+
+    kind = "on-path"
+    holds: bool
+    at_least: Number | None
+    tolerance: Tolerance
+    value: Number
+    slack: Number
+
+
+@dataclass(frozen=True)
 class OuterSets(Claim):
     """Each state's vertices span a polytope that contains V*, and each vertex is (epsilon, delta)-inducible there.
 

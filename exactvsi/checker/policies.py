@@ -9,7 +9,7 @@ An agent who gains from no single deviation gains from no plan, and then has no 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 
 from exactvsi.arithmetic.numbers import ZERO, Number
-from exactvsi.checker.certificate import Evidence, Table
+from exactvsi.checker.certificate import Evidence, ProfitablePlan, Table
 from exactvsi.checker.frame import Frame, require
 from exactvsi.errors import InputError, InvalidCertificate
 from exactvsi.model.game import Game
@@ -57,6 +57,9 @@ class Estimate:
             return self.table[index] + self.error
         return self.edge[self.plays.policy.nodes[index].state]
 
+    def at(self, mixture: Table) -> Number:
+        return sum((chance * self.value(index) for index, chance in mixture.items()), ZERO)
+
     def _step(self, index: int, choice: Choice | None) -> Number:
         node, agent = self.plays.policy.nodes[index], self.coordinate
         stage = self.plays.frame.game.stages[node.state]
@@ -76,8 +79,8 @@ class Estimate:
         return _total(list(parts.values()))
 
     def _after(self, node: Node, move: Move, joint: int) -> Number:
-        """The worth of a deviation, which is the same at all of a state's nodes that use the policy's punishments."""
-        if node.punish:
+        """The worth of a deviation, the same for all of a state's moves that use only the policy's punishments."""
+        if node.punish or move.after:
             return self._worth(node, move, joint, self.coordinate)
         if (worth := self._punished.get((node.state, joint))) is None:
             worth = self._punished[node.state, joint] = self._worth(node, move, joint, self.coordinate)
@@ -87,7 +90,7 @@ class Estimate:
         frame, following = self.plays.frame, self.plays.policy.following
         worth: Number = frame.rewards(node.state, self.coordinate)[joint]
         for state, weight in frame.continuation(node.state)[joint]:
-            index = following(node, move, deviator, state)
+            index = following(node, move, deviator, state, joint)
             worth += weight * self.table.get(index, self.edge[state])  # type: ignore[arg-type]  # None only at an ending
         return worth
 
@@ -127,25 +130,43 @@ class Plays:
 
     def value(self, coordinate: int, side: int, start: Table | None = None) -> Number:
         mixture = self.policy.start if start is None else start
-        return sum((chance * self.obeying(coordinate, side).value(index) for index, chance in mixture.items()), ZERO)
+        return self.obeying(coordinate, side).at(mixture) if mixture else ZERO
 
     def slack(self) -> tuple[Number, Number]:
         """Upper bounds on the slack and on the conditional slack."""
+        slacks = [
+            (ZERO, ZERO),
+            *(self._slack_of(self._best(agent), nodes) for agent, nodes in self._choosing().items()),
+        ]
+        return max(plain for plain, _ in slacks), max(conditional for _, conditional in slacks)
+
+    def slack_on_path(self) -> Number:
+        """An upper bound on what any agent gains by a plan from the start. One with no slack gains nothing."""
+        gains: list[Number] = [ZERO]
+        for agent, nodes in self._choosing().items():
+            if self._slack_of(best := self._best(agent), nodes)[0] > 0:
+                gains.append(best.at(self.policy.start) - self.value(agent, LOW))
+        return max(gains)
+
+    def _choosing(self) -> dict[int, list[int]]:
+        """By agent, the nodes at which they have a choice."""
         choosing: dict[int, list[int]] = {}
         for index in self.reached:
             for agent in self.frame.game.stages[self.policy.nodes[index].state].deviators:
                 choosing.setdefault(agent, []).append(index)
-        slacks = [(ZERO, ZERO), *(self._slack_of(agent, nodes) for agent, nodes in choosing.items())]
-        return max(plain for plain, _ in slacks), max(conditional for _, conditional in slacks)
+        return choosing
 
-    def _slack_of(self, agent: int, choosing: list[int]) -> tuple[Number, Number]:
+    def _best(self, agent: int) -> Estimate:
         stages, nodes = self.frame.game.stages, self.policy.nodes
 
         def anything(index: int, told: int) -> Iterable[int]:
             return range(len(stages[nodes[index].state].actions[agent]))
 
+        return Estimate(self, agent, self.evidence.responses.get(agent, {}), HIGH, anything)
+
+    def _slack_of(self, best: Estimate, choosing: list[int]) -> tuple[Number, Number]:
+        agent, nodes = best.coordinate, self.policy.nodes
         obeying = self.obeying(agent, LOW)
-        best = Estimate(self, agent, self.evidence.responses.get(agent, {}), HIGH, anything)
         spread = best.spread - obeying.spread
         gains, conditional, totals, tempted = [], [], [], False
         for index in choosing:
@@ -170,21 +191,29 @@ class Plays:
 
     def gain(self) -> tuple[Number, Number]:
         """A lower bound on what the certificate's deviation plan gains, and the chance of its recommendation."""
-        if self.evidence.deviation is None:
-            raise InvalidCertificate("the claim needs a deviation plan, and there is none")
-        agent, index, told, plan, values = self.evidence.deviation
-        require(0 < agent < self.frame.objective, "the deviator is not an agent")
-
-        def planned(node: int, told: int) -> Iterable[int]:
-            played = plan.get(node, {}).get(told, told)
-            actions = self.frame.game.stages[self.policy.nodes[node].state].actions[agent]
-            require(0 <= played < len(actions), "the deviation plan plays an action that does not exist")
-            return (played,)
-
-        obeying, deviating = self.obeying(agent, HIGH), Estimate(self, agent, values, LOW, planned)
+        (agent, index, told, _, values), deviating = self._planned()
+        obeying = self.obeying(agent, HIGH)
         require(index in obeying.table and index in values, "the node of the deviation has no estimates")
         require(index in self.policy.reached, "no history from the start reaches the node of the deviation")
         moves = self.recommendations(self.policy.nodes[index], agent)
         require(told in moves, "the action of the deviation is never recommended at its node")
         chance, spread = _chance(moves[told]), deviating.spread - obeying.spread
         return deviating.parts[index][told] - obeying.parts[index][told] + chance * spread, chance
+
+    def gain_on_path(self) -> Number:
+        """A lower bound on what that plan gains when it is followed from the start."""
+        deviation, deviating = self._planned()
+        return deviating.at(self.policy.start) - self.value(deviation.agent, HIGH)
+
+    def _planned(self) -> tuple[ProfitablePlan, Estimate]:
+        if (deviation := self.evidence.deviation) is None:
+            raise InvalidCertificate("the claim needs a deviation plan, and there is none")
+        require(0 < deviation.agent < self.frame.objective, "the deviator is not an agent")
+
+        def planned(node: int, told: int) -> Iterable[int]:
+            played = deviation.plan.get(node, {}).get(told, told)
+            actions = self.frame.game.stages[self.policy.nodes[node].state].actions[deviation.agent]
+            require(0 <= played < len(actions), "the deviation plan plays an action that does not exist")
+            return (played,)
+
+        return deviation, Estimate(self, deviation.agent, deviation.values, LOW, planned)

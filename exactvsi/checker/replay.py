@@ -14,6 +14,7 @@ from exactvsi.checker.claims import (
     Equilibrium,
     Inclusions,
     Inducible,
+    OnPath,
     Optimum,
     OuterSets,
     Tolerance,
@@ -71,6 +72,11 @@ class Replay:
         """The policy's slack and conditional slack are at most these."""
         return self.plays.slack()
 
+    @cached_property
+    def slack_on_path(self) -> Number:
+        """No agent gains more by a plan from the start."""
+        return self.plays.slack_on_path()
+
     def room(self, tolerance: Tolerance) -> Number:
         """The part of delta that the policy leaves unused."""
         return tolerance.delta - self.slacks[tolerance.conditional]
@@ -115,6 +121,8 @@ class Replay:
                 self._confirm_inducible(claim)
             case Equilibrium():
                 self._confirm_policy(claim)
+            case OnPath():
+                self._confirm_on_path(claim)
             case OuterSets():
                 self._confirm_sets(claim)
             case Inclusions():
@@ -155,6 +163,18 @@ class Replay:
             gain, chance = self.plays.gain()
             allowed = claim.tolerance.delta * (chance if claim.tolerance.conditional else ONE)
             require(gain > allowed, "the deviation plan is not shown to gain more than delta")
+
+    def _confirm_on_path(self, claim: OnPath) -> None:
+        require(not claim.tolerance.conditional, "a gain from the start is conditional on no recommendation")
+        require(self.value >= claim.value, "the policy is not shown to have the value")
+        require(self.slack_on_path <= claim.slack, "the policy is not shown to have so little slack")
+        if claim.holds:
+            require(self.slack_on_path <= claim.tolerance.delta, "a plan from the start may gain more than delta")
+            require(claim.at_least is None or self.value >= claim.at_least, "the policy is not shown to be worth that")
+        elif self.evidence.deviation is None and claim.at_least is not None:
+            require(self.plays.value(self.frame.objective, HIGH) < claim.at_least, "the policy may be worth that much")
+        else:
+            require(self.plays.gain_on_path() > claim.tolerance.delta, "the plan is not shown to gain more than delta")
 
     def _confirm_sets(self, claim: OuterSets) -> None:
         coordinates, witnesses = tuple(claim.coordinates), self.evidence.witnesses

@@ -9,6 +9,7 @@ from exactvsi.checker.claims import (
     Inclusions,
     Inducible,
     Located,
+    OnPath,
     Optimum,
     OuterSets,
     Tolerance,
@@ -42,8 +43,10 @@ def statement(game: Game, claim: Claim, policy: Policy | None = None) -> str:
             point = ", ".join(f"{game.players[player]}={figure(value)}" for player, value in claim.point.items())
             verb = f"comes within {figure(claim.epsilon)} of" if claim.epsilon else "has the values"
             return f"{_some(claim.holds, claim.tolerance)} {verb} {point}."
-        case Equilibrium():
+        case Equilibrium() | OnPath():
             kind = ("a " if claim.tolerance.delta else "an ") + equilibrium(claim.tolerance)
+            if isinstance(claim, OnPath):
+                kind += " on the path of play (Nash)"
             worth = "" if claim.at_least is None else f" that is worth at least {figure(claim.at_least)}"
             hidden = not claim.holds and policy is not None and _may_hide_its_node(policy)
             caveat = ", for agents who see its node" if hidden else ""
@@ -94,8 +97,11 @@ def _some(exists: bool, tolerance: Tolerance) -> str:
     return f"{'Some' if exists else 'No'} {equilibrium(tolerance)}"
 
 
-def _figures(claim: Optimum | Equilibrium, subject: str = "The policy") -> str:
+def _figures(claim: Optimum | Equilibrium | OnPath, subject: str = "The policy") -> str:
     parts = [] if claim.value is None else [f"value at least {describe(claim.value, up=False)}"]
-    for name, slack in (("slack", claim.slack), ("conditional slack", claim.conditional_slack)):
+    slacks: dict[str, Number | None] = {"slack from the start": claim.slack}
+    if not isinstance(claim, OnPath):
+        slacks = {"slack": claim.slack, "conditional slack": claim.conditional_slack}
+    for name, slack in slacks.items():
         parts += [] if slack is None else [f"{name} at most {describe(slack, up=True)}"]
     return f" {subject} has {', '.join(parts)}." if parts else ""

@@ -1,4 +1,8 @@
-"""The `exactvsi-certificate/1` format. Reading checks shapes only; whether the content is true is for the checker."""
+"""The `exactvsi-certificate` format. Reading checks shapes only; whether the content is true is for the checker.
+
+Version 2 is written only where it is needed: for a claim in `_NEWER_CLAIMS`, a policy with `after` rules, or a field
+whose codec is wrapped in `_newer` and whose value is not its default.
+"""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import fields
@@ -26,6 +30,7 @@ from exactvsi.checker.claims import (
     Inclusions,
     Inducible,
     Located,
+    OnPath,
     Optimum,
     OuterSets,
     Tolerance,
@@ -37,7 +42,8 @@ from exactvsi.formats.policy_json import policy_from_dict, policy_to_dict
 from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective
 
-FORMAT = "exactvsi-certificate/1"
+FORMAT, NEWEST = "exactvsi-certificate/1", "exactvsi-certificate/2"
+_REQUIRED = object()
 
 
 class Codec(NamedTuple):
@@ -45,6 +51,12 @@ class Codec(NamedTuple):
 
     write: Callable[[Any], Any]
     read: Callable[[Any], Any]
+    default: Any = _REQUIRED
+
+
+def _newer(item: Codec, default: object) -> Codec:
+    """A field of version 2 in the claim, its tolerance, the game or the evidence, left out at its default."""
+    return item._replace(default=default)
 
 
 def _same(value: Any) -> Any:
@@ -70,7 +82,7 @@ def _listed(item: Codec, length: int | None = None) -> Codec:
 def _keyed(item: Codec, parts: int = 1) -> Codec:
     """A mapping whose keys are indices, such as "3", or several of them, such as "1 0 2"."""
     write_key: Callable[[Any], str] = str if parts == 1 else lambda key: " ".join(map(str, key))
-    write, read = item
+    write, read = item.write, item.read
     return Codec(
         lambda values: {write_key(key): write(value) for key, value in values.items()},
         lambda values: {_read_key(key, parts): read(value) for key, value in mapping(values).items()},
@@ -94,15 +106,25 @@ def _key(field: str) -> str:
 
 
 def _read_fields(value: object, codecs: Mapping[str, Codec], others: Sequence[str] = ()) -> dict[str, Any]:
-    found, read = record(value, [*map(_key, codecs), *others]), {}
+    required = [_key(name) for name, codec in codecs.items() if codec.default is _REQUIRED]
+    newer = [_key(name) for name, codec in codecs.items() if codec.default is not _REQUIRED]
+    found, read = record(value, [*required, *others], newer), {}
     for name, codec in codecs.items():
-        with within(_key(name)):
-            read[name] = codec.read(found[_key(name)])
+        with within(key := _key(name)):
+            read[name] = codec.read(found[key]) if key in found else codec.default
     return read
 
 
 def _write_fields(value: object, codecs: Mapping[str, Codec]) -> dict[str, Any]:
-    return {_key(name): codec.write(getattr(value, name)) for name, codec in codecs.items()}
+    return {
+        _key(name): codec.write(getattr(value, name))
+        for name, codec in codecs.items()
+        if codec.default is _REQUIRED or getattr(value, name) != codec.default
+    }
+
+
+def _uses_newer(value: object, codecs: Mapping[str, Codec]) -> bool:
+    return any(c.default is not _REQUIRED and getattr(value, name) != c.default for name, c in codecs.items())
 
 
 def _record(kind: Callable[..., Any], **codecs: Codec) -> Codec:
@@ -134,9 +156,11 @@ _NUMBER, _FIGURE, _RATIONAL = Codec(_write_number, number), Codec(exact_text, nu
 _SPARSE = _keyed(_NUMBER)
 
 _CLAIMS: dict[str, type[Claim]] = {
-    kind.kind: kind for kind in (Optimum, AtMost, AtLeast, Inducible, Equilibrium, OuterSets, Inclusions)
+    kind.kind: kind for kind in (Optimum, AtMost, AtLeast, Inducible, Equilibrium, OnPath, OuterSets, Inclusions)
 }
+_NEWER_CLAIMS = (OnPath,)
 _LOCATED = _optional(_record(Located, state=_INDEX, point=_listed(_FIGURE)))
+_TOLERANCE = {"delta": _FIGURE, "conditional": _FLAG}
 _CLAIM_FIELDS = {
     "at_least": _optional(_FIGURE),
     "bound": _FIGURE,
@@ -149,7 +173,7 @@ _CLAIM_FIELDS = {
     "point": _keyed(_FIGURE),
     "slack": _optional(_FIGURE),
     "stray": _LOCATED,
-    "tolerance": _record(Tolerance, delta=_FIGURE, conditional=_FLAG),
+    "tolerance": _record(Tolerance, **_TOLERANCE),
     "upper": _FIGURE,
     "value": _optional(_FIGURE),
     "vertices": _listed(_listed(_listed(_NUMBER))),
@@ -214,10 +238,18 @@ def _claim_from_dict(data: object) -> Claim:
     return _CLAIMS[name](**read)
 
 
+def _needs_version_2(certificate: Certificate) -> bool:
+    claim, evidence = certificate.claim, certificate.evidence
+    parts = [(claim, _claim_codecs(type(claim))), (certificate, _GAME), (evidence, _EVIDENCE)]
+    parts += [(claim.tolerance, _TOLERANCE)] if hasattr(claim, "tolerance") else []
+    reacts = evidence.policy is not None and evidence.policy.reacts
+    return reacts or isinstance(claim, _NEWER_CLAIMS) or any(_uses_newer(*part) for part in parts)
+
+
 def certificate_to_dict(certificate: Certificate) -> dict[str, Any]:
     policy = certificate.evidence.policy
     return {
-        "format": FORMAT,
+        "format": NEWEST if _needs_version_2(certificate) else FORMAT,
         "claim": claim_to_dict(certificate.claim),
         "objective": _keyed(_RATIONAL).write(certificate.objective.weights),
         "game": _write_fields(certificate, _GAME),
@@ -232,7 +264,7 @@ def save_certificate(certificate: Certificate, path: PathLike) -> None:
 
 
 def certificate_from_dict(data: Any, game: Game) -> Certificate:
-    require_format(data, FORMAT)
+    require_format(data, FORMAT, newest=2)
     record(data, ("format", "claim", "objective", "game", "evidence", "policy"))
     with within("game"):
         about = _read_fields(data["game"], _GAME)

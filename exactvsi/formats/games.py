@@ -1,25 +1,35 @@
 """Loading a game in whichever format its file has, and saving one in the format that a file's ending names."""
 
+import re
 import warnings
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import PurePath
 
 from flint import fmpq
 
 from exactvsi.arithmetic.numbers import NumberLike
-from exactvsi.errors import InputError, Notice, within
+from exactvsi.errors import InputError, Notice, notify, unknown, within
 from exactvsi.formats.files import PathLike, decode, read_bytes, write_atomically
 from exactvsi.formats.game_json import game_from_dict, game_to_dict
 from exactvsi.formats.json_text import json_text, parse_json
+from exactvsi.formats.matrices.cells import holds_payoffs
+from exactvsi.formats.matrices.grids import Grid, text_grid, workbook_grid
+from exactvsi.formats.matrices.reading import READINGS, game_from_grid
+from exactvsi.formats.matrices.writing import matrix_game, matrix_tables, typeset
 from exactvsi.formats.nfg import game_from_nfg, nfg_text
-from exactvsi.formats.sheets import Sheet, delimited_text, sheet_from_text
+from exactvsi.formats.sheets import Cell, delimited_text, sheet_from_text
+from exactvsi.formats.stage_games import discounted
 from exactvsi.formats.table import game_from_sheet
 from exactvsi.formats.table_columns import HEADER, is_header
 from exactvsi.formats.table_writer import start_first, table_rows
 from exactvsi.model.arguments import discount_factor
 from exactvsi.model.game import Game
 
-ENDINGS = (".json", ".csv", ".tsv", ".xlsx", ".nfg")
+TABLES, TYPESET = (".csv", ".tsv", ".xlsx"), (".md", ".tex", ".txt")
+ENDINGS = (".json", *TABLES, ".nfg", *TYPESET)
+LAYOUTS = ("table", "pairs", "two")
+_JSON = re.compile(r"""\s*(?:\{\s*["'}/]|\[\s*[\[{"])""")
 _FOREIGN = {
     b"\xd0\xcf\x11\xe0": "this is an old or password-protected Excel file; save it as .xlsx or .csv",
     b"<stata_dta>": "this is a Stata file; export it as .csv",
@@ -27,80 +37,115 @@ _FOREIGN = {
 }
 
 
-def load_game(path: PathLike, *, discount: NumberLike | None = None) -> Game:
-    """Read a game file (JSON), an sGameSolver table (`.csv`, `.xlsx`) or a Gambit file (`.nfg`).
+def load_game(path: PathLike, *, discount: NumberLike | None = None, matrix: str | None = None) -> Game:
+    """Read a game file (JSON), a payoff matrix, an sGameSolver table (`.csv`, `.xlsx`) or a Gambit file (`.nfg`).
 
-    `discount` replaces the file's own. A Gambit file has none, and is one-shot without it.
+    `discount` replaces the file's own. A matrix or a Gambit file has none, and is one-shot without it. `matrix` says
+    how to read cells that could be single numbers: `pairs`, `zero-sum`, `symmetric`, `common` or `two`.
     """
     factor = None if discount is None else discount_factor(discount)
+    if matrix is not None and matrix not in READINGS:
+        raise unknown("kind of matrix", matrix, READINGS)
     with within(file=str(path)):
-        game = _read(read_bytes(path), path, factor)
+        game = _read(read_bytes(path), path, factor, matrix)
     return game if factor is None or factor == game.discount else replace(game, discount=factor)
 
 
-def _read(data: bytes, path: PathLike, discount: fmpq | None) -> Game:
+def _read(data: bytes, path: PathLike, discount: fmpq | None, matrix: str | None = None) -> Game:
     """The content decides the format; the ending only decides whose errors are reported."""
     for mark, advice in _FOREIGN.items():
         if data.startswith(mark):
             raise InputError(advice)
     if data.startswith(b"PK\x03\x04"):
-        from exactvsi.formats.workbooks import sheet_from_workbook  # openpyxl is slow to import
+        from exactvsi.formats.workbooks import sheet_from_workbook, worksheets  # openpyxl is slow to import
 
-        return _from_table(sheet_from_workbook(data, is_header), discount)
+        if sheet := sheet_from_workbook(data, is_header):
+            return _not_a_matrix(game_from_sheet(sheet, discount), matrix)
+        return _from_matrix(workbook_grid(worksheets(data, holds_payoffs, most=3)), matrix, discount)
     text = decode(data, path)
     start = text.lstrip()[:5]
     if not start:
         raise InputError("the file is empty")
     if not start.startswith("{") and (sheet := sheet_from_text(text, is_header)):
-        return game_from_sheet(sheet, discount)
+        return _not_a_matrix(game_from_sheet(sheet, discount), matrix)
     if start.startswith("NFG") or _ending(path) == ".nfg":
-        return game_from_nfg(text)
-    if start.startswith(("{", "[")) or _ending(path) == ".json":
-        return game_from_dict(parse_json(text))
-    return _from_table(None, discount)
+        return _not_a_matrix(discounted(game_from_nfg(text), discount), matrix)
+    if (
+        _ending(path) == ".json"
+        or (start.startswith(("{", "[")) and _ending(path) not in (*TABLES, *TYPESET))
+        or _JSON.match(text)
+    ):
+        return _not_a_matrix(game_from_dict(parse_json(text)), matrix)
+    return _from_matrix(text_grid(text, matrix == "pairs"), matrix, discount)
 
 
-def _from_table(sheet: Sheet | None, discount: fmpq | None) -> Game:
-    if sheet is None:
-        raise InputError(f"not JSON or a Gambit file, and no row is a table's header: {HEADER}")
-    return game_from_sheet(sheet, discount)
+def _from_matrix(grid: Grid, matrix: str | None, discount: fmpq | None) -> Game:
+    if (game := game_from_grid(grid, matrix)) is None:
+        raise InputError(f"not JSON, a Gambit file or a matrix of payoffs, and no row is a table's header: {HEADER}")
+    return discounted(game, discount)
+
+
+def _not_a_matrix(game: Game, matrix: str | None) -> Game:
+    if matrix is not None:
+        notify("--matrix has no effect, since this file is not a matrix; to write one, use convert --layout")
+    return game
 
 
 def _ending(path: PathLike) -> str:
     return PurePath(str(path).lower().removesuffix(".gz")).suffix
 
 
-def save_game(game: Game, path: PathLike) -> None:
-    """Write `.json`, `.csv`, `.tsv`, `.xlsx` or `.nfg`; JSON if the name has no ending, and gzip if `.gz` follows.
+def save_game(game: Game, path: PathLike, *, layout: str | None = None) -> None:
+    """Write the format that the ending names: JSON if there is none, and gzip if `.gz` follows.
 
-    What a format cannot keep is named in a `Notice`. A game that it cannot hold at all is refused.
+    `.md`, `.tex` and `.txt` hold a matrix of `pairs`, and `.csv`, `.tsv` and `.xlsx` a `table`, unless `layout` asks
+    for `pairs` or `two` matrices. What a format cannot keep is named in a `Notice`. A game that it cannot hold at all
+    is refused.
     """
     ending = _ending(path) or ".json"
     with within(file=str(path)):
         if ending not in ENDINGS:
             raise InputError(f"the ending must be one of {', '.join(ENDINGS)}")
+        layouts = LAYOUTS if ending in TABLES else LAYOUTS[1:] if ending in TYPESET else ()
+        if layout is not None and layout not in layouts:
+            raise unknown(f"layout of a {ending} file,", layout, layouts)
         if ending == ".json":
             content: str | bytes = json_text(game_to_dict(game), depth=4)
+        elif ending == ".nfg":
+            content = nfg_text(game)
+        elif ending in TABLES and layout in (None, "table"):
+            game = start_first(game)
+            content = _confirmed(_sheet_bytes(table_rows(game), ending), path, game, "table")
         else:
-            content = nfg_text(game) if ending == ".nfg" else _table_bytes(start_first(game), path)
+            content = _matrix_bytes(matrix_game(game), path, two=layout == "two")
     write_atomically(path, content)
 
 
-def _table_bytes(game: Game, path: PathLike) -> bytes:
-    rows = table_rows(game)
-    if _ending(path) == ".xlsx":
+def _matrix_bytes(game: Game, path: PathLike, *, two: bool) -> bytes:
+    tables, ending = matrix_tables(game, two=two), _ending(path)
+    if ending in TYPESET:
+        data = typeset(tables, ending).encode()
+    else:
+        data = _sheet_bytes([row for table in tables for row in ([], *table)][1:], ending)
+    return _confirmed(data, path, game, "matrix")
+
+
+def _sheet_bytes(rows: Sequence[Sequence[Cell]], ending: str) -> bytes:
+    if ending == ".xlsx":
         from exactvsi.formats.workbooks import workbook_bytes
 
-        data = workbook_bytes(rows)
-    else:
-        text = delimited_text(rows, "," if _ending(path) == ".csv" else "\t")
-        data = text.encode("utf-8" if text.isascii() else "utf-8-sig")  # without the mark, Excel garbles accents
-    # Tables are read forgivingly and their cells have limits, so only reading one back shows that nothing was lost.
+        return workbook_bytes(rows)
+    text = delimited_text(rows, "," if ending == ".csv" else "\t")
+    return text.encode("utf-8" if text.isascii() else "utf-8-sig")  # without the mark, Excel garbles accents
+
+
+def _confirmed(data: bytes, path: PathLike, game: Game, kind: str) -> bytes:
+    """Cells are read forgivingly and have limits, so only reading them back shows that nothing was lost."""
     with warnings.catch_warnings(action="ignore", category=Notice):
         try:
             kept = _read(data, path, None) == game
         except InputError:
             kept = False
     if not kept:
-        raise InputError("a table cannot keep this game, whose names are too unusual or cells too long; write .json")
+        raise InputError(f"a {kind} cannot keep this game, whose names are too unusual or cells too long; write .json")
     return data

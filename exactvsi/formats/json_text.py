@@ -134,9 +134,13 @@ def record(value: object, required: Collection[str], optional: Collection[str] =
     return found
 
 
-def require_format(value: object, expected: str, *, optional: bool = False) -> None:
-    found = mapping(value).get("format", expected if optional else None)
-    if found != expected:
-        newer = isinstance(found, str) and found.startswith(expected.rpartition("/")[0] + "/")
-        hint = "; a newer exactvsi may read it" if newer else ""
-        raise InputError(f"expected {expected!r}, found {'none' if found is None else quoted(found)}{hint}", "format")
+def require_format(value: object, first: str, *, optional: bool = False, newest: int = 1) -> int:
+    """The file's version, from that of `first` up to `newest`. One that may leave its format out gets the newest."""
+    stem = first.rpartition("/")[0]
+    known = [f"{stem}/{version}" for version in range(1, newest + 1)]
+    found = mapping(value).get("format", known[-1] if optional else None)
+    if found not in known:
+        hint = "; a newer exactvsi may read it" if isinstance(found, str) and found.startswith(f"{stem}/") else ""
+        expected = " or ".join(map(repr, known))
+        raise InputError(f"expected {expected}, found {'none' if found is None else quoted(found)}{hint}", "format")
+    return known.index(found) + 1

@@ -1,4 +1,4 @@
-"""The `exactvsi-policy/1` format."""
+"""The `exactvsi-policy` format. Version 2 adds `after`, and is written only for a policy that uses it."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -8,9 +8,9 @@ from exactvsi.errors import InputError, quoted, within
 from exactvsi.formats.files import PathLike, write_atomically
 from exactvsi.formats.json_text import json_text, mapping, read_json, record, require_format, sequence
 from exactvsi.model.game import Game, look_up, numbering
-from exactvsi.model.policy import Move, Node, Policy, Punishments
+from exactvsi.model.policy import Move, Node, Policy, Punishments, Reaction
 
-FORMAT = "exactvsi-policy/1"
+FORMAT, NEWEST = "exactvsi-policy/1", "exactvsi-policy/2"
 
 
 def load_policy(path: PathLike, game: Game) -> Policy:
@@ -26,7 +26,7 @@ def save_policy(policy: Policy, path: PathLike) -> None:
 
 def policy_from_dict(data: Mapping[str, Any], game: Game) -> Policy:
     """The policy that a dictionary in the shape of a policy file describes. `format` may be left out."""
-    require_format(data, FORMAT, optional=True)
+    require_format(data, FORMAT, optional=True, newest=2)
     record(data, ("nodes",), ("format", "start", "punish", "$schema"))
     with within("nodes"):
         reader = _NodeReader(game, numbering(list(mapping(data["nodes"]))))
@@ -52,11 +52,17 @@ def policy_to_dict(policy: Policy) -> dict[str, Any]:
 
     def move_to_dict(state: int, move: Move) -> dict[str, Any]:
         continuation = {"next": links(move.next)} if move.next else {}
-        return {"prob": str(move.probability), "play": game.play(state, move.joint), **continuation}
+        after = {"after": [reaction_to_dict(state, reaction) for reaction in move.after]} if move.after else {}
+        return {"prob": str(move.probability), "play": game.play(state, move.joint), **continuation, **after}
+
+    def reaction_to_dict(state: int, reaction: Reaction) -> dict[str, Any]:
+        actions = game.stages[state].actions
+        played = {game.players[player]: actions[player][action] for player, action in reaction.played.items()}
+        return {"played": played, "next": links(reaction.next)}
 
     start = {policy.nodes[index].name: str(chance) for index, chance in policy.start.items()}
     return {
-        "format": FORMAT,
+        "format": NEWEST if policy.reacts else FORMAT,
         **({"start": start if len(start) > 1 else next(iter(start))} if start else {}),
         "nodes": {
             node.name: {
@@ -95,19 +101,33 @@ class _NodeReader:
         moves = []
         for position, entry in enumerate(sequence(fields["moves"]), 1):
             with within(f"move {position}"):
-                record(entry, ("prob",), ("play", "next"))
+                record(entry, ("prob",), ("play", "next", "after"))
                 joint = self.joint(state, entry.get("play", {}))
-                moves.append(Move(number(entry["prob"]), joint, self.links(entry.get("next", {}))))
+                after = self.reactions(state, entry["after"]) if "after" in entry else ()
+                moves.append(Move(number(entry["prob"]), joint, self.links(entry.get("next", {})), after))
         if len(moves) > 16:  # a short list cannot make the policy's own sum slow
             bounded_sum(move.probability for move in moves)
         return Node(name, state, tuple(move for move in moves if move.probability != 0), self.punishments(fields))
 
-    def joint(self, state: int, play: object) -> int:
+    def reactions(self, state: int, given: object) -> tuple[Reaction, ...]:
+        found = []
+        with within("after"):
+            for position, entry in enumerate(sequence(given), 1):
+                with within(f"entry {position}"):
+                    record(entry, ("played", "next"))
+                    found.append(Reaction(self.choices(state, entry["played"]), self.links(entry["next"])))
+        return tuple(found)
+
+    def choices(self, state: int, play: object) -> dict[int, int]:
         chosen, actions = {}, self.actions[state]
         for name, action in mapping(play).items():
             if (player := self.game.player_index(name)) not in actions:
                 raise InputError(f"{quoted(name)} has no actions at this state")
             chosen[player] = look_up("action", action, actions[player])
+        return chosen
+
+    def joint(self, state: int, play: object) -> int:
+        chosen = self.choices(state, play)
         for player in self.choosers[state]:
             if player not in chosen:
                 raise InputError(f"'play' gives no action for {quoted(self.game.players[player])}")

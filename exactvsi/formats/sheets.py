@@ -60,7 +60,7 @@ def sheet_from_text(text: str, is_header: HeaderTest) -> Sheet | None:
         for delimiter in ",;\t|":
             if delimiter in line and is_header(_split(line, delimiter)):
                 require_cells(text.count(delimiter) + text.count("\n"))
-                header, *rows = _rows("\n".join(lines[position:]), delimiter, position)
+                header, *rows = delimited_rows("\n".join(lines[position:]), delimiter, position)
                 return Sheet(header, rows, delimiter)
     return None
 
@@ -69,7 +69,8 @@ def _split(line: str, delimiter: str) -> list[str]:
     return [trimmed(trimmed(cell).strip('"')) for cell in line.split(delimiter)]
 
 
-def _rows(text: str, delimiter: str, above: int) -> Iterator[Row]:
+def delimited_rows(text: str, delimiter: str, above: int = 0) -> Iterator[Row]:
+    """The rows that are not empty, numbered as if so many lines stood above the text."""
     # Strict quoting keeps an open quote from swallowing the rows below, but it would not bear spaces after a quote.
     gap = "" if delimiter == "\t" else "\t"
     quoted_cell = rf'(?:^|(?<=[{delimiter}]))[ {gap}]*+("(?:[^"]|"")*+")[ {gap}]*+'

@@ -13,6 +13,7 @@ _ONE_MARK = re.compile(r"[-+]?[0-9]*+([.,])[0-9]++(?:[eE][-+]?[0-9]+)?")
 _GROUPED = re.compile(
     r"([-+]?[1-9][0-9]{0,2}([ .,'\u2019\xa0\u202f\u2009])[0-9]{3}(?:\2[0-9]{3})*+)(?:(?!\2)([.,])([0-9]+))?"
 )
+_PLAIN = re.compile(r"[-+]?[0-9]++(?:\.?+(?:[eE][-+]?[0-9]++)?| ?/ ?[0-9]++)")
 _PERCENT = re.compile(r"([^%]*+)%")
 _OWED = re.compile(r"\(([0-9., ]++)\)")
 
@@ -53,6 +54,13 @@ class Spelling:
         if found := _GROUPED.fullmatch(text):
             return found[1].replace(found[2], "") + (f".{found[4]}" if found[3] else "")
         return text
+
+
+def spells_number(text: str, *, spaced: bool = True) -> bool:
+    """Whether a cell is one plain number or fraction, in any of these spellings. If `spaced`, `1 000` is one too."""
+    bare = _bare(text)
+    is_grouped = _GROUPED.fullmatch(bare) and (spaced or " " not in bare)
+    return bool(isinstance(text, Stored) or is_grouped or _PLAIN.fullmatch(bare) or _ONE_MARK.fullmatch(bare))
 
 
 def _bare(text: str) -> str:

@@ -38,21 +38,27 @@ _ARITHMETIC = re.compile(r"=[-+*/(). 0-9]{1,1000}")  # no powers: a spreadsheet 
 
 def sheet_from_workbook(data: bytes, is_header: HeaderTest) -> Sheet | None:
     """The table on the first worksheet that has a header."""
+    rows = next(iter(worksheets(data, is_header, most=1).values()), [])
+    top = next((position for position, row in enumerate(rows) if is_header(row.cells)), None)
+    return None if top is None else Sheet(rows[top], rows[top + 1 :])
+
+
+def worksheets(data: bytes, is_wanted: HeaderTest, most: int) -> dict[str, list[Row]]:
+    """By name, the rows of the first few worksheets that have a wanted row near their top."""
     try:
         _require_modest(data)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # openpyxl remarks on styles and extensions that it drops
             book = _Workbook(data)
-            names = [name for name in book.names if any(is_header(row.cells) for row in book.rows(name, TITLE_ROWS))]
-            rows = book.table(names[0]) if names else []
+            names = [name for name in book.names if any(is_wanted(row.cells) for row in book.rows(name, TITLE_ROWS))]
+            found = {name: book.table(name) for name in names[:most]}
     except InputError:
         raise
     except Exception as error:  # a damaged workbook can fail anywhere in zipfile, the XML parser or openpyxl
         raise InputError(f"this is not a readable .xlsx workbook: {quoted(str(error))}") from None
-    if len(names) > 1:
+    if len(names) > most:
         notify(f"{len(names)} worksheets hold a game; the first, {quoted(names[0])}, was read")
-    top = next((position for position, row in enumerate(rows) if is_header(row.cells)), None)
-    return None if top is None else Sheet(rows[top], rows[top + 1 :])
+    return found
 
 
 def _require_modest(data: bytes) -> None:

@@ -4,8 +4,11 @@ from numbers import Integral
 
 from flint import fmpq
 
-from exactvsi.arithmetic.numbers import rational
-from exactvsi.errors import InputError, quoted, within
+from exactvsi.arithmetic.numbers import Number, rational
+from exactvsi.errors import InputError, notify, quoted, within
+from exactvsi.model.game import Game
+
+NOT_THE_DISCOUNT = "delta is the gain from deviating that is tolerated, not the discount factor"
 
 
 def whole(name: str, value: object, *, least: int) -> int:
@@ -24,3 +27,9 @@ def discount_factor(value: object, *, positive: bool = False) -> fmpq:
     if not 0 <= discount < 1 or (positive and discount == 0):
         raise InputError(f"must be {'above' if positive else 'at least'} 0 and below 1, not {discount}", "discount")
     return discount
+
+
+def remark_on_delta(game: Game, delta: Number) -> None:
+    """Economists call the discount factor delta, so a delta that looks like one may be a slip."""
+    if fmpq(1, 2 if game.discount else 10) <= delta < 1:
+        notify(f"{NOT_THE_DISCOUNT}; to set that, give --discount (with_discount in Python)")

@@ -78,6 +78,17 @@ class Stage:
     def swap(self, joint: int, player: int, action: int) -> int:
         return joint + (action - self.action(joint, player)) * self.strides[player]
 
+    def profiles(self, joint: int) -> range:
+        """The joint actions that the agents can turn this one into: the principal, listed first, keeps hers."""
+        size = self.strides.get(0, len(self.outcomes))
+        return range(joint - joint % size, joint - joint % size + size)
+
+    def first_deviator(self, told: int, played: int) -> int | None:
+        for agent in self.deviators:
+            if self.action(told, agent) != self.action(played, agent):
+                return agent
+        return None
+
     def deviations(self, joint: int) -> Iterator[Deviation]:
         for agent in self.deviators:
             told = self.action(joint, agent)

@@ -32,7 +32,7 @@ def exact_chances(given: Mapping[int, object], ending: int | None = None) -> dic
     total = rational(bounded_sum(chances.values()))
     if total == 1:
         return chances
-    if _rounding_explains(abs(total - 1), [chances[state] for state in chances if _is_decimal(given[state])]):
+    if _rounding_explains(abs(total - 1), [chances[state] for state in chances if is_decimal(given[state])]):
         notify("some chances missed a sum of 1 by rounding, and were rescaled")
         return {state: chance / total for state, chance in chances.items()}
     if ending is None or total > 1:
@@ -42,7 +42,7 @@ def exact_chances(given: Mapping[int, object], ending: int | None = None) -> dic
     return {**chances, ending: 1 - total}
 
 
-def _is_decimal(value: object) -> bool:
+def is_decimal(value: object) -> bool:
     if isinstance(value, str):
         return "/" not in value and any(mark in value for mark in ".eE")
     return isinstance(value, Real | Decimal) and not isinstance(value, Rational)

@@ -2,7 +2,8 @@
 
 At a node the principal draws a move and privately tells each player their part of its joint action. When the game
 reaches state s, the next node is the move's `next[s]` if all obeyed, and a punishment node for s if an agent
-deviated (the first in order, if several did). A state that ends the game needs no node.
+deviated (the first in order, if several did). A move's `after` rules can instead choose that node by the actions
+played. A state that ends the game needs no node.
 """
 
 from __future__ import annotations
@@ -10,9 +11,12 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import product
+from math import prod
 from types import MappingProxyType
 from typing import NamedTuple
 
+from exactvsi import limits
 from exactvsi.arithmetic.numbers import ZERO, Number
 from exactvsi.errors import InputError, quoted, within
 from exactvsi.model.game import Game, numbering, require_names
@@ -21,10 +25,18 @@ from exactvsi.showable import Showable
 Punishments = Mapping[int, Mapping[int, int]]  # agent -> next state -> node
 
 
+class Reaction(NamedTuple):
+    """Where play goes after a deviation in which these players took these actions, whatever the others did."""
+
+    played: Mapping[int, int]  # player -> action
+    next: Mapping[int, int]  # next state -> node
+
+
 class Move(NamedTuple):
     probability: Number
     joint: int
     next: Mapping[int, int]  # next state -> node
+    after: tuple[Reaction, ...] = ()  # the first that matches wins over any punishment
 
 
 class Node(NamedTuple):
@@ -75,6 +87,7 @@ class Policy(Showable):
         for node in self.nodes:
             with within(f"node {quoted(node.name)}"):
                 self._validate(node)
+        self._reactions  # noqa: B018 - validates the `after` rules
 
     def _validate(self, node: Node) -> None:
         if not 0 <= node.state < len(self.game.stages):
@@ -95,16 +108,59 @@ class Policy(Showable):
                 raise InputError(f"node {quoted(node.name)} does not belong to state {quoted(self.game.states[state])}")
 
     @cached_property
+    def _reactions(self) -> dict[tuple[int, int], dict[int, Mapping[int, int]]]:
+        """By state and list of `after` rules, which moves may share: the links that each joint action leads to."""
+        tables: dict[tuple[int, int], dict[int, Mapping[int, int]]] = {}
+        work = 0
+        reacting = [(node, move) for node in self.nodes for move in node.moves if move.after]
+        for node, move in reacting:
+            stage = self.game.stages[node.state]
+            work += len(stage.outcomes)
+            rules = () if (node.state, id(move.after)) in tables else move.after
+            table = tables.setdefault((node.state, id(move.after)), {})
+            with within(f"node {quoted(node.name)}, after"):
+                require_matches(work)
+                for played, links in rules:
+                    self._require_links(links)
+                    if not all(0 <= action < len(stage.actions.get(player, ())) for player, action in played.items()):
+                        raise InputError("a rule names an action that does not exist")
+                    choices = [[played[p]] if p in played else range(len(own)) for p, own in stage.actions.items()]
+                    require_matches(work := work + prod(map(len, choices)))
+                    for choice in product(*choices):
+                        table.setdefault(stage.joint(dict(zip(stage.actions, choice))), links)
+        return tables
+
+    @property
+    def reacts(self) -> bool:
+        """Whether some move has `after` rules."""
+        return bool(self._reactions)
+
+    def reaction(self, node: Node, move: Move, played: int) -> Mapping[int, int]:
+        """The links of the move's first `after` rule that matches a deviation to the joint action `played`."""
+        return self._reactions[node.state, id(move.after)].get(played, {}) if move.after else {}
+
+    def __getstate__(self) -> dict[str, object]:
+        """A copy has other objects, so it must not inherit a table that knows them by identity."""
+        return {name: value for name, value in vars(self).items() if name != "_reactions"}
+
+    @cached_property
     def node_numbers(self) -> dict[str, int]:
         return numbering([node.name for node in self.nodes])
 
-    def following(self, node: Node, move: Move, deviator: int | None, state: int) -> int | None:
-        """The node after `move` when the game reaches `state`; None if that state ends the game."""
+    def following(
+        self, node: Node, move: Move, deviator: int | None, state: int, played: int | None = None
+    ) -> int | None:
+        """The node after `move` when the game reaches `state`; None if that state ends the game.
+
+        `played` is the joint action, which matters only after a deviation from a move that has `after` rules.
+        """
         if state in self.game.endings:
             return None
         if deviator is None:
             index = move.next.get(state)
-        else:
+        elif move.after and played is None:
+            raise InputError("this cannot follow a policy that has 'after' rules", f"node {quoted(node.name)}")
+        elif not move.after or (index := self.reaction(node, move, played or 0).get(state)) is None:
             index = node.punish.get(deviator, {}).get(state, self.punish.get(deviator, {}).get(state))
         if index is None:
             name = self.game.states[state]
@@ -119,21 +175,33 @@ class Policy(Showable):
         return index
 
     def steps(self, node: Node) -> Iterator[Step]:
-        """Every way to leave a node, joint deviations too, with one witness for each deviator and next state."""
-        blamed = set()
+        """Every way to leave a node, joint deviations too, with one witness for each deviator and next state.
+
+        Where a move has `after` rules, the actions matter as well, and every joint action is a step of its own.
+        """
+        blamed, stage = set(), self.game.stages[node.state]
         for move in node.moves:
-            for state in self.game.stages[node.state].outcomes[move.joint].next:
+            for state in stage.outcomes[move.joint].next:
                 yield Step(move, move.joint, None, state)
+            if move.after:
+                alone = [deviation.joint for deviation in stage.deviations(move.joint)]  # the plainest witnesses first
+                for played in dict.fromkeys([*alone, *stage.profiles(move.joint)]):
+                    if (deviator := stage.first_deviator(move.joint, played)) is not None:
+                        yield from (Step(move, played, deviator, state) for state in stage.outcomes[played].next)
+                continue
             for key, played in self._exits(node.state, move.joint).items():
                 if key not in blamed:
                     blamed.add(key)
                     yield Step(move, played, *key)
 
+    def links(self, node: Node) -> Iterator[tuple[Step, int | None]]:
+        """Each step with the node that follows it, or None where the game ends."""
+        for step in self.steps(node):
+            yield step, self.following(node, step.move, step.deviator, step.state, step.played)
+
     def neighbours(self, index: int) -> set[int]:
         """The nodes that can come next."""
-        node = self.nodes[index]
-        following = (self.following(node, step.move, step.deviator, step.state) for step in self.steps(node))
-        return {target for target in following if target is not None}
+        return {target for _, target in self.links(self.nodes[index]) if target is not None}
 
     @cached_property
     def _known_exits(self) -> dict[tuple[int, int], dict[tuple[int, int], int]]:
@@ -166,7 +234,7 @@ class Policy(Showable):
         for index in queue:
             node = self.nodes[index]
             for step in self.steps(node):
-                target = self.following(node, step.move, step.deviator, step.state)
+                target = self.following(node, step.move, step.deviator, step.state, step.played)
                 if target is not None and target not in reached:
                     reached[target] = (index, step)
                     queue.append(target)
@@ -174,6 +242,13 @@ class Policy(Showable):
 
     def __repr__(self) -> str:
         return f"<Policy: {len(self.nodes)} nodes>"
+
+
+def require_matches(count: int) -> None:
+    if count > limits.MATCHES:
+        raise InputError(
+            f"the policy reacts to more joint actions, over all its moves, than the limit of {limits.MATCHES:,}"
+        )
 
 
 def _require_distribution(probabilities: list[Number]) -> None:

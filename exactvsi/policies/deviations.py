@@ -3,19 +3,23 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from exactvsi.arithmetic.boundary import Exported
 from exactvsi.arithmetic.numbers import ONE, ZERO, Number, describe
 from exactvsi.checker.certificate import Evidence, ProfitablePlan
 from exactvsi.checker.claims import Tolerance
-from exactvsi.model.policy import HistoryStep, Policy
+from exactvsi.model.policy import HistoryStep, Policy, Step
 from exactvsi.policies.values import improved_plan, options
+
+Arrivals = Mapping[int, tuple[int, Step] | None]  # by node: the node and step that first lead to it
 
 
 @dataclass(frozen=True)
-class Refutation:
+class Refutation(Exported):
     """After `history`, at `node`, `agent` is told `recommendation` and gains at least `gain` by playing `action`.
 
     `plan` holds the agent's later deviations: by node, the action played for each action told. The recommendation
-    and action are None if the agent has no choice at this node and gains only later.
+    and action are None if the agent has no choice at this node and gains only later. If `on_path`, this is the plan's
+    first deviation, and both gains are those of the whole plan as seen from the start.
     """
 
     agent: str
@@ -27,6 +31,7 @@ class Refutation:
     gain: Number
     conditional_gain: Number
     plan: Mapping[str, Mapping[str, str]] = field(repr=False)
+    on_path: bool = field(default=False, repr=False)
 
 
 def profitable_plan(policy: Policy, evidence: Evidence, tolerance: Tolerance) -> ProfitablePlan | None:
@@ -47,6 +52,46 @@ def profitable_plan(policy: Policy, evidence: Evidence, tolerance: Tolerance) ->
     return None if best is None else best[1]
 
 
+def profitable_plan_on_path(policy: Policy, evidence: Evidence, tolerance: Tolerance) -> ProfitablePlan | None:
+    """The plan that gains most from the start, if that is above delta, named after its first deviation."""
+    gains = {
+        agent: sum((chance * (responses[k] - evidence.values[agent][k]) for k, chance in policy.start.items()), ZERO)
+        for agent, responses in evidence.responses.items()
+    }
+    agent = max(gains, key=gains.__getitem__, default=None)
+    if agent is None or gains[agent] <= tolerance.delta:
+        return None
+    choices = {index: options(policy, index, {agent: ONE}, agent) for index in policy.reached}
+    plan = improved_plan(choices, evidence.responses[agent], {})
+    met = {index: plan[index] for index in _arrivals(policy, agent, plan) if index in plan}
+    if not met:
+        return None
+    first = next(iter(met))
+    values = {index: evidence.responses[agent][index] for index in _arrivals(policy, agent, met)}
+    return ProfitablePlan(agent, first, next(iter(met[first])), met, values)
+
+
+def _arrivals(policy: Policy, agent: int, plan: Mapping[int, Mapping[int, int]]) -> Arrivals:
+    """The nodes that play reaches when the agent follows the plan and the others obey, nearest first."""
+    reached: dict[int, tuple[int, Step] | None] = dict.fromkeys(policy.start)
+    queue = list(reached)
+    for index in queue:
+        node = policy.nodes[index]
+        stage = policy.game.stages[node.state]
+        for move in node.moves:
+            played = move.joint
+            if index in plan:
+                told = stage.action(move.joint, agent)
+                played = stage.swap(move.joint, agent, plan[index].get(told, told))
+            deviator = None if played == move.joint else agent
+            for state in stage.outcomes[played].next:
+                target = policy.following(node, move, deviator, state, played)
+                if target is not None and target not in reached:
+                    reached[target] = index, Step(move, played, deviator, state)
+                    queue.append(target)
+    return reached
+
+
 def _chance(policy: Policy, index: int, agent: int, told: int) -> Number:
     node = policy.nodes[index]
     stage = policy.game.stages[node.state]
@@ -55,14 +100,17 @@ def _chance(policy: Policy, index: int, agent: int, told: int) -> Number:
     return sum((move.probability for move in node.moves if stage.action(move.joint, agent) == told), ZERO)
 
 
-def refutation(policy: Policy, deviation: ProfitablePlan, gain: Number, conditional_gain: Number) -> Refutation:
+def refutation(
+    policy: Policy, deviation: ProfitablePlan, gain: Number, conditional_gain: Number, *, on_path: bool = False
+) -> Refutation:
     game, agent, node = policy.game, deviation.agent, policy.nodes[deviation.node]
 
     def names(index: int) -> tuple[str, ...]:
         return game.stages[policy.nodes[index].state].actions[agent]
 
     history, index = [], deviation.node
-    while (arrival := policy.reached[index]) is not None:
+    arrivals = _arrivals(policy, agent, deviation.plan) if on_path else policy.reached
+    while (arrival := arrivals[index]) is not None:
         index, step = arrival
         state = policy.nodes[index].state
         history.append(
@@ -83,6 +131,7 @@ def refutation(policy: Policy, deviation: ProfitablePlan, gain: Number, conditio
             policy.nodes[index].name: {names(index)[told]: names(index)[action] for told, action in actions.items()}
             for index, actions in deviation.plan.items()
         },
+        on_path=on_path,
     )
 
 
@@ -104,6 +153,8 @@ def deviation_in_words(found: Refutation) -> str:
     gain = describe(found.gain, up=False)
     if found.conditional_gain != found.gain:
         gain += f", or {describe(found.conditional_gain, up=False)} conditional on that recommendation,"
+    if found.on_path and found.history:
+        gain += ", as seen from the start,"
     return (
         f"{when}, at state {found.state} (node {found.node}), {found.agent} {what}, and gains at least "
         f"{gain} by this plan: play {plan}; otherwise obey."

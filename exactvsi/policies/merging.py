@@ -1,9 +1,10 @@
 """Merging the nodes of a policy that behave alike.
 
 Two nodes are equivalent if they belong to one state, give each joint action the same probability, follow it with
-the same chance of each class at each next state, and send each deviator to the same classes. The coarsest such
+the same chance of each class at each next state, and send each deviation to the same classes. The coarsest such
 partition is a probabilistic bisimulation, found by refinement. Merging it changes no recommendation after any
 history and no value. It keeps the slack too, since a node tells an agent nothing that its class does not.
+Moves with `after` rules count as alike only if they list the same rules in the same order.
 """
 
 from collections import defaultdict
@@ -11,30 +12,48 @@ from collections.abc import Hashable, Mapping
 from typing import NamedTuple
 
 from exactvsi.arithmetic.numbers import ZERO, Number
-from exactvsi.model.policy import Move, Node, Policy
+from exactvsi.model.policy import Move, Node, Policy, Reaction
 
 Classes = Mapping[int, int]  # node -> class
+_Links = tuple[tuple[int, int], ...]  # (next state, class)
+_Rules = tuple[tuple[_Links, _Links], ...]  # for each `after` rule, its (player, action) pairs and its links
 
 
 class _Behaviour(NamedTuple):
     """A node with each link that can be followed spelt out, and no other."""
 
     moves: tuple[Move, ...]
-    punish: dict[tuple[int, int], int]  # (deviator, next state) -> node
+    punish: dict[tuple[int, int], int]  # (deviator, next state) -> node, where no `after` rule says otherwise
 
-    def lumped_moves(self, classes: Classes) -> dict[tuple[int, tuple[tuple[int, int], ...]], Number]:
-        lumped: dict[tuple[int, tuple[tuple[int, int], ...]], Number] = defaultdict(lambda: ZERO)
+    @property
+    def targets(self) -> set[int]:
+        links = (links for move in self.moves for links in (move.next, *(rule.next for rule in move.after)))
+        return {*self.punish.values(), *(node for by_state in links for node in by_state.values())}
+
+    def lumped_moves(self, classes: Classes) -> tuple[Move, ...]:
+        lumped: dict[tuple[int, _Links, _Rules], Number] = defaultdict(lambda: ZERO)
         for move in self.moves:
-            lumped[move.joint, tuple((state, classes[node]) for state, node in move.next.items())] += move.probability
-        return lumped
+            lumped[move.joint, _classed(move.next, classes), _rules(move, classes)] += move.probability
+        return tuple(
+            Move(chance, joint, dict(links), tuple(Reaction(dict(played), dict(then)) for played, then in rules))
+            for (joint, links, rules), chance in lumped.items()
+        )
 
     def signature(self, classes: Classes) -> Hashable:
         chances: dict[Hashable, Number] = defaultdict(lambda: ZERO)
         for move in self.moves:
-            chances[move.joint] += move.probability
+            chances[move.joint, _rules(move, classes) if move.after else ()] += move.probability
             for node in move.next.values():
                 chances[move.joint, classes[node]] += move.probability
         return frozenset(chances.items()), frozenset((key, classes[node]) for key, node in self.punish.items())
+
+
+def _classed(links: Mapping[int, int], classes: Classes) -> _Links:
+    return tuple((state, classes[node]) for state, node in links.items())
+
+
+def _rules(move: Move, classes: Classes) -> _Rules:
+    return tuple((tuple(sorted(played.items())), _classed(links, classes)) for played, links in move.after)
 
 
 def merged(policy: Policy) -> Policy:
@@ -57,8 +76,7 @@ def merged(policy: Policy) -> Policy:
         for (agent, state), target in sorted(behaviours[index].punish.items()):
             if shared.setdefault(agent, {}).setdefault(state, classes[target]) != classes[target]:
                 own.setdefault(agent, {})[state] = classes[target]
-        lumped = behaviours[index].lumped_moves(classes)
-        moves = tuple(Move(probability, joint, dict(links)) for (joint, links), probability in lumped.items())
+        moves = behaviours[index].lumped_moves(classes)
         nodes.append(Node(policy.nodes[index].name, policy.nodes[index].state, moves, own))
     start: dict[int, Number] = {}
     for index, chance in policy.start.items():
@@ -68,12 +86,23 @@ def merged(policy: Policy) -> Policy:
 
 def _behaviour(policy: Policy, node: Node) -> _Behaviour:
     outcomes, moves, punish = policy.game.stages[node.state].outcomes, [], {}
+    followed = set()  # the links of `after` rules that some deviation takes, as (the rule's links, next state)
+    for (move, played, deviator, state), target in policy.links(node):
+        if deviator is not None and target is not None:
+            if state in (reaction := policy.reaction(node, move, played)):
+                followed.add((id(reaction), state))
+            else:
+                punish[deviator, state] = target
     for move in node.moves:
         links = {state: policy.following(node, move, None, state) for state in outcomes[move.joint].next}
-        moves.append(move._replace(next={state: target for state, target in links.items() if target is not None}))
-    for move, _, deviator, state in policy.steps(node):
-        if deviator is not None and (target := policy.following(node, move, deviator, state)) is not None:
-            punish[deviator, state] = target
+        after = [
+            Reaction(played, {state: then[state] for state in sorted(then) if (id(then), state) in followed})
+            for played, then in move.after
+        ]
+        while after and not after[-1].next:  # an earlier rule with no links still hides the later ones
+            after.pop()
+        obeyed = {state: target for state, target in links.items() if target is not None}
+        moves.append(Move(move.probability, move.joint, obeyed, tuple(after)))
     return _Behaviour(tuple(moves), punish)
 
 
@@ -81,7 +110,7 @@ def _coarsest_partition(policy: Policy, behaviours: Mapping[int, _Behaviour]) ->
     """Hopcroft's rule: the largest part of a split block keeps its number, so a node moves O(log n) times."""
     sources = defaultdict(set)
     for index, behaviour in behaviours.items():
-        for target in {*behaviour.punish.values(), *(t for move in behaviour.moves for t in move.next.values())}:
+        for target in behaviour.targets:
             sources[target].add(index)
     blocks = {index: policy.nodes[index].state for index in behaviours}
     members: list[set[int]] = [set() for _ in policy.game.stages]

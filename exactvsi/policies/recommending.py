@@ -10,10 +10,11 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from exactvsi.arithmetic.boundary import Exported
 from exactvsi.arithmetic.numbers import ZERO, Number
 from exactvsi.errors import InputError, quoted, within
 from exactvsi.formats.histories import StepLike, read_step
-from exactvsi.model.game import Game, Stage
+from exactvsi.model.game import Game
 from exactvsi.model.policy import Policy
 
 Belief = Mapping[int, Number]
@@ -27,7 +28,7 @@ class Recommended(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Recommendation:
+class Recommendation(Exported):
     """What is recommended at `state`, likeliest first, and the chance of each node. Both are empty at the end."""
 
     state: str
@@ -69,10 +70,6 @@ def recommendation(policy: Policy, history: Iterable[StepLike] = (), state: str 
     )
 
 
-def first_deviator(stage: Stage, told: int, played: int) -> int | None:
-    return next((agent for agent in stage.deviators if stage.action(told, agent) != stage.action(played, agent)), None)
-
-
 def _arrival(game: Game, name: str | None, possible: Collection[int]) -> int:
     state = next(iter(possible)) if name is None else game.state_index(name)
     if state not in possible or (name is None and len(possible) > 1):
@@ -95,12 +92,12 @@ def _updated(policy: Policy, belief: Belief, state: int, told: int, played: int)
             f"the policy never recommends {quoted(policy.game.play(state, told))} here; "
             "write a deviation as 'TOLD but PLAYED'"
         )
-    total, deviator = sum((weight for _, _, weight in seen), ZERO), first_deviator(stage, told, played)
+    total, deviator = sum((weight for _, _, weight in seen), ZERO), stage.first_deviator(told, played)
     beliefs: dict[int, Belief] = {}
     for arrival in stage.outcomes[played].next:
         weights: dict[int, Number] = defaultdict(lambda: ZERO)
         for node, move, weight in seen:
-            if (following := policy.following(node, move, deviator, arrival)) is not None:
+            if (following := policy.following(node, move, deviator, arrival, played)) is not None:
                 weights[following] += weight
         beliefs[arrival] = {index: weight / total for index, weight in weights.items()}
     return beliefs

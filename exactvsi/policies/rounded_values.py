@@ -12,6 +12,7 @@ BITS = 52
 
 
 def rounded_evidence(policy: Policy, objective: Objective) -> Evidence:
+    """The float tables know a punishment by its deviator and next state, so the policy must have no `after` rules."""
     scaled = ScaledGame(policy.game, objective)
     reached = list(policy.reached)
     flat, everywhere = _flatten(policy, scaled), np.arange(len(reached), dtype=np.int32)

@@ -10,19 +10,19 @@ from typing import TypeVar
 
 from flint import fmpq
 
+from exactvsi.arithmetic.boundary import Exported
 from exactvsi.arithmetic.numbers import ONE, ZERO, Number, exact_float
 from exactvsi.errors import InputError, notify, quoted, unknown, within
 from exactvsi.model.arguments import whole
 from exactvsi.model.game import Game
 from exactvsi.model.policy import HistoryStep, Policy
-from exactvsi.policies.recommending import first_deviator
 
 MOST_ROUNDS = 10_000  # the exact totals gain digits with every round
 Item = TypeVar("Item")
 
 
 @dataclass(frozen=True)
-class Round(HistoryStep):
+class Round(HistoryStep, Exported):
     """A step of a history, with the node that made the recommendation and the rewards that are not 0."""
 
     node: str
@@ -30,7 +30,7 @@ class Round(HistoryStep):
 
 
 @dataclass(frozen=True)
-class Simulation:
+class Simulation(Exported):
     """One run, the state that it reached, and each player's discounted total. `deviated` is a round, counted from 1."""
 
     rounds: tuple[Round, ...]
@@ -76,7 +76,7 @@ def simulate(
         for name, reward in rewards.items():
             totals[name] += weight * reward
         state, weight = _draw(draws, stage.outcomes[played].next.items()), weight * game.discount
-        index = policy.following(node, move, first_deviator(stage, move.joint, played), state)
+        index = policy.following(node, move, stage.first_deviator(move.joint, played), state, played)
     if deviate is not None and deviated is None:
         notify(f"in this run {quoted(deviate[0])} never had the chance to deviate to {quoted(deviate[1])}")
     return Simulation(tuple(history), game.states[state], index is None, totals, deviated)

@@ -29,12 +29,13 @@ def options(policy: Policy, index: int, weights: Mapping[int, fmpq], agent: int 
     for move in node.moves:
         told = 0 if chooser is None else stage.action(move.joint, chooser)
         for played in range(1 if chooser is None else len(stage.actions[chooser])):
-            outcome = stage.outcomes[move.joint if chooser is None else stage.swap(move.joint, chooser, played)]
+            joint = move.joint if chooser is None else stage.swap(move.joint, chooser, played)
+            outcome = stage.outcomes[joint]
             reward = sum((weights[p] * r for p, r in outcome.rewards.items() if p in weights), ZERO)
             constants[told, played] = constants.get((told, played), ZERO) + move.probability * reward
             shares = continuation.setdefault((told, played), {})
             for state, chance in outcome.next.items():
-                target = policy.following(node, move, None if played == told else chooser, state)
+                target = policy.following(node, move, None if played == told else chooser, state, joint)
                 if target is not None and game.discount:
                     shares[target] = shares.get(target, ZERO) + move.probability * (game.discount * chance)
     found: dict[int, dict[int, Row]] = {}

@@ -7,7 +7,7 @@ from exactvsi.arithmetic.numbers import ZERO, Number
 from exactvsi.model.arguments import whole
 from exactvsi.model.policy import Move, Policy
 from exactvsi.policies.merging import merged
-from exactvsi.presentation.words import counted, listed, nearest, readable
+from exactvsi.presentation.words import counted, listed, nearest, pattern, readable
 from exactvsi.presentation.worth import worth_of_nodes
 
 
@@ -77,9 +77,9 @@ def _punishments(policy: Policy) -> dict[int, list[int | None]]:
     """For each agent who ever has a choice, the nodes that follow a deviation, nearest first; None is the end."""
     targets: dict[int, dict[int | None, None]] = {}
     for node in (policy.nodes[index] for index in policy.reached):
-        for move, _, agent, state in policy.steps(node):
-            if agent is not None:
-                targets.setdefault(agent, {})[policy.following(node, move, agent, state)] = None
+        for step, target in policy.links(node):
+            if step.deviator is not None:
+                targets.setdefault(step.deviator, {})[target] = None
     return {agent: list(targets[agent]) for agent in sorted(targets)}
 
 
@@ -129,7 +129,16 @@ class _Writer:
             continuation = f"{continuation}, unless the game ends" if targets else "the game ends"
         what = f"recommend {play}" if play else "nobody moves"
         chance = self._chance(move.probability, "with probability ", ", ")
-        return f"{chance}{what}; then {continuation}."
+        return f"{chance}{what}; then {continuation}.{self._reactions(state, move)}"
+
+    def _reactions(self, state: int, move: Move) -> str:
+        rules = [
+            f"if {pattern(self.game, state, played) or 'anything else'} is played, "
+            + (f"go to {self._either([self._name(k) for k in links.values()])}" if links else "punish as usual")
+            for played, links in move.after[: self.limit]
+        ]
+        rules += [f"and {counted(len(move.after) - self.limit, 'more rule')}"] * (len(move.after) > self.limit)
+        return f" On a deviation: {'; '.join(rules)}." if rules else ""
 
     def _name(self, index: int) -> str:
         node = self.policy.nodes[index]

@@ -7,10 +7,11 @@ from itertools import islice
 
 from flint import fmpq
 
-from exactvsi.arithmetic.numbers import ZERO, Number, decimal, describe, exact_decimal, exact_text
+from exactvsi.arithmetic.numbers import ZERO, Number, decimal, exact_decimal, exact_text
 from exactvsi.model.game import Game, Outcome, Stage
 from exactvsi.model.policy import Node, Policy
-from exactvsi.presentation.words import counted, nearest
+from exactvsi.presentation.mathematics import exact_math, short_math
+from exactvsi.presentation.words import counted, deviation_links, figures, nearest, obedient_links
 from exactvsi.questions.results import Solution, Threshold, ValueSets, Verdict
 
 MOST_STATES, MOST_ROWS, MOST_ITEMS = 6, 16, 8
@@ -50,7 +51,7 @@ def html(shown: object) -> str:
 @html.register
 def game_html(game: Game) -> str:
     agents = f"agents {_listed(game.agents)}" if game.agents else "no agents"
-    heading = f"{agents}; discount {short_number(game.discount)}; start {shown(game.states[game.start])}"
+    heading = f"{agents}; discount {_math(game.discount)}; start {shown(game.states[game.start])}"
     live = [state for state in range(len(game.stages)) if state not in game.endings]
     parts = [_line("Game", heading), *(_stage_html(game, state) for state in live[:MOST_STATES])]
     parts += _more(len(live) - MOST_STATES, "states")
@@ -66,7 +67,7 @@ def _stage_html(game: Game, state: int) -> str:
     if len(stage.actions) == 2 and len(paid) <= 3 and max(map(len, stage.actions.values())) <= MOST_ITEMS:
         return _matrix(game, stage, paid, caption)
     rows = (
-        [_assigned(game.play(state, joint)), _assigned(_rewards(game, outcome)), _continuation(game, outcome)]
+        [_played(game.play(state, joint)), _assigned(_rewards(game, outcome)), _continuation(game, outcome)]
         for joint, outcome in enumerate(stage.outcomes)
     )
     return _table(["play", "rewards", "next"], rows, len(stage.outcomes), caption)
@@ -76,7 +77,7 @@ def _matrix(game: Game, stage: Stage, paid: Sequence[int], caption: str) -> str:
     """Two movers make the familiar bimatrix."""
 
     def cell(outcome: Outcome) -> str:
-        rewards = ", ".join(short_number(outcome.rewards.get(player, ZERO)) for player in paid)
+        rewards = ", ".join(_math(outcome.rewards.get(player, ZERO)) for player in paid)
         return rewards if len(game.stages) == 1 else f"{rewards} \N{RIGHTWARDS ARROW} {_continuation(game, outcome)}"
 
     (first, down), (second, across) = stage.actions.items()
@@ -89,44 +90,31 @@ def _matrix(game: Game, stage: Stage, paid: Sequence[int], caption: str) -> str:
 
 
 def _rewards(game: Game, outcome: Outcome) -> dict[str, str]:
-    return {game.players[player]: short_number(reward) for player, reward in outcome.rewards.items()}
+    return {game.players[player]: _math(reward) for player, reward in outcome.rewards.items()}
 
 
 def _continuation(game: Game, outcome: Outcome) -> str:
     if len(outcome.next) == 1:
         return shown(game.states[next(iter(outcome.next))])
-    return _listed([f"{shown(game.states[state], 30)}: {short_number(p)}" for state, p in outcome.next.items()])
+    return _joined([f"{shown(game.states[state], 30)}: {_math(p)}" for state, p in outcome.next.items()])
 
 
 @html.register
 def policy_html(policy: Policy) -> str:
     game, nodes = policy.game, policy.nodes
 
-    def links(by_state: Mapping[int, int]) -> str:
-        return _listed([nodes[index].name for index in by_state.values()])
-
     def rows(node: Node) -> Iterable[list[str]]:
-        punished: dict[str, dict[int, int]] = {}
-        for move, _, deviator, state in policy.steps(node):
-            if deviator is not None and (target := policy.following(node, move, deviator, state)) is not None:
-                punished.setdefault(game.players[deviator], {})[state] = target
-        deviations = _listed([f"{shown(agent, 20)}: {links(row)}" for agent, row in punished.items()], "; ")
-        for position, move in enumerate(node.moves):
-            states = game.stages[node.state].outcomes[move.joint].next
-            continuation = {s: k for s in states if (k := policy.following(node, move, None, s)) is not None}
-            name, state_name, after = ("", "", "") if position else (node.name, game.states[node.state], deviations)
-            play = _assigned(game.play(node.state, move.joint))
+        for position, (move, causes) in enumerate(zip(node.moves, deviation_links(policy, node))):
             yield [
-                shown(name),
-                shown(state_name),
-                short_number(move.probability),
-                play,
-                links(continuation) or "ends",
-                after,
+                *(("", "") if position else map(shown, (node.name, game.states[node.state]))),
+                _math(move.probability),
+                _played(game.play(node.state, move.joint)),
+                _listed(obedient_links(policy, node, move)) or "ends",
+                _joined([f"{shown(cause)}: {_listed(targets) or 'as usual'}" for cause, targets in causes], "; "),
             ]
 
-    start = [nodes[k].name + ("" if p == 1 else f" ({short_number(p)})") for k, p in policy.start.items()]
-    heading = f"{counted(len(nodes), 'node')}; start {_listed(start) or 'at the end'}"
+    start = [shown(nodes[k].name) + ("" if p == 1 else f" ({_math(p)})") for k, p in policy.start.items()]
+    heading = f"{counted(len(nodes), 'node')}; start {_joined(start) or 'at the end'}"
     header = ["node", "state", "chance", "recommends", "if all obey", "if an agent deviates"]
     body = (row for index in policy.reached for row in rows(nodes[index]))
     return _block([_line("Policy", heading), _table(header, body, sum(len(nodes[k].moves) for k in policy.reached))])
@@ -135,16 +123,7 @@ def policy_html(policy: Policy) -> str:
 @html.register
 def result_html(result: Solution | Verdict) -> str:
     status = result.status if isinstance(result, Solution) else result.verdict
-    size = 0 if result.policy is None else len(result.policy.nodes)
-    policy = f"the policy ({counted(size, 'node')})"
-    bounded = "exact CE" if isinstance(result, Solution) else "equilibrium that the claim is about"
-    figures = (
-        ("upper", result.upper, True, f"no {bounded} is worth more"),
-        ("value", result.value, False, f"{policy} is worth at least this"),
-        ("slack", result.slack, True, "no deviation plan gains more"),
-        ("conditional slack", result.conditional_slack, True, "the same, given the recommendation"),
-    )
-    rows = [[name, describe(value, up=up), meaning] for name, value, up, meaning in figures if value is not None]
+    rows = [[name, _math(value, up=up), meaning] for name, value, up, meaning in figures(result)]
     parts = [_line(status, f"objective {shown(result.objective)}")]
     parts += [_line("", shown(line, 2000)) for line in result.reason.splitlines()[:MOST_ROWS]]
     return _block([*parts, _table([], rows, len(rows))] if rows else parts)
@@ -153,7 +132,7 @@ def result_html(result: Solution | Verdict) -> str:
 @html.register
 def sets_html(sets: ValueSets) -> str:
     def vertices(points: Sequence[Sequence[Number]]) -> str:
-        listed = ", ".join(f"({', '.join(map(short_number, point))})" for point in points[:MOST_ITEMS])
+        listed = ", ".join(f"({', '.join(map(_math, point))})" for point in points[:MOST_ITEMS])
         return listed + (f", and {len(points) - MOST_ITEMS} more" if len(points) > MOST_ITEMS else "")
 
     rows = ([shown(state), vertices(points)] for state, points in sets.sets.items())
@@ -164,25 +143,47 @@ def sets_html(sets: ValueSets) -> str:
 @html.register
 def threshold_html(result: Threshold) -> str:
     probes = [probe for probe in (result.low, result.high) if probe is not None]
-    rows = [[exact_text(probe.discount), nearest(probe.discount), probe.verdict.verdict] for probe in probes]
+    rows = [[_marked(exact_math(probe.discount)), nearest(probe.discount), probe.verdict.verdict] for probe in probes]
     crossing = "the claim's only crossing" if result.monotone else "one crossing; there may be others"
     parts = [_line(result.status, "no change of verdict was found" if result.high is None else crossing)]
     parts += [_line("", shown(result.reason, 2000))] * bool(result.reason)
     return _block([*parts, _table(["discount", "about", "the claim is"], rows, len(rows))])
 
 
-def _listed(names: Sequence[str], separator: str = ", ") -> str:
-    rest = [f"and {len(names) - MOST_ITEMS} more"] * (len(names) > MOST_ITEMS)
-    return separator.join([*map(shown, names[:MOST_ITEMS]), *rest])
+def _math(value: Number, *, up: bool | None = None) -> str:
+    return _marked(short_math(value, up=up))
 
 
-def _assigned(values: Mapping[str, str]) -> str:
-    return _listed([f"{shown(name, 25)}={value}" for name, value in values.items()])
+def _marked(text: str) -> str:
+    """Between marks that `_escaped` turns into mathematics. No name holds them, once it has been `shown`."""
+    return f"\x02{text}\x03" if "\\" in text else text
+
+
+def _escaped(text: str) -> str:
+    return (
+        escape(text).replace("\x02", '<span class="tex2jax_process mathjax_process">\\(').replace("\x03", "\\)</span>")
+    )
+
+
+def _joined(texts: Sequence[str], separator: str = ", ") -> str:
+    return separator.join([*texts[:MOST_ITEMS], *[f"and {len(texts) - MOST_ITEMS} more"] * (len(texts) > MOST_ITEMS)])
+
+
+def _listed(names: Sequence[str]) -> str:
+    return _joined([shown(name) for name in names])
+
+
+def _assigned(texts: Mapping[str, str]) -> str:
+    return _joined([f"{shown(name, 25)}={text}" for name, text in texts.items()])
+
+
+def _played(play: Mapping[str, str]) -> str:
+    return _assigned({player: shown(action, 35) for player, action in play.items()})
 
 
 def _line(label: str, text: str) -> str:
     colour = f' style="color: {_COLOURS[label]}"' if label in _COLOURS else ""
-    return f"<p><b{colour}>{label}</b>: {escape(text)}</p>" if label else f"<p>{escape(text)}</p>"
+    return f"<p><b{colour}>{label}</b>: {_escaped(text)}</p>" if label else f"<p>{_escaped(text)}</p>"
 
 
 def _more(count: int, things: str) -> list[str]:
@@ -191,14 +192,14 @@ def _more(count: int, things: str) -> list[str]:
 
 def _table(header: Sequence[str], rows: Iterable[Sequence[str]], count: int, caption: str = "") -> str:
     def row(cells: Sequence[str], tag: str) -> str:
-        return "<tr>" + "".join(f'<{tag} style="text-align: left">{escape(cell)}</{tag}>' for cell in cells) + "</tr>"
+        return "<tr>" + "".join(f'<{tag} style="text-align: left">{_escaped(cell)}</{tag}>' for cell in cells) + "</tr>"
 
-    title = f'<caption style="caption-side: top; text-align: left">{escape(caption)}</caption>' if caption else ""
+    title = f'<caption style="caption-side: top; text-align: left">{_escaped(caption)}</caption>' if caption else ""
     head = f"<thead>{row(header, 'th')}</thead>" if header else ""
     body = "".join(row(cells, "td") for cells in islice(rows, MOST_ROWS))
     return "".join([f"<table>{title}{head}<tbody>{body}</tbody></table>", *_more(count - MOST_ROWS, "rows")])
 
 
 def _block(parts: Iterable[str]) -> str:
-    """The classes keep MathJax, old and new, from typesetting names that hold dollar signs."""
+    """The classes keep MathJax, old and new, from typesetting names that hold dollar signs; numbers opt back in."""
     return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'

@@ -1,12 +1,15 @@
 """Numbers and actions as they read in a description, where nothing is a bound and so no direction is the safe one."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from decimal import Decimal
 
 from flint import fmpq
 
 from exactvsi.arithmetic.algebraic import Algebraic
 from exactvsi.arithmetic.numbers import Number, decimal, exact_text
+from exactvsi.model.game import Game
+from exactvsi.model.policy import Move, Node, Policy
+from exactvsi.questions.results import Solution, Verdict
 
 DIGITS = 6
 LONGEST_FRACTION, LONGEST_ALGEBRAIC = 12, 48
@@ -33,6 +36,45 @@ def readable(value: Number) -> str:
 
 def listed(play: Mapping[str, str]) -> str:
     return ", ".join(f"{player}={action}" for player, action in play.items())
+
+
+def pattern(game: Game, state: int, played: Mapping[int, int]) -> str:
+    """The actions that an `after` rule asks for."""
+    return listed({game.players[player]: game.stages[state].actions[player][k] for player, k in played.items()})
+
+
+def obedient_links(policy: Policy, node: Node, move: Move) -> list[str]:
+    """The nodes that can follow when all obey."""
+    states = policy.game.stages[node.state].outcomes[move.joint].next
+    return [policy.nodes[k].name for state in states if (k := policy.following(node, move, None, state)) is not None]
+
+
+def deviation_links(policy: Policy, node: Node) -> Iterator[list[tuple[str, list[str]]]]:
+    """For each move, its `after` rules with their nodes. The first move also lists the node's punishments by agent."""
+    game, punished = policy.game, dict[str, dict[int, str]]()
+    for (move, played, deviator, state), target in policy.links(node):
+        if deviator is not None and target is not None and state not in policy.reaction(node, move, played):
+            punished.setdefault(game.players[deviator], {})[state] = policy.nodes[target].name
+    for position, move in enumerate(node.moves):
+        rules = [
+            (pattern(game, node.state, played) or "else", [policy.nodes[index].name for index in links.values()])
+            for played, links in move.after
+        ]
+        yield rules + [(agent, list(row.values())) for agent, row in punished.items() if not position]
+
+
+def figures(result: Solution | Verdict) -> list[tuple[str, Number, bool, str]]:
+    """What a result has proved: each figure's name, its value, whether it bounds from above, and its meaning."""
+    policy = f"the policy ({counted(0 if result.policy is None else len(result.policy.nodes), 'node')})"
+    bounded = "exact CE" if isinstance(result, Solution) else "equilibrium that the claim is about"
+    on_path = result.certificate is not None and result.certificate.claim.kind == "on-path"
+    rows = (
+        ("upper", result.upper, True, f"no {bounded} is worth more"),
+        ("value", result.value, False, f"{policy} is worth at least this"),
+        ("slack", result.slack, True, f"no deviation plan {'from the start ' * on_path}gains more"),
+        ("conditional slack", result.conditional_slack, True, "the same, given the recommendation"),
+    )
+    return [(name, value, up, meaning) for name, value, up, meaning in rows if value is not None]
 
 
 def counted(count: int, noun: str) -> str:

@@ -3,19 +3,22 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from flint import fmpq
+
 from exactvsi.arithmetic.graphs import components
-from exactvsi.arithmetic.numbers import Number, NumberLike, number
+from exactvsi.arithmetic.numbers import ONE, Number, NumberLike, decimal, number
 from exactvsi.checker import Replay
 from exactvsi.checker.certificate import Evidence
-from exactvsi.checker.claims import Equilibrium, Tolerance
+from exactvsi.checker.claims import Equilibrium, OnPath, Tolerance
 from exactvsi.checker.policies import fits
 from exactvsi.checker.statements import statement
-from exactvsi.errors import InputError, InvalidCertificate, within
+from exactvsi.errors import InputError, InvalidCertificate, quoted, within
+from exactvsi.model.arguments import remark_on_delta
 from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective, ObjectiveLike
 from exactvsi.model.policy import Policy
-from exactvsi.policies.deviations import deviation_in_words, profitable_plan, refutation
-from exactvsi.policies.values import exact_evidence
+from exactvsi.policies.deviations import deviation_in_words, profitable_plan, profitable_plan_on_path, refutation
+from exactvsi.policies.values import exact_evidence, options
 from exactvsi.progress import Deadline
 from exactvsi.questions.conclusions import certified, shortened, tolerance_of
 from exactvsi.questions.results import Verdict
@@ -23,6 +26,8 @@ from exactvsi.questions.results import Verdict
 # Sizes of the largest set of nodes that lead to each other; the exact solve is cubic in it.
 EXACT_AT_ONCE = 60
 EXACT_AT_ALL = 2_000
+TOO_LARGE = "the policy is too large for exact values, and rounded ones cannot follow its 'after' rules"
+ROUNDING = fmpq(1, 10**6)  # a gain below this share of the greatest reward is likely to come from floats
 
 
 def verify_policy(
@@ -33,19 +38,31 @@ def verify_policy(
     at_least: NumberLike | None = None,
     maximize: ObjectiveLike = None,
     slack: str = "unscaled",
+    on_path: bool = False,
     time_limit: float | None = None,
 ) -> Verdict:
-    """Is the policy a delta-CE, against whole deviation plans, that is worth `at_least`?"""
+    """Is the policy a delta-CE, against whole deviation plans, that is worth `at_least`?
+
+    With `on_path`, only plans from the start count: the question is whether it is Nash, not subgame perfect.
+    """
     tolerance, objective = tolerance_of(delta, slack), Objective.of(game, maximize)
+    if on_path and tolerance.conditional:
+        raise InputError(
+            "a gain from the start is conditional on no recommendation, so on-path claims have no conditional slack"
+        )
+    if not isinstance(policy, Policy):
+        raise InputError(f"expected a Policy, as from load_policy or named_strategy, found {quoted(policy)}")
+    remark_on_delta(game, tolerance.delta)
     with within("at_least"):
         worth = None if at_least is None else number(at_least)
     if policy.game is not game:
         if not fits(policy, game):
             raise InputError("the policy is for a game with other agents, states or actions")
         policy = replace(policy, game=game)
+    verdict = Verdict("undecided", TOO_LARGE, objective.name, policy=policy)
     with Deadline(time_limit).catching_interrupt() as deadline:
         for evidence, exact in _evaluations(policy, objective, deadline):
-            verdict = _judge(policy, objective, evidence, exact, tolerance, worth)
+            verdict = _judge(policy, objective, evidence, exact, tolerance, worth, on_path)
             if verdict.verdict != "undecided":
                 return verdict
         if deadline.passed:
@@ -55,6 +72,11 @@ def verify_policy(
 
 def _evaluations(policy: Policy, objective: Objective, deadline: Deadline) -> Iterator[tuple[Evidence, bool]]:
     """Exact tables where they are cheap; otherwise rounded ones first. Each comes with whether it is exact."""
+    if policy.reacts:  # its deviations tie all nodes together, although a plan takes few of them
+        obeyed = {index: options(policy, index, {})[0][0].weights for index in policy.reached}
+        if max(map(len, components(obeyed)), default=0) <= EXACT_AT_ALL:
+            yield exact_evidence(policy, objective, deadline=deadline), True
+        return
     edges = {index: policy.neighbours(index) for index in policy.reached}
     knot = max(map(len, components(edges)), default=0)
     # Floats take about 1 / (1 - discount) sweeps over the nodes, which for patient agents is the slower way.
@@ -68,11 +90,17 @@ def _evaluations(policy: Policy, objective: Objective, deadline: Deadline) -> It
 
 
 def _judge(
-    policy: Policy, objective: Objective, evidence: Evidence, exact: bool, tolerance: Tolerance, at_least: Number | None
+    policy: Policy,
+    objective: Objective,
+    evidence: Evidence,
+    exact: bool,
+    tolerance: Tolerance,
+    at_least: Number | None,
+    on_path: bool,
 ) -> Verdict:
     game = policy.game
     replay = Replay(game, objective, evidence)
-    room = replay.room(tolerance)
+    room = tolerance.delta - replay.slack_on_path if on_path else replay.room(tolerance)
     spare = None if at_least is None else replay.value - at_least
 
     def reported(bound: Number, *, up: bool, give: Number | None) -> Number:
@@ -80,12 +108,15 @@ def _judge(
         return bound if exact else shortened(bound, up=up, give=None if give is None or give < 0 else give)
 
     value = reported(replay.value, up=False, give=spare)
-    plain, conditional = (reported(slack, up=True, give=room) for slack in replay.slacks)
+    holds = room >= 0 and (spare is None or spare >= 0)
+    slacks = [reported(slack, up=True, give=room) for slack in ([replay.slack_on_path] if on_path else replay.slacks)]
+    claim = (OnPath if on_path else Equilibrium)(holds, at_least, tolerance, value, *slacks)
     reason = "the policy is too close to the boundary for rounded values, and too large for exact ones"
-    undecided = Verdict("undecided", reason, objective.name, None, policy, None, value, plain, conditional)
+    undecided = Verdict("undecided", reason, objective.name, None, policy, None, value, slacks[0])
+    undecided = undecided if on_path else replace(undecided, conditional_slack=slacks[1])
 
-    claim = Equilibrium(room >= 0 and (spare is None or spare >= 0), at_least, tolerance, value, plain, conditional)
-    deviation = profitable_plan(policy, evidence, tolerance) if room < 0 else None
+    find_plan = profitable_plan_on_path if on_path else profitable_plan
+    deviation = find_plan(policy, evidence, tolerance) if room < 0 else None
     if deviation is not None:
         replay = Replay(game, objective, replace(evidence, deviation=deviation))
     try:
@@ -94,10 +125,22 @@ def _judge(
         return undecided
     reason, found = statement(game, claim, policy), None
     if deviation is not None:
-        gain, chance = replay.plays.gain()
+        gain, chance = (replay.plays.gain_on_path(), ONE) if on_path else replay.plays.gain()
         excess = gain - tolerance.delta * (chance if tolerance.conditional else 1)
         gains = (reported(figure, up=False, give=excess / 2) for figure in (gain, gain / chance))
-        found = refutation(policy, deviation, *gains)
-        reason += " " + deviation_in_words(found)
+        found = refutation(policy, deviation, *gains, on_path=on_path)
+        reason += " " + deviation_in_words(found) + _rounding_remark(policy, slacks[tolerance.conditional])
     outcome = replace(undecided, reason=reason, certificate=certificate, deviation=found)
-    return replace(outcome, verdict="proved" if claim.holds else "refuted")
+    return replace(outcome, verdict="proved" if holds else "refuted")
+
+
+def _rounding_remark(policy: Policy, slack: Number) -> str:
+    """For a mixed equilibrium that another program found in floats."""
+    stages = policy.game.stages
+    mixes = any(len(policy.nodes[index].moves) > 1 for index in policy.reached)
+    rewards = (abs(reward) for stage in stages for outcome in stage.outcomes for reward in outcome.rewards.values())
+    if not mixes or not any(slack <= ROUNDING * reward for reward in rewards):
+        return ""
+    return (
+        f" So small a gain may come from rounded probabilities; delta = {decimal(slack, up=True, digits=2)} allows it."
+    )

@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple
 
 from flint import fmpq
 
+from exactvsi.arithmetic.boundary import Exported
 from exactvsi.arithmetic.numbers import Number, Point
 from exactvsi.checker.certificate import Certificate
 from exactvsi.model.policy import Policy
@@ -15,7 +16,7 @@ from exactvsi.showable import Showable
 
 
 @dataclass(frozen=True)
-class Solution(Showable):
+class Solution(Exported, Showable):
     """No exact CE is worth more than `upper`. The policy is worth at least `value`, with at most `slack`.
 
     `reason` says why a run stopped. `history` is the search's unproved bracket over time.
@@ -34,7 +35,7 @@ class Solution(Showable):
 
 
 @dataclass(frozen=True)
-class Verdict(Showable):
+class Verdict(Exported, Showable):
     """`reason` gives the witness, or what stood in the way, in words. The figures are None where none was proved.
 
     `upper` bounds the equilibria that the claim is about; `value` and `slack` are those of `policy`.
@@ -53,7 +54,7 @@ class Verdict(Showable):
 
 
 @dataclass(frozen=True)
-class ValueSets(Showable):
+class ValueSets(Exported, Showable):
     """For each state, the vertices of a polytope that contains V*; it is V* itself if `exact`.
 
     Each vertex is (`epsilon`, `delta`)-inducible. Those two are None if the run stopped before it could show that.
@@ -81,7 +82,7 @@ class Probe(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Threshold(Showable):
+class Threshold(Exported, Showable):
     """The claim is proved at one of `low` and `high` and refuted at the other. `high` is None if no change was found.
 
     If `monotone`, the verdict changes nowhere else.

@@ -32,6 +32,7 @@ def threshold(
     delta: NumberLike = 0,
     maximize: ObjectiveLike = None,
     slack: str = "unscaled",
+    on_path: bool = False,
     average: bool = False,
     between: tuple[NumberLike, NumberLike] = (0, "0.999"),
     width: NumberLike = "1e-6",
@@ -51,7 +52,7 @@ def threshold(
     if (narrow := amount("width", width)) <= 0:
         raise InputError("must be positive", "width")
     claim = {"at_most": at_most, "at_least": at_least, "inducible": inducible, "policy": policy, "epsilon": epsilon}
-    options = {"delta": delta, "maximize": maximize, "slack": slack}
+    options = {"delta": delta, "maximize": maximize, "slack": slack, "on_path": on_path}
     # With one state, what is an equilibrium on average stays one with more patience (Abreu, Pearce and Stacchetti).
     monotone = average and len(game.stages) == 1 and policy is None and not nonnegative(delta, "delta")
     with Deadline(time_limit).catching_interrupt() as deadline:

@@ -25,15 +25,18 @@ def verify(
     delta: NumberLike,
     maximize: ObjectiveLike,
     slack: str,
+    on_path: bool = False,
     progress: Listener | None = None,
 ) -> Verdict:
     if [at_most is None, at_least is None or policy is not None, inducible is None, policy is None].count(False) != 1:
         raise InputError("give one claim: at most, at least, inducible, or a policy (which may be worth at least)")
     if epsilon is not None and inducible is None:
         raise InputError("epsilon goes only with the claim that a point is inducible")
+    if on_path and policy is None:
+        raise InputError("on-path goes only with a policy or a named strategy")
     shared: dict[str, Any] = {"delta": delta, "slack": slack, "time_limit": time_limit}
     if policy is not None:
-        return exactvsi.verify_policy(game, policy, at_least=at_least, maximize=maximize, **shared)
+        return exactvsi.verify_policy(game, policy, at_least=at_least, maximize=maximize, on_path=on_path, **shared)
     if inducible is not None:
         return exactvsi.verify_inducible(game, inducible, epsilon=epsilon or 0, progress=progress, **shared)
     if at_most is not None:

@@ -8,6 +8,7 @@ import pytest
 from checker.released_files import FOLDER
 
 NUMBERS = {"arithmetic", "arithmetic.algebraic", "arithmetic.numbers", "arithmetic.roots"}
+NUMBERS |= {"arithmetic.boundary", "arithmetic.rationals"}
 TRUSTED = {"checker", "errors", "limits", "model", "progress", "showable", "tuning", *NUMBERS}
 COMMAND = {"formats", "presentation", "presentation.cli"}
 LIBRARIES = {"exactvsi", "flint", "lazy_loader"}

@@ -1,5 +1,7 @@
 """`exactvsi check`"""
 
+import re
+import warnings
 from argparse import ArgumentParser, Namespace
 from concurrent.futures import Future
 from threading import TIMEOUT_MAX, Thread
@@ -9,6 +11,7 @@ from exactvsi.checker.certificate import Certificate
 from exactvsi.checker.statements import statement
 from exactvsi.errors import InvalidCertificate, notify, within
 from exactvsi.formats.certificate_json import claim_to_dict, load_certificate
+from exactvsi.formats.stage_games import ONE_SHOT
 from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective
 from exactvsi.presentation.cli.options import add_game_options, read_game_file, setting
@@ -42,6 +45,7 @@ def execute(args: Namespace) -> Report:
 
 
 def _replay(args: Namespace) -> Report:
+    warnings.filterwarnings("ignore", re.escape(ONE_SHOT))  # the certificate knows its discount, and the report says it
     game = read_game_file(args)
     try:
         certificate = load_certificate(args.certificate, game)

@@ -26,8 +26,9 @@ COMMANDS = {
     "generate": "write one of the paper's games, a classic game or a random one",
     "policy": "ask what a policy recommends, simulate it, or have it explained",
     "plot": "draw value sets, the iteration, the bracket, the optimum by discount, or a policy",
-    "convert": "write a game as JSON, a table (.csv, .xlsx) or a Gambit file",
+    "convert": "write a game as JSON, a table, a matrix, LaTeX or a Gambit file",
 }
+LATER_OPTIONS = {"--cooperate", "--defect", "--latex", "--layout", "--matrix", "--on-path", "--strategy"}
 EXITS = "exit status: 0 solved, proved or valid; 1 refuted or invalid; 2 bad input; 3 undecided or stopped early"
 
 
@@ -61,6 +62,7 @@ def main(arguments: Sequence[str]) -> int:
             module.configure(command)
             command.add_argument("--json", action="store_true", help="print one JSON object")
             command.set_defaults(execute=module.execute)
+            arguments = _spell_out(arguments, set(re.findall(r"--[a-z][a-z-]*", command.format_usage())))
     args = parser.parse_args(_attach_negative_numbers(arguments))
     try:
         report = _execute(args)
@@ -89,7 +91,22 @@ def _execute(args: argparse.Namespace) -> Report:
         warnings.simplefilter("always", Notice)
         warnings.showwarning = show
         report: Report = args.execute(args)
+        if getattr(args, "latex", False):
+            from exactvsi.presentation.typesetting import latex
+
+            text = latex(report.subject, caption=report.setting)
+            report = report._replace(data={**report.data, "latex": text}, text=text)
     return report
+
+
+def _spell_out(arguments: Sequence[str], options: set[str]) -> list[str]:
+    """An abbreviation keeps its meaning when a later option comes to share it, as `--strategy` does with `--st`."""
+    spelt = []
+    for argument in arguments:
+        name, sign, value = argument.partition("=")
+        earlier = [option for option in options - LATER_OPTIONS if option.startswith(name)]
+        spelt.append(earlier[0] + sign + value if len(earlier) == 1 and name[2:] and name not in options else argument)
+    return spelt
 
 
 def _attach_negative_numbers(arguments: Sequence[str]) -> list[str]:

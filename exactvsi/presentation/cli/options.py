@@ -2,16 +2,23 @@
 
 import os
 import sys
+import warnings
 from argparse import ArgumentParser, Namespace
+from contextlib import suppress
 from dataclasses import replace
 
+import exactvsi
+from exactvsi.arithmetic.numbers import number
 from exactvsi.checker.certificate import Certificate
 from exactvsi.errors import InputError, within
 from exactvsi.formats.certificate_json import save_certificate
 from exactvsi.formats.examples import example, example_names
 from exactvsi.formats.files import require_writable
 from exactvsi.formats.games import load_game
+from exactvsi.formats.matrices.reading import READINGS
+from exactvsi.model.arguments import NOT_THE_DISCOUNT, remark_on_delta
 from exactvsi.model.game import Game
+from exactvsi.model.policy import Policy
 from exactvsi.progress import Progress
 
 
@@ -19,6 +26,7 @@ def add_game_options(parser: ArgumentParser) -> None:
     parser.add_argument("game", metavar="GAME", help=f"a game file, or an example: {', '.join(example_names())}")
     group = parser.add_argument_group("the game")
     group.add_argument("--discount", metavar="G", help="use this discount factor")
+    group.add_argument("--matrix", choices=READINGS, help="how to read a matrix whose cells could be single numbers")
     group.add_argument("--state", help="start at this state")
     group.add_argument("--maximize", metavar="WHAT", help="principal, welfare, an agent, or weights like Row=2,Col=-1")
     group.add_argument("--average", action="store_true", help="read and print values times 1 - discount")
@@ -34,13 +42,40 @@ def add_slack_option(parser: ArgumentParser) -> None:
     )
 
 
+def add_strategy_options(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("a named strategy, in place of a policy file")
+    group.add_argument("--strategy", metavar="NAME", help="grim, punish-for:K, tit-for-tat or win-stay-lose-shift")
+    group.add_argument("--cooperate", metavar="A,B", help="each agent's action (default: their first)")
+    group.add_argument("--defect", metavar="A,B", help="each agent's action (default: their last)")
+
+
+def add_latex_option(parser: ArgumentParser, what: str = "the result") -> None:
+    parser.add_argument("--latex", action="store_true", help=f"print {what} as LaTeX; with --json, under the key latex")
+
+
+def read_policy(game: Game, args: Namespace) -> Policy | None:
+    """From the policy file or the named strategy, whichever is given."""
+    if args.strategy is None:
+        if args.cooperate is not None or args.defect is not None:
+            raise InputError("--cooperate and --defect go with --strategy only")
+        return None if args.policy is None else exactvsi.load_policy(args.policy, game)
+    if args.policy is not None:
+        raise InputError("give a policy file or --strategy, and not both")
+    return exactvsi.named_strategy(game, args.strategy, cooperate=args.cooperate, defect=args.defect)
+
+
 def read_game_file(args: Namespace) -> Game:
     """The game with `--discount` and `--state` applied, in its own units."""
     if not os.path.exists(args.game) and args.game in example_names():
         game = example(args.game)
         game = game if args.discount is None else game.with_discount(args.discount)
     else:
-        game = load_game(args.game, discount=args.discount)
+        game = load_game(args.game, discount=args.discount, matrix=args.matrix)
+    if args.discount is not None:  # whoever gives both knows them apart
+        warnings.filterwarnings("ignore", NOT_THE_DISCOUNT)
+    elif getattr(args, "delta", None) is not None:
+        with suppress(InputError):  # the command itself reports a bad delta
+            remark_on_delta(game, number(args.delta))
     with within("--state"):
         return game if args.state is None else game.with_start(args.state)
 

@@ -9,8 +9,10 @@ from exactvsi.errors import InputError
 from exactvsi.presentation.cli.options import (
     BracketPrinter,
     add_game_options,
+    add_strategy_options,
     read_game,
     read_game_file,
+    read_policy,
     require_outputs,
 )
 from exactvsi.presentation.cli.report import Exit, Report
@@ -24,7 +26,7 @@ KINDS = {
     "iteration": ("coordinates", "states", "steps", "epsilon"),
     "bracket": ("maximize", "epsilon", "delta"),
     "discounts": ("discounts", "maximize", "epsilon", "delta"),
-    "policy": ("policy", "maximize", "epsilon", "delta"),
+    "policy": ("policy", "strategy", "cooperate", "defect", "maximize", "epsilon", "delta"),
 }
 
 
@@ -40,6 +42,7 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument("--steps", type=int, metavar="N", help="of the iteration")
     parser.add_argument("--discounts", type=_items, metavar="G,H", help="default: 0, 0.05, ..., 0.95")
     parser.add_argument("--policy", metavar="FILE", help="draw this policy (default: the one that solve finds)")
+    add_strategy_options(parser)
 
 
 def _items(text: str) -> list[str]:
@@ -50,7 +53,7 @@ def _items(text: str) -> list[str]:
 def execute(args: Namespace) -> Report:
     from exactvsi.presentation.plots.picture import picture_format  # Matplotlib is slow to import
 
-    implied = {"policy": args.policy, "discounts": args.discounts, "iteration": args.steps}
+    implied = {"policy": args.policy or args.strategy, "discounts": args.discounts, "iteration": args.steps}
     kind = args.kind or next((kind for kind, given in implied.items() if given is not None), "sets")
     for option in sorted({option for options in KINDS.values() for option in options} - set(KINDS[kind])):
         if getattr(args, option) is not None:
@@ -79,8 +82,8 @@ def _draw(kind: str, args: Namespace) -> "Picture":
         return plots.plot_sets(game, maximize=args.maximize, feasible=not args.no_feasible, **view)
     if kind == "iteration":
         return plots.plot_iteration(game, steps=args.steps, **view)
-    if args.policy is not None:
-        return plots.plot_policy(exactvsi.load_policy(args.policy, game))
+    if (policy := read_policy(game, args)) is not None:
+        return plots.plot_policy(policy)
     solution = exactvsi.solve(game, progress=BracketPrinter(), **solving)
     if kind == "bracket" or solution.policy is None:
         return plots.plot_bracket(solution)

@@ -8,7 +8,13 @@ from exactvsi.arithmetic.numbers import ZERO
 from exactvsi.errors import InputError, quoted
 from exactvsi.model.objective import Objective
 from exactvsi.model.policy import Policy
-from exactvsi.presentation.cli.options import add_game_options, read_game, require_outputs
+from exactvsi.presentation.cli.options import (
+    add_game_options,
+    add_strategy_options,
+    read_game,
+    read_policy,
+    require_outputs,
+)
 from exactvsi.presentation.cli.report import Exit, Report
 from exactvsi.presentation.words import counted, listed, readable
 
@@ -17,7 +23,9 @@ GOES_WITH = {"at": "history", "seed": "simulate", "deviate": "simulate", "from_r
 
 def configure(parser: ArgumentParser) -> None:
     add_game_options(parser)
-    parser.add_argument("policy", metavar="POLICY", help="a policy file")
+    # With nargs="?", argparse would miss a policy file that follows an option.
+    parser.add_argument("policy", metavar="POLICY", help="a policy file, unless --strategy is given").required = False
+    add_strategy_options(parser)
     questions = parser.add_argument_group("the question (default: what is recommended at the start)")
     question = questions.add_mutually_exclusive_group().add_argument
     question(
@@ -30,6 +38,7 @@ def configure(parser: ArgumentParser) -> None:
     question("--simulate", type=int, metavar="ROUNDS", help="play so many rounds")
     question("--explain", action="store_true", default=None, help="say what is played and how agents are punished")
     question("--merge", metavar="OUT", help="write the policy with its equivalent nodes merged")
+    question("--latex", action="store_true", help="print the policy as a LaTeX table")
     detail = parser.add_argument_group("its details").add_argument
     detail("--at", metavar="STATE", help="the state that the history reaches, if chance decides it")
     detail("--seed", type=int, metavar="N", help="of the simulation (default: 0)")
@@ -45,7 +54,10 @@ def execute(args: Namespace) -> Report:
     game = read_game(args)
     objective = Objective.of(game, args.maximize)
     require_outputs([args.merge], [args.game, args.policy])
-    policy = exactvsi.load_policy(args.policy, game)
+    if (policy := read_policy(game, args)) is None:
+        raise InputError("give a policy file, or --strategy")
+    if args.latex:
+        return Report(Exit.OK, {"nodes": len(policy.nodes)}, "", policy)
     if args.simulate is not None:
         return _simulate(policy, objective, args)
     if args.explain:

@@ -14,8 +14,13 @@ class Exit(IntEnum):
 
 
 class Report(NamedTuple):
-    """`data` is printed for `--json`, with exact numbers as strings; `text` is printed otherwise."""
+    """`data` is printed for `--json`, with exact numbers as strings; `text` is printed otherwise.
+
+    `subject` is what `--latex` typesets, and `setting` says what its numbers are about.
+    """
 
     exit: Exit
     data: dict[str, Any]
     text: str
+    subject: object = None
+    setting: str = ""

@@ -9,6 +9,7 @@ from exactvsi.formats.sets_json import save_sets, sets_to_dict
 from exactvsi.presentation.cli.options import (
     BracketPrinter,
     add_game_options,
+    add_latex_option,
     add_slack_option,
     read_game,
     require_outputs,
@@ -27,6 +28,7 @@ def configure(parser: ArgumentParser) -> None:
     add_slack_option(parser)
     parser.add_argument("-o", "--output", metavar="OUT", help="write the sets here, as `verify --sets` reads them")
     parser.add_argument("--certificate", metavar="OUT", help="write the certificate here; .gz compresses it")
+    add_latex_option(parser)
 
 
 def execute(args: Namespace) -> Report:
@@ -50,7 +52,13 @@ def execute(args: Namespace) -> Report:
         lines += [f"{state} ({', '.join(result.coordinates)})", *(f"  {_shown(v)}" for v in vertices[:MOST_SHOWN])]
         lines += [f"  and {len(vertices) - MOST_SHOWN} more; --json lists all"] * (len(vertices) > MOST_SHOWN)
     lines += [f"Stopped because {result.reason}."] if result.reason else []
-    return Report(Exit.OK if result.status == "solved" else Exit.UNDECIDED, data, "\n".join(lines))
+    return Report(
+        Exit.OK if result.status == "solved" else Exit.UNDECIDED,
+        data,
+        "\n".join(lines),
+        result,
+        setting(game, None, args.average),
+    )
 
 
 def _shown(vertex: Point) -> str:

@@ -10,6 +10,7 @@ from exactvsi.errors import notify
 from exactvsi.presentation.cli.options import (
     BracketPrinter,
     add_game_options,
+    add_latex_option,
     add_slack_option,
     read_game,
     require_outputs,
@@ -23,12 +24,15 @@ from exactvsi.questions.results import Solution
 def configure(parser: ArgumentParser) -> None:
     add_game_options(parser)
     parser.add_argument("--epsilon", metavar="E", help="greatest gap to the optimum (default: 1/1000 of its range)")
-    parser.add_argument("--delta", metavar="D", help="greatest slack; 0 asks for an exact CE (default: as epsilon)")
+    parser.add_argument(
+        "--delta", metavar="D", help="greatest slack, not the discount; 0 asks for an exact CE (default: as epsilon)"
+    )
     add_slack_option(parser)
     parser.add_argument("--policy", metavar="OUT", help="write the policy here")
     parser.add_argument("--certificate", metavar="OUT", help="write the certificate here; .gz compresses it")
     parser.add_argument("--method", choices=["cuts", "grid", "turn-based"], default="cuts", help="default: cuts")
     parser.add_argument("--seed", type=int, default=0, help="of the search's tie-breaking (default: 0)")
+    add_latex_option(parser)
 
 
 def execute(args: Namespace) -> Report:
@@ -60,7 +64,13 @@ def execute(args: Namespace) -> Report:
         data["minimal_polynomial"] = polynomial_text(result.upper.minimal_polynomial())
         lines.append(f"  minimal polynomial  {data['minimal_polynomial']}")
     lines += [f"Stopped because {result.reason}."] if result.reason else []
-    return Report(Exit.OK if result.status == "solved" else Exit.UNDECIDED, data, "\n".join(lines))
+    return Report(
+        Exit.OK if result.status == "solved" else Exit.UNDECIDED,
+        data,
+        "\n".join(lines),
+        result,
+        setting(game, None, args.average),
+    )
 
 
 def _figures(result: Solution) -> list[str]:

@@ -5,7 +5,13 @@ from typing import Any
 
 import exactvsi
 from exactvsi.arithmetic.numbers import describe
-from exactvsi.presentation.cli.options import add_game_options, read_game_file, require_outputs, write_certificate
+from exactvsi.presentation.cli.options import (
+    add_game_options,
+    add_latex_option,
+    read_game_file,
+    require_outputs,
+    write_certificate,
+)
 from exactvsi.presentation.cli.report import Exit, Report
 from exactvsi.presentation.cli.verify import add_claim_options, read_claim
 
@@ -16,6 +22,7 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument("--between", nargs=2, default=["0", "0.999"], metavar=("G0", "G1"), help="default: 0 0.999")
     parser.add_argument("--width", default="1e-6", metavar="W", help="of the bracket (default: 1e-6)")
     parser.add_argument("--certificates", nargs=2, metavar=("LOW", "HIGH"), help="write each end's certificate here")
+    add_latex_option(parser)
 
 
 def execute(args: Namespace) -> Report:
@@ -25,7 +32,8 @@ def execute(args: Namespace) -> Report:
     options = {name: getattr(args, name) for name in ("average", "between", "width", "time_limit")}
     result = exactvsi.threshold(game, **read_claim(game, args), **options)
     data: dict[str, Any] = {"status": result.status, "monotone": result.monotone, "reason": result.reason}
-    lines = [f"{result.status} ({'average payoffs' if args.average else 'discounted sums'})"]
+    units = "average payoffs" if args.average else "discounted sums"
+    lines = [f"{result.status} ({units})"]
     for name, probe, path in zip(("low", "high"), (result.low, result.high), paths):
         data[name], data[f"verdict_at_{name}"] = (probe.discount, probe.verdict.verdict) if probe else (None, None)
         if probe is not None:
@@ -40,4 +48,4 @@ def execute(args: Namespace) -> Report:
             else "This is one crossing. Monotonicity is known only for exact CEs of one state, with --average."
         )
     lines += [f"Stopped because {result.reason}."] if result.reason else []
-    return Report(Exit.OK if result.status == "solved" else Exit.UNDECIDED, data, "\n".join(lines))
+    return Report(Exit.OK if result.status == "solved" else Exit.UNDECIDED, data, "\n".join(lines), result, units)

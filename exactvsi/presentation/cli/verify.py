@@ -10,8 +10,11 @@ from exactvsi.model.game import Game
 from exactvsi.presentation.cli.options import (
     BracketPrinter,
     add_game_options,
+    add_latex_option,
     add_slack_option,
+    add_strategy_options,
     read_game,
+    read_policy,
     require_outputs,
     setting,
     write_certificate,
@@ -28,9 +31,11 @@ def add_claim_options(parser: ArgumentParser) -> None:
     claim.add_argument("--at-least", metavar="X", help="some delta-CE, or the given policy, is worth at least X")
     claim.add_argument("--inducible", metavar="Row=5,Col=5", help="some delta-CE comes within epsilon of these values")
     claim.add_argument("--policy", metavar="FILE", help="this policy is a delta-CE")
+    claim.add_argument("--on-path", action="store_true", help="only plans from the start count: Nash, not perfect")
     claim.add_argument("--epsilon", metavar="E", help="with --inducible (default: 0)")
-    claim.add_argument("--delta", metavar="D", default="0", help="default: 0")
+    claim.add_argument("--delta", metavar="D", default="0", help="the slack allowed, not the discount (default: 0)")
     add_slack_option(parser)
+    add_strategy_options(parser)
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -40,6 +45,7 @@ def configure(parser: ArgumentParser) -> None:
     sets.add_argument("--sets", metavar="FILE", help="these sets V contain Phi(V), and are within xi of it")
     sets.add_argument("--xi", metavar="X", help="with --sets (default: 0)")
     parser.add_argument("--certificate", metavar="OUT", help="write the proof or refutation here; .gz compresses it")
+    add_latex_option(parser)
 
 
 def execute(args: Namespace) -> Report:
@@ -56,12 +62,27 @@ def execute(args: Namespace) -> Report:
     if verdict.deviation is not None:
         data["deviation"] = asdict(verdict.deviation)
     heading = setting(game, None if args.inducible else verdict.objective, args.average)
-    return Report(EXITS[verdict.verdict], data, f"{verdict.verdict} ({heading})\n{verdict.reason}")
+    return Report(
+        EXITS[verdict.verdict],
+        data,
+        f"{verdict.verdict} ({heading})\n{verdict.reason}",
+        verdict,
+        setting(game, None, args.average),
+    )
 
 
 def _compare_sets(game: Game, args: Namespace) -> Report:
-    others = (args.at_most, args.at_least, args.inducible, args.policy, args.epsilon)
-    if args.sets is None or any(other is not None for other in others) or args.delta != "0":
+    others = (
+        args.at_most,
+        args.at_least,
+        args.inducible,
+        args.policy,
+        args.strategy,
+        args.cooperate,
+        args.defect,
+        args.epsilon,
+    )
+    if args.sets is None or any(other is not None for other in others) or args.delta != "0" or args.on_path:
         raise InputError("--xi goes with --sets, and --sets with no other claim, --epsilon or --delta")
     verdict = exactvsi.verify_sets(game, args.sets, "0" if args.xi is None else args.xi, time_limit=args.time_limit)
     write_certificate(args, verdict.certificate, args.certificate)
@@ -69,10 +90,11 @@ def _compare_sets(game: Game, args: Namespace) -> Report:
     for name in ("image_in_sets", "sets_near_image"):
         data[name] = (inclusion := getattr(verdict, name)) and inclusion._asdict()
     heading = f"{verdict.verdict} ({setting(game, None, args.average)})"
-    return Report(EXITS[verdict.verdict], data, f"{heading}\n{verdict.reason}")
+    return Report(
+        EXITS[verdict.verdict], data, f"{heading}\n{verdict.reason}", verdict, setting(game, None, args.average)
+    )
 
 
 def read_claim(game: Game, args: Namespace) -> dict[str, Any]:
-    names = ("at_most", "at_least", "inducible", "epsilon", "delta", "maximize", "slack")
-    policy = None if args.policy is None else exactvsi.load_policy(args.policy, game)
-    return {"policy": policy, **{name: getattr(args, name) for name in names}}
+    names = ("at_most", "at_least", "inducible", "epsilon", "delta", "maximize", "slack", "on_path")
+    return {"policy": read_policy(game, args), **{name: getattr(args, name) for name in names}}

@@ -1,0 +1,223 @@
+"""Finding the matrices in a grid: their payoffs, the names around them, and the titles that are no part of them.
+
+A cell that may be a payoff is never passed over in silence. It is read, refused with its place, or named in a notice.
+"""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+
+from exactvsi.errors import InputError, notify, quoted
+from exactvsi.formats.matrices.cells import is_payoff, single
+from exactvsi.formats.matrices.grids import APART, SPACES, Grid, Line
+
+MOST_MARGINS = 2  # columns of names: the player's, and the actions'
+_CORNER = re.compile(r"(.+?)\s*(?:\\|\s/\s|(?<=[^\W\d]{2})/)\s*(.+)")
+_ROLE = re.compile(r"(?:row|col|column|player)s?\b.*", re.IGNORECASE)
+
+
+@dataclass
+class Block:
+    """One matrix. Its payoffs are the cells of `rows` from `first` to `end`."""
+
+    rows: Sequence[Line]
+    first: int
+    end: int
+    across: Sequence[str] | None = None
+    corner: str = ""
+    titles: Sequence[Line] = ()
+    shift: int = 0  # of its columns in the file, where it stands beside another
+    remarks: list[str] = field(default_factory=list)
+
+    @property
+    def down(self) -> list[str] | None:
+        return [row.cells[self.first - 1] for row in self.rows] if self._margin(1) else None
+
+    @property
+    def players(self) -> tuple[str, str]:
+        """Who picks the row and who the column, as far as the file says."""
+        if named := _CORNER.fullmatch(self.corner):
+            return named[1], named[2]
+        above = self.titles[-1] if self.titles and self.across is not None else None
+        is_over = above is not None and len(set(above.filled)) == 1 and not any(above.cells[: max(self.first, 1)])
+        return next(iter(self._margin(2)), ""), above.filled[0] if above and is_over else ""
+
+    def _margin(self, distance: int) -> set[str]:
+        return {row.cells[self.first - distance] for row in self.rows} - {""} if distance <= self.first else set()
+
+    def place(self, row: Line, column: int) -> str:
+        named = self.across is not None and self.first <= column < self.end
+        name = quoted(self.across[column - self.first]) if self.across and named else column + self.shift + 1
+        return f"{where(row)}, column {name}"
+
+
+def where(line: Line) -> str:
+    return f"worksheet {quoted(line.sheet)}, row {line.number}" if line.sheet else f"row {line.number}"
+
+
+def find_blocks(grid: Grid, pairs: bool) -> list[Block]:
+    """None are found if the rows of numbers have more names before them than a matrix has."""
+    halves = _side_by_side(grid.lines, pairs)
+    blocks = [
+        block for shift, lines in halves for block in _Finder(lines, pairs, grid.delimiter == SPACES, shift).blocks()
+    ]
+    return [] if any(len([c for c in b.rows[0].cells[: b.first] if c]) > MOST_MARGINS for b in blocks) else blocks
+
+
+def _side_by_side(lines: Sequence[Line], pairs: bool) -> list[tuple[int, Sequence[Line]]]:
+    """An empty column parts two matrices of single numbers."""
+    paid = {k for line in lines if len(line.filled) > 1 for k, cell in enumerate(line.cells) if is_payoff(cell, pairs)}
+    used = {k for line in lines if len(line.filled) > 1 for k, cell in enumerate(line.cells) if cell}
+    empty = next((k for k in range(min(paid, default=0), max(paid, default=0)) if k not in used), None)
+    if empty is None or pairs:
+        return [(0, lines)]
+
+    def part(start: int, end: int | None) -> list[Line]:
+        cut = (line._replace(cells=list(line.cells[start:end])) for line in lines)
+        return [
+            line._replace(cells=line.cells[: max(k for k, c in enumerate(line.cells, 1) if c)])
+            for line in cut
+            if line.filled
+        ]
+
+    return [(0, part(0, empty)), (empty + 1, part(empty + 1, None))]
+
+
+def _counts_up(cells: Sequence[str]) -> bool:
+    """As the labels that a program gives to rows and columns do."""
+    return len(cells) > 1 and any(list(cells) == [str(start + k) for k in range(len(cells))] for start in (0, 1))
+
+
+class _Finder:
+    def __init__(self, lines: Sequence[Line], pairs: bool, spaced: bool, shift: int) -> None:
+        self.lines, self.pairs, self.spaced, self.shift = lines, pairs, spaced, shift
+        self.counts = [sum(is_payoff(cell, pairs) for cell in line.cells) for line in lines]
+
+    def blocks(self) -> Iterator[Block]:
+        widest, runs = max(self.counts, default=0), list[tuple[list[Line], list[Line]]]()
+        above: list[Line] = []
+        for line, count in zip(self.lines, self.counts):
+            is_prose = count == 1 and widest > 1 and not self.pairs and not is_payoff(line.filled[0])  # "Table 1"
+            if not count or is_prose:
+                above.append(line)
+            elif above or not runs or line.gap >= APART or self._repeats_header(line, runs[-1][1]):
+                runs.append((above, [line]))
+                above = []
+            else:
+                runs[-1][1].append(line)
+        while len(runs) > 1 and len(runs[0][1]) == 1 and runs[1][0] and self._is_title(runs[0][1][0], runs[1][1][0]):
+            runs[:2] = [([*runs[0][0], *runs[0][1], *runs[1][0]], runs[1][1])]
+        for position, (titles, rows) in enumerate(runs):
+            block = self._block(titles, rows)
+            for line in block.titles:
+                self._pass_over(block, line, is_below=position > 0 and not line.gap)
+            for line in above if position == len(runs) - 1 else ():
+                self._pass_over(block, line, is_below=True)
+            yield block
+
+    def _is_title(self, line: Line, row: Line) -> bool:
+        return not is_payoff(line.filled[0]) and not is_payoff(line.filled[-1]) and len(line.filled) != len(row.filled)
+
+    def _repeats_header(self, line: Line, rows: Sequence[Line]) -> bool:
+        """The numbers that head a second matrix, as they did the first."""
+        return (
+            len(rows) > 1
+            and self._is_header(rows[0], rows[1:2])
+            and line.cells[1:] == rows[0].cells[1:]
+            and self._is_header(line, rows[1:2])
+        )
+
+    def _is_header(self, line: Line, rows: Sequence[Line]) -> bool:
+        """Whether a first row that holds numbers names the columns: its corner is empty, or names the players."""
+        if self.pairs or not rows:
+            return False
+        start = min(next(k for k, cell in enumerate(row.cells) if cell) for row in rows)
+        labels = [
+            k for k in range(start, start + MOST_MARGINS) if k < len(rows[0].cells) and not is_payoff(rows[0].cells[k])
+        ]
+        corner = "".join(line.cells[max(labels, default=start) :][:1])
+        is_short = labels and len(line.cells) == len(rows[0].cells) - 1 and is_payoff(line.cells[0])
+        is_role = _ROLE.fullmatch(corner) and not _ROLE.fullmatch(rows[0].cells[max(labels, default=start)])
+        is_name = not labels and corner[0:1].isalpha()
+        return bool(not corner or is_short or is_role or is_name or _CORNER.fullmatch(corner))
+
+    def _block(self, titles: list[Line], rows: list[Line]) -> Block:
+        has_numbers = self._is_header(rows[0], rows[1:])
+        if has_numbers:
+            titles, rows = [*titles, rows[0]], rows[1:]
+        first = min(next(k for k, cell in enumerate(row.cells) if is_payoff(cell, self.pairs)) for row in rows)
+        block = Block(rows, first, max(len(row.cells) for row in rows), titles=titles, shift=self.shift)
+        if titles and self._take_header(block, titles[-1], has_numbers):
+            block.titles = titles[:-1]
+        if self.pairs:
+            return block
+        if block.first > first and has_numbers and not _CORNER.fullmatch(block.corner):
+            block.remarks.append(f"{where(titles[-1])} and the first column were read as the names of actions")
+        if block.across is None and _counts_up(rows[0].cells[first:]) and len(rows) > 1:
+            block.remarks.append(
+                f"{where(rows[0])} was read as payoffs; if it names the columns, leave the corner empty"
+            )
+        if block.down is None and len(rows) > 2 and _counts_up([row.cells[first] for row in rows if row.cells[first:]]):
+            block.remarks.append("the first column was read as payoffs; if it names the rows, leave the corner empty")
+        return block
+
+    def _take_header(self, block: Block, line: Line, has_numbers: bool) -> bool:
+        width, names = block.end - block.first, line.filled
+        if (
+            self.spaced
+            and len(names) not in (width, width + 1)
+            and len(words := " ".join(names).split()) == width
+            and not (block.rows[0].gap and line.cells[0])
+        ):
+            names = words
+        if not has_numbers and width > 1 and len(set(names)) == 1:  # a title, perhaps in merged cells
+            return False
+        is_named = block.down is not None
+        is_aligned = len(line.cells) == block.end and all(line.cells[block.first + 1 :])
+        is_inset = not any(line.cells[: block.first + 1])
+        if (
+            is_aligned
+            and not is_named
+            and width > 1
+            and (is_inset or has_numbers or _CORNER.fullmatch(line.cells[block.first]))
+        ):
+            block.first += 1  # the rows are named by numbers
+        elif (
+            len(names) == width
+            and (is_named or is_aligned or self.spaced)
+            and (self.spaced or len(line.cells) <= block.end)
+        ):
+            block.across = names
+            return self._confirm_header(block, line)
+        elif self.spaced and is_named and len(names) == width + 1 and line.cells[0]:
+            block.corner, block.across = names[0], names[1:]
+            return self._confirm_header(block, line)
+        elif not (is_aligned and line.cells[block.first]):
+            if has_numbers or (
+                len(names) > 1 and (not line.cells[0] or (len(names) > width and not block.rows[0].gap))
+            ):
+                count = sum(map(bool, line.cells[block.first :])) if len(line.cells) >= block.end else len(names)
+                raise InputError(f"this row names {count} columns, but the rows below it have {width}", where(line))
+            return False
+        block.corner, block.across = "".join(line.cells[block.first - 1 : block.first]), line.cells[block.first :]
+        return self._confirm_header(block, line)
+
+    def _confirm_header(self, block: Block, line: Line) -> bool:
+        for name in block.across or ():
+            if self.pairs and single(name) is None and re.search(r"[0-9].{0,9}[,;].{0,9}[0-9]", name):
+                raise InputError(f"expected a pair of numbers or an action's name, found {quoted(name)}", where(line))
+        return True
+
+    def _pass_over(self, block: Block, line: Line, *, is_below: bool) -> None:
+        """Text around a matrix is left out, unless it may be one of its rows."""
+        text = ", ".join(dict.fromkeys(line.filled))
+        if len(set(line.filled)) > 1 and len(line.cells) == block.end and len(line.filled) >= block.end - block.first:
+            column = next(k for k in range(block.first, block.end) if not is_payoff(line.cells[k], self.pairs))
+            raise InputError(f"expected a payoff, found {quoted(line.cells[column])}", block.place(line, column))
+        if is_below or (is_payoff(line.cells[-1]) and block.across is None):
+            block.remarks.append(f"{where(line)} is no part of the matrix, and was left out: {quoted(text)}")
+
+
+def announce(blocks: Sequence[Block]) -> None:
+    for remark in (remark for block in blocks for remark in block.remarks):
+        notify(remark)

@@ -1,0 +1,38 @@
+"""Exact numbers in TeX's notation, for papers and notebooks alike. Only commands of plain LaTeX are used."""
+
+import re
+
+from flint import fmpq
+
+from exactvsi.arithmetic.algebraic import Algebraic
+from exactvsi.arithmetic.numbers import Number, decimal, exact_text
+from exactvsi.formats.matrices.markup import latex_rational
+from exactvsi.presentation.words import LONGEST_ALGEBRAIC, LONGEST_FRACTION, nearest
+
+
+def exact_math(value: Number) -> str:
+    """The number itself. The real roots of a polynomial are counted upwards from 1.
+
+    >>> from exactvsi import number
+    >>> print(exact_math(number("1 - 2*sqrt(33)/3")), exact_math(number("CRootOf(x**3 - x - 1, 0)")))
+    1 - \\frac{2\\sqrt{33}}{3} \\mathrm{root}_{1}(x^{3} - x - 1)
+    """
+    if isinstance(value, fmpq):
+        return latex_rational(value)
+    text = re.sub(r"\*\*([0-9]+)", r"^{\1}", exact_text(value)).replace("*", "")
+    text = re.sub(r"sqrt\(([0-9]+)\)", r"\\sqrt{\1}", text)
+    text = re.sub(
+        r"CRootOf\(([^,]+), ([0-9]+)\)", lambda root: rf"\mathrm{{root}}_{{{int(root[2]) + 1}}}({root[1]})", text
+    )
+    return re.sub(
+        r"([0-9]*(?:\\sqrt\{[0-9]+\}|\\mathrm\S+\([^)]+\)(?:\^\{[0-9]+\})?)|[0-9]+)/([0-9]+)", r"\\frac{\1}{\2}", text
+    )
+
+
+def short_math(value: Number, *, up: bool | None = None) -> str:
+    """Exact where that is short. Otherwise a bound is rounded in its safe direction, and the rest marked as near."""
+    if len(exact_text(value)) <= (LONGEST_ALGEBRAIC if isinstance(value, Algebraic) else LONGEST_FRACTION):
+        return exact_math(value)
+    digits = nearest(value) if up is None else decimal(value, up=up)
+    is_near = up is None and decimal(value, up=True, digits=6) != decimal(value, up=False, digits=6)
+    return r"\approx " * is_near + re.sub(r"e\+?(-?[0-9]+)", r" \\times 10^{\1}", digits)

@@ -1,0 +1,157 @@
+"""Games, policies and results as LaTeX that needs no package. Names stay text, and nothing is cut."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import singledispatch
+
+from flint import fmpq
+
+from exactvsi.arithmetic.algebraic import Algebraic
+from exactvsi.arithmetic.numbers import ZERO, Number
+from exactvsi.errors import InputError, quoted
+from exactvsi.formats.matrices.markup import latex_name, tabular
+from exactvsi.model.game import Game, Outcome
+from exactvsi.model.policy import Node, Policy
+from exactvsi.presentation.mathematics import exact_math, short_math
+from exactvsi.presentation.words import deviation_links, figures, obedient_links
+from exactvsi.questions.results import Solution, Threshold, ValueSets, Verdict
+
+MOST_UNASKED = 200  # joint actions, moves or vertices, beyond which a notebook gets no LaTeX beside its HTML
+
+
+def latex(subject: object, *, caption: str = "") -> str:
+    """A game, a policy, a result or a number as LaTeX. `caption` is a line of plain text to put above it.
+
+    >>> from exactvsi import number
+    >>> print(latex(number("39/4")))
+    $\\frac{39}{4}$
+    """
+    return "\n\n".join([*[latex_name(caption[:1].upper() + caption[1:]) + "."] * bool(caption), *_parts(subject)])
+
+
+def latex_if_small(subject: object) -> str | None:
+    """For a notebook that is exported to PDF."""
+    size = 0
+    if isinstance(subject, Game):
+        size = sum(len(stage.outcomes) for stage in subject.stages)
+    elif isinstance(subject, Policy):
+        size = sum(1 + len(move.after) for node in subject.nodes for move in node.moves)
+    elif isinstance(subject, ValueSets):
+        size = sum(map(len, subject.sets.values()))
+    is_known = _parts.dispatch(type(subject)) is not _parts.dispatch(object)
+    return latex(subject) if is_known and size <= MOST_UNASKED else None
+
+
+@singledispatch
+def _parts(subject: object) -> Iterable[str]:
+    raise InputError(f"expected a game, a policy, a result or an exact number, found {quoted(subject)}")
+
+
+@_parts.register
+def _number(value: fmpq | Algebraic) -> Iterator[str]:
+    yield f"${exact_math(value)}$"
+
+
+@_parts.register
+def _game(game: Game) -> Iterator[str]:
+    live = [state for state in range(len(game.stages)) if state not in game.endings]
+    yield f"The discount factor is ${exact_math(game.discount)}$." + (
+        f" Play starts at {latex_name(game.states[game.start])}." * (len(game.stages) > 1)
+    )
+    for state in live:
+        stage = game.stages[state]
+        paid = sorted({player for outcome in stage.outcomes for player in outcome.rewards} | stage.actions.keys() - {0})
+        place = f"At state {latex_name(stage.name)}, the" if len(game.stages) > 1 else "The"
+        yield f"{place} rewards go to {_names(game.players[player] for player in paid) or 'nobody'}."
+        yield _stage(game, state, paid)
+    if game.endings:
+        yield f"The game ends at {_names(game.states[state] for state in sorted(game.endings))}."
+
+
+def _stage(game: Game, state: int, paid: Sequence[int]) -> str:
+    stage = game.stages[state]
+
+    def cell(outcome: Outcome) -> str:
+        rewards = _point([outcome.rewards.get(player, ZERO) for player in paid] or [ZERO])
+        chances = (latex_name(game.states[target]) + _chance(chance) for target, chance in outcome.next.items())
+        return rewards if len(game.stages) == 1 else f"{rewards} $\\to$ {', '.join(chances)}"
+
+    movers = [game.players[player] for player in stage.actions]
+    if len(movers) != 2:
+        rows = (
+            [*map(latex_name, game.play(state, k).values()), cell(outcome)] for k, outcome in enumerate(stage.outcomes)
+        )
+        return tabular("l" * len(movers) + "|" * bool(movers) + "c", [[*map(latex_name, movers), "rewards"], *rows])
+    down, across = stage.actions.values()
+    lines = (stage.outcomes[k * len(across) :][: len(across)] for k in range(len(down)))
+    body = ([latex_name(name), *map(cell, line)] for name, line in zip(down, lines))
+    return tabular("l|" + "c" * len(across), [[latex_name(" \\ ".join(movers)), *map(latex_name, across)], *body])
+
+
+@_parts.register
+def _policy(policy: Policy) -> Iterator[str]:
+    def rows(node: Node) -> Iterator[list[str]]:
+        for position, (move, causes) in enumerate(zip(node.moves, deviation_links(policy, node))):
+            deviations = (f"{latex_name(cause)}: {_names(targets) or 'as usual'}" for cause, targets in causes)
+            yield [
+                *(("", "") if position else map(latex_name, (node.name, policy.game.states[node.state]))),
+                f"${exact_math(move.probability)}$",
+                _assigned(policy.game.play(node.state, move.joint)),
+                _names(obedient_links(policy, node, move)) or "ends",
+                "; ".join(deviations),
+            ]
+
+    starts = [latex_name(policy.nodes[index].name) + _chance(chance) for index, chance in policy.start.items()]
+    yield f"The policy starts at {' or '.join(starts) or 'the end'}."
+    header = ["node", "state", "chance", "recommends", "if all obey", "after a deviation"]
+    yield tabular("llclll", [header, *(row for index in policy.reached for row in rows(policy.nodes[index]))])
+
+
+@_parts.register
+def _result(result: Solution | Verdict) -> Iterator[str]:
+    status = result.status if isinstance(result, Solution) else result.verdict
+    yield f"\\textbf{{{status.capitalize()}}}, for the objective {latex_name(result.objective)}."
+    yield from map(latex_name, result.reason.splitlines())
+    if rows := [[name, f"${short_math(value, up=up)}$", meaning] for name, value, up, meaning in figures(result)]:
+        yield tabular("lcl", [["figure", "bound", "meaning"], *rows])
+
+
+@_parts.register
+def _sets(sets: ValueSets) -> Iterator[str]:
+    if sets.exact:
+        yield "The vertices span exactly the values of exact CEs."
+    else:
+        yield "The vertices span sets that contain the values of all exact CEs."
+        if sets.epsilon is not None and sets.delta is not None:
+            epsilon, delta = (short_math(x, up=True) for x in (sets.epsilon, sets.delta))
+            yield f"Each vertex is within ${epsilon}$ of the values of a CE with slack at most ${delta}$."
+    rows = (
+        ["" if position else latex_name(state), *(f"${short_math(x)}$" for x in point)]
+        for state, points in sets.sets.items()
+        for position, point in enumerate(points)
+    )
+    yield tabular("l|" + "c" * len(sets.coordinates), [["state", *map(latex_name, sets.coordinates)], *rows])
+
+
+@_parts.register
+def _threshold(result: Threshold) -> Iterator[str]:
+    if result.high is not None:
+        yield "This is the claim's only crossing." if result.monotone else "This is one crossing; there may be others."
+    yield from [f"Stopped because {latex_name(result.reason)}."] * bool(result.reason)
+    probes = (probe for probe in (result.low, result.high) if probe is not None)
+    yield tabular("cl", [["discount", "the claim is"], *([_point([p.discount]), p.verdict.verdict] for p in probes)])
+
+
+def _point(values: Iterable[Number]) -> str:
+    return f"${', '.join(map(exact_math, values))}$"
+
+
+def _chance(chance: Number) -> str:
+    return "" if chance == 1 else f" (${exact_math(chance)}$)"
+
+
+def _names(names: Iterable[str]) -> str:
+    return ", ".join(map(latex_name, names))
+
+
+def _assigned(play: Mapping[str, str]) -> str:
+    return _names(f"{player}={action}" for player, action in play.items())
