@@ -111,6 +111,9 @@ class _Machine:
             culprit = next(mover for mover, a, b in zip(self.model.movers[state], told, played) if a != b)
             own = self.data["nodes"][name].get("punish", {}).get(culprit, {})
             links = {**self.data.get("punish", {}).get(culprit, {}), **own}
+            done = dict(zip(self.model.movers[state], played))
+            matching = [rule for rule in move.get("after", []) if rule["played"].items() <= done.items()]
+            links |= matching[0]["next"] if matching else {}
         return {links.get(target, target): chance for target, chance in self.model.table[state][played][1].items()}
 
     def decisions(self, player):
@@ -191,6 +194,7 @@ class Evaluation(NamedTuple):
     values: dict  # by player
     slack: float | Fraction
     conditional_slack: float | Fraction
+    slack_on_path: float | Fraction
 
 
 def evaluate(game, policy, weights=None, *, exact=False):
@@ -198,19 +202,20 @@ def evaluate(game, policy, weights=None, *, exact=False):
     read = fraction if exact else real
     model = Model(game, read)
     machine = _Machine(model, policy, read)
-    values, slack, conditional = {}, read(0), read(0)
+    values, slack, conditional, on_path = {}, read(0), read(0), read(0)
     for player in model.players:
         decisions = machine.decisions(player)
         plan = {(name, told): told for name, by_told in decisions.items() for told in by_told}
         obeying = _follow(decisions, plan, exact)
         values[player] = sum((chance * obeying[name] for name, chance in machine.start.items()), read(0))
         best = _improve(decisions, plan, obeying, exact)
+        on_path = max(on_path, sum(chance * best[name] for name, chance in machine.start.items()) - values[player])
         for name, told in plan:
             entries = decisions[name][told]
             gain = max(_worth(entry, best) for entry in entries.values()) - _worth(entries[told], obeying)
             slack, conditional = max(slack, gain), max(conditional, gain / entries[told][2])
     value = sum(weight * values[player] for player, weight in model.weights(weights).items())
-    return Evaluation(value, values, slack, conditional)
+    return Evaluation(value, values, slack, conditional, on_path)
 
 
 def one_shot_optimum(game, weights=None, *, delta=0, conditional=False):

@@ -63,3 +63,18 @@ def small_policy(game, seed, copies=2):
         "nodes": {name: node(state) for state, own in nodes.items() for name in own},
         "punish": {agent: links() for agent in game["agents"]},
     }
+
+
+def reacting_policy(game, seed):
+    """The same with `after` rules on most moves. They overlap, and leave out players and states."""
+    draw, policy = Random(f"after {seed}"), small_policy(game, seed, copies=3)
+
+    def rule(state):
+        play = draw.choice(game["states"][state]["outcomes"])["play"]
+        links = {node["state"]: name for name, node in policy["nodes"].items() if draw.random() < 0.5}
+        return {"played": {player: action for player, action in play.items() if draw.random() < 0.7}, "next": links}
+
+    for node in policy["nodes"].values():
+        for move in node["moves"]:
+            move["after"] = [rule(node["state"]) for _ in range(draw.choice([0, 1, 2, 4]))]
+    return policy

@@ -64,13 +64,17 @@ def read_policy(game: Game, args: Namespace) -> Policy | None:
     return exactvsi.named_strategy(game, args.strategy, cooperate=args.cooperate, defect=args.defect)
 
 
-def read_game_file(args: Namespace) -> Game:
-    """The game with `--discount` and `--state` applied, in its own units."""
+def read_game_file(args: Namespace, stand_in: str | None = None) -> Game:
+    """The game with `--discount` and `--state` applied, in its own units.
+
+    A command that varies the discount factor gives a `stand_in`, since the file need not have one.
+    """
+    discount = stand_in if args.discount is None else args.discount
     if not os.path.exists(args.game) and args.game in example_names():
         game = example(args.game)
-        game = game if args.discount is None else game.with_discount(args.discount)
+        game = game if discount is None else game.with_discount(discount)
     else:
-        game = load_game(args.game, discount=args.discount, matrix=args.matrix)
+        game = load_game(args.game, discount=discount, matrix=args.matrix)
     if args.discount is not None:  # whoever gives both knows them apart
         warnings.filterwarnings("ignore", NOT_THE_DISCOUNT)
     elif getattr(args, "delta", None) is not None:

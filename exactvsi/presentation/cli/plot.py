@@ -74,7 +74,7 @@ def _draw(kind: str, args: Namespace) -> "Picture":
     accuracy: dict[str, Any] = {"epsilon": args.epsilon, "time_limit": args.time_limit}
     solving: dict[str, Any] = {"maximize": args.maximize, "delta": args.delta, **accuracy}
     if kind == "discounts":
-        return plots.plot_discounts(read_game_file(args), args.discounts, average=args.average, **solving)
+        return plots.plot_discounts(read_game_file(args, "0"), args.discounts, average=args.average, **solving)
     game = read_game(args)
     units = "average value" if args.average else "value"
     view: dict[str, Any] = {"coordinates": args.coordinates, "states": args.states, "units": units, **accuracy}

@@ -26,8 +26,8 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def execute(args: Namespace) -> Report:
-    args.discount = args.discount or args.between[0]  # any will do, for a file that has none
-    game, paths = read_game_file(args), args.certificates or [None, None]
+    game, paths = read_game_file(args, args.between[0]), args.certificates or [None, None]
+    args.discount = args.discount or args.between[0]  # so that each certificate records that it has its own
     require_outputs(paths, [args.game, args.policy])
     options = {name: getattr(args, name) for name in ("average", "between", "width", "time_limit")}
     result = exactvsi.threshold(game, **read_claim(game, args), **options)
