@@ -11,7 +11,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import product
+from itertools import filterfalse, product
 from math import prod
 from types import MappingProxyType
 from typing import NamedTuple
@@ -174,10 +174,11 @@ class Policy(Showable):
                 )
         return index
 
-    def steps(self, node: Node) -> Iterator[Step]:
+    def steps(self, node: Node, settled: dict[tuple[int, int], set[int]] | None = None) -> Iterator[Step]:
         """Every way to leave a node, joint deviations too, with one witness for each deviator and next state.
 
-        Where a move has `after` rules, the actions matter as well, and every joint action is a step of its own.
+        Where a move has `after` rules, the actions matter as well, and every joint action is a step of its own. A walk
+        over many nodes passes `settled`, to skip the deviations whose nodes the same rules have already given it.
         """
         blamed, stage = set(), self.game.stages[node.state]
         for move in node.moves:
@@ -185,9 +186,13 @@ class Policy(Showable):
                 yield Step(move, move.joint, None, state)
             if move.after:
                 alone = [deviation.joint for deviation in stage.deviations(move.joint)]  # the plainest witnesses first
-                for played in dict.fromkeys([*alone, *stage.profiles(move.joint)]):
+                done = set() if settled is None else settled.setdefault((node.state, id(move.after)), set())
+                for played in filterfalse(done.__contains__, dict.fromkeys([*alone, *stage.profiles(move.joint)])):
                     if (deviator := stage.first_deviator(move.joint, played)) is not None:
-                        yield from (Step(move, played, deviator, state) for state in stage.outcomes[played].next)
+                        states = stage.outcomes[played].next
+                        yield from (Step(move, played, deviator, state) for state in states)
+                        if states.keys() <= self.reaction(node, move, played).keys():
+                            done.add(played)
                 continue
             for key, played in self._exits(node.state, move.joint).items():
                 if key not in blamed:
@@ -230,10 +235,10 @@ class Policy(Showable):
 
     def reach(self, roots: Iterable[int]) -> dict[int, tuple[int, Step] | None]:
         reached: dict[int, tuple[int, Step] | None] = dict.fromkeys(roots)
-        queue = list(reached)
+        queue, settled = list(reached), dict[tuple[int, int], set[int]]()
         for index in queue:
             node = self.nodes[index]
-            for step in self.steps(node):
+            for step in self.steps(node, settled):
                 target = self.following(node, step.move, step.deviator, step.state, step.played)
                 if target is not None and target not in reached:
                     reached[target] = (index, step)

@@ -5,18 +5,21 @@ next node depends on the actions played and never on those recommended, so a dev
 unseen, just as it is when the players randomise for themselves.
 """
 
-from collections.abc import Callable, Hashable, Mapping
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from itertools import chain
+from typing import Any, NamedTuple, TypeVar
 
 from exactvsi import limits
 from exactvsi.arithmetic.numbers import ONE
 from exactvsi.errors import InputError, quoted, within
-from exactvsi.model.game import Game
-from exactvsi.model.policy import Move, Node, Policy, Reaction, require_matches
+from exactvsi.model.game import Game, Stage
+from exactvsi.model.policy import Move, Node, Policy, Punishments, Reaction, require_matches
 from exactvsi.policies.mixtures import MixedAction, choosers, for_player, independent, mixture_by_name
 
 Memories = tuple[Hashable, ...]
+Item = TypeVar("Item", bound=Hashable)
 
 
 @dataclass(frozen=True)
@@ -51,14 +54,22 @@ def policy_from_automata(game: Game, automata: Mapping[str, Automaton]) -> Polic
     return _Product(game, dict(sorted(by_player.items()))).policy()
 
 
+class _Continuations(NamedTuple):
+    links: Mapping[int, dict[int, int]]  # by joint action played, then next state
+    punish: Punishments
+    after: tuple[Reaction, ...]
+
+
 class _Product:
     def __init__(self, game: Game, automata: Mapping[int, Automaton]) -> None:
         self.game, self.automata = game, automata
         self.numbers: dict[tuple[int, Memories], int] = {}
         self.queue: list[tuple[int, Memories]] = []
         self.names: set[str] = set()
-        self.plays: dict[tuple[int, int], dict[str, str]] = {}
-        self.rules: dict[Hashable, tuple[Reaction, ...]] = {}  # nodes that react alike share their rules
+        self.updates: dict[Hashable, int] = {}  # by player, memory, state and joint actions: a place in `tables`
+        self.tables: dict[Memories, int] = {}  # each distinct list of next memories by joint action, numbered
+        self.listed: list[Memories] = []
+        self.continuations: dict[Hashable, _Continuations] = {}  # shared by the nodes that react alike
         self.work = 0
 
     def policy(self) -> Policy:
@@ -69,14 +80,9 @@ class _Product:
         return Policy(self.game, nodes, {start: ONE})
 
     def _number(self, state: int, memories: Memories) -> int:
-        try:
-            index = self.numbers.setdefault((state, memories), len(self.queue))
-        except TypeError:
-            raise InputError(f"a memory must be hashable, as text and tuples are, not {quoted(memories)}") from None
-        if index == len(self.queue):
-            if index == limits.NODES:
-                raise InputError(f"the automata reach more memories than the limit of {limits.NODES:,}")
-            self.queue.append((state, memories))
+        index = _numbered((state, memories), self.numbers, self.queue)
+        if index >= limits.NODES:
+            raise InputError(f"the automata reach more memories than the limit of {limits.NODES:,}")
         return index
 
     def _node(self, state: int, memories: Memories) -> Node:
@@ -91,45 +97,31 @@ class _Product:
         chances = dict(independent(stage, mixtures))
         self.work += len(chances) * len(stage.outcomes)
         require_matches(self.work)
-        possible = sorted({played for block in set(map(stage.profiles, chances)) for played in block})
-        links = {played: self._links(state, memories, played) for played in possible}
+        blocks = tuple(sorted(set(map(stage.profiles, chances)), key=min))
+        tables = tuple(self._updates(player, memory, state, blocks) for player, memory in zip(self.automata, memories))
+        if (key := (state, blocks, tables)) not in self.continuations:
+            self.continuations[key] = self._continuations(state, blocks, tables)
+        links, punish, after = self.continuations[key]
+        moves = tuple(Move(chance, joint, links[joint], after) for joint, chance in chances.items())
+        return Node(self._name(state, memories), state, moves, punish)
 
-        name = self._name(state, memories)
-        if (common := _united([*links.values()])) is not None:  # no action matters, so the plain form will do
-            moves = tuple(Move(chance, joint, links[joint]) for joint, chance in chances.items())
-            return Node(name, state, moves, dict.fromkeys(stage.deviators, common))
-        after = self._rules(state, links)
-        return Node(name, state, tuple(Move(chance, joint, links[joint], after) for joint, chance in chances.items()))
+    def _updates(self, player: int, memory: Hashable, state: int, blocks: Sequence[range]) -> int:
+        """The number of the table that gives the automaton's next memory after each joint action."""
+        if (key := (player, memory, state, blocks)) not in self.updates:
+            update, name = self.automata[player].update, self.game.states[state]
+            table = tuple(update(memory, name, self.game.play(state, played)) for played in chain(*blocks))
+            self.updates[key] = _numbered(table, self.tables, self.listed)
+        return self.updates[key]
 
-    def _links(self, state: int, memories: Memories, played: int) -> dict[int, int]:
-        stage = self.game.stages[state]
-        targets = [target for target in stage.outcomes[played].next if target not in self.game.endings]
-        if not targets:
-            return {}
-        if (state, played) not in self.plays:
-            self.plays[state, played] = self.game.play(state, played)
-        pairs = zip(self.automata.values(), memories)
-        later = tuple(own.update(memory, stage.name, dict(self.plays[state, played])) for own, memory in pairs)
-        return {target: self._number(target, later) for target in targets}
-
-    def _rules(self, state: int, links: Mapping[int, dict[int, int]]) -> tuple[Reaction, ...]:
-        """A rule for each joint action, but one last rule for all those with the commonest links."""
-        stage = self.game.stages[state]
-        groups: dict[tuple[tuple[int, int], ...], list[int]] = {}
-        for played, own in links.items():
-            if own:
-                groups.setdefault(tuple(own.items()), []).append(played)
-        key = state, tuple((own, tuple(joints)) for own, joints in groups.items())
-        if key not in self.rules:
-            commonest = max(reversed(groups), key=lambda own: len(groups[own]))
-            rules = [
-                Reaction({player: stage.action(played, player) for player in choosers(stage)}, dict(own))
-                for own, joints in groups.items()
-                for played in joints
-                if own != commonest
-            ]
-            self.rules[key] = (*rules, Reaction({}, dict(commonest)))
-        return self.rules[key]
+    def _continuations(self, state: int, blocks: Sequence[range], tables: Sequence[int]) -> _Continuations:
+        stage, links = self.game.stages[state], {}
+        for position, played in enumerate(chain(*blocks)):
+            later = tuple(self.listed[table][position] for table in tables)
+            targets = (target for target in stage.outcomes[played].next if target not in self.game.endings)
+            links[played] = {target: self._number(target, later) for target in targets}
+        if (common := _united(links.values())) is not None:  # no action matters, so the plain form will do
+            return _Continuations(links, dict.fromkeys(stage.deviators, common), ())
+        return _Continuations(links, {}, _rules(stage, links))
 
     def _name(self, state: int, memories: Memories) -> str:
         name = ",".join(map(str, memories)) or self.game.states[state]
@@ -143,7 +135,30 @@ class _Product:
         return name
 
 
-def _united(tables: list[dict[int, int]]) -> dict[int, int] | None:
+def _numbered(item: Item, numbers: dict[Item, int], items: list[Item]) -> int:
+    try:
+        index = numbers.setdefault(item, len(items))
+    except TypeError:
+        raise InputError(f"a memory must be hashable, as text and tuples are; found {quoted(item)}") from None
+    if index == len(items):
+        items.append(item)
+    return index
+
+
+def _rules(stage: Stage, links: Mapping[int, dict[int, int]]) -> tuple[Reaction, ...]:
+    """A rule for each joint action, but one last rule for all those with the commonest links."""
+    counts = Counter(tuple(own.items()) for own in links.values() if own)
+    most = max(counts.values())
+    commonest = dict(next(own for own in reversed(counts) if counts[own] == most))
+    rules = (
+        Reaction({player: stage.action(played, player) for player in choosers(stage)}, own)
+        for played, own in links.items()
+        if own and own != commonest
+    )
+    return (*rules, Reaction({}, commonest))
+
+
+def _united(tables: Iterable[dict[int, int]]) -> dict[int, int] | None:
     """One table that agrees with them all, if there is one."""
     united: dict[int, int] = {}
     agree = all(united.setdefault(state, node) == node for links in tables for state, node in links.items())

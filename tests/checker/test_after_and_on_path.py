@@ -23,6 +23,7 @@ from exactvsi import (
 )
 from exactvsi.checker import Replay
 from exactvsi.checker.certificate import ProfitablePlan
+from exactvsi.formats import certificate_json
 from exactvsi.formats.certificate_json import certificate_from_dict, certificate_to_dict
 from exactvsi.formats.policy_json import policy_to_dict
 from exactvsi.model.objective import Objective
@@ -212,3 +213,14 @@ def test_a_follower_that_does_not_say_what_was_played_is_refused():
     policy = named_strategy(dilemma(0), "tit-for-tat")
     with pytest.raises(InputError, match="'after' rules"):
         policy.following(policy.nodes[0], policy.nodes[0].moves[0], 1, 0)
+
+
+def test_an_optional_field_of_version_2_is_written_only_when_it_is_used(monkeypatch):
+    codecs = certificate_json._GAME
+    monkeypatch.setitem(codecs, "overrides", certificate_json._newer(codecs["overrides"], ()))
+    game = dilemma("1/2")
+    plain = verify_policy(game, named_strategy(game, "grim")).certificate
+    for overrides, version in (((), "1"), (("state",), "2")):
+        data = certificate_to_dict(replace(plain, overrides=overrides))
+        assert (data["format"][-1], "overrides" in data["game"]) == (version, bool(overrides))
+        assert certificate_from_dict(data, game).overrides == overrides

@@ -1,6 +1,8 @@
 """Payoff matrices. Nearly every file here holds the same 2 x 3 game, so any other result is a misreading."""
 
+import re
 import warnings
+from random import Random
 from fractions import Fraction
 
 import openpyxl
@@ -59,6 +61,7 @@ SAME_GAME = [
         NAMED,
     ),
     (LATEX, NAMED),
+    (r"4, 1 & 0, 0 & 2, 3 \\ 5, 0 & 3, 2 & -1, 1", PLAIN),
     (r"$$\begin{pmatrix} 4, 1 & 0, 0 & 2, 3 \\ 5, 0 & 3, 2 & -\tfrac22, 1 \end{pmatrix}$$", PLAIN),
     (
         r"A = \begin{bmatrix} 4 & 0 & 2 \\ 5 & 3 & -1 \end{bmatrix} \begin{bmatrix} 1&0&3 \\ 0&2&1{,}0 \end{bmatrix}",
@@ -66,6 +69,7 @@ SAME_GAME = [
     ),
     (TWO, NAMED),
     (TWO.replace(",,,\n", ""), NAMED),
+    (TWO.replace("Col,Left", "Col,LEFT"), NAMED),
     (TWO.replace(",", ";").replace("4", "4,0"), NAMED),
     (TWO.replace(",", "   ").replace("\n", "\n\n"), NAMED),
     (TWO.replace("Col,Left,Middle,Right\n", ""), NAMED),
@@ -201,9 +205,12 @@ def test_the_flag_parts_two_matrices_that_touch(tmp_path):
         (PASTED.replace("0, 0    ", ""), None, "row 4, column 'Right': the cell is empty"),
         (TWO, "common", "leave out --matrix"),
         (TWO.replace("Down,0,2,1\n", ""), None, "must have one shape, but are 2 x 3 and 1 x 3"),
-        (TWO.replace("Down,0", "Out,0"), None, "must have the same actions"),
+        (TWO.replace("Down,0", "Out,0"), None, "same actions, but only the second has 'Out'"),
         ("4,0,2\n5,3,-1", "pairs", "two numbers in each cell"),
         ("4x,0,2\n5,3,-1", "common", "row 1, column 1: expected a number"),
+        ("#DIV/0!,0,2\n5,3,-1\n6,1,1", "common", "row 1, column 1: expected a number"),
+        ("n/a,0,2\n5,3,-1", "common", "row 1, column 1: expected a number"),
+        (",0,2,1\n5,3,-1,0\n6,1,1,0", "common", "row 1, column 1: the cell is empty"),
         ("4,0\n5,3,-1", "common", "row 1, column 3: the cell is empty"),
         ("4,0,2\n5,1-2,1", "common", "row 2, column 2: expected a number"),
         ("1,234;2\n3;4", "common", "decimal mark or a thousands separator"),
@@ -220,7 +227,7 @@ def test_bad_input_names_its_place_and_cause(tmp_path, text, matrix, message):
     ("text", "message"),
     [
         ("0,1,2\n4,0,2\n5,3,-1", "row 1 was read as payoffs"),
-        (",0,2\n5,3,-1", "row 1 and the first column were read as the names"),
+        (",0,2\n5,3,-1\n6,1,1", "row 1 and the first column were read as the names"),
         ("Up,4\nMid,1,2,3\nDown,5,3,-1", "row 1 is no part of the matrix"),
         ("Up,4,0\nDown,5,3\nOut", "row 3 is no part of the matrix"),
         ("Up,4,0\nDown,5,3\nTotal,9,3", "'Total' was read as an action"),
@@ -231,6 +238,33 @@ def test_a_doubtful_reading_is_announced(tmp_path, text, message):
     (tmp_path / "game.csv").write_text(text)
     with pytest.warns(Notice, match=message):
         load_game(tmp_path / "game.csv", matrix="common", discount=0)
+
+
+@pytest.mark.parametrize("text", [text for text, _ in SAME_GAME], ids=range(len(SAME_GAME)))
+def test_a_spoilt_digit_never_gives_other_payoffs_in_silence(tmp_path, text):
+    for digit in re.finditer("[0-9]", text):
+        (tmp_path / "game.txt").write_text(f"{text[: digit.start()]}x{text[digit.end() :]}", encoding="utf-8")
+        with warnings.catch_warnings(action="error", category=Notice):
+            try:
+                assert payoffs(load_game(tmp_path / "game.txt", discount=0)) == PAIRS
+            except (InputError, Notice) as refusal:
+                assert str(refusal)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_mangled_file_is_read_or_refused(tmp_path, seed):
+    draw, outcomes = Random(seed), set()
+    pieces = ["", "\n", "\n\n", ",", ";", "\t", "|", " ", "   ", "&", "\\\\", "{", "}", "(", '"', "1", "x", ",,", "#"]
+    for _ in range(200):
+        text = draw.choice(SAME_GAME)[0]
+        for _ in range(draw.randint(1, 4)):
+            at = draw.randrange(len(text) + 1)
+            text = text[:at] + draw.choice(pieces) + text[at + draw.choice([0, 1, 1, 5, 20]) :]
+        try:
+            outcomes.add(loaded(tmp_path, text, matrix=draw.choice([None, None, "pairs", "two", "symmetric"])).states)
+        except InputError:
+            outcomes.add(None)
+    assert outcomes == {None, ("play",)}
 
 
 def workbook(path, **sheets):
@@ -257,7 +291,7 @@ def test_workbooks(tmp_path):
 
 FORMS = [(ending, layout) for ending in ("csv", "tsv", "xlsx", "md", "tex", "txt") for layout in ("pairs", "two")]
 PAYOFF = st.fractions(-2000, 2000, max_denominator=12) | st.sampled_from([0, 1, "1.234", "1e-9"])
-NAMES = st.sampled_from([None, list("CDE"), list("123"), ["0.5", "1", "1.5"], ["a_1 & b", "50% off", "$x$ #1"]])
+NAMES = st.sampled_from([None, list("CDE"), list("123"), ["0.5", "1", "1.5"], ["a_1 & b", "few% off", "$x$ #1"]])
 
 
 @pytest.mark.filterwarnings("ignore::exactvsi.Notice")

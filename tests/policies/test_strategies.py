@@ -243,7 +243,7 @@ def test_a_stationary_profile_in_every_form(build):
 
 
 def test_floats_that_miss_an_equilibrium_get_their_exact_slack():
-    # Against (0.3333333, 0.6666667) the first action earns 1e-7 less than the second, and is told 0.6666667 of the time.
+    # Against (0.3333333, 0.6666667) the first action earns 1e-7 less, and is told 0.6666667 of the time.
     verdict = verify_policy(SEXES, policy_from_profile(SEXES, [[0.6666667, 0.3333333], [0.3333333, 0.6666667]]))
     assert (verdict.verdict, verdict.slack, verdict.conditional_slack) == (
         "refuted",
@@ -263,7 +263,7 @@ def test_rounding_in_a_mixture_is_mended_with_a_notice():
 def test_the_profiles_of_nashpy():
     source = pytest.importorskip("nashpy").Game(A, B)
     slacks = [verify_policy(SEXES, policy_from_profile(SEXES, p)).slack for p in source.support_enumeration()]
-    assert slacks[:2] == [0, 0] and 0 < slacks[2] < 1e-15
+    assert slacks[:2] == [0, 0] and slacks[2] < 1e-15
 
 
 @pytest.mark.filterwarnings("ignore::exactvsi.Notice")

@@ -6,10 +6,13 @@ A cell that may be a payoff is never passed over in silence. It is read, refused
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 
+from exactvsi.arithmetic.numbers import rational
 from exactvsi.errors import InputError, notify, quoted
 from exactvsi.formats.matrices.cells import is_payoff, single
 from exactvsi.formats.matrices.grids import APART, SPACES, Grid, Line
+from exactvsi.formats.sheets import TITLE_ROWS
 
 MOST_MARGINS = 2  # columns of names: the player's, and the actions'
 _CORNER = re.compile(r"(.+?)\s*(?:\\|\s/\s|(?<=[^\W\d]{2})/)\s*(.+)")
@@ -36,7 +39,7 @@ class Block:
     @property
     def players(self) -> tuple[str, str]:
         """Who picks the row and who the column, as far as the file says."""
-        if named := _CORNER.fullmatch(self.corner):
+        if named := _names_players(self.corner):
             return named[1], named[2]
         above = self.titles[-1] if self.titles and self.across is not None else None
         is_over = above is not None and len(set(above.filled)) == 1 and not any(above.cells[: max(self.first, 1)])
@@ -83,6 +86,18 @@ def _side_by_side(lines: Sequence[Line], pairs: bool) -> list[tuple[int, Sequenc
     return [(0, part(0, empty)), (empty + 1, part(empty + 1, None))]
 
 
+def _names_players(corner: str) -> re.Match[str] | None:
+    return None if corner.startswith("#") or len(corner) > 200 else _CORNER.fullmatch(corner)  # as in #DIV/0!
+
+
+def _is_monotone(cells: Sequence[str]) -> bool:
+    try:
+        values = [rational((single(cell) or "").replace(",", ".").removesuffix("%")) for cell in cells]
+    except InputError:
+        return False
+    return {(a < b) - (a > b) for a, b in pairwise(values)} in ({1}, {-1})
+
+
 def _counts_up(cells: Sequence[str]) -> bool:
     """As the labels that a program gives to rows and columns do."""
     return len(cells) > 1 and any(list(cells) == [str(start + k) for k in range(len(cells))] for start in (0, 1))
@@ -105,7 +120,12 @@ class _Finder:
                 above = []
             else:
                 runs[-1][1].append(line)
-        while len(runs) > 1 and len(runs[0][1]) == 1 and runs[1][0] and self._is_title(runs[0][1][0], runs[1][1][0]):
+        while (
+            1 < len(runs) < TITLE_ROWS
+            and len(runs[0][1]) == 1
+            and runs[1][0]
+            and self._is_title(runs[0][1][0], runs[1][1][0])
+        ):
             runs[:2] = [([*runs[0][0], *runs[0][1], *runs[1][0]], runs[1][1])]
         for position, (titles, rows) in enumerate(runs):
             block = self._block(titles, rows)
@@ -120,12 +140,8 @@ class _Finder:
 
     def _repeats_header(self, line: Line, rows: Sequence[Line]) -> bool:
         """The numbers that head a second matrix, as they did the first."""
-        return (
-            len(rows) > 1
-            and self._is_header(rows[0], rows[1:2])
-            and line.cells[1:] == rows[0].cells[1:]
-            and self._is_header(line, rows[1:2])
-        )
+        is_same = len(rows) > 2 and line.cells[1:] == rows[0].cells[1:]
+        return is_same and self._is_header(rows[0], rows[1:3]) and self._is_header(line, rows[1:3])
 
     def _is_header(self, line: Line, rows: Sequence[Line]) -> bool:
         """Whether a first row that holds numbers names the columns: its corner is empty, or names the players."""
@@ -138,8 +154,11 @@ class _Finder:
         corner = "".join(line.cells[max(labels, default=start) :][:1])
         is_short = labels and len(line.cells) == len(rows[0].cells) - 1 and is_payoff(line.cells[0])
         is_role = _ROLE.fullmatch(corner) and not _ROLE.fullmatch(rows[0].cells[max(labels, default=start)])
-        is_name = not labels and corner[0:1].isalpha()
-        return bool(not corner or is_short or is_role or is_name or _CORNER.fullmatch(corner))
+        if labels or _names_players(corner):
+            return bool(not corner or is_short or is_role or _names_players(corner))
+        # With numbers all round, a bad first payoff looks the same, so they must run as prices and indices do.
+        down = ["".join(row.cells[start : start + 1]) for row in rows]
+        return (not corner or corner[0].isalpha()) and _is_monotone(line.cells[start + 1 :]) and _is_monotone(down[:2])
 
     def _block(self, titles: list[Line], rows: list[Line]) -> Block:
         has_numbers = self._is_header(rows[0], rows[1:])
@@ -151,7 +170,7 @@ class _Finder:
             block.titles = titles[:-1]
         if self.pairs:
             return block
-        if block.first > first and has_numbers and not _CORNER.fullmatch(block.corner):
+        if block.first > first and has_numbers and not _names_players(block.corner):
             block.remarks.append(f"{where(titles[-1])} and the first column were read as the names of actions")
         if block.across is None and _counts_up(rows[0].cells[first:]) and len(rows) > 1:
             block.remarks.append(
@@ -179,7 +198,7 @@ class _Finder:
             is_aligned
             and not is_named
             and width > 1
-            and (is_inset or has_numbers or _CORNER.fullmatch(line.cells[block.first]))
+            and (is_inset or has_numbers or _names_players(line.cells[block.first]))
         ):
             block.first += 1  # the rows are named by numbers
         elif (

@@ -8,6 +8,7 @@ from exactvsi.formats.spelling import spells_number
 
 DECIMAL_COMMA = "\N{ARABIC DECIMAL SEPARATOR}"  # stands for LaTeX's `{,}`, which never parts a pair
 _BRACKETED = re.compile(r"\((.*)\)|\[(.*)\]", re.DOTALL)
+_FULL_WIDTH = str.maketrans({"\uff08": "(", "\uff09": ")", "\uff0c": ", "})
 _PARTINGS = (re.compile("[;|]"), re.compile(r",\s+|(?<=\s),"), re.compile(","))
 
 
@@ -25,9 +26,10 @@ def single(cell: str) -> str | None:
 
 def pair(cell: str) -> tuple[str, str] | None:
     """The cell's two numbers. A comma with no space parts them only if nothing plainer does."""
+    cell = cell.translate(_FULL_WIDTH)
     inner = found[1] or found[2] or "" if (found := _BRACKETED.fullmatch(cell.rstrip("* "))) else cell
     for parting in _PARTINGS:
-        if len(parts := parting.split(inner.replace("\N{FULLWIDTH COMMA}", ", "), 2)) > 1:
+        if len(parts := parting.split(inner, 2)) > 1:
             first, second = single(parts[0]), single(parts[1])
             is_padded = re.match("0[0-9]", parts[1])  # the end of 1,05 or 1,000 is no number of its own
             return (first, second) if first and second and len(parts) == 2 and not is_padded else None

@@ -106,11 +106,13 @@ def _spaced(lines: Sequence[tuple[int, str]]) -> Iterator[Row]:
     numbered = {tuple(names) for names, _ in body}
     if len(body) > 1 and len(numbered) == 1 and any(numbered) and not has_pairs:  # Strategy 1, Strategy 2, ...
         parted = [([*n[:-1], f"{n[-1]} {p[0]}"], p[1:]) if tuple(n) in numbered and p else (n, p) for n, p in parted]
-    margin = 2 if any(names for names, _ in body) else 0
+    named, bare = ({len(payoffs) for names, payoffs in body if bool(names) == kind} for kind in (True, False))
+    is_corner = not has_pairs and {count + 1 for count in named} == bare  # the rows are named by numbers
+    margin = 2 if named and not is_corner else 0
     player = ""
     for (number, _), (text, below), (names, payoffs) in zip(lines, pairwise([*texts, ""]), parted):
         indent, lower = (len(line) - len(line.lstrip()) for line in (text, below))
-        is_inset = indent >= lower + len(next(iter(below.split()), " " * APART.bit_length()))
+        is_inset = bool(below) and indent >= lower + len(next(iter(below.split()), ""))
         if not payoffs and margin and len(text) <= lower:  # a player's name beside the rows
             player = trimmed(text)
         elif names and payoffs:

@@ -9,7 +9,7 @@ from exactvsi.formats.matrices.cells import DECIMAL_COMMA
 from exactvsi.formats.sheets import cell_text, trimmed
 
 _GROUP = r"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*+\})*+\})*+\}"
-_OPTION = r"(?:\[[^\]]*+\])?"
+_OPTION = r"(?:\[[^\]]{0,200}+\])?"
 _ARGUMENTS = {
     "tabular": 1,
     "array": 1,
@@ -28,7 +28,7 @@ _UNSEEN = re.compile(
     rf"\s*+{_OPTION}(?:\([a-z]*+\))?{_GROUP}"
     rf"|\\multirow\s*+{_OPTION}{_GROUP}(?:{_GROUP}|\*)"
 )
-_SPAN = re.compile(rf"\\multicolumn\s*+\{{\s*([0-9]{{1,3}})\s*\}}\s*+{_GROUP}")
+_SPAN = re.compile(rf"\\multicolumn\s*+\{{\s*([0-9]{{1,2}})\s*\}}\s*+{_GROUP}")
 _STYLE = re.compile(
     r"\\(?:text(?:bf|it|rm|sf|tt|sc)?|math(?:bf|it|rm|sf)|emph|underline|overline|boldsymbol|bm|boxed|mbox|fbox)\b"
 )
@@ -52,7 +52,7 @@ _PIECE = re.compile("|".join(map(re.escape, _LITERAL)) + r"|\\[,;:> ]|\\q?quad\b
 
 
 def is_latex(text: str) -> bool:
-    return bool(_BEGIN.search(text) or re.search(r"&[^\n&]*+\\\\", text))
+    return bool(_BEGIN.search(text) or re.search(r"&[^\n&]*\\\\", text))
 
 
 def latex_tables(text: str) -> Iterator[list[tuple[int, list[str]]]]:
@@ -87,7 +87,7 @@ def _latex_cells(row: str) -> list[str]:
 def latex_plain(cell: str) -> str:
     def fraction(found: re.Match[str]) -> str:
         """The space keeps the mixed number 1 1/2 from becoming 11/2."""
-        gap = " " * found.string[: found.start()].rstrip("${}")[-1:].isdigit()
+        gap = " " * found.string[max(found.start() - 9, 0) : found.start()].rstrip("${} ")[-1:].isdigit()
         return f"{gap}{(found[1] or found[2] or '').strip()}/{(found[3] or found[4] or '').strip()}"
 
     def piece(found: re.Match[str]) -> str:

@@ -185,13 +185,18 @@ def _aligned(second: _Matrix, first: _Matrix) -> _Matrix:
 
     def fits(matrix: _Matrix) -> bool:
         sides = zip(matrix[1:], first[1:])
-        return matrix.shape == first.shape and all(not (a and b) or sorted(a) == sorted(b) for a, b in sides)
+        return matrix.shape == first.shape and all(
+            not (a and b) or sorted(_folded(a)) == sorted(_folded(b)) for a, b in sides
+        )
 
     if not fits(second):
         if second.shape not in (first.shape, first.transposed().shape):
             raise InputError(f"the two matrices must have one shape, but are {first.shape} and {second.shape}")
         if not (second.down and first.across and fits(second.transposed())):
-            raise InputError("the two matrices must have the same actions, with Row's as the rows of both")
+            known = {*(first.down or ()), *(first.across or ())}
+            strange = [name for name in (*(second.down or ()), *(second.across or ())) if name not in known]
+            hint = f"only the second has {quoted(strange[0])}" if strange else "their rows and columns differ"
+            raise InputError(f"the two matrices must have the same actions, but {hint}")
         second = second.transposed()
     rows = _order(first.down, second.down, len(first.payoffs))
     columns = _order(first.across, second.across, len(first.payoffs[0]))
@@ -199,8 +204,14 @@ def _aligned(second: _Matrix, first: _Matrix) -> _Matrix:
 
 
 def _order(wanted: Sequence[str] | None, given: Sequence[str] | None, size: int) -> Sequence[int]:
-    positions = numbering(given or ())
-    return [positions[name] for name in wanted] if wanted and given else range(size)
+    positions = numbering(_folded(given or ()))
+    return [positions[name] for name in _folded(wanted)] if wanted and given else range(size)
+
+
+def _folded(names: Sequence[str]) -> Sequence[str]:
+    """Without their case, unless that tells two of them apart."""
+    folded = [name.casefold() for name in names]
+    return folded if len(set(folded)) == len(folded) else names
 
 
 def _game(first: _Matrix, second: _Matrix, named: Sequence[str]) -> Game:
