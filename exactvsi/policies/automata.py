@@ -43,7 +43,7 @@ def policy_from_automata(game: Game, automata: Mapping[str, Automaton]) -> Polic
     ...     return Automaton("C", {"C": "C", "D": "D"}, lambda memory, state, played: played[other])
     >>> game = repeated_game(pairs=[[(4, 4), (0, 5)], [(5, 0), (1, 1)]], discount=0.5, actions=[["C", "D"]] * 2)
     >>> [node.name for node in policy_from_automata(game, {"P1": copying("P2"), "P2": copying("P1")}).nodes]
-    ['C,C', 'C,D', 'D,C', 'D,D']
+    ['C,C', 'D,C', 'C,D', 'D,D']
     """
     with within("automata"):
         if not isinstance(automata, Mapping) or not all(isinstance(own, Automaton) for own in automata.values()):

@@ -86,19 +86,19 @@ def merged(policy: Policy) -> Policy:
 
 def _behaviour(policy: Policy, node: Node) -> _Behaviour:
     outcomes, moves, punish = policy.game.stages[node.state].outcomes, [], {}
-    followed = set()  # the links of `after` rules that some deviation takes, as (the rule's links, next state)
+    followed: dict[tuple[int, int], dict[int, int]] = {}  # by move and rule that some deviation meets: the links taken
     for (move, played, deviator, state), target in policy.links(node):
-        if deviator is not None and target is not None:
-            if state in (reaction := policy.reaction(node, move, played)):
-                followed.add((id(reaction), state))
-            else:
+        if deviator is not None:
+            reaction = policy.reaction(node, move, played)
+            taken = followed.setdefault((id(move), id(reaction)), {}) if move.after else {}
+            if target is not None and state in reaction:
+                taken[state] = target
+            elif target is not None:
                 punish[deviator, state] = target
     for move in node.moves:
         links = {state: policy.following(node, move, None, state) for state in outcomes[move.joint].next}
-        after = [
-            Reaction(played, {state: then[state] for state in sorted(then) if (id(then), state) in followed})
-            for played, then in move.after
-        ]
+        rules = ((played, followed.get((id(move), id(then)))) for played, then in move.after)
+        after = [Reaction(played, dict(sorted(taken.items()))) for played, taken in rules if taken is not None]
         while after and not after[-1].next:  # an earlier rule with no links still hides the later ones
             after.pop()
         obeyed = {state: target for state, target in links.items() if target is not None}
