@@ -1,10 +1,11 @@
 """Reading a function's parameters, so that a bad one is refused by name before any work."""
 
+from contextlib import suppress
 from numbers import Integral
 
 from flint import fmpq
 
-from exactvsi.arithmetic.numbers import Number, rational
+from exactvsi.arithmetic.numbers import number, rational
 from exactvsi.errors import InputError, notify, quoted, within
 from exactvsi.model.game import Game
 
@@ -29,7 +30,8 @@ def discount_factor(value: object, *, positive: bool = False) -> fmpq:
     return discount
 
 
-def remark_on_delta(game: Game, delta: Number) -> None:
+def remark_on_delta(game: Game, delta: object) -> None:
     """Economists call the discount factor delta, so a delta that looks like one may be a slip."""
-    if fmpq(1, 2 if game.discount else 10) <= delta < 1:
-        notify(f"{NOT_THE_DISCOUNT}; to set that, give --discount (with_discount in Python)")
+    with suppress(InputError):  # a missing or bad delta is for the question itself to deal with
+        if fmpq(1, 2 if game.discount else 10) <= number(delta) < 1:
+            notify(f"{NOT_THE_DISCOUNT}; to set that, give --discount (with_discount in Python)")

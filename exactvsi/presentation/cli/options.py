@@ -4,11 +4,9 @@ import os
 import sys
 import warnings
 from argparse import ArgumentParser, Namespace
-from contextlib import suppress
 from dataclasses import replace
 
 import exactvsi
-from exactvsi.arithmetic.numbers import number
 from exactvsi.checker.certificate import Certificate
 from exactvsi.errors import InputError, within
 from exactvsi.formats.certificate_json import save_certificate
@@ -77,9 +75,7 @@ def read_game_file(args: Namespace, stand_in: str | None = None) -> Game:
         game = load_game(args.game, discount=discount, matrix=args.matrix)
     if args.discount is not None:  # whoever gives both knows them apart
         warnings.filterwarnings("ignore", NOT_THE_DISCOUNT)
-    elif getattr(args, "delta", None) is not None:
-        with suppress(InputError):  # the command itself reports a bad delta
-            remark_on_delta(game, number(args.delta))
+    remark_on_delta(game, getattr(args, "delta", None))
     with within("--state"):
         return game if args.state is None else game.with_start(args.state)
 
