@@ -33,10 +33,10 @@ def stationary(*moves):
 def test_the_evaluator_agrees_with_sums_done_by_hand():
     # Each round, told to cooperate, Row gains 1 by defecting: 4 in all at discount 3/4.
     found = evaluate(exactvsi.example("dilemma"), stationary((1, "r0", "c0")), exact=True)
-    assert found == (72, {"principal": 0, "Row": 36, "Col": 36}, 4, 4)
+    assert found == (72, {"principal": 0, "Row": 36, "Col": 36}, 4, 4, 4)
     # Half of the time: 1 now and 3/4 of 2 later, after a recommendation of chance 1/2.
     half = stationary(("1/2", "r0", "c0"), ("1/2", "r1", "c1"))
-    assert evaluate(exactvsi.example("dilemma"), half, exact=True)[2:] == (Fraction(5, 4), Fraction(5, 2))
+    assert evaluate(exactvsi.example("dilemma"), half, exact=True)[2:4] == (Fraction(5, 4), Fraction(5, 2))
     assert one_shot_optimum(exactvsi.example("chicken")) == pytest.approx(21 / 2)  # Aumann (1974)
 
 

@@ -4,6 +4,7 @@ import copy
 import math
 import operator
 import pickle
+import statistics
 from decimal import Decimal, localcontext
 from fractions import Fraction
 
@@ -104,4 +105,5 @@ def test_copies_and_numpy_keep_the_manners():
     third = number("1/3")
     assert [f"{x:.1f}" for x in (pickle.loads(pickle.dumps(third)), copy.deepcopy(third))] == ["0.3"] * 2
     assert third * np.int64(3) == 1 == np.int64(3) * third and np.float64(3) * third == 1 == third * np.float32(3)
+    assert statistics.mean([third, 2 * third]) == 0.5
     assert list(third * np.array([3, 6])) == [1, 2] and np.float64(0.5) > third and third < np.float32(0.5)

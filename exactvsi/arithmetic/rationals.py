@@ -67,6 +67,10 @@ class Rational(fmpq):
 
     __slots__ = ()
 
+    def __init__(self, *parts: Any) -> None:
+        """`statistics` and its like convert their results by calling the type on a `Fraction`."""
+        super().__init__(*(parts[0].as_integer_ratio() if parts and type(parts[0]) is Fraction else parts))
+
     __add__, __radd__ = _arithmetic(operator.add, native=True)
     __sub__, __rsub__ = _arithmetic(operator.sub, native=True)
     __mul__, __rmul__ = _arithmetic(operator.mul, native=True)

@@ -13,10 +13,7 @@ from exactvsi.errors import InputError, Notice, notify, unknown, within
 from exactvsi.formats.files import PathLike, decode, read_bytes, write_atomically
 from exactvsi.formats.game_json import game_from_dict, game_to_dict
 from exactvsi.formats.json_text import json_text, parse_json
-from exactvsi.formats.matrices.cells import holds_payoffs
-from exactvsi.formats.matrices.grids import Grid, text_grid, workbook_grid
-from exactvsi.formats.matrices.reading import READINGS, game_from_grid
-from exactvsi.formats.matrices.writing import matrix_game, matrix_tables, typeset
+from exactvsi.formats.matrices import READINGS
 from exactvsi.formats.nfg import game_from_nfg, nfg_text
 from exactvsi.formats.sheets import Cell, delimited_text, sheet_from_text
 from exactvsi.formats.stage_games import discounted
@@ -57,11 +54,11 @@ def _read(data: bytes, path: PathLike, discount: fmpq | None, matrix: str | None
         if data.startswith(mark):
             raise InputError(advice)
     if data.startswith(b"PK\x03\x04"):
-        from exactvsi.formats.workbooks import sheet_from_workbook, worksheets  # openpyxl is slow to import
+        from exactvsi.formats.workbooks import sheet_from_workbook  # openpyxl is slow to import
 
         if sheet := sheet_from_workbook(data, is_header):
             return _not_a_matrix(game_from_sheet(sheet, discount), matrix)
-        return _from_matrix(workbook_grid(worksheets(data, holds_payoffs, most=3)), matrix, discount)
+        return _from_matrix(data, matrix, discount)
     text = decode(data, path)
     start = text.lstrip()[:5]
     if not start:
@@ -76,10 +73,15 @@ def _read(data: bytes, path: PathLike, discount: fmpq | None, matrix: str | None
         or _JSON.match(text)
     ):
         return _not_a_matrix(game_from_dict(parse_json(text)), matrix)
-    return _from_matrix(text_grid(text, matrix == "pairs"), matrix, discount)
+    return _from_matrix(text, matrix, discount)
 
 
-def _from_matrix(grid: Grid, matrix: str | None, discount: fmpq | None) -> Game:
+def _from_matrix(source: str | bytes, matrix: str | None, discount: fmpq | None) -> Game:
+    """From text or a workbook. The matrices' many patterns are compiled only for the commands that need them."""
+    from exactvsi.formats.matrices.grids import text_grid, workbook_grid
+    from exactvsi.formats.matrices.reading import game_from_grid
+
+    grid = text_grid(source, matrix == "pairs") if isinstance(source, str) else workbook_grid(source)
     if (game := game_from_grid(grid, matrix)) is None:
         raise InputError(f"not JSON, a Gambit file or a matrix of payoffs, and no row is a table's header: {HEADER}")
     return discounted(game, discount)
@@ -117,11 +119,14 @@ def save_game(game: Game, path: PathLike, *, layout: str | None = None) -> None:
             game = start_first(game)
             content = _confirmed(_sheet_bytes(table_rows(game), ending), path, game, "table")
         else:
-            content = _matrix_bytes(matrix_game(game), path, two=layout == "two")
+            content = _matrix_bytes(game, path, two=layout == "two")
     write_atomically(path, content)
 
 
 def _matrix_bytes(game: Game, path: PathLike, *, two: bool) -> bytes:
+    from exactvsi.formats.matrices.writing import matrix_game, matrix_tables, typeset
+
+    game = matrix_game(game)
     tables, ending = matrix_tables(game, two=two), _ending(path)
     if ending in TYPESET:
         data = typeset(tables, ending).encode()

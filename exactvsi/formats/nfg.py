@@ -64,6 +64,8 @@ def _listed(names: Sequence[str]) -> str:
     for name, label in zip(names, labels):
         if label != name:
             notify(f"Gambit cannot keep the name {name[:60]!a}, so it was written as {quoted(label)}")
+    if not "".join(labels).isascii():
+        notify("some names are not plain ASCII, which Gambit 16.7 refuses and Gambit 17 reads")
     return "{ " + " ".join('"' + label.replace('"', '\\"') + '"' for label in labels) + " }"
 
 

@@ -88,7 +88,7 @@ def test_a_policy_is_read_and_survives_saving(tmp_path):
     assert policy.nodes[0] == (
         "first",
         0,
-        ((number("sqrt(2) - 1"), 0, {0: 0}), (number("2 - sqrt(2)"), 3, {})),
+        ((number("sqrt(2) - 1"), 0, {0: 0}, ()), (number("2 - sqrt(2)"), 3, {}, ())),
         {2: {0: 0}},
     )
     save_policy(policy, tmp_path / "again.json.gz")

@@ -2,8 +2,8 @@
 
 import re
 import warnings
-from random import Random
 from fractions import Fraction
+from random import Random
 
 import openpyxl
 import pytest

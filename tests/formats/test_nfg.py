@@ -65,7 +65,8 @@ def awkward_file(folder):
     game = repeated_game([list(range(len(LABELS)))], discount=0, actions=[list(LABELS)])
     with pytest.warns(Notice, match="Gambit cannot keep the name") as caught:
         save_game(game, folder / "game.nfg")
-    assert len(caught) == sum(name != label for name, label in LABELS.items())
+    assert "not plain ASCII" in str(caught[-1].message)
+    assert len(caught) - 1 == sum(name != label for name, label in LABELS.items())
     return folder / "game.nfg"
 
 
@@ -74,5 +75,5 @@ def test_names_that_gambit_would_refuse_or_change_are_respelt_with_a_notice(tmp_
 
 
 def test_gambit_itself_reads_those_names(tmp_path):
-    text = pytest.importorskip("pygambit").read_nfg(str(awkward_file(tmp_path))).to_nfg()
+    text = pytest.importorskip("pygambit", "17.0.0a1").read_nfg(str(awkward_file(tmp_path))).to_nfg()
     assert game_from_nfg(text).stages[0].actions[1] == tuple(LABELS.values())

@@ -229,7 +229,7 @@ def test_a_second_game_in_a_workbook_is_noticed(read):
         (b"\xd0\xcf\x11\xe0\xa1\xb1", "save it as .xlsx"),
         (b"PK\x03\x04 and no more", "not a readable .xlsx"),
         ('EFG 2 R ""', "extensive form"),
-        ("a,b\n1,2\n", "no row is a table's header"),
+        ("a,b\nc,d\n", "no row is a table's header"),
         (" \n", "empty"),
         (b"\x89PNG\r\n\x1a\n\0\0", "not text"),
     ],

@@ -1,12 +1,12 @@
 """From a file to a grid of cells, whatever parts them. Which cells are names and which payoffs is decided later."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
 from exactvsi.errors import InputError
-from exactvsi.formats.matrices.cells import is_payoff, is_surely_pair, single
+from exactvsi.formats.matrices.cells import holds_payoffs, is_payoff, is_surely_pair, single
 from exactvsi.formats.matrices.markup import is_latex, latex_tables, markdown_cells
 from exactvsi.formats.sheets import TITLE_ROWS, Row, delimited_rows, require_cells, trimmed
 from exactvsi.formats.spelling import spells_number
@@ -35,7 +35,11 @@ class Grid(NamedTuple):
     delimiter: str = ""
 
 
-def workbook_grid(sheets: Mapping[str, Sequence[Row]]) -> Grid:
+def workbook_grid(data: bytes) -> Grid:
+    """Two worksheets may hold a matrix each, and a third is read only to be objected to."""
+    from exactvsi.formats.workbooks import worksheets  # openpyxl is slow to import
+
+    sheets = worksheets(data, holds_payoffs, most=3)
     return Grid([line._replace(sheet=name) for name, rows in sheets.items() for line in _lines(rows)])
 
 

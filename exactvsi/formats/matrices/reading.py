@@ -18,7 +18,6 @@ from exactvsi.formats.stage_games import STATE
 from exactvsi.model.game import Game, Outcome, Stage, numbering, require_names
 from exactvsi.model.outcomes import require_size
 
-READINGS = ("pairs", "zero-sum", "symmetric", "common", "two")
 AGENTS = ("Row", "Col")
 _TOTAL = re.compile(
     r"(?:grand )?(?:total|sum|average|mean|min|max|minimum|maximum)s?|(?:row|col|column) (?:min|max)\w*", re.I

@@ -13,7 +13,7 @@ from exactvsi.formats.certificate_json import save_certificate
 from exactvsi.formats.examples import example, example_names
 from exactvsi.formats.files import require_writable
 from exactvsi.formats.games import load_game
-from exactvsi.formats.matrices.reading import READINGS
+from exactvsi.formats.matrices import READINGS
 from exactvsi.model.arguments import NOT_THE_DISCOUNT, remark_on_delta
 from exactvsi.model.game import Game
 from exactvsi.model.policy import Policy
@@ -72,7 +72,7 @@ def read_game_file(args: Namespace, stand_in: str | None = None) -> Game:
         game = example(args.game)
         game = game if discount is None else game.with_discount(discount)
     else:
-        game = load_game(args.game, discount=discount, matrix=args.matrix)
+        game = load_game(args.game, discount=discount, matrix=getattr(args, "matrix", None))
     if args.discount is not None:  # whoever gives both knows them apart
         warnings.filterwarnings("ignore", NOT_THE_DISCOUNT)
     remark_on_delta(game, getattr(args, "delta", None))
