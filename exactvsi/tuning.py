@@ -78,6 +78,9 @@ NEIGHBOURS = 24  # the nodes that are mixed to induce one vertex, which keeps it
 
 # Policies. An exact evaluation is cubic in the nodes that lead to each other, and its numbers grow with them.
 EXACT_AT_ONCE, EXACT_IF_NEEDED, EXACT_AT_ALL = 60, 600, 2_000
+MOST_EXPLAINED_EXACTLY, ESTIMATED_TO = 1_000, 1e-9  # nodes; with more, an explanation's values only illustrate
+MOST_OPERATIONS = 2e9  # of one evaluation in floats: some seconds
+ROUNDED_GAINS = 10**6  # a gain so many times below a reward is likely to come from another program's floats
 MOST_NODES_TO_MERGE, READABLE_NODES = 100, 20  # a larger policy seldom merges into one that a person would read
 
 # Simple strategy profiles, and the bounds that need no polytopes

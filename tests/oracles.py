@@ -44,8 +44,8 @@ def _document(source, write):
 class Model:
     """A game file, with each joint action a tuple of the movers' actions."""
 
-    def __init__(self, game, read=real):
-        data = _document(game, game_to_dict)
+    def __init__(self, game, read=real, equilibrium="correlated"):
+        data, self.equilibrium = _document(game, game_to_dict), equilibrium
         self.agents, self.discount = list(data["agents"]), read(data["discount"])
         self.players = ["principal", *self.agents]
         self.start = data.get("start", next(iter(data["states"])))
@@ -99,16 +99,21 @@ class _Machine:
                     for played in model.table[state]:
                         if all(a == b for mover, a, b in zip(movers, told, played) if mover == "principal"):
                             pending += self.onward(name, move, told, played)
+                            for mover, a, b in zip(movers, told, played) if model.equilibrium == "coarse" else ():
+                                if mover != "principal" and len(model.menus[state][mover]) > 1:
+                                    pending += self.onward(name, move, told, played, mover)
+                                if a != b:
+                                    break
 
     def state(self, name):
         return self.data["nodes"][name]["state"]
 
-    def onward(self, name, move, told, played):
-        """The chance of each next node."""
+    def onward(self, name, move, told, played, culprit=None):
+        """The chance of each next node. A `culprit` has opted out, and may have played as told."""
         state = self.state(name)
         links = move.get("next", {})
-        if played != told:
-            culprit = next(mover for mover, a, b in zip(self.model.movers[state], told, played) if a != b)
+        if played != told or culprit:
+            culprit = culprit or next(mover for mover, a, b in zip(self.model.movers[state], told, played) if a != b)
             own = self.data["nodes"][name].get("punish", {}).get(culprit, {})
             links = {**self.data.get("punish", {}).get(culprit, {}), **own}
             done = dict(zip(self.model.movers[state], played))
@@ -121,15 +126,20 @@ class _Machine:
         found = {}
         for name, moves in self.moves.items():
             state, found[name] = self.state(name), {}
-            for chance, joint, move in moves:
-                told, joints = (None, {None: joint})
+            for place, (chance, joint, move) in enumerate(moves):
+                told, joints, opts_out = None, {None: joint}, False
                 if player != "principal":
                     told, joints = self.model.switches(state, joint, player)
+                if len(joints) > 1 and self.model.equilibrium == "pure":
+                    told, joints = place, {place if action == told else action: a for action, a in joints.items()}
+                elif len(joints) > 1 and self.model.equilibrium == "coarse":
+                    told, joints, opts_out = None, {None: joint, **joints}, True
                 for action, played in joints.items():
                     entry = found[name].setdefault(told, {}).setdefault(action, [0, defaultdict(int), 0])
                     entry[0] += chance * self.model.table[state][played][0].get(player, 0)
                     entry[2] += chance
-                    for target, share in self.onward(name, move, joint, played).items():
+                    culprit = player if opts_out and action is not None else None
+                    for target, share in self.onward(name, move, joint, played, culprit).items():
                         entry[1][target] += chance * share * self.model.discount
         return found
 
@@ -197,10 +207,10 @@ class Evaluation(NamedTuple):
     slack_on_path: float | Fraction
 
 
-def evaluate(game, policy, weights=None, *, exact=False):
+def evaluate(game, policy, weights=None, *, exact=False, equilibrium="correlated"):
     """Definition 1, with agents who see the node. Give objects, dictionaries or the paths of JSON files."""
     read = fraction if exact else real
-    model = Model(game, read)
+    model = Model(game, read, equilibrium)
     machine = _Machine(model, policy, read)
     values, slack, conditional, on_path = {}, read(0), read(0), read(0)
     for player in model.players:
@@ -215,10 +225,10 @@ def evaluate(game, policy, weights=None, *, exact=False):
             gain = max(_worth(entry, best) for entry in entries.values()) - _worth(entries[told], obeying)
             slack, conditional = max(slack, gain), max(conditional, gain / entries[told][2])
     value = sum(weight * values[player] for player, weight in model.weights(weights).items())
-    return Evaluation(value, values, slack, conditional, on_path)
+    return Evaluation(value, values, conditional if equilibrium == "pure" else slack, conditional, on_path)
 
 
-def one_shot_optimum(game, weights=None, *, delta=0, conditional=False):
+def one_shot_optimum(game, weights=None, *, delta=0, conditional=False, coarse=False):
     """The best delta-CE of the starting state's stage game, played once, by the textbook linear program."""
     model = Model(game)
     weights, table = model.weights(weights), model.table[model.start]
@@ -228,7 +238,7 @@ def one_shot_optimum(game, weights=None, *, delta=0, conditional=False):
             told, joints = model.switches(model.start, joint, agent)
             for action, played in joints.items():
                 gain = table[played][0].get(agent, 0) - table[joint][0].get(agent, 0)
-                rows[agent, told, action][column] = gain - allowed * conditional
+                rows[agent, None if coarse else told, action][column] = gain - allowed * conditional
     worth = np.array(
         [sum(w * rewards.get(player, 0) for player, w in weights.items()) for rewards, _ in table.values()]
     )

@@ -251,3 +251,8 @@ def _read_decimal(token: str) -> fmpq:
     if len(exponent) > 10 or abs(int(exponent or 0)) > limits.EXPONENT:
         raise InputError(f"the exponent of {quoted(token)} is beyond the limit of {limits.EXPONENT}")
     return fmpq(fmpz(whole + fraction)) * fmpq(10) ** (int(exponent or 0) - len(fraction))
+
+
+def plain(value: Number) -> float:
+    """For display only, so a number beyond the floats may be clipped."""
+    return float(max(min(value, fmpq(10**300)), fmpq(-(10**300))))

@@ -7,12 +7,13 @@ from flint import fmpq
 from exactvsi.arithmetic.linear import Row
 from exactvsi.arithmetic.numbers import rational
 from exactvsi.checker.frame import Frame
+from exactvsi.checker.policies import OBEY
 from exactvsi.policies.values import Options, Plan, improved_plan, plan_values
 
 
 def greatest(rows: Sequence[Sequence[Row]]) -> list[fmpq]:
     """The solution of v(s) = max of the state's rows, by policy iteration."""
-    choices: Mapping[int, Options] = {state: {0: dict(enumerate(own))} for state, own in enumerate(rows)}
+    choices: Mapping[int, Options] = {state: {0: dict(enumerate(own, OBEY))} for state, own in enumerate(rows)}
     plan: Plan = {}
     while (better := improved_plan(choices, values := plan_values(choices, plan), plan)) != plan:
         plan = better

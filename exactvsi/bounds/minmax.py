@@ -3,6 +3,7 @@
 Let the agent play the mixed action x(s) at every state, and let m(s) be the least that the others, acting together,
 can then leave them. The multipliers mu[t, b] = x_b turn the cut for -v_i into  -m(s) >= -r(x, a) - g E m(s'), whose
 citations contract by g. The strategies improve as in Hoffman and Karp's method; one round is exact in a repeated game.
+Under `pure` the agent knows what the others play, so x is a best reply to that.
 """
 
 from collections.abc import Mapping, Sequence
@@ -15,8 +16,9 @@ from exactvsi.arithmetic.geometry import LinearProgram, Optimal
 from exactvsi.arithmetic.linear import Row
 from exactvsi.arithmetic.numbers import ONE, ZERO
 from exactvsi.bounds.decision_processes import greatest
-from exactvsi.checker.certificate import Cut
+from exactvsi.checker.certificate import Citation, Cut
 from exactvsi.checker.frame import Frame
+from exactvsi.model.concepts import Concept
 from exactvsi.progress import Deadline
 
 Mixture = Mapping[int, fmpq]  # by action
@@ -24,7 +26,7 @@ Mixture = Mapping[int, fmpq]  # by action
 
 class Guarantee(NamedTuple):
     agent: int
-    strategy: Sequence[Mixture]  # by state
+    strategy: Sequence[Sequence[Mixture]]  # by state, then play of the others
     threat: Sequence[fmpq]  # by state
 
 
@@ -33,8 +35,7 @@ def guarantee(frame: Frame, agent: int, deadline: Deadline) -> Guarantee:
     threat: Sequence[fmpq] = [ZERO] * len(states)
     iterated = frame.actions_move_the_state
     for _ in range(tuning.MINMAX_ROUNDS if iterated else 1):
-        strategy = [_maximin(frame, state, agent, [shortened(x) for x in threat]) for state in states]
-        strategy = list(map(_shortened_mixture, strategy)) if iterated else strategy
+        strategy = [_strategy(frame, state, agent, [shortened(x) for x in threat], iterated) for state in states]
         threat = [-x for x in greatest([_replies(frame, state, agent, strategy[state]) for state in states])]
         if found is not None and (
             deadline.passed or list(map(shortened, threat)) == list(map(shortened, found.threat))
@@ -66,9 +67,16 @@ def _columns(frame: Frame, state: int, agent: int) -> list[range]:
     return [range(k, k + step * choices, step) for k in range(len(stage.outcomes)) if k // step % choices == 0]
 
 
-def _maximin(frame: Frame, state: int, agent: int, threat: Sequence[fmpq]) -> Mixture:
+def _strategy(frame: Frame, state: int, agent: int, threat: Sequence[fmpq], iterated: bool) -> list[Mixture]:
     worth = secured(frame, state, agent, threat)
-    columns = list(dict.fromkeys(tuple(worth[joint] for joint in column) for column in _columns(frame, state, agent)))
+    columns = [tuple(worth[joint] for joint in column) for column in _columns(frame, state, agent)]
+    if frame.game.concept is Concept.PURE:
+        return [{column.index(max(column)): ONE} for column in columns]
+    mixture = _maximin(list(dict.fromkeys(columns)))
+    return [_shortened_mixture(mixture) if iterated else mixture] * len(columns)
+
+
+def _maximin(columns: Sequence[Sequence[fmpq]]) -> Mixture:
     worst = [min(row) for row in zip(*columns)]
     if max(worst) == min(map(max, columns)):
         return {worst.index(max(worst)): ONE}
@@ -88,9 +96,9 @@ def _shortened_mixture(mixture: Mixture) -> Mixture:
     return chances
 
 
-def _replies(frame: Frame, state: int, agent: int, mixture: Mixture) -> list[Row]:
+def _replies(frame: Frame, state: int, agent: int, mixtures: Sequence[Mixture]) -> list[Row]:
     rewards, successors, rows = frame.rewards(state, agent), frame.continuation(state), []
-    for column in _columns(frame, state, agent):
+    for column, mixture in zip(_columns(frame, state, agent), mixtures):
         later: dict[int, fmpq] = {}
         for action, chance in mixture.items():
             for target, weight in successors[column[action]]:
@@ -101,13 +109,19 @@ def _replies(frame: Frame, state: int, agent: int, mixture: Mixture) -> list[Row
 
 def threat_cuts(frame: Frame, found: Guarantee, first: int) -> list[Cut]:
     """One for each state, of rank 0 and numbered from `first`."""
-    agent, cuts = found.agent, []
-    for state, (stage, mixture) in enumerate(zip(frame.game.stages, found.strategy)):
-        moves = agent in stage.deviators
-        actions = range(len(stage.actions[agent]) if moves else 1)
-        lines = [{s: {first + s: mixture[t]} for s in stage.successors} if t in mixture else {} for t in actions]
-        multipliers = {(agent, t, b): chance for t in actions for b, chance in mixture.items() if b != t}
-        continuation = [lines[stage.action(joint, agent) if moves else 0] for joint in range(len(stage.outcomes))]
+    agent, concept, cuts = found.agent, frame.game.concept, []
+    for state, (stage, mixtures) in enumerate(zip(frame.game.stages, found.strategy)):
+        multipliers: dict[tuple[int, int, int], fmpq] = {}
+        continuation: list[Mapping[int, Citation]] = [{}] * len(stage.outcomes)
+        lines: dict[int, Mapping[int, Citation]] = {}  # by what the agent is told
+        for column, mixture in zip(_columns(frame, state, agent), mixtures):
+            for action, joint in enumerate(column):
+                if (told := concept.told(joint, action)) not in lines:
+                    strays = {b: x for b, x in mixture.items() if len(column) > 1 and not concept.obeys(action, b)}
+                    multipliers |= {(agent, told, b): chance for b, chance in strays.items()}
+                    rest = 1 - sum(strays.values(), ZERO)
+                    lines[told] = {target: {first + target: rest} for target in stage.successors if rest}
+                continuation[joint] = lines[told]
         threats = {(agent, target): {first + target: ONE} for target in stage.successors}
         cuts.append(Cut(state, {agent: -ONE}, -found.threat[state], multipliers, continuation, threats, rank=0))
     return cuts

@@ -1,4 +1,4 @@
-"""At discount 0 each state is a one-shot game, and its best CE is one exact linear program."""
+"""At discount 0 each state is a one-shot game, and its best equilibrium is one exact linear program."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -8,9 +8,10 @@ from flint import fmpq
 from exactvsi import tuning
 from exactvsi.arithmetic.geometry import LinearProgram, Optimal
 from exactvsi.arithmetic.numbers import ONE, ZERO, rational
-from exactvsi.checker.certificate import Bound, Cut, Evidence
+from exactvsi.checker.certificate import Bound, Cut, Emptiness, Evidence
 from exactvsi.checker.claims import EXACT, Tolerance
 from exactvsi.checker.frame import Frame
+from exactvsi.model.concepts import Concept
 from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective
 from exactvsi.policies.simple import stationary_policy
@@ -21,24 +22,39 @@ from exactvsi.search.stage_program import Solved, StageProgram
 
 def is_small_one_shot(game: Game) -> bool:
     entries = sum(len(s.outcomes) * sum(len(s.actions[agent]) ** 2 for agent in s.deviators) for s in game.stages)
-    return game.discount == 0 and entries <= tuning.MOST_ONE_SHOT_ENTRIES
+    return game.discount == 0 and (entries <= tuning.MOST_ONE_SHOT_ENTRIES or game.concept is Concept.PURE)
 
 
 def one_shot_optimum(game: Game, objective: Objective, tolerance: Tolerance = EXACT) -> Evidence:
-    """A best delta-CE, and the cut that proves it best."""
-    frame = Frame(game, objective, {})
-    return _evidence(frame, objective, [_best_at(frame, state, tolerance) for state in range(len(game.stages))])
+    """A best delta-equilibrium, and the cut that proves it best; or a state that has none."""
+    frame, solutions = Frame(game, objective, {}), []
+    for state, stage in enumerate(game.stages):
+        if game.concept is not Concept.PURE:
+            solutions.append(_best_at(frame, state, tolerance))
+            continue
+        program = _program(frame, state)
+        solutions.append(program.best_joint_action(delta := rational(tolerance.delta)))
+        if not solutions[-1][0]:
+            multipliers = program._replace(merit=[ZERO] * len(stage.outcomes)).best_joint_action(delta)[1]
+            cut = Cut(state, {}, -ONE, multipliers, [{}] * len(stage.outcomes), {}, rank=0)
+            return Evidence(empty=[Emptiness(state, {}, [cut], {0: ONE})])
+    return _evidence(frame, objective, solutions)
 
 
 def large_one_shot_optimum(game: Game, objective: Objective, deadline: Deadline) -> Evidence | None:
-    """The same for exact CEs, from a basis that floats found and no exact pivot has mended."""
+    """The same for exact equilibria, from a basis that floats found and no exact pivot has mended."""
     frame, solutions = Frame(game, objective, {}), []
-    for state, stage in enumerate(game.stages):
-        rewards = {agent: frame.rewards(state, agent) for agent in stage.deviators}
-        if (found := StageProgram(stage, rewards, frame.rewards(state, frame.objective)).solve(deadline)) is None:
+    for state in range(len(game.stages)):
+        if (found := _program(frame, state).solve(deadline)) is None or not found[0]:
             return None
         solutions.append(found)
     return _evidence(frame, objective, solutions)
+
+
+def _program(frame: Frame, state: int) -> StageProgram:
+    stage = frame.game.stages[state]
+    rewards = {agent: frame.rewards(state, agent) for agent in stage.deviators}
+    return StageProgram(stage, rewards, frame.rewards(state, frame.objective), frame.game.concept)
 
 
 def _evidence(frame: Frame, objective: Objective, solutions: Sequence[Solved]) -> Evidence:
@@ -55,7 +71,7 @@ def _best_at(frame: Frame, state: int, tolerance: Tolerance) -> Solved:
     joints = program.add_variables(len(stage.outcomes))
     gains: dict[tuple[int, int, int], dict[int, fmpq]] = {}
     for joint in joints:
-        for agent, told, played, other in stage.deviations(joint):
+        for agent, told, played, other in stage.deviations(joint, frame.game.concept):
             gain = frame.rewards(state, agent)[other] - frame.rewards(state, agent)[joint]
             gains.setdefault((agent, told, played), {})[joint] = gain - delta * tolerance.conditional
     for terms in gains.values():

@@ -12,11 +12,11 @@ from flint import fmpq
 
 from exactvsi import tuning
 from exactvsi.arithmetic.numbers import Number
-from exactvsi.checker.certificate import Bound, Cut, Evidence, Vector
+from exactvsi.checker.certificate import Bound, Cut, Emptiness, Evidence, Vector
 from exactvsi.progress import checkpoint
 from exactvsi.search.derivations import Derivations, unpacked
 from exactvsi.search.driver import Search
-from exactvsi.search.engine import Engine
+from exactvsi.search.engine import Emptied, Engine
 from exactvsi.search.stage import Precision
 from exactvsi.search.store import CUTS, MULTIPLIERS
 from exactvsi.search.tables import ScaledGame
@@ -73,7 +73,7 @@ class RoundedCuts:
         store, agents = self.engine.store, self.engine.scaled.game.stages[self.state(cut)].deviators
         own = slice(first := store.cuts.first_multiplier[cut], first + store.cuts.multiplier_count[cut])
         game, sets, played = self.engine.game, store.multipliers.information[own], store.multipliers.played[own]
-        rows = zip([agents[mover] for mover in game.informed[sets]], game.obedient[sets].tolist(), played.tolist())
+        rows = zip([agents[mover] for mover in game.informed[sets]], game.signal[sets].tolist(), played.tolist())
         return dict(zip(rows, store.multipliers.value[own].tolist()))
 
     def state(self, cut: int) -> int:
@@ -131,10 +131,19 @@ def outer_evidence(search: Search) -> Evidence:
     """Cuts that bound the objective, or with pinned players every facet of the roots' sets."""
     engine, rounded = search.engine, RoundedCuts(search.engine, search.precision)
     if not search.pinned:
-        shares = engine.goal_shares(search.root_metas[0])
+        shares = engine.shares(search.root_metas[0])
         cites = {rounded.cite(cut): rounded.exact(share) * search.plan.unit for cut, share in shares.items()}
         bounds = [Bound(search.scaled.game.start, goal_direction(search), cites)]
         return Evidence(box=search.box(), cuts=rounded.cuts(), bounds=bounds)
     numbers = [rounded.cite(cut) for cut in engine.facets(engine.living(search.root_metas)).tolist()]
     cuts = rounded.cuts()
     return Evidence(box=search.box(), cuts=cuts, bounds=[Bound.of(cuts, number) for number in numbers])
+
+
+def emptiness(search: Search, emptied: Emptied) -> Emptiness:
+    """The cut that left nothing of a polytope, plus the facets that bound that polytope the other way."""
+    engine, rounded = search.engine, RoundedCuts(search.engine, search.precision)
+    last = int(engine.store.used[CUTS])
+    shares = {last: 1.0, **engine.shares(int(engine.store.cuts.meta[last]), -engine.store.cuts.direction[last])}
+    cites = {rounded.cite(cut, past=True): rounded.exact(share) for cut, share in shares.items()}
+    return Emptiness(emptied.state, search.box(), rounded.cuts(), cites)

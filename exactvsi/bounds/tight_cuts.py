@@ -126,7 +126,7 @@ class _Cuts:
 
         direction, parts = dict(cut.direction), []
         for (agent, told, played), multiplier in cut.multipliers.items():
-            applies = stage.action(joint, agent) == told
+            applies = scaled.game.concept.told(joint, stage.action(joint, agent)) == told
             if applies or not self.tolerance.conditional:
                 parts.append(multiplier * (rational(self.tolerance.delta) / scaled.unit[agent]))
             if applies:
@@ -148,7 +148,7 @@ class _Cuts:
     def evidence(self, hint: Algebraic | None) -> Evidence | None:
         search, engine, start = self.search, self.search.engine, self.scaled.game.start
         goal = {k: Polynomial({(): entry}) for k, entry in search.plan.direction.items()}
-        top = {} if search.pinned else self._support(start, goal, engine.goal_shares(search.root_metas[0]).items())[0]
+        top = {} if search.pinned else self._support(start, goal, engine.shares(search.root_metas[0]).items())[0]
         facets = engine.facets(engine.living(search.root_metas)).tolist() if search.pinned else []
         roots = sorted({self._admit(cut) for cut in facets})
         for cut in self.unknowns:  # the list grows as it is walked

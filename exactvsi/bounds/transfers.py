@@ -17,7 +17,7 @@ from exactvsi.arithmetic.linear import Row
 from exactvsi.arithmetic.numbers import ONE, ZERO
 from exactvsi.bounds.decision_processes import feasible_support, greatest
 from exactvsi.bounds.minmax import Guarantee, secured, shortened, threat_cuts
-from exactvsi.checker.certificate import Bound, Citation, Cut, Evidence
+from exactvsi.checker.certificate import Bound, Citation, Cut, Emptiness, Evidence
 from exactvsi.checker.frame import Frame
 from exactvsi.progress import Deadline
 from exactvsi.search.stage_program import Constraint, Gift, StageProgram
@@ -47,12 +47,21 @@ class Transfers:
         if self.welfare == self.least or not self.is_welfare:
             yield self._evidence()
         for _ in range(tuning.TRANSFER_ROUNDS):
-            if self.welfare == self.least or not self._shrink():
+            if self._vanished or self.welfare == self.least or not self._shrink():
                 break
-        if not self.is_welfare and (multipliers := self._multipliers(self.game.start, self.frame.weights)):
+        if self._vanished:
+            state = self._vanished[0]
+            cites = self._citation(state, {}, ONE, self.latest, ONE)
+            yield Evidence(empty=[Emptiness(state, {}, tuple(self.cuts), cites)])
+        elif not self.is_welfare and (multipliers := self._multipliers(self.game.start, self.frame.weights)):
             yield self._evidence(multipliers)
         else:
             yield self._evidence()
+
+    @property
+    def _vanished(self) -> list[int]:
+        """The states at which the threat points add up to more than the welfare."""
+        return [state for state in self.states if self.welfare[state] < self.least[state]]
 
     def _evidence(self, multipliers: Mapping[Constraint, fmpq] | None = None) -> Evidence:
         start, objective = self.game.start, self.frame.weights
@@ -103,7 +112,9 @@ class Transfers:
         gifts = [Gift(i, 1 / self.weights[i], direction.get(i, ZERO) / self.weights[i]) for i in stage.deviators]
         gifts.append(Gift(0, ZERO, self._rate({i: x for i, x in direction.items() if i not in stage.deviators})))
         own = {agent: self.secured[state][agent] for agent in stage.deviators}
-        program = StageProgram(stage, own, self._merit(state, direction), self._surplus(state), gifts)
+        program = StageProgram(
+            stage, own, self._merit(state, direction), self.game.concept, self._surplus(state), gifts
+        )
         solved = program.solve(self.deadline) if own else None
         return {} if solved is None else {row: shortened(multiplier) for row, multiplier in solved[1].items()}
 
@@ -114,10 +125,10 @@ class Transfers:
         stage, constants = self.game.stages[state], self._merit(state, direction)
         directions = [dict(direction) for _ in constants]
         for (agent, told, played), multiplier in multipliers.items():
-            own, shift = self.secured[state][agent], (played - told) * stage.strides[agent]
+            own = self.secured[state][agent]
             for joint in self.frame.information_set(state, agent, told):
                 directions[joint][agent] = directions[joint].get(agent, ZERO) + multiplier
-                constants[joint] += multiplier * (own[joint] - own[joint + shift])
+                constants[joint] += multiplier * (own[joint] - own[stage.swap(joint, agent, played)])
         return list(zip(directions, constants))
 
     def _rate(self, direction: Weights) -> fmpq:

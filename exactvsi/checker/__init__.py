@@ -21,5 +21,5 @@ def check(game: Game, certificate: Certificate) -> Claim:
         f"the certificate is about discount {certificate.discount}, but the game has {game.discount}",
     )
     require(certificate.start == game.start, "the certificate is about another starting state")
-    Replay(game, certificate.objective, certificate.evidence).confirm(certificate.claim)
+    Replay(game.under(certificate.equilibrium), certificate.objective, certificate.evidence).confirm(certificate.claim)
     return exported(certificate.claim, records=True)

@@ -18,6 +18,7 @@ from exactvsi.model.policy import Policy
 Vector = Mapping[int, Number]  # by coordinate; what is left out is 0
 Citation = Mapping[int, Number]  # a nonnegative weight for each cut cited
 Table = Mapping[int, Number]  # by node
+Box = Mapping[int, Sequence[tuple[Number, Number]]]  # coordinate -> state -> range
 
 
 class Cut(NamedTuple):
@@ -29,7 +30,7 @@ class Cut(NamedTuple):
     state: int
     direction: Vector
     offset: Number
-    multipliers: Mapping[tuple[int, int, int], Number]  # by (agent, action told, action played)
+    multipliers: Mapping[tuple[int, int, int], Number]  # by (agent, what they are told, action played)
     continuation: Sequence[Mapping[int, Citation]]  # by joint action, then next state; bounds the continuation value
     threats: Mapping[tuple[int, int], Citation]  # by (agent, next state); bounds the agent's least value there
     rank: int
@@ -49,13 +50,22 @@ class Bound(NamedTuple):
         return Bound(cuts[index].state, cuts[index].direction, {index: ONE})
 
 
+class Emptiness(NamedTuple):
+    """No equilibrium starts at `state`: the cuts cited add up to 0 <= a negative number."""
+
+    state: int
+    box: Box
+    cuts: Sequence[Cut]
+    cites: Citation
+
+
 class ProfitablePlan(NamedTuple):
     """A deviation plan that pays when `agent` is told `told` at `node`."""
 
     agent: int
     node: int
     told: int
-    plan: Mapping[int, Mapping[int, int]]  # node -> action told -> action played; the agent obeys elsewhere
+    plan: Mapping[int, Mapping[int, int]]  # node -> what is told -> action played; the agent obeys elsewhere
     values: Table  # what the plan is worth to the agent
 
 
@@ -94,7 +104,7 @@ class InclusionProof(NamedTuple):
 class Evidence:
     """Estimates need not be right: the checker measures their error and widens its bounds by it."""
 
-    box: Mapping[int, Sequence[tuple[Number, Number]]] = field(default_factory=dict)  # coordinate -> state -> range
+    box: Box = field(default_factory=dict)
     cuts: Sequence[Cut] = ()
     bounds: Sequence[Bound] = ()
     policy: Policy | None = None
@@ -103,6 +113,7 @@ class Evidence:
     deviation: ProfitablePlan | None = None
     witnesses: Sequence[Sequence[Table]] = ()  # by state, then vertex: the distribution over nodes that induces it
     inclusions: InclusionProof | None = None
+    empty: Sequence[Emptiness] = ()  # the box, cuts and bounds are about the game that these leave
 
 
 @dataclass(frozen=True, repr=False)
@@ -120,10 +131,12 @@ class Certificate:
     claim: Claim
     evidence: Evidence
     overrides: tuple[str, ...] = ()
+    equilibrium: str = "correlated"
 
     @staticmethod
     def about(game: Game, objective: Objective, claim: Claim, evidence: Evidence) -> "Certificate":
-        return Certificate(game.agents, game.states, game.discount, game.start, objective, claim, evidence)
+        about = game.agents, game.states, game.discount, game.start
+        return Certificate(*about, objective, claim, evidence, equilibrium=game.concept.value)
 
     def __repr__(self) -> str:
         return f"<Certificate: {self.claim.kind}>"

@@ -1,4 +1,7 @@
-"""What a certificate can claim. Values are sums of discounted rewards; mappings are keyed by player or state."""
+"""What a certificate can claim. Values are sums of discounted rewards; mappings are keyed by player or state.
+
+"CE" stands here for an equilibrium of the certificate's concept: correlated, pure or coarse.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -32,6 +35,13 @@ class Optimum(Claim):
     value: Number | None = None
     slack: Number | None = None
     conditional_slack: Number | None = None
+
+
+@dataclass(frozen=True)
+class Empty(Claim):
+    """No exact equilibrium starts where the game does."""
+
+    kind = "empty"
 
 
 @dataclass(frozen=True)

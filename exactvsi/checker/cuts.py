@@ -1,9 +1,9 @@
 """Upper bounds on equilibria.
 
 Write h(s, c) for the greatest c.v over the values v of delta-CEs at s. For multipliers mu >= 0 on the incentive
-rows, and d(a) = c + sum of mu[i, a_i, b] e_i,
+rows, t for what agent i is told of a, and d(a) = c + sum of mu[i, t, b] e_i,
 
-    h(s, c) <= max over a of  d(a).r(a) + g E h(s', d(a)) + sum of mu[i, a_i, b] (g E h(s', -e_i) - r_i(a with b))
+    h(s, c) <= max over a of  d(a).r(a) + g E h(s', d(a)) + sum of mu[i, t, b] (g E h(s', -e_i) - r_i(a with b))
 
 plus what delta allows; the last expectation follows the deviation. Each h on the right is bounded by the cuts cited,
 and the box takes what they leave over. Citations within a rank must contract the weights: then the largest ratio of
@@ -67,8 +67,10 @@ class Cuts:
         require(len(cut.continuation) == len(successors), "it needs citations for each joint action")
         constraints: dict[tuple[int, int], dict[int, Number]] = {}
         for (agent, told, played), multiplier in cut.multipliers.items():
-            choices = range(len(stage.actions[agent]) if agent in stage.deviators else 0)
-            require(told in choices and played in choices and told != played, "a multiplier has no incentive row")
+            joints = frame.information_set(cut.state, agent, told)
+            exists = joints and 0 <= played < len(stage.actions[agent])
+            if not exists or game.concept.obeys(stage.action(joints[0], agent), played):
+                raise InvalidCertificate("a multiplier has no incentive row")
             require(multiplier >= ZERO, "a multiplier is negative")
             constraints.setdefault((agent, told), {})[played] = multiplier
         sums = {key: sum(multipliers.values(), ZERO) for key, multipliers in constraints.items()}
@@ -108,8 +110,9 @@ class Cuts:
         for (agent, told), multipliers in constraints.items():
             rewards, step = frame.rewards(cut.state, agent), stage.strides[agent]
             for joint in frame.information_set(cut.state, agent, told):
+                first = stage.swap(joint, agent, 0)
                 for played, multiplier in multipliers.items():
-                    later = successors[other := joint + (played - told) * step]
+                    later = successors[other := first + played * step]
                     if (agent, id(later)) not in punished:
                         for target in (s for s, _ in later if (agent, s) not in threats):
                             cites = cut.threats.get((agent, target), _NOTHING)

@@ -61,12 +61,12 @@ class Frame:
         return any(outcome.next != stage.outcomes[0].next for stage in self.game.stages for outcome in stage.outcomes)
 
     def information_set(self, state: int, agent: int, told: int) -> Sequence[int]:
-        """The joint actions in which the agent is told this."""
+        """The joint actions in which the agent is told this; none if they have no choice."""
         if (state, agent) not in self._information:
             stage, sets = self.game.stages[state], self._information.setdefault((state, agent), {})
-            for joint in range(len(stage.outcomes)):
-                sets.setdefault(stage.action(joint, agent), []).append(joint)
-        return self._information[state, agent][told]
+            for joint in range(len(stage.outcomes) if agent in stage.deviators else 0):
+                sets.setdefault(self.game.concept.told(joint, stage.action(joint, agent)), []).append(joint)
+        return self._information[state, agent].get(told, ())
 
     def box(self, coordinate: int) -> Ranges:
         """By state, a least and a greatest value. The extreme rewards for ever, or better from the certificate."""

@@ -6,17 +6,19 @@ for obedience, for a fixed plan, and for the best plan, whose step takes the bes
 An agent who gains from no single deviation gains from no plan, and then has no slack at all despite these errors.
 """
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 from exactvsi.arithmetic.numbers import ZERO, Number
 from exactvsi.checker.certificate import Evidence, ProfitablePlan, Table
 from exactvsi.checker.frame import Frame, require
 from exactvsi.errors import InputError, InvalidCertificate
+from exactvsi.model.concepts import Concept
 from exactvsi.model.game import Game
 from exactvsi.model.policy import Move, Node, Policy
 
 LOW, HIGH = 0, 1
-Choice = Callable[[int, int], Iterable[int]]  # (node, action told) -> the actions among which the best is played
+OBEY = -1  # in place of an action played
+Choice = Callable[[int, int], Iterable[int]]  # (node, what is told) -> the actions among which the best is played
 
 
 def _total(terms: Sequence[Number]) -> Number:
@@ -47,7 +49,7 @@ class Estimate:
         require(table.keys() <= plays.reached.keys(), f"coordinate {coordinate} lists a node never reached")
         self._punished: dict[tuple[int, int], Number] = {}
         self.parts: dict[int, dict[int, Number]] = {}
-        self.deviating: dict[tuple[int, int], Number] = {}  # by node and action told: the best of the other actions
+        self.deviating: dict[tuple[int, int], Number] = {}  # by node and what is told: the best way not to obey
         moved = [self._step(index, choice) - estimate for index, estimate in table.items()]
         self.error = (max if side == HIGH else min)([ZERO, *moved]) / (1 - plays.frame.game.discount)
         self.spread = plays.frame.game.discount * self.error
@@ -62,16 +64,21 @@ class Estimate:
 
     def _step(self, index: int, choice: Choice | None) -> Number:
         node, agent = self.plays.policy.nodes[index], self.coordinate
-        stage = self.plays.frame.game.stages[node.state]
+        game = self.plays.frame.game
+        stage = game.stages[node.state]
         parts = self.parts[index] = {}
-        for told, moves in self.plays.recommendations(node, agent).items():
-            obeying, deviating = [], []
-            for played in choice(index, told) if choice and agent in stage.deviators else (told,):
-                if played == told:
+        for told, moves in self.plays.policy.recommendations(node, agent).items():
+            obeying, deviating, actions = [], [], [OBEY]
+            if choice and agent in stage.deviators:
+                own, step = stage.action(moves[0].joint, agent), stage.strides[agent]
+                actions = list(dict.fromkeys(OBEY if game.concept.obeys(own, b) else b for b in choice(index, told)))
+                firsts = [(move, stage.swap(move.joint, agent, 0)) for move in moves]
+            for played in actions:
+                if played == OBEY:
                     obeying.append(_total([m.probability * self._worth(node, m, m.joint, None) for m in moves]))
                 else:
-                    shift = (played - told) * stage.strides[agent]
-                    deviating.append(_total([m.probability * self._after(node, m, m.joint + shift) for m in moves]))
+                    shift = played * step
+                    deviating.append(_total([m.probability * self._after(node, m, k + shift) for m, k in firsts]))
             if deviating:
                 self.deviating[index, told] = tempting = max(deviating)
                 obeying.append(tempting)
@@ -113,23 +120,14 @@ class Plays:
             raise InvalidCertificate(f"policy: {error}") from None
         self._obeying: dict[tuple[int, int], Estimate] = {}
 
-    def recommendations(self, node: Node, agent: int) -> Mapping[int, Iterable[Move]]:
-        """The node's moves by what the agent is told. An agent with no choice is always told 0."""
-        stage = self.frame.game.stages[node.state]
-        if agent not in stage.deviators:
-            return {0: node.moves}
-        moves: dict[int, list[Move]] = {}
-        for move in node.moves:
-            moves.setdefault(stage.action(move.joint, agent), []).append(move)
-        return moves
-
     def obeying(self, coordinate: int, side: int) -> Estimate:
         if (coordinate, side) not in self._obeying:
             self._obeying[coordinate, side] = Estimate(self, coordinate, self.evidence.values.get(coordinate, {}), side)
         return self._obeying[coordinate, side]
 
     def value(self, coordinate: int, side: int, start: Table | None = None) -> Number:
-        mixture = self.policy.start if start is None else start
+        mixture, game = self.policy.start if start is None else start, self.frame.game
+        require(mixture or start is not None or game.start in game.endings, "the policy has no start")
         return self.obeying(coordinate, side).at(mixture) if mixture else ZERO
 
     def slack(self) -> tuple[Number, Number]:
@@ -138,7 +136,9 @@ class Plays:
             (ZERO, ZERO),
             *(self._slack_of(self._best(agent), nodes) for agent, nodes in self._choosing().items()),
         ]
-        return max(plain for plain, _ in slacks), max(conditional for _, conditional in slacks)
+        plain, conditional = map(max, zip(*slacks))
+        # A public lottery can split a move into ever rarer copies, so only its conditional gain means anything.
+        return conditional if self.frame.game.concept is Concept.PURE else plain, conditional
 
     def slack_on_path(self) -> Number:
         """An upper bound on what any agent gains by a plan from the start. One with no slack gains nothing."""
@@ -160,7 +160,7 @@ class Plays:
         stages, nodes = self.frame.game.stages, self.policy.nodes
 
         def anything(index: int, told: int) -> Iterable[int]:
-            return range(len(stages[nodes[index].state].actions[agent]))
+            return range(OBEY, len(stages[nodes[index].state].actions[agent]))
 
         return Estimate(self, agent, self.evidence.responses.get(agent, {}), HIGH, anything)
 
@@ -173,7 +173,7 @@ class Plays:
             if index not in best.table or index not in obeying.table:
                 raise InvalidCertificate(f"agent {agent} has a choice at node {nodes[index].name!r} but no estimates")
             here = []
-            for told, moves in self.recommendations(nodes[index], agent).items():
+            for told, moves in self.policy.recommendations(nodes[index], agent).items():
                 chance = _chance(moves)
                 obeyed = obeying.parts[index][told] - chance * spread
                 tempted = tempted or best.deviating[index, told] > obeyed
@@ -195,7 +195,7 @@ class Plays:
         obeying = self.obeying(agent, HIGH)
         require(index in obeying.table and index in values, "the node of the deviation has no estimates")
         require(index in self.policy.reached, "no history from the start reaches the node of the deviation")
-        moves = self.recommendations(self.policy.nodes[index], agent)
+        moves = self.policy.recommendations(self.policy.nodes[index], agent)
         require(told in moves, "the action of the deviation is never recommended at its node")
         chance, spread = _chance(moves[told]), deviating.spread - obeying.spread
         return deviating.parts[index][told] - obeying.parts[index][told] + chance * spread, chance
@@ -211,7 +211,8 @@ class Plays:
         require(0 < deviation.agent < self.frame.objective, "the deviator is not an agent")
 
         def planned(node: int, told: int) -> Iterable[int]:
-            played = deviation.plan.get(node, {}).get(told, told)
+            if (played := deviation.plan.get(node, {}).get(told)) is None:
+                return (OBEY,)
             actions = self.frame.game.stages[self.policy.nodes[node].state].actions[deviation.agent]
             require(0 <= played < len(actions), "the deviation plan plays an action that does not exist")
             return (played,)

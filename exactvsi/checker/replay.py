@@ -11,6 +11,7 @@ from exactvsi.checker.claims import (
     AtLeast,
     AtMost,
     Claim,
+    Empty,
     Equilibrium,
     Inclusions,
     Inducible,
@@ -21,10 +22,12 @@ from exactvsi.checker.claims import (
 )
 from exactvsi.checker.corners import corners
 from exactvsi.checker.cuts import Cuts
+from exactvsi.checker.emptiness import confirm_emptiness, pruned
 from exactvsi.checker.frame import Frame, require
 from exactvsi.checker.inclusions import confirm_inclusions
 from exactvsi.checker.policies import HIGH, LOW, Plays
 from exactvsi.errors import InvalidCertificate
+from exactvsi.model.concepts import Concept
 from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective
 
@@ -34,23 +37,32 @@ class Replay:
 
     def __init__(self, game: Game, objective: Objective, evidence: Evidence) -> None:
         self.game, self.objective, self.evidence = game, objective, evidence
-        self.frame = Frame(game, objective, evidence.box)
+        left, self._empty = pruned(game, (proof.state for proof in evidence.empty))
+        self.frame = Frame(left, objective, evidence.box)
         self._cuts: dict[Tolerance, Cuts] = {}
         self._vertices: dict[tuple[int, tuple[int, ...]], list[Point]] = {}
 
     def revised(self, evidence: Evidence) -> "Replay":
         """A replay of other evidence. If its box, cuts and bounds are the same, what they proved still stands."""
         other, mine = Replay(self.game, self.objective, evidence), self.evidence
-        if (evidence.box, evidence.cuts, evidence.bounds) == (mine.box, mine.cuts, mine.bounds):
+        if all(getattr(evidence, part) == getattr(mine, part) for part in ("box", "cuts", "bounds", "empty")):
             other._cuts, other._vertices = self._cuts, self._vertices
         return other
 
+    def _confirmed(self, tolerance: Tolerance) -> Cuts:
+        if tolerance not in self._cuts:
+            confirm_emptiness(self.game, self.objective, self.evidence.empty, tolerance)
+            self._cuts[tolerance] = Cuts(self.frame, self.evidence.cuts, tolerance)
+        return self._cuts[tolerance]
+
+    def is_empty(self, state: int, tolerance: Tolerance = EXACT) -> bool:
+        """Whether it is shown that no equilibrium starts at the state."""
+        return bool(self._confirmed(tolerance)) and state in self._empty
+
     def halfspaces(self, state: int, tolerance: Tolerance = EXACT) -> list[tuple[dict[int, Number], Number]]:
         """Pairs (weights by player, limit) that every equilibrium value at the state satisfies."""
-        if tolerance not in self._cuts:
-            self._cuts[tolerance] = Cuts(self.frame, self.evidence.cuts, tolerance)
-        bounds = [bound for bound in self.evidence.bounds if bound.state == state]
-        return [(self.frame.by_player(bound.direction), self._cuts[tolerance].limit(bound)) for bound in bounds]
+        cuts, bounds = self._confirmed(tolerance), [bound for bound in self.evidence.bounds if bound.state == state]
+        return [(self.frame.by_player(bound.direction), cuts.limit(bound)) for bound in bounds]
 
     def upper(self, tolerance: Tolerance = EXACT) -> Number:
         """No equilibrium is worth more."""
@@ -60,7 +72,8 @@ class Replay:
 
     @cached_property
     def plays(self) -> Plays:
-        return Plays(self.frame, self.evidence)
+        """A policy is judged in the whole game, where the box of a pruned one does not hold."""
+        return Plays(Frame(self.game, self.objective, {}) if self._empty else self.frame, self.evidence)
 
     @cached_property
     def value(self) -> Number:
@@ -97,7 +110,7 @@ class Replay:
             require(all(weights.keys() <= set(coordinates) for weights, _ in found), "a bound leaves the coordinates")
             normals = [(tuple(weights.get(player, ZERO) for player in coordinates), limit) for weights, limit in found]
             box = [self.frame.box(player)[state] for player in coordinates]
-            self._vertices[state, coordinates] = sorted(corners(box, normals))
+            self._vertices[state, coordinates] = [] if state in self._empty else sorted(corners(box, normals))
         return self._vertices[state, coordinates]
 
     def confirm(self, claim: Claim) -> None:
@@ -107,10 +120,14 @@ class Replay:
             case Optimum():
                 require(self.upper() <= claim.upper, "the cuts do not prove the upper bound")
                 self._confirm_figures(claim)
+            case Empty():
+                require(self.is_empty(self.game.start), "the start is not shown to be empty")
             case AtMost() if claim.holds:
-                require(self.upper(claim.tolerance) <= claim.bound, "the cuts do not prove the upper bound")
+                none = self.is_empty(self.game.start, claim.tolerance)
+                require(none or self.upper(claim.tolerance) <= claim.bound, "the cuts do not prove the upper bound")
             case AtLeast() if not claim.holds:
-                require(self.upper(claim.tolerance) < claim.bound, "the cuts do not rule the value out")
+                none = self.is_empty(self.game.start, claim.tolerance)
+                require(none or self.upper(claim.tolerance) < claim.bound, "the cuts do not rule the value out")
             case AtMost():
                 self._confirm_equilibrium(claim.tolerance)
                 require(self.value > claim.bound, "the policy is not shown to exceed the bound")
@@ -126,6 +143,7 @@ class Replay:
             case OuterSets():
                 self._confirm_sets(claim)
             case Inclusions():
+                require(self.game.concept is Concept.CORRELATED, "inclusions are about correlated equilibria only")
                 confirm_inclusions(self.game, claim, self.evidence.inclusions)
             case _:
                 raise InvalidCertificate(f"there is no rule for the claim {claim!r}")
@@ -144,6 +162,8 @@ class Replay:
         if claim.holds:
             self._confirm_equilibrium(claim.tolerance)
             require(self.error(claim.point) <= claim.epsilon, "the policy is not shown to come close enough")
+            return
+        if self.is_empty(self.game.start, claim.tolerance):
             return
         for weights, limit in self.halfspaces(self.game.start, claim.tolerance):
             if weights.keys() <= claim.point.keys():

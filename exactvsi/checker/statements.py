@@ -5,6 +5,7 @@ from exactvsi.checker.claims import (
     AtLeast,
     AtMost,
     Claim,
+    Empty,
     Equilibrium,
     Inclusions,
     Inducible,
@@ -14,6 +15,7 @@ from exactvsi.checker.claims import (
     OuterSets,
     Tolerance,
 )
+from exactvsi.model.concepts import Concept
 from exactvsi.model.game import Game
 from exactvsi.model.policy import Policy
 
@@ -24,31 +26,35 @@ def figure(value: Number) -> str:
     return short if short == describe(value, up=False, digits=15) and " " not in short else exact_text(value)
 
 
-def equilibrium(tolerance: Tolerance) -> str:
+def equilibrium(game: Game, tolerance: Tolerance) -> str:
     if tolerance.delta == 0:
-        return "exact CE"
-    return f"CE with {'conditional ' * tolerance.conditional}slack at most {figure(tolerance.delta)}"
+        return f"exact {game.concept.noun()}"
+    return f"{game.concept.noun()} with {'conditional ' * tolerance.conditional}slack at most {figure(tolerance.delta)}"
 
 
 def statement(game: Game, claim: Claim, policy: Policy | None = None) -> str:
     """What a confirmed claim establishes, as sentences. Give the policy with a claim about one."""
     match claim:
         case Optimum():
-            return f"No exact CE is worth more than {describe(claim.upper, up=True)}.{_figures(claim)}"
+            return (
+                f"No exact {game.concept.noun()} is worth more than {describe(claim.upper, up=True)}.{_figures(claim)}"
+            )
+        case Empty():
+            return f"No {game.concept.noun()} starts at state {game.states[game.start]}."
         case AtMost():
-            return f"{_some(not claim.holds, claim.tolerance)} is worth more than {figure(claim.bound)}."
+            return f"{_some(game, not claim.holds, claim.tolerance)} is worth more than {figure(claim.bound)}."
         case AtLeast():
-            return f"{_some(claim.holds, claim.tolerance)} is worth at least {figure(claim.bound)}."
+            return f"{_some(game, claim.holds, claim.tolerance)} is worth at least {figure(claim.bound)}."
         case Inducible():
             point = ", ".join(f"{game.players[player]}={figure(value)}" for player, value in claim.point.items())
             verb = f"comes within {figure(claim.epsilon)} of" if claim.epsilon else "has the values"
-            return f"{_some(claim.holds, claim.tolerance)} {verb} {point}."
+            return f"{_some(game, claim.holds, claim.tolerance)} {verb} {point}."
         case Equilibrium() | OnPath():
-            kind = ("a " if claim.tolerance.delta else "an ") + equilibrium(claim.tolerance)
+            kind = ("a " if claim.tolerance.delta else "an ") + equilibrium(game, claim.tolerance)
             if isinstance(claim, OnPath):
                 kind += " on the path of play (Nash)"
             worth = "" if claim.at_least is None else f" that is worth at least {figure(claim.at_least)}"
-            hidden = not claim.holds and policy is not None and _may_hide_its_node(policy)
+            hidden = not claim.holds and policy is not None and _may_hide_its_node(game, policy)
             caveat = ", for agents who see its node" if hidden else ""
             return f"The policy is {'' if claim.holds else 'not '}{kind}{worth}{caveat}.{_figures(claim, 'It')}"
         case OuterSets():
@@ -58,20 +64,24 @@ def statement(game: Game, claim: Claim, policy: Policy | None = None) -> str:
     raise TypeError(f"there are no words for {claim!r}")
 
 
-def _may_hide_its_node(policy: Policy) -> bool:
+def _may_hide_its_node(game: Game, policy: Policy) -> bool:
     """A history shows joint actions but not moves, and a plan that needs the node may be beyond the agents."""
+    if game.concept is Concept.PURE:  # the lotteries are public
+        return False
     moves = (policy.nodes[index].moves for index in policy.reached)
     return len(policy.start) > 1 or any(len({move.joint for move in own}) < len(own) for own in moves)
 
 
 def _outer_sets(game: Game, claim: OuterSets) -> str:
     players = f"for {', '.join(game.players[player] for player in claim.coordinates) or 'nobody'} at every state"
+    kind = f"exact {game.concept.noun(plural=True)}"
     if claim.exact:
-        return f"The listed vertices span exactly the values of exact CEs, {players}."
-    contain = f"The listed vertices span sets that contain the values of all exact CEs, {players}."
+        return f"The listed vertices span exactly the values of {kind}, {players}."
+    contain = f"The listed vertices span sets that contain the values of all {kind}, {players}."
     if claim.epsilon is None:
         return contain
-    return f"{contain} Each vertex is within {describe(claim.epsilon, up=True)} of some {equilibrium(claim.tolerance)}."
+    near = describe(claim.epsilon, up=True)
+    return f"{contain} Each vertex is within {near} of some {equilibrium(game, claim.tolerance)}."
 
 
 def _inclusions(game: Game, claim: Inclusions) -> str:
@@ -93,8 +103,8 @@ def _inclusions(game: Game, claim: Inclusions) -> str:
     return f"Phi(V) is {first}.\nV is {second}.\n{implied}\n{caveat}"
 
 
-def _some(exists: bool, tolerance: Tolerance) -> str:
-    return f"{'Some' if exists else 'No'} {equilibrium(tolerance)}"
+def _some(game: Game, exists: bool, tolerance: Tolerance) -> str:
+    return f"{'Some' if exists else 'No'} {equilibrium(game, tolerance)}"
 
 
 def _figures(claim: Optimum | Equilibrium | OnPath, subject: str = "The policy") -> str:

@@ -15,6 +15,7 @@ from exactvsi.checker.certificate import (
     Bound,
     Certificate,
     Cut,
+    Emptiness,
     Escape,
     Evidence,
     Facet,
@@ -26,6 +27,7 @@ from exactvsi.checker.claims import (
     AtLeast,
     AtMost,
     Claim,
+    Empty,
     Equilibrium,
     Inclusions,
     Inducible,
@@ -39,6 +41,7 @@ from exactvsi.errors import InputError, InvalidCertificate, quoted, unknown, wit
 from exactvsi.formats.files import PathLike, write_atomically
 from exactvsi.formats.json_text import json_text, mapping, read_json, record, require_format, sequence
 from exactvsi.formats.policy_json import policy_from_dict, policy_to_dict
+from exactvsi.model.concepts import Concept
 from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective
 
@@ -156,9 +159,9 @@ _NUMBER, _FIGURE, _RATIONAL = Codec(_write_number, number), Codec(exact_text, nu
 _SPARSE = _keyed(_NUMBER)
 
 _CLAIMS: dict[str, type[Claim]] = {
-    kind.kind: kind for kind in (Optimum, AtMost, AtLeast, Inducible, Equilibrium, OnPath, OuterSets, Inclusions)
+    kind.kind: kind for kind in (Optimum, Empty, AtMost, AtLeast, Inducible, Equilibrium, OnPath, OuterSets, Inclusions)
 }
-_NEWER_CLAIMS = (OnPath,)
+_NEWER_CLAIMS = (OnPath, Empty)
 _LOCATED = _optional(_record(Located, state=_INDEX, point=_listed(_FIGURE)))
 _TOLERANCE = {"delta": _FIGURE, "conditional": _FLAG}
 _CLAIM_FIELDS = {
@@ -185,6 +188,7 @@ _GAME = {
     "discount": _RATIONAL,
     "start": _INDEX,
     "overrides": _listed(_TEXT),
+    "equilibrium": _newer(Codec(_same, lambda name: Concept.named(name).value), "correlated"),
 }
 _CUT = _record(
     Cut,
@@ -207,8 +211,9 @@ _INCLUSIONS = _record(
     facets=_listed(_listed(_FACET)),
     escape=_optional(_record(Escape, lottery=_LOTTERY, direction=_listed(_NUMBER))),
 )
+_BOX = _keyed(_listed(_listed(_NUMBER, 2)))
 _EVIDENCE = {
-    "box": _keyed(_listed(_listed(_NUMBER, 2))),
+    "box": _BOX,
     "cuts": _numbered(_CUT),
     "bounds": _numbered(_record(Bound, state=_INDEX, direction=_SPARSE, cites=_SPARSE)),
     "values": _keyed(_SPARSE),
@@ -216,6 +221,7 @@ _EVIDENCE = {
     "deviation": _optional(_PLAN),
     "witnesses": _listed(_listed(_SPARSE)),
     "inclusions": _optional(_INCLUSIONS),
+    "empty": _newer(_numbered(_record(Emptiness, state=_INDEX, box=_BOX, cuts=_numbered(_CUT), cites=_SPARSE)), ()),
 }
 
 
@@ -283,7 +289,7 @@ def certificate_from_dict(data: Any, game: Game) -> Certificate:
         try:
             with within("policy"):
                 started = game if about["start"] == game.start else game.with_start(game.states[about["start"]])
-                policy = policy_from_dict(data["policy"], started)
+                policy = policy_from_dict(data["policy"], started.under(about["equilibrium"]))
         except InputError as error:
             raise InvalidCertificate(str(error)) from None
     objective = Objective.weighted(game, weights)

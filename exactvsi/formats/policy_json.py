@@ -63,7 +63,11 @@ def policy_to_dict(policy: Policy) -> dict[str, Any]:
     start = {policy.nodes[index].name: str(chance) for index, chance in policy.start.items()}
     return {
         "format": NEWEST if policy.reacts else FORMAT,
-        **({"start": start if len(start) > 1 else next(iter(start))} if start else {}),
+        **(
+            {"start": start if len(start) != 1 else next(iter(start))}
+            if game.start not in game.endings or start
+            else {}
+        ),
         "nodes": {
             node.name: {
                 "state": game.states[node.state],

@@ -16,6 +16,7 @@ from flint import fmpq
 
 from exactvsi.arithmetic.numbers import ONE, ZERO, NumberLike, rational
 from exactvsi.errors import InputError, quoted, unknown, within
+from exactvsi.model.concepts import Concept
 from exactvsi.showable import Showable
 
 PRINCIPAL = "principal"
@@ -29,7 +30,7 @@ class Outcome(NamedTuple):
 
 
 class Deviation(NamedTuple):
-    """`agent` is told `told` but plays `played`, which turns the joint action into `joint`."""
+    """`agent` is told `told`, as `Concept.told` numbers it, but plays `played`. That makes the joint action `joint`."""
 
     agent: int
     told: int
@@ -89,22 +90,34 @@ class Stage:
                 return agent
         return None
 
-    def deviations(self, joint: int) -> Iterator[Deviation]:
+    def first_deviators(self, told: int, played: int, concept: Concept) -> tuple[int, ...]:
+        """Who can be the first not to obey, if `played` comes of `told`. One who opts out may play as recommended."""
+        first = self.first_deviator(told, played)
+        if concept is Concept.COARSE:
+            return tuple(agent for agent in self.deviators if first is None or agent <= first)
+        return () if first is None else (first,)
+
+    def deviations(self, joint: int, concept: Concept = Concept.CORRELATED) -> Iterator[Deviation]:
         for agent in self.deviators:
-            told = self.action(joint, agent)
+            action = self.action(joint, agent)
+            told, obedient = concept.told(joint, action), action if concept.obeys(action, action) else None
             for played in range(len(self.actions[agent])):
-                if played != told:
-                    yield Deviation(agent, told, played, joint + (played - told) * self.strides[agent])
+                if played != obedient:
+                    yield Deviation(agent, told, played, joint + (played - action) * self.strides[agent])
 
 
 @dataclass(frozen=True, repr=False)
 class Game(Showable):
-    """Build one with `load_game`, `game_from_dict`, `game_from_arrays`, `game_from_function` or `repeated_game`."""
+    """Build one with `load_game`, `game_from_dict`, `game_from_arrays`, `game_from_function` or `repeated_game`.
+
+    `concept` is the rule of play that says what agents are told. Each question sets it, and no game file holds it.
+    """
 
     agents: tuple[str, ...]
     stages: tuple[Stage, ...]
     discount: fmpq
     start: int = 0
+    concept: Concept = Concept.CORRELATED
 
     def __post_init__(self) -> None:
         if not 0 <= self.discount < 1:
@@ -178,6 +191,10 @@ class Game(Showable):
 
     def with_start(self, state: str) -> Game:
         return replace(self, start=self.state_index(state))
+
+    def under(self, equilibrium: str | Concept) -> Game:
+        concept = Concept.named(equilibrium)
+        return self if concept is self.concept else replace(self, concept=concept)
 
     def averaged(self) -> Game:
         """The game with rewards times 1 - discount, whose values are this game's average payoffs."""

@@ -8,7 +8,7 @@ played. A state that ends the game needs no node.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import filterfalse, product
@@ -19,6 +19,7 @@ from typing import NamedTuple
 from exactvsi import limits
 from exactvsi.arithmetic.numbers import ZERO, Number
 from exactvsi.errors import InputError, quoted, within
+from exactvsi.model.concepts import Concept
 from exactvsi.model.game import Game, numbering, require_names
 from exactvsi.showable import Showable
 
@@ -64,7 +65,7 @@ class HistoryStep:
 
 @dataclass(frozen=True, repr=False)
 class Policy(Showable):
-    """`start` is a distribution over nodes; it is empty only if the game starts at its end.
+    """`start` is a distribution over nodes. It is empty only at an end, or where no pure equilibrium starts.
 
     Where `next` or `punish` has no entry for a state, the node named after that state follows.
     """
@@ -77,7 +78,7 @@ class Policy(Showable):
     def __post_init__(self) -> None:
         require_names([node.name for node in self.nodes], "nodes", allow_none=True)
         with within("start"):
-            if self.start or self.game.start not in self.game.endings:
+            if self.start or not (self.game.start in self.game.endings or self.game.concept is Concept.PURE):
                 _require_distribution(list(self.start.values()))
             for index in self.start:
                 self._require_links({self.game.start: index})
@@ -174,21 +175,31 @@ class Policy(Showable):
                 )
         return index
 
+    def recommendations(self, node: Node, agent: int | None) -> Mapping[int, Sequence[Move]]:
+        """The node's moves by what the agent is told: under `pure`, the move's place; with no choice, 0."""
+        stage, concept = self.game.stages[node.state], self.game.concept
+        if agent is None or agent not in stage.deviators:
+            return {0: node.moves}
+        moves: dict[int, list[Move]] = {}
+        for place, move in enumerate(node.moves):
+            moves.setdefault(concept.told(place, stage.action(move.joint, agent)), []).append(move)
+        return moves
+
     def steps(self, node: Node, settled: dict[tuple[int, int], set[int]] | None = None) -> Iterator[Step]:
         """Every way to leave a node, joint deviations too, with one witness for each deviator and next state.
 
         Where a move has `after` rules, the actions matter as well, and every joint action is a step of its own. A walk
         over many nodes passes `settled`, to skip the deviations whose nodes the same rules have already given it.
         """
-        blamed, stage = set(), self.game.stages[node.state]
+        blamed, stage, concept = set(), self.game.stages[node.state], self.game.concept
         for move in node.moves:
             for state in stage.outcomes[move.joint].next:
                 yield Step(move, move.joint, None, state)
             if move.after:
-                alone = [deviation.joint for deviation in stage.deviations(move.joint)]  # the plainest witnesses first
+                alone = [row.joint for row in stage.deviations(move.joint, concept)]  # the plainest witnesses first
                 done = set() if settled is None else settled.setdefault((node.state, id(move.after)), set())
                 for played in filterfalse(done.__contains__, dict.fromkeys([*alone, *stage.profiles(move.joint)])):
-                    if (deviator := stage.first_deviator(move.joint, played)) is not None:
+                    for deviator in stage.first_deviators(move.joint, played, concept):
                         states = stage.outcomes[played].next
                         yield from (Step(move, played, deviator, state) for state in states)
                         if states.keys() <= self.reaction(node, move, played).keys():
@@ -217,10 +228,11 @@ class Policy(Showable):
         if (state, joint) not in self._known_exits:
             stage = self.game.stages[state]
             exits = self._known_exits[state, joint] = {}
-            for agent, _, _, played in stage.deviations(joint):
+            deviations = list(stage.deviations(joint, self.game.concept))
+            for agent, _, _, played in deviations:
                 for target in stage.outcomes[played].next:
                     exits.setdefault((agent, target), played)
-            for agent, _, _, played in stage.deviations(joint):
+            for agent, _, _, played in deviations:
                 if any((agent, target) not in exits for target in stage.successors):
                     first = played - played % stage.strides[agent]
                     for other in range(first, first + stage.strides[agent]):

@@ -7,6 +7,8 @@ from exactvsi.arithmetic.boundary import Exported
 from exactvsi.arithmetic.numbers import ONE, ZERO, Number, describe
 from exactvsi.checker.certificate import Evidence, ProfitablePlan
 from exactvsi.checker.claims import Tolerance
+from exactvsi.checker.policies import OBEY
+from exactvsi.model.concepts import Concept
 from exactvsi.model.policy import HistoryStep, Policy, Step
 from exactvsi.policies.values import improved_plan, options
 
@@ -20,6 +22,9 @@ class Refutation(Exported):
     `plan` holds the agent's later deviations: by node, the action played for each action told. The recommendation
     and action are None if the agent has no choice at this node and gains only later. If `on_path`, this is the plan's
     first deviation, and both gains are those of the whole plan as seen from the start.
+
+    Under `pure`, the keys of `plan` name whole moves. Under `coarse`, an agent is told "nothing", and the action is
+    None if they obey for now.
     """
 
     agent: str
@@ -32,6 +37,7 @@ class Refutation(Exported):
     conditional_gain: Number
     plan: Mapping[str, Mapping[str, str]] = field(repr=False)
     on_path: bool = field(default=False, repr=False)
+    equilibrium: str = field(default="correlated", repr=False)
 
 
 def profitable_plan(policy: Policy, evidence: Evidence, tolerance: Tolerance) -> ProfitablePlan | None:
@@ -42,11 +48,12 @@ def profitable_plan(policy: Policy, evidence: Evidence, tolerance: Tolerance) ->
         plan = improved_plan(choices, responses, {})
         for index, by_told in choices.items() if plan else ():
             for told, by_played in by_told.items():
-                played = plan.get(index, {}).get(told, told)
-                gain = by_played[played].at(responses) - by_played[told].at(evidence.values[agent])
+                played = plan.get(index, {}).get(told, OBEY)
+                gain = by_played[played].at(responses) - by_played[OBEY].at(evidence.values[agent])
                 if tolerance.conditional:
-                    gain /= _chance(policy, index, agent, told)
-                merit = (len(by_played) > 1, gain, played != told)
+                    moves = policy.recommendations(policy.nodes[index], agent)[told]
+                    gain /= sum((move.probability for move in moves), ZERO)
+                merit = (len(by_played) > 1, gain, played != OBEY)
                 if gain > tolerance.delta and (best is None or merit > best[0]):
                     best = merit, ProfitablePlan(agent, index, told, plan, responses)
     return None if best is None else best[1]
@@ -78,26 +85,16 @@ def _arrivals(policy: Policy, agent: int, plan: Mapping[int, Mapping[int, int]])
     for index in queue:
         node = policy.nodes[index]
         stage = policy.game.stages[node.state]
-        for move in node.moves:
-            played = move.joint
-            if index in plan:
-                told = stage.action(move.joint, agent)
-                played = stage.swap(move.joint, agent, plan[index].get(told, told))
-            deviator = None if played == move.joint else agent
+        drawn = [(told, move) for told, moves in policy.recommendations(node, agent).items() for move in moves]
+        for told, move in drawn:
+            action = plan.get(index, {}).get(told)
+            played, deviator = (move.joint, None) if action is None else (stage.swap(move.joint, agent, action), agent)
             for state in stage.outcomes[played].next:
                 target = policy.following(node, move, deviator, state, played)
                 if target is not None and target not in reached:
                     reached[target] = index, Step(move, played, deviator, state)
                     queue.append(target)
     return reached
-
-
-def _chance(policy: Policy, index: int, agent: int, told: int) -> Number:
-    node = policy.nodes[index]
-    stage = policy.game.stages[node.state]
-    if agent not in stage.deviators:
-        return ONE
-    return sum((move.probability for move in node.moves if stage.action(move.joint, agent) == told), ZERO)
 
 
 def refutation(
@@ -108,6 +105,13 @@ def refutation(
     def names(index: int) -> tuple[str, ...]:
         return game.stages[policy.nodes[index].state].actions[agent]
 
+    def heard(index: int, told: int) -> str:
+        if game.concept is not Concept.PURE:
+            return "nothing" if game.concept is Concept.COARSE else names(index)[told]
+        _, state, moves, _ = policy.nodes[index]
+        repeated = sum(move.joint == moves[told].joint for move in moves) > 1
+        return _play(game.play(state, moves[told].joint)) + f" (move {told + 1})" * repeated
+
     history, index = [], deviation.node
     arrivals = _arrivals(policy, agent, deviation.plan) if on_path else policy.reached
     while (arrival := arrivals[index]) is not None:
@@ -116,22 +120,27 @@ def refutation(
         history.append(
             HistoryStep(game.states[state], game.play(state, step.move.joint), game.play(state, step.played))
         )
-    chooses = agent in game.stages[node.state].deviators
-    played = deviation.plan.get(deviation.node, {}).get(deviation.told, deviation.told)
+    stage, recommended, action = game.stages[node.state], None, None
+    if agent in stage.deviators:
+        own = stage.action(policy.recommendations(node, agent)[deviation.told][0].joint, agent)
+        recommended, action = ("nothing", None) if game.concept is Concept.COARSE else (stage.actions[agent][own],) * 2
+        if (played := deviation.plan.get(deviation.node, {}).get(deviation.told)) is not None:
+            action = stage.actions[agent][played]
     return Refutation(
         agent=game.players[agent],
         history=tuple(reversed(history)),
         state=game.states[node.state],
         node=node.name,
-        recommendation=names(deviation.node)[deviation.told] if chooses else None,
-        action=names(deviation.node)[played] if chooses else None,
+        recommendation=recommended,
+        action=action,
         gain=gain,
         conditional_gain=conditional_gain,
         plan={
-            policy.nodes[index].name: {names(index)[told]: names(index)[action] for told, action in actions.items()}
+            policy.nodes[index].name: {heard(index, told): names(index)[b] for told, b in actions.items()}
             for index, actions in deviation.plan.items()
         },
         on_path=on_path,
+        equilibrium=game.concept.value,
     )
 
 
@@ -144,6 +153,8 @@ def deviation_in_words(found: Refutation) -> str:
     when = f"After the history [{'; '.join(steps)}]" if steps else "At the start"
     if found.recommendation is None:
         what = "has no choice yet"
+    elif found.equilibrium == "coarse":
+        what = "obeys for now" if found.action is None else f"opts out and plays {found.action}"
     elif found.action == found.recommendation:
         what = f"is told {found.recommendation} and obeys for now"
     else:

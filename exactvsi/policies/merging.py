@@ -12,6 +12,7 @@ from collections.abc import Hashable, Mapping
 from typing import NamedTuple
 
 from exactvsi.arithmetic.numbers import ZERO, Number
+from exactvsi.model.concepts import Concept
 from exactvsi.model.policy import Move, Node, Policy, Reaction
 
 Classes = Mapping[int, int]  # node -> class
@@ -39,10 +40,11 @@ class _Behaviour(NamedTuple):
             for (joint, links, rules), chance in lumped.items()
         )
 
-    def signature(self, classes: Classes) -> Hashable:
+    def signature(self, classes: Classes, concept: Concept) -> Hashable:
         chances: dict[Hashable, Number] = defaultdict(lambda: ZERO)
         for move in self.moves:
-            chances[move.joint, _rules(move, classes) if move.after else ()] += move.probability
+            shown = _classed(move.next, classes) if concept is Concept.PURE else ()  # agents then see the whole move
+            chances[move.joint, _rules(move, classes) if move.after else (), shown] += move.probability
             for node in move.next.values():
                 chances[move.joint, classes[node]] += move.probability
         return frozenset(chances.items()), frozenset((key, classes[node]) for key, node in self.punish.items())
@@ -122,7 +124,7 @@ def _coarsest_partition(policy: Policy, behaviours: Mapping[int, _Behaviour]) ->
         # A stale node cites a block made in the last round and the rest of its block does not, so they must part.
         groups: dict[int, dict[Hashable, set[int]]] = defaultdict(lambda: defaultdict(set))
         for index in stale:
-            groups[blocks[index]][behaviours[index].signature(blocks)].add(index)
+            groups[blocks[index]][behaviours[index].signature(blocks, policy.game.concept)].add(index)
         stale = set()
         for block, by_signature in groups.items():
             members[block].difference_update(*by_signature.values())

@@ -100,7 +100,8 @@ class _Core:
         """The node's ways that tell the agent `told`, each with the joint action that playing `played` makes of it."""
         state = self.flat.state[node]
         stage, first = self.candidate.scaled.game.stages[state], int(self.game.first_joint[state])
-        told_so = [way for way in self.ways[node] if stage.action(way[0] - first, agent) == told]
+        heard = self.candidate.scaled.game.concept.told
+        told_so = [way for way in self.ways[node] if heard(way[0] - first, stage.action(way[0] - first, agent)) == told]
         return [(way, first + stage.swap(way[0] - first, agent, played)) for way in told_so]
 
     def solve(self, deadline: Deadline) -> dict[int, dict[Way, Number]] | None:

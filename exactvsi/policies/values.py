@@ -4,51 +4,65 @@ Against a fixed policy an agent faces a Markov decision process whose states are
 each recommendation to an action. Policy iteration solves it, starting from obedience.
 """
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 
 from flint import fmpq
 
 from exactvsi.arithmetic.linear import Row, fixed_point
 from exactvsi.arithmetic.numbers import ONE, ZERO, Number
 from exactvsi.checker.certificate import Evidence, Table
+from exactvsi.checker.policies import OBEY
 from exactvsi.model.objective import Objective
-from exactvsi.model.policy import Policy
+from exactvsi.model.policy import Move, Policy
 from exactvsi.progress import Deadline
 
-Options = Mapping[int, Mapping[int, Row]]  # action told -> action played -> its share of the node's value
-Plan = dict[int, dict[int, int]]  # node -> action told -> action played
+Options = Mapping[int, Mapping[int, Row]]  # what is told -> action played, or OBEY -> its share of the node's value
+Plan = dict[int, dict[int, int]]  # node -> what is told -> action played
 
 
 def options(policy: Policy, index: int, weights: Mapping[int, fmpq], agent: int | None = None) -> Options:
-    """What `agent` can do at a node, valued by `weights` on the rewards. With no choice, all is told and played 0."""
+    """What `agent` can do at a node, valued by `weights` on the rewards. With no choice, they are told 0 and obey."""
     game, node = policy.game, policy.nodes[index]
     stage = game.stages[node.state]
-    chooser = agent if agent in stage.deviators else None
-    constants: dict[tuple[int, int], Number] = {}
-    continuation: dict[tuple[int, int], dict[int, Number]] = {}
-    for move in node.moves:
-        told = 0 if chooser is None else stage.action(move.joint, chooser)
-        for played in range(1 if chooser is None else len(stage.actions[chooser])):
-            joint = move.joint if chooser is None else stage.swap(move.joint, chooser, played)
-            outcome = stage.outcomes[joint]
-            reward = sum((weights[p] * r for p, r in outcome.rewards.items() if p in weights), ZERO)
-            constants[told, played] = constants.get((told, played), ZERO) + move.probability * reward
-            shares = continuation.setdefault((told, played), {})
+
+    def row(moves: Sequence[Move], played: int) -> Row:
+        constant: Number = ZERO
+        shares: dict[int, Number] = {}
+        for move in moves:
+            deviator = None if played == OBEY else agent
+            outcome = stage.outcomes[
+                joint := move.joint if deviator is None else stage.swap(move.joint, deviator, played)
+            ]
+            constant += move.probability * sum(
+                (weights[p] * r for p, r in outcome.rewards.items() if p in weights), ZERO
+            )
             for state, chance in outcome.next.items():
-                target = policy.following(node, move, None if played == told else chooser, state, joint)
-                if target is not None and game.discount:
+                if (target := policy.following(node, move, deviator, state, joint)) is not None and game.discount:
                     shares[target] = shares.get(target, ZERO) + move.probability * (game.discount * chance)
-    found: dict[int, dict[int, Row]] = {}
-    for (told, played), constant in constants.items():
-        found.setdefault(told, {})[played] = Row(constant, continuation[told, played])
-    return found
+        return Row(constant, shares)
+
+    def deviations(joint: int) -> list[int]:
+        if agent is None or agent not in stage.deviators:
+            return []
+        own = stage.action(joint, agent)
+        return [played for played in range(len(stage.actions[agent])) if not game.concept.obeys(own, played)]
+
+    return {
+        told: {played: row(moves, played) for played in (OBEY, *deviations(moves[0].joint))}
+        for told, moves in policy.recommendations(node, agent).items()
+    }
+
+
+def successors(policy: Policy, index: int) -> Mapping[int, Number]:
+    """The nodes that follow when all obey, each with its chance times the discount."""
+    return options(policy, index, {})[0][OBEY].weights
 
 
 def plan_values(choices: Mapping[int, Options], plan: Plan) -> dict[int, Number]:
     """The exact value at each node of following `plan`, and obeying where it is silent."""
     rows = {}
     for index, by_told in choices.items():
-        parts = [by_played[plan.get(index, {}).get(told, told)] for told, by_played in by_told.items()]
+        parts = [by_played[plan.get(index, {}).get(told, OBEY)] for told, by_played in by_told.items()]
         shares: dict[int, Number] = {}
         for part in parts:
             for target, share in part.weights.items():
@@ -70,8 +84,8 @@ def improved_plan(choices: Mapping[int, Options], values: Table, plan: Plan) -> 
     for index, by_told in choices.items():
         for told, by_played in by_told.items():
             worth = {played: row.at(values) for played, row in by_played.items()}
-            best = max([plan.get(index, {}).get(told, told), *worth], key=worth.__getitem__)
-            if best != told:
+            best = max([plan.get(index, {}).get(told, OBEY), *worth], key=worth.__getitem__)
+            if best != OBEY:
                 improved.setdefault(index, {})[told] = best
     return improved
 

@@ -1,14 +1,23 @@
 """A policy in words: what is played while all obey, and how each agent is punished."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from exactvsi.arithmetic.numbers import ZERO, Number
 from exactvsi.model.arguments import whole
+from exactvsi.model.concepts import Concept
 from exactvsi.model.policy import Move, Policy
 from exactvsi.policies.merging import merged
 from exactvsi.presentation.words import counted, listed, nearest, pattern, readable
 from exactvsi.presentation.worth import worth_of_nodes
+
+_TOLD = {
+    Concept.CORRELATED: [],
+    Concept.PURE: ["Every lottery is public: agents see the whole move, and where it leads, before they act."],
+    Concept.COARSE: [
+        "Agents obey or opt out before they hear anything. Opting out is a deviation, whatever they play."
+    ],
+}
 
 
 @dataclass(frozen=True)
@@ -27,8 +36,10 @@ class Explanation:
         return self.text
 
 
-def explain(policy: Policy, *, limit: int = 8) -> Explanation:
+def explain(policy: Policy, *, limit: int = 8, equilibrium: str | None = None) -> Explanation:
     """Describe the policy with its equivalent nodes merged. No list in the text has more than `limit` entries.
+
+    `equilibrium` says what the agents are told; by default, what they were when the policy was found.
 
     >>> from exactvsi.constructions import cooperation
     >>> print(explain(cooperation().policy))
@@ -39,6 +50,8 @@ def explain(policy: Policy, *, limit: int = 8) -> Explanation:
     If Row deviates, the game ends.
     If Col deviates, the game ends.
     """
+    if equilibrium is not None:
+        policy = replace(policy, game=policy.game.under(equilibrium))
     limit, small = whole("limit", limit, least=1), merged(policy)
     path, punishments = _obedient_reach(small, small.start), _punishments(small)
     shown = list(punishments)[:limit]
@@ -46,7 +59,7 @@ def explain(policy: Policy, *, limit: int = 8) -> Explanation:
     size = f"The policy has {counted(len(policy.nodes), 'node')}"
     if len(small.nodes) < len(policy.nodes):
         size += f", or {len(small.nodes)} once equivalent nodes are merged and unreached ones dropped"
-    lines = [f"{size}.", writer.start(), *writer.section("While all obey:", path)]
+    lines = [f"{size}.", *_TOLD[small.game.concept], writer.start(), *writer.section("While all obey:", path)]
     lines += [writer.punishment(agent, punishments[agent]) for agent in shown]
     if len(punishments) > limit:
         lines.append(f"Not shown: {counted(len(punishments) - limit, 'more agent')}.")

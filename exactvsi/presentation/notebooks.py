@@ -11,7 +11,7 @@ from exactvsi.arithmetic.numbers import ZERO, Number, decimal, exact_decimal, ex
 from exactvsi.model.game import Game, Outcome, Stage
 from exactvsi.model.policy import Node, Policy
 from exactvsi.presentation.mathematics import exact_math, short_math
-from exactvsi.presentation.words import counted, deviation_links, figures, nearest, obedient_links
+from exactvsi.presentation.words import counted, deviation_links, figures, nearest, obedient_links, remarks
 from exactvsi.questions.results import Solution, Threshold, ValueSets, Verdict
 
 MOST_STATES, MOST_ROWS, MOST_ITEMS = 6, 16, 8
@@ -125,7 +125,7 @@ def result_html(result: Solution | Verdict) -> str:
     status = result.status if isinstance(result, Solution) else result.verdict
     rows = [[name, _math(value, up=up), meaning] for name, value, up, meaning in figures(result)]
     parts = [_line(status, f"objective {shown(result.objective)}")]
-    parts += [_line("", shown(line, 2000)) for line in result.reason.splitlines()[:MOST_ROWS]]
+    parts += [_line("", shown(line, 2000)) for line in remarks(result)[:MOST_ROWS]]
     return _block([*parts, _table([], rows, len(rows))] if rows else parts)
 
 
@@ -133,11 +133,12 @@ def result_html(result: Solution | Verdict) -> str:
 def sets_html(sets: ValueSets) -> str:
     def vertices(points: Sequence[Sequence[Number]]) -> str:
         listed = ", ".join(f"({', '.join(map(_math, point))})" for point in points[:MOST_ITEMS])
-        return listed + (f", and {len(points) - MOST_ITEMS} more" if len(points) > MOST_ITEMS else "")
+        return (listed or "empty") + (f", and {len(points) - MOST_ITEMS} more" if len(points) > MOST_ITEMS else "")
 
     rows = ([shown(state), vertices(points)] for state, points in sets.sets.items())
     table = _table(["state", f"vertices ({_listed(sets.coordinates)})"], rows, len(sets.sets))
-    return _block([_line(sets.status, f"value sets, {sets_caption(sets)}"), table])
+    concept = f"{sets.certificate.equilibrium} " * (sets.certificate.equilibrium != "correlated")
+    return _block([_line(sets.status, f"{concept}value sets, {sets_caption(sets)}"), table])
 
 
 @html.register

@@ -9,10 +9,11 @@ from exactvsi.arithmetic.algebraic import Algebraic
 from exactvsi.arithmetic.numbers import ZERO, Number
 from exactvsi.errors import InputError, quoted
 from exactvsi.formats.matrices.markup import latex_name, tabular
+from exactvsi.model.concepts import Concept
 from exactvsi.model.game import Game, Outcome
 from exactvsi.model.policy import Node, Policy
 from exactvsi.presentation.mathematics import exact_math, short_math
-from exactvsi.presentation.words import deviation_links, figures, obedient_links
+from exactvsi.presentation.words import deviation_links, figures, obedient_links, remarks
 from exactvsi.questions.results import Solution, Threshold, ValueSets, Verdict
 
 MOST_UNASKED = 200  # joint actions, moves or vertices, beyond which a notebook gets no LaTeX beside its HTML
@@ -110,20 +111,23 @@ def _policy(policy: Policy) -> Iterator[str]:
 def _result(result: Solution | Verdict) -> Iterator[str]:
     status = result.status if isinstance(result, Solution) else result.verdict
     yield f"\\textbf{{{status.capitalize()}}}, for the objective {latex_name(result.objective)}."
-    yield from map(latex_name, result.reason.splitlines())
+    yield from map(latex_name, remarks(result))
     if rows := [[name, f"${short_math(value, up=up)}$", meaning] for name, value, up, meaning in figures(result)]:
         yield tabular("lcl", [["figure", "bound", "meaning"], *rows])
 
 
 @_parts.register
 def _sets(sets: ValueSets) -> Iterator[str]:
+    concept = Concept.named(sets.certificate.equilibrium)
     if sets.exact:
-        yield "The vertices span exactly the values of exact CEs."
+        yield f"The vertices span exactly the values of exact {concept.noun(plural=True)}."
     else:
-        yield "The vertices span sets that contain the values of all exact CEs."
+        yield f"The vertices span sets that contain the values of all exact {concept.noun(plural=True)}."
         if sets.epsilon is not None and sets.delta is not None:
             epsilon, delta = (short_math(x, up=True) for x in (sets.epsilon, sets.delta))
-            yield f"Each vertex is within ${epsilon}$ of the values of a CE with slack at most ${delta}$."
+            yield f"Each vertex is within ${epsilon}$ of the values of a {concept.noun()} with slack at most ${delta}$."
+    if empty := [state for state, points in sets.sets.items() if not points]:
+        yield f"There is none at {_names(empty)}."
     rows = (
         ["" if position else latex_name(state), *(f"${short_math(x)}$" for x in point)]
         for state, points in sets.sets.items()

@@ -7,6 +7,7 @@ from flint import fmpq
 
 from exactvsi.arithmetic.algebraic import Algebraic
 from exactvsi.arithmetic.numbers import Number, decimal, exact_text
+from exactvsi.model.concepts import Concept
 from exactvsi.model.game import Game
 from exactvsi.model.policy import Move, Node, Policy
 from exactvsi.questions.results import Solution, Verdict
@@ -66,7 +67,9 @@ def deviation_links(policy: Policy, node: Node) -> Iterator[list[tuple[str, list
 def figures(result: Solution | Verdict) -> list[tuple[str, Number, bool, str]]:
     """What a result has proved: each figure's name, its value, whether it bounds from above, and its meaning."""
     policy = f"the policy ({counted(0 if result.policy is None else len(result.policy.nodes), 'node')})"
-    bounded = "exact CE" if isinstance(result, Solution) else "equilibrium that the claim is about"
+    bounded = "equilibrium that the claim is about"
+    if isinstance(result, Solution):
+        bounded = f"exact {Concept.named(result.certificate.equilibrium).noun()}"
     on_path = result.certificate is not None and result.certificate.claim.kind == "on-path"
     rows = (
         ("upper", result.upper, True, f"no {bounded} is worth more"),
@@ -75,6 +78,12 @@ def figures(result: Solution | Verdict) -> list[tuple[str, Number, bool, str]]:
         ("conditional slack", result.conditional_slack, True, "the same, given the recommendation"),
     )
     return [(name, value, up, meaning) for name, value, up, meaning in rows if value is not None]
+
+
+def remarks(result: Solution | Verdict) -> list[str]:
+    if isinstance(result, Solution) and result.status == "empty":
+        return [f"No {Concept.named(result.certificate.equilibrium).noun()} exists from the start."]
+    return result.reason.splitlines()
 
 
 def counted(count: int, noun: str) -> str:

@@ -9,15 +9,11 @@ from typing import NamedTuple
 
 from flint import fmpq
 
+from exactvsi import tuning
 from exactvsi.arithmetic.graphs import components
 from exactvsi.arithmetic.numbers import ONE, ZERO, Number
 from exactvsi.model.policy import Policy
-from exactvsi.policies.values import options, policy_values
-from exactvsi.questions.given_policy import EXACT_AT_ONCE
-
-MOST_EXACT_NODES = 1_000
-ACCURACY = 1e-9  # of an estimate, as a share of the greatest possible value
-MOST_OPERATIONS = 2e9
+from exactvsi.policies.values import policy_values, successors
 
 
 class Worth(NamedTuple):
@@ -29,8 +25,9 @@ class Worth(NamedTuple):
 
 def worth_of_nodes(policy: Policy, players: Iterable[int]) -> Worth:
     """The policy must have no unreached nodes, as after merging."""
-    continuation = {index: options(policy, index, {})[0][0].weights for index in range(len(policy.nodes))}
-    if len(continuation) <= MOST_EXACT_NODES and max(map(len, components(continuation)), default=0) <= EXACT_AT_ONCE:
+    continuation = {index: successors(policy, index) for index in range(len(policy.nodes))}
+    few = len(continuation) <= tuning.MOST_EXPLAINED_EXACTLY
+    if few and max(map(len, components(continuation)), default=0) <= tuning.EXACT_AT_ONCE:
         return Worth({player: policy_values(policy, {player: ONE}) for player in players}, exact=True)
     return Worth(_estimates(policy, continuation, list(players)), exact=False)
 
@@ -43,8 +40,8 @@ def _estimates(
     sources = np.array([index for index, weights in continuation.items() for _ in weights], dtype=int)
     targets = np.array([target for weights in continuation.values() for target in weights], dtype=int)
     shares = np.array([float(share) for weights in continuation.values() for share in weights.values()])
-    sweeps = ceil(-log(ACCURACY) / max(float(1 - policy.game.discount), ACCURACY))
-    if sweeps * (len(shares) + 1_000) * len(players) > MOST_OPERATIONS:
+    sweeps = ceil(-log(tuning.ESTIMATED_TO) / max(float(1 - policy.game.discount), tuning.ESTIMATED_TO))
+    if sweeps * (len(shares) + 1_000) * len(players) > tuning.MOST_OPERATIONS:
         return {}
     estimates: dict[int, dict[int, Number]] = {}
     for player in players:

@@ -1,4 +1,4 @@
-"""Claims that bound the best value of a delta-CE."""
+"""Claims that bound the best value of a delta-equilibrium."""
 
 from dataclasses import replace
 
@@ -6,11 +6,13 @@ from exactvsi.arithmetic.numbers import Number, NumberLike, describe, number
 from exactvsi.checker.claims import AtLeast, AtMost, Tolerance
 from exactvsi.checker.statements import statement
 from exactvsi.errors import within
+from exactvsi.model.arguments import remark_on_delta
 from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective, ObjectiveLike
 from exactvsi.progress import Deadline, Listener, Run
 from exactvsi.questions.bracket import Bracket, Question
 from exactvsi.questions.conclusions import certified, shortened, shortened_slacks, tolerance_of
+from exactvsi.questions.emptiness import Remainder
 from exactvsi.questions.results import Verdict
 from exactvsi.questions.stages import STAGES
 
@@ -24,10 +26,11 @@ def verify_at_most(
     slack: str = "unscaled",
     time_limit: float | None = None,
     progress: Listener | None = None,
+    equilibrium: str = "correlated",
 ) -> Verdict:
-    """Is no delta-CE worth more than `bound`?"""
-    run = Run(Deadline(time_limit), progress)
-    return _decide(game, AtMost, bound, Objective.of(game, maximize), tolerance_of(delta, slack), run)
+    """Is no delta-equilibrium worth more than `bound`?"""
+    game, run = game.under(equilibrium), Run(Deadline(time_limit), progress)
+    return _decide(game, AtMost, bound, Objective.of(game, maximize), tolerance_of(game, delta, slack), run)
 
 
 def verify_at_least(
@@ -39,10 +42,11 @@ def verify_at_least(
     slack: str = "unscaled",
     time_limit: float | None = None,
     progress: Listener | None = None,
+    equilibrium: str = "correlated",
 ) -> Verdict:
-    """Is some delta-CE worth at least `bound`?"""
-    run = Run(Deadline(time_limit), progress)
-    return _decide(game, AtLeast, bound, Objective.of(game, maximize), tolerance_of(delta, slack), run)
+    """Is some delta-equilibrium worth at least `bound`?"""
+    game, run = game.under(equilibrium), Run(Deadline(time_limit), progress)
+    return _decide(game, AtLeast, bound, Objective.of(game, maximize), tolerance_of(game, delta, slack), run)
 
 
 def _decide(
@@ -50,7 +54,17 @@ def _decide(
 ) -> Verdict:
     with within("the bound"):
         bound = number(given)
+    remark_on_delta(game, tolerance.delta)
+    remainder = Remainder(game, objective)
+    verdict = remainder.answer(lambda left: _compare(left, kind, bound, objective, tolerance, run))
+    if remainder.has_no_start:
+        return remainder.vacuous(kind(kind is AtMost, bound, tolerance))
+    return remainder.carried_back(verdict)
 
+
+def _compare(
+    game: Game, kind: type[AtMost | AtLeast], bound: Number, objective: Objective, tolerance: Tolerance, run: Run
+) -> Verdict:
     def beats(value: Number | None) -> bool:
         """Whether an equilibrium of this value settles the claim."""
         return value is not None and (value > bound if kind is AtMost else value >= bound)

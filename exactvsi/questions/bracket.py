@@ -12,6 +12,7 @@ from exactvsi.checker.claims import Tolerance
 from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective
 from exactvsi.progress import Progress, Run, Stuck
+from exactvsi.questions.emptiness import start_again_if_empty
 from exactvsi.search.engine import Imprecise
 from exactvsi.search.tables import ScaledGame
 
@@ -57,6 +58,8 @@ class Bracket:
     def add(self, evidence: Evidence | None) -> None:
         """Keep its cuts, or its policy, if the checker finds that they narrow the bracket."""
         bounded, allowed = self.question.bounded, self.question.allowed
+        for proof in evidence.empty if evidence else ():
+            return start_again_if_empty(self.above.game, self.question.objective, proof, bounded)
         if lower := replayed(self.above, evidence, lambda replay: replay.upper(bounded) < self.upper):
             self.above = lower
         if evidence is None or evidence.policy is None or (self.below is not None and self.settled):

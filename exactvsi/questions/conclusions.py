@@ -9,6 +9,7 @@ from exactvsi.checker.certificate import Certificate
 from exactvsi.checker.claims import Claim, Optimum, Tolerance
 from exactvsi.checker.frame import Frame
 from exactvsi.errors import InputError, quoted, within
+from exactvsi.model.concepts import Concept
 from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective
 from exactvsi.progress import Deadline
@@ -37,10 +38,12 @@ def deadline_for(game: Game, epsilon: Number, time_limit: float | None) -> Deadl
     return Deadline(seconds, f"no exact structure was recognised in {seconds} seconds; a time limit allows more")
 
 
-def tolerance_of(delta: NumberLike, slack: str) -> Tolerance:
+def tolerance_of(game: Game, delta: NumberLike, slack: str) -> Tolerance:
+    """Under `pure`, every slack is conditional on the move."""
     if slack not in ("unscaled", "conditional"):
         raise InputError(f"expected 'unscaled' or 'conditional', found {quoted(slack)}", "slack")
-    return Tolerance(nonnegative(delta, "delta"), slack == "conditional")
+    allowed = nonnegative(delta, "delta")
+    return Tolerance(allowed, slack == "conditional" or (bool(allowed) and game.concept is Concept.PURE))
 
 
 def certified(replay: Replay, claim: Claim) -> Certificate:

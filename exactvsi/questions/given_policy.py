@@ -1,10 +1,9 @@
-"""Deciding whether a given policy is a delta-CE of a given worth."""
+"""Deciding whether a given policy is a delta-equilibrium of a given worth."""
 
 from collections.abc import Iterator
 from dataclasses import replace
 
-from flint import fmpq
-
+from exactvsi import tuning
 from exactvsi.arithmetic.graphs import components
 from exactvsi.arithmetic.numbers import ONE, Number, NumberLike, decimal, number
 from exactvsi.checker import Replay
@@ -18,16 +17,12 @@ from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective, ObjectiveLike
 from exactvsi.model.policy import Policy
 from exactvsi.policies.deviations import deviation_in_words, profitable_plan, profitable_plan_on_path, refutation
-from exactvsi.policies.values import exact_evidence, options
+from exactvsi.policies.values import exact_evidence, successors
 from exactvsi.progress import Deadline
 from exactvsi.questions.conclusions import certified, shortened, tolerance_of
 from exactvsi.questions.results import Verdict
 
-# Sizes of the largest set of nodes that lead to each other; the exact solve is cubic in it.
-EXACT_AT_ONCE = 60
-EXACT_AT_ALL = 2_000
 TOO_LARGE = "the policy is too large for exact values, and rounded ones cannot follow its 'after' rules"
-ROUNDING = fmpq(1, 10**6)  # a gain below this share of the greatest reward is likely to come from floats
 
 
 def verify_policy(
@@ -40,12 +35,14 @@ def verify_policy(
     slack: str = "unscaled",
     on_path: bool = False,
     time_limit: float | None = None,
+    equilibrium: str = "correlated",
 ) -> Verdict:
-    """Is the policy a delta-CE, against whole deviation plans, that is worth `at_least`?
+    """Is the policy a delta-equilibrium, against whole deviation plans, that is worth `at_least`?
 
     With `on_path`, only plans from the start count: the question is whether it is Nash, not subgame perfect.
     """
-    tolerance, objective = tolerance_of(delta, slack), Objective.of(game, maximize)
+    game, objective = game.under(equilibrium), Objective.of(game, maximize)
+    tolerance = tolerance_of(game.under("correlated") if on_path else game, delta, slack)
     if on_path and tolerance.conditional:
         raise InputError(
             "a gain from the start is conditional on no recommendation, so on-path claims have no conditional slack"
@@ -59,6 +56,8 @@ def verify_policy(
         if not fits(policy, game):
             raise InputError("the policy is for a game with other agents, states or actions")
         policy = replace(policy, game=game)
+    if not policy.start and game.start not in game.endings:
+        raise InputError("the policy has no start")
     verdict = Verdict("undecided", TOO_LARGE, objective.name, policy=policy)
     with Deadline(time_limit).catching_interrupt() as deadline:
         for evidence, exact in _evaluations(policy, objective, deadline):
@@ -73,18 +72,18 @@ def verify_policy(
 def _evaluations(policy: Policy, objective: Objective, deadline: Deadline) -> Iterator[tuple[Evidence, bool]]:
     """Exact tables where they are cheap; otherwise rounded ones first. Each comes with whether it is exact."""
     if policy.reacts:  # its deviations tie all nodes together, although a plan takes few of them
-        obeyed = {index: options(policy, index, {})[0][0].weights for index in policy.reached}
-        if max(map(len, components(obeyed)), default=0) <= EXACT_AT_ALL:
+        obeyed = {index: successors(policy, index) for index in policy.reached}
+        if max(map(len, components(obeyed)), default=0) <= tuning.EXACT_AT_ALL:
             yield exact_evidence(policy, objective, deadline=deadline), True
         return
     edges = {index: policy.neighbours(index) for index in policy.reached}
     knot = max(map(len, components(edges)), default=0)
     # Floats take about 1 / (1 - discount) sweeps over the nodes, which for patient agents is the slower way.
-    if knot > EXACT_AT_ALL or (knot > EXACT_AT_ONCE and knot**2 * (1 - policy.game.discount) > 10):
+    if knot > tuning.EXACT_AT_ALL or (knot > tuning.EXACT_AT_ONCE and knot**2 * (1 - policy.game.discount) > 10):
         from exactvsi.policies.rounded_values import rounded_evidence  # loads the compiler
 
         yield rounded_evidence(policy, objective), False
-        if knot > EXACT_AT_ALL or deadline.passed:
+        if knot > tuning.EXACT_AT_ALL or deadline.passed:
             return
     yield exact_evidence(policy, objective, deadline=deadline), True
 
@@ -126,7 +125,7 @@ def _judge(
     reason, found = statement(game, claim, policy), None
     if deviation is not None:
         gain, chance = (replay.plays.gain_on_path(), ONE) if on_path else replay.plays.gain()
-        excess = gain - tolerance.delta * (chance if tolerance.conditional else 1)
+        excess = gain - tolerance.delta * (chance if tolerance.conditional else ONE)
         gains = (reported(figure, up=False, give=excess / 2) for figure in (gain, gain / chance))
         found = refutation(policy, deviation, *gains, on_path=on_path)
         reason += " " + deviation_in_words(found) + _rounding_remark(policy, slacks[tolerance.conditional])
@@ -139,7 +138,7 @@ def _rounding_remark(policy: Policy, slack: Number) -> str:
     stages = policy.game.stages
     mixes = any(len(policy.nodes[index].moves) > 1 for index in policy.reached)
     rewards = (abs(reward) for stage in stages for outcome in stage.outcomes for reward in outcome.rewards.values())
-    if not mixes or not any(slack <= ROUNDING * reward for reward in rewards):
+    if not mixes or not any(slack * tuning.ROUNDED_GAINS <= reward for reward in rewards):
         return ""
     return (
         f" So small a gain may come from rounded probabilities; delta = {decimal(slack, up=True, digits=2)} allows it."

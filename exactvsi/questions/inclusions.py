@@ -59,7 +59,7 @@ def verify_sets(
     >>> verify_sets(example("cooperation"), defection).verdict
     'proved'
     """
-    radius, objective = nonnegative(xi, "xi"), Objective.of(game)
+    game, radius, objective = game.under("correlated"), nonnegative(xi, "xi"), Objective.of(game)
     if isinstance(sets, ValueSets):
         sets = {"coordinates": sets.coordinates, "sets": sets.sets}
     given = load_sets(sets, game) if isinstance(sets, str | os.PathLike) else sets_from_dict(sets, game)

@@ -1,4 +1,4 @@
-"""Whether some delta-CE comes close to given values."""
+"""Whether some delta-equilibrium comes close to given values."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -12,6 +12,7 @@ from exactvsi.checker.claims import Inducible, Tolerance
 from exactvsi.checker.frame import Frame
 from exactvsi.checker.statements import figure, statement
 from exactvsi.errors import within
+from exactvsi.model.arguments import remark_on_delta
 from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective, by_player
 from exactvsi.model.policy import Policy
@@ -20,6 +21,7 @@ from exactvsi.policies.values import exact_evidence
 from exactvsi.policies.witnesses import root_values, with_exact_values
 from exactvsi.progress import Deadline, Listener, Run
 from exactvsi.questions.conclusions import certified, nonnegative, shortened_slacks, tolerance_of
+from exactvsi.questions.emptiness import Remainder
 from exactvsi.questions.refinement import Refinement
 from exactvsi.questions.results import Verdict
 from exactvsi.search.tables import ScaledGame
@@ -36,8 +38,9 @@ def verify_inducible(
     slack: str = "unscaled",
     time_limit: float | None = None,
     progress: Listener | None = None,
+    equilibrium: str = "correlated",
 ) -> Verdict:
-    """Does some delta-CE give each player named in `point` a value within `epsilon` of theirs?
+    """Does some delta-equilibrium give each player named in `point` a value within `epsilon` of theirs?
 
     >>> from exactvsi import example
     >>> verify_inducible(example("cooperation"), "Row=3,Col=3").verdict
@@ -45,9 +48,12 @@ def verify_inducible(
     """
     with within("the point"):
         values = dict(sorted(by_player(game, point).items()))
-    question = _Question(game, values, nonnegative(epsilon, "epsilon"), tolerance_of(delta, slack))
+    remainder = Remainder(game := game.under(equilibrium), Objective.of(game))
+    asked = values, nonnegative(epsilon, "epsilon"), tolerance_of(game, delta, slack)
+    remark_on_delta(game, delta)
     with Deadline(time_limit).catching_interrupt() as deadline:
-        return question.decide(Run(deadline, progress))
+        verdict = remainder.answer(lambda left: _Question(left, *asked).decide(Run(deadline, progress)))
+    return remainder.vacuous(Inducible(False, *asked)) if remainder.has_no_start else remainder.carried_back(verdict)
 
 
 class _Question:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import cached_property
 
@@ -12,15 +13,27 @@ from flint import fmpq
 from exactvsi import tuning
 from exactvsi.arithmetic.algebraic import Algebraic
 from exactvsi.arithmetic.numbers import Number, rational
-from exactvsi.bounds.rounded_cuts import outer_evidence
+from exactvsi.bounds.rounded_cuts import emptiness, outer_evidence
 from exactvsi.bounds.tight_cuts import exact_bounds
 from exactvsi.checker.certificate import Evidence
 from exactvsi.checker.claims import Tolerance
 from exactvsi.policies.margins import recognised, strict, thresholds
+from exactvsi.policies.postponing import postponed
 from exactvsi.policies.trimming import Rooted
 from exactvsi.progress import Progress, Run, Stuck
+from exactvsi.questions.emptiness import start_again_if_empty
 from exactvsi.search.driver import Search
+from exactvsi.search.engine import Emptied
 from exactvsi.search.tables import ScaledGame
+
+
+@contextmanager
+def watching_for_emptiness(search: Search, tolerance: Tolerance) -> Iterator[None]:
+    try:
+        yield
+    except Emptied as emptied:
+        start_again_if_empty(search.scaled.game, search.scaled.objective, emptiness(search, emptied), tolerance)
+        raise
 
 
 class Refinement:
@@ -73,7 +86,8 @@ class Refinement:
         if len(self.scaled.game.agents) > tuning.MANY_AGENTS:
             self.accuracy = max((self.target or level) / step**3, tuning.LAST_LEVEL)
         while True:
-            self.nodes = len(self.search.approach(level).meta)
+            with watching_for_emptiness(self.search, self.tolerance):
+                self.nodes = len(self.search.approach(level).meta)
             yield level
             if level <= self.accuracy:
                 return
@@ -101,13 +115,14 @@ class Refinement:
     def equilibria(self, level: float, coordinates: Collection[int], *, exact_values: bool) -> Iterator[Rooted]:
         """Candidates for delta-CEs near the roots."""
         search = self.search
-        if self.tolerance.delta:
-            yield from self._relaxed(level, coordinates)
-            if not exact_values:
-                return
-            search = self._strict
-        yield from self.recognised(level, coordinates, search)
-        yield from map(self._boxed, strict(search, level, coordinates, exact_values=exact_values))
+        with suppress(Emptied):  # less slack than the question allows may leave no equilibrium
+            if self.tolerance.delta:
+                yield from self._relaxed(level, coordinates)
+                if not exact_values:
+                    return
+                search = self._strict
+            yield from self.recognised(level, coordinates, search)
+            yield from map(self._boxed, strict(search, level, coordinates, exact_values=exact_values))
 
     def recognised(self, level: float, coordinates: Collection[int], search: Search | None = None) -> Iterator[Rooted]:
         return map(self._boxed, recognised(search or self.search, level, coordinates))
@@ -118,7 +133,7 @@ class Refinement:
         return self._boxed(Rooted(self.search.candidate.evidence(coordinates), self.search.candidate.roots))
 
     def _boxed(self, found: Rooted) -> Rooted:
-        return found._replace(evidence=replace(found.evidence, box=self.search.box()))
+        return postponed(found._replace(evidence=replace(found.evidence, box=self.search.box())))
 
     @cached_property
     def _strict(self) -> Search:

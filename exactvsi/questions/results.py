@@ -17,14 +17,15 @@ from exactvsi.showable import Showable
 
 @dataclass(frozen=True)
 class Solution(Exported, Showable):
-    """No exact CE is worth more than `upper`. The policy is worth at least `value`, with at most `slack`.
+    """No exact equilibrium is worth more than `upper`. The policy is worth at least `value`, with at most `slack`.
 
-    `reason` says why a run stopped. `history` is the search's unproved bracket over time.
+    If no equilibrium exists the status is "empty", and all figures are None. `reason` says why a run stopped.
+    `history` is the search's unproved bracket over time.
     """
 
-    status: Literal["solved", "stopped"]
+    status: Literal["solved", "stopped", "empty"]
     objective: str
-    upper: Number
+    upper: Number | None
     value: Number | None
     slack: Number | None
     conditional_slack: Number | None
@@ -57,6 +58,7 @@ class Verdict(Exported, Showable):
 class ValueSets(Exported, Showable):
     """For each state, the vertices of a polytope that contains V*; it is V* itself if `exact`.
 
+    A state at which no equilibrium exists has no vertices.
     Each vertex is (`epsilon`, `delta`)-inducible. Those two are None if the run stopped before it could show that.
     """
 

@@ -21,13 +21,16 @@ from exactvsi.bounds.transfers import Transfers
 from exactvsi.checker.certificate import Evidence
 from exactvsi.checker.claims import EXACT
 from exactvsi.checker.frame import Frame
+from exactvsi.model.concepts import Concept
 from exactvsi.model.game import Game
 from exactvsi.model.policy import Policy
+from exactvsi.policies.postponing import postponed
 from exactvsi.policies.simple import maximin_policy, profile_policy
+from exactvsi.policies.trimming import Rooted
 from exactvsi.policies.values import exact_evidence
 from exactvsi.progress import Stuck
 from exactvsi.questions.bracket import Bracket
-from exactvsi.questions.refinement import Refinement
+from exactvsi.questions.refinement import Refinement, watching_for_emptiness
 from exactvsi.search.candidate import Candidate
 from exactvsi.search.driver import Search
 from exactvsi.search.engine import Imprecise
@@ -53,9 +56,8 @@ def simple_strategies(game: Game, known: Bracket) -> Iterator[Evidence]:
     """A stationary path with a trigger or a short punishment; and the best that is feasible, if it may be that."""
     question, scaled, own = known.question, known.scaled, len(game.players)
     feasible = scaled.origin[own] + scaled.unit[own] * exact_float(scaled.tables.high[game.start, own])
-    for profile in reversed(
-        simple_profiles(scaled, question.run.deadline)
-    ):  # where rounding spoils the best, the next may stand
+    profiles = simple_profiles(scaled, question.run.deadline)
+    for profile in reversed(profiles):  # where rounding spoils the best, the next may stand
         near = scaled.origin[own] + scaled.unit[own] * exact_float(profile.value + tuning.LAST_LEVEL)
         efficient, before = question.settled_by(near, feasible), known.below
         if (
@@ -78,8 +80,9 @@ def transferable_utility(game: Game, known: Bracket) -> Iterator[Evidence]:
     if not ((constant_sum := _is_constant_sum(frame)) or crowded or len(game.stages) - len(game.endings) == 1):
         return
     guarantees = [guarantee(frame, agent, deadline) for agent in range(1, len(game.players))]
-    if constant_sum:
-        yield exact_evidence(maximin_policy(game, [own.strategy for own in guarantees]), question.objective)
+    if constant_sum and game.concept is not Concept.PURE:
+        strategies = [[mixtures[0] for mixtures in own.strategy] for own in guarantees]
+        yield exact_evidence(maximin_policy(game, strategies), question.objective)
     yield from Transfers(frame, guarantees, deadline).bounds()
     if crowded and known.below is None and not frame.actions_move_the_state:
         # Correlated equilibria of the stage games, played for ever, are then an equilibrium.
@@ -110,11 +113,14 @@ def approximate_search(game: Game, known: Bracket) -> Iterator[Evidence]:
         allowed[-1] = max(scaled.scale(question.epsilon)[-1] * share, 1e-300)
         search, failure = Search(scaled, run._replace(seed=run.seed + attempt), allowed, conditional=conditional), None
         try:
-            _refine(search, question.epsilon * rational(share), allowed, conditional, known.value)
+            with watching_for_emptiness(search, EXACT):
+                _refine(search, question.epsilon * rational(share), allowed, conditional, known.value)
         except Stuck as stuck:
             failure = stuck
         question.history[:], outer = search.history, outer_evidence(search)
-        plays = Evidence() if search.candidate is None else search.candidate.evidence([scaled.coordinates - 1])
+        plays = Evidence()
+        if (candidate := search.candidate) is not None:
+            plays = postponed(Rooted(candidate.evidence([scaled.coordinates - 1]), candidate.roots)).evidence
         yield replace(plays, box=outer.box, cuts=outer.cuts, bounds=outer.bounds)
         if failure is not None and not isinstance(failure, Imprecise):
             break

@@ -6,7 +6,8 @@ from typing import Any, Literal
 
 from flint import fmpq
 
-from exactvsi.arithmetic.numbers import NumberLike
+from exactvsi import tuning
+from exactvsi.arithmetic.numbers import NumberLike, rational
 from exactvsi.arithmetic.recognition import simplest
 from exactvsi.errors import InputError
 from exactvsi.model.arguments import amount, discount_factor
@@ -17,8 +18,6 @@ from exactvsi.progress import Deadline
 from exactvsi.questions.conclusions import nonnegative
 from exactvsi.questions.results import Probe, Threshold
 from exactvsi.questions.verification import verify
-
-SCAN = (fmpq(1, 2), fmpq(3, 4), fmpq(9, 10), fmpq(99, 100))
 
 
 def threshold(
@@ -37,6 +36,7 @@ def threshold(
     between: tuple[NumberLike, NumberLike] = (0, "0.999"),
     width: NumberLike = "1e-6",
     time_limit: float | None = None,
+    equilibrium: str = "correlated",
 ) -> Threshold:
     """Two discount factors at most `width` apart, with the claim proved at one and refuted at the other.
 
@@ -52,7 +52,7 @@ def threshold(
     if (narrow := amount("width", width)) <= 0:
         raise InputError("must be positive", "width")
     claim = {"at_most": at_most, "at_least": at_least, "inducible": inducible, "policy": policy, "epsilon": epsilon}
-    options = {"delta": delta, "maximize": maximize, "slack": slack, "on_path": on_path}
+    options = {"delta": delta, "maximize": maximize, "slack": slack, "on_path": on_path, "equilibrium": equilibrium}
     # With one state, what is an equilibrium on average stays one with more patience (Abreu, Pearce and Stacchetti).
     monotone = average and len(game.stages) == 1 and policy is None and not nonnegative(delta, "delta")
     with Deadline(time_limit).catching_interrupt() as deadline:
@@ -69,7 +69,9 @@ class _Bisection:
 
     def run(self, least: fmpq, most: fmpq, width: fmpq, monotone: bool) -> Threshold:
         low = high = None
-        for probe in self._probes(iter([least, *(g for g in SCAN if least < g < most), most])):
+        for probe in self._probes(
+            iter([least, *(g for g in map(rational, tuning.DISCOUNT_SCAN) if least < g < most), most])
+        ):
             if low is not None and probe.holds != low.holds:
                 high = probe
                 break

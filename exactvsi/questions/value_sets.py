@@ -1,6 +1,8 @@
 """The set of equilibrium values at every state."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 
@@ -12,6 +14,7 @@ from exactvsi.checker.attempts import replayed
 from exactvsi.checker.certificate import Evidence, Table
 from exactvsi.checker.claims import EXACT, OuterSets, Tolerance
 from exactvsi.errors import InputError
+from exactvsi.model.arguments import remark_on_delta
 from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective
 from exactvsi.model.policy import Policy
@@ -26,9 +29,12 @@ from exactvsi.questions.conclusions import (
     shortened,
     tolerance_of,
 )
+from exactvsi.questions.emptiness import Remainder
 from exactvsi.questions.refinement import Refinement
 from exactvsi.questions.results import ValueSets
 from exactvsi.search.tables import ScaledGame
+
+Item = TypeVar("Item")
 
 
 def value_sets(
@@ -39,6 +45,7 @@ def value_sets(
     slack: str = "unscaled",
     time_limit: float | None = None,
     progress: Listener | None = None,
+    equilibrium: str = "correlated",
 ) -> ValueSets:
     """For each state a polytope that contains V*, with every vertex (epsilon, delta)-inducible; V* itself if it can.
 
@@ -55,9 +62,26 @@ def value_sets(
             "solve and verify can answer questions about this game"
         )
     gap = default_epsilon(game) if epsilon is None else nonnegative(epsilon, "epsilon")
-    sets = _Sets(game, players, gap, tolerance_of(gap if delta is None else delta, slack))
+    remainder = Remainder(game := game.under(equilibrium), Objective.of(game))
+    tolerance = tolerance_of(game, gap if delta is None else delta, slack)
+    remark_on_delta(game, delta)
     with deadline_for(game, gap, time_limit).catching_interrupt() as deadline:
-        return sets.find(Run(deadline, progress))
+        found = remainder.answer(lambda left: _Sets(left, players, gap, tolerance).find(Run(deadline, progress)))
+    return _with_empty_states(found, remainder) if remainder.empty else found
+
+
+def _with_empty_states(found: ValueSets, remainder: Remainder) -> ValueSets:
+    def cleared(by_state: Iterable[Sequence[Item]]) -> list[tuple[Item, ...]]:
+        return [() if state in remainder.empty else tuple(own) for state, own in enumerate(by_state)]
+
+    claim, evidence = found.certificate.claim, found.certificate.evidence
+    assert isinstance(claim, OuterSets)
+    claim, evidence = (
+        replace(claim, vertices=cleared(claim.vertices)),
+        replace(evidence, witnesses=cleared(evidence.witnesses)),
+    )
+    sets = dict(zip(found.sets, cleared(found.sets.values())))
+    return replace(found, sets=sets, certificate=remainder.certificate(claim, evidence))
 
 
 class _Sets:

@@ -27,6 +27,7 @@ def verify(
     slack: str,
     on_path: bool = False,
     progress: Listener | None = None,
+    equilibrium: str = "correlated",
 ) -> Verdict:
     if [at_most is None, at_least is None or policy is not None, inducible is None, policy is None].count(False) != 1:
         raise InputError("give one claim: at most, at least, inducible, or a policy (which may be worth at least)")
@@ -34,7 +35,7 @@ def verify(
         raise InputError("epsilon goes only with the claim that a point is inducible")
     if on_path and policy is None:
         raise InputError("on-path goes only with a policy or a named strategy")
-    shared: dict[str, Any] = {"delta": delta, "slack": slack, "time_limit": time_limit}
+    shared: dict[str, Any] = {"delta": delta, "slack": slack, "time_limit": time_limit, "equilibrium": equilibrium}
     if policy is not None:
         return exactvsi.verify_policy(game, policy, at_least=at_least, maximize=maximize, on_path=on_path, **shared)
     if inducible is not None:

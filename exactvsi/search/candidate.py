@@ -11,6 +11,7 @@ from flint import fmpq
 from exactvsi.arithmetic.arrays import Floats, Ints
 from exactvsi.arithmetic.numbers import ONE, Number
 from exactvsi.checker.certificate import Evidence
+from exactvsi.model.concepts import Concept
 from exactvsi.model.policy import Move, Node, Policy
 from exactvsi.search.engine import Engine
 from exactvsi.search.meta_states import FROM_ABOVE
@@ -69,7 +70,7 @@ class Candidate:
 
     def slack(self, agent: int, conditional: bool) -> float:
         found = self.assessed(agent)[1]
-        return found.conditional_slack if conditional else found.slack
+        return found.conditional_slack if conditional or self.scaled.game.concept is Concept.PURE else found.slack
 
     def punishment_gap(self, agent: int) -> float:
         """By how much the agent's punishments fall short of the threats that the moves rely on."""

@@ -8,8 +8,9 @@ from flint import fmpq
 
 from exactvsi import tuning
 from exactvsi.arithmetic.arrays import Floats
-from exactvsi.arithmetic.numbers import exact_float
+from exactvsi.arithmetic.numbers import exact_float, plain
 from exactvsi.checker.claims import EXACT, Tolerance
+from exactvsi.model.concepts import Concept
 from exactvsi.progress import Progress, Run
 from exactvsi.search.candidate import Candidate
 from exactvsi.search.engine import Engine, Imprecise
@@ -42,6 +43,7 @@ class Search:
         roots: Sequence[int] | None = None,
     ) -> None:
         self.scaled, self.run, self.pinned, self.exact = scaled, run, pinned, not tolerance.delta
+        conditional = conditional or scaled.game.concept is Concept.PURE
         self.root_states = [s for s in roots or [scaled.game.start] if s not in scaled.game.endings]
         self.reversions = minmax_reversions(scaled) if self.exact else {}  # slack allows harsher punishments
         self.plan = plan_search(scaled, accuracy, pinned, self.root_states, self.reversions)
@@ -156,11 +158,11 @@ class Search:
             return
         value = slack = None
         if self.candidate is not None:
-            value = _plain(self.value(self.candidate))
+            value = plain(self.value(self.candidate))
             slack = max(
-                [0.0, *(self.candidate.slack(i, False) * _plain(self.scaled.unit[i]) for i in self.candidate.choosers)]
+                [0.0, *(self.candidate.slack(i, False) * plain(self.scaled.unit[i]) for i in self.candidate.choosers)]
             )
-        now = Progress(self.run.deadline.elapsed, _plain(self.upper()), value, slack)
+        now = Progress(self.run.deadline.elapsed, plain(self.upper()), value, slack)
         self.history += [now] * record
         if self.run.listener:
             self.run.listener(now)
@@ -196,8 +198,3 @@ class Search:
 
 def _step(excess: float) -> float:
     return 1.0 if excess <= 1 else min(max(tuning.AIM / excess, tuning.MOST_SHRINK), tuning.LEAST_SHRINK)
-
-
-def _plain(value: fmpq) -> float:
-    """For display only, so a number beyond the floats may be clipped."""
-    return float(max(min(value, fmpq(10**300)), fmpq(-(10**300))))

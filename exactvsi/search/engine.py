@@ -31,7 +31,7 @@ class Imprecise(Stuck):
 
 
 class Emptied(Imprecise):
-    """A set has vanished: margins are too much to ask at `state`, or rounding has gone wrong."""
+    """A set has vanished: `state` has no equilibrium, or none with such margins, or rounding has gone wrong."""
 
     def __init__(self, engine: "Engine") -> None:
         super().__init__("rounding errors emptied a value set")
@@ -165,10 +165,11 @@ class Engine:
         point: Floats = self.store.vertices.point[self.store.polytopes.best[meta], :dimension]
         return float(self.metas.goal[meta, :dimension] @ point)
 
-    def goal_shares(self, meta: int) -> dict[int, float]:
-        """The goal as a combination of the facets of the best vertex, by cut."""
+    def shares(self, meta: int, direction: Floats | None = None) -> dict[int, float]:
+        """A direction, or else the goal, as a combination of the facets of its highest vertex, by cut."""
+        direction = self.metas.goal[meta] if direction is None else direction
         system, size = self.stages[0].system, int(self.metas.dimension[meta])
-        vertex = decompose(self.store, system, int(self.store.polytopes.best[meta]), self.metas.goal[meta], size)
+        vertex = decompose(self.store, system, int(self.store.polytopes.best[meta]), direction, size)
         shares = zip(self.store.vertices.facet[vertex].tolist(), system[:size, size].tolist())
         return {cut: share for cut, share in shares if cut >= 0 and share > 1e-15}
 

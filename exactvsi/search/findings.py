@@ -110,18 +110,16 @@ def write_cut(found: Findings, slot: int, store: Store, precision: Precision, me
     length = 0.0
     for k in range(dimension):
         length += abs(found.direction[slot, k])
+    scale = length or found.shortfall[slot]
     cuts.first_multiplier[cut], cuts.multiplier_count[cut] = used[MULTIPLIERS], found.multiplier_count[slot]
     for k in range(found.multiplier_count[slot]):
         place, multipliers = used[MULTIPLIERS] + k, store.multipliers
         multipliers.information[place], multipliers.played[place] = found.information[slot, k], found.played[slot, k]
-        multipliers.value[place] = found.multiplier[slot, k] / (length or 1.0)
+        multipliers.value[place] = found.multiplier[slot, k] / scale
     used[MULTIPLIERS] += found.multiplier_count[slot]
     cuts.meta[cut], cuts.rank[cut], cuts.weight[cut], cuts.renewal[cut] = meta, cut, 1.0, cut
-    if length == 0:
-        return False
     for k in range(dimension):
-        cuts.direction[cut, k] = found.direction[slot, k] / length
-    cuts.offset[cut] = found.offset[slot] / length + precision.padding * (
-        1 + precision.jitter[cut % len(precision.jitter)]
-    )
-    return True
+        cuts.direction[cut, k] = found.direction[slot, k] / scale
+    jitter = precision.jitter[cut % len(precision.jitter)]
+    cuts.offset[cut] = found.offset[slot] / scale + precision.padding * (1 + jitter)
+    return length > 0

@@ -23,7 +23,7 @@ def incentives(candidate: Candidate, agent: int) -> Incentives:
     owner = np.repeat(np.arange(len(flat.state)), np.diff(flat.first_move))
     moves, mover = np.nonzero(game.deviator[flat.state[owner]] == agent)
     node, joint, chance = owner[moves], flat.joint[moves], flat.chance[moves]
-    state, told = flat.state[node], game.told[joint, mover]
+    state, own, information = flat.state[node], game.told[joint, mover], game.information[joint, mover]
 
     obeying = game.reward[joint, agent]
     for k in range(flat.continuation.shape[1]):
@@ -34,10 +34,10 @@ def incentives(candidate: Candidate, agent: int) -> Incentives:
     punished = np.where(flat.punish[0, agent] >= 0, found.responses[flat.punish[0, agent]], game.high[:, agent])
     threat = game.reward[:, agent] + np.add.reduceat(game.edge_weight * punished[game.edge_state], game.first_edge[:-1])
 
-    most, parts = int(game.choices[state, mover].max()), []
-    for played in range(most):
-        rows = np.flatnonzero((played < game.choices[state, mover]) & (played != told))
-        gaps = obeying[rows] - threat[joint[rows] + (played - told[rows]) * game.stride[state[rows], mover[rows]]]
+    told, most, parts = game.signal[information], int(game.signal.max()) + 1, []
+    for played in range(game.choices[state, mover].max()):
+        rows = np.flatnonzero((played < game.choices[state, mover]) & (played != game.obedient[information]))
+        gaps = obeying[rows] - threat[joint[rows] + (played - own[rows]) * game.stride[state[rows], mover[rows]]]
         keys, group = np.unique(node[rows] * most + told[rows], return_inverse=True)
         mass = np.bincount(group, chance[rows], len(keys))
         surplus = np.bincount(group, chance[rows] * gaps, len(keys)) / mass
@@ -53,12 +53,12 @@ def without_stray_moves(candidate: Candidate, least: Floats, rare: float) -> Can
     for _ in range(6):
         game, flat = candidate.scaled.tables, candidate.flat
         owner = np.repeat(np.arange(len(flat.state)), np.diff(flat.first_move))
-        stray, most = np.zeros(len(owner), bool), int(game.choices.max())
+        stray, most = np.zeros(len(owner), bool), int(game.signal.max(initial=0)) + 1
         for agent in candidate.choosers:
             rows = incentives(candidate, agent)
             bad = (rows.surplus < least[agent, flat.state[rows.node]]) & (rows.chance < rare)
             moves, mover = np.nonzero(game.deviator[flat.state[owner]] == agent)
-            told = owner[moves] * most + game.told[flat.joint[moves], mover]
+            told = owner[moves] * most + game.signal[game.information[flat.joint[moves], mover]]
             stray[moves] |= np.isin(told, rows.node[bad] * most + rows.told[bad])
         if not stray.any():
             break

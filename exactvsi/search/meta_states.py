@@ -1,4 +1,4 @@
-"""The meta-states of the search, here called meta-states: a state, a goal, and the agents whose promises still matter.
+"""The meta-states of the search: a state, a goal, and the agents whose promises still matter.
 
 A promise to an agent only backs that agent's past moves, and an error e in it, k steps after their last move, costs
 g^k e. So a meta-state tracks an agent only while g^k times the range of their remaining value exceeds a tolerance, and

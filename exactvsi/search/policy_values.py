@@ -56,7 +56,7 @@ def _relax(
     accuracy: float,
     slacks: Floats,
 ) -> None:
-    """v(n) <- sum over t of max over b of E[r(a with b) + g v(n'); a_i = t], where b = t unless `deviating`.
+    """v(n) <- sum over what is told of max over b of E[r(a with b) + g v(n')], where b obeys unless `deviating`.
 
     It works in place, and writes the slack and the conditional slack against the values of `obeying`.
     """
@@ -69,30 +69,32 @@ def _relax(
             state, mover = policy.state[node], 0
             while game.deviator[state, mover] >= 0 and not (deviating and game.deviator[state, mover] == coordinate):
                 mover += 1
-            total = 0.0
-            for told in range(game.choices[state, mover]):
+            total, first, end = 0.0, policy.first_move[node], policy.first_move[node + 1]
+            for leader in range(first, end):  # each information set is met at its first move
+                information, met = game.information[policy.joint[leader], mover], False
+                for move in range(first, leader):
+                    met |= game.information[policy.joint[move], mover] == information
+                if met:
+                    continue
                 best, obeyed, chance = -np.inf, 0.0, 0.0
-                for played in range(game.choices[state, mover]):
-                    worth, drawn = 0.0, False
-                    for move in range(policy.first_move[node], policy.first_move[node + 1]):
+                for played in range(-1, game.choices[state, mover] if information >= 0 else 0):
+                    worth, strays = 0.0, played >= 0
+                    if strays and played == game.obedient[information]:
+                        continue
+                    for move in range(leader, end):
                         joint = policy.joint[move]
-                        if game.told[joint, mover] == told:
-                            drawn, strays = True, played != told
-                            other = joint + (played - told) * game.stride[state, mover]
-                            after = (
-                                policy.punish[policy.punisher[node], coordinate]
-                                if strays
-                                else policy.continuation[move]
-                            )
-                            worth += policy.chance[move] * _worth(game, other, coordinate, after, strays, values)
+                        if game.information[joint, mover] == information:
+                            after = policy.continuation[move]
+                            if strays:
+                                joint += (played - game.told[joint, mover]) * game.stride[state, mover]
+                                after = policy.punish[policy.punisher[node], coordinate]
+                            worth += policy.chance[move] * _worth(game, joint, coordinate, after, strays, values)
                             if last and not strays:
                                 chance += policy.chance[move]
-                                obeyed += policy.chance[move] * _worth(game, other, coordinate, after, strays, obeying)
+                                obeyed += policy.chance[move] * _worth(game, joint, coordinate, after, strays, obeying)
                     best = max(best, worth)
-                    if not drawn:
-                        break
                 total += best
-                if chance > 0 and game.deviator[state, mover] >= 0:
+                if chance > 0 and information >= 0:
                     slack, conditional = max(slack, best - obeyed), max(conditional, (best - obeyed) / chance)
             change = max(change, abs(total - values[node]))
             values[node] = total
@@ -110,7 +112,7 @@ def assess(
     if guess is not None:
         values[nodes] = guess
     step = max(accuracy * scaled.patience, 4e-16)
-    passes = int(min(40 / scaled.patience, 2e9 / (1 + 20 * len(nodes))))
+    passes = int(min(40 / scaled.patience, tuning.MOST_OPERATIONS / (1 + 20 * len(nodes))))
     relax, slacks = _relax.given(game, policy, coordinate, nodes), np.zeros(2)
 
     def converge(estimates: Floats, deviating: bool) -> None:

@@ -14,6 +14,7 @@ from exactvsi import tuning
 from exactvsi.arithmetic.arrays import Floats, Ints
 from exactvsi.arithmetic.numbers import ZERO, exact_float
 from exactvsi.arithmetic.recognition import simplest
+from exactvsi.model.concepts import Concept
 from exactvsi.progress import Deadline
 from exactvsi.search.stage_program import StageProgram
 from exactvsi.search.stationary import Stationary, is_within_reach, minmax_reversions
@@ -69,7 +70,8 @@ class _Builder:
         for groups in self.groupings:
             for periods in tuning.STICK_PERIODS:
                 yield from self._stick_and_carrot(groups, periods)
-        if not play.scaled.frame.actions_move_the_state and play.scaled.discount:
+        mediated = play.scaled.game.concept is not Concept.PURE
+        if mediated and not play.scaled.frame.actions_move_the_state and play.scaled.discount:
             for groups in self.groupings:
                 yield from self._correlated_trigger(groups)
 
@@ -122,7 +124,9 @@ class _Builder:
                 own = {agent: scaled.frame.rewards(state, agent) for agent in {*stage.deviators, *victims}}
                 harm = [-sum(paid, ZERO) for paid in zip(*(own[agent] for agent in victims))]
                 enough = self._deterrent(path, victims[0]) if large else None
-                program = StageProgram(stage, {i: own[i] for i in stage.deviators}, harm, enough=enough)
+                program = StageProgram(
+                    stage, {i: own[i] for i in stage.deviators}, harm, scaled.game.concept, enough=enough
+                )
                 if (solved := program.solve(self.deadline, tuning.MOST_TRIGGER_PIVOTS)) is None:
                     return
                 lotteries.append(solved[0])

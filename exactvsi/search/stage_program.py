@@ -13,10 +13,11 @@ from flint import fmpq, fmpq_mat
 from exactvsi import tuning
 from exactvsi.arithmetic.arrays import Floats
 from exactvsi.arithmetic.numbers import ONE, ZERO
+from exactvsi.model.concepts import Concept
 from exactvsi.model.game import Stage
 from exactvsi.progress import Deadline
 
-Constraint = tuple[int, int, int]  # agent, action told, action played
+Constraint = tuple[int, int, int]  # agent, what they are told, action played
 Solved = tuple[dict[int, fmpq], dict[Constraint, fmpq]]  # chances by joint action, and multipliers
 
 
@@ -34,12 +35,15 @@ class StageProgram(NamedTuple):
     stage: Stage
     secured: Mapping[int, Sequence[fmpq]]  # by agent who moves: their worth with no surplus, obeying or not
     merit: Sequence[fmpq]
+    concept: Concept
     surplus: Sequence[fmpq] = ()
     gifts: Sequence[Gift] = ()
     enough: fmpq | None = None  # a merit that need not be exceeded, which can make the program far easier
 
     def solve(self, deadline: Deadline, pivots: int = 2**31 - 1) -> Solved | None:
         """None if the floats fail, or the time or the pivots run out."""
+        if self.concept is Concept.PURE:
+            return self.best_joint_action()
         basis = _Floats(self).basis(deadline, pivots)
         if basis is None or len(basis[0]) != len(basis[1]) + 1 or len(basis[0]) > tuning.MOST_UNKNOWNS:
             return None
@@ -58,6 +62,30 @@ class StageProgram(NamedTuple):
         multipliers = {row: -dual for row, dual in zip(rows, duals[1:]) if row and dual < 0}
         return {joint: chance / total for joint, chance in lottery.items()}, multipliers
 
+    def best_joint_action(self, delta: fmpq = ZERO) -> Solved:
+        """Under `pure` each joint action stands alone: it is enforceable if its surplus covers what tempts the agents.
+
+        If none is, the lottery is empty, and the multipliers bring every merit below the least, by their range or 1.
+        """
+        gifts = {gift.agent: gift for gift in self.gifts} or {i: Gift(i, ONE, ZERO) for i in (0, *self.secured)}
+        top, found = max(gift.merit for gift in gifts.values()), []
+        replies = {agent: best_replies(self.stage, agent, own) for agent, own in self.secured.items()}
+        for joint, merit in enumerate(self.merit):
+            gains = ((i, own[replies[i][joint]] - own[joint] - delta) for i, own in self.secured.items())
+            needs = {agent: gain / gifts[agent].value for agent, gain in gains if gain > 0}
+            spare = (self.surplus[joint] if self.gifts else ZERO) - sum(needs.values(), ZERO)
+            found.append((sum((need * gifts[i].merit for i, need in needs.items()), merit + top * spare), spare, needs))
+        enforceable = [joint for joint, (_, spare, _) in enumerate(found) if spare >= 0]
+        best = max(enforceable, key=lambda joint: found[joint][0], default=None)
+        level = min(self.merit) - (max(self.merit) - min(self.merit) or ONE) if best is None else found[best][0]
+        multipliers = {}
+        for joint, (merit, spare, needs) in enumerate(found):
+            price = top + ((level - merit) / spare if merit > level else ZERO)
+            for agent in (agent for agent in needs if price > gifts[agent].merit):
+                row = agent, joint, self.stage.action(replies[agent][joint], agent)
+                multipliers[row] = (price - gifts[agent].merit) / gifts[agent].value
+        return {} if best is None else {best: ONE}, multipliers
+
     def _entry(self, row: Constraint | None, column: int) -> fmpq:
         """The column's surplus from obeying in a constraint; with none, its merit."""
         position, joint = divmod(column, len(self.merit))
@@ -65,10 +93,19 @@ class StageProgram(NamedTuple):
         if row is None:
             return self.merit[joint] + gift.merit * surplus
         agent, told, played = row
-        if self.stage.action(joint, agent) != told:
+        if self.concept.told(joint, self.stage.action(joint, agent)) != told:
             return ZERO
         own = self.secured[agent]
         return own[joint] - own[self.stage.swap(joint, agent, played)] + gift.value * surplus * int(gift.agent == agent)
+
+
+def best_replies(stage: Stage, agent: int, worth: Sequence[fmpq]) -> list[int]:
+    """By joint action, the one that the agent would turn it into."""
+    replies, step, choices = [0] * len(worth), stage.strides[agent], len(stage.actions[agent])
+    for first in (joint for joint in range(len(worth)) if joint // step % choices == 0):
+        column = range(first, first + step * choices, step)
+        replies[column.start : column.stop : step] = [max(column, key=worth.__getitem__)] * choices
+    return replies
 
 
 def _solved(matrix: fmpq_mat, right: Sequence[fmpq]) -> list[fmpq]:
@@ -133,16 +170,17 @@ class _Floats:
     def _add_failing(self, agent: int, chances: Floats) -> None:
         """The most tempting deviation from each recommendation, if it pays."""
         (deviating, obeying), step = self.worth[agent], self.stage.strides[agent]
-        told = self.joints // step % len(self.stage.actions[agent])
+        own, concept = self.joints // step % len(self.stage.actions[agent]), self.program.concept
+        told = concept.told(self.joints, own)
         shifts = step * np.arange(len(self.stage.actions[agent]))
-        for action in np.unique(told[chances.any(axis=0)]).tolist():
-            members = np.flatnonzero(told == action)
-            instead = deviating[members[:, None] + shifts - step * action]
+        for signal in np.unique(told[chances.any(axis=0)]).tolist():
+            members = np.flatnonzero(told == signal)
+            instead = deviating[(members - step * own[members])[:, None] + shifts]
             gains = chances[:, members].sum(axis=0) @ instead - (chances[:, members] * obeying[:, members]).sum()
-            gains[action] = 0.0
+            gains[[concept.obeys(signal, played) for played in range(len(shifts))]] = 0.0
             played = int(gains.argmax())
-            if gains[played] > tuning.LP_TOLERANCE and (agent, action, played) not in self.rows:
-                self.rows[agent, action, played] = None
+            if gains[played] > tuning.LP_TOLERANCE and (agent, signal, played) not in self.rows:
+                self.rows[agent, signal, played] = None
                 columns = (np.arange(len(chances))[:, None] * len(self.joints) + members).astype(np.int32)
                 entries = obeying[:, members] - instead[:, played]
                 self.solver.addRow(0.0, np.inf, columns.size, columns.ravel(), entries.ravel())

@@ -13,6 +13,7 @@ from exactvsi import tuning
 from exactvsi.arithmetic.arrays import Floats, Ints
 from exactvsi.arithmetic.numbers import ONE, ZERO, Number
 from exactvsi.checker.frame import Frame
+from exactvsi.model.concepts import Concept
 from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective
 from exactvsi.search.kernels import Kernel
@@ -27,7 +28,7 @@ class Tables(NamedTuple):
 
     first_joint: Ints  # by state, and one more
     reward: Floats  # by joint action, coordinate
-    told: Ints  # by joint action, mover
+    told: Ints  # by joint action, mover: their own action
     first_edge: Ints  # by joint action, and one more
     edge_state: Ints
     edge_branch: Ints
@@ -39,7 +40,8 @@ class Tables(NamedTuple):
     information: Ints  # by joint action, mover
     first_information: Ints  # by state, and one more
     informed: Ints  # by information set: its mover
-    obedient: Ints  # by information set: the action that is no deviation
+    signal: Ints  # by information set: what its mover is told
+    obedient: Ints  # by information set: the action that is no deviation, or -1
     first_member: Ints  # by information set, and one more
     member: Ints  # joint actions
     low: Floats  # by state, coordinate: the box
@@ -102,7 +104,7 @@ class ScaledGame:
             low[state] = high[state] = [float(-origin / unit) for origin, unit in zip(self.origin, self.unit)]
         edges = np.cumsum(counts, dtype=np.int32), np.array(targets, np.int32), np.array(branches, np.int32)
         movers = deviator, choices, stride, (deviator >= 0).sum(axis=1, dtype=np.int32)
-        sets = _information_sets(first_joint, told, deviator)
+        sets = _information_sets(self.game.concept, first_joint, told, deviator)
         return Tables(first_joint, reward, told, *edges, np.array(weights), *movers, *sets, low, high)
 
     def feasible_support(self, coordinates: Ints, directions: Floats, accuracy: float) -> Floats:
@@ -139,10 +141,13 @@ class ScaledGame:
         return (reward - self.origin[coordinate] * (1 - self.game.discount)) / self.unit[coordinate]
 
 
-def _information_sets(first_joint: Ints, told: Ints, deviator: Ints) -> tuple[Ints, Ints, Ints, Ints, Ints, Ints]:
+def _information_sets(
+    concept: Concept, first_joint: Ints, told: Ints, deviator: Ints
+) -> tuple[Ints, Ints, Ints, Ints, Ints, Ints, Ints]:
     state = np.repeat(np.arange(len(deviator)), np.diff(first_joint))
     joint, mover = np.nonzero(deviator[state] >= 0)
-    keys = (state[joint] * told.shape[1] + mover) * len(told) + told[joint, mover]
+    signal = concept.told(joint - first_joint[state[joint]], told[joint, mover])
+    keys = (state[joint] * told.shape[1] + mover) * len(told) + signal
     _, first, number, sizes = np.unique(keys, return_index=True, return_inverse=True, return_counts=True)
     information = np.full_like(told, -1)
     information[joint, mover] = number
@@ -150,7 +155,8 @@ def _information_sets(first_joint: Ints, told: Ints, deviator: Ints) -> tuple[In
         information,
         np.searchsorted(state[joint[first]], np.arange(len(deviator) + 1)),
         mover[first],
-        told[joint[first], mover[first]],
+        signal[first],
+        told[joint[first], mover[first]] if concept.obeys(0, 0) else np.full(len(first), -1),
         np.append(0, np.cumsum(sizes)),
         joint[np.argsort(number, kind="stable")],
     )

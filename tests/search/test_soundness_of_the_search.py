@@ -11,6 +11,7 @@ from exactvsi import tuning
 from exactvsi.constructions import random_game
 from exactvsi.model.objective import Objective
 from exactvsi.progress import Deadline, Run
+from exactvsi.questions.stages import approximate_search
 from exactvsi.search import store
 from exactvsi.search.driver import Search
 from exactvsi.search.extrapolation import extrapolate
@@ -71,7 +72,7 @@ def test_a_climb_crosses_an_edge_of_no_length():
 @pytest.mark.parametrize("seed", [1, 3, 5])
 def test_fine_accuracy_needs_no_second_try(seed, monkeypatch):
     monkeypatch.setattr(tuning, "FLOAT_SHARES", tuning.FLOAT_SHARES[:1])
-    monkeypatch.setattr("exactvsi.questions.stages.Refinement", None)
+    monkeypatch.setattr("exactvsi.questions.solving.STAGES", [approximate_search])
     game = random_game(states=3, agents=2, actions=2, discount="7/10", seed=seed)
     assert exactvsi.solve(game, epsilon="1e-6").status == "solved"
 

@@ -14,13 +14,14 @@ from exactvsi.formats.certificate_json import claim_to_dict, load_certificate
 from exactvsi.formats.stage_games import ONE_SHOT
 from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective
-from exactvsi.presentation.cli.options import add_game_options, read_game_file, setting
+from exactvsi.presentation.cli.options import add_equilibrium_option, add_game_options, read_game_file, setting
 from exactvsi.presentation.cli.report import Exit, Report
 from exactvsi.progress import Deadline
 
 
 def configure(parser: ArgumentParser) -> None:
     add_game_options(parser)
+    add_equilibrium_option(parser, None)
     parser.add_argument("certificate", metavar="CERTIFICATE")
 
 
@@ -63,6 +64,7 @@ def _replay(args: Namespace) -> Report:
         "valid": True,
         "claim": claim_to_dict(claim),
         "proves": words,
+        "equilibrium": certificate.equilibrium,
         "objective": objective,
         "discount": game.discount,
         "start": game.states[game.start],
@@ -73,6 +75,9 @@ def _replay(args: Namespace) -> Report:
 
 def _as_when_solved(game: Game, certificate: Certificate, args: Namespace) -> Game:
     """Repeat the options that the certificate was made with, unless the user gives their own."""
+    if args.equilibrium not in (None, certificate.equilibrium):
+        raise InvalidCertificate(f"the certificate is about {certificate.equilibrium} equilibria")
+    game = game.under(certificate.equilibrium)
     if "discount" in certificate.overrides and args.discount is None and certificate.discount != game.discount:
         notify(f"the certificate was made with --discount {certificate.discount}, and is checked with it")
         game = game.with_discount(certificate.discount)

@@ -15,6 +15,7 @@ from exactvsi.formats.files import require_writable
 from exactvsi.formats.games import load_game
 from exactvsi.formats.matrices import READINGS
 from exactvsi.model.arguments import NOT_THE_DISCOUNT, remark_on_delta
+from exactvsi.model.concepts import NAMES, Concept
 from exactvsi.model.game import Game
 from exactvsi.model.policy import Policy
 from exactvsi.progress import Progress
@@ -37,6 +38,15 @@ def add_slack_option(parser: ArgumentParser) -> None:
         choices=["unscaled", "conditional"],
         default="unscaled",
         help="conditional: delta bounds the gain divided by the recommendation's probability",
+    )
+
+
+def add_equilibrium_option(parser: ArgumentParser, default: str | None = "correlated") -> None:
+    parser.add_argument(
+        "--equilibrium",
+        choices=NAMES,
+        default=default,
+        help="an agent knows their own action (the default), the whole move (subgame perfect), or nothing",
     )
 
 
@@ -63,7 +73,7 @@ def read_policy(game: Game, args: Namespace) -> Policy | None:
 
 
 def read_game_file(args: Namespace, stand_in: str | None = None) -> Game:
-    """The game with `--discount` and `--state` applied, in its own units.
+    """The game with `--discount`, `--state` and `--equilibrium` applied, in its own units.
 
     A command that varies the discount factor gives a `stand_in`, since the file need not have one.
     """
@@ -76,6 +86,7 @@ def read_game_file(args: Namespace, stand_in: str | None = None) -> Game:
     if args.discount is not None:  # whoever gives both knows them apart
         warnings.filterwarnings("ignore", NOT_THE_DISCOUNT)
     remark_on_delta(game, getattr(args, "delta", None))
+    game = game.under(getattr(args, "equilibrium", None) or "correlated")
     with within("--state"):
         return game if args.state is None else game.with_start(args.state)
 
@@ -104,7 +115,8 @@ def write_certificate(args: Namespace, certificate: Certificate | None, path: st
 
 def setting(game: Game, objective: str | None, average: bool) -> str:
     """The line that says what the numbers below it are about."""
-    parts = [] if objective is None else [f"objective {objective}"]
+    parts = [] if game.concept is Concept.CORRELATED else [f"{game.concept.value} equilibria"]
+    parts += [] if objective is None else [f"objective {objective}"]
     parts += [f"discount {game.discount}", f"start {game.states[game.start]}"]
     return ", ".join([*parts, "average payoffs" if average else "discounted sums"])
 

@@ -8,6 +8,7 @@ import exactvsi
 from exactvsi.errors import InputError
 from exactvsi.presentation.cli.options import (
     BracketPrinter,
+    add_equilibrium_option,
     add_game_options,
     add_strategy_options,
     read_game,
@@ -22,11 +23,12 @@ if TYPE_CHECKING:
 
 # The options that each kind of picture reads, beyond those that choose the game.
 KINDS = {
-    "sets": ("coordinates", "states", "no_feasible", "maximize", "epsilon"),
+    "sets": ("coordinates", "states", "no_feasible", "maximize", "epsilon", "equilibrium"),
+    "concepts": ("coordinates", "states", "epsilon"),
     "iteration": ("coordinates", "states", "steps", "epsilon"),
-    "bracket": ("maximize", "epsilon", "delta"),
-    "discounts": ("discounts", "maximize", "epsilon", "delta"),
-    "policy": ("policy", "strategy", "cooperate", "defect", "maximize", "epsilon", "delta"),
+    "bracket": ("maximize", "epsilon", "delta", "equilibrium"),
+    "discounts": ("discounts", "maximize", "epsilon", "delta", "equilibrium"),
+    "policy": ("policy", "strategy", "cooperate", "defect", "maximize", "epsilon", "delta", "equilibrium"),
 }
 
 
@@ -43,6 +45,7 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument("--discounts", type=_items, metavar="G,H", help="default: 0, 0.05, ..., 0.95")
     parser.add_argument("--policy", metavar="FILE", help="draw this policy (default: the one that solve finds)")
     add_strategy_options(parser)
+    add_equilibrium_option(parser, None)
 
 
 def _items(text: str) -> list[str]:
@@ -72,14 +75,17 @@ def _draw(kind: str, args: Namespace) -> "Picture":
     from exactvsi import plots
 
     accuracy: dict[str, Any] = {"epsilon": args.epsilon, "time_limit": args.time_limit}
-    solving: dict[str, Any] = {"maximize": args.maximize, "delta": args.delta, **accuracy}
+    sought: dict[str, Any] = {"maximize": args.maximize, "equilibrium": args.equilibrium or "correlated"}
+    solving: dict[str, Any] = {"delta": args.delta, **sought, **accuracy}
     if kind == "discounts":
         return plots.plot_discounts(read_game_file(args, "0"), args.discounts, average=args.average, **solving)
     game = read_game(args)
     units = "average value" if args.average else "value"
     view: dict[str, Any] = {"coordinates": args.coordinates, "states": args.states, "units": units, **accuracy}
     if kind == "sets":
-        return plots.plot_sets(game, maximize=args.maximize, feasible=not args.no_feasible, **view)
+        return plots.plot_sets(game, feasible=not args.no_feasible, **sought, **view)
+    if kind == "concepts":
+        return plots.plot_concepts(game, **view)
     if kind == "iteration":
         return plots.plot_iteration(game, steps=args.steps, **view)
     if (policy := read_policy(game, args)) is not None:

@@ -9,6 +9,7 @@ from exactvsi.errors import InputError, quoted
 from exactvsi.model.objective import Objective
 from exactvsi.model.policy import Policy
 from exactvsi.presentation.cli.options import (
+    add_equilibrium_option,
     add_game_options,
     add_strategy_options,
     read_game,
@@ -26,6 +27,7 @@ def configure(parser: ArgumentParser) -> None:
     # With nargs="?", argparse would miss a policy file that follows an option.
     parser.add_argument("policy", metavar="POLICY", help="a policy file, unless --strategy is given").required = False
     add_strategy_options(parser)
+    add_equilibrium_option(parser)
     questions = parser.add_argument_group("the question (default: what is recommended at the start)")
     question = questions.add_mutually_exclusive_group().add_argument
     question(

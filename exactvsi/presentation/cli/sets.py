@@ -8,6 +8,7 @@ from exactvsi.checker.statements import statement
 from exactvsi.formats.sets_json import save_sets, sets_to_dict
 from exactvsi.presentation.cli.options import (
     BracketPrinter,
+    add_equilibrium_option,
     add_game_options,
     add_latex_option,
     add_slack_option,
@@ -24,8 +25,9 @@ MOST_SHOWN = 40  # vertices of one state
 def configure(parser: ArgumentParser) -> None:
     add_game_options(parser)
     parser.add_argument("--epsilon", metavar="E", help="how far a vertex may be from a value (default: range / 1000)")
-    parser.add_argument("--delta", metavar="D", help="greatest slack of the CE near each vertex (default: as epsilon)")
+    parser.add_argument("--delta", metavar="D", help="greatest slack near each vertex (default: as epsilon)")
     add_slack_option(parser)
+    add_equilibrium_option(parser)
     parser.add_argument("-o", "--output", metavar="OUT", help="write the sets here, as `verify --sets` reads them")
     parser.add_argument("--certificate", metavar="OUT", help="write the certificate here; .gz compresses it")
     add_latex_option(parser)
@@ -41,15 +43,18 @@ def execute(args: Namespace) -> Report:
         slack=args.slack,
         time_limit=args.time_limit,
         progress=BracketPrinter(),
+        equilibrium=args.equilibrium,
     )
     write_certificate(args, result.certificate, args.certificate)
     if args.output:
         save_sets(result.coordinates, result.sets, args.output, exact=result.exact)
     data = sets_to_dict(result.coordinates, result.sets, result.exact)
     data |= {name: getattr(result, name) for name in ("status", "epsilon", "delta", "reason")}
+    data["equilibrium"] = args.equilibrium
     lines = [f"{result.status} ({setting(game, None, args.average)})", statement(game, result.certificate.claim)]
     for state, vertices in result.sets.items():
         lines += [f"{state} ({', '.join(result.coordinates)})", *(f"  {_shown(v)}" for v in vertices[:MOST_SHOWN])]
+        lines += [f"  empty: no {game.concept.noun()} starts here"] * (not vertices)
         lines += [f"  and {len(vertices) - MOST_SHOWN} more; --json lists all"] * (len(vertices) > MOST_SHOWN)
     lines += [f"Stopped because {result.reason}."] if result.reason else []
     return Report(

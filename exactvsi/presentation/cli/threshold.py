@@ -33,7 +33,8 @@ def execute(args: Namespace) -> Report:
     result = exactvsi.threshold(game, **read_claim(game, args), **options)
     data: dict[str, Any] = {"status": result.status, "monotone": result.monotone, "reason": result.reason}
     units = "average payoffs" if args.average else "discounted sums"
-    lines = [f"{result.status} ({units})"]
+    units = f"{args.equilibrium} equilibria, " * (args.equilibrium != "correlated") + units
+    lines, data["equilibrium"] = [f"{result.status} ({units})"], args.equilibrium
     for name, probe, path in zip(("low", "high"), (result.low, result.high), paths):
         data[name], data[f"verdict_at_{name}"] = (probe.discount, probe.verdict.verdict) if probe else (None, None)
         if probe is not None:
@@ -45,7 +46,7 @@ def execute(args: Namespace) -> Report:
         lines.append(
             "The claim is monotone in the discount, so this is its only crossing."
             if result.monotone
-            else "This is one crossing. Monotonicity is known only for exact CEs of one state, with --average."
+            else "This is one crossing. Monotonicity is known only for exact equilibria of one state, with --average."
         )
     lines += [f"Stopped because {result.reason}."] if result.reason else []
     return Report(Exit.OK if result.status == "solved" else Exit.UNDECIDED, data, "\n".join(lines), result, units)

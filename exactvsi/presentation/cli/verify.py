@@ -9,6 +9,7 @@ from exactvsi.errors import InputError
 from exactvsi.model.game import Game
 from exactvsi.presentation.cli.options import (
     BracketPrinter,
+    add_equilibrium_option,
     add_game_options,
     add_latex_option,
     add_slack_option,
@@ -27,14 +28,17 @@ EXITS = {"proved": Exit.OK, "refuted": Exit.REFUTED, "undecided": Exit.UNDECIDED
 
 def add_claim_options(parser: ArgumentParser) -> None:
     claim = parser.add_argument_group("the claim")
-    claim.add_argument("--at-most", metavar="X", help="no delta-CE is worth more than X")
-    claim.add_argument("--at-least", metavar="X", help="some delta-CE, or the given policy, is worth at least X")
-    claim.add_argument("--inducible", metavar="Row=5,Col=5", help="some delta-CE comes within epsilon of these values")
-    claim.add_argument("--policy", metavar="FILE", help="this policy is a delta-CE")
+    claim.add_argument("--at-most", metavar="X", help="no equilibrium is worth more than X")
+    claim.add_argument("--at-least", metavar="X", help="some equilibrium, or the given policy, is worth at least X")
+    claim.add_argument(
+        "--inducible", metavar="Row=5,Col=5", help="some equilibrium comes within epsilon of these values"
+    )
+    claim.add_argument("--policy", metavar="FILE", help="this policy is an equilibrium")
     claim.add_argument("--on-path", action="store_true", help="only plans from the start count: Nash, not perfect")
     claim.add_argument("--epsilon", metavar="E", help="with --inducible (default: 0)")
     claim.add_argument("--delta", metavar="D", default="0", help="the slack allowed, not the discount (default: 0)")
     add_slack_option(parser)
+    add_equilibrium_option(parser)
     add_strategy_options(parser)
 
 
@@ -56,6 +60,7 @@ def execute(args: Namespace) -> Report:
     verdict = verify(game, args.time_limit, **read_claim(game, args), progress=BracketPrinter())
     write_certificate(args, verdict.certificate, args.certificate)
     data: dict[str, Any] = {"verdict": verdict.verdict, "reason": verdict.reason, "objective": verdict.objective}
+    data["equilibrium"] = args.equilibrium
     for name in ("upper", "value", "slack", "conditional_slack"):
         if (figure := getattr(verdict, name)) is not None:
             data[name] = figure
@@ -84,6 +89,8 @@ def _compare_sets(game: Game, args: Namespace) -> Report:
     )
     if args.sets is None or any(other is not None for other in others) or args.delta != "0" or args.on_path:
         raise InputError("--xi goes with --sets, and --sets with no other claim, --epsilon or --delta")
+    if args.equilibrium != "correlated":
+        raise InputError("--sets is about the paper's map Phi, and so about correlated equilibria only")
     verdict = exactvsi.verify_sets(game, args.sets, "0" if args.xi is None else args.xi, time_limit=args.time_limit)
     write_certificate(args, verdict.certificate, args.certificate)
     data = {name: getattr(verdict, name) for name in ("verdict", "reason", "distance", "epsilon", "delta")}
@@ -96,5 +103,5 @@ def _compare_sets(game: Game, args: Namespace) -> Report:
 
 
 def read_claim(game: Game, args: Namespace) -> dict[str, Any]:
-    names = ("at_most", "at_least", "inducible", "epsilon", "delta", "maximize", "slack", "on_path")
+    names = ("at_most", "at_least", "inducible", "epsilon", "delta", "maximize", "slack", "on_path", "equilibrium")
     return {"policy": read_policy(game, args), **{name: getattr(args, name) for name in names}}

@@ -9,6 +9,7 @@ from flint import fmpq
 import exactvsi
 from exactvsi.arithmetic.numbers import NumberLike, decimal
 from exactvsi.errors import InputError
+from exactvsi.model.concepts import Concept
 from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective, ObjectiveLike
 from exactvsi.presentation.plots.lettering import AT_MOST, literal, typeset
@@ -32,6 +33,8 @@ DISCOUNTS = tuple(fmpq(k, 20) for k in range(20))
 
 def plot_bracket(solution: Solution) -> Picture:
     """How a search closed in on the optimum. The curves are its estimates; only the title is proved."""
+    if solution.upper is None:
+        raise InputError("no equilibrium exists from the start, so there is no bracket to draw")
     proved = f"optimum {AT_MOST} {decimal(solution.upper, up=True)}"
     if solution.value is not None and solution.slack is not None:
         value, slack = decimal(solution.value, up=False), decimal(solution.slack, up=True, digits=3)
@@ -70,6 +73,7 @@ def plot_discounts(
     epsilon: NumberLike | None = None,
     delta: NumberLike | None = None,
     time_limit: float | None = None,
+    equilibrium: str = "correlated",
 ) -> Picture:
     """The proved bracket on the optimum at each discount factor; with `average`, times 1 - discount.
 
@@ -81,24 +85,31 @@ def plot_discounts(
         raise InputError("expected a list of discount factors", "discounts")
     games.sort(key=lambda variant: variant.discount)
     solutions: list[Solution] = []
+    noun = Concept.named(equilibrium).noun()
+    accuracy: dict[str, Any] = {"epsilon": epsilon, "delta": delta}
     for variant in games:
         left = deadline.share(len(games) - len(solutions))
         variant = variant.averaged() if average else variant
-        solutions.append(exactvsi.solve(variant, epsilon=epsilon, delta=delta, maximize=maximize, time_limit=left))
+        solutions.append(
+            exactvsi.solve(variant, **accuracy, maximize=maximize, time_limit=left, equilibrium=equilibrium)
+        )
         if solutions[-1].reason == "interrupted":
             break
     factors = [float(variant.discount) for variant in games[: len(solutions)]]
-    complete = all(solution.status == "solved" for solution in solutions)
+    complete = all(solution.status != "stopped" for solution in solutions)
     with style():
         picture = new_picture(6.2, 4, f"The optimum against the discount factor{'' if complete else ', stopped early'}")
         axes = picture.add_subplot()
-        upper = [drawable(solution.upper) for solution in solutions]
+        upper = [np.nan if solution.upper is None else drawable(solution.upper) for solution in solutions]
         # The value of a policy whose slack is still large would mislead.
         worth = [drawable(s.value) if s.status == "solved" and s.value is not None else np.nan for s in solutions]
-        axes.plot(factors, upper, "v:", color=BLUE, linewidth=0.8, label="no exact CE is worth more")
+        axes.plot(factors, upper, "v:", color=BLUE, linewidth=0.8, label=f"no exact {noun} is worth more")
         slack = max((s.slack for s in solutions if s.status == "solved" and s.slack is not None), default=fmpq(0))
-        kind = f"a policy with slack {AT_MOST} {decimal(slack, up=True, digits=2)}" if slack else "an exact CE"
+        kind = f"a policy with slack {AT_MOST} {decimal(slack, up=True, digits=2)}" if slack else f"an exact {noun}"
         axes.plot(factors, worth, "^", color=ORANGE, markersize=4, label=f"{kind} is worth this")
+        if none := [factor for factor, solution in zip(factors, solutions) if solution.status == "empty"]:
+            along = axes.get_xaxis_transform()
+            axes.plot(none, [0.03] * len(none), "x", color=INK, transform=along, label=f"no {noun} exists")
         axes.set(xlabel="discount factor", ylabel=f"objective: {literal(objective.name)}{', average' * average}")
         axes.grid()
         add_legend(picture, {label: handle for handle, label in zip(*axes.get_legend_handles_labels())})

@@ -74,11 +74,13 @@ def policy_arrows(policy: Policy) -> dict[Arrow, str]:
         node = policy.nodes[source]
         taken: dict[int, set[int]] = defaultdict(set)
         positions = {id(move): position for position, move in enumerate(node.moves)}
-        for move, _, deviator, state in policy.steps(node):
-            if (target := policy.following(node, move, deviator, state)) is None:
+        for (move, _, deviator, state), target in policy.links(node):
+            if target is None:
                 continue
             if deviator is None:
                 taken[target].add(positions[id(move)])
+            elif move.after:
+                causes[Arrow(source, target, False)][policy.game.players[deviator]] = None
             else:
                 punished[deviator, state][source] = target
         for target, moves in taken.items():

@@ -18,6 +18,7 @@ from matplotlib.typing import ColorType
 
 from exactvsi.arithmetic.geometry import Polytope
 from exactvsi.arithmetic.numbers import NumberLike
+from exactvsi.errors import InputError
 from exactvsi.model.arguments import whole
 from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective
@@ -50,7 +51,9 @@ def plot_iteration(
     if steps is None:
         steps = min(ceil(log(0.03) / log(min(max(float(game.discount), 0.01), 0.99))), 30)
     steps = min(whole("steps", steps, least=1), 10**9)
-    sets = sets_to_draw(game, sets, epsilon, deadline.share(2))
+    sets = sets_to_draw(game, sets, epsilon, deadline.share(2), "correlated")
+    if sets.certificate.equilibrium != "correlated":
+        raise InputError("the paper's iteration converges to the correlated sets, so it is drawn with no others")
     with deadline.catching_interrupt():
         history = list(islice(rounded_iterates(game, deadline), steps + 1))
     complete = sets.status == "solved" and (len(history) > steps or not deadline.passed)

@@ -91,7 +91,8 @@ def panels(
 
 def _limits(game: Game, view: View, shapes: Sequence[Sequence[Polytope]]) -> Floats:
     """By panel and axis, the two ends. A spread that is only rounding noise must not be magnified into a shape."""
-    points = [places(v for shape in group for v in shape.vertices)[:, : len(view.players)] for group in shapes]
+    corners = ([v for shape in group for v in shape.vertices] or [(fmpq(0),) * len(view.players)] for group in shapes)
+    points = [places(own)[:, : len(view.players)] for own in corners]
     low, high = np.array([p.min(axis=0) for p in points]), np.array([p.max(axis=0) for p in points])
     frame = Frame(game, Objective.welfare(game), {})
     ranges = np.array([drawable(max(b - a for a, b in frame.box(player))) for player in view.players])

@@ -1,6 +1,7 @@
 """Each state's value set over its feasible set, with the punishment levels, the optimum and the vertices."""
 
 from collections.abc import Sequence
+from operator import add
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from matplotlib.patches import Patch
 from mpl_toolkits.mplot3d.proj3d import proj_transform  # type: ignore[import-untyped]
 
 import exactvsi
+from exactvsi.arithmetic.geometry import Polytope
 from exactvsi.arithmetic.numbers import ZERO, Number, NumberLike, Point, decimal
 from exactvsi.checker import check
 from exactvsi.errors import InputError, InvalidCertificate, notify
@@ -42,33 +44,33 @@ def plot_sets(
     epsilon: NumberLike | None = None,
     time_limit: float | None = None,
     units: str = "value",
+    equilibrium: str = "correlated",
 ) -> Picture:
     """The value sets of `states`, projected on the values of one, two or three players.
 
     Unless `sets` are given, they are computed to within `epsilon`, which by default is just finer than the eye.
     """
     view, objective = choose_view(game, coordinates, states), Objective.of(game, maximize)
-    sets = sets_to_draw(game, sets, epsilon, time_limit)
-    if feasible and (len(game.stages) > MOST_STATES or 1 - game.discount < fmpq(1, 10**9)):
-        feasible = False
-        notify("the feasible set is left out, because the game is too large or too patient to compute it quickly")
-    shapes = [[hull(projected(game, sets, state, view.players))] for state in view.states]
-    for group, points in zip(shapes, feasible_points(game, view.players, view.states) if feasible else ()):
-        group.append(hull(points))
+    sets = sets_to_draw(game, sets, epsilon, time_limit, equilibrium)
+    shapes = [outline(game, sets, state, view) for state in view.states]
+    backdrops = feasible_sets(game, view) if feasible else [[] for _ in view.states]
     with style():
-        title = f"Values of correlated equilibria at discount {numeral(game.discount)}"
+        title = f"Values of {sets.certificate.equilibrium} equilibria at discount {numeral(game.discount)}"
         title += " (exact)" if sets.exact else f"\n{sets_caption(sets)}"
-        picture, frames = panels(game, view, shapes, title, units)
-        for axes, state, (shape, *backdrops) in zip(frames, view.states, shapes):
-            for backdrop in backdrops:
+        picture, frames = panels(game, view, list(map(add, shapes, backdrops)), title, units)
+        for axes, state, own, behind in zip(frames, view.states, shapes, backdrops):
+            for backdrop in behind:
                 draw_set(axes, backdrop, PALE, GREY, width=0.7, layer=1)
-            draw_set(axes, shape, _FILL, BLUE, width=1.4, layer=3)
+            if not own:
+                axes.set_title(f"{axes.get_title()}: no equilibrium")
+                continue
+            draw_set(axes, shape := own[0], _FILL, BLUE, width=1.4, layer=3)
             _mark_state(axes, game, sets, view, state, objective)
             if sets.exact and len(shape.vertices) <= MOST_LABELS:
                 exact = {rounded(point): point for point in projected(game, sets, state, view.players)}
                 _label(axes, [exact[vertex] for vertex in shape.vertices])
         legend: dict[str, Artist] = {"value set": Patch(facecolor=_FILL, edgecolor=BLUE)}
-        if feasible:
+        if any(backdrops):
             legend["feasible set"] = Patch(facecolor=PALE, edgecolor=GREY)
         if any(view.players):
             legend["punishment level"] = Line2D([], [], **_DASHES)
@@ -78,12 +80,27 @@ def plot_sets(
     return picture
 
 
-def sets_to_draw(game: Game, sets: ValueSets | None, epsilon: NumberLike | None, time_limit: float | None) -> ValueSets:
+def feasible_sets(game: Game, view: View) -> list[list[Polytope]]:
+    """For each panel its feasible set, or nothing where that would be slow."""
+    if len(game.stages) > MOST_STATES or 1 - game.discount < fmpq(1, 10**9):
+        notify("the feasible set is left out, because the game is too large or too patient to compute it quickly")
+        return [[] for _ in view.states]
+    return [[hull(points)] for points in feasible_points(game, view.players, view.states)]
+
+
+def outline(game: Game, sets: ValueSets, state: int, view: View) -> list[Polytope]:
+    """The state's set as it is drawn, or nothing if it is empty."""
+    return [hull(points)] if (points := projected(game, sets, state, view.players)) else []
+
+
+def sets_to_draw(
+    game: Game, sets: ValueSets | None, epsilon: NumberLike | None, time_limit: float | None, equilibrium: str
+) -> ValueSets:
     if sets is None:
         if epsilon is None:  # the cost of precision grows fast with the coordinates
             coarser = {0: 1, 1: 1, 2: 1, 3: 20}.get(len(game.agents) + game.pays_principal, 50)
             epsilon = decimal(default_epsilon(game) * coarser, up=False, digits=1)
-        return exactvsi.value_sets(game, epsilon=epsilon, time_limit=time_limit)
+        return exactvsi.value_sets(game, epsilon=epsilon, time_limit=time_limit, equilibrium=equilibrium)
     try:  # a game with the same names and other payoffs must not be labelled with these numbers
         check(game.with_start(sets.certificate.states[sets.certificate.start]), sets.certificate)
     except (InputError, InvalidCertificate) as failure:

@@ -1,0 +1,48 @@
+"""States at which no equilibrium exists, and the game that is left without them.
+
+Every history needs an equilibrium to follow it. So the principal never takes an action after which the agents, by
+obeying or not, can reach an empty state; and a state at which she has no other action is empty too.
+"""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+from exactvsi.checker.certificate import Bound, Emptiness
+from exactvsi.checker.claims import Tolerance
+from exactvsi.checker.cuts import Cuts
+from exactvsi.checker.frame import Frame, require
+from exactvsi.errors import InvalidCertificate
+from exactvsi.model.game import Game, Stage
+from exactvsi.model.objective import Objective
+
+
+def pruned(game: Game, states: Iterable[int]) -> tuple[Game, set[int]]:
+    """The game with the same equilibria if these states are empty; and all states that then are, which become ends."""
+    stages, empty, pending = list(game.stages), set[int](), set(states)
+    require(pending <= set(range(len(stages))) - game.endings, "a state that is called empty is missing, or an end")
+    while pending:
+        empty |= pending
+        kept = [None if state in empty else _avoiding(stage, empty) for state, stage in enumerate(stages)]
+        pending = {state for state, stage in enumerate(kept) if stage is None} - empty
+        stages = [stage or Stage.end(name, state) for state, (stage, name) in enumerate(zip(kept, game.states))]
+    return replace(game, stages=tuple(stages)) if empty else game, empty
+
+
+def _avoiding(stage: Stage, empty: set[int]) -> Stage | None:
+    if empty.isdisjoint(stage.successors):
+        return stage
+    size = len(stage.profiles(0))
+    blocks = zip(stage.actions.get(0, ()), (stage.outcomes[k : k + size] for k in range(0, len(stage.outcomes), size)))
+    safe = {name: block for name, block in blocks if all(empty.isdisjoint(outcome.next) for outcome in block)}
+    return Stage(stage.name, {**stage.actions, 0: tuple(safe)}, sum(safe.values(), ())) if safe else None
+
+
+def confirm_emptiness(game: Game, objective: Objective, proofs: Iterable[Emptiness], tolerance: Tolerance) -> None:
+    """Each proof bounds 0 by a negative number, in the game that the proofs before it leave."""
+    for position, (state, box, cuts, cites) in enumerate(proofs):
+        try:
+            limit = Cuts(Frame(game, objective, box), cuts, tolerance).limit(Bound(state, {}, cites))
+            require(limit < 0, "its cuts do not contradict each other")
+            game = pruned(game, [state])[0]
+        except InvalidCertificate as failure:
+            raise InvalidCertificate(f"empty state {position}: {failure}") from None
