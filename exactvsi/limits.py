@@ -18,3 +18,9 @@ MATCHES = 20_000_000  # pairs of an outcome, or a policy's `after` rule, and a j
 NODES = 1_000_000  # of a policy that is built from a name or from automata
 TRANSITIONS = 50_000_000  # non-zero rewards and chances, over all joint actions
 SET_COORDINATES = 8  # of a value set, whose box alone has 2**coordinates vertices
+
+PARAMETERS = 16
+FORMULA_DEGREE = 256  # of a numerator or a denominator, as given or as worked out
+FORMULA_TERMS = 2_000  # of the same, multiplied out
+FORMULA_WORK = 1_000_000  # pairs of terms in one product, and terms formed while one formula is read
+PLANS = 2_000  # deviation plans, or ways to reach a node, that conditions in symbols go through

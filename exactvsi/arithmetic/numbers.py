@@ -10,6 +10,7 @@ from flint import fmpq, fmpq_poly, fmpz
 
 from exactvsi import limits
 from exactvsi.arithmetic.algebraic import Algebraic, Number, bit_size, real_root, square_root
+from exactvsi.arithmetic.formulas import Formula, missing_values
 from exactvsi.arithmetic.rationals import Rational
 from exactvsi.errors import InputError, quoted
 
@@ -34,9 +35,9 @@ ZERO, ONE = fmpq(0), fmpq(1)
 
 _FRACTION = re.compile(r"(-?[0-9]{1,100})(?:/([1-9][0-9]{0,99}))?")
 _POINTED = re.compile(r"(-?[0-9]{1,100})\.([0-9]{1,100})")
-_DECIMAL = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
+DECIMAL = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 _DASHES = str.maketrans("\N{MINUS SIGN}\N{EN DASH}", "--")
-_TOKEN = re.compile(rf"{_DECIMAL}|\*\*|[A-Za-z]+|\S")
+_TOKEN = re.compile(rf"{DECIMAL}|\*\*|[A-Za-z]+|\S")
 
 
 def number(value: object) -> Number:
@@ -50,7 +51,7 @@ def number(value: object) -> Number:
             return fmpq(int(plain[1]), int(plain[2] or 1))
         if plain := _POINTED.fullmatch(value):
             return fmpq(int(plain[1] + plain[2]), 10 ** len(plain[2]))
-        value = _Expression(value).read()
+        value = Expression(value).read()
     if isinstance(value, fmpq | Algebraic):
         return fmpq(value) if type(value) is Rational else value  # the plain kind is the fast one
     if isinstance(value, int | Integral | fmpz) and not isinstance(value, bool):
@@ -59,6 +60,8 @@ def number(value: object) -> Number:
         return fmpq(value.numerator, value.denominator)
     if (isinstance(value, Decimal | Real) and not isinstance(value, bool)) or getattr(value, "is_number", None) is True:
         return number(str(value))  # the last test admits SymPy's numbers
+    if isinstance(value, Formula):
+        raise missing_values(value.symbols)
     raise InputError(f"expected a number, found {quoted(value)}")
 
 
@@ -80,6 +83,8 @@ def bounded_sum(terms: Iterable[Number]) -> Number:
     total: Number = ZERO
     for term in terms:
         total += term
+        if isinstance(total, Formula):  # it has limits of its own
+            continue
         if (total.q if isinstance(total, fmpq) else total.polynomial.denom()).bit_length() > 4 * limits.DIGITS:
             raise InputError(f"the common denominator has more digits than the limit of {limits.DIGITS:,}")
     return total
@@ -133,14 +138,16 @@ def describe(value: Number, *, up: bool, digits: int = 8) -> str:
 _Term = Number | fmpq_poly
 
 
-class _Expression:
+class Expression:
     """A recursive-descent reader for + - * / **, sqrt(rational) and CRootOf(polynomial in x, index)."""
+
+    token = _TOKEN
 
     def __init__(self, text: str) -> None:
         if len(text) > limits.EXPRESSION_CHARACTERS:
             raise InputError(f"a number may have at most {limits.EXPRESSION_CHARACTERS} characters")
         self.text, self.depth, self.in_polynomial = text, 0, False
-        self.tokens: list[str] = ["", *_TOKEN.findall(text.translate(_DASHES))[::-1]]
+        self.tokens: list[str] = ["", *self.token.findall(text.translate(_DASHES))[::-1]]
         if len(self.tokens) > limits.EXPRESSION_TOKENS:
             raise InputError(f"a number may have at most {limits.EXPRESSION_TOKENS:,} terms, signs and brackets")
         # A result may be a few times as long as its text, plus what one exponent adds to a numerator and a denominator.
@@ -200,7 +207,7 @@ class _Expression:
         return int(self.tokens.pop())
 
     def atom(self) -> _Term:
-        if re.fullmatch(_DECIMAL, self.tokens[-1]):
+        if re.fullmatch(DECIMAL, self.tokens[-1]):
             return _read_decimal(self.tokens.pop())
         if self.in_polynomial and self.take("x"):
             return fmpq_poly([0, 1])

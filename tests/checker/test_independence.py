@@ -9,6 +9,7 @@ from checker.released_files import FOLDER
 
 NUMBERS = {"arithmetic", "arithmetic.algebraic", "arithmetic.numbers", "arithmetic.roots"}
 NUMBERS |= {"arithmetic.boundary", "arithmetic.rationals"}
+NUMBERS |= {"arithmetic.formulas", "arithmetic.formula_reading", "arithmetic.polynomial_text"}
 TRUSTED = {"checker", "errors", "limits", "model", "progress", "showable", "tuning", *NUMBERS}
 COMMAND = {"formats", "presentation", "presentation.cli"}
 LIBRARIES = {"exactvsi", "flint", "lazy_loader"}
