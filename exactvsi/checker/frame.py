@@ -21,6 +21,7 @@ def require(condition: object, failure: str) -> None:
 
 class Frame:
     def __init__(self, game: Game, objective: Objective, box: Mapping[int, Ranges]) -> None:
+        game.require_numbers()
         self.game, self.weights = game, objective.weights
         self.objective = len(game.players)  # the objective's coordinate
         require(all(0 <= player < self.objective for player in self.weights), "the objective names an unknown player")

@@ -7,13 +7,15 @@ with the number of idle agents. Players, states, actions and joint actions are i
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from math import prod
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from flint import fmpq
 
+from exactvsi.arithmetic.formula_reading import assignments
+from exactvsi.arithmetic.formulas import DISCOUNT, Formula, is_ordered, missing_values, substituted, symbols_of
 from exactvsi.arithmetic.numbers import ONE, ZERO, NumberLike, rational
 from exactvsi.errors import InputError, quoted, unknown, within
 from exactvsi.model.concepts import Concept
@@ -69,6 +71,14 @@ class Stage:
     def successors(self) -> tuple[int, ...]:
         return tuple(sorted({state for outcome in self.outcomes for state in outcome.next}))
 
+    def at(self, values: Mapping[str, Any]) -> Stage:
+        """With numbers or formulas put for some symbols."""
+        put = {
+            key: Outcome(*({k: y for k, x in part.items() if (y := substituted(x, values))} for part in outcome))
+            for key, outcome in {id(outcome): outcome for outcome in self.outcomes}.items()
+        }
+        return replace(self, outcomes=tuple(put[id(outcome)] for outcome in self.outcomes))
+
     def action(self, joint: int, player: int) -> int:
         return joint // self.strides[player] % len(self.actions[player])
 
@@ -118,9 +128,11 @@ class Game(Showable):
     discount: fmpq
     start: int = 0
     concept: Concept = Concept.CORRELATED
+    declared: tuple[str, ...] = field(default=(), compare=False, kw_only=True)  # the parameters' names, in order
+    written: tuple[Stage, ...] = field(default=(), compare=False, kw_only=True)  # the stages, if they name `discount`
 
     def __post_init__(self) -> None:
-        if not 0 <= self.discount < 1:
+        if not isinstance(self.discount, Formula) and not 0 <= self.discount < 1:
             raise InputError(f"must be at least 0 and below 1, not {self.discount}", "discount")
         if PRINCIPAL in self.agents:
             raise InputError(f"the name {PRINCIPAL!r} is reserved for player 0", "agents")
@@ -143,7 +155,7 @@ class Game(Showable):
         for outcome in {id(outcome): outcome for outcome in stage.outcomes}.values():
             if not all(player in players and reward for player, reward in outcome.rewards.items()):
                 raise InputError("rewards must be non-zero and go to players of the game")
-            if not all(state in states and chance > 0 for state, chance in outcome.next.items()):
+            if not all(s in states and (isinstance(p, Formula) or p > 0) for s, p in outcome.next.items()):
                 raise InputError("transitions must have positive chances and lead to states of the game")
             if (total := sum(outcome.next.values(), ZERO)) != 1:
                 raise InputError(f"the chances of the next states sum to {total}, not 1")
@@ -164,6 +176,17 @@ class Game(Showable):
     @cached_property
     def pays_principal(self) -> bool:
         return any(0 in outcome.rewards for stage in self.stages for outcome in stage.outcomes)
+
+    @cached_property
+    def parameters(self) -> tuple[str, ...]:
+        """The symbols that still need values."""
+        numbers = (x for stage in self.stages for outcome in stage.outcomes for part in outcome for x in part.values())
+        used = symbols_of(self.discount, *(x for x in numbers if type(x) is Formula))
+        return tuple(name for name in dict.fromkeys((*self.declared, *used)) if name in used)
+
+    def require_numbers(self) -> None:
+        if self.parameters and not is_ordered():
+            raise missing_values(self.parameters)
 
     @cached_property
     def _player_numbers(self) -> dict[str, int]:
@@ -187,7 +210,26 @@ class Game(Showable):
     def with_discount(self, discount: NumberLike) -> Game:
         with within("discount"):
             exact = rational(discount)
-        return replace(self, discount=exact)
+        return self.at({}, exact)
+
+    def with_values(self, values: str | Mapping[str, NumberLike] = "", /, **named: NumberLike) -> Game:
+        """The game with values for some parameters, given as `T=5, R=3`, as a mapping, or as that text."""
+        known = dict.fromkeys((*self.declared, *self.parameters, DISCOUNT))
+        exact = assignments(values, known) | assignments(named, known)
+        return self.at(exact, exact.get(DISCOUNT))
+
+    def at(self, values: Mapping[str, Any], discount: Any = None) -> Game:
+        """With exact numbers or formulas put for some symbols, and for the discount factor."""
+        try:
+            factor = substituted(self.discount, values) if discount is None else discount
+            written = tuple(stage.at(values) for stage in self.written)
+            stages = self.stages
+            if values or written:
+                stages = tuple(stage.at({**values, DISCOUNT: factor}) for stage in written or stages)
+        except ZeroDivisionError:
+            raise InputError("one of the game's formulas divides by zero at these values") from None
+        declared = tuple(name for name in self.declared if name not in values)
+        return replace(self, stages=stages, discount=factor, declared=declared, written=written)
 
     def with_start(self, state: str) -> Game:
         return replace(self, start=self.state_index(state))
@@ -202,7 +244,8 @@ class Game(Showable):
         def scaled(outcome: Outcome) -> Outcome:
             return Outcome({player: r * (1 - self.discount) for player, r in outcome.rewards.items()}, outcome.next)
 
-        return replace(self, stages=tuple(replace(s, outcomes=tuple(map(scaled, s.outcomes))) for s in self.stages))
+        stages = tuple(replace(stage, outcomes=tuple(map(scaled, stage.outcomes))) for stage in self.stages)
+        return replace(self, stages=stages, written=())
 
     def __repr__(self) -> str:
         sizes = {"agent": len(self.agents), "state": len(self.stages)}
