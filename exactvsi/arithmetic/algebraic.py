@@ -286,10 +286,15 @@ def square_root(value: fmpq) -> Number:
 
 def real_root(polynomial: fmpq_poly, index: int) -> Number:
     """The `index`-th smallest real root, counted from 0 and with multiplicity, as SymPy's CRootOf counts."""
-    roots = _real_roots(_key(polynomial.numer()))
+    roots = real_roots(polynomial.numer())
     if not 0 <= index < len(roots):
         raise InputError(f"the polynomial has {len(roots)} real roots, so none has index {index}")
     return roots[index]
+
+
+def real_roots(polynomial: fmpz_poly) -> list[Number]:
+    """In order, with multiplicity."""
+    return _real_roots(_key(polynomial))
 
 
 @lru_cache(maxsize=1024)

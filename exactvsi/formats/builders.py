@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from exactvsi.arithmetic.formula_reading import declaring
 from exactvsi.arithmetic.numbers import NumberLike
 from exactvsi.errors import InputError, notify, quoted, within
 from exactvsi.formats.game_json import game_from_dict
@@ -14,17 +15,24 @@ from exactvsi.formats.json_text import mapping, sequence
 from exactvsi.formats.stage_games import STATE
 from exactvsi.model.game import PRINCIPAL, Game, Stage, require_names
 from exactvsi.model.outcomes import common_discount, exact_outcome, joint_actions, require_size, with_ending
+from exactvsi.model.parameters import lettered, named_parameters
 
 Actions = Mapping[str, Sequence[str]]
 Step = Callable[[str, dict[str, str]], tuple[Mapping[str, NumberLike], str | Mapping[str, NumberLike]]]
 
 
 def game_from_function(
-    step: Step, actions: Mapping[str, Actions | None], *, agents: Sequence[str], discount: NumberLike
+    step: Step,
+    actions: Mapping[str, Actions | None],
+    *,
+    agents: Sequence[str],
+    discount: NumberLike,
+    parameters: Sequence[str] | None = None,
 ) -> Game:
     """`actions[state]` lists each mover's actions, or is None where the game ends. The first state is the start.
 
-    `step(state, play)` returns the rewards by player, and the next state or a distribution over states.
+    `step(state, play)` returns the rewards by player, and the next state or a distribution over states. Any number may
+    be a SymPy expression, or text in the names that `parameters` lists.
 
     >>> def step(state, play):
     ...     return ({"A": 1}, "on") if play["A"] == "stay" else ({"A": 3}, "off")
@@ -48,7 +56,8 @@ def game_from_function(
                     raise InputError(f"expected (rewards, next), found {quoted(result)}", f"step({state!r}, {play})")
                 outcomes.append({"play": play, "rewards": result[0], "next": result[1]})
             states[state] = {"actions": movers, "outcomes": outcomes}
-    return game_from_dict({"discount": discount, "agents": agents, "states": states})
+    with declaring(named_parameters(parameters)):
+        return game_from_dict({"discount": discount, "agents": agents, "states": states})
 
 
 def game_from_arrays(
@@ -59,12 +68,19 @@ def game_from_arrays(
     players: Sequence[str] | None = None,
     states: Sequence[str] | None = None,
     actions: Sequence[Sequence[str]] | None = None,
+    parameters: Sequence[str] | None = None,
 ) -> Game:
     """`rewards[s][i, a_1, ..., a_n]` pays player i, and `transitions[s][a_1, ..., a_n, t]` is the chance of state t.
 
     These are sGameSolver's arrays: shapes may differ by state, the game ends with any chance left over, and `discount`
     may be given once for each player. A player named `principal` is the principal. `actions[i]` names i's actions.
+    Any number may be a SymPy expression, or text in the names that `parameters` lists.
     """
+    if parameters is not None:
+        with declaring(named_parameters(parameters)):
+            return game_from_arrays(
+                rewards, transitions, discount=discount, players=players, states=states, actions=actions
+            )
     paid, moved = _by_state(rewards, "rewards"), _by_state(transitions, "transitions")
     if not paid or len(paid) != len(moved):
         raise InputError(f"there are rewards for {len(paid)} states and transitions for {len(moved)}")
@@ -96,7 +112,7 @@ def game_from_arrays(
                     continuation = {int(target): row[target] for target in np.flatnonzero(row != 0)}
                     outcomes.append(exact_outcome(dict(zip(numbers, amounts)), continuation, len(labels)))
             stages.append(Stage(label, menus, tuple(outcomes)))
-    return Game(agents, with_ending(stages), factor)
+    return lettered(Game(agents, with_ending(stages), factor))
 
 
 def repeated_game(
@@ -106,10 +122,12 @@ def repeated_game(
     discount: NumberLike,
     players: Sequence[str] | None = None,
     actions: Sequence[Sequence[str]] | None = None,
+    parameters: Sequence[str] | None = None,
 ) -> Game:
     """One stage game for ever. `payoffs[i][a_1, ..., a_n]` pays player i, so a bimatrix game is `[A, B]`.
 
     Or give `pairs`, a table with every player's payoff in each cell: `pairs[a_1, ..., a_n][i]` pays player i.
+    Any number may be a SymPy expression, or text in the names that `parameters` lists.
 
     >>> dilemma = repeated_game(pairs=[[(9, 9), (1, 10)], [(10, 1), (3, 3)]], discount="3/4")
     >>> dilemma == repeated_game([[[9, 1], [10, 3]], [[9, 10], [1, 3]]], discount="3/4")
@@ -122,7 +140,7 @@ def repeated_game(
             raise InputError(
                 f"expected a payoff for each player in each cell, of shape {wanted}, found {cells.shape}", "pairs"
             )
-        return stage_for_ever(np.moveaxis(cells, -1, 0), discount, players, actions)
+        return stage_for_ever(np.moveaxis(cells, -1, 0), discount, players, actions, parameters)
     if payoffs is None or pairs is not None:
         raise InputError("give either payoffs, an array for each player, or pairs, a table of cells like (3, 3)")
     table = _array(payoffs, "payoffs")
@@ -137,7 +155,7 @@ def repeated_game(
             "the payoffs were read as one array for each player; "
             "if each cell lists the players' payoffs, like (3, 3), write repeated_game(pairs=...)"
         )
-    return stage_for_ever(table, discount, players, actions)
+    return stage_for_ever(table, discount, players, actions, parameters)
 
 
 def stage_for_ever(
@@ -145,10 +163,13 @@ def stage_for_ever(
     discount: NumberLike,
     players: Sequence[str] | None = None,
     actions: Sequence[Sequence[str]] | None = None,
+    parameters: Sequence[str] | None = None,
 ) -> Game:
     table = _array(payoffs, "payoffs")
     stay = np.ones((*table.shape[1:], 1), dtype=int)
-    return game_from_arrays([table], [stay], discount=discount, players=players, states=[STATE], actions=actions)
+    return game_from_arrays(
+        [table], [stay], discount=discount, players=players, states=[STATE], actions=actions, parameters=parameters
+    )
 
 
 def _has_shape_of_pairs(table: NDArray[Any]) -> bool:

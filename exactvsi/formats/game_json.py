@@ -1,24 +1,31 @@
-"""The `exactvsi-game/1` format."""
+"""The `exactvsi-game` format. Version 2 adds `parameters`, and is written only for a game that has some."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from exactvsi import limits
-from exactvsi.arithmetic.numbers import rational
+from exactvsi.arithmetic.formula_reading import declaring, quantity
+from exactvsi.arithmetic.formulas import DISCOUNT
 from exactvsi.errors import InputError, quoted, within
 from exactvsi.formats.json_text import mapping, record, require_format, sequence
 from exactvsi.model.game import PRINCIPAL, Game, Outcome, Stage, look_up, numbering, require_names
 from exactvsi.model.outcomes import exact_outcome, joint_actions, require_size
+from exactvsi.model.parameters import as_written, lettered, named_parameters
 
-FORMAT = "exactvsi-game/1"
+FORMAT, NEWEST = "exactvsi-game/1", "exactvsi-game/2"
 
 
 def game_from_dict(data: Mapping[str, Any]) -> Game:
     """The game that a dictionary in the shape of a game file describes. `format` and `start` may be left out."""
-    require_format(data, FORMAT, optional=True)
-    record(data, ("discount", "agents", "states"), ("format", "start", "$schema"))
+    require_format(data, FORMAT, optional=True, newest=2)
+    record(data, ("discount", "agents", "states"), ("format", "parameters", "start", "$schema"))
+    with declaring((*named_parameters(data["parameters"]), DISCOUNT) if "parameters" in data else ()):
+        return lettered(_game(data))
+
+
+def _game(data: Mapping[str, Any]) -> Game:
     with within("discount"):
-        discount = rational(data["discount"])
+        discount = quantity(data["discount"])
     with within("agents"):
         agents = tuple(sequence(data["agents"]))
         require_names(agents, "", allow_none=True)
@@ -38,8 +45,10 @@ def game_from_dict(data: Mapping[str, Any]) -> Game:
 
 
 def game_to_dict(game: Game) -> dict[str, Any]:
+    game = as_written(game)
     return {
-        "format": FORMAT,
+        "format": NEWEST if game.parameters else FORMAT,
+        **({"parameters": [name for name in game.parameters if name != DISCOUNT]} if game.parameters else {}),
         "discount": str(game.discount),
         "agents": list(game.agents),
         "start": game.states[game.start],

@@ -3,13 +3,14 @@
 import re
 import warnings
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import PurePath
 
 from flint import fmpq
 
+from exactvsi.arithmetic.formula_reading import declared, declaring
 from exactvsi.arithmetic.numbers import NumberLike
 from exactvsi.errors import InputError, Notice, notify, unknown, within
+from exactvsi.formats.declarations import advice, declaration, declared_in, split_declaration
 from exactvsi.formats.files import PathLike, decode, read_bytes, write_atomically
 from exactvsi.formats.game_json import game_from_dict, game_to_dict
 from exactvsi.formats.json_text import json_text, parse_json
@@ -20,8 +21,8 @@ from exactvsi.formats.stage_games import discounted
 from exactvsi.formats.table import game_from_sheet
 from exactvsi.formats.table_columns import HEADER, is_header
 from exactvsi.formats.table_writer import start_first, table_rows
-from exactvsi.model.arguments import discount_factor
 from exactvsi.model.game import Game
+from exactvsi.model.parameters import as_written, discount_formula, lettered, named_parameters
 
 TABLES, TYPESET = (".csv", ".tsv", ".xlsx"), (".md", ".tex", ".txt")
 ENDINGS = (".json", *TABLES, ".nfg", *TYPESET)
@@ -34,18 +35,27 @@ _FOREIGN = {
 }
 
 
-def load_game(path: PathLike, *, discount: NumberLike | None = None, matrix: str | None = None) -> Game:
+def load_game(
+    path: PathLike,
+    *,
+    discount: NumberLike | None = None,
+    matrix: str | None = None,
+    parameters: str | Sequence[str] | None = None,
+) -> Game:
     """Read a game file (JSON), a payoff matrix, an sGameSolver table (`.csv`, `.xlsx`) or a Gambit file (`.nfg`).
 
     `discount` replaces the file's own. A matrix or a Gambit file has none, and is one-shot without it. `matrix` says
     how to read cells that could be single numbers: `pairs`, `zero-sum`, `symmetric`, `common` or `two`.
+    `parameters` names the letters in its formulas, if the file does not.
     """
-    factor = None if discount is None else discount_factor(discount)
+    names = named_parameters(parameters)
+    with declaring(names):
+        factor = None if discount is None else discount_formula(discount)
     if matrix is not None and matrix not in READINGS:
         raise unknown("kind of matrix", matrix, READINGS)
-    with within(file=str(path)):
+    with within(file=str(path)), declaring(names):
         game = _read(read_bytes(path), path, factor, matrix)
-    return game if factor is None or factor == game.discount else replace(game, discount=factor)
+        return game if factor is None or factor == game.discount else game.at({}, factor)
 
 
 def _read(data: bytes, path: PathLike, discount: fmpq | None, matrix: str | None = None) -> Game:
@@ -54,12 +64,30 @@ def _read(data: bytes, path: PathLike, discount: fmpq | None, matrix: str | None
         if data.startswith(mark):
             raise InputError(advice)
     if data.startswith(b"PK\x03\x04"):
-        from exactvsi.formats.workbooks import sheet_from_workbook  # openpyxl is slow to import
+        return _from_workbook(data, discount, matrix)
+    names, text = split_declaration(decode(data, path))
+    with declaring(names):
+        try:
+            return lettered(_from_text(text, path, discount, matrix))
+        except InputError as error:
+            error.cause += "" if declared() else advice(text, error.cause)
+            raise
 
+
+def _from_workbook(data: bytes, discount: fmpq | None, matrix: str | None) -> Game:
+    from exactvsi.formats.workbooks import sheet_from_workbook, worksheets  # openpyxl is slow to import
+
+    def names(cells: Sequence[str]) -> tuple[str, ...]:
+        return declared_in(" ".join(cells)) if sum(map(bool, cells)) == 1 else ()
+
+    sheets = worksheets(data, lambda cells: bool(names(cells)), most=1).values()
+    with declaring(next((found for rows in sheets for row in rows if (found := names(row.cells))), ())):
         if sheet := sheet_from_workbook(data, is_header):
-            return _not_a_matrix(game_from_sheet(sheet, discount), matrix)
-        return _from_matrix(data, matrix, discount)
-    text = decode(data, path)
+            return lettered(_not_a_matrix(game_from_sheet(sheet, discount), matrix))
+        return lettered(_from_matrix(data, matrix, discount))
+
+
+def _from_text(text: str, path: PathLike, discount: fmpq | None, matrix: str | None) -> Game:
     start = text.lstrip()[:5]
     if not start:
         raise InputError("the file is empty")
@@ -116,8 +144,8 @@ def save_game(game: Game, path: PathLike, *, layout: str | None = None) -> None:
         elif ending == ".nfg":
             content = nfg_text(game)
         elif ending in TABLES and layout in (None, "table"):
-            game = start_first(game)
-            content = _confirmed(_sheet_bytes(table_rows(game), ending), path, game, "table")
+            game = start_first(as_written(game))
+            content = _confirmed(_sheet_bytes([*_heading(game), *table_rows(game)], ending), path, game, "table")
         else:
             content = _matrix_bytes(game, path, two=layout == "two")
     write_atomically(path, content)
@@ -126,13 +154,18 @@ def save_game(game: Game, path: PathLike, *, layout: str | None = None) -> None:
 def _matrix_bytes(game: Game, path: PathLike, *, two: bool) -> bytes:
     from exactvsi.formats.matrices.writing import matrix_game, matrix_tables, typeset
 
-    game = matrix_game(game)
+    game = matrix_game(as_written(game))
     tables, ending = matrix_tables(game, two=two), _ending(path)
     if ending in TYPESET:
-        data = typeset(tables, ending).encode()
+        heading = "".join(f"{'% ' * (ending == '.tex')}{line}\n\n" for (line,) in _heading(game))
+        data = (heading + typeset(tables, ending)).encode()
     else:
-        data = _sheet_bytes([row for table in tables for row in ([], *table)][1:], ending)
+        data = _sheet_bytes([*_heading(game), *[row for table in tables for row in ([], *table)][1:]], ending)
     return _confirmed(data, path, game, "matrix")
+
+
+def _heading(game: Game) -> list[list[str]]:
+    return [[declaration(game.parameters)]] if game.parameters else []
 
 
 def _sheet_bytes(rows: Sequence[Sequence[Cell]], ending: str) -> bytes:
@@ -148,7 +181,7 @@ def _confirmed(data: bytes, path: PathLike, game: Game, kind: str) -> bytes:
     """Cells are read forgivingly and have limits, so only reading them back shows that nothing was lost."""
     with warnings.catch_warnings(action="ignore", category=Notice):
         try:
-            kept = _read(data, path, None) == game
+            kept = as_written(_read(data, path, None)) == game
         except InputError:
             kept = False
     if not kept:

@@ -51,6 +51,8 @@ def _file_order(actions: Iterable[Sequence[str]]) -> list[int]:
 
 
 def nfg_text(game: Game) -> str:
+    if game.parameters:
+        raise InputError(f"a Gambit file holds numbers only; give {', '.join(game.parameters)} values with --set")
     stage, agents = stage_game(game, "a Gambit file"), range(1, len(game.players))
     actions = list(stage.actions.values())
     outcomes = (stage.outcomes[joint] for _, joint in sorted((k, j) for j, k in enumerate(_file_order(actions))))

@@ -3,7 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
-from exactvsi.arithmetic.numbers import ONE, Number, bounded_sum, number
+from exactvsi.arithmetic.formula_reading import figure
+from exactvsi.arithmetic.numbers import ONE, Number, bounded_sum
 from exactvsi.errors import InputError, quoted, within
 from exactvsi.formats.files import PathLike, write_atomically
 from exactvsi.formats.json_text import json_text, mapping, read_json, record, require_format, sequence
@@ -95,7 +96,7 @@ class _NodeReader:
                 raise InputError(f"give a start node, or name a node after the starting state {quoted(name)}")
             return {self.nodes[name]: ONE}
         given = {data["start"]: 1} if isinstance(data["start"], str) else mapping(data["start"])
-        chances = {look_up("node", name, self.nodes): number(chance) for name, chance in given.items()}
+        chances = {look_up("node", name, self.nodes): figure(chance) for name, chance in given.items()}
         bounded_sum(chances.values())
         return {index: chance for index, chance in chances.items() if chance != 0}
 
@@ -108,7 +109,7 @@ class _NodeReader:
                 record(entry, ("prob",), ("play", "next", "after"))
                 joint = self.joint(state, entry.get("play", {}))
                 after = self.reactions(state, entry["after"]) if "after" in entry else ()
-                moves.append(Move(number(entry["prob"]), joint, self.links(entry.get("next", {})), after))
+                moves.append(Move(figure(entry["prob"]), joint, self.links(entry.get("next", {})), after))
         if len(moves) > 16:  # a short list cannot make the policy's own sum slow
             bounded_sum(move.probability for move in moves)
         return Node(name, state, tuple(move for move in moves if move.probability != 0), self.punishments(fields))

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from flint import fmpq
 
 from exactvsi import limits
+from exactvsi.arithmetic.formulas import Formula
 from exactvsi.arithmetic.numbers import exact_decimal
 from exactvsi.errors import InputError
 from exactvsi.formats.files import composed
@@ -93,6 +94,8 @@ def cell_text(cell: Cell) -> str:
     """Other programs read decimals but not fractions, so a number is a decimal where that is exact."""
     if isinstance(cell, str):
         return cell
+    if isinstance(cell, Formula):
+        return str(cell).replace(" ", "").replace("**", "^")
     short = exact_decimal(cell)
     return short if short is not None and len(short) <= 100 else str(cell)
 
@@ -101,6 +104,7 @@ def delimited_text(rows: Iterable[Sequence[Cell]], delimiter: str) -> str:
     """A name that a spreadsheet would run as a formula gets the usual leading apostrophe, which reading removes."""
 
     def written(cell: Cell) -> str:
+        cell = cell_text(cell) if isinstance(cell, Formula) else cell
         runs = isinstance(cell, str) and _FORMULA.match(cell) and not _SIGNED_NUMBER.fullmatch(cell)
         return f"'{cell}" if runs else cell_text(cell)
 

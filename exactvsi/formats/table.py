@@ -6,7 +6,7 @@ from itertools import product
 
 from flint import fmpq
 
-from exactvsi.arithmetic.numbers import rational
+from exactvsi.arithmetic.formula_reading import quantity
 from exactvsi.errors import InputError, notify, quoted, unknown, within
 from exactvsi.formats.sheets import Row, Sheet, Stored, Unreadable, require_cells, trimmed
 from exactvsi.formats.spelling import Spelling
@@ -110,7 +110,7 @@ class _Table:
         try:
             if not row.cells[column]:
                 raise InputError("the cell is empty; write 0 if that is meant")
-            rational(text := self.spelling.plain(row.cells[column]))
+            quantity(text := self.spelling.plain(row.cells[column]))
         except InputError as error:
             raise InputError(error.cause, self._place(row, column)) from None
         return text
@@ -163,7 +163,7 @@ class _Table:
 
     def _outcome(self, row: Row) -> Outcome:
         payoffs = self.columns.payoffs.items()
-        rewards = {player: reward for player, column in payoffs if (reward := rational(self._number(row, column)))}
+        rewards = {player: reward for player, column in payoffs if (reward := quantity(self._number(row, column)))}
         ending = len(self.states)
         if self.columns.to_state is not None:
             with within(self._place(row, self.columns.to_state)):

@@ -44,7 +44,9 @@ def table_rows(game: Game) -> list[list[Cell]]:
             payoffs = [outcome.rewards.get(player, ZERO) for player in players]
             rows.append([stage.name, *actions, *payoffs, _to_state(game, outcome, states)])
             numbers.update(payoffs, outcome.next.values())
-    if any("/" in cell_text(number) for number in numbers):
+    if game.parameters:
+        notify("the table has formulas, which sGameSolver cannot read")
+    elif any("/" in cell_text(number) for number in numbers):
         notify("some numbers have no exact decimal and were written as fractions, which sGameSolver cannot read")
     return rows
 

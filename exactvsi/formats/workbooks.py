@@ -10,6 +10,7 @@ from typing import Any
 
 import openpyxl
 from flint import fmpq
+from flint import fmpq
 from openpyxl.cell import WriteOnlyCell
 from openpyxl.utils import range_boundaries
 
@@ -166,7 +167,7 @@ def _text(cell: Any) -> str:
 
 
 def workbook_bytes(rows: Sequence[Sequence[Cell]]) -> bytes:
-    if len(rows) > _EXCEL_ROWS or len(rows[0]) > _EXCEL_COLUMNS:
+    if len(rows) > _EXCEL_ROWS or max(map(len, rows)) > _EXCEL_COLUMNS:
         raise InputError("the table has more rows or columns than a worksheet holds; write .csv or .json")
     book = openpyxl.Workbook(write_only=True)
     sheet = book.create_sheet("game")
@@ -180,12 +181,7 @@ def workbook_bytes(rows: Sequence[Sequence[Cell]]) -> bytes:
 def _written(sheet: Any, row: Iterable[Cell]) -> Iterator[Any]:
     for cell in row:
         text = cell_text(cell)
-        if (
-            not isinstance(cell, str)
-            and "/" not in text
-            and len(text) < 100
-            and rational(f"{float(text):.15g}") == cell
-        ):
+        if isinstance(cell, fmpq) and "/" not in text and len(text) < 100 and rational(f"{float(text):.15g}") == cell:
             yield float(text)
         elif text:
             written = WriteOnlyCell(sheet, text)

@@ -129,6 +129,7 @@ class Game(Showable):
     start: int = 0
     concept: Concept = Concept.CORRELATED
     declared: tuple[str, ...] = field(default=(), compare=False, kw_only=True)  # the parameters' names, in order
+    assigned: Mapping[str, Any] = field(default_factory=dict, compare=False, kw_only=True)  # those that have values
     written: tuple[Stage, ...] = field(default=(), compare=False, kw_only=True)  # the stages, if they name `discount`
 
     def __post_init__(self) -> None:
@@ -214,7 +215,9 @@ class Game(Showable):
 
     def with_values(self, values: str | Mapping[str, NumberLike] = "", /, **named: NumberLike) -> Game:
         """The game with values for some parameters, given as `T=5, R=3`, as a mapping, or as that text."""
-        known = dict.fromkeys((*self.declared, *self.parameters, DISCOUNT))
+        known = [
+            name for name in dict.fromkeys((*self.declared, *self.parameters, DISCOUNT)) if name not in self.assigned
+        ]
         exact = assignments(values, known) | assignments(named, known)
         return self.at(exact, exact.get(DISCOUNT))
 
@@ -228,8 +231,8 @@ class Game(Showable):
                 stages = tuple(stage.at({**values, DISCOUNT: factor}) for stage in written or stages)
         except ZeroDivisionError:
             raise InputError("one of the game's formulas divides by zero at these values") from None
-        declared = tuple(name for name in self.declared if name not in values)
-        return replace(self, stages=stages, discount=factor, declared=declared, written=written)
+        assigned = {name: value for name, value in {**self.assigned, **values}.items() if name != DISCOUNT}
+        return replace(self, stages=stages, discount=factor, assigned=assigned, written=written)
 
     def with_start(self, state: str) -> Game:
         return replace(self, start=self.state_index(state))

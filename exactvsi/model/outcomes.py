@@ -8,7 +8,9 @@ from numbers import Rational, Real
 from flint import fmpq
 
 from exactvsi import limits
-from exactvsi.arithmetic.numbers import bounded_sum, exact_decimal, rational
+from exactvsi.arithmetic.formula_reading import quantity
+from exactvsi.arithmetic.formulas import Formula
+from exactvsi.arithmetic.numbers import bounded_sum, exact_decimal
 from exactvsi.errors import InputError, notify, quoted, within
 from exactvsi.model.game import Outcome, Stage
 
@@ -19,23 +21,24 @@ ROUNDING = fmpq(1, 10**6)  # and by this, if rounding to their last place explai
 def exact_outcome(rewards: Mapping[int, object], chances: Mapping[int, object], ending: int | None = None) -> Outcome:
     """If there is an `ending`, that state takes whatever chance is left over."""
     with within("rewards"):
-        paid = {player: reward for player, given in sorted(rewards.items()) if (reward := rational(given))}
+        paid = {player: reward for player, given in sorted(rewards.items()) if (reward := quantity(given))}
     with within("next"):
         return Outcome(paid, exact_chances(chances, ending))
 
 
 def exact_chances(given: Mapping[int, object], ending: int | None = None) -> dict[int, fmpq]:
-    chances = {state: chance for state, value in sorted(given.items()) if (chance := rational(value))}
+    chances = {state: chance for state, value in sorted(given.items()) if (chance := quantity(value))}
     for chance in chances.values():
-        if chance < 0:
+        if not isinstance(chance, Formula) and chance < 0:
             raise InputError(f"the chance {quoted(chance)} is negative")
-    total = rational(bounded_sum(chances.values()))
+    total = quantity(bounded_sum(chances.values()))
     if total == 1:
         return chances
-    if _rounding_explains(abs(total - 1), [chances[state] for state in chances if is_decimal(given[state])]):
+    numeric = not any(isinstance(chance, Formula) for chance in chances.values())
+    if numeric and _rounding_explains(abs(total - 1), [chances[s] for s in chances if is_decimal(given[s])]):
         notify("some chances missed a sum of 1 by rounding, and were rescaled")
         return {state: chance / total for state, chance in chances.items()}
-    if ending is None or total > 1:
+    if ending is None or (not isinstance(total, Formula) and total > 1):
         raise InputError(f"the chances sum to {quoted(total)}, not 1")
     if total:
         notify("some chances sum to less than 1; the game ends with the chance that is left")
@@ -69,7 +72,8 @@ def with_ending(stages: Sequence[Stage]) -> tuple[Stage, ...]:
 
 def common_discount(factors: Iterable[object]) -> fmpq:
     """The one discount factor, from a source that gives each player their own."""
-    distinct = sorted(set(map(rational, factors)))
+    distinct: list[fmpq] = list(dict.fromkeys(map(quantity, factors)))
+    distinct.sort(key=lambda factor: 1 if isinstance(factor, Formula) else factor)
     if len(distinct) != 1:
         found = ", ".join(quoted(factor) for factor in distinct[:4]) or "none"
         raise InputError(

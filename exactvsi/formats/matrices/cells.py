@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 
+from exactvsi.arithmetic.formula_reading import spells_formula
 from exactvsi.formats.sheets import Stored, Unreadable
 from exactvsi.formats.spelling import spells_number
 
@@ -18,18 +19,22 @@ def _bare(text: str) -> str:
 
 
 def single(cell: str) -> str | None:
-    """The cell's one number, as it is spelt."""
+    """The cell's one number, or formula in the declared symbols, as it is spelt."""
     if isinstance(cell, Stored):
         return cell
-    return bare if spells_number(bare := _bare(cell)) else None
+    return bare if spells_number(bare := _bare(cell)) or spells_formula(bare) else None
 
 
 def pair(cell: str) -> tuple[str, str] | None:
     """The cell's two numbers. A comma with no space parts them only if nothing plainer does."""
     cell = cell.translate(_FULL_WIDTH)
     inner = found[1] or found[2] or "" if (found := _BRACKETED.fullmatch(cell.rstrip("* "))) else cell
+    return _parted(inner) or (_parted(cell) if found else None)  # as in (a + b)/2, (c + d)
+
+
+def _parted(text: str) -> tuple[str, str] | None:
     for parting in _PARTINGS:
-        if len(parts := parting.split(inner, 2)) > 1:
+        if len(parts := parting.split(text, 2)) > 1:
             first, second = single(parts[0]), single(parts[1])
             is_padded = re.match("0[0-9]", parts[1])  # the end of 1,05 or 1,000 is no number of its own
             return (first, second) if first and second and len(parts) == 2 and not is_padded else None

@@ -1,10 +1,13 @@
 """LaTeX and Markdown, as far as tables use them. Reading evaluates nothing, and an unknown command stays text."""
 
 import re
+import unicodedata
 from collections.abc import Iterator, Sequence
 
 from flint import fmpq
 
+from exactvsi.arithmetic.formula_reading import declared
+from exactvsi.arithmetic.formulas import Formula
 from exactvsi.formats.matrices.cells import DECIMAL_COMMA
 from exactvsi.formats.sheets import cell_text, trimmed
 
@@ -94,8 +97,37 @@ def latex_plain(cell: str) -> str:
         return _LITERAL.get(found[0], "" if found[0][-1] in "!()${}" else " ")
 
     cell = _CORNER.sub(r"\1 \\textbackslash{} \2", _STYLE.sub("", _UNSEEN.sub("", cell)))
+    cell = _formula_plain(cell) if declared() else cell
     cell = re.sub(r"\^\s*(?:\*|\\ast|\\star|\{(?:\*+|\\ast|\\star)\})", "*", _FRACTION.sub(fraction, cell))
     return trimmed(" ".join(_PIECE.sub(piece, cell).split()))
+
+
+def _formula_plain(cell: str) -> str:
+    """Braces vanish later, so those that group a formula become brackets. A declared name loses its backslash."""
+
+    def command(found: re.Match[str]) -> str:
+        spelt = (name for name in declared() if found[1] == name or found[1] == greek_command(name))
+        return " * " if found[1] in ("cdot", "times") else next(spelt, found[0])
+
+    def fraction(found: re.Match[str]) -> str:
+        top, bottom = found[1] or found[2] or "", found[3] or found[4] or ""
+        is_whole = not (found.string[: found.start()] + found.string[found.end() :]).strip("$- ")
+        return found[0] if is_whole and f"{top}{bottom}".isdecimal() else f"(({top})/({bottom}))"
+
+    cell = re.sub(r"\\([A-Za-z]++)", command, cell)
+    cell = re.sub(r"_\{(\w++)\}", r"_\1", re.sub(r"\^\{(-?[0-9]++)\}", r"^\1 ", cell))
+    for _ in range(3):  # fractions within fractions
+        cell = _FRACTION.sub(fraction, cell)
+    return re.sub(r"\{([^-+/*{},]*+[-+/*][^{},]++)\}", r"(\1)", cell)
+
+
+def greek_command(letter: str) -> str | None:
+    """LaTeX's name for a Greek letter."""
+    found = re.fullmatch(
+        r"GREEK (SMALL|CAPITAL) LETTER (\w+)", unicodedata.name(letter, "") if len(letter) == 1 else ""
+    )
+    name = found[2].lower().replace("lamda", "lambda") if found else None
+    return name.capitalize() if found and name and found[1] == "CAPITAL" else name
 
 
 def markdown_cells(line: str) -> list[str]:
@@ -125,6 +157,9 @@ def latex_name(name: str) -> str:
 
 def latex_rational(value: fmpq) -> str:
     """A decimal where a person would write one, and otherwise a fraction."""
+    if isinstance(value, Formula):  # with every sign of multiplication, so that it can be read back
+        text = re.sub(r"\*\*([0-9]+)", r"^{\1}", str(value)).replace("*", r" \cdot ")
+        return re.sub(r"[^\x00-\x7f]", lambda m: f"\\{name} " if (name := greek_command(m[0])) else m[0], text)
     if value.q == 1 or (value.q > 9 and "/" not in cell_text(value) and len(cell_text(value)) <= len(str(value)) + 1):
         return cell_text(value)
     return f"{'-' * (value < 0)}\\frac{{{abs(value.p)}}}{{{value.q}}}"

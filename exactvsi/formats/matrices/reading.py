@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from flint import fmpq
 
-from exactvsi.arithmetic.numbers import ONE, ZERO, rational
+from exactvsi.arithmetic.formula_reading import quantity
+from exactvsi.arithmetic.numbers import ONE, ZERO
 from exactvsi.errors import InputError, notify, quoted
 from exactvsi.formats.matrices.blocks import Block, announce, find_blocks, where
 from exactvsi.formats.matrices.cells import is_surely_pair, pair, single
@@ -156,7 +157,7 @@ def _numbers(cell: str, pairs: bool, spelling: Spelling) -> list[fmpq]:
     if parts is None:
         wanted = "a pair of numbers like 3, 3" if pairs else "a number like 3, 0.25 or 2/3"
         raise InputError(f"expected {wanted}, found {quoted(str(cell))}")
-    return [rational(spelling.plain(part)) for part in parts]
+    return [quantity(spelling.plain(part)) for part in parts]
 
 
 def _implied(own: _Matrix, block: Block, reading: str | None) -> _Matrix:

@@ -72,7 +72,7 @@ def _markdown(table: Table) -> str:
 
 def _latex(table: Table) -> str:
     def text(cell: Cell) -> str:
-        if isinstance(cell, Pair | fmpq):
+        if isinstance(cell, Pair) or not isinstance(cell, str):
             return f"${', '.join(map(latex_rational, cell.payoffs if isinstance(cell, Pair) else [cell]))}$"
         return latex_name(cell)
 
