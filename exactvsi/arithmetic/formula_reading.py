@@ -77,24 +77,25 @@ def quantity(value: object) -> Any:
     return rational(found) if isinstance(found, Algebraic) else found
 
 
-def assignments(given: object, known: Iterable[str]) -> dict[str, Any]:
-    """Rational values by symbol, from a mapping, or from one or more texts such as `T=5,R=3`."""
-    pairs: Iterable[tuple[Any, Any]]
-    if isinstance(given, Mapping):
-        pairs = given.items()
-    else:
-        texts = given if isinstance(given, list | tuple) else [given]
-        parts = [part.partition("=") for text in texts for part in re.split("[,;]", str(text)) if part.strip()]
-        for name, sign, _ in parts:
-            if not sign:
-                raise InputError(f"expected NAME=NUMBER, found {quoted(name)}")
-        pairs = [(name.strip(), value) for name, _, value in parts]
-    found, names = {}, list(known)
-    for key, value in pairs:
-        if (name := str(key)) not in names:
-            raise unknown("parameter", name, names)
+def assigned_texts(texts: Iterable[object]) -> dict[str, str]:
+    """What texts such as `T=5,R=3` give to each name."""
+    found = {}
+    for part in filter(str.strip, (part for text in texts for part in re.split("[,;]", str(text)))):
+        name, sign, value = map(str.strip, part.partition("="))
+        if not sign:
+            raise InputError(f"expected NAME=NUMBER, found {quoted(name)}")
         if name in found:
             raise InputError(f"{quoted(name)} is given twice")
+        found[name] = value
+    return found
+
+
+def assignments(given: object, known: Iterable[str]) -> dict[str, Any]:
+    """Rational values by symbol, from a mapping or from text such as `T=5,R=3`."""
+    found, names = {}, list(known)
+    for key, value in (given if isinstance(given, Mapping) else assigned_texts([given])).items():
+        if (name := str(key)) not in names:
+            raise unknown("parameter", name, names)
         with within(name):
             found[name] = rational(value)
     return found

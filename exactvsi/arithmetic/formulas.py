@@ -19,6 +19,7 @@ from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly, fmpz
 from exactvsi import limits
 from exactvsi.arithmetic.polynomial_text import quotient_text
 from exactvsi.errors import InputError
+from exactvsi.progress import checkpoint
 from exactvsi.showable import Showable
 
 DISCOUNT = "discount"
@@ -34,6 +35,11 @@ def ordered(sign: Callable[[Formula], int] | None) -> Iterator[None]:
         yield
     finally:
         _order.reset(token)
+
+
+def unjudged(formula: Formula) -> int:
+    """An order for building a policy whose chances are formulas. The checker builds it again under a true one."""
+    return 1
 
 
 def is_ordered() -> bool:
@@ -254,6 +260,7 @@ def _renamed(part: fmpq_mpoly, old: tuple[str, ...], new: tuple[str, ...]) -> fm
 
 
 def _reduced(symbols: tuple[str, ...], top: fmpq_mpoly, bottom: fmpq_mpoly) -> Any:
+    checkpoint()
     if not bottom.is_one():
         common = top.gcd(bottom) * bottom.leading_coefficient()  # the gcd is monic
         top, bottom = top / common, bottom / common

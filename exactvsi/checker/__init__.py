@@ -21,5 +21,8 @@ def check(game: Game, certificate: Certificate) -> Claim:
         f"the certificate is about discount {certificate.discount}, but the game has {game.discount}",
     )
     require(certificate.start == game.start, "the certificate is about another starting state")
+    for name, value in certificate.assigned.items():
+        agrees = name not in game.parameters and game.assigned.get(name, value) == value
+        require(agrees, f"the certificate is about {name} = {value}")
     Replay(game.under(certificate.equilibrium), certificate.objective, certificate.evidence).confirm(certificate.claim)
     return exported(certificate.claim, records=True)

@@ -121,6 +121,7 @@ class Certificate:
     """It is about the game with these agents, states, discount and start; `check` replays it against one.
 
     `overrides` names the options that changed the game file (`discount`, `state`, `average`), for `exactvsi check`.
+    `assigned` has the values that the file's parameters were given.
     """
 
     agents: tuple[str, ...]
@@ -132,11 +133,12 @@ class Certificate:
     evidence: Evidence
     overrides: tuple[str, ...] = ()
     equilibrium: str = "correlated"
+    assigned: Mapping[str, fmpq] = field(default_factory=dict)
 
     @staticmethod
     def about(game: Game, objective: Objective, claim: Claim, evidence: Evidence) -> "Certificate":
         about = game.agents, game.states, game.discount, game.start
-        return Certificate(*about, objective, claim, evidence, equilibrium=game.concept.value)
+        return Certificate(*about, objective, claim, evidence, equilibrium=game.concept.value, assigned=game.assigned)
 
     def __repr__(self) -> str:
         return f"<Certificate: {self.claim.kind}>"

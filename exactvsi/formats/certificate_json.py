@@ -10,6 +10,7 @@ from functools import lru_cache
 from types import NoneType
 from typing import Any, NamedTuple, get_args
 
+from exactvsi.arithmetic.formula_reading import assignments, parameter_names
 from exactvsi.arithmetic.numbers import Number, exact_text, number, rational
 from exactvsi.checker.certificate import (
     Bound,
@@ -154,6 +155,10 @@ def _write_number(value: Number) -> str:
         return str(value)
 
 
+def _read_assigned(given: object) -> dict[str, Any]:
+    return assignments(mapping(given), parameter_names(list(mapping(given))))
+
+
 _INDEX, _FLAG, _TEXT = _typed(int, "a whole number"), _typed(bool, "true or false"), _typed(str, "text")
 _NUMBER, _FIGURE, _RATIONAL = Codec(_write_number, number), Codec(exact_text, number), Codec(str, rational)
 _SPARSE = _keyed(_NUMBER)
@@ -189,6 +194,7 @@ _GAME = {
     "start": _INDEX,
     "overrides": _listed(_TEXT),
     "equilibrium": _newer(Codec(_same, lambda name: Concept.named(name).value), "correlated"),
+    "assigned": _newer(Codec(lambda given: {name: str(x) for name, x in given.items()}, _read_assigned), {}),
 }
 _CUT = _record(
     Cut,

@@ -8,6 +8,7 @@ from pathlib import PurePath
 from flint import fmpq
 
 from exactvsi.arithmetic.formula_reading import declared, declaring
+from exactvsi.arithmetic.formulas import DISCOUNT
 from exactvsi.arithmetic.numbers import NumberLike
 from exactvsi.errors import InputError, Notice, notify, unknown, within
 from exactvsi.formats.declarations import advice, declaration, declared_in, split_declaration
@@ -28,6 +29,7 @@ TABLES, TYPESET = (".csv", ".tsv", ".xlsx"), (".md", ".tex", ".txt")
 ENDINGS = (".json", *TABLES, ".nfg", *TYPESET)
 LAYOUTS = ("table", "pairs", "two")
 _JSON = re.compile(r"""\s*(?:\{\s*["'}/]|\[\s*[\[{"])""")
+_LETTER = re.compile(r"(?<![0-9.])[^\W\d]")
 _FOREIGN = {
     b"\xd0\xcf\x11\xe0": "this is an old or password-protected Excel file; save it as .xlsx or .csv",
     b"<stata_dta>": "this is a Stata file; export it as .csv",
@@ -49,20 +51,23 @@ def load_game(
     `parameters` names the letters in its formulas, if the file does not.
     """
     names = named_parameters(parameters)
-    with declaring(names):
-        factor = None if discount is None else discount_formula(discount)
+    has_letters = isinstance(discount, str) and _LETTER.search(discount)  # which the file may be the one to declare
+    factor = None if discount is None else discount_formula(DISCOUNT if has_letters else discount)
     if matrix is not None and matrix not in READINGS:
         raise unknown("kind of matrix", matrix, READINGS)
     with within(file=str(path)), declaring(names):
         game = _read(read_bytes(path), path, factor, matrix)
-        return game if factor is None or factor == game.discount else game.at({}, factor)
+    if has_letters:
+        with declaring(game.declared):
+            factor = discount_formula(discount)
+    return game if factor is None or factor == game.discount else lettered(game.at({}, factor))
 
 
 def _read(data: bytes, path: PathLike, discount: fmpq | None, matrix: str | None = None) -> Game:
     """The content decides the format; the ending only decides whose errors are reported."""
-    for mark, advice in _FOREIGN.items():
+    for mark, remedy in _FOREIGN.items():
         if data.startswith(mark):
-            raise InputError(advice)
+            raise InputError(remedy)
     if data.startswith(b"PK\x03\x04"):
         return _from_workbook(data, discount, matrix)
     names, text = split_declaration(decode(data, path))

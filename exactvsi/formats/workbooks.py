@@ -10,7 +10,6 @@ from typing import Any
 
 import openpyxl
 from flint import fmpq
-from flint import fmpq
 from openpyxl.cell import WriteOnlyCell
 from openpyxl.utils import range_boundaries
 

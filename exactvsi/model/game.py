@@ -181,7 +181,8 @@ class Game(Showable):
     @cached_property
     def parameters(self) -> tuple[str, ...]:
         """The symbols that still need values."""
-        numbers = (x for stage in self.stages for outcome in stage.outcomes for part in outcome for x in part.values())
+        outcomes = {id(outcome): outcome for stage in self.stages for outcome in stage.outcomes}.values()
+        numbers = (x for outcome in outcomes for part in outcome for x in part.values())
         used = symbols_of(self.discount, *(x for x in numbers if type(x) is Formula))
         return tuple(name for name in dict.fromkeys((*self.declared, *used)) if name in used)
 
@@ -227,7 +228,7 @@ class Game(Showable):
             factor = substituted(self.discount, values) if discount is None else discount
             written = tuple(stage.at(values) for stage in self.written)
             stages = self.stages
-            if values or written:
+            if values or written or isinstance(self.discount, Formula):
                 stages = tuple(stage.at({**values, DISCOUNT: factor}) for stage in written or stages)
         except ZeroDivisionError:
             raise InputError("one of the game's formulas divides by zero at these values") from None

@@ -25,7 +25,7 @@ def discount_formula(value: object) -> Any:
 
 def lettered(game: Game) -> Game:
     """A game that has just been read, with the names that were declared, and its discount factor put for the symbol."""
-    names = tuple(name for name in dict.fromkeys((*declared(), *game.parameters)) if name != DISCOUNT)
+    names = tuple(name for name in dict.fromkeys((*game.declared, *declared(), *game.parameters)) if name != DISCOUNT)
     if not names and not game.parameters:
         return game
     named_parameters(names)

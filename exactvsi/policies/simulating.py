@@ -52,6 +52,7 @@ def simulate(
     >>> simulate(cooperation().policy, deviate=("Row", "D"), from_round=2).totals
     {'Row': 7/3, 'Col': 1/3}
     """
+    policy.game.require_numbers()
     game, draws = policy.game, Random(whole("seed", seed, least=0))
     if whole("rounds", rounds, least=1) > MOST_ROUNDS:
         raise InputError(f"must be at most {MOST_ROUNDS:,}", "rounds")

@@ -50,6 +50,7 @@ def explain(policy: Policy, *, limit: int = 8, equilibrium: str | None = None) -
     If Row deviates, the game ends.
     If Col deviates, the game ends.
     """
+    policy.game.require_numbers()
     if equilibrium is not None:
         policy = replace(policy, game=policy.game.under(equilibrium))
     limit, small = whole("limit", limit, least=1), merged(policy)

@@ -41,6 +41,7 @@ def verify_policy(
 
     With `on_path`, only plans from the start count: the question is whether it is Nash, not subgame perfect.
     """
+    game.require_numbers()
     game, objective = game.under(equilibrium), Objective.of(game, maximize)
     tolerance = tolerance_of(game.under("correlated") if on_path else game, delta, slack)
     if on_path and tolerance.conditional:

@@ -59,6 +59,7 @@ def verify_sets(
     >>> verify_sets(example("cooperation"), defection).verdict
     'proved'
     """
+    game.require_numbers()
     game, radius, objective = game.under("correlated"), nonnegative(xi, "xi"), Objective.of(game)
     if isinstance(sets, ValueSets):
         sets = {"coordinates": sets.coordinates, "sets": sets.sets}

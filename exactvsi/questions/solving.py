@@ -43,6 +43,7 @@ def solve(
     >>> solve(example("guessing"), maximize="A=-1", epsilon=0).value
     1 - sqrt(33)/3
     """
+    game.require_numbers()
     game, objective = game.under(equilibrium), Objective.of(game, maximize)
     if method not in METHODS:
         raise unknown("method", method, METHODS)

@@ -33,7 +33,7 @@ def matrix_game(game: Game) -> Game:
         raise InputError(f"a matrix has two agents, and this game has {len(game.agents)}; write .json, .nfg or a table")
     stage = stage_game(game, "a matrix")
     outcomes = tuple(Outcome(outcome.rewards, {0: ONE}) for outcome in stage.outcomes)
-    return Game(game.agents, (Stage(STATE, stage.actions, outcomes),), ZERO)
+    return Game(game.agents, (Stage(STATE, stage.actions, outcomes),), ZERO, declared=game.declared)
 
 
 def matrix_tables(game: Game, *, two: bool) -> list[Table]:

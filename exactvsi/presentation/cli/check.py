@@ -47,7 +47,7 @@ def execute(args: Namespace) -> Report:
 
 def _replay(args: Namespace) -> Report:
     warnings.filterwarnings("ignore", re.escape(ONE_SHOT))  # the certificate knows its discount, and the report says it
-    game = read_game_file(args)
+    game = read_game_file(args, symbolic=True)
     try:
         certificate = load_certificate(args.certificate, game)
         with within(file=args.certificate):
@@ -78,6 +78,10 @@ def _as_when_solved(game: Game, certificate: Certificate, args: Namespace) -> Ga
     if args.equilibrium not in (None, certificate.equilibrium):
         raise InvalidCertificate(f"the certificate is about {certificate.equilibrium} equilibria")
     game = game.under(certificate.equilibrium)
+    if values := {name: x for name, x in certificate.assigned.items() if name in game.parameters}:
+        listed = ",".join(f"{name}={x}" for name, x in values.items())
+        notify(f"the certificate was made with --set {listed}, and is checked with it")
+        game = game.with_values(values)
     if "discount" in certificate.overrides and args.discount is None and certificate.discount != game.discount:
         notify(f"the certificate was made with --discount {certificate.discount}, and is checked with it")
         game = game.with_discount(certificate.discount)

@@ -20,7 +20,7 @@ def execute(args: Namespace) -> Report:
     require_outputs([args.output], [args.game])
     if args.output is None and (args.layout or not args.latex):
         raise InputError("name the file to write with -o, or print the game with --latex alone")
-    game = read_game(args)
+    game = read_game(args, symbolic=True)
     with warnings.catch_warnings(record=True, action="always", category=Notice) as caught:
         if args.output is not None:
             save_game(game, args.output, layout=args.layout)

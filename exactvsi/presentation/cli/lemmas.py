@@ -16,7 +16,7 @@ from exactvsi.errors import InputError, notify
 from exactvsi.formats.files import require_writable
 from exactvsi.formats.games import save_game
 from exactvsi.formats.sets_json import save_sets
-from exactvsi.presentation.cli.options import read_game_file
+from exactvsi.presentation.cli.options import add_reading_options, read_game_file
 from exactvsi.presentation.cli.report import Exit, Report
 from exactvsi.progress import Deadline
 from proofs_checks.runner import Result, check_statement, select
@@ -41,8 +41,7 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument("--time-limit", type=float, metavar="SECONDS", help="then stop after the current case")
     group = parser.add_argument_group("your own game")
     group.add_argument("--game", help="check this file or example in place of generated games")
-    group.add_argument("--discount", metavar="G", help="use this discount factor")
-    group.add_argument("--state", help="start at this state")
+    add_reading_options(group)
 
 
 def execute(args: Namespace) -> Report:
@@ -66,6 +65,8 @@ def _options(args: Namespace) -> Options:
         raise InputError(f"must be at least 1, not {args.examples}", "--examples")
     if args.game is None and (args.discount is not None or args.state is not None):
         raise InputError("--discount and --state go with --game")
+    if args.game is None and (args.matrix or args.parameters or args.set):
+        raise InputError("--matrix, --parameters and --set go with --game")
     game = None if args.game is None else read_game_file(args)
     if args.witnesses is not None:
         try:

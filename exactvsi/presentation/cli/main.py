@@ -29,6 +29,7 @@ COMMANDS = {
     "convert": "write a game as JSON, a table, a matrix, LaTeX or a Gambit file",
 }
 LATER_OPTIONS = {"--cooperate", "--defect", "--latex", "--layout", "--matrix", "--on-path", "--strategy"}
+LATER_OPTIONS |= {"--assume", "--parameters", "--set", "--vary", "--workers"}
 EXITS = "exit status: 0 solved, proved or valid; 1 refuted or invalid; 2 bad input; 3 undecided or stopped early"
 
 

@@ -5,8 +5,11 @@ import sys
 import warnings
 from argparse import ArgumentParser, Namespace
 from dataclasses import replace
+from typing import Any
 
 import exactvsi
+from exactvsi.arithmetic.formula_reading import assigned_texts
+from exactvsi.arithmetic.formulas import DISCOUNT
 from exactvsi.checker.certificate import Certificate
 from exactvsi.errors import InputError, within
 from exactvsi.formats.certificate_json import save_certificate
@@ -17,19 +20,27 @@ from exactvsi.formats.matrices import READINGS
 from exactvsi.model.arguments import NOT_THE_DISCOUNT, remark_on_delta
 from exactvsi.model.concepts import NAMES, Concept
 from exactvsi.model.game import Game
+from exactvsi.model.parameters import discount_formula
 from exactvsi.model.policy import Policy
 from exactvsi.progress import Progress
 
 
 def add_game_options(parser: ArgumentParser) -> None:
     parser.add_argument("game", metavar="GAME", help=f"a game file, or an example: {', '.join(example_names())}")
-    group = parser.add_argument_group("the game")
-    group.add_argument("--discount", metavar="G", help="use this discount factor")
-    group.add_argument("--matrix", choices=READINGS, help="how to read a matrix whose cells could be single numbers")
-    group.add_argument("--state", help="start at this state")
+    add_reading_options(group := parser.add_argument_group("the game"))
     group.add_argument("--maximize", metavar="WHAT", help="principal, welfare, an agent, or weights like Row=2,Col=-1")
     group.add_argument("--average", action="store_true", help="read and print values times 1 - discount")
     group.add_argument("--time-limit", type=float, metavar="SECONDS", help="then stop with what is proved so far")
+
+
+def add_reading_options(group: Any) -> None:
+    group.add_argument("--discount", metavar="G", help="use this discount factor")
+    group.add_argument("--matrix", choices=READINGS, help="how to read a matrix whose cells could be single numbers")
+    group.add_argument(
+        "--parameters", metavar="T,R", help="the letters in its formulas, if the file does not list them"
+    )
+    group.add_argument("--set", action="append", metavar="T=5,R=3", help="give parameters values")
+    group.add_argument("--state", help="start at this state")
 
 
 def add_slack_option(parser: ArgumentParser) -> None:
@@ -72,17 +83,30 @@ def read_policy(game: Game, args: Namespace) -> Policy | None:
     return exactvsi.named_strategy(game, args.strategy, cooperate=args.cooperate, defect=args.defect)
 
 
-def read_game_file(args: Namespace, stand_in: str | None = None) -> Game:
-    """The game with `--discount`, `--state` and `--equilibrium` applied, in its own units.
+def read_game_file(args: Namespace, stand_in: str | None = None, *, symbolic: bool = False) -> Game:
+    """The game with `--discount`, `--set`, `--vary`, `--state` and `--equilibrium` applied, in its own units.
 
     A command that varies the discount factor gives a `stand_in`, since the file need not have one.
     """
+    with within("--set"):
+        values = assigned_texts(args.set or [])
+    vary = getattr(args, "vary", None)
+    given = [
+        g for g in (args.discount, values.pop(DISCOUNT, None), vary if vary == DISCOUNT else None) if g is not None
+    ]
+    if len(given) > 1:
+        raise InputError("only one of --discount, --set and --vary may say what the discount factor is")
+    args.discount = given[0] if given else None  # a certificate records that it has its own
     discount = stand_in if args.discount is None else args.discount
     if not os.path.exists(args.game) and args.game in example_names():
         game = example(args.game)
-        game = game if discount is None else game.with_discount(discount)
+        game = game if discount is None else game.at({}, discount_formula(discount))
     else:
-        game = load_game(args.game, discount=discount, matrix=getattr(args, "matrix", None))
+        game = load_game(args.game, discount=discount, matrix=args.matrix, parameters=args.parameters)
+    with within("--set"):
+        game = game.with_values(values) if values else game
+    if not symbolic:
+        game.require_numbers()
     if args.discount is not None:  # whoever gives both knows them apart
         warnings.filterwarnings("ignore", NOT_THE_DISCOUNT)
     remark_on_delta(game, getattr(args, "delta", None))
@@ -91,8 +115,8 @@ def read_game_file(args: Namespace, stand_in: str | None = None) -> Game:
         return game if args.state is None else game.with_start(args.state)
 
 
-def read_game(args: Namespace) -> Game:
-    game = read_game_file(args)
+def read_game(args: Namespace, *, symbolic: bool = False) -> Game:
+    game = read_game_file(args, symbolic=symbolic)
     return game.averaged() if args.average else game
 
 
@@ -117,7 +141,9 @@ def setting(game: Game, objective: str | None, average: bool) -> str:
     """The line that says what the numbers below it are about."""
     parts = [] if game.concept is Concept.CORRELATED else [f"{game.concept.value} equilibria"]
     parts += [] if objective is None else [f"objective {objective}"]
-    parts += [f"discount {game.discount}", f"start {game.states[game.start]}"]
+    parts += [f"{name} = {value}" for name, value in game.assigned.items()]
+    parts += [] if str(game.discount) == DISCOUNT else [f"discount {game.discount}"]
+    parts.append(f"start {game.states[game.start]}")
     return ", ".join([*parts, "average payoffs" if average else "discounted sums"])
 
 
