@@ -98,3 +98,20 @@ LP_TOLERANCE = 1e-10  # the finest that HiGHS accepts
 SMALL_GAME = 400  # joint actions, up to which exactness that nobody asked for is cheap
 TOUCHING_LEVEL, TOUCHING_NODES = 1e-6, 150  # where the unasked search for a bound that touches gives up
 EXACT_SECONDS = 20  # for epsilon = 0 with no time limit, and so much again for each 1,000 joint actions
+
+# Signs of formulas in several symbols
+POSITIVITY_LEVELS = ((0, False), (1, False), (1, True), (2, True))  # degrees beyond the facts', and if squares join
+MOST_PRODUCTS, FEW_PRODUCTS = 4_000, 40  # columns of one program: about a second; and so few that they need no floats
+TERMS_FOR_TIDYING, TERMS_FOR_A_PROOF = 200_000, 1_500_000  # in all programs together; 100,000 take about a second
+PROGRAM_SHARE = 0.25  # of the terms that are left, so that one hard sign does not starve the rest
+POSITIVITY_SECONDS = 2  # for one such program, since GLPK can stall on one that is degenerate
+TRIES_BEFORE_A_PROGRAM = 8  # a point that meets the facts is cheaper to find than a program is to fail
+EXACT_THRESHOLD_SECONDS = 10  # with no time limit; the bracket is an answer already
+TRIES_AT_ONE_SCALE, COUNTEREXAMPLE_TRIES = 8, 200  # simple numbers first, then ever nearer to the boundary
+
+# From evidence at one value to evidence in formulas
+MOST_LIFTED_NUMBERS = 3_000  # each is an unknown of a dense linear system
+SERIES_ORDERS, SPARE_TERMS = (8, 16, 32, 64), 3  # terms of a series to try; a chance fit would not explain spare ones
+MOST_CELLS = 40  # that one piece of evidence is followed through, since the checker must replay it in each
+RESTATING_ROUNDS, MOST_RESTATED_ROWS = 40, 1_500  # each round drops a halfspace or reweights; rows of an exact program
+WEIGHT_PASSES, HEAVIEST_CUT = 2_000, 1e4  # a cycle that needs more barely contracts, and would not last
