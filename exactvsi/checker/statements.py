@@ -54,7 +54,7 @@ def statement(game: Game, claim: Claim, policy: Policy | None = None) -> str:
             if isinstance(claim, OnPath):
                 kind += " on the path of play (Nash)"
             worth = "" if claim.at_least is None else f" that is worth at least {figure(claim.at_least)}"
-            hidden = not claim.holds and policy is not None and _may_hide_its_node(game, policy)
+            hidden = not claim.holds and policy is not None and may_hide_its_node(game, policy)
             caveat = ", for agents who see its node" if hidden else ""
             return f"The policy is {'' if claim.holds else 'not '}{kind}{worth}{caveat}.{_figures(claim, 'It')}"
         case OuterSets():
@@ -64,7 +64,7 @@ def statement(game: Game, claim: Claim, policy: Policy | None = None) -> str:
     raise TypeError(f"there are no words for {claim!r}")
 
 
-def _may_hide_its_node(game: Game, policy: Policy) -> bool:
+def may_hide_its_node(game: Game, policy: Policy) -> bool:
     """A history shows joint actions but not moves, and a plan that needs the node may be beyond the agents."""
     if game.concept is Concept.PURE:  # the lotteries are public
         return False
