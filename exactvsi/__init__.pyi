@@ -2,6 +2,8 @@ from . import constructions as constructions
 from . import plots as plots
 from .arithmetic.algebraic import Algebraic as Algebraic
 from .arithmetic.boundary import number as number
+from .arithmetic.formulas import Formula as Formula
+from .arithmetic.intervals import Interval as Interval
 from .arithmetic.rationals import Rational as Rational
 from .checker import check as check
 from .checker.certificate import Certificate as Certificate
@@ -34,12 +36,15 @@ from .policies.simulating import simulate as simulate
 from .presentation.explaining import explain as explain
 from .presentation.typesetting import latex as latex
 from .progress import Progress as Progress
+from .questions.all_values import verify_for_all as verify_for_all
 from .questions.best_value import verify_at_least as verify_at_least
 from .questions.best_value import verify_at_most as verify_at_most
+from .questions.conditions import conditions as conditions
 from .questions.given_policy import verify_policy as verify_policy
 from .questions.inclusions import SetsVerdict as SetsVerdict
 from .questions.inclusions import verify_sets as verify_sets
 from .questions.inducibility import verify_inducible as verify_inducible
+from .questions.results import Conditions as Conditions
 from .questions.results import Solution as Solution
 from .questions.results import Threshold as Threshold
 from .questions.results import ValueSets as ValueSets

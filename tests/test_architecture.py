@@ -11,8 +11,9 @@ import exactvsi
 
 PACKAGE = Path(exactvsi.__file__).parent
 ORDER = [
-    *("__main__", "plots", "presentation", "constructions", "questions", "paper", "bounds", "policies", "search"),
-    *("formats", "schemas", "checker", "model", "arithmetic", "progress", "showable", "tuning", "limits", "errors"),
+    *("__main__", "plots", "presentation", "constructions", "questions", "symbolic", "paper", "bounds", "policies"),
+    *("search", "formats", "schemas", "checker", "model", "arithmetic", "progress", "showable", "tuning", "limits"),
+    "errors",
 ]
 
 
@@ -54,5 +55,5 @@ def test_an_import_inside_a_function_would_close_a_circle():
 
 
 def test_the_manual_lists_the_whole_public_api():
-    page = (Path(__file__).parents[1] / "docs" / "api.md").read_text(encoding="utf-8")
+    page = "".join((PACKAGE.parent / "docs" / name).read_text(encoding="utf-8") for name in ("api.md", "symbols.md"))
     assert [name for name in exactvsi.__all__ if name not in page or not getattr(exactvsi, name).__doc__] == []

@@ -12,6 +12,7 @@ from exactvsi.arithmetic.intervals import Interval, where, zeros
 from exactvsi.errors import InputError, quoted
 
 _TESTS = {">=": operator.ge, ">": operator.gt, "==": operator.eq, "!=": operator.ne}
+RELATIONS = tuple(_TESTS)
 _SPELLINGS = {
     "\N{GREATER-THAN OR EQUAL TO}": ">=",
     "\N{LESS-THAN OR EQUAL TO}": "<=",

@@ -85,7 +85,7 @@ def where(points: Iterable[Number], test: Callable[[Number], bool]) -> list[Inte
     return found
 
 
-def _ends(*sets: Sequence[Interval]) -> list[Number]:
+def ends(*sets: Sequence[Interval]) -> list[Number]:
     return [end for own in sets for interval in own for end in interval[:2] if end is not None]
 
 
@@ -94,8 +94,14 @@ def _within(intervals: Sequence[Interval], value: Number) -> bool:
 
 
 def common(first: Sequence[Interval], second: Sequence[Interval]) -> list[Interval]:
-    return where(_ends(first, second), lambda x: _within(first, x) and _within(second, x))
+    return where(ends(first, second), lambda x: _within(first, x) and _within(second, x))
 
 
 def without(first: Sequence[Interval], second: Sequence[Interval]) -> list[Interval]:
-    return where(_ends(first, second), lambda x: _within(first, x) and not _within(second, x))
+    return where(ends(first, second), lambda x: _within(first, x) and not _within(second, x))
+
+
+def boundary(part: Sequence[Interval], whole: Interval) -> list[Number]:
+    """The values at which a part of an interval meets the rest of it."""
+    rest = ends(without([whole], part))
+    return [end for end in dict.fromkeys(ends(part)) if end in rest]

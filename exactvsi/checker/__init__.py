@@ -5,6 +5,8 @@ from exactvsi.checker.certificate import Certificate
 from exactvsi.checker.claims import Claim
 from exactvsi.checker.frame import require
 from exactvsi.checker.replay import Replay
+from exactvsi.checker.symbolic.claims import SYMBOLIC
+from exactvsi.checker.symbolic.replay import confirm_symbolic
 from exactvsi.model.game import Game
 
 __all__ = ["Replay", "check"]
@@ -24,5 +26,9 @@ def check(game: Game, certificate: Certificate) -> Claim:
     for name, value in certificate.assigned.items():
         agrees = name not in game.parameters and game.assigned.get(name, value) == value
         require(agrees, f"the certificate is about {name} = {value}")
-    Replay(game.under(certificate.equilibrium), certificate.objective, certificate.evidence).confirm(certificate.claim)
-    return exported(certificate.claim, records=True)
+    game, claim = game.under(certificate.equilibrium), certificate.claim
+    if isinstance(claim, SYMBOLIC):
+        confirm_symbolic(game, certificate.objective, claim, certificate.evidence)
+    else:
+        Replay(game, certificate.objective, certificate.evidence).confirm(claim)
+    return exported(claim, records=True)

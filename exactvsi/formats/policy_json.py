@@ -27,6 +27,12 @@ def save_policy(policy: Policy, path: PathLike) -> None:
 
 def policy_from_dict(data: Mapping[str, Any], game: Game) -> Policy:
     """The policy that a dictionary in the shape of a policy file describes. `format` may be left out."""
+    policy = unwalked_policy(data, game)
+    policy.reached  # noqa: B018 - raises here, with the file's name, if some history has no node
+    return policy
+
+
+def unwalked_policy(data: Mapping[str, Any], game: Game) -> Policy:
     require_format(data, FORMAT, optional=True, newest=2)
     record(data, ("nodes",), ("format", "start", "punish", "$schema"))
     with within("nodes"):
@@ -37,9 +43,7 @@ def policy_from_dict(data: Mapping[str, Any], game: Game) -> Policy:
             nodes.append(reader.node(name, body))
     with within("start"):
         start = reader.start(data)
-    policy = Policy(game, tuple(nodes), start, reader.punishments(data))
-    policy.reached  # noqa: B018 - raises here, with the file's name, if some history has no node
-    return policy
+    return Policy(game, tuple(nodes), start, reader.punishments(data))
 
 
 def policy_to_dict(policy: Policy) -> dict[str, Any]:

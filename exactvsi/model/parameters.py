@@ -41,14 +41,14 @@ def as_written(game: Game) -> Game:
     return replace(game, stages=game.written, written=()) if game.written else game
 
 
-def varying(game: Game, name: str | None) -> Game:
+def varying(game: Game, name: object, *, average: bool = False) -> Game:
     """With the discount factor as a symbol, if that is the name. Any other name must be a parameter."""
-    if name == DISCOUNT:
-        return game.at({}, Formula.symbol(DISCOUNT))
-    if name is not None and name not in game.parameters:
+    if str(name) == DISCOUNT:
+        game = game.at({}, Formula.symbol(DISCOUNT))
+    elif name is not None and str(name) not in game.parameters:
         expected = ", ".join(dict.fromkeys((DISCOUNT, *game.parameters)))
         raise InputError(f"expected a symbol with no value ({expected}), found {quoted(name)}", "vary")
-    return game
+    return game.averaged() if average else game
 
 
 def read_figure(game: Game, given: object) -> Any:

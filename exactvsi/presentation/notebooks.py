@@ -11,8 +11,9 @@ from exactvsi.arithmetic.numbers import ZERO, Number, decimal, exact_decimal, ex
 from exactvsi.model.game import Game, Outcome, Stage
 from exactvsi.model.policy import Node, Policy
 from exactvsi.presentation.mathematics import exact_math, short_math
+from exactvsi.presentation.theorems import Notation, theorem
 from exactvsi.presentation.words import counted, deviation_links, figures, nearest, obedient_links, remarks
-from exactvsi.questions.results import Solution, Threshold, ValueSets, Verdict
+from exactvsi.questions.results import Conditions, Solution, Threshold, ValueSets, Verdict
 
 MOST_STATES, MOST_ROWS, MOST_ITEMS = 6, 16, 8
 _COLOURS = {"solved": "#009E73", "proved": "#009E73", "refuted": "#D55E00"}
@@ -147,8 +148,17 @@ def threshold_html(result: Threshold) -> str:
     rows = [[_marked(exact_math(probe.discount)), nearest(probe.discount), probe.verdict.verdict] for probe in probes]
     crossing = "the claim's only crossing" if result.monotone else "one crossing; there may be others"
     parts = [_line(result.status, "no change of verdict was found" if result.high is None else crossing)]
+    if result.exact is not None:
+        parts.append(_line("", f"The verdict changes at exactly {_marked(exact_math(result.exact))}."))
     parts += [_line("", shown(result.reason, 2000))] * bool(result.reason)
     return _block([*parts, _table(["discount", "about", "the claim is"], rows, len(rows))])
+
+
+@html.register
+def conditions_html(found: Conditions) -> str:
+    first, *rest = theorem(found, Notation(lambda text: shown(text, 2000), _typeset, _typeset))
+    heading = _line("Theorem" if found.status == "solved" else found.status, first)
+    return _block([heading, *(_line("", paragraph) for paragraph in rest)])
 
 
 def _math(value: Number, *, up: bool | None = None) -> str:
@@ -157,7 +167,11 @@ def _math(value: Number, *, up: bool | None = None) -> str:
 
 def _marked(text: str) -> str:
     """Between marks that `_escaped` turns into mathematics. No name holds them, once it has been `shown`."""
-    return f"\x02{text}\x03" if "\\" in text else text
+    return _typeset(text) if set(text) & set("\\^_") else text
+
+
+def _typeset(text: str) -> str:
+    return f"\x02{text}\x03"
 
 
 def _escaped(text: str) -> str:

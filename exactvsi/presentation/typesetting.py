@@ -6,6 +6,7 @@ from functools import singledispatch
 from flint import fmpq
 
 from exactvsi.arithmetic.algebraic import Algebraic
+from exactvsi.arithmetic.formulas import Formula
 from exactvsi.arithmetic.numbers import ZERO, Number
 from exactvsi.errors import InputError, quoted
 from exactvsi.formats.matrices.markup import latex_name, tabular
@@ -13,8 +14,9 @@ from exactvsi.model.concepts import Concept
 from exactvsi.model.game import Game, Outcome
 from exactvsi.model.policy import Node, Policy
 from exactvsi.presentation.mathematics import exact_math, short_math
+from exactvsi.presentation.theorems import Notation, theorem
 from exactvsi.presentation.words import deviation_links, figures, obedient_links, remarks
-from exactvsi.questions.results import Solution, Threshold, ValueSets, Verdict
+from exactvsi.questions.results import Conditions, Solution, Threshold, ValueSets, Verdict
 
 MOST_UNASKED = 200  # joint actions, moves or vertices, beyond which a notebook gets no LaTeX beside its HTML
 
@@ -48,7 +50,7 @@ def _parts(subject: object) -> Iterable[str]:
 
 
 @_parts.register
-def _number(value: fmpq | Algebraic) -> Iterator[str]:
+def _number(value: fmpq | Algebraic | Formula) -> Iterator[str]:
     yield f"${exact_math(value)}$"
 
 
@@ -138,11 +140,19 @@ def _sets(sets: ValueSets) -> Iterator[str]:
 
 @_parts.register
 def _threshold(result: Threshold) -> Iterator[str]:
+    if result.exact is not None:
+        yield f"The verdict changes at exactly ${exact_math(result.exact)}$."
     if result.high is not None:
         yield "This is the claim's only crossing." if result.monotone else "This is one crossing; there may be others."
     yield from [f"Stopped because {latex_name(result.reason)}."] * bool(result.reason)
     probes = (probe for probe in (result.low, result.high) if probe is not None)
     yield tabular("cl", [["discount", "the claim is"], *([_point([p.discount]), p.verdict.verdict] for p in probes)])
+
+
+@_parts.register
+def _conditions(found: Conditions) -> Iterator[str]:
+    lines = theorem(found, Notation(latex_name, "${}$".format, "\\[ {} \\]".format))
+    yield "\\textbf{Theorem.} " * (found.status == "solved") + "\n".join(lines)
 
 
 def _point(values: Iterable[Number]) -> str:

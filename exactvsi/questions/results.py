@@ -1,4 +1,4 @@
-"""What `solve`, `verify_*`, `value_sets` and `threshold` return. Every number in them has passed the checker."""
+"""What the questions return. Every number and formula in them has passed the checker."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -7,6 +7,9 @@ from typing import Literal, NamedTuple
 from flint import fmpq
 
 from exactvsi.arithmetic.boundary import Exported
+from exactvsi.arithmetic.conditions import Condition
+from exactvsi.arithmetic.formulas import Quantity
+from exactvsi.arithmetic.intervals import Interval
 from exactvsi.arithmetic.numbers import Number, Point
 from exactvsi.checker.certificate import Certificate
 from exactvsi.model.policy import Policy
@@ -39,7 +42,8 @@ class Solution(Exported, Showable):
 class Verdict(Exported, Showable):
     """`reason` gives the witness, or what stood in the way, in words. The figures are None where none was proved.
 
-    `upper` bounds the equilibria that the claim is about; `value` and `slack` are those of `policy`.
+    `upper` bounds the equilibria that the claim is about; `value` and `slack` are those of `policy`. A claim about
+    all values of some symbols is refuted by a `counterexample`, and the rest is then about the game with those values.
     """
 
     verdict: Literal["proved", "refuted", "undecided"]
@@ -52,6 +56,35 @@ class Verdict(Exported, Showable):
     slack: Number | None = None
     conditional_slack: Number | None = None
     deviation: Refutation | None = None
+    counterexample: Mapping[str, fmpq] | None = None
+
+
+class Incentive(NamedTuple):
+    """`formula relation 0`. Where that fails, one of the `deviations` pays, or else the policy is worth too little."""
+
+    formula: Quantity
+    relation: str
+    deviations: tuple[str, ...]
+
+    def __str__(self) -> str:
+        return str(Condition(self.formula, self.relation))
+
+
+@dataclass(frozen=True)
+class Conditions(Exported, Showable):
+    """Given the assumptions, the policy is an exact equilibrium if and only if all the `conditions` hold.
+
+    `values` are the players', from the start. If only `symbol` is free, `holds` lists all its values that meet the
+    conditions, and is empty for never. A run that stopped has no `conditions`, and `statement` says why.
+    """
+
+    status: Literal["solved", "stopped"]
+    statement: str
+    values: Mapping[str, Quantity] = field(default_factory=dict)
+    conditions: tuple[Incentive, ...] | None = None
+    symbol: str | None = None
+    holds: tuple[Interval, ...] | None = None
+    certificate: Certificate | None = field(default=None, repr=False)
 
 
 @dataclass(frozen=True)
@@ -87,7 +120,8 @@ class Probe(NamedTuple):
 class Threshold(Exported, Showable):
     """The claim is proved at one of `low` and `high` and refuted at the other. `high` is None if no change was found.
 
-    If `monotone`, the verdict changes nowhere else.
+    If `monotone`, the verdict changes nowhere else. `exact` is the one discount in the bracket at which it changes,
+    if that is proved. For a policy, `holds` has all discounts at which the claim is true. `certificate` proves both.
     """
 
     status: Literal["solved", "stopped"]
@@ -95,3 +129,6 @@ class Threshold(Exported, Showable):
     high: Probe | None
     monotone: bool
     reason: str = ""
+    exact: Number | None = None
+    holds: tuple[Interval, ...] | None = None
+    certificate: Certificate | None = field(default=None, repr=False)

@@ -1,14 +1,17 @@
 """The discount factor at which a claim starts, or stops, holding."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from flint import fmpq
 
 from exactvsi import tuning
+from exactvsi.arithmetic.formulas import DISCOUNT
+from exactvsi.arithmetic.intervals import Interval, boundary, cells, common, ends
 from exactvsi.arithmetic.numbers import NumberLike, rational
 from exactvsi.arithmetic.recognition import simplest
+from exactvsi.checker.symbolic.statements import set_in_words
 from exactvsi.errors import InputError
 from exactvsi.model.arguments import amount, discount_factor
 from exactvsi.model.game import Game
@@ -16,6 +19,7 @@ from exactvsi.model.objective import ObjectiveLike
 from exactvsi.model.policy import Policy
 from exactvsi.progress import Deadline
 from exactvsi.questions.conclusions import nonnegative
+from exactvsi.questions.conditions import conditions
 from exactvsi.questions.results import Probe, Threshold
 from exactvsi.questions.verification import verify
 
@@ -55,8 +59,13 @@ def threshold(
     options = {"delta": delta, "maximize": maximize, "slack": slack, "on_path": on_path, "equilibrium": equilibrium}
     # With one state, what is an equilibrium on average stays one with more patience (Abreu, Pearce and Stacchetti).
     monotone = average and len(game.stages) == 1 and policy is None and not nonnegative(delta, "delta")
+    scan = [low, *(g for g in map(rational, tuning.DISCOUNT_SCAN) if low < g < high), high]
     with Deadline(time_limit).catching_interrupt() as deadline:
-        return _Bisection(game, claim | options, average, deadline).run(low, high, narrow, monotone)
+        bisection = _Bisection(game, claim | options, average, deadline, narrow, monotone)
+        found = bisection.run(scan)
+        if policy is not None and not nonnegative(delta, "delta") and not deadline.passed:
+            return bisection.solved_in_symbols(found, Interval(low, high, (True, True)))
+        return found
 
 
 @dataclass
@@ -65,13 +74,14 @@ class _Bisection:
     claim: Mapping[str, Any]
     average: bool
     deadline: Deadline
+    width: fmpq
+    monotone: bool
     trouble: str = ""
 
-    def run(self, least: fmpq, most: fmpq, width: fmpq, monotone: bool) -> Threshold:
+    def run(self, scan: Iterable[fmpq]) -> Threshold:
+        width, monotone = self.width, self.monotone
         low = high = None
-        for probe in self._probes(
-            iter([least, *(g for g in map(rational, tuning.DISCOUNT_SCAN) if least < g < most), most])
-        ):
+        for probe in self._probes(scan):
             if low is not None and probe.holds != low.holds:
                 high = probe
                 break
@@ -92,7 +102,37 @@ class _Bisection:
                 high, steady = middle, min(steady, 0) - 1
         return Threshold(status, low, high, monotone, self.trouble if status == "stopped" else "")
 
-    def _probes(self, discounts: Iterator[fmpq]) -> Iterator[Probe]:
+    def solved_in_symbols(self, found: Threshold, between: Interval) -> Threshold:
+        """With all the discounts at which the policy is an equilibrium. They show a change that the scan missed."""
+        options = {name: self.claim[name] for name in ("on_path", "at_least", "maximize", "equilibrium")}
+        seconds = self.deadline.share(1) or tuning.EXACT_THRESHOLD_SECONDS
+        try:
+            solved = conditions(
+                self.game, self.claim["policy"], vary=DISCOUNT, average=self.average, time_limit=seconds, **options
+            )
+        except InputError:  # formulas beyond the limits, or irrational chances
+            return found
+        if solved.holds is None:
+            return found
+        holds = common(solved.holds, [between])
+        changes = boundary(holds, between)
+        if found.high is None and changes:
+            inner = (cell.inner() for cell in cells([*changes, *ends([between])]))
+            found = self.run(g for g in inner if isinstance(g, fmpq) and between.holds(g))
+        found = replace(found, holds=solved.holds, certificate=solved.certificate)
+        if found.low is None or found.high is None:
+            where = (
+                f"only for {set_in_words(DISCOUNT, holds)}" if changes else f"at {'every' if holds else 'no'} discount"
+            )
+            return replace(
+                found,
+                reason=f"it is proved that the claim holds {where} in this range",
+                exact=changes[0] if len(changes) == 1 else None,
+            )
+        inside = [g for g in changes if found.low.discount <= g <= found.high.discount]
+        return replace(found, exact=inside[0]) if len(inside) == 1 else found
+
+    def _probes(self, discounts: Iterable[fmpq]) -> Iterator[Probe]:
         """The verdicts at these discounts, without the undecided ones."""
         for discount in discounts:
             game = self.game.with_discount(discount)

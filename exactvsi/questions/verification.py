@@ -13,6 +13,13 @@ from exactvsi.progress import Listener
 from exactvsi.questions.results import Verdict
 
 
+def require_one_claim(at_most: object, at_least: object, inducible: object, policy: object, on_path: bool) -> None:
+    if [at_most is None, at_least is None or policy is not None, inducible is None, policy is None].count(False) != 1:
+        raise InputError("give one claim: at most, at least, inducible, or a policy (which may be worth at least)")
+    if on_path and policy is None:
+        raise InputError("on-path goes only with a policy or a named strategy")
+
+
 def verify(
     game: Game,
     time_limit: float | None,
@@ -29,12 +36,9 @@ def verify(
     progress: Listener | None = None,
     equilibrium: str = "correlated",
 ) -> Verdict:
-    if [at_most is None, at_least is None or policy is not None, inducible is None, policy is None].count(False) != 1:
-        raise InputError("give one claim: at most, at least, inducible, or a policy (which may be worth at least)")
+    require_one_claim(at_most, at_least, inducible, policy, on_path)
     if epsilon is not None and inducible is None:
         raise InputError("epsilon goes only with the claim that a point is inducible")
-    if on_path and policy is None:
-        raise InputError("on-path goes only with a policy or a named strategy")
     shared: dict[str, Any] = {"delta": delta, "slack": slack, "time_limit": time_limit, "equilibrium": equilibrium}
     if policy is not None:
         return exactvsi.verify_policy(game, policy, at_least=at_least, maximize=maximize, on_path=on_path, **shared)

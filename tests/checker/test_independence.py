@@ -10,8 +10,8 @@ from checker.released_files import FOLDER
 NUMBERS = {"arithmetic", "arithmetic.algebraic", "arithmetic.numbers", "arithmetic.roots"}
 NUMBERS |= {"arithmetic.boundary", "arithmetic.rationals"}
 NUMBERS |= {"arithmetic.formulas", "arithmetic.formula_reading", "arithmetic.polynomial_text"}
+NUMBERS |= {"arithmetic.conditions", "arithmetic.intervals"}
 TRUSTED = {"checker", "errors", "limits", "model", "progress", "showable", "tuning", *NUMBERS}
-SYMBOLS = {"arithmetic.conditions", "arithmetic.intervals"}
 COMMAND = {"formats", "presentation", "presentation.cli"}
 LIBRARIES = {"exactvsi", "flint", "lazy_loader"}
 
@@ -35,4 +35,4 @@ def test_the_check_command_loads_no_solver(path):
     arguments = ["check", str(FOLDER / f"{path.partition('.')[0]}.json"), str(FOLDER / f"{path}.certificate.json")]
     libraries, parts = loaded_by(f"from exactvsi.presentation.cli.main import main; assert main({arguments!r}) == 0")
     assert libraries == LIBRARIES
-    assert TRUSTED <= parts <= TRUSTED | SYMBOLS | COMMAND
+    assert TRUSTED <= parts <= TRUSTED | COMMAND

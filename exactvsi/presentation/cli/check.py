@@ -6,9 +6,12 @@ from argparse import ArgumentParser, Namespace
 from concurrent.futures import Future
 from threading import TIMEOUT_MAX, Thread
 
+from exactvsi.arithmetic.formulas import DISCOUNT
 from exactvsi.checker import check
 from exactvsi.checker.certificate import Certificate
 from exactvsi.checker.statements import statement
+from exactvsi.checker.symbolic.claims import SYMBOLIC
+from exactvsi.checker.symbolic.statements import symbolic_statement
 from exactvsi.errors import InvalidCertificate, notify, within
 from exactvsi.formats.certificate_json import claim_to_dict, load_certificate
 from exactvsi.formats.stage_games import ONE_SHOT
@@ -59,7 +62,7 @@ def _replay(args: Namespace) -> Report:
     except InvalidCertificate as failure:
         return Report(Exit.REFUTED, {"valid": False, "reason": str(failure)}, f"invalid: {failure}")
     average, objective = "average" in certificate.overrides, certificate.objective.name
-    words = statement(game, claim, certificate.evidence.policy)
+    words = (symbolic_statement if isinstance(claim, SYMBOLIC) else statement)(game, claim, certificate.evidence.policy)
     data = {
         "valid": True,
         "claim": claim_to_dict(claim),
@@ -82,9 +85,11 @@ def _as_when_solved(game: Game, certificate: Certificate, args: Namespace) -> Ga
         listed = ",".join(f"{name}={x}" for name, x in values.items())
         notify(f"the certificate was made with --set {listed}, and is checked with it")
         game = game.with_values(values)
-    if "discount" in certificate.overrides and args.discount is None and certificate.discount != game.discount:
-        notify(f"the certificate was made with --discount {certificate.discount}, and is checked with it")
-        game = game.with_discount(certificate.discount)
+    has_own = "discount" in certificate.overrides or DISCOUNT in game.parameters
+    if has_own and args.discount is None and certificate.discount != game.discount:
+        option = "--vary" if str(certificate.discount) == DISCOUNT else "--discount"
+        notify(f"the certificate was made with {option} {certificate.discount}, and is checked with it")
+        game = game.at({}, certificate.discount)
     if "state" in certificate.overrides and args.state is None and certificate.start != game.start:
         notify(f"the certificate was made with --state {game.states[certificate.start]}, and is checked with it")
         game = game.with_start(game.states[certificate.start])

@@ -21,7 +21,8 @@ COMMANDS = {
     "verify": "prove or refute a claim about a game or a policy",
     "check": "replay a certificate without any solver",
     "sets": "find every state's set of equilibrium values",
-    "threshold": "bracket the discount factor at which a claim starts to hold",
+    "threshold": "find the discount factor at which a claim starts to hold",
+    "conditions": "find, in symbols, exactly when a policy is an equilibrium",
     "lemmas": "test every statement of the paper in exact arithmetic",
     "generate": "write one of the paper's games, a classic game or a random one",
     "policy": "ask what a policy recommends, simulate it, or have it explained",
@@ -122,9 +123,10 @@ def _attach_negative_numbers(arguments: Sequence[str]) -> list[str]:
 
 
 def _exact(value: object) -> str:
-    from exactvsi.arithmetic.numbers import exact_text, number
+    from exactvsi.arithmetic.formula_reading import figure
+    from exactvsi.arithmetic.numbers import exact_text
 
-    return exact_text(number(value))
+    return exact_text(figure(value))
 
 
 def _printable(text: str) -> str:

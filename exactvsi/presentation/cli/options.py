@@ -43,6 +43,12 @@ def add_reading_options(group: Any) -> None:
     group.add_argument("--state", help="start at this state")
 
 
+def add_symbol_options(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("symbols")
+    group.add_argument("--vary", metavar="discount", help="treat the discount factor as a symbol in [0, 1)")
+    group.add_argument("--assume", action="append", metavar="'T > R'", help="only these values count; repeatable")
+
+
 def add_slack_option(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--slack",
@@ -90,10 +96,8 @@ def read_game_file(args: Namespace, stand_in: str | None = None, *, symbolic: bo
     """
     with within("--set"):
         values = assigned_texts(args.set or [])
-    vary = getattr(args, "vary", None)
-    given = [
-        g for g in (args.discount, values.pop(DISCOUNT, None), vary if vary == DISCOUNT else None) if g is not None
-    ]
+    varied = DISCOUNT if getattr(args, "vary", None) == DISCOUNT else None
+    given = [text for text in (args.discount, values.pop(DISCOUNT, None), varied) if text is not None]
     if len(given) > 1:
         raise InputError("only one of --discount, --set and --vary may say what the discount factor is")
     args.discount = given[0] if given else None  # a certificate records that it has its own

@@ -5,7 +5,9 @@ from dataclasses import asdict
 from typing import Any
 
 import exactvsi
+from exactvsi.arithmetic.formulas import missing_values
 from exactvsi.errors import InputError
+from exactvsi.model.arguments import amount
 from exactvsi.model.game import Game
 from exactvsi.presentation.cli.options import (
     BracketPrinter,
@@ -14,6 +16,7 @@ from exactvsi.presentation.cli.options import (
     add_latex_option,
     add_slack_option,
     add_strategy_options,
+    add_symbol_options,
     read_game,
     read_policy,
     require_outputs,
@@ -21,6 +24,7 @@ from exactvsi.presentation.cli.options import (
     write_certificate,
 )
 from exactvsi.presentation.cli.report import Exit, Report
+from exactvsi.questions.results import Verdict
 from exactvsi.questions.verification import verify
 
 EXITS = {"proved": Exit.OK, "refuted": Exit.REFUTED, "undecided": Exit.UNDECIDED}
@@ -45,6 +49,7 @@ def add_claim_options(parser: ArgumentParser) -> None:
 def configure(parser: ArgumentParser) -> None:
     add_game_options(parser)
     add_claim_options(parser)
+    add_symbol_options(parser)
     sets = parser.add_argument_group("or a claim about value sets")
     sets.add_argument("--sets", metavar="FILE", help="these sets V contain Phi(V), and are within xi of it")
     sets.add_argument("--xi", metavar="X", help="with --sets (default: 0)")
@@ -53,11 +58,18 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def execute(args: Namespace) -> Report:
-    game = read_game(args)
+    game, for_all = read_game(args, symbolic=True), args.assume is not None or args.vary is not None
+    if game.parameters and not for_all:
+        raise InputError(f"{missing_values(game.parameters)}, or --assume to ask about all values")
     require_outputs([args.certificate], [args.game, args.policy, args.sets])
     if args.sets is not None or args.xi is not None:
+        if for_all:
+            raise InputError("--sets is about one game, and goes with neither --assume nor --vary")
         return _compare_sets(game, args)
-    verdict = verify(game, args.time_limit, **read_claim(game, args), progress=BracketPrinter())
+    if for_all:
+        verdict = _for_all(game, args)
+    else:
+        verdict = verify(game, args.time_limit, **read_claim(game, args), progress=BracketPrinter())
     write_certificate(args, verdict.certificate, args.certificate)
     data: dict[str, Any] = {"verdict": verdict.verdict, "reason": verdict.reason, "objective": verdict.objective}
     data["equilibrium"] = args.equilibrium
@@ -66,6 +78,8 @@ def execute(args: Namespace) -> Report:
             data[name] = figure
     if verdict.deviation is not None:
         data["deviation"] = asdict(verdict.deviation)
+    if verdict.counterexample is not None:
+        data["counterexample"] = verdict.counterexample
     heading = setting(game, None if args.inducible else verdict.objective, args.average)
     return Report(
         EXITS[verdict.verdict],
@@ -74,6 +88,14 @@ def execute(args: Namespace) -> Report:
         verdict,
         setting(game, None, args.average),
     )
+
+
+def _for_all(game: Game, args: Namespace) -> Verdict:
+    claim = read_claim(game, args)
+    if amount("delta", claim.pop("delta")) or claim.pop("epsilon") is not None:
+        raise InputError("a claim about all values is about exact equilibria, and takes no --delta or --epsilon")
+    del claim["slack"]  # with no slack, its two kinds agree
+    return exactvsi.verify_for_all(game, assume=args.assume or (), vary=args.vary, time_limit=args.time_limit, **claim)
 
 
 def _compare_sets(game: Game, args: Namespace) -> Report:

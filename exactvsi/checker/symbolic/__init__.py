@@ -1,0 +1,1 @@
+"""The rules for claims with symbols in them. docs/certificates.md gives their proofs."""

@@ -1,0 +1,122 @@
+"""What a certificate can claim about a game with symbols, and the evidence that only such claims need."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from exactvsi.arithmetic.conditions import Condition
+from exactvsi.arithmetic.formulas import Quantity
+from exactvsi.arithmetic.intervals import Interval
+from exactvsi.arithmetic.numbers import Number
+from exactvsi.checker.certificate import Evidence, Table
+from exactvsi.checker.claims import Claim
+
+
+class Departure(NamedTuple):
+    """`agent` plays each step's action at its node when told so: once, or on the path of play, every time."""
+
+    agent: int
+    steps: tuple[tuple[int, int, int], ...]  # node, what is told, action played; in order
+
+
+WORTH = Departure(0, ())  # in place of a deviation, for the condition that the policy is worth enough
+
+
+class Requirement(NamedTuple):
+    """A condition, with the deviation that pays where it fails. An equation has one for each side."""
+
+    condition: Condition
+    departures: tuple[Departure, ...]
+
+
+@dataclass(frozen=True)
+class Criterion(Claim):
+    """Given the assumptions, the policy is an exact equilibrium worth `at_least` if and only if all requirements hold.
+
+    It has these `values`, by coordinate. With one symbol, `holds_on` is the set of all values at which it is one.
+    """
+
+    kind = "conditions"
+    assumptions: Sequence[Condition]
+    on_path: bool
+    at_least: Number | None
+    values: Mapping[int, Quantity]
+    requirements: Sequence[Requirement]
+    holds_on: Sequence[Interval] | None
+
+
+class Fact(NamedTuple):
+    """A claim about the best equilibria, whose figures may be formulas, for each value in the interval."""
+
+    interval: Interval
+    claim: Claim
+
+
+@dataclass(frozen=True)
+class Throughout(Claim):
+    """Every fact is true, in a game whose one symbol is `symbol`."""
+
+    kind = "throughout"
+    symbol: str
+    facts: Sequence[Fact]
+
+
+class Piece(NamedTuple):
+    """On this interval the best exact equilibrium is worth `optimum`. If that is None, there is no equilibrium."""
+
+    interval: Interval
+    optimum: Number | None
+
+
+class Sample(NamedTuple):
+    """At this value no exact equilibrium is worth more than `upper`, and one is worth `value`, unless that is None."""
+
+    at: Number
+    upper: Number
+    value: Number | None
+
+
+@dataclass(frozen=True)
+class Optima(Claim):
+    """The optimum against the one symbol. Nothing is claimed outside the pieces and the samples."""
+
+    kind = "sweep"
+    symbol: str
+    pieces: Sequence[Piece]
+    samples: Sequence[Sample]
+
+
+SYMBOLIC = (Criterion, Throughout, Optima)
+
+
+class Term(NamedTuple):
+    """`weight` times the product of the facts' polynomials times `factor`, which is squared unless a fact is `==`."""
+
+    weight: Quantity
+    facts: tuple[Condition, ...]
+    factor: Quantity
+
+
+Contradiction = Sequence[Term]  # they add up to 0, although none is negative and one is positive where the facts hold
+
+
+class Plan(NamedTuple):
+    """A deviation plan, and its exact worth to the agent at each node that it reaches."""
+
+    departure: Departure
+    values: Table
+
+
+class Part(NamedTuple):
+    """Evidence, in formulas, that proves the claim at each value in the interval."""
+
+    interval: Interval
+    claim: Claim
+    evidence: Evidence
+
+
+@dataclass(frozen=True)
+class SymbolicEvidence(Evidence):
+    contradictions: Sequence[Contradiction] = ()
+    plans: Sequence[Plan] = ()
+    parts: Sequence[Part] = ()

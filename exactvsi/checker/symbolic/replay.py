@@ -1,0 +1,54 @@
+"""From symbolic evidence to its claim."""
+
+from collections.abc import Iterator
+
+from exactvsi.arithmetic.formulas import ordered
+from exactvsi.arithmetic.intervals import Interval, without
+from exactvsi.checker.certificate import Evidence
+from exactvsi.checker.claims import EXACT, AtLeast, AtMost, Claim, Empty, Inducible
+from exactvsi.checker.frame import require
+from exactvsi.checker.symbolic.cells import Argument
+from exactvsi.checker.symbolic.claims import Criterion, Fact, Optima, SymbolicEvidence, Throughout
+from exactvsi.checker.symbolic.conditions import confirm_conditions
+from exactvsi.errors import InvalidCertificate
+from exactvsi.model.game import Game
+from exactvsi.model.objective import Objective
+
+
+def confirm_symbolic(game: Game, objective: Objective, claim: Claim, evidence: Evidence) -> None:
+    if not isinstance(evidence, SymbolicEvidence):
+        raise InvalidCertificate("the claim needs symbolic evidence")
+    with ordered(None):
+        if isinstance(claim, Criterion):
+            confirm_conditions(game, objective, claim, evidence)
+        elif isinstance(claim, Throughout | Optima):
+            _confirm_facts(game, objective, claim, evidence)
+        else:
+            raise InvalidCertificate(f"there is no rule for the claim {claim!r}")
+
+
+def facts_of(claim: Throughout | Optima) -> Iterator[Fact]:
+    if isinstance(claim, Throughout):
+        yield from claim.facts
+        return
+    for interval, optimum in claim.pieces:
+        sides = [Empty()] if optimum is None else [AtMost(True, optimum, EXACT), AtLeast(True, optimum, EXACT)]
+        yield from (Fact(interval, side) for side in sides)
+    for at, upper, value in claim.samples:
+        yield Fact(Interval.point(at), AtMost(True, upper, EXACT))
+        yield from [] if value is None else [Fact(Interval.point(at), AtLeast(True, value, EXACT))]
+
+
+def _confirm_facts(game: Game, objective: Objective, claim: Throughout | Optima, evidence: SymbolicEvidence) -> None:
+    require(game.parameters == (claim.symbol,), f"{claim.symbol} is not the game's one symbol")
+    for interval, fact in facts_of(claim):
+        # A claim about "the policy" would be about another one in each part.
+        require(isinstance(fact, AtMost | AtLeast | Inducible | Empty), f"{fact.kind!r} is no claim for an interval")
+        require(interval.is_proper, "an interval is empty, or closed at infinity")
+        if left := without([interval], [part.interval for part in evidence.parts if part.claim == fact]):
+            raise InvalidCertificate(f"no part proves the claim {fact.kind!r} on {left[0]}")
+    for position, (interval, fact, own) in enumerate(evidence.parts):
+        try:
+            Argument(game, objective, claim.symbol, fact, own).confirm_on(interval)
+        except InvalidCertificate as failure:
+            raise InvalidCertificate(f"part {position}: {failure}") from None

@@ -1,0 +1,123 @@
+"""Symbolic claims in plain words."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from exactvsi.arithmetic.conditions import Condition
+from exactvsi.arithmetic.formulas import DISCOUNT, Formula, symbols_of
+from exactvsi.arithmetic.intervals import Interval
+from exactvsi.arithmetic.numbers import ZERO, describe, exact_text
+from exactvsi.checker.claims import AtLeast, AtMost, Claim, Inducible
+from exactvsi.checker.statements import equilibrium, may_hide_its_node, statement
+from exactvsi.checker.symbolic.claims import Criterion, Optima, Throughout
+from exactvsi.model.game import Game
+from exactvsi.model.policy import Policy
+
+
+def sides(condition: Condition) -> tuple[Any, str, Any]:
+    """The condition as people write it: what patience multiplies against the rest, or gains against losses."""
+    formula, relation = condition
+    if not isinstance(formula, Formula) or [power for _, power in formula.factors()[1]] != [1]:
+        return formula, relation, ZERO
+    symbols = formula.symbols
+    terms = formula.terms(symbols)
+    if len(symbols) == formula.degree == 1:
+        flipped = relation.replace(">", "<") if terms[(1,)] < 0 else relation
+        return Formula.symbol(symbols[0]), flipped, -terms.get((0,), ZERO) / terms[(1,)]
+    if DISCOUNT in symbols and len(symbols) > 1:
+        left = formula - formula.at({DISCOUNT: 0})
+    else:
+        left = Formula.polynomial(symbols, {powers: c for powers, c in terms.items() if c > 0})
+    return left, relation, left - formula
+
+
+def condition_in_words(condition: Condition) -> str:
+    return " ".join(map(str, sides(condition)))
+
+
+def chains(conditions: Sequence[Condition]) -> list[list[Any]]:
+    """Their sides and relations, joined as in `T > R > P` where one starts as the last ended."""
+    found: list[list[Any]] = []
+    for left, relation, right in map(sides, conditions):
+        if found and found[-1][-1] == left and isinstance(left, Formula) and found[-1][-2][0] == relation[0] == ">":
+            found[-1] += [relation, right]
+        else:
+            found.append([left, relation, right])
+    return found
+
+
+def interval_in_words(symbol: str, interval: Interval, write: Callable[[Any], str] = exact_text) -> str:
+    low, high, closed = interval
+    if interval.is_point:
+        return f"{symbol} = {write(low)}"
+    if low is None and high is None:
+        return f"every {symbol}"
+    if high is None:
+        return f"{symbol} >{'=' * closed[0]} {write(low)}"
+    return ("" if low is None else f"{write(low)} <{'=' * closed[0]} ") + f"{symbol} <{'=' * closed[1]} {write(high)}"
+
+
+def set_in_words(symbol: str, intervals: Sequence[Interval]) -> str:
+    return " or ".join(interval_in_words(symbol, interval) for interval in intervals)
+
+
+def subject(game: Game, claim: Criterion, write: Callable[[Any], str] = str) -> str:
+    """What the policy is, where the conditions hold."""
+    worth = "" if claim.at_least is None else f" that is worth at least {write(claim.at_least)}"
+    return f"an exact {game.concept.noun()}{' on the path of play (Nash)' * claim.on_path}{worth}"
+
+
+def is_never(claim: Criterion) -> bool:
+    constants = (condition for condition, _ in claim.requirements if not symbols_of(condition.formula))
+    return claim.holds_on == () or not all(condition.holds_at({}) for condition in constants)
+
+
+def free_symbol(game: Game, claim: Criterion) -> str:
+    return (*game.parameters, *symbols_of(claim.at_least, *(given.formula for given in claim.assumptions)))[0]
+
+
+def symbolic_statement(game: Game, claim: Claim, policy: Policy | None = None) -> str:
+    if isinstance(claim, Criterion):
+        return _conditions(game, claim) + caveat(game, claim, policy)
+    if isinstance(claim, Throughout):
+        lines = [f"For {interval_in_words(claim.symbol, where)}: {_fact(game, fact)}" for where, fact in claim.facts]
+        return "\n".join(lines) or "Nothing is claimed."
+    assert isinstance(claim, Optima)
+    noun, lines = game.concept.noun(), []
+    for interval, optimum in claim.pieces:
+        best = f"there is no {noun}" if optimum is None else f"the best exact {noun} is worth {exact_text(optimum)}"
+        lines.append(f"For {interval_in_words(claim.symbol, interval)}, {best}.")
+    for at, upper, value in claim.samples:
+        reached = "" if value is None else f", and one is worth at least {describe(value, up=False)}"
+        lines.append(
+            f"At {claim.symbol} = {at}, no exact {noun} is worth more than {describe(upper, up=True)}{reached}."
+        )
+    return "\n".join(lines) or "Nothing is claimed."
+
+
+def caveat(game: Game, claim: Criterion, policy: Policy | None) -> str:
+    hidden = claim.requirements and policy is not None and may_hide_its_node(game, policy)
+    return " For agents who cannot see the policy's node, less may be enough." if hidden else ""
+
+
+def _conditions(game: Game, claim: Criterion) -> str:
+    assumed = ", ".join(" ".join(map(str, chain)) for chain in chains(claim.assumptions))
+    start = f"Given {assumed}, the policy is" if assumed else "The policy is"
+    if not claim.requirements:
+        return f"{start} {subject(game, claim)}{' for all values of the symbols' * bool(game.parameters)}."
+    if is_never(claim):
+        return f"{start} never {subject(game, claim)}."
+    required = " and ".join(condition_in_words(requirement.condition) for requirement in claim.requirements)
+    solved = required if claim.holds_on is None else set_in_words(free_symbol(game, claim), claim.holds_on)
+    return f"{start} {subject(game, claim)} if and only if {solved}."
+
+
+def _fact(game: Game, claim: Claim) -> str:
+    if not isinstance(claim, AtMost | AtLeast | Inducible):
+        return statement(game, claim)
+    exists = claim.holds != isinstance(claim, AtMost)
+    start = f"{'Some' if exists else 'No'} {equilibrium(game, claim.tolerance)}"
+    if isinstance(claim, Inducible):
+        point = ", ".join(f"{game.players[player]}={exact_text(value)}" for player, value in claim.point.items())
+        return f"{start} {f'comes within {claim.epsilon} of' if claim.epsilon else 'has the values'} {point}."
+    return f"{start} is worth {'more than' if isinstance(claim, AtMost) else 'at least'} {exact_text(claim.bound)}."

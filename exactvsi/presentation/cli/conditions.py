@@ -1,0 +1,60 @@
+"""`exactvsi conditions`"""
+
+from argparse import ArgumentParser, Namespace
+from typing import Any
+
+import exactvsi
+from exactvsi.arithmetic.conditions import Condition
+from exactvsi.checker.symbolic.statements import condition_in_words
+from exactvsi.errors import InputError
+from exactvsi.formats.symbolic_json import INTERVAL
+from exactvsi.model.objective import Objective
+from exactvsi.presentation.cli.options import (
+    add_equilibrium_option,
+    add_game_options,
+    add_latex_option,
+    add_strategy_options,
+    add_symbol_options,
+    read_game,
+    read_policy,
+    require_outputs,
+    setting,
+    write_certificate,
+)
+from exactvsi.presentation.cli.report import Exit, Report
+
+
+def configure(parser: ArgumentParser) -> None:
+    add_game_options(parser)
+    add_symbol_options(parser)
+    parser.add_argument("--policy", metavar="FILE", help="the policy that is to be an equilibrium")
+    add_strategy_options(parser)
+    parser.add_argument("--on-path", action="store_true", help="only plans from the start count: Nash, not perfect")
+    parser.add_argument("--at-least", metavar="X", help="the policy must also be worth this, which may be a formula")
+    add_equilibrium_option(parser)
+    parser.add_argument("--certificate", metavar="OUT", help="write the proof here; .gz compresses it")
+    add_latex_option(parser, "the theorem")
+
+
+def execute(args: Namespace) -> Report:
+    game = read_game(args, symbolic=True)
+    require_outputs([args.certificate], [args.game, args.policy])
+    if (policy := read_policy(game, args)) is None:
+        raise InputError("give --policy or --strategy")
+    options = {name: getattr(args, name) for name in ("vary", "on_path", "at_least", "maximize", "equilibrium")}
+    found = exactvsi.conditions(game, policy, assume=args.assume or (), time_limit=args.time_limit, **options)
+    write_certificate(args, found.certificate, args.certificate)
+    about = setting(game, args.at_least and Objective.of(game, args.maximize).name, args.average)
+    data: dict[str, Any] = {"status": found.status, "statement": found.statement, "equilibrium": args.equilibrium}
+    lines = [f"{found.status} ({about})", found.statement]
+    if found.conditions is None:
+        return Report(Exit.UNDECIDED, data, "\n".join(lines), found, about)
+    data |= {"values": found.values, "conditions": list(map(str, found.conditions))}
+    data["deviations"] = [incentive.deviations for incentive in found.conditions]
+    if found.holds is not None:
+        data |= {"symbol": found.symbol, "holds": list(map(INTERVAL.write, found.holds))}
+    lines += ["Conditions:"] * bool(found.conditions)
+    for formula, relation, deviations in found.conditions:
+        lines += [f"  {condition_in_words(Condition(formula, relation))}", *(f"    or else {d}" for d in deviations)]
+    lines += ["Values:", *(f"  {player}: {value}" for player, value in found.values.items())]
+    return Report(Exit.OK, data, "\n".join(lines), found, about)

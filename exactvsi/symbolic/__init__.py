@@ -1,0 +1,1 @@
+"""The search for proofs in symbols. Nothing here is trusted."""

@@ -1,0 +1,155 @@
+"""From a policy to a short list of conditions, with the evidence that they are necessary and sufficient."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from flint import fmpq
+
+from exactvsi import tuning
+from exactvsi.arithmetic.conditions import Condition
+from exactvsi.arithmetic.formulas import Formula, ordered, substituted
+from exactvsi.arithmetic.intervals import without
+from exactvsi.arithmetic.numbers import ONE, Number
+from exactvsi.checker.symbolic.claims import Criterion, Departure, Plan, Requirement, SymbolicEvidence
+from exactvsi.checker.symbolic.conditions import Setting, all_margins
+from exactvsi.checker.symbolic.margins import Margins
+from exactvsi.checker.symbolic.regions import Region
+from exactvsi.errors import InputError
+from exactvsi.model.objective import Objective
+from exactvsi.model.policy import Policy
+from exactvsi.policies import values
+from exactvsi.progress import Deadline
+from exactvsi.symbolic.points import Point, attempts
+from exactvsi.symbolic.positivity import SearchedContradictions
+
+
+class Incentives:
+    """A policy's margins in its game, on the values that meet the assumptions."""
+
+    def __init__(
+        self,
+        policy: Policy,
+        objective: Objective,
+        assumptions: Sequence[Condition],
+        on_path: bool,
+        at_least: Any,
+        deadline: Deadline,
+    ) -> None:
+        game, chances = policy.game, [move.probability for node in policy.nodes for move in node.moves]
+        if not all(isinstance(chance, fmpq) for chance in (*chances, *policy.start.values())):
+            raise InputError("a claim in symbols needs a policy whose probabilities are rational")
+        self.found = SearchedContradictions(deadline)
+        self.setting = setting = possible_setting(Setting(game, assumptions, at_least, self.found))
+        tables = {player: values.policy_values(policy, {player: ONE}) for player in range(len(game.players))}
+        self.margins = Margins(game, objective, policy, tables)
+        plans = tuple(plan for agent in self.margins.agents * on_path for plan in self._plans(agent))
+        self.evidence = SymbolicEvidence(policy=policy, values=tables, plans=plans)
+        self.claim = Criterion(assumptions, on_path, at_least, self.margins.values, (), None)
+        if not setting.region.avoids_poles(at_least or ONE):
+            raise InputError(f"{at_least} may divide by zero; assume that it does not", "at_least")
+        self.distinct: dict[Any, Departure] = {}
+        for departure, margin in all_margins(self.margins, setting, self.evidence, on_path, at_least).items():
+            self.distinct.setdefault(margin, departure)
+
+    def _plans(self, agent: int) -> Iterator[Plan]:
+        """With one symbol, a best plan for each stretch of its values. With more, every plan."""
+        policy, symbol = self.margins.policy, self.setting.symbol
+        choices = {index: values.options(policy, index, {agent: ONE}, agent) for index in policy.reached}
+        if symbol is None:
+            for departure in self.margins.all_plans(agent):
+                plan: values.Plan = {}
+                for index, told, played in departure.steps:
+                    plan.setdefault(index, {})[told] = played
+                yield Plan(departure, values.plan_values(choices, plan))
+            return
+        obedience = Plan(Departure(agent, ()), self.margins.tables[agent])
+        left = without(self.setting.line, self.margins.best_on(obedience, symbol))
+        while left:
+            yield (best := _best_plan(agent, choices, {symbol: left[0].inner()}))
+            left = without(left, self.margins.best_on(best, symbol))
+
+    def unmet(self) -> list[Requirement]:
+        """The margins that the assumptions are not shown to keep from falling below 0, simplest first."""
+        region, reduced = self._given(()), dict[Any, Departure]()
+        for margin, departure in self.distinct.items():
+            reduced.setdefault(region.reduced(margin), departure)
+        conditions = (Requirement(Condition(margin, ">="), (departure,)) for margin, departure in reduced.items())
+        left = [requirement for requirement in conditions if not region.implies(requirement.condition)]
+        return sorted(left, key=lambda requirement: getattr(requirement.condition.formula, "degree", 0))
+
+    def requirements(self) -> list[Requirement]:
+        """Opposite ones make an equation, and those that the others imply are left out."""
+        merged: dict[Any, Requirement] = {}
+        for requirement in self.unmet():
+            if (other := merged.get(-(margin := requirement.condition.formula))) is None:
+                merged[margin] = requirement
+            else:
+                merged[-margin] = Requirement(Condition(-margin, "=="), other.departures + requirement.departures)
+        kept: list[Requirement] = []
+        for requirement in sorted(merged.values(), key=lambda requirement: requirement.condition.relation):
+            kept += [] if _follows(requirement, self._given(kept)) else [requirement]
+        for requirement in kept[-2::-1]:
+            others = [other for other in kept if other is not requirement]
+            kept = others if _follows(requirement, self._given(others)) else kept
+        return self.completed(kept)
+
+    def completed(self, kept: list[Requirement]) -> list[Requirement]:
+        """The checker knows every contradiction at once, and derives each margin from the final list in one step."""
+        while True:
+            known, given = len(self.found.proofs), self._given(kept)
+            missed = [requirement for requirement in self.unmet() if not _follows(requirement, given)]
+            if not missed and known == len(self.found.proofs):
+                return kept
+            kept += missed
+
+    def counterexample(self, unmet: Sequence[Requirement], deadline: Deadline) -> Point | None:
+        """Rational values that meet the assumptions and break a requirement."""
+        given, symbols = self.setting.region.conditions, self.setting.symbols
+        broken = ([*given, Condition(-requirement.condition.formula, ">")] for requirement in unmet)
+        for found in zip(*(attempts(own, symbols, tuning.COUNTEREXAMPLE_TRIES) for own in broken)):
+            deadline.poll()
+            points: list[Point] = [point for point in found if point is not None]
+            if points:
+                return min(points, key=lambda point: sum(value.height_bits() for value in point.values()))
+        return None
+
+    def _given(self, requirements: Sequence[Requirement]) -> Region:
+        return self.setting.region.narrowed(requirement.condition for requirement in requirements)
+
+    def criterion(self, requirements: Sequence[Requirement]) -> tuple[Criterion, SymbolicEvidence]:
+        solved = self.setting.solved([requirement.condition for requirement in requirements])
+        claim = replace(
+            self.claim, requirements=tuple(requirements), holds_on=None if solved is None else tuple(solved)
+        )
+        return claim, replace(self.evidence, contradictions=tuple(self.found.proofs.values()))
+
+
+def possible_setting(setting: Setting) -> Setting:
+    """Everything would follow from assumptions that contradict each other."""
+    if setting.region.implies(Condition(-ONE, ">=")):
+        raise InputError("no values meet the assumptions, with chances in [0, 1] and a discount in [0, 1)", "assume")
+    return setting
+
+
+def _follows(requirement: Requirement, region: Region) -> bool:
+    formula, relation = requirement.condition
+    return all(region.implies(Condition(side, ">=")) for side in (formula, -formula)[: 1 + (relation == "==")])
+
+
+def _best_plan(agent: int, choices: Mapping[int, values.Options], point: Mapping[str, Number]) -> Plan:
+    """Policy iteration on formulas, which are compared at the point."""
+
+    def sign(formula: Formula) -> int:
+        value = substituted(formula, point)
+        return int(value > 0) - int(value < 0)
+
+    plan: values.Plan = {}
+    while True:
+        worth = values.plan_values(choices, plan)
+        with ordered(sign):
+            better = values.improved_plan(choices, worth, plan)
+        if better == plan:
+            steps = ((index, told, played) for index, own in plan.items() for told, played in own.items())
+            return Plan(Departure(agent, tuple(sorted(steps))), worth)
+        plan = better
