@@ -7,8 +7,7 @@ from checker.small_games import any_small_game, small_policy
 from oracles import evaluate, fraction
 
 import exactvsi
-from exactvsi import InputError, number, policy_from_dict, verify_policy
-from exactvsi.questions import given_policy
+from exactvsi import InputError, number, policy_from_dict, tuning, verify_policy
 
 HAIR = Fraction(1, 10**40)
 DILEMMA = exactvsi.repeated_game(
@@ -175,7 +174,7 @@ def long_cycle(length):
 
 
 def test_a_large_policy_is_bounded_in_floats_and_solved_exactly_only_on_the_boundary():
-    given = long_cycle(given_policy.EXACT_AT_ONCE + 1)
+    given = long_cycle(tuning.EXACT_AT_ONCE + 1)
     roomy = judged(given, delta=5)
     assert roomy.verdict == "proved"
     assert 72 - 1e-9 <= fraction(roomy.value) <= 72
@@ -187,16 +186,16 @@ def test_a_large_policy_is_bounded_in_floats_and_solved_exactly_only_on_the_boun
 
 def test_very_patient_agents_get_exact_figures_for_a_large_policy_too():
     game = DILEMMA.with_discount("0.999999999")
-    verdict = verify_policy(game, long_cycle(given_policy.EXACT_AT_ONCE + 1))
+    verdict = verify_policy(game, long_cycle(tuning.EXACT_AT_ONCE + 1))
     assert (verdict.verdict, verdict.value, verdict.slack) == ("refuted", 18 * 10**9, 10**9)
 
 
 def test_what_floats_cannot_settle_is_undecided_without_an_exact_solve(monkeypatch):
     game = DILEMMA.with_discount("7/10")  # the slack, 10/3, is no float
-    given = long_cycle(given_policy.EXACT_AT_ONCE + 1)
+    given = long_cycle(tuning.EXACT_AT_ONCE + 1)
     hurried = verify_policy(game, given, delta="10/3", time_limit=0)
     assert (hurried.verdict, hurried.reason, hurried.certificate) == ("undecided", "the time limit was reached", None)
-    monkeypatch.setattr(given_policy, "EXACT_AT_ALL", given_policy.EXACT_AT_ONCE)
+    monkeypatch.setattr(tuning, "EXACT_AT_ALL", tuning.EXACT_AT_ONCE)
     assert "too large for exact" in verify_policy(game, given, delta="10/3").reason
 
 

@@ -42,9 +42,10 @@ def simplified(replay: Replay, scaled: ScaledGame, tolerance: Tolerance) -> Repl
 def _reverting(policy: Policy, scaled: ScaledGame) -> Policy | None:
     """The policy with a pure stationary equilibrium in place of every punishment."""
     game, first, play = policy.game, len(policy.nodes), Stationary(scaled)
-    joints = play.equilibrium(play.against(range(1, len(game.players)))) if is_within_reach(scaled) else None
+    agents = range(1, len(game.players))
+    joints = play.equilibrium(play.against(agents)) if is_within_reach(scaled) else None
     if joints is None:
         return None
     own, links = (joints - scaled.tables.first_joint[:-1]).tolist(), {s: first + s for s in range(len(game.stages))}
     nodes = [Node(f"#{index}", state, (Move(ONE, own[state], links),)) for state, index in links.items()]
-    return Policy(game, (*policy.nodes, *nodes), policy.start, dict.fromkeys(policy.punish, links))
+    return Policy(game, (*policy.nodes, *nodes), policy.start, dict.fromkeys(agents, links))

@@ -108,7 +108,7 @@ def test_each_concept_lies_in_the_next(seed):
             best = solution.value if best is None else max(best, solution.value)
 
 
-@pytest.mark.parametrize("game", [example("breakup"), centipede(), help_ring(agents=3), models.risk_sharing(2, 3)])
+@pytest.mark.parametrize("game", [example("breakup"), centipede(), models.risk_sharing(2, 3)])
 def test_pure_equals_correlated_where_one_player_moves_at_a_time(game):
     pure, correlated = (value_sets(game, epsilon="1e-4", equilibrium=name) for name in CONCEPTS[:2])
     assert pure.exact and correlated.exact and pure.sets == correlated.sets

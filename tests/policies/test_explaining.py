@@ -3,7 +3,7 @@ import json
 import pytest
 from sample_policies import DILEMMA, countdown, random_policy, wordy_grim_trigger
 
-from exactvsi import explain, load_policy, policy_from_dict, save_game, save_policy
+from exactvsi import explain, load_policy, policy_from_dict, save_game, save_policy, tuning
 from exactvsi.constructions import cooperation, help_ring
 from exactvsi.presentation import worth
 from exactvsi.presentation.cli.main import main
@@ -46,7 +46,7 @@ def test_many_agents_are_all_in_the_result_but_not_all_in_the_text():
 def test_estimates_agree_with_exact_values(monkeypatch, discount):
     policy = explain(random_policy(0, copies=8, discount=discount)).policy
     exact = worth.worth_of_nodes(policy, [0, 2])
-    monkeypatch.setattr(worth, "MOST_EXACT_NODES", 0)
+    monkeypatch.setattr(tuning, "MOST_EXPLAINED_EXACTLY", 0)
     estimated = worth.worth_of_nodes(policy, [0, 2])
     assert exact.exact and not estimated.exact
     for player, values in exact.values.items():
