@@ -7,6 +7,7 @@ from flint import fmpq
 
 from exactvsi.arithmetic.formulas import substituted
 from exactvsi.checker.symbolic.statements import condition_in_words, symbolic_statement
+from exactvsi.errors import InputError
 from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective, ObjectiveLike
 from exactvsi.model.parameters import varying
@@ -45,11 +46,12 @@ def verify_for_all(
     'proved'
     """
     require_one_claim(at_most, at_least, inducible, policy, on_path)
+    if policy is None:
+        raise InputError("a claim about all values needs a policy or a named strategy")
     game = varying(game.under(equilibrium), vary, average=average)
     objective, deadline = Objective.of(game, maximize), Deadline(time_limit)
     try:
         with deadline.catching_interrupt(), deadline.enforced():
-            assert policy is not None
             incentives = incentives_of(game, policy, objective, assume, on_path, at_least, deadline)
             return _about_policy(incentives, objective, maximize, deadline)
     except Stuck as stuck:
