@@ -26,6 +26,7 @@ AIM = 0.8  # of the error allowed, so that the next candidate is likely to pass
 BLAME = 0.3  # promises, or punishments, are refined if they cause this share of the other's error
 STALLED = 0.9  # an error that shrinks less than this was blamed on the wrong cause
 PADDING_PARTS = 100  # a cut is raised by this part of the tolerance, to cover rounding
+LEAST_PADDING = 3e-13  # what rounding can cost a cut with large multipliers
 RARE = 3.0  # times the tolerance of a promise: the chance up to which a move may be dropped
 LEAST_CHANCE = 1e-10  # a smaller probability is a simplex's rounding
 SECONDS_FOR_A_NODE, SECONDS_FOR_A_TERM = 6e-4, 4e-6  # kept back from a time limit, to prove a node or a term of a cut
@@ -41,10 +42,7 @@ DUALITY_GAP = 0.1  # of the shortfall; closing it further changes no decision
 THRIFT = 0.7  # the share of a column's advantage that may be given up for a smaller policy
 MOST_ROWS = 600  # in a basis, whose dense inverse makes a pivot quadratic in them
 LEAST_VIOLATION = 1e-3  # of a shortfall of 1; a row for less would only chase the rounding
-FEW_ACTIONS, SHORTLISTED = (
-    50,
-    24,
-)  # with more joint actions, a full pricing puts so many on a shortlist for the next steps
+FEW_ACTIONS, SHORTLISTED = 50, 24  # with more joint actions, a full pricing shortlists so many for the next steps
 FEW_SEPARABLE_ACTIONS = 12  # with more, choosing an action's multipliers on the spot is quicker than giving it rows
 LINE_SEARCH_STEPS = 12  # for one such multiplier; any value is valid, and a poor one only costs a row
 TIE = 1e-14  # times a direction's length: heights that are closer may be in the wrong order
@@ -62,6 +60,7 @@ CONTRACTION = 0.1  # by how much a cut's weight exceeds what it draws, which rou
 # The size of a search
 COMFORTABLE_COORDINATES, MOST_COORDINATES = 5, 7  # cost is exponential in them: a notice above one, a stop above both
 MOST_META_STATES = 100_000  # beyond this, histories are merged although that tracks more agents
+MOST_GRID_LINES = 1_000_000  # in the paper's methods, which solve an exact program on each
 TERMS_AT_ONCE = 200_000  # of the cuts that are written out together, which bounds the memory that takes
 MOST_BYTES = 3 * 2**30  # so that a search reports what it has before the machine runs out
 

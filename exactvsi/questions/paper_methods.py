@@ -13,6 +13,7 @@ from decimal import Decimal
 
 from flint import fmpq
 
+from exactvsi import tuning
 from exactvsi.arithmetic.geometry.vectors import Vector, dot, unit
 from exactvsi.arithmetic.numbers import ONE, ZERO, Number, decimal, rational
 from exactvsi.checker import Replay
@@ -34,9 +35,6 @@ from exactvsi.questions.conclusions import solution
 from exactvsi.questions.results import Solution
 
 # Beyond these a run would take days. A grid line is a row of points along the last axis.
-MOST_GRID_LINES = 1_000_000
-MOST_COORDINATES = 5
-MOST_EXACT_NODES = 600  # evaluating a policy exactly is cubic in its size
 WAY_OUT = "use the default method (--method cuts), or a larger epsilon and delta"
 
 
@@ -125,7 +123,7 @@ class _Run:
         return solution(replay, self.epsilon, self.tolerance, self.deadline.reason if self.deadline.passed else "")
 
     def _evaluate(self, policy: Policy) -> Evidence:
-        if len(policy.nodes) <= MOST_EXACT_NODES:
+        if len(policy.nodes) <= tuning.EXACT_IF_NEEDED:
             return exact_evidence(policy, self.objective, deadline=self.deadline)
         from exactvsi.policies.rounded_values import rounded_evidence  # loads the compiler
 
@@ -145,7 +143,10 @@ class _Run:
 def _require_hope(grid: Grid) -> None:
     length = 1 / grid.step + 3
     dimensions = [len(grid.players(state)) for state in range(len(grid.game.stages))]
-    if max(dimensions) > MOST_COORDINATES or sum(length ** (d - 1) for d in dimensions) > MOST_GRID_LINES:
+    if (
+        max(dimensions) > tuning.COMFORTABLE_COORDINATES
+        or sum(length ** (d - 1) for d in dimensions) > tuning.MOST_GRID_LINES
+    ):
         points = Decimal(decimal(sum((length**d for d in dimensions), ZERO), up=False, digits=2))
         raise InputError(
             f"the grid is hopeless: it has {points:.1e} points ({decimal(length, up=False)} on each of up to "

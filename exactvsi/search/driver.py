@@ -68,7 +68,7 @@ class Search:
         self.history: list[Progress] = []
 
     def _require(self, goal: Floats, promise: Floats) -> None:
-        padding = max(min(goal.min(), promise.min()) / tuning.PADDING_PARTS, 3e-14)
+        padding = max(min(goal.min(), promise.min()) / tuning.PADDING_PARTS, tuning.LEAST_PADDING)
         self.precision, self.settled = self.precision._replace(goal=goal, promise=promise, padding=padding), False
 
     def with_margins(self, margin: Floats) -> "Search":
