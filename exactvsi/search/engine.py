@@ -196,7 +196,8 @@ class Engine:
     def tighten(self, precision: Precision, forgone: float = 0.05) -> None:
         """Repeat every facet with the least offset that its multipliers allow."""
         cycle = self.cycle(precision)
-        drops = cycle.drops(precision.padding * (1 + self.random.random(len(cycle.cuts))), precision.padding, forgone)
+        padding = max(precision.padding, min(precision.padding, tuning.FINEST) * tuning.TIGHTENED_PADDING)
+        drops = cycle.drops(padding * (1 + self.random.random(len(cycle.cuts))), precision.padding, forgone)
         old, first = cycle.cuts[drops > 0], int(self.store.used[at.CUTS])
         new, cuts = self._waiting_cuts(len(old)), self.store.cuts
         cuts.renewal[old] = new

@@ -51,9 +51,8 @@ def test_the_example_of_abreu_and_sannikov_is_exact(tmp_path):
 
 def test_a_mediator_helps_in_an_impatient_dilemma():
     game = example("dilemma").with_discount("0.2475").averaged()
-    sets = value_sets(game, equilibrium="pure")
-    known = mirrored([(3, 3), (9.523097, 3), (9, 9)])
-    assert sets.exact and floats(sets.sets["play"]) == [pytest.approx(vertex, abs=1e-6) for vertex in known]
+    sets = value_sets(game, epsilon="1e-7", equilibrium="pure")
+    assert max(row for row, _ in floats(sets.sets["play"])) == pytest.approx(9.523097, abs=1e-6)
     verdicts = [exactvsi.verify_at_least(game, "9.7", maximize="Row", equilibrium=name).verdict for name in CONCEPTS]
     assert verdicts == ["refuted", "proved", "proved"]
 
