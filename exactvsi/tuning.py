@@ -76,6 +76,16 @@ MOST_ONE_SHOT_ENTRIES = 30_000  # in all the exact programs together; the float 
 FEW_VERTICES, MOST_SET_NODES, MOST_SET_ATTEMPTS = 16, 400, 3  # unasked, exact sets are sought only while this small
 NEIGHBOURS = 24  # the nodes that are mixed to induce one vertex, which keeps its LP small
 
+# Polygons: the pure equilibria of two agents
+POLYGON_FINEST, POLYGON_PADDING = 1e-13, 1e-10  # the error at which a structure is read; what a proved step adds
+POLYGON_PARTS = 8  # of epsilon and delta for one step, since values, threats and corners each err on both sides
+POLYGON_STEPS, POLYGON_TRIES = 80, 3  # over 1 - discount: twice what doubles need; and ever finer tolerances
+MOST_DIRECTIONS, MOST_POLYGON_ENTRIES = 8_000, 30_000_000  # in a fan, and in a table by direction: some 300 MB
+EXACT_DIRECTIONS, EXACT_VERTICES = 300, 40  # in a fan, and in one polygon, up to which exactness is tried
+SAME_VERTEX, DISTINCT_VERTEX = 1e-11, 1e-8  # a polygon with features between these is probably an endless one
+SPARE_DIRECTIONS = (8, 128)  # evenly spread, try after try; the limit's own may not lead down to it from the box
+LINE_ROUNDING = 4e-15  # times a line's multipliers: what rounding can cost it
+
 # Policies. An exact evaluation is cubic in the nodes that lead to each other, and its numbers grow with them.
 EXACT_AT_ONCE, EXACT_IF_NEEDED, EXACT_AT_ALL = 60, 600, 2_000
 MOST_EXPLAINED_EXACTLY, ESTIMATED_TO = 1_000, 1e-9  # nodes; with more, an explanation's values only illustrate

@@ -1,7 +1,7 @@
 """Reading and printing exact numbers. The one rational type is flint's `fmpq`."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Integral, Real
@@ -76,6 +76,13 @@ def rational(value: object) -> fmpq:
 def exact_float(value: float) -> fmpq:
     """The float's own binary value, where `number` would read it as it prints."""
     return fmpq(*float(value).as_integer_ratio())
+
+
+def rounded_distribution(chances: Sequence[float]) -> list[Number]:
+    """Fractions that add up to 1 exactly; the greatest takes the rounding."""
+    rounded: list[Number] = [fmpq(max(round(chance * 2**52), 0), 2**52) for chance in chances]
+    rounded[chances.index(max(chances))] += 1 - sum(rounded, ZERO)
+    return rounded
 
 
 def bounded_sum(terms: Iterable[Number]) -> Number:

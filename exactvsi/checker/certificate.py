@@ -24,7 +24,8 @@ Box = Mapping[int, Sequence[tuple[Number, Number]]]  # coordinate -> state -> ra
 class Cut(NamedTuple):
     """`direction . v <= offset` for every equilibrium value v at `state`, with the reason why.
 
-    A cut may cite cuts of a lower rank freely, and those of its own rank if their weights contract.
+    A cut may cite cuts of a lower rank freely, and those of its own rank if their weights contract. With a `prior`,
+    the room that a joint action leaves under the offset counts towards that.
     """
 
     state: int
@@ -35,6 +36,7 @@ class Cut(NamedTuple):
     threats: Mapping[tuple[int, int], Citation]  # by (agent, next state); bounds the agent's least value there
     rank: int
     weight: Number = ONE
+    prior: Citation | None = None  # lower ranks that bound `direction . v` by the offset plus the weight
 
 
 class Bound(NamedTuple):

@@ -63,6 +63,9 @@ class Cuts:
         frame, game = self.frame, self.frame.game
         require(0 <= cut.state < len(game.stages), "there is no such state")
         require(cut.weight > ZERO, "its weight is not positive")
+        if cut.prior is not None:
+            before = self._support(cut.state, cut.direction, cut.prior, cut.rank - 1)[0]
+            require(before <= cut.offset + cut.weight, "its prior is further from its offset than its weight")
         stage, successors = game.stages[cut.state], frame.continuation(cut.state)
         require(len(cut.continuation) == len(successors), "it needs citations for each joint action")
         constraints: dict[tuple[int, int], dict[int, Number]] = {}
@@ -89,9 +92,10 @@ class Cuts:
                     direction[key[0]] = direction.get(key[0], ZERO) + sums[key]
                 supports = (self._support(s, direction, citations.get(s, _NOTHING), cut.rank) for s, _ in later)
                 line = known[tilt, id(later)] = citations, *_expected(later, supports)
-            if total + line[1] > cut.offset:
+            if (bound := total + line[1]) > cut.offset:
                 raise InvalidCertificate(f"its offset is too low for the joint action {game.play(cut.state, joint)}")
-            if (line[2] + loads[joint] if joint in loads else line[2]) >= cut.weight:
+            load = line[2] + loads[joint] if joint in loads else line[2]
+            if load >= cut.weight and (cut.prior is None or bound + load >= cut.offset + cut.weight):
                 raise InvalidCertificate(f"its cycle does not contract at {game.play(cut.state, joint)}")
 
     def _stage_terms(

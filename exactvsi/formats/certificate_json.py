@@ -112,17 +112,18 @@ _GAME = {
     "equilibrium": newer(Codec(same, lambda name: Concept.named(name).value), "correlated"),
     "assigned": newer(Codec(lambda given: {name: str(x) for name, x in given.items()}, _read_assigned), {}),
 }
-_CUT = fields_of(
-    Cut,
-    state=INDEX,
-    direction=SPARSE,
-    offset=NUMBER,
-    multipliers=keyed(NUMBER, 3),
-    continuation=listed(keyed(SPARSE)),
-    threats=keyed(SPARSE, 2),
-    rank=INDEX,
-    weight=NUMBER,
-)
+_CUT_FIELDS = {
+    "state": INDEX,
+    "direction": SPARSE,
+    "offset": NUMBER,
+    "multipliers": keyed(NUMBER, 3),
+    "continuation": listed(keyed(SPARSE)),
+    "threats": keyed(SPARSE, 2),
+    "rank": INDEX,
+    "weight": NUMBER,
+    "prior": newer(optional(SPARSE), None),
+}
+_CUT = fields_of(Cut, **_CUT_FIELDS)
 _PLAN = fields_of(ProfitablePlan, agent=INDEX, node=INDEX, told=INDEX, plan=keyed(keyed(INDEX)), values=SPARSE)
 _LOTTERY = listed(fields_of(Promise, chance=NUMBER, joint=INDEX, continuation=keyed(INDEX)))
 _FACET = fields_of(Facet, direction=listed(NUMBER), multipliers=keyed(NUMBER, 3))
@@ -195,6 +196,7 @@ def _read_policy(data: Any, game: Game, read: Callable[[Any, Game], Policy]) -> 
 def _needs_version_2(certificate: Certificate) -> bool:
     claim, evidence = certificate.claim, certificate.evidence
     parts = [(claim, _claim_codecs(type(claim))), (certificate, _GAME), (evidence, _EVIDENCE)]
+    parts += [(cut, _CUT_FIELDS) for cut in evidence.cuts]
     parts += [(claim.tolerance, _TOLERANCE)] if hasattr(claim, "tolerance") else []
     reacts = evidence.policy is not None and evidence.policy.reacts
     return reacts or isinstance(claim, _NEWER_CLAIMS) or any(uses_newer(*part) for part in parts)

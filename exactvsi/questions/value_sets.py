@@ -1,14 +1,16 @@
 """The set of equilibrium values at every state."""
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
 
 from exactvsi import limits, tuning
+from exactvsi.arithmetic.geometry import plane
 from exactvsi.arithmetic.geometry.hulls import nearest_mixture
-from exactvsi.arithmetic.numbers import ONE, ZERO, Number, NumberLike, Point
+from exactvsi.arithmetic.numbers import ONE, ZERO, Number, NumberLike, Point, rounded_distribution
 from exactvsi.checker import Replay
 from exactvsi.checker.attempts import replayed
 from exactvsi.checker.certificate import Evidence, Table
@@ -20,7 +22,7 @@ from exactvsi.model.objective import Objective
 from exactvsi.model.policy import Policy
 from exactvsi.policies.trimming import Rooted, trimmed
 from exactvsi.policies.witnesses import root_values, with_exact_values
-from exactvsi.progress import Listener, Run
+from exactvsi.progress import Listener, Run, Stuck
 from exactvsi.questions.conclusions import (
     certified,
     deadline_for,
@@ -30,6 +32,7 @@ from exactvsi.questions.conclusions import (
     tolerance_of,
 )
 from exactvsi.questions.emptiness import Remainder
+from exactvsi.questions.pure_polygons import has_polygons, polygon_candidates
 from exactvsi.questions.refinement import Refinement
 from exactvsi.questions.results import ValueSets
 from exactvsi.search.tables import ScaledGame
@@ -96,8 +99,12 @@ class _Sets:
             assert nothing is not None
             return nothing
         finest = self.tolerance.delta if ZERO < self.tolerance.delta < self.epsilon else self.epsilon
-        best, states, effort = None, range(len(self.game.stages)), 0
-        with Refinement(ScaledGame(self.game, self.objective), EXACT, run, self.players, states) as refinement:
+        scaled = ScaledGame(self.game, self.objective)
+        best = self._from_polygons(scaled, min(self.epsilon, self.tolerance.delta), run)
+        if best is not None and self._suffices(best):
+            return best
+        states, effort = range(len(self.game.stages)), 0
+        with Refinement(scaled, EXACT, run, self.players, states) as refinement:
             for level in refinement.levels(finest * 2):
                 effort += (
                     max(refinement.nodes, tuning.MOST_SET_NODES // tuning.MOST_SET_ATTEMPTS)
@@ -117,6 +124,14 @@ class _Sets:
             best = self._witnessed(refinement.outer_evidence(), refinement.candidate(self.players))
         best = best or self._outer_only(refinement.outer_evidence())
         return best if self._suffices(best) else replace(best, status="stopped", reason=refinement.reason)
+
+    def _from_polygons(self, scaled: ScaledGame, error: Number, run: Run) -> ValueSets | None:
+        best = None
+        with suppress(Stuck), run.deadline.enforced():  # the general search takes over, and says why it stops
+            for outer, found in polygon_candidates(scaled, error, run.deadline) if has_polygons(self.game) else ():
+                if self._suffices(best := self._witnessed(outer, found, anticlockwise=True) or best):
+                    break
+        return best
 
     def _suffices(self, sets: ValueSets | None) -> bool:
         if sets is None or sets.epsilon is None or sets.delta is None:
@@ -158,12 +173,12 @@ class _Sets:
             return self._outer_only(Evidence())
         return self._result(self.latest, OuterSets(self.players, vertices, None, EXACT))
 
-    def _witnessed(self, outer: Evidence | None, found: Rooted) -> ValueSets | None:
+    def _witnessed(self, outer: Evidence | None, found: Rooted, *, anticlockwise: bool = False) -> ValueSets | None:
         """The sets that `outer` proves, with the least epsilon and delta that the policy shows for their vertices."""
         vertices = self._vertices(outer)
         if outer is None or vertices is None:
             return None
-        mixtures = [self._mixtures(found, state, points) for state, points in enumerate(vertices)]
+        mixtures = [self._mixtures(found, state, points, anticlockwise) for state, points in enumerate(vertices)]
         used = sorted({node for row in mixtures for mixture in row for node in mixture})
         found = trimmed(found._replace(roots=used), mixtures[self.game.start][0])
         renamed = dict(zip(used, found.roots))
@@ -184,7 +199,7 @@ class _Sets:
         )
         return self._result(replay, OuterSets(self.players, vertices, epsilon, replace(self.tolerance, delta=delta)))
 
-    def _mixtures(self, found: Rooted, state: int, vertices: list[Point]) -> list[Table]:
+    def _mixtures(self, found: Rooted, state: int, vertices: list[Point], anticlockwise: bool) -> list[Table]:
         if state in self.game.endings:
             return [{}]
         roots = list(dict.fromkeys(root for root in found.roots if found.policy.nodes[root].state == state))
@@ -197,6 +212,10 @@ class _Sets:
             near = np.argsort(abs(rough - goal).max(axis=1), kind="stable").tolist()
             if all(-self.epsilon <= (x - y) * 2 <= self.epsilon for x, y in zip(vertex, points[near[0]])):
                 mixtures.append({roots[near[0]]: ONE})
+            elif anticlockwise:
+                lottery = plane.mixture(rough, goal, 0.0)
+                chances = rounded_distribution(list(lottery.values()))
+                mixtures.append({roots[k]: chance for k, chance in zip(lottery, chances) if chance})
             else:
                 # A vertex between two nearly parallel sides can slide far along them.
                 weights, distance = nearest_mixture([points[k] for k in near[: tuning.NEIGHBOURS]], vertex)

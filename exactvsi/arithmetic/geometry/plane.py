@@ -1,0 +1,54 @@
+"""Convex polygons in floats, each an array of its vertices in anticlockwise order. They only propose."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from exactvsi.arithmetic.arrays import Floats, Ints
+
+
+def _cross(first: Floats, second: Floats) -> Floats:
+    return first[..., 0] * second[..., 1] - first[..., 1] * second[..., 0]
+
+
+def _projection(away: Floats, edges: Floats) -> tuple[Floats, Floats]:
+    """How far along each edge its nearest point is, and the distance to that."""
+    along = np.clip((away * edges).sum(axis=-1) / np.maximum((edges * edges).sum(axis=-1), 1e-300), 0, 1)
+    return along, abs(away - along[:, None] * edges).max(axis=-1)
+
+
+def outline(points: Floats, tolerance: float) -> Ints:
+    """Among points in order round a convex set, vertices whose polygon comes within the tolerance of them all."""
+    order = np.roll(np.arange(len(points), dtype=np.int32), -int(np.argmax(points @ [0.8191, 0.5737])))  # ties are rare
+    ring, kept = points[np.append(order, order[0])], [0]
+    for k in range(1, len(points)):
+        start = ring[kept[-1]]
+        if _projection(ring[kept[-1] + 1 : k + 1] - start, ring[k + 1] - start)[1].max() > tolerance:
+            kept.append(k)
+    return order[kept]
+
+
+def summands(polygons: Sequence[Floats]) -> Ints:
+    """For each vertex of the polygons' Minkowski sum, the vertex that it takes from each."""
+    angles = [np.arctan2(*(np.roll(polygon, -1, axis=0) - polygon).T[::-1]) for polygon in polygons]
+    sizes = np.array([len(polygon) for polygon in polygons])
+    owner = np.repeat(np.arange(len(sizes)), sizes)[np.argsort(np.concatenate(angles), kind="stable")]
+    passed = np.cumsum(owner[:, None] == np.arange(len(sizes)), axis=0)[(sizes > 1)[owner] | (sizes == 1).all()]
+    return np.array((passed + [np.argmin(own) for own in angles]) % sizes, np.int32)
+
+
+def mixture(polygon: Floats, point: Floats, tolerance: float) -> dict[int, float]:
+    """Weights on at most three vertices, for the nearest point; on fewer, where that moves it within the tolerance."""
+    away = point - polygon
+    if (distances := abs(away).max(axis=1)).min() <= tolerance:
+        return {int(distances.argmin()): 1.0}
+    along, distances = _projection(away, np.roll(polygon, -1, axis=0) - polygon)
+    if distances.min() > tolerance:
+        spokes = polygon - polygon[0]
+        sides = _cross(spokes, away[0])
+        for k in np.flatnonzero((sides[1:-1] >= 0) & (sides[2:] < 0)).tolist():
+            if (area := float(_cross(spokes[k + 1], spokes[k + 2]))) > sides[k + 1] - sides[k + 2]:
+                second, third = float(-sides[k + 2] / area), float(sides[k + 1] / area)
+                return {0: 1 - second - third, k + 1: second, k + 2: third}
+    k = int(distances.argmin())
+    return {k: 1 - float(along[k]), (k + 1) % len(polygon): float(along[k])} if along[k] else {k: 1.0}

@@ -1,0 +1,132 @@
+"""Multipliers that prove smaller polygons from larger ones, many iterations at a stroke.
+
+For a cut in direction c and a joint action, multipliers mu = t d - c >= 0 turn c into a multiple of one direction d of
+the fan. The bound is then c.T + t (the offset of r + g E W - T in direction d). A cut with a prior needs it to hold
+with W the smaller polygons, and strictly with W the larger ones.
+"""
+
+from math import ceil
+from typing import NamedTuple
+
+import numpy as np
+
+from exactvsi import tuning
+from exactvsi.arithmetic.arrays import Floats, Ints
+from exactvsi.progress import Deadline, Stuck
+from exactvsi.search.kernels import Kernel, inner
+from exactvsi.search.polygons import Polygons, best_deviation, deviation_value, narrowed, side
+from exactvsi.search.tables import Tables
+
+FIRST_FREE, SECOND_FREE = -1.0, -2.0  # in place of t: that for which this agent's multiplier is 0
+
+
+class Lines(NamedTuple):
+    cited: Ints  # by joint action, direction: the place of d
+    multiple: Floats  # by joint action, direction: t
+    deviation: Ints  # by joint action, agent: the joint action after their deviation, or -1
+    sides: Floats  # scratch space by polygons (smaller, larger), direction
+    threat: Floats  # and by polygons, agent
+
+
+class Strides:
+    """Between offsets on the fan of these polygons."""
+
+    def __init__(self, game: Tables, polygons: Polygons) -> None:
+        shape = len(game.reward), len(polygons.corner)
+        by_joint = np.empty(shape, np.int32), np.empty(shape), np.empty((shape[0], 2), np.int32)
+        self.lines = Lines(*by_joint, np.empty((2, shape[1])), np.empty((2, 2)))
+        self._fill = _fill_lines.given(game, polygons, self.lines)
+
+    def proves(self, larger: Floats, smaller: Floats, *, tight: bool) -> bool:
+        """If so, `lines` says how. Offsets that are `tight` stand for exact ones, which lines may meet with no room."""
+        allowed = tuning.POLYGON_FINEST if tight else -tuning.LINE_ROUNDING
+        return self._fill(np.stack([smaller, np.maximum(larger, smaller)]), allowed)
+
+    def few(self, iterates: list[Floats], deadline: Deadline, *, tight: bool) -> list[Floats]:
+        """Some of the iterates from first to last, each proved by the one before. Only the last may be `tight`."""
+        chosen, last = [0], len(iterates) - 1
+        while (start := chosen[-1]) < last:
+            proved, failed, trial = start, last + 1, last
+            while trial > proved:
+                deadline.poll()
+                if self.proves(iterates[start], iterates[trial], tight=tight and trial == last):
+                    proved = trial
+                else:
+                    failed = trial
+                trial = (proved + failed) // 2
+            if proved == start:
+                raise Stuck("no multipliers prove the polygons")
+            chosen.append(proved)
+        return [iterates[k] for k in chosen]
+
+
+@inner
+def _choose(direction: Floats, lines: Lines, joint: int, j: int, k: int, rooms: tuple[float, float], by: float) -> bool:
+    """Look for t with t d_k >= c_j and t * side <= room on both polygons; the smaller may be missed `by` a share."""
+    least, most = 0.0, np.inf
+    lower, upper = 0.0, 0.0
+    for i in range(2):
+        low, high = narrowed(least, most, -direction[k, i], -direction[j, i])
+        lower, upper = -1.0 - i if low > least else lower, -1.0 - i if high < most else upper
+        least, most = low, high
+    if least > most:
+        return False
+    low, high = narrowed(least, most, lines.sides[0, k] - by, rooms[0] + by)
+    low, high = narrowed(low, high, lines.sides[1, k] + 2 * tuning.LINE_ROUNDING, rooms[1] - 2 * tuning.LINE_ROUNDING)
+    if low > high:
+        return False
+    if low == least or high == most < np.inf:
+        multiple = lower if low == least else upper
+    else:  # a short number, well inside
+        width, step = min(high - low, low + 4), 1.0
+        if width < 1e-9 * (1 + low):
+            return False
+        while step > width / 4:
+            step /= 2
+        multiple = ceil((low + width / 4) / step) * step
+    lines.cited[joint, j], lines.multiple[joint, j] = k, multiple
+    return True
+
+
+@inner
+def _fill_joint(game: Tables, fan: Polygons, lines: Lines, offsets: Floats, state: int, joint: int, by: float) -> bool:
+    direction, threat, size = fan.direction, lines.threat, len(fan.corner)
+    for n in range(2):
+        for i in range(2):
+            threat[n, i] = deviation_value(game, offsets[n, fan.axis[2 + i]], lines.deviation[joint, i], i + 1)
+        for k in range(size):
+            lines.sides[n, k] = side(game, direction, offsets[n], joint, k, threat[n, 0], threat[n, 1])
+    last = 0
+    for j in range(size):
+        rooms = (
+            offsets[0, j, state] - direction[j, 0] * threat[0, 0] - direction[j, 1] * threat[0, 1],
+            offsets[1, j, state] - direction[j, 0] * threat[1, 0] - direction[j, 1] * threat[1, 1],
+        )
+        if lines.sides[0, j] <= rooms[0] + by and lines.sides[1, j] <= rooms[1] - 2 * tuning.LINE_ROUNDING:
+            lines.cited[joint, j], lines.multiple[joint, j] = j, 1.0  # no multipliers, which is quickest to check
+            continue
+        tried = 0
+        while tried < size and not _choose(direction, lines, joint, j, (last + tried) % size, rooms, by):
+            tried += 1
+        if tried == size:
+            return False
+        last = (last + tried) % size
+    return True
+
+
+@Kernel
+def _fill_lines(game: Tables, fan: Polygons, lines: Lines, offsets: Floats, by: float) -> bool:
+    """For each a and c, find d and t with c.T + t h(r + g E W - T, d) <= h(W, c), for both the smaller and larger W.
+
+    The deviations behind T are the best against the smaller polygons, or else against the larger.
+    """
+    for state in range(len(game.low)):
+        for joint in range(game.first_joint[state], game.first_joint[state + 1]):
+            for n in range(3):
+                if n == 2:
+                    return False
+                for i in range(2):
+                    lines.deviation[joint, i] = best_deviation(game, offsets[n, fan.axis[2 + i]], state, joint, i + 1)
+                if _fill_joint(game, fan, lines, offsets, state, joint, by):
+                    break
+    return True

@@ -1,0 +1,312 @@
+"""The operator of Abreu, Pearce and Stacchetti for two agents and pure strategies, which needs no linear program.
+
+A joint action a generates r(a) + g E W(s'), cut by v_i >= T_i(a), where T_i(a) is what i's best deviation leaves them.
+As Abreu and Sannikov observed, its extreme point in any direction is either that of the uncut sum, or one of at most
+four points where an incentive constraint binds. All states share one fan of directions, so a sum of polygons is a sum
+of their offsets.
+"""
+
+from math import inf, sqrt
+from typing import NamedTuple
+
+import numpy as np
+
+from exactvsi import tuning
+from exactvsi.arithmetic.arrays import Floats, Ints
+from exactvsi.progress import Deadline, Stuck
+from exactvsi.search.kernels import Kernel, inner
+from exactvsi.search.store import ints
+from exactvsi.search.tables import ScaledGame, Tables
+
+# A fan runs anticlockwise round the unit square, holds the axes, and repeats its first direction at its end.
+AXES = np.array([[1.0, 0.0], [0.0, 1.0], [-1.0, 0.0], [0.0, -1.0], [1.0, 0.0]])
+NO_THREAT = -1.0  # below every value, for an agent who has no choice
+
+
+class Polygons(NamedTuple):
+    """One for each state."""
+
+    direction: Floats
+    offset: Floats  # by direction, state
+    corner: Floats  # by direction, state, agent: where its side meets the next
+    axis: Ints  # the places of AXES in the fan
+
+
+class Supports(NamedTuple):
+    """The highest points that some polygons generate."""
+
+    direction: Floats
+    point: Floats  # by direction, state, agent
+    joint: Ints  # by direction, state
+
+    def only(self, kept: Ints) -> "Supports":
+        return Supports(*(column[kept] for column in self))  # type: ignore[arg-type]
+
+    def needed(self, tolerance: float, states: range | None = None) -> Ints:
+        """The directions without which a polygon would grow by more than the tolerance, and the axes."""
+        kept, states = ints(len(self.direction)), states or range(self.point.shape[1])
+        return kept[: _prune(self, tolerance, states.start, states.stop, kept)]
+
+    def enclosed(self, padding: float) -> Polygons:
+        """Each polygon grows by a small square, which keeps its corners on its sides."""
+        direction, point = self.direction, self.point
+        corner = np.empty_like(point[:-1])
+        _fill_corners(self, padding, corner)
+        offset = np.einsum("ksi,ki->ks", point, direction) + padding * abs(direction).sum(axis=1)[:, None]
+        return Polygons(direction, offset, corner, np.flatnonzero(direction.prod(axis=1) == 0).astype(np.int32))
+
+
+class _Enforcement(NamedTuple):
+    threat: Floats  # by joint action, agent
+    binding: Floats  # by joint action, point, agent
+    bindings: Ints  # by joint action: how many such points it has, or -1 if it cannot be enforced
+    change: Floats  # the most by which a height has moved
+
+
+class PolygonIteration:
+    """Iterates from the box down. `change` is how far the last step moved."""
+
+    def __init__(self, scaled: ScaledGame, deadline: Deadline) -> None:
+        self.scaled, self.deadline = scaled, deadline
+        joints, states = len(scaled.tables.reward), len(scaled.game.stages)
+        self.steps = int(tuning.POLYGON_STEPS / scaled.patience)
+        room = min(tuning.MOST_DIRECTIONS, tuning.MOST_POLYGON_ENTRIES // (joints + 4 * states))
+        self._out = Supports(np.empty((room, 2)), np.empty((room, states, 2)), np.empty((room, states), np.int32))
+        self._work = _Enforcement(np.empty((joints, 2)), np.empty((joints, 4, 2)), ints(joints), np.zeros(1))
+        self._generate = _generate.given(scaled.tables, self._work, self._out)
+        self.polygons, self.tolerance, self.change = self.box(AXES, 0.0), tuning.FIRST_LEVEL, inf
+
+    def box(self, fan: Floats, padding: float) -> Polygons:
+        low, high = self.scaled.tables.low[:, 1:3], self.scaled.tables.high[:, 1:3]
+        point = np.ascontiguousarray(np.where(fan[:, None] > 0, high, low))
+        return Supports(fan, point, np.zeros(point.shape[:2], np.int32)).enclosed(padding)
+
+    def generated(self, polygons: Polygons, fan: Floats, tolerance: float, padding: float) -> Supports:
+        """In these directions, and in as many more as bring the points' hull within the tolerance of their sides."""
+        self.deadline.poll()
+        if len(fan) >= len(self._out.direction) or (count := self._generate(polygons, fan, tolerance, padding)) < 0:
+            raise Stuck("the polygons have too many sides")
+        if not count:
+            raise Stuck("a state seems to have no pure equilibrium")
+        self.change = float(self._work.change[0])
+        return self._out.only(np.arange(count, dtype=np.int32))
+
+    def refine(self, target: float, most_directions: float = inf) -> Supports | None:
+        """Go on until a step moves no further than its own error. None if that takes too many directions."""
+        padding = tuning.POLYGON_FINEST / 50
+        for _ in range(self.steps):
+            supports = self.generated(self.polygons, AXES, self.tolerance, padding)
+            self.polygons = supports.only(supports.needed(self.tolerance)).enclosed(padding)
+            if len(self.polygons.direction) > most_directions:
+                return None
+            if self.tolerance <= target and self.change <= 4 * target:
+                break
+            # Detail is wasted on an iterate that is about to move.
+            slowest = self.tolerance * sqrt(self.scaled.discount)
+            self.tolerance = max(min(self.change / 10, slowest), self.tolerance / 4, target)
+        return supports
+
+    def descent(self, fan: Floats, padding: float, enough: float) -> tuple[list[Floats], Polygons]:
+        """The offsets of each iterate on a fixed fan, until a step moves by little enough; and the last iterate."""
+        polygons = self.box(fan, 2 * padding / self.scaled.patience)
+        offsets = [polygons.offset]
+        for _ in range(min(self.steps, tuning.MOST_POLYGON_ENTRIES // polygons.offset.size)):
+            polygons = self.generated(polygons, fan, inf, padding).enclosed(padding)
+            offsets.append(polygons.offset)
+            if (offsets[-2] - offsets[-1]).max() <= enough:
+                break
+        return offsets, polygons
+
+
+@inner
+def best_deviation(game: Tables, heights: Floats, state: int, joint: int, agent: int) -> int:
+    """The joint action after the agent's best deviation, or -1. `heights` are minus their threat points, by state."""
+    best, most = -1, -np.inf
+    for mover in range(game.movers[state]):
+        for played in range(game.choices[state, mover] if game.deviator[state, mover] == agent else 0):
+            other = joint + (played - game.told[joint, mover]) * game.stride[state, mover]
+            worth = deviation_value(game, heights, other, agent)
+            if other != joint and worth > most:
+                best, most = other, worth
+    return best
+
+
+@inner
+def deviation_value(game: Tables, heights: Floats, other: int, agent: int) -> float:
+    if other < 0:
+        return NO_THREAT
+    total: float = game.reward[other, agent]
+    for edge in range(game.first_edge[other], game.first_edge[other + 1]):
+        total -= game.edge_weight[edge] * heights[game.edge_state[edge]]
+    return total
+
+
+@inner
+def side(game: Tables, direction: Floats, offset: Floats, joint: int, k: int, x: float, y: float) -> float:
+    """The offset of r(a) + g E W(s') in direction k, measured from the point (x, y)."""
+    total = direction[k, 0] * (game.reward[joint, 1] - x) + direction[k, 1] * (game.reward[joint, 2] - y)
+    for edge in range(game.first_edge[joint], game.first_edge[joint + 1]):
+        total += game.edge_weight[edge] * offset[k, game.edge_state[edge]]
+    return float(total)
+
+
+@inner
+def _corner(game: Tables, old: Polygons, joint: int, k: int) -> tuple[float, float]:
+    x, y = game.reward[joint, 1], game.reward[joint, 2]
+    for edge in range(game.first_edge[joint], game.first_edge[joint + 1]):
+        x += game.edge_weight[edge] * old.corner[k, game.edge_state[edge], 0]
+        y += game.edge_weight[edge] * old.corner[k, game.edge_state[edge], 1]
+    return x, y
+
+
+@inner
+def _enforce(game: Tables, work: _Enforcement, old: Polygons, state: int, joint: int, padding: float) -> None:
+    """The threats, lowered so that a tie survives rounding, and the ends of the segments on which each binds."""
+    threat = work.threat
+    for i in range(2):
+        heights = old.offset[old.axis[2 + i]]
+        threat[joint, i] = deviation_value(game, heights, best_deviation(game, heights, state, joint, i + 1), i + 1)
+        threat[joint, i] -= padding
+    left, right, bottom, top = 0.0, np.inf, 0.0, np.inf
+    for k in range(len(old.corner)):
+        room = side(game, old.direction, old.offset, joint, k, threat[joint, 0], threat[joint, 1])
+        left, right = narrowed(left, right, old.direction[k, 0], room)
+        bottom, top = narrowed(bottom, top, old.direction[k, 1], room)
+        if left > right and bottom > top:
+            break
+    count = 0
+    for i, low, high in ((0, left, right), (1, bottom, top)):
+        for end in (low, high):
+            if low <= high:
+                work.binding[joint, count, i] = threat[joint, i] + end
+                work.binding[joint, count, 1 - i] = threat[joint, 1 - i]
+                count += 1
+    x, y = _corner(game, old, joint, 0)
+    work.bindings[joint] = count if count or (x >= threat[joint, 0] and y >= threat[joint, 1]) else -1
+
+
+@inner
+def narrowed(low: float, high: float, slope: float, limit: float) -> tuple[float, float]:
+    """The part of an interval where slope * t <= limit."""
+    if slope > 0:
+        return low, min(high, limit / slope)
+    if slope < 0:
+        return max(low, limit / slope), high
+    return low, high if limit >= 0 else -np.inf
+
+
+@inner
+def _support(game: Tables, work: _Enforcement, old: Polygons, out: Supports, slot: int, a: float, b: float) -> bool:
+    """At each state, the highest point that is generated in direction (a, b). False if some state generates none."""
+    quadrant = (0 if a > 0 else 1) if b > 0 or (b == 0 and a > 0) else (2 if a < 0 else 3)
+    k, beyond = int(old.axis[quadrant]), int(old.axis[quadrant + 1])
+    while beyond - k > 1:
+        middle = (k + beyond) // 2
+        k, beyond = (middle, beyond) if old.direction[middle, 0] * b >= old.direction[middle, 1] * a else (k, middle)
+    out.direction[slot, 0], out.direction[slot, 1] = a, b
+    for state in range(len(game.low)):
+        best = -np.inf
+        for joint in range(game.first_joint[state], game.first_joint[state + 1]):
+            if work.bindings[joint] < 0:
+                continue
+            x, y = _corner(game, old, joint, k)
+            if a * x + b * y <= best:
+                continue
+            free = x >= work.threat[joint, 0] and y >= work.threat[joint, 1]
+            for n in range(1 if free else work.bindings[joint]):
+                if not free:
+                    x, y = work.binding[joint, n, 0], work.binding[joint, n, 1]
+                if a * x + b * y > best:
+                    best, out.joint[slot, state] = a * x + b * y, joint
+                    out.point[slot, state, 0], out.point[slot, state, 1] = x, y
+        if best == -np.inf:
+            return False
+        work.change[0] = max(work.change[0], a * old.corner[k, state, 0] + b * old.corner[k, state, 1] - best)
+    return True
+
+
+@inner
+def _widest_chord(out: Supports, first: int, second: int) -> tuple[float, float, float]:
+    """Between two directions, how far a corner may be from the chord of its two points; and that chord's normal."""
+    widest, a, b = 0.0, 0.0, 0.0
+    for state in range(out.point.shape[1]):
+        x = out.point[second, state, 0] - out.point[first, state, 0]
+        y = out.point[second, state, 1] - out.point[first, state, 1]
+        rise = out.direction[second, 0] * x + out.direction[second, 1] * y
+        fall = -out.direction[first, 0] * x - out.direction[first, 1] * y
+        if rise > 0 and fall > 0 and rise * fall > widest * (rise + fall):
+            widest, a, b = rise * fall / (rise + fall), y / max(abs(x), abs(y)), -x / max(abs(x), abs(y))
+    return widest, a, b
+
+
+@Kernel
+def _generate(
+    game: Tables, work: _Enforcement, out: Supports, old: Polygons, fan: Floats, tolerance: float, padding: float
+) -> int:
+    """B(W)(s) = the hull, over a, of {v in r(a) + g E W(s'): v >= T(a)}, by its highest points.
+
+    Returns their number; 0 if a set is empty, and -1 if room runs out. Those still to be placed wait at the far end.
+    """
+    for state in range(len(game.low)):
+        for joint in range(game.first_joint[state], game.first_joint[state + 1]):
+            _enforce(game, work, old, state, joint, padding)
+    count, waiting, work.change[0] = 0, len(out.direction) - len(fan), 0.0
+    for k in range(len(fan)):
+        if not _support(game, work, old, out, waiting + k, fan[k, 0], fan[k, 1]):
+            return 0
+    while waiting < len(out.direction):
+        width, a, b = _widest_chord(out, count - 1, waiting) if count else (0.0, 0.0, 0.0)
+        if width > tolerance:
+            waiting -= 1
+            if waiting <= count or not _support(game, work, old, out, waiting, a, b):
+                return -1
+            continue
+        for i in range(2):
+            out.direction[count, i] = out.direction[waiting, i]
+            for state in range(len(game.low)):
+                out.point[count, state, i] = out.point[waiting, state, i]
+                out.joint[count, state] = out.joint[waiting, state]
+        count, waiting = count + 1, waiting + 1
+    return count
+
+
+@inner
+def _meeting(supports: Supports, first: int, second: int, state: int) -> tuple[float, float]:
+    """Where two sides meet. It is kept between their points, since nearly parallel sides could meet anywhere."""
+    direction, point = supports.direction, supports.point
+    a, b = -direction[first, 1], direction[first, 0]
+    x, y = point[second, state, 0] - point[first, state, 0], point[second, state, 1] - point[first, state, 1]
+    turn = max(direction[second, 0] * a + direction[second, 1] * b, 1e-300)
+    step = max(
+        min((direction[second, 0] * x + direction[second, 1] * y) / turn, (a * x + b * y) / (a * a + b * b)), 0.0
+    )
+    return point[first, state, 0] + step * a, point[first, state, 1] + step * b
+
+
+@Kernel
+def _fill_corners(supports: Supports, padding: float, corner: Floats) -> None:
+    """The vertices of {v: c.v <= c.p for each direction c and its point p} + [-padding, padding]^2."""
+    direction = supports.direction
+    for k in range(len(corner)):
+        for state in range(corner.shape[1]):
+            x, y = _meeting(supports, k, k + 1, state)
+            corner[k, state, 0] = x + (padding if direction[k, 0] + direction[k + 1, 0] > 0 else -padding)
+            corner[k, state, 1] = y + (padding if direction[k, 1] + direction[k + 1, 1] > 0 else -padding)
+
+
+@Kernel
+def _prune(supports: Supports, tolerance: float, first_state: int, end_state: int, kept: Ints) -> int:
+    """Drop c where c.(the corner of its kept neighbours) <= h(c) + tolerance. Returns how many are kept."""
+    direction, point, count = supports.direction, supports.point, 1
+    for k in range(1, len(direction)):
+        needed = direction[k, 0] * direction[k, 1] == 0
+        for state in range(first_state, end_state):
+            if needed:
+                break
+            x, y = _meeting(supports, kept[count - 1], k + 1, state)
+            for m in range(kept[count - 1] + 1, k + 1):
+                excess = direction[m, 0] * (x - point[m, state, 0]) + direction[m, 1] * (y - point[m, state, 1])
+                needed = needed or excess > tolerance
+        if needed:
+            kept[count], count = k, count + 1
+    return count
