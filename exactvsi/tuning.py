@@ -83,7 +83,7 @@ POLYGON_STEPS, POLYGON_TRIES = 80, 3  # over 1 - discount: twice what doubles ne
 MOST_DIRECTIONS, MOST_POLYGON_ENTRIES = 8_000, 30_000_000  # in a fan, and in a table by direction: some 300 MB
 EXACT_DIRECTIONS, EXACT_VERTICES = 300, 40  # in a fan, and in one polygon, up to which exactness is tried
 SAME_VERTEX, DISTINCT_VERTEX = 1e-11, 1e-8  # a polygon with features between these is probably an endless one
-SPARE_DIRECTIONS = (8, 128)  # evenly spread, try after try; the limit's own may not lead down to it from the box
+PAST_DIRECTIONS = (0, 200, 4_000)  # of earlier iterates, try after try: the limit's own may not lead down to it
 LINE_ROUNDING = 4e-15  # times a line's multipliers: what rounding can cost it
 
 # Policies. An exact evaluation is cubic in the nodes that lead to each other, and its numbers grow with them.

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from exactvsi import tuning
-from exactvsi.arithmetic.arrays import Floats
 from exactvsi.arithmetic.geometry.plane import outline
 from exactvsi.arithmetic.numbers import ZERO, Number, Point, exact_float
 from exactvsi.bounds.polygon_cuts import Sides, polygon_evidence
@@ -38,10 +37,9 @@ def polygon_candidates(scaled: ScaledGame, error: Number, deadline: Deadline) ->
     if deadline.seconds is not None and target < coarse / 100:
         yield from _approximate(iteration, coarse)
     iteration.refine(target)
-    settled = iteration.polygons
-    if supports := iteration.refine(tuning.POLYGON_FINEST, tuning.EXACT_DIRECTIONS):
-        yield from _exact(iteration, supports)
-    iteration.polygons, iteration.tolerance = settled, target
+    finest = iteration.copy()
+    if supports := finest.refine(tuning.POLYGON_FINEST, tuning.EXACT_DIRECTIONS):
+        yield from _exact(finest, supports)
     for attempt in range(tuning.POLYGON_TRIES if error else 0):
         yield from _approximate(iteration, max(target / 8**attempt, tuning.POLYGON_FINEST * 10))
 
@@ -49,19 +47,17 @@ def polygon_candidates(scaled: ScaledGame, error: Number, deadline: Deadline) ->
 def _approximate(iteration: PolygonIteration, tolerance: float) -> Iterator[Found]:
     iteration.refine(tolerance)
     scaled, padding = iteration.scaled, min(tuning.POLYGON_PADDING, tolerance / 10)
-    own = {tuple(direction) for direction in iteration.polygons.direction.tolist()}
-    for spare in tuning.SPARE_DIRECTIONS:
-        fan = np.array(_fan([*own, *_spread(spare).tolist()]), float)
+    for most in tuning.PAST_DIRECTIONS:
+        fan = np.array(_fan([*iteration.polygons.direction.tolist(), *iteration.past_directions(most)]), float)
         iterates, polygons = iteration.descent(fan, padding, tolerance / 2)
         supports = iteration.generated(polygons, fan, tolerance, padding)
-        if iteration.change > tuning.POLYGON_PARTS * tolerance and spare != tuning.SPARE_DIRECTIONS[-1]:
-            continue
-        sides = Supports(fan, np.append(polygons.corner, polygons.corner[:1], axis=0), supports.joint)
-        states = range(len(scaled.game.stages))
-        wanted = [(s, j) for s in states for j in sides.needed(tolerance, range(s, s + 1))[:-1].tolist()]
-        outer = polygon_evidence(scaled, iterates, polygons, wanted, iteration.deadline)
-        yield outer, PolygonPlay(scaled, supports, tolerance).rounded()
-        return
+        if iteration.change <= tuning.POLYGON_PARTS * tolerance:
+            sides = Supports(fan, np.append(polygons.corner, polygons.corner[:1], axis=0), supports.joint)
+            states = range(len(scaled.game.stages))
+            wanted = [(s, j) for s in states for j in sides.needed(tolerance, range(s, s + 1))[:-1].tolist()]
+            outer = polygon_evidence(scaled, iterates, polygons, wanted, iteration.deadline)
+            yield outer, PolygonPlay(scaled, supports, tolerance).rounded()
+            return
 
 
 def _exact(iteration: PolygonIteration, supports: Supports) -> Iterator[Found]:
@@ -76,8 +72,8 @@ def _exact(iteration: PolygonIteration, supports: Supports) -> Iterator[Found]:
     ended = tuple(scaled.exact_value(agent, ZERO) for agent in (1, 2))
     polygons = [[solved[0][node] for node in own] or [ended] for own in play.nodes]
     normals = [_normals(polygon) for polygon in polygons]
-    for spare in tuning.SPARE_DIRECTIONS:
-        fan = _fan([*(normal for own in normals for normal in own), *map(_short, _spread(spare).tolist())])
+    for most in tuning.PAST_DIRECTIONS[:-1]:
+        fan = _fan([*(normal for own in normals for normal in own), *map(_short, iteration.past_directions(most))])
         offsets = [[max(a * x + b * y for x, y in polygon) for polygon in polygons] for a, b in fan]
         iterates, last = iteration.descent(np.array(fan, float), tuning.POLYGON_PADDING, tuning.POLYGON_PADDING / 10)
         wanted = [(state, fan.index(normal)) for state, own in enumerate(normals) for normal in own]
@@ -94,12 +90,6 @@ def _normals(polygon: Sequence[Point]) -> list[Point]:
     edges = [(b - y, x - a) for (x, y), (a, b) in zip(polygon, [*polygon[1:], polygon[0]]) if (x, y) != (a, b)]
     normals = [(a / max(a, -a, b, -b), b / max(a, -a, b, -b)) for a, b in edges]
     return list(dict.fromkeys(normals + [*map(_short, AXES.tolist())] * (len(polygon) < 3)))
-
-
-def _spread(count: int) -> Floats:
-    """Directions evenly round the unit square, with the axes."""
-    steps = np.linspace(-1, 1, count // 4 + 1)
-    return np.array([pair for step in steps for end in (-1, 1) for pair in ((end, step), (step, end))])
 
 
 def _short(direction: Sequence[float]) -> Point:

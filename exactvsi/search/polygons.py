@@ -6,6 +6,7 @@ four points where an incentive constraint binds. All states share one fan of dir
 of their offsets.
 """
 
+from copy import copy
 from math import inf, sqrt
 from typing import NamedTuple
 
@@ -74,6 +75,7 @@ class PolygonIteration:
         self._out = Supports(np.empty((room, 2)), np.empty((room, states, 2)), np.empty((room, states), np.int32))
         self._work = _Enforcement(np.empty((joints, 2)), np.empty((joints, 4, 2)), ints(joints), np.zeros(1))
         self._generate = _generate.given(scaled.tables, self._work, self._out)
+        self.fans: list[Floats] = []  # of the iterates so far
         self.polygons, self.tolerance, self.change = self.box(AXES, 0.0), tuning.FIRST_LEVEL, inf
 
     def box(self, fan: Floats, padding: float) -> Polygons:
@@ -97,6 +99,7 @@ class PolygonIteration:
         for _ in range(self.steps):
             supports = self.generated(self.polygons, AXES, self.tolerance, padding)
             self.polygons = supports.only(supports.needed(self.tolerance)).enclosed(padding)
+            self.fans.append(self.polygons.direction)
             if len(self.polygons.direction) > most_directions:
                 return None
             if self.tolerance <= target and self.change <= 4 * target:
@@ -105,6 +108,17 @@ class PolygonIteration:
             slowest = self.tolerance * sqrt(self.scaled.discount)
             self.tolerance = max(min(self.change / 10, slowest), self.tolerance / 4, target)
         return supports
+
+    def copy(self) -> "PolygonIteration":
+        twin = copy(self)
+        twin.fans = list(self.fans)
+        return twin
+
+    def past_directions(self, most: int) -> list[list[float]]:
+        """The axes and diagonals, and up to so many from evenly spaced iterates."""
+        fans = self.fans[:: 1 + sum(map(len, self.fans)) // most] if most else []
+        past = [direction for fan in fans for direction in fan.tolist()][:most]
+        return [*AXES.tolist(), *(AXES[1:] + AXES[:-1]).tolist(), *past]
 
     def descent(self, fan: Floats, padding: float, enough: float) -> tuple[list[Floats], Polygons]:
         """The offsets of each iterate on a fixed fan, until a step moves by little enough; and the last iterate."""

@@ -217,7 +217,7 @@ def test_a_follower_that_does_not_say_what_was_played_is_refused():
 
 def test_an_optional_field_of_version_2_is_written_only_when_it_is_used(monkeypatch):
     codecs = certificate_json._GAME
-    monkeypatch.setitem(codecs, "overrides", certificate_json._newer(codecs["overrides"], ()))
+    monkeypatch.setitem(codecs, "overrides", certificate_json.newer(codecs["overrides"], ()))
     game = dilemma("1/2")
     plain = verify_policy(game, named_strategy(game, "grim")).certificate
     for overrides, version in (((), "1"), (("state",), "2")):
