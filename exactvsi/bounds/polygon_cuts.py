@@ -79,9 +79,14 @@ class _Rank:
             self.needed.append((state, k))
         return {self.first + self.places[state, k]: share}
 
+    def _continuation(self, state: int, j: int, k: int, share: Number) -> Citation:
+        if k >= 0:
+            return self._cite(state, k, share)
+        return {**self._cite(state, j, ONE), **self._cite(state, ~k, share + (~k == j))}
+
     def _tilt(self, j: int, k: int, multiple: float) -> tuple[Number, Number, Number]:
         """The multiple t of direction k, and the two agents' multipliers that turn direction j into it."""
-        own, cited = self.fan[j], self.fan[k]
+        own, cited = (self.fan[j], self.fan[k]) if k >= 0 else ((ZERO, ZERO), self.fan[~k])
         free = {FIRST_FREE: 0, SECOND_FREE: 1}.get(multiple)
         share = exact_float(multiple) if free is None else own[free] / cited[free]
         return share, max(share * cited[0] - own[0], ZERO), max(share * cited[1] - own[1], ZERO)
@@ -106,7 +111,7 @@ class _Rank:
         for (k, multiple, later), deviations in zip(lines, self.deviations(state)):
             tilt = self.tilt(j, k, multiple)
             if (key := (k, multiple, id(later))) not in citations:
-                citations[key] = {target: self._cite(target, k, tilt[0]) for target, _ in later if tilt[0]}
+                citations[key] = {target: self._continuation(target, j, k, tilt[0]) for target, _ in later if tilt[0]}
             continuation.append(citations[key])
             for agent, constraint, other in deviations if k != j or multiple != 1 else ():
                 if tilt[agent]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
+from math import inf
 from typing import Any
 
 import numpy as np
@@ -38,8 +39,8 @@ def polygon_candidates(scaled: ScaledGame, error: Number, deadline: Deadline) ->
         yield from _approximate(iteration, coarse)
     iteration.refine(target)
     finest = iteration.copy()
-    if supports := finest.refine(tuning.POLYGON_FINEST, tuning.EXACT_DIRECTIONS):
-        yield from _exact(finest, supports)
+    if supports := finest.refine(tuning.POLYGON_FINEST, tuning.EXACT_DIRECTIONS if error else inf):
+        yield from _exact(finest, supports, tuning.EXACT_VERTICES if error else inf)
     for attempt in range(tuning.POLYGON_TRIES if error else 0):
         yield from _approximate(iteration, max(target / 8**attempt, tuning.POLYGON_FINEST * 10))
 
@@ -60,11 +61,11 @@ def _approximate(iteration: PolygonIteration, tolerance: float) -> Iterator[Foun
             return
 
 
-def _exact(iteration: PolygonIteration, supports: Supports) -> Iterator[Found]:
+def _exact(iteration: PolygonIteration, supports: Supports, most_vertices: float) -> Iterator[Found]:
     scaled, by_state = iteration.scaled, supports.point[:-1].swapaxes(0, 1)
     for points in by_state:
         size = len(outline(points, tuning.SAME_VERTEX))
-        if size > tuning.EXACT_VERTICES or size != len(outline(points, tuning.DISTINCT_VERTEX)):
+        if size > most_vertices or size != len(outline(points, tuning.DISTINCT_VERTEX)):
             return
     play = PolygonPlay(scaled, supports, tuning.DISTINCT_VERTEX / 10)
     if (solved := play.exact(iteration.deadline)) is None:

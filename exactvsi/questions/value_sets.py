@@ -1,7 +1,6 @@
 """The set of equilibrium values at every state."""
 
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from typing import TypeVar
 
@@ -92,46 +91,52 @@ class _Sets:
         self.game, self.players, self.epsilon, self.tolerance = game, players, epsilon, tolerance
         self.objective = Objective.of(game)
         self.latest = Replay(game, self.objective, Evidence())  # whose cuts the next replay need not confirm again
+        self.best: ValueSets | None = None
+        self.reason = ""
 
     def find(self, run: Run) -> ValueSets:
         if len(self.game.endings) == len(self.game.stages):
             nothing = self._witnessed(Evidence(), Rooted(Evidence(policy=Policy(self.game, (), {})), []))
             assert nothing is not None
             return nothing
+        scaled, stages = ScaledGame(self.game, self.objective), [self._from_polygons] * has_polygons(self.game)
+        for stage in (*stages, self._from_search):
+            try:
+                with run.deadline.enforced():
+                    stage(scaled, run)
+            except Stuck as stuck:
+                self.reason = str(stuck)
+            if self.best is not None and self._suffices(self.best):
+                return self.best
+        return replace(self.best or self._outer_only(self.latest.evidence), status="stopped", reason=self.reason)
+
+    def _from_search(self, scaled: ScaledGame, run: Run) -> None:
         finest = self.tolerance.delta if ZERO < self.tolerance.delta < self.epsilon else self.epsilon
-        scaled = ScaledGame(self.game, self.objective)
-        best = self._from_polygons(scaled, min(self.epsilon, self.tolerance.delta), run)
-        if best is not None and self._suffices(best):
-            return best
-        states, effort = range(len(self.game.stages)), 0
-        with Refinement(scaled, EXACT, run, self.players, states) as refinement:
+        effort, least_effort = 0, tuning.MOST_SET_NODES // tuning.MOST_SET_ATTEMPTS
+        run.deadline.poll()
+        with Refinement(scaled, EXACT, run, self.players, range(len(self.game.stages))) as refinement:
             for level in refinement.levels(finest * 2):
-                effort += (
-                    max(refinement.nodes, tuning.MOST_SET_NODES // tuning.MOST_SET_ATTEMPTS)
-                    if level <= tuning.EXACT_FROM
-                    else 0
-                )
+                effort += max(refinement.nodes, least_effort) if level <= tuning.EXACT_FROM else 0
                 hopeful = (
                     effort <= tuning.MOST_SET_NODES and refinement.search.distinct_roots(level) <= tuning.FEW_VERTICES
                 )
                 if (hopeful or not self.epsilon) and (exact := self._exact(refinement, level)):
-                    return exact
-                if level <= refinement.target and not self._suffices(best):
-                    best = self._approximate(refinement, level) or best
-                if self._suffices(best) and not hopeful:
+                    self.best = exact
+                    return
+                if level <= refinement.target and not self._suffices(self.best):
+                    self.best = self._approximate(refinement, level) or self.best
+                if self._suffices(self.best) and not hopeful:
                     break
-        if best is None and refinement.nodes and not run.deadline.passed:
-            best = self._witnessed(refinement.outer_evidence(), refinement.candidate(self.players))
-        best = best or self._outer_only(refinement.outer_evidence())
-        return best if self._suffices(best) else replace(best, status="stopped", reason=refinement.reason)
+        self.reason = refinement.reason
+        if self.best is None and refinement.nodes and not run.deadline.passed:
+            self.best = self._witnessed(refinement.outer_evidence(), refinement.candidate(self.players))
+        self.best = self.best or self._outer_only(refinement.outer_evidence())
 
-    def _from_polygons(self, scaled: ScaledGame, error: Number, run: Run) -> ValueSets | None:
-        best = None
-        with suppress(Stuck), run.deadline.enforced():  # the general search takes over, and says why it stops
-            for outer, found in polygon_candidates(scaled, error, run.deadline) if has_polygons(self.game) else ():
-                if self._suffices(best := self._witnessed(outer, found, anticlockwise=True) or best):
-                    break
-        return best
+    def _from_polygons(self, scaled: ScaledGame, run: Run) -> None:
+        for outer, found in polygon_candidates(scaled, min(self.epsilon, self.tolerance.delta), run.deadline):
+            self.best = self._witnessed(outer, found, anticlockwise=True) or self.best
+            if self._suffices(self.best):
+                return
 
     def _suffices(self, sets: ValueSets | None) -> bool:
         if sets is None or sets.epsilon is None or sets.delta is None:

@@ -2,10 +2,11 @@
 
 For a cut in direction c and a joint action, multipliers mu = t d - c >= 0 turn c into a multiple of one direction d of
 the fan. The bound is then c.T + t (the offset of r + g E W - T in direction d). A cut with a prior needs it to hold
-with W the smaller polygons, and strictly with W the larger ones.
+with W the smaller polygons, and strictly with W the larger ones. Where one agent would deviate whatever is promised,
+mu = t d for that agent's axis d, so that t d is added to c.
 """
 
-from math import ceil
+from math import ceil, isnan
 from typing import NamedTuple
 
 import numpy as np
@@ -18,10 +19,11 @@ from exactvsi.search.polygons import Polygons, best_deviation, deviation_value, 
 from exactvsi.search.tables import Tables
 
 FIRST_FREE, SECOND_FREE = -1.0, -2.0  # in place of t: that for which this agent's multiplier is 0
+Rooms = tuple[float, float]  # under the smaller and the larger offset, measured from T
 
 
 class Lines(NamedTuple):
-    cited: Ints  # by joint action, direction: the place of d
+    cited: Ints  # by joint action, direction: the place of d, or its complement if d is added to c
     multiple: Floats  # by joint action, direction: t
     deviation: Ints  # by joint action, agent: the joint action after their deviation, or -1
     sides: Floats  # scratch space by polygons (smaller, larger), direction
@@ -61,31 +63,47 @@ class Strides:
 
 
 @inner
-def _choose(direction: Floats, lines: Lines, joint: int, j: int, k: int, rooms: tuple[float, float], by: float) -> bool:
-    """Look for t with t d_k >= c_j and t * side <= room on both polygons; the smaller may be missed `by` a share."""
-    least, most = 0.0, np.inf
-    lower, upper = 0.0, 0.0
+def _fitting(lines: Lines, k: int, least: float, most: float, rooms: Rooms, by: float) -> tuple[float, float]:
+    """The t for which t * side <= room on both polygons; the smaller may be missed `by` a share."""
+    low, high = narrowed(least, most, lines.sides[0, k] - by, rooms[0] + by)
+    return narrowed(low, high, lines.sides[1, k] + 2 * tuning.LINE_ROUNDING, rooms[1] - 2 * tuning.LINE_ROUNDING)
+
+
+@inner
+def _well_inside(low: float, high: float) -> float:
+    """A short number, or NaN if there is too little room."""
+    width, step = min(high - low, low + 4), 1.0
+    if not width > 1e-9 * (1 + low):
+        return np.nan
+    while step > width / 4:
+        step /= 2
+    return ceil((low + width / 4) / step) * step
+
+
+@inner
+def _turned(direction: Floats, lines: Lines, j: int, k: int, rooms: Rooms, by: float) -> float:
+    """A t with t d_k >= c_j that fits, or NaN."""
+    least, most, lower, upper = 0.0, np.inf, 0.0, 0.0
     for i in range(2):
         low, high = narrowed(least, most, -direction[k, i], -direction[j, i])
-        lower, upper = -1.0 - i if low > least else lower, -1.0 - i if high < most else upper
+        lower = FIRST_FREE - i if low > least else lower
+        upper = FIRST_FREE - i if high < most else upper
         least, most = low, high
-    if least > most:
-        return False
-    low, high = narrowed(least, most, lines.sides[0, k] - by, rooms[0] + by)
-    low, high = narrowed(low, high, lines.sides[1, k] + 2 * tuning.LINE_ROUNDING, rooms[1] - 2 * tuning.LINE_ROUNDING)
+    low, high = _fitting(lines, k, least, most, rooms, by)
     if low > high:
-        return False
-    if low == least or high == most < np.inf:
-        multiple = lower if low == least else upper
-    else:  # a short number, well inside
-        width, step = min(high - low, low + 4), 1.0
-        if width < 1e-9 * (1 + low):
-            return False
-        while step > width / 4:
-            step /= 2
-        multiple = ceil((low + width / 4) / step) * step
-    lines.cited[joint, j], lines.multiple[joint, j] = k, multiple
-    return True
+        return np.nan
+    return lower if low == least else upper if high == most < np.inf else _well_inside(low, high)
+
+
+@inner
+def _choose(direction: Floats, lines: Lines, joint: int, j: int, k: int, rooms: Rooms, by: float) -> bool:
+    multiple, added = _turned(direction, lines, j, k, rooms, by), False
+    if isnan(multiple) and min(direction[k, 0], direction[k, 1]) == 0 and lines.sides[0, k] < 0:
+        left = rooms[0] - lines.sides[0, j], rooms[1] - lines.sides[1, j]
+        low, high = _fitting(lines, k, 0.0, np.inf, left, -tuning.LINE_ROUNDING)
+        multiple, added = _well_inside(low, high), True
+    lines.cited[joint, j], lines.multiple[joint, j] = ~k if added else k, multiple
+    return not isnan(multiple)
 
 
 @inner

@@ -188,15 +188,19 @@ def _enforce(game: Tables, work: _Enforcement, old: Polygons, state: int, joint:
         bottom, top = narrowed(bottom, top, old.direction[k, 1], room)
         if left > right and bottom > top:
             break
-    count = 0
-    for i, low, high in ((0, left, right), (1, bottom, top)):
-        for end in (low, high):
-            if low <= high:
-                work.binding[joint, count, i] = threat[joint, i] + end
-                work.binding[joint, count, 1 - i] = threat[joint, 1 - i]
-                count += 1
+    count = _add_ends(work, joint, _add_ends(work, joint, 0, 0, left, right), 1, bottom, top)
     x, y = _corner(game, old, joint, 0)
     work.bindings[joint] = count if count or (x >= threat[joint, 0] and y >= threat[joint, 1]) else -1
+
+
+@inner
+def _add_ends(work: _Enforcement, joint: int, count: int, along: int, low: float, high: float) -> int:
+    if low > high:
+        return count
+    for i in range(2):
+        work.binding[joint, count, i] = work.threat[joint, i] + (low if i == along else 0.0)
+        work.binding[joint, count + 1, i] = work.threat[joint, i] + (high if i == along else 0.0)
+    return count + 2
 
 
 @inner

@@ -20,7 +20,8 @@ def pure_nash(game):
 
 
 def _hull(points):
-    """Andrew's monotone chain, anticlockwise. Points that barely stand out are dropped."""
+    """Andrew's monotone chain, anticlockwise. It sweeps aslant, since edges are often upright, and it drops points
+    that barely stand out."""
 
     def chain(ordered):
         kept = []
@@ -33,7 +34,7 @@ def _hull(points):
             kept.append((x, y))
         return kept
 
-    points = sorted({(round(x, 11), round(y, 11)) for x, y in points})
+    points = sorted({(round(x, 11), round(y, 11)) for x, y in points}, key=lambda p: p[0] + 0.618 * p[1])
     return chain(points)[:-1] + chain(points[::-1])[:-1] or points
 
 

@@ -14,7 +14,7 @@ import numpy as np
 import pytest
 
 import exactvsi
-from exactvsi import Notice, example, progress, save_certificate, solve, tuning
+from exactvsi import Notice, example, progress, save_certificate, solve, tuning, value_sets
 from exactvsi.constructions import random_game
 from exactvsi.search import compiler, engine, kernels, quick_start, sweep
 from exactvsi.search.kernels import Kernel, inner
@@ -148,10 +148,12 @@ def test_the_public_way_gives_the_same_certificates(tmp_path):
 @tried
 def test_a_later_run_does_not_load_numba():
     script = f"""
-        from exactvsi import constructions, solve
+        from exactvsi import constructions, example, solve, value_sets
         solve(constructions.random_game(**{SMALL}), epsilon="1e-2")
+        value_sets(example("dilemma"), equilibrium="pure")
         print("numba" in sys.modules)
     """
+    value_sets(example("dilemma"), equilibrium="pure")
     solve(random_game(**SMALL), epsilon="1e-2")
     assert apart(script) == ("False", "")
 
