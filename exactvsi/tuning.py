@@ -84,6 +84,7 @@ MOST_DIRECTIONS, MOST_POLYGON_ENTRIES = 8_000, 30_000_000  # in a fan, and in a 
 EXACT_DIRECTIONS, EXACT_VERTICES = 300, 30  # in a fan, and in one polygon, up to which exactness is tried unasked
 SAME_VERTEX, DISTINCT_VERTEX = 1e-11, 1e-8  # a polygon with features between these is probably an endless one
 PAST_DIRECTIONS = (0, 200, 4_000)  # of earlier iterates, try after try: the limit's own may not lead down to it
+SHARPEST_CORNER = 1e-3  # the sine of an angle below which two sides meet too far off to be left to themselves
 LINE_ROUNDING = 4e-15  # times a line's multipliers: what rounding can cost it
 
 # Policies. An exact evaluation is cubic in the nodes that lead to each other, and its numbers grow with them.

@@ -29,14 +29,16 @@ def has_polygons(game: Game) -> bool:
     return game.concept is Concept.PURE and two_coordinates and 0 < float(game.discount) <= 1 - tuning.PATIENT
 
 
+def rough_polygons(scaled: ScaledGame, deadline: Deadline) -> Iterator[Found]:
+    """Something to report if time runs out."""
+    return _approximate(PolygonIteration(scaled, deadline), tuning.FIRST_LEVEL * scaled.patience / tuning.POLYGON_PARTS)
+
+
 def polygon_candidates(scaled: ScaledGame, error: Number, deadline: Deadline) -> Iterator[Found]:
-    """Ever better ones, each meant to be exact or within the error; a coarse one first if time may run out."""
+    """Each is meant to be exact, or within the error."""
     iteration = PolygonIteration(scaled, deadline)
     target = float(scaled.scale(error)[1:3].min()) * scaled.patience / tuning.POLYGON_PARTS
     target = min(max(target, tuning.POLYGON_FINEST * 10), tuning.FIRST_LEVEL)
-    coarse = tuning.FIRST_LEVEL * scaled.patience / tuning.POLYGON_PARTS
-    if deadline.seconds is not None and target < coarse / 100:
-        yield from _approximate(iteration, coarse)
     iteration.refine(target)
     finest = iteration.copy()
     if supports := finest.refine(tuning.POLYGON_FINEST, tuning.EXACT_DIRECTIONS if error else inf):
@@ -53,9 +55,7 @@ def _approximate(iteration: PolygonIteration, tolerance: float) -> Iterator[Foun
         iterates, polygons = iteration.descent(fan, padding, tolerance / 2)
         supports = iteration.generated(polygons, fan, tolerance, padding)
         if iteration.change <= tuning.POLYGON_PARTS * tolerance:
-            sides = Supports(fan, np.append(polygons.corner, polygons.corner[:1], axis=0), supports.joint)
-            states = range(len(scaled.game.stages))
-            wanted = [(s, j) for s in states for j in sides.needed(tolerance, range(s, s + 1))[:-1].tolist()]
+            wanted = [(state, j) for state in range(len(scaled.game.stages)) for j in polygons.sides(state, tolerance)]
             outer = polygon_evidence(scaled, iterates, polygons, wanted, iteration.deadline)
             yield outer, PolygonPlay(scaled, supports, tolerance).rounded()
             return
@@ -73,8 +73,12 @@ def _exact(iteration: PolygonIteration, supports: Supports, most_vertices: float
     ended = tuple(scaled.exact_value(agent, ZERO) for agent in (1, 2))
     polygons = [[solved[0][node] for node in own] or [ended] for own in play.nodes]
     normals = [_normals(polygon) for polygon in polygons]
+    exact = [normal for own in normals for normal in own]
+    rough = np.array(exact, float)
     for most in tuning.PAST_DIRECTIONS[:-1]:
-        fan = _fan([*(normal for own in normals for normal in own), *map(_short, iteration.past_directions(most))])
+        # Floats cannot tell a direction from its rounded twin, and would cite the one for the other.
+        past = (d for d in iteration.past_directions(most) if abs(rough - d).max(axis=1).min() > tuning.TOUCHING_LEVEL)
+        fan = _fan([*exact, *map(_short, [*AXES.tolist(), *past])])
         offsets = [[max(a * x + b * y for x, y in polygon) for polygon in polygons] for a, b in fan]
         iterates, last = iteration.descent(np.array(fan, float), tuning.POLYGON_PADDING, tuning.POLYGON_PADDING / 10)
         wanted = [(state, fan.index(normal)) for state, own in enumerate(normals) for normal in own]

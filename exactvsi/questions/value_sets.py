@@ -31,7 +31,7 @@ from exactvsi.questions.conclusions import (
     tolerance_of,
 )
 from exactvsi.questions.emptiness import Remainder
-from exactvsi.questions.pure_polygons import has_polygons, polygon_candidates
+from exactvsi.questions.pure_polygons import has_polygons, polygon_candidates, rough_polygons
 from exactvsi.questions.refinement import Refinement
 from exactvsi.questions.results import ValueSets
 from exactvsi.search.tables import ScaledGame
@@ -133,9 +133,11 @@ class _Sets:
         self.best = self.best or self._outer_only(refinement.outer_evidence())
 
     def _from_polygons(self, scaled: ScaledGame, run: Run) -> None:
+        for outer, found in rough_polygons(scaled, run.deadline) if run.deadline.seconds is not None else ():
+            self.best = self._witnessed(outer, found, anticlockwise=True)
         for outer, found in polygon_candidates(scaled, min(self.epsilon, self.tolerance.delta), run.deadline):
-            self.best = self._witnessed(outer, found, anticlockwise=True) or self.best
-            if self._suffices(self.best):
+            self.best = (sets := self._witnessed(outer, found, anticlockwise=True)) or self.best
+            if self._suffices(sets):
                 return
 
     def _suffices(self, sets: ValueSets | None) -> bool:

@@ -32,6 +32,18 @@ class Polygons(NamedTuple):
     corner: Floats  # by direction, state, agent: where its side meets the next
     axis: Ints  # the places of AXES in the fan
 
+    def sides(self, state: int, tolerance: float) -> list[int]:
+        """The directions without which this state's polygon would grow by more than the tolerance."""
+        corners = np.append(self.corner, self.corner[:1], axis=0)[:, state : state + 1].copy()
+        kept: list[int] = Supports(self.direction, corners, ints(0, 0)).needed(tolerance)[:-1].tolist()
+        for axis in self.axis[:-1].tolist():  # a fan needs them, but they may only blunt a corner
+            around = [kept[kept.index(axis) - 1], kept[(kept.index(axis) + 1) % len(kept)]]
+            if np.linalg.det(self.direction[around]) > tuning.SHARPEST_CORNER:
+                corner = np.linalg.solve(self.direction[around], self.offset[around, state])
+                if self.direction[axis] @ corner <= self.offset[axis, state] + tolerance:
+                    kept.remove(axis)
+        return kept
+
 
 class Supports(NamedTuple):
     """The highest points that some polygons generate."""
@@ -43,10 +55,10 @@ class Supports(NamedTuple):
     def only(self, kept: Ints) -> "Supports":
         return Supports(*(column[kept] for column in self))  # type: ignore[arg-type]
 
-    def needed(self, tolerance: float, states: range | None = None) -> Ints:
+    def needed(self, tolerance: float) -> Ints:
         """The directions without which a polygon would grow by more than the tolerance, and the axes."""
-        kept, states = ints(len(self.direction)), states or range(self.point.shape[1])
-        return kept[: _prune(self, tolerance, states.start, states.stop, kept)]
+        kept = ints(len(self.direction))
+        return kept[: _prune(self, tolerance, kept)]
 
     def enclosed(self, padding: float) -> Polygons:
         """Each polygon grows by a small square, which keeps its corners on its sides."""
@@ -313,12 +325,12 @@ def _fill_corners(supports: Supports, padding: float, corner: Floats) -> None:
 
 
 @Kernel
-def _prune(supports: Supports, tolerance: float, first_state: int, end_state: int, kept: Ints) -> int:
+def _prune(supports: Supports, tolerance: float, kept: Ints) -> int:
     """Drop c where c.(the corner of its kept neighbours) <= h(c) + tolerance. Returns how many are kept."""
     direction, point, count = supports.direction, supports.point, 1
     for k in range(1, len(direction)):
         needed = direction[k, 0] * direction[k, 1] == 0
-        for state in range(first_state, end_state):
+        for state in range(point.shape[1]):
             if needed:
                 break
             x, y = _meeting(supports, kept[count - 1], k + 1, state)
