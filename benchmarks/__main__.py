@@ -10,10 +10,11 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command line does, 
 from benchmarks.exactness import exactness
 from benchmarks.games import FAMILIES
 from benchmarks.measuring import exactvsi
+from benchmarks.published import matrices, models, pure
 from benchmarks.repeated import repeated
 from benchmarks.speed import growth, solving, start
 
-SUITES = {suite.__name__: suite for suite in (solving, growth, start, exactness, repeated)}
+SUITES = {suite.__name__: suite for suite in (solving, growth, start, exactness, models, matrices, pure, repeated)}
 
 
 def main() -> None:
@@ -31,6 +32,7 @@ def main() -> None:
     parser.add_argument("--count", type=int, default=100, help="exactness: how many games (default: 100)")
     args = parser.parse_args()
     exactvsi("solve", "dilemma")  # compiles the kernels
+    exactvsi("sets", "dilemma", "--equilibrium", "pure")
     with tempfile.TemporaryDirectory() as folder:
         for name in args.suites:
             SUITES[name](args, Path(folder))

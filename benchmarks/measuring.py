@@ -13,6 +13,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 MOST_SECONDS, MOST_BYTES = 900, 8 * 2**30
+STOPPED = 3  # the exit status of a run that reports a bracket which is too wide
 
 
 class Measurement(NamedTuple):
@@ -43,7 +44,7 @@ def measure(command: Sequence[object], environment: Mapping[str, str] | None = N
         seconds, child.returncode = time.perf_counter() - began, os.waitstatus_to_exitcode(status)
         output.seek(0)
         errors.seek(0)
-        if child.returncode:
+        if child.returncode not in (0, STOPPED):
             raise SystemExit(f"{command} ended with status {child.returncode}:\n{output.read()}{errors.read()}")
         line = output.readline()
     megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)

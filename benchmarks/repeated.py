@@ -8,7 +8,8 @@ from functools import partial
 from pathlib import Path
 
 from benchmarks.measuring import exactvsi, heading, measure, row
-from exactvsi import example, save_game, solve, value_sets
+from benchmarks.published import PURE_SETS
+from exactvsi import example, save_game, value_sets
 from exactvsi.arithmetic.geometry.hulls import nearest_mixture
 from exactvsi.arithmetic.numbers import exact_float
 from exactvsi.constructions import cournot
@@ -26,8 +27,8 @@ print(json.dumps({"warm": time.perf_counter() - began, "vertices": hull.points[h
 
 
 def repeated(args: Namespace, folder: Path) -> None:
-    """`solve` and `sets` in average payoffs, at the default epsilon. Needs the package quantecon."""
-    heading("Game", "Command", "Process, s", "Ratio", "Warm call, s", "Ratio", "Their furthest point outside our set")
+    """The pure sets in average payoffs, to 1e-6. Needs the package quantecon."""
+    heading("Game", "Exact", "Process, s", "Ratio", "Warm call, s", "Ratio", "Their furthest point outside our set")
     games = {"dilemma": example("dilemma"), "abreu-sannikov": example("abreu-sannikov"), "cournot": cournot()}
     for name, game in games.items():
         (stage,) = game.stages
@@ -35,10 +36,9 @@ def repeated(args: Namespace, folder: Path) -> None:
         payoffs = [paid[first : first + stage.strides[1]] for first in range(0, len(paid), stage.strides[1])]
         theirs = measure([sys.executable, "-c", THEIRS, json.dumps([payoffs, float(game.discount)])])
         save_game(game, path := folder / "game.json")
-        (vertices,) = value_sets(game.averaged()).sets.values()
+        ours = partial(value_sets, game.averaged(), epsilon="1e-6", equilibrium="pure")
+        (vertices,) = (found := ours()).sets.values()
         points = [tuple(map(exact_float, point)) for point in theirs.answer["vertices"]]
         outside = f"{float(max(nearest_mixture(vertices, point)[1] for point in points)):.1g}"
-        for command, function in (("solve", solve), ("sets", value_sets)):
-            process = exactvsi(command, path, "--average").seconds
-            warm = min(timeit.repeat(partial(function, game.averaged()), number=1, repeat=3))
-            row(name, command, process, process / theirs.seconds, warm, warm / theirs.answer["warm"], outside)
+        process, warm = exactvsi("sets", path, *PURE_SETS).seconds, min(timeit.repeat(ours, number=1, repeat=5))
+        row(name, found.exact, process, process / theirs.seconds, warm, warm / theirs.answer["warm"], outside)

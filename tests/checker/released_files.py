@@ -14,10 +14,10 @@ NAMES = sorted(path.name.partition(".certificate")[0] for path in FOLDER.glob("*
 
 def read(name):
     """The game as the certificate has it, and the certificate's JSON."""
-    (path,) = FOLDER.glob(f"{name}.certificate.json*")
+    (path,) = RELEASED.glob(f"*/{name}.certificate.json*")
     data = json.loads(gzip.decompress(path.read_bytes()) if path.suffix == ".gz" else path.read_bytes())
     about = data["game"]
-    game = load_game(FOLDER / f"{name.partition('.')[0]}.json", discount=about["discount"])
+    game = load_game(path.with_name(f"{name.partition('.')[0]}.json"), discount=about["discount"])
     game = game.with_start(about["states"][about["start"]])
     return game.averaged() if "average" in about["overrides"] else game, data
 

@@ -106,3 +106,15 @@ def test_the_objective_of_a_claim_about_worth(name):
 def test_no_kind_of_evidence_is_left_out_above():
     present = {path for name in NAMES for path, *_ in leaves(read(name)[1]["evidence"])}
     assert present == {path for paths in NEEDED.values() for path in paths}
+
+
+@pytest.mark.parametrize(
+    ("name", "paths"),
+    [
+        ("abreu-sannikov.pure-sets", [*CUTS, *CITED, "cuts/*/prior/*", "cuts/*/rank", *BOUNDS, *ESTIMATES]),
+        ("dilemma.coarse", [*CUTS, *BOUNDS]),
+        ("pennies.empty", ["empty/*/state", "empty/*/cites/*", *(f"empty/*/{path}" for path in CUTS)]),
+    ],
+)
+def test_each_field_that_the_other_concepts_need(name, paths):
+    assert [path for path in paths if not guarded(name)[f"evidence/{path}"]] == []

@@ -227,3 +227,43 @@ def test_a_bound_separates_a_point_only_if_it_excludes_all_within_epsilon(weight
 def test_a_bound_needs_a_state(state):
     with rejected("there is no state"):
         Replay(COOPERATION, Objective.welfare(COOPERATION), Evidence(bounds=[Bound(state, {}, {})])).halfspaces(state)
+
+
+def harsh(weight, **changes):
+    """With multipliers 3, cooperating is bounded by 2 - 6 + 4 g times the offset. At g = 1/3 the box allows 6."""
+    onward = [{0: {0: fmpq(4)}}, {}, {}, {}]
+    return no_cooperation(multipliers=deterring(3), continuation=onward, weight=weight, prior={})._replace(**changes)
+
+
+@pytest.mark.parametrize("weight", [fmpq(6), 12 - HAIR])
+def test_room_makes_up_for_a_cycle_that_does_not_contract_if_there_is_a_prior(weight):
+    assert limit(COOPERATION.with_discount("1/3"), [harsh(weight)]) == 0
+
+
+@pytest.mark.parametrize(
+    ("cuts", "reason"),
+    [
+        ([harsh(fmpq(6), prior=None)], "does not contract"),
+        ([harsh(fmpq(12))], "does not contract"),
+        ([harsh(6 - HAIR)], "its prior is further"),
+        ([harsh(ONE, prior={0: ONE})], "higher rank"),
+        ([harsh(ONE, prior={1: ONE}), harsh(ONE, prior={0: ONE})], "higher rank"),
+        ([harsh(ONE, prior={1: ONE}), no_cooperation(1, rank=1)], "higher rank"),
+        ([harsh(ONE, prior={1: -ONE}), no_cooperation(1, rank=-1)], "negative weight"),
+        ([harsh(fmpq(7), offset=-HAIR)], "offset is too low"),
+    ],
+)
+def test_a_forged_prior_is_rejected(cuts, reason):
+    with rejected(reason):
+        limit(COOPERATION.with_discount("1/3"), cuts)
+
+
+def test_a_prior_may_cite_a_lower_rank():
+    cuts = [harsh(HAIR, prior={1: ONE}), no_cooperation(1, rank=-1)]
+    assert limit(COOPERATION.with_discount("1/3"), cuts, bound=Bound.of(cuts, 0)) == 0
+
+
+@pytest.mark.parametrize("weight", ["1e-30", "1", "12/5", "6", "12", "1e30"])
+def test_no_prior_hides_cooperation_where_it_is_an_equilibrium(weight):
+    with rejected("its prior is further|does not contract"):
+        limit(COOPERATION, [harsh(number(weight))])

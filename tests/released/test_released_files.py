@@ -10,6 +10,7 @@ from exactvsi.presentation.cli.main import main
 
 PROVES = {
     "abreu-sannikov.near-sets": "The listed vertices span sets that contain the values of all exact CEs, for Row, Col",
+    "abreu-sannikov.pure-sets": "The listed vertices span exactly the values of exact pure equilibria, for Row, Col",
     "breakup.at-least": "Some exact CE is worth at least 1.8.",
     "breakup.inclusions": "Phi(V) is in V.\nV is in Phi(V).\nEvery point of V is the value of an exact CE.",
     "breakup.inducible": "Some exact CE has the values A=0.9, B=-0.45.",
@@ -17,6 +18,7 @@ PROVES = {
     "chicken.not-at-least": "No CE with conditional slack at most 0.1 is worth at least 11.5.",
     "cooperation.at-most": "No exact CE is worth more than 0.",
     "cooperation.not-at-most": "Some exact CE is worth more than 5.999.",
+    "dilemma.coarse": "No exact coarse",
     "dilemma.deviation": "The policy is not a CE with slack at most 0.25. It has value at least 20, slack at most 1/3",
     "dilemma.not-inclusions": "Phi(V) is not in V: at state play, the point Row=28, Col=37 is in Phi(V) only.",
     "dilemma.not-inducible": "No exact CE comes within 0.1 of Row=10, Col=3.",
@@ -26,6 +28,7 @@ PROVES = {
     "dilemma.policy": "The policy is an exact CE that is worth at least 72.",
     "dilemma.worth-less": "The policy is not an exact CE that is worth at least 72.001.",
     "guessing.optimum": "No exact CE is worth more than 1 - sqrt(33)/3 (-0.91485421).",
+    "pennies.empty": "No pure equilibrium starts at state play.",
     "random.optimum": "No exact CE is worth more than 0.50059055. The policy has value at least 0.48617595,",
 }
 

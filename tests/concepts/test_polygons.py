@@ -1,0 +1,83 @@
+"""The polygon iteration alone, with the general search switched off."""
+
+import numpy as np
+import pytest
+from concepts.pure_oracle import distance, pure_sets
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+from questions.known import checked
+
+from benchmarks import models
+from exactvsi import example, repeated_game, value_sets
+from exactvsi.arithmetic.geometry import plane
+from exactvsi.questions.value_sets import _Sets
+
+SQUARE = np.array([[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0]])
+
+
+@pytest.fixture(autouse=True, scope="module")
+def no_search():
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(_Sets, "_from_search", lambda *_: None)
+        yield
+
+
+@st.composite
+def matrices(draw):
+    """Few distinct payoffs, so that ties abound."""
+    columns, cell = draw(st.integers(1, 3)), st.tuples(st.integers(0, 4), st.integers(0, 4))
+    pairs = draw(st.lists(st.lists(cell, min_size=columns, max_size=columns), min_size=2, max_size=3))
+    return repeated_game(pairs=pairs, discount=draw(st.sampled_from(["1/4", "1/2", "2/3"])))
+
+
+@settings(max_examples=40)
+@given(matrices())
+def test_the_sets_of_a_matrix_are_those_of_the_definition(game):
+    (known,) = pure_sets(game).values()
+    assume(known)
+    sets = value_sets(game, epsilon="1e-7", equilibrium="pure")
+    assert sets.status == "solved" and distance(sets.sets["play"], known) < 1e-6
+
+
+@pytest.mark.parametrize(
+    ("name", "welfare"),
+    [("risk-sharing 2 20 0.7", 1.414214), ("logit-pricing", 0.674923), ("logit-pricing 15 0.3", 0.667769)],
+)
+def test_published_models_come_out_exact(name, welfare, tmp_path):
+    """The figures are SGSolve's."""
+    sets = value_sets(game := models.MODELS[name]().averaged(), equilibrium="pure")
+    assert checked(game, sets.certificate, tmp_path).exact
+    assert float(max(map(sum, sets.sets[game.states[game.start]]))) == pytest.approx(welfare, abs=1e-6)
+
+
+@pytest.mark.parametrize("time_limit", [None, 1000])
+def test_a_time_limit_that_is_not_reached_changes_nothing(time_limit):
+    game = repeated_game(pairs=[[(2, 5), (5, 5)]], discount="4/5")
+    sets = value_sets(game, equilibrium="pure", time_limit=time_limit)
+    assert sets.exact and sets.sets["play"] == ((10, 25), (25, 25))
+
+
+def test_a_limit_whose_own_sides_do_not_contract_is_approached_on_earlier_ones():
+    sets = value_sets(example("dilemma").with_discount("0.2475").averaged(), epsilon="1e-7", equilibrium="pure")
+    assert (
+        sets.status == "solved" and distance(sets.sets["play"], [(3, 3), (9.523097, 3), (9, 9), (3, 9.523097)]) < 1e-6
+    )
+
+
+def test_no_time_still_gives_outer_sets():
+    sets = value_sets(example("dilemma").averaged(), equilibrium="pure", time_limit=0)
+    assert (sets.status, sets.epsilon) == ("stopped", None) and max(sets.sets["play"]) == (10, 10)
+
+
+@pytest.mark.parametrize(
+    ("point", "nearest", "size"), [((1, 1), (1, 1), 1), ((0.25, -1), (0.25, 0), 2), ((0.25, 0.5), (0.25, 0.5), 3)]
+)
+def test_a_mixture_uses_few_vertices(point, nearest, size):
+    weights = plane.mixture(SQUARE, np.array(point, float), 1e-12)
+    assert len(weights) == size and tuple(sum(w * SQUARE[k] for k, w in weights.items())) == pytest.approx(nearest)
+
+
+def test_the_sum_of_a_square_a_segment_and_a_point_is_a_hexagon():
+    polygons = [SQUARE, np.array([[0.0, 0.0], [2.0, 1.0]]), np.array([[5.0, 5.0]])]
+    found = {tuple(sum(polygon[k] for polygon, k in zip(polygons, row))) for row in plane.summands(polygons)}
+    assert found == {(5, 5), (6, 5), (8, 6), (8, 7), (7, 7), (5, 6)}
