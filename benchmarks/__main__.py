@@ -1,5 +1,6 @@
 """Runs the suites that are named, and prints a Markdown table for each."""
 
+import compileall
 import os
 import tempfile
 from argparse import ArgumentParser
@@ -13,6 +14,7 @@ from benchmarks.measuring import exactvsi
 from benchmarks.published import matrices, models, pure
 from benchmarks.repeated import repeated
 from benchmarks.speed import growth, solving, start
+from exactvsi.search.kernels import PACKAGE
 
 SUITES = {suite.__name__: suite for suite in (solving, growth, start, exactness, models, matrices, pure, repeated)}
 
@@ -31,7 +33,8 @@ def main() -> None:
     )
     parser.add_argument("--count", type=int, default=100, help="exactness: how many games (default: 100)")
     args = parser.parse_args()
-    exactvsi("solve", "dilemma")  # compiles the kernels
+    compileall.compile_dir(PACKAGE, quiet=1)  # as an installer does
+    exactvsi("solve", "guessing", "--maximize", "A=-1")  # compiles the kernels
     exactvsi("sets", "dilemma", "--equilibrium", "pure")
     with tempfile.TemporaryDirectory() as folder:
         for name in args.suites:
