@@ -126,3 +126,12 @@ SERIES_ORDERS, SPARE_TERMS = (8, 16, 32, 64), 3  # terms of a series to try; a c
 MOST_CELLS = 40  # that one piece of evidence is followed through, since the checker must replay it in each
 RESTATING_ROUNDS, MOST_RESTATED_ROWS = 40, 1_500  # each round drops a halfspace or reweights; rows of an exact program
 WEIGHT_PASSES, HEAVIEST_CUT = 2_000, 1e4  # a cycle that needs more barely contracts, and would not last
+SHORT_BITS = (0, 24, 48, 400)  # of the cuts that are restated, try after try; a rounded cut has about 50
+MOST_TURNS = 4  # times that evidence is lifted again where it ends; a fresh sample is as likely to go further
+
+# Sampling one symbol
+SAMPLES = 32  # enough for a dozen pieces, or to draw a curve that has none
+SAMPLE_SECONDS, EXACT_SAMPLE_SECONDS = 20, 3  # for a bracket; and for the optimum, which comes soon or seldom
+FORMULA_SECONDS = 5  # for each side of a sample; evidence that takes longer would also be slow to check
+OFF_CENTRE = ("0.52", "0.54")  # of a gap; a rounder value may be one at which the structure changes
+THRESHOLD_DISTANCES = ("1/16", "1/128", "1/2048")  # from a bracket; evidence is plainer far off, but may not reach

@@ -1,0 +1,114 @@
+"""From a proof at one value of the symbol to proofs on intervals round it."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from itertools import product
+
+from flint import fmpq
+
+from exactvsi import tuning
+from exactvsi.arithmetic.formulas import ordered, substituted, unjudged
+from exactvsi.arithmetic.intervals import Interval, without
+from exactvsi.checker import Replay
+from exactvsi.checker.certificate import Evidence
+from exactvsi.checker.claims import AtLeast, AtMost, Inducible
+from exactvsi.checker.symbolic.cells import Argument, Signs, Tie, mapped
+from exactvsi.checker.symbolic.claims import Part
+from exactvsi.errors import InputError, InvalidCertificate
+from exactvsi.model.objective import Objective
+from exactvsi.policies.values import exact_evidence
+from exactvsi.symbolic.extents import extent, holds_at
+from exactvsi.symbolic.lifting import bound_of, lifted
+from exactvsi.symbolic.restating import restated, reweighted
+
+
+def part_at(argument: Argument, point: fmpq) -> Part:
+    """The proof as it stands, without what only the other side of a bracket needs."""
+    evidence = argument.evidence
+    if _needs_a_policy(argument):
+        evidence = replace(evidence, cuts=(), bounds=())
+    else:
+        evidence = replace(evidence, policy=None, values={}, responses={})
+    return Part(Interval.point(point), argument.claim, mapped(evidence, lambda x: x, argument.game))
+
+
+def parts_around(argument: Argument, point: fmpq, within: Interval) -> Iterator[Part]:
+    """The argument holds at the point. A bound in its claim gives way to a formula that is as good there."""
+    left, tried = [within], []
+    for evidence in _plainer(argument, point):
+        if evidence in tried or not holds_at(plain := argument._replace(evidence=evidence), point):
+            continue
+        tried.append(evidence)
+        for part in _followed(plain, point, within):
+            if (rest := without(left, [part.interval])) != left:
+                yield part
+            if not (left := rest):
+                return
+
+
+def _needs_a_policy(argument: Argument) -> bool:
+    return isinstance(argument.claim, AtLeast | Inducible) and argument.claim.holds
+
+
+def _plainer(argument: Argument, point: fmpq) -> Iterator[Evidence]:
+    """Evidence whose numbers are not rounded, since only ties tell how they should move."""
+    game, objective, evidence = argument.game.at({argument.symbol: point}), argument.objective, argument.evidence
+    if _needs_a_policy(argument):
+        if evidence.policy is not None and len(evidence.policy.reached) <= tuning.MOST_TIGHT_NODES:
+            yield exact_evidence(replace(evidence.policy, game=game), objective)
+        return
+    if isinstance(argument.claim, Inducible) and evidence.bounds:
+        weights = Replay(game, objective, evidence).frame.by_player(evidence.bounds[0].direction)
+        if not all(isinstance(weight, fmpq) for weight in weights.values()):
+            return
+        objective = Objective.weighted(game, {player: fmpq(weight) for player, weight in weights.items()})
+    for bits, thrifty in product(tuning.SHORT_BITS, (False, True)):
+        if (found := restated(game, objective, evidence, bits, thrifty=thrifty)) is not None:
+            yield found
+
+
+def _followed(argument: Argument, point: fmpq, within: Interval) -> Iterator[Part]:
+    """Where evidence ends it has one more tie, which may move a number that was free, as a pivot does."""
+    pending = [(point, argument.evidence, within)]
+    for value, evidence, ahead in pending:  # the list grows as it is walked
+        for part in _parts(argument._replace(evidence=evidence), value, ahead):
+            yield part
+            for side, end in enumerate(part.interval[:2]):
+                is_inner = isinstance(end, fmpq) and end != value and Interval(*ahead[:2]).holds(end)
+                if is_inner and part.interval.closed[side] and len(pending) <= tuning.MOST_TURNS:
+                    assert isinstance(end, fmpq)
+                    there = {argument.symbol: end}
+                    at_end = mapped(part.evidence, lambda x, there=there: substituted(x, there), argument.game)
+                    beyond = Interval(end, ahead.high, (True, ahead.closed[1]))
+                    before = Interval(ahead.low, end, (ahead.closed[0], True))
+                    pending.append((end, at_end, beyond if side else before))
+
+
+def _parts(argument: Argument, point: fmpq, within: Interval) -> Iterator[Part]:
+    if (evidence := lifted(argument, point)) is None:
+        return
+    variants = [evidence]
+    with suppress(InputError, ZeroDivisionError):  # the formulas grow too large, or the cycle does not contract
+        variants += [reweighted(argument.game, evidence, {argument.symbol: point})] * bool(evidence.cuts or evidence.empty)
+    found = []
+    for variant in variants:
+        with suppress(InputError, InvalidCertificate, Tie, ZeroDivisionError):
+            own = _with_its_own_bound(argument._replace(evidence=variant), point, within)
+            if (interval := extent(own, point, within)) is not None:
+                if not any(not without([interval], [part.interval]) for part in found):
+                    found = [part for part in found if without([part.interval], [interval])]
+                    found.append(Part(interval, own.claim, variant))
+                if interval == within:
+                    break
+    yield from found
+
+
+def _with_its_own_bound(argument: Argument, point: fmpq, within: Interval) -> Argument:
+    """It is read off just inside the interval, as the point itself may be an end of it."""
+    game, objective, symbol, claim, evidence = argument
+    if not isinstance(claim, AtMost | AtLeast):
+        return argument
+    nudge = fmpq(1, 2**tuning.STEERING_BITS) * (-1 if within.high == point else 1)
+    with ordered(Signs(symbol, point + nudge)):
+        return argument._replace(claim=replace(claim, bound=bound_of(Replay(game, objective, evidence), claim)))
