@@ -46,10 +46,12 @@ from .questions.inclusions import verify_sets as verify_sets
 from .questions.inducibility import verify_inducible as verify_inducible
 from .questions.results import Conditions as Conditions
 from .questions.results import Solution as Solution
+from .questions.results import Sweep as Sweep
 from .questions.results import Threshold as Threshold
 from .questions.results import ValueSets as ValueSets
 from .questions.results import Verdict as Verdict
 from .questions.solving import solve as solve
+from .questions.sweeps import sweep as sweep
 from .questions.thresholds import threshold as threshold
 from .questions.value_sets import value_sets as value_sets
 

@@ -59,6 +59,11 @@ class Deadline:
     def passed(self) -> bool:
         return self.interrupted or (self.seconds is not None and self.elapsed + self.reserve >= self.seconds)
 
+    @property
+    def is_overdue(self) -> bool:
+        """Whether even the time for winding up is over."""
+        return self.seconds is not None and self.elapsed > self.seconds * (1 + tuning.GRACE_SHARE) + tuning.GRACE_SECONDS
+
     def poll(self) -> None:
         """For loops that cannot wind up by themselves."""
         if self.passed:
@@ -105,10 +110,7 @@ _enforced: ContextVar[Deadline | None] = ContextVar("enforced", default=None)
 
 def checkpoint() -> None:
     """For writing and checking a proof, which a search leaves time for but cannot foresee exactly."""
-    deadline = _enforced.get()
-    if deadline is None or deadline.seconds is None:
-        return
-    if deadline.elapsed > deadline.seconds * (1 + tuning.GRACE_SHARE) + tuning.GRACE_SECONDS:
+    if (deadline := _enforced.get()) is not None and deadline.is_overdue:
         raise Stuck(deadline.reason)
 
 

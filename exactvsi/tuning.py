@@ -135,3 +135,7 @@ SAMPLE_SECONDS, EXACT_SAMPLE_SECONDS = 20, 3  # for a bracket; and for the optim
 FORMULA_SECONDS = 5  # for each side of a sample; evidence that takes longer would also be slow to check
 OFF_CENTRE = ("0.52", "0.54")  # of a gap; a rounder value may be one at which the structure changes
 THRESHOLD_DISTANCES = ("1/16", "1/128", "1/2048")  # from a bracket; evidence is plainer far off, but may not reach
+
+# Tasks in other processes
+MOST_WORKERS = 32  # no question has more tasks at once, and each process costs memory
+WAITING_SECONDS = 0.1  # between looks at the clock and at Ctrl-C

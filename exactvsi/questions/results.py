@@ -12,6 +12,7 @@ from exactvsi.arithmetic.formulas import Quantity
 from exactvsi.arithmetic.intervals import Interval
 from exactvsi.arithmetic.numbers import Number, Point
 from exactvsi.checker.certificate import Certificate
+from exactvsi.checker.symbolic.claims import Piece, Sample
 from exactvsi.model.policy import Policy
 from exactvsi.policies.deviations import Refutation
 from exactvsi.progress import Progress
@@ -85,6 +86,24 @@ class Conditions(Exported, Showable):
     symbol: str | None = None
     holds: tuple[Interval, ...] | None = None
     certificate: Certificate | None = field(default=None, repr=False)
+
+
+@dataclass(frozen=True)
+class Sweep(Exported, Showable):
+    """The worth of the best exact equilibrium against `symbol`. Each piece's `optimum` is proved on all its `interval`.
+
+    The status is "solved" if the pieces cover the range. Otherwise `gaps` is the rest of it, `reason` says why, and
+    nothing is claimed there but the brackets of the `samples`.
+    """
+
+    status: Literal["solved", "stopped"]
+    objective: str
+    symbol: str
+    pieces: tuple[Piece, ...]
+    samples: tuple[Sample, ...]
+    gaps: tuple[Interval, ...]
+    certificate: Certificate = field(repr=False)
+    reason: str = ""
 
 
 @dataclass(frozen=True)

@@ -20,13 +20,14 @@ from exactvsi.model.objective import Objective
 from exactvsi.policies.values import exact_evidence
 from exactvsi.symbolic.extents import extent, holds_at
 from exactvsi.symbolic.lifting import bound_of, lifted
+from exactvsi.symbolic.pieces import needs_a_policy
 from exactvsi.symbolic.restating import restated, reweighted
 
 
 def part_at(argument: Argument, point: fmpq) -> Part:
     """The proof as it stands, without what only the other side of a bracket needs."""
     evidence = argument.evidence
-    if _needs_a_policy(argument):
+    if needs_a_policy(argument.claim):
         evidence = replace(evidence, cuts=(), bounds=())
     else:
         evidence = replace(evidence, policy=None, values={}, responses={})
@@ -47,14 +48,10 @@ def parts_around(argument: Argument, point: fmpq, within: Interval) -> Iterator[
                 return
 
 
-def _needs_a_policy(argument: Argument) -> bool:
-    return isinstance(argument.claim, AtLeast | Inducible) and argument.claim.holds
-
-
 def _plainer(argument: Argument, point: fmpq) -> Iterator[Evidence]:
     """Evidence whose numbers are not rounded, since only ties tell how they should move."""
     game, objective, evidence = argument.game.at({argument.symbol: point}), argument.objective, argument.evidence
-    if _needs_a_policy(argument):
+    if needs_a_policy(argument.claim):
         if evidence.policy is not None and len(evidence.policy.reached) <= tuning.MOST_TIGHT_NODES:
             yield exact_evidence(replace(evidence.policy, game=game), objective)
         return

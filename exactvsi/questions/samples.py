@@ -1,0 +1,120 @@
+"""A game with one symbol, solved at some of its values, each proof then carried as far as it goes."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from functools import partial
+from typing import NamedTuple, TypeVar
+
+from flint import fmpq
+
+from exactvsi import tuning
+from exactvsi.arithmetic.intervals import Interval, ends, without
+from exactvsi.arithmetic.numbers import ZERO, rational
+from exactvsi.checker.certificate import Evidence
+from exactvsi.checker.claims import EXACT, AtLeast, AtMost, Claim, Empty
+from exactvsi.checker.symbolic.cells import Argument
+from exactvsi.checker.symbolic.claims import Part
+from exactvsi.errors import InputError
+from exactvsi.model.game import Game
+from exactvsi.model.objective import Objective
+from exactvsi.progress import Deadline, Stuck
+from exactvsi.questions.results import Solution
+from exactvsi.questions.solving import solve
+from exactvsi.questions.workers import Workers
+from exactvsi.symbolic.generalising import part_at, parts_around
+from exactvsi.symbolic.points import simple_between
+
+Result = TypeVar("Result")
+
+
+class Family(NamedTuple):
+    """A game for each value of its one symbol."""
+
+    game: Game
+    objective: Objective
+    symbol: str
+
+    @property
+    def maximize(self) -> dict[str, fmpq]:
+        """In full, since the default objective may differ at a value that pays the principal nothing."""
+        return {name: self.objective.weights.get(player, ZERO) for player, name in enumerate(self.game.players)}
+
+    def optimum(self, point: fmpq, within: Interval, deadline: Deadline) -> list[Part]:
+        """Both sides of a bracket at the point, and round it if they meet."""
+        found = [self._solved(point, ZERO, _at_most(tuning.EXACT_SAMPLE_SECONDS, deadline))]
+        if is_exact := found[0].status != "stopped":
+            sides = list(_sides(found[0]))
+        else:
+            found += [self._solved(point, None, _at_most(tuning.SAMPLE_SECONDS, deadline))]
+            sides = [side for solution in found for side in _sides(solution)]
+        parts = [part_at(Argument(*self, *side), point) for side in sides]
+        return parts + [part for side in sides * is_exact for part in self.around(*side, point, within, deadline)]
+
+    def _solved(self, point: fmpq, epsilon: fmpq | None, seconds: float) -> Solution:
+        game, concept = self.game.at({self.symbol: point}), self.game.concept.value
+        return solve(game, epsilon=epsilon, delta=0, maximize=self.maximize, time_limit=seconds, equilibrium=concept)
+
+    def around(self, claim: Claim, evidence: Evidence, point: fmpq, within: Interval, deadline: Deadline) -> list[Part]:
+        """The evidence proves the claim at the point."""
+        parts: list[Part] = []
+        with suppress(Stuck, InputError), Deadline(_at_most(tuning.FORMULA_SECONDS, deadline)).enforced():
+            for part in () if within.is_point or deadline.passed else parts_around(Argument(*self, claim, evidence), point, within):
+                parts.append(part)  # one by one, to keep those that came in time
+        return parts
+
+
+def _at_most(seconds: float, deadline: Deadline) -> float:
+    return seconds if (left := deadline.share(1)) is None else min(seconds, left)
+
+
+def _sides(solution: Solution) -> Iterator[tuple[Claim, Evidence]]:
+    evidence = solution.certificate.evidence
+    yield Empty() if solution.upper is None else AtMost(True, solution.upper, EXACT), evidence
+    if solution.value is not None and solution.slack == 0:
+        yield AtLeast(True, solution.value, EXACT), evidence
+
+
+def sampled(
+    task: Callable[[fmpq, Interval, Deadline], Result],
+    gaps: Callable[[], Sequence[Interval]],
+    workers: Workers,
+    most: int,
+) -> Iterator[Result]:
+    """Round by round, a sample in each gap that the results so far leave. The values do not depend on the workers."""
+    taken: list[fmpq] = []
+    while not workers.deadline.passed and len(taken) < most:
+        if not (chosen := _next_points(gaps(), taken)[: most - len(taken)]):
+            return
+        taken += [point for point, _ in chosen]
+        results = dict(workers.results([partial(task, point, gap) for point, gap in chosen]))
+        yield from (results[position] for position in sorted(results))
+
+
+def _next_points(gaps: Sequence[Interval], taken: Sequence[fmpq]) -> list[tuple[fmpq, Interval]]:
+    """Each with its gap. Single values come first, and then the widest stretches."""
+    found = []
+    for gap in gaps:
+        stretches = without([gap], list(map(Interval.point, taken)))
+        if len(stretches) > 1:  # no formula may come, so the curve needs its ends
+            stretches += [Interval.point(end) for end in ends([gap]) if gap.holds(end) and end not in taken]
+        found += [(own, gap) for own in stretches if isinstance(own.inner(), fmpq)]
+    found.sort(key=lambda pair: (not pair[0].is_point, -_width(pair[0])))
+    return list({_off_centre(stretch): gap for stretch, gap in found}.items())
+
+
+def _width(interval: Interval) -> float:
+    low, high, _ = interval
+    return float("inf") if low is None or high is None else float(high) - float(low)
+
+
+def _off_centre(interval: Interval) -> fmpq:
+    low, high, _ = interval
+    if interval.is_point:
+        return rational(low)
+    if low is None or high is None:  # ever further out
+        end = rational(interval.inner())
+        reach = 2 * abs(end) + 1
+        low, high = (end, end + reach) if high is None else (end - reach, end)
+    elif not isinstance(low, fmpq) and not isinstance(high, fmpq):  # ends in two fields would need a third
+        low = interval.inner()
+    return simple_between(*(low + (high - low) * rational(share) for share in tuning.OFF_CENTRE))
