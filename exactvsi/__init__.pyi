@@ -34,6 +34,7 @@ from .policies.profiles import policy_from_profile as policy_from_profile
 from .policies.recommending import recommendation as recommendation
 from .policies.simulating import simulate as simulate
 from .presentation.explaining import explain as explain
+from .presentation.spreadsheets import save_sweep as save_sweep
 from .presentation.typesetting import latex as latex
 from .progress import Progress as Progress
 from .questions.all_values import verify_for_all as verify_for_all

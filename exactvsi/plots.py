@@ -9,5 +9,15 @@ from exactvsi.presentation.plots.graph import plot_policy
 from exactvsi.presentation.plots.iteration import plot_iteration
 from exactvsi.presentation.plots.picture import Picture
 from exactvsi.presentation.plots.sets import plot_sets
+from exactvsi.presentation.plots.sweeps import plot_sweep
 
-__all__ = ["Picture", "plot_bracket", "plot_concepts", "plot_discounts", "plot_iteration", "plot_policy", "plot_sets"]
+__all__ = [
+    "Picture",
+    "plot_bracket",
+    "plot_concepts",
+    "plot_discounts",
+    "plot_iteration",
+    "plot_policy",
+    "plot_sets",
+    "plot_sweep",
+]

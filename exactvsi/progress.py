@@ -62,7 +62,9 @@ class Deadline:
     @property
     def is_overdue(self) -> bool:
         """Whether even the time for winding up is over."""
-        return self.seconds is not None and self.elapsed > self.seconds * (1 + tuning.GRACE_SHARE) + tuning.GRACE_SECONDS
+        return (
+            self.seconds is not None and self.elapsed > self.seconds * (1 + tuning.GRACE_SHARE) + tuning.GRACE_SECONDS
+        )
 
     def poll(self) -> None:
         """For loops that cannot wind up by themselves."""

@@ -134,7 +134,8 @@ SAMPLES = 32  # enough for a dozen pieces, or to draw a curve that has none
 SAMPLE_SECONDS, EXACT_SAMPLE_SECONDS = 20, 3  # for a bracket; and for the optimum, which comes soon or seldom
 FORMULA_SECONDS = 5  # for each side of a sample; evidence that takes longer would also be slow to check
 OFF_CENTRE = ("0.52", "0.54")  # of a gap; a rounder value may be one at which the structure changes
-THRESHOLD_DISTANCES = ("1/16", "1/128", "1/2048")  # from a bracket; evidence is plainer far off, but may not reach
+LONGEST_LOOSE_END, LOOSE_END_SHARE = 24, "1/1000"  # characters, as in sqrt(13)/3 - 2/3; the most given up for a shorter
+THRESHOLD_DISTANCES = ("1/16", "1/128", "1/2048", "0")  # from a bracket; evidence is plainer far off, but may not reach
 
 # Tasks in other processes
 MOST_WORKERS = 32  # no question has more tasks at once, and each process costs memory

@@ -150,7 +150,7 @@ def save_game(game: Game, path: PathLike, *, layout: str | None = None) -> None:
             content = nfg_text(game)
         elif ending in TABLES and layout in (None, "table"):
             game = start_first(as_written(game))
-            content = _confirmed(_sheet_bytes([*_heading(game), *table_rows(game)], ending), path, game, "table")
+            content = _confirmed(sheet_bytes([*_heading(game), *table_rows(game)], ending), path, game, "table")
         else:
             content = _matrix_bytes(game, path, two=layout == "two")
     write_atomically(path, content)
@@ -165,7 +165,7 @@ def _matrix_bytes(game: Game, path: PathLike, *, two: bool) -> bytes:
         heading = "".join(f"{'% ' * (ending == '.tex')}{line}\n\n" for (line,) in _heading(game))
         data = (heading + typeset(tables, ending)).encode()
     else:
-        data = _sheet_bytes([*_heading(game), *[row for table in tables for row in ([], *table)][1:]], ending)
+        data = sheet_bytes([*_heading(game), *[row for table in tables for row in ([], *table)][1:]], ending)
     return _confirmed(data, path, game, "matrix")
 
 
@@ -173,7 +173,7 @@ def _heading(game: Game) -> list[list[str]]:
     return [[declaration(game.parameters)]] if game.parameters else []
 
 
-def _sheet_bytes(rows: Sequence[Sequence[Cell]], ending: str) -> bytes:
+def sheet_bytes(rows: Sequence[Sequence[Cell]], ending: str) -> bytes:
     if ending == ".xlsx":
         from exactvsi.formats.workbooks import workbook_bytes
 

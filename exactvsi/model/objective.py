@@ -1,6 +1,6 @@
 """What is maximised: a weighted sum of the players' values."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 from flint import fmpq
@@ -49,7 +49,7 @@ class Objective:
         return Objective(",".join(f"{game.players[p]}={w}" for p, w in weights.items()) or "0", weights)
 
 
-def by_player(game: Game, values: str | Mapping[str, NumberLike]) -> dict[int, Number]:
+def by_player(game: Game, values: object, read: Callable[[object], Number] = number) -> dict[int, Number]:
     """Numbers keyed by player, from a mapping or from text such as `Row=5,Col=1/2`."""
     if not isinstance(values, str | Mapping):
         raise InputError(f"expected numbers by player, such as 'Row=2,Col=-1', found {quoted(values)}")
@@ -59,7 +59,7 @@ def by_player(game: Game, values: str | Mapping[str, NumberLike]) -> dict[int, N
         if player in found:
             raise InputError(f"{quoted(name)} is given twice")
         with within(quoted(name)):
-            found[player] = number(value)
+            found[player] = read(value)
     if not found:
         raise InputError("name at least one player")
     return found

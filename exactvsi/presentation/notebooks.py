@@ -11,9 +11,9 @@ from exactvsi.arithmetic.numbers import ZERO, Number, decimal, exact_decimal, ex
 from exactvsi.model.game import Game, Outcome, Stage
 from exactvsi.model.policy import Node, Policy
 from exactvsi.presentation.mathematics import exact_math, short_math
-from exactvsi.presentation.theorems import Notation, theorem
+from exactvsi.presentation.theorems import Notation, sweep_theorem, theorem
 from exactvsi.presentation.words import counted, deviation_links, figures, nearest, obedient_links, remarks
-from exactvsi.questions.results import Conditions, Solution, Threshold, ValueSets, Verdict
+from exactvsi.questions.results import Conditions, Solution, Sweep, Threshold, ValueSets, Verdict
 
 MOST_STATES, MOST_ROWS, MOST_ITEMS = 6, 16, 8
 _COLOURS = {"solved": "#009E73", "proved": "#009E73", "refuted": "#D55E00"}
@@ -159,6 +159,14 @@ def conditions_html(found: Conditions) -> str:
     first, *rest = theorem(found, Notation(lambda text: shown(text, 2000), _typeset, _typeset))
     heading = _line("Theorem" if found.status == "solved" else found.status, first)
     return _block([heading, *(_line("", paragraph) for paragraph in rest)])
+
+
+@html.register
+def sweep_html(found: Sweep) -> str:
+    first, *rest = sweep_theorem(found, Notation(lambda text: shown(text, 2000), _typeset, _typeset))
+    parts = [_line("Theorem" if found.pieces else found.status, first), *(_line("", paragraph) for paragraph in rest)]
+    rows = [[_math(at), "" if x is None else _math(x, up=False), _math(top, up=True)] for at, top, x in found.samples]
+    return _block([*parts, _table([shown(found.symbol), "at least", "at most"], rows, len(rows))] if rows else parts)
 
 
 def _math(value: Number, *, up: bool | None = None) -> str:

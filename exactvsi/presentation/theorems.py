@@ -8,8 +8,9 @@ from exactvsi.arithmetic.formulas import DISCOUNT
 from exactvsi.arithmetic.intervals import Interval
 from exactvsi.checker.symbolic.claims import Criterion
 from exactvsi.checker.symbolic.statements import caveat, chains, interval_in_words, is_never, sides, subject
+from exactvsi.model.concepts import Concept
 from exactvsi.presentation.mathematics import exact_math, symbol_math
-from exactvsi.questions.results import Conditions
+from exactvsi.questions.results import Conditions, Sweep
 
 _RELATIONS = {">=": r"\geq", "<=": r"\leq", "==": "=", "!=": r"\neq"}
 
@@ -44,6 +45,24 @@ def theorem(found: Conditions, notation: Notation) -> Iterator[str]:
         yield from (display(line + ",."[k == len(lines)]) for k, line in enumerate(lines, 1))
     values = ", ".join(f"{inline(exact_math(value))} to {text(player)}" for player, value in found.values.items())
     yield f"It is worth {values or 'nothing'}.{caveat(game, claim, policy)}"
+
+
+def sweep_theorem(found: Sweep, notation: Notation) -> Iterator[str]:
+    """Line by line. The samples are left to a table."""
+    text, inline, display = notation
+    noun = Concept.named(found.certificate.equilibrium).noun()
+    opening = f"Let {inline(symbol_math(DISCOUNT))} be the discount factor. " * (found.symbol == DISCOUNT)
+    if found.pieces:
+        rows = (
+            (r"\mbox{none exists}" if optimum is None else exact_math(optimum))
+            + rf" & \mbox{{if }} {interval_math(found.symbol, interval)}"
+            for interval, optimum in found.pieces
+        )
+        yield f"{opening}For the objective {text(found.objective)}, the best exact {noun} is worth"
+        yield display(r"\left\{ \begin{array}{ll} " + r" \\ ".join(rows) + r" \end{array} \right.")
+    if found.gaps:
+        where = " or ".join(inline(interval_math(found.symbol, gap)) for gap in found.gaps)
+        yield f"{opening * (not found.pieces)}No formula is proved for {where}."
 
 
 def interval_math(symbol: str, interval: Interval) -> str:

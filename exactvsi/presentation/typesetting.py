@@ -13,12 +13,13 @@ from exactvsi.formats.matrices.markup import latex_name, tabular
 from exactvsi.model.concepts import Concept
 from exactvsi.model.game import Game, Outcome
 from exactvsi.model.policy import Node, Policy
-from exactvsi.presentation.mathematics import exact_math, short_math
-from exactvsi.presentation.theorems import Notation, theorem
+from exactvsi.presentation.mathematics import exact_math, short_math, symbol_math
+from exactvsi.presentation.theorems import Notation, sweep_theorem, theorem
 from exactvsi.presentation.words import deviation_links, figures, obedient_links, remarks
-from exactvsi.questions.results import Conditions, Solution, Threshold, ValueSets, Verdict
+from exactvsi.questions.results import Conditions, Solution, Sweep, Threshold, ValueSets, Verdict
 
 MOST_UNASKED = 200  # joint actions, moves or vertices, beyond which a notebook gets no LaTeX beside its HTML
+_NOTATION = Notation(latex_name, "${}$".format, "\\[ {} \\]".format)
 
 
 def latex(subject: object, *, caption: str = "") -> str:
@@ -151,8 +152,18 @@ def _threshold(result: Threshold) -> Iterator[str]:
 
 @_parts.register
 def _conditions(found: Conditions) -> Iterator[str]:
-    lines = theorem(found, Notation(latex_name, "${}$".format, "\\[ {} \\]".format))
+    lines = theorem(found, _NOTATION)
     yield "\\textbf{Theorem.} " * (found.status == "solved") + "\n".join(lines)
+
+
+@_parts.register
+def _sweep(found: Sweep) -> Iterator[str]:
+    yield "\\textbf{Theorem.} " * bool(found.pieces) + "\n".join(sweep_theorem(found, _NOTATION))
+    rows = [
+        [_point([at]), "" if value is None else f"${short_math(value, up=False)}$", f"${short_math(upper, up=True)}$"]
+        for at, upper, value in found.samples
+    ]
+    yield from [tabular("c|cc", [[f"${symbol_math(found.symbol)}$", "at least", "at most"], *rows])] * bool(rows)
 
 
 def _point(values: Iterable[Number]) -> str:

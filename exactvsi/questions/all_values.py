@@ -1,23 +1,35 @@
 """Claims about every value of the symbols that meets some assumptions."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from concurrent.futures import Executor
 from dataclasses import replace
+from functools import partial
 
 from flint import fmpq
 
-from exactvsi.arithmetic.formulas import substituted
-from exactvsi.checker.symbolic.statements import condition_in_words, symbolic_statement
-from exactvsi.errors import InputError
+from exactvsi import tuning
+from exactvsi.arithmetic.conditions import Condition, solution_set
+from exactvsi.arithmetic.formulas import Formula, substituted
+from exactvsi.arithmetic.intervals import Interval, common
+from exactvsi.arithmetic.numbers import ZERO, Number, rational
+from exactvsi.checker.claims import EXACT, AtLeast, AtMost, Inducible
+from exactvsi.checker.symbolic.claims import Fact, Part, SymbolicEvidence, Throughout
+from exactvsi.checker.symbolic.statements import condition_in_words, set_in_words, symbolic_statement
+from exactvsi.errors import InputError, within
 from exactvsi.model.game import Game
-from exactvsi.model.objective import Objective, ObjectiveLike
-from exactvsi.model.parameters import varying
+from exactvsi.model.objective import Objective, ObjectiveLike, by_player
+from exactvsi.model.parameters import read_assumptions, read_figure, varying
 from exactvsi.model.policy import Policy
 from exactvsi.progress import Deadline, Stuck
 from exactvsi.questions.conditions import incentives_of, symbolic_certificate
 from exactvsi.questions.given_policy import verify_policy
 from exactvsi.questions.results import Verdict
+from exactvsi.questions.samples import Family, sampled
+from exactvsi.questions.sweeps import family_of, require_only
 from exactvsi.questions.verification import require_one_claim
+from exactvsi.questions.workers import Workers
 from exactvsi.symbolic.criteria import Incentives
+from exactvsi.symbolic.pieces import needed, uncovered
 
 
 def verify_for_all(
@@ -32,13 +44,16 @@ def verify_for_all(
     on_path: bool = False,
     maximize: ObjectiveLike = None,
     average: bool = False,
+    workers: int | None = None,
+    executor: Executor | None = None,
     time_limit: float | None = None,
     equilibrium: str = "correlated",
 ) -> Verdict:
     """Does a claim about exact equilibria hold for every value of the symbols that meets the assumptions?
 
     The claim is given as to `threshold`, and its numbers may be formulas. Without a policy, only one symbol may be
-    free. `assume` and `vary` are as for `conditions`. A refutation has a `counterexample`, and that game's certificate.
+    free, and the game is solved at samples, as by `sweep`. `assume` and `vary` are as for `conditions`. A refutation
+    has a `counterexample`, and that game's certificate.
 
     >>> from exactvsi import example, named_strategy
     >>> game = example("dilemma")
@@ -46,16 +61,66 @@ def verify_for_all(
     'proved'
     """
     require_one_claim(at_most, at_least, inducible, policy, on_path)
-    if policy is None:
-        raise InputError("a claim about all values needs a policy or a named strategy")
     game = varying(game.under(equilibrium), vary, average=average)
     objective, deadline = Objective.of(game, maximize), Deadline(time_limit)
+    if policy is None:
+        family, region = family_of(game, maximize, read_assumptions(game, assume))
+        claim = _read_claim(family, region, at_most, at_least, inducible)
+        with deadline.catching_interrupt(), Workers(deadline, workers, executor) as team:
+            return _about_all_equilibria(family, claim, region, team)
     try:
         with deadline.catching_interrupt(), deadline.enforced():
             incentives = incentives_of(game, policy, objective, assume, on_path, at_least, deadline)
             return _about_policy(incentives, objective, maximize, deadline)
     except Stuck as stuck:
         return Verdict("undecided", f"The search stopped because {stuck}.", objective.name)
+
+
+def _read_claim(
+    family: Family, region: Sequence[Interval], at_most: object, at_least: object, inducible: object
+) -> AtMost | AtLeast | Inducible:
+    def read(given: object) -> Number:
+        require_only(family.symbol, found := read_figure(family.game, given))
+        if not isinstance(found, Formula):
+            return rational(found)
+        if poles := common(region, solution_set([Condition(found.quotient()[1], "==")], family.symbol)):
+            raise InputError(
+                f"{found} divides by zero at {set_in_words(family.symbol, poles)}; assume that it does not"
+            )
+        return found
+
+    with within("the bound" if inducible is None else "the point"):
+        if inducible is not None:
+            return Inducible(True, dict(sorted(by_player(family.game, inducible, read).items())), ZERO, EXACT)
+        return AtLeast(True, read(at_least), EXACT) if at_most is None else AtMost(True, read(at_most), EXACT)
+
+
+def _about_all_equilibria(
+    family: Family, claim: AtMost | AtLeast | Inducible, region: Sequence[Interval], workers: Workers
+) -> Verdict:
+    (game, objective, symbol), parts = family, list[Part]()
+    for found in sampled(partial(_tried, family, claim), lambda: uncovered(region, parts), workers, tuning.SAMPLES):
+        if isinstance(found, Verdict):
+            return found
+        parts += found
+    if left := uncovered(region, parts):
+        stopped = f" The search stopped because {workers.deadline.reason}." * workers.deadline.passed
+        where = set_in_words(symbol, left[:3]) + ", among others" * (len(left) > 3)
+        reason = f"Neither a proof nor a rational counterexample was found for {where}.{stopped}"
+        return Verdict("undecided", reason, objective.name)
+    proved = Throughout(symbol, tuple(Fact(interval, claim) for interval in region))
+    certificate = symbolic_certificate(game, objective, proved, SymbolicEvidence(parts=tuple(needed(parts))))
+    return Verdict("proved", symbolic_statement(game, proved), objective.name, certificate)
+
+
+def _tried(
+    family: Family, claim: AtMost | AtLeast | Inducible, point: fmpq, gap: Interval, deadline: Deadline
+) -> Verdict | list[Part]:
+    """A refutation, or proofs at the point and round it."""
+    verdict = family.verdict(claim, point, deadline)
+    if verdict.verdict == "refuted":
+        return _refuted_at({family.symbol: point}, verdict)
+    return [] if verdict.certificate is None else family.widened(claim, verdict.certificate, point, gap, deadline)
 
 
 def _about_policy(incentives: Incentives, objective: Objective, maximize: ObjectiveLike, deadline: Deadline) -> Verdict:

@@ -3,25 +3,30 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import partial
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from flint import fmpq
 
 from exactvsi import tuning
+from exactvsi.arithmetic.formulas import substituted
 from exactvsi.arithmetic.intervals import Interval, ends, without
-from exactvsi.arithmetic.numbers import ZERO, rational
-from exactvsi.checker.certificate import Evidence
-from exactvsi.checker.claims import EXACT, AtLeast, AtMost, Claim, Empty
-from exactvsi.checker.symbolic.cells import Argument
+from exactvsi.arithmetic.numbers import ZERO, Number, rational
+from exactvsi.checker.certificate import Certificate, Evidence
+from exactvsi.checker.claims import EXACT, AtLeast, AtMost, Claim, Empty, Inducible
+from exactvsi.checker.symbolic.cells import Argument, mapped
 from exactvsi.checker.symbolic.claims import Part
 from exactvsi.errors import InputError
 from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective
 from exactvsi.progress import Deadline, Stuck
-from exactvsi.questions.results import Solution
+from exactvsi.questions.best_value import verify_at_least, verify_at_most
+from exactvsi.questions.conclusions import default_epsilon
+from exactvsi.questions.inducibility import verify_inducible
+from exactvsi.questions.results import Solution, Verdict
 from exactvsi.questions.solving import solve
 from exactvsi.questions.workers import Workers
 from exactvsi.symbolic.generalising import part_at, parts_around
+from exactvsi.symbolic.pieces import implied, uncovered
 from exactvsi.symbolic.points import simple_between
 
 Result = TypeVar("Result")
@@ -41,26 +46,56 @@ class Family(NamedTuple):
 
     def optimum(self, point: fmpq, within: Interval, deadline: Deadline) -> list[Part]:
         """Both sides of a bracket at the point, and round it if they meet."""
-        found = [self._solved(point, ZERO, _at_most(tuning.EXACT_SAMPLE_SECONDS, deadline))]
-        if is_exact := found[0].status != "stopped":
-            sides = list(_sides(found[0]))
-        else:
-            found += [self._solved(point, None, _at_most(tuning.SAMPLE_SECONDS, deadline))]
-            sides = [side for solution in found for side in _sides(solution)]
+        game, concept = self.game.at({self.symbol: point}), self.game.concept.value
+        solved = partial(solve, game, delta=0, maximize=self.maximize, equilibrium=concept)
+        found = solved(epsilon=0, time_limit=_at_most(tuning.EXACT_SAMPLE_SECONDS, deadline))
+        sides, is_exact = list(_sides(found)), found.status != "stopped"
+        if not is_exact and not _is_narrow(found, default_epsilon(game, self.objective)) and not deadline.passed:
+            sides += _sides(solved(time_limit=_at_most(tuning.SAMPLE_SECONDS, deadline)))
         parts = [part_at(Argument(*self, *side), point) for side in sides]
         return parts + [part for side in sides * is_exact for part in self.around(*side, point, within, deadline)]
 
-    def _solved(self, point: fmpq, epsilon: fmpq | None, seconds: float) -> Solution:
-        game, concept = self.game.at({self.symbol: point}), self.game.concept.value
-        return solve(game, epsilon=epsilon, delta=0, maximize=self.maximize, time_limit=seconds, equilibrium=concept)
+    def verdict(self, claim: AtMost | AtLeast | Inducible, point: fmpq, deadline: Deadline) -> Verdict:
+        """On a claim that something holds, whose numbers may be formulas."""
+        game = self.game.at(there := {self.symbol: point})
+        claim, seconds = mapped(claim, lambda x: substituted(x, there), game), _at_most(tuning.SAMPLE_SECONDS, deadline)
+        options: dict[str, Any] = {"time_limit": seconds, "equilibrium": game.concept.value}
+        if isinstance(claim, Inducible):
+            return verify_inducible(game, {game.players[player]: x for player, x in claim.point.items()}, **options)
+        decide = verify_at_most if isinstance(claim, AtMost) else verify_at_least
+        return decide(game, claim.bound, maximize=self.maximize, **options)
+
+    def widened(
+        self, claim: Claim, proof: Certificate, point: fmpq, within: Interval, deadline: Deadline
+    ) -> list[Part]:
+        """Parts that prove the claim, from its certificate at the point; or from the optimum, which may reach further."""
+        parts = [part_at(Argument(*self, claim, proof.evidence), point)]
+        parts += self.around(_as_bound(claim), proof.evidence, point, within, deadline)
+        if not isinstance(claim, Inducible) and uncovered([within], implied(parts, claim, [within], self.symbol)):
+            parts += [] if deadline.passed else self.optimum(point, within, deadline)
+        return implied(parts, claim, [within], self.symbol)
 
     def around(self, claim: Claim, evidence: Evidence, point: fmpq, within: Interval, deadline: Deadline) -> list[Part]:
         """The evidence proves the claim at the point."""
         parts: list[Part] = []
-        with suppress(Stuck, InputError), Deadline(_at_most(tuning.FORMULA_SECONDS, deadline)).enforced():
-            for part in () if within.is_point or deadline.passed else parts_around(Argument(*self, claim, evidence), point, within):
-                parts.append(part)  # one by one, to keep those that came in time
+        if not within.is_point and not deadline.passed:
+            with suppress(Stuck, InputError), Deadline(_at_most(tuning.FORMULA_SECONDS, deadline)).enforced():
+                for part in parts_around(Argument(*self, claim, evidence), point, within):
+                    parts.append(part)  # one by one, to keep those that came in time
         return parts
+
+
+def _as_bound(claim: Claim) -> Claim:
+    """To exceed a bound is to reach it, and to fall short of one is to stay within it."""
+    if isinstance(claim, AtMost | AtLeast) and not claim.holds:
+        return (AtLeast if isinstance(claim, AtMost) else AtMost)(True, claim.bound, claim.tolerance)
+    return claim
+
+
+def _is_narrow(found: Solution, epsilon: Number) -> bool:
+    return (
+        found.upper is not None and found.value is not None and not found.slack and found.upper - epsilon <= found.value
+    )
 
 
 def _at_most(seconds: float, deadline: Deadline) -> float:

@@ -21,7 +21,7 @@ from exactvsi.questions.conditions import symbolic_certificate
 from exactvsi.questions.results import Sweep
 from exactvsi.questions.samples import Family, sampled
 from exactvsi.questions.workers import Workers
-from exactvsi.symbolic.pieces import implied, needed, pieces_of, uncovered
+from exactvsi.symbolic.pieces import implied, needed, pieces_of, shortened, uncovered
 
 
 def sweep(
@@ -56,9 +56,11 @@ def sweep(
     with Deadline(time_limit).catching_interrupt() as deadline, Workers(deadline, workers, executor) as team:
         for found in sampled(family.optimum, lambda: uncovered(region, pieces_of(parts, region, symbol)), team, most):
             parts += found
-    pieces = pieces_of(parts, region, symbol)
+    pieces = shortened(pieces_of(parts, region, symbol), region)
     gaps = uncovered(region, pieces)
-    reason = deadline.reason if deadline.passed else f"no formula was proved for the rest from {most} samples"
+    reason = (
+        deadline.reason if deadline.passed else f"no formula for the rest was proved within the limit of {most} samples"
+    )
     pieces, brackets = _with_samples(pieces, [part for part in parts if part.interval.is_point], gaps)
     claim = Optima(symbol, tuple(pieces), tuple(brackets))
     used = (part for where, fact in facts_of(claim) for part in needed(implied(parts, fact, [where], symbol)))
@@ -72,7 +74,9 @@ def family_of(
 ) -> tuple[Family, list[Interval]]:
     """With the values of the symbol that make a game and meet the assumptions."""
     if not game.parameters:
-        raise InputError(f"no symbol is free; to make the discount factor one, give --vary {DISCOUNT} (vary= in Python)")
+        raise InputError(
+            f"no symbol is free; to make the discount factor one, give --vary {DISCOUNT} (vary= in Python)"
+        )
     symbol, *others = game.parameters
     if others:
         raise InputError(
@@ -89,7 +93,9 @@ def family_of(
             raise InputError("the first value must be below the second", "between")
         region = common(region, [Interval(low, high, (True, True))])
     if not region:
-        raise InputError(f"no value of {symbol} in this range makes a game, with chances in [0, 1] and a discount in [0, 1)")
+        raise InputError(
+            f"no value of {symbol} in this range makes a game, with chances in [0, 1] and a discount in [0, 1)"
+        )
     return Family(game, Objective.of(game, maximize), symbol), region
 
 
@@ -98,7 +104,9 @@ def require_only(symbol: str, *formulas: object) -> None:
         raise InputError(f"only {symbol} may be free here, and not {other}")
 
 
-def _with_samples(pieces: list[Piece], parts: Sequence[Part], gaps: Sequence[Interval]) -> tuple[list[Piece], list[Sample]]:
+def _with_samples(
+    pieces: list[Piece], parts: Sequence[Part], gaps: Sequence[Interval]
+) -> tuple[list[Piece], list[Sample]]:
     """The best bracket at each value in a gap. Where there is no equilibrium, that is a piece."""
     pieces, samples = list(pieces), []
     for point in dict.fromkeys(part.interval for part in parts if common(gaps, [part.interval])):

@@ -8,11 +8,11 @@ from itertools import product
 from flint import fmpq
 
 from exactvsi import tuning
-from exactvsi.arithmetic.formulas import ordered, substituted, unjudged
+from exactvsi.arithmetic.formulas import ordered, substituted
 from exactvsi.arithmetic.intervals import Interval, without
 from exactvsi.checker import Replay
 from exactvsi.checker.certificate import Evidence
-from exactvsi.checker.claims import AtLeast, AtMost, Inducible
+from exactvsi.checker.claims import AtLeast, AtMost, Empty, Inducible
 from exactvsi.checker.symbolic.cells import Argument, Signs, Tie, mapped
 from exactvsi.checker.symbolic.claims import Part
 from exactvsi.errors import InputError, InvalidCertificate
@@ -37,6 +37,12 @@ def part_at(argument: Argument, point: fmpq) -> Part:
 def parts_around(argument: Argument, point: fmpq, within: Interval) -> Iterator[Part]:
     """The argument holds at the point. A bound in its claim gives way to a formula that is as good there."""
     left, tried = [within], []
+    if (
+        argument.evidence.empty
+        and not needs_a_policy(argument.claim)
+        and holds_at(argument._replace(claim=Empty()), point)
+    ):
+        argument = argument._replace(claim=Empty())
     for evidence in _plainer(argument, point):
         if evidence in tried or not holds_at(plain := argument._replace(evidence=evidence), point):
             continue
@@ -87,7 +93,9 @@ def _parts(argument: Argument, point: fmpq, within: Interval) -> Iterator[Part]:
         return
     variants = [evidence]
     with suppress(InputError, ZeroDivisionError):  # the formulas grow too large, or the cycle does not contract
-        variants += [reweighted(argument.game, evidence, {argument.symbol: point})] * bool(evidence.cuts or evidence.empty)
+        variants += [reweighted(argument.game, evidence, {argument.symbol: point})] * bool(
+            evidence.cuts or evidence.empty
+        )
     found = []
     for variant in variants:
         with suppress(InputError, InvalidCertificate, Tie, ZeroDivisionError):

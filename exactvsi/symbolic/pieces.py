@@ -3,12 +3,14 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from exactvsi.arithmetic.algebraic import Algebraic
+from exactvsi import tuning
 from exactvsi.arithmetic.conditions import Condition, solution_set
 from exactvsi.arithmetic.formulas import substituted
-from exactvsi.arithmetic.intervals import Interval, common, without
+from exactvsi.arithmetic.intervals import Interval, common, ends, without
+from exactvsi.arithmetic.numbers import exact_text, rational
 from exactvsi.checker.claims import EXACT, AtLeast, AtMost, Claim, Empty, Inducible
 from exactvsi.checker.symbolic.claims import Part, Piece
+from exactvsi.symbolic.points import simple_between
 
 
 def needs_a_policy(claim: Claim) -> bool:
@@ -63,7 +65,7 @@ def pieces_of(parts: Sequence[Part], region: Sequence[Interval], symbol: str) ->
     pieces: list[Piece] = []
     for optimum in dict.fromkeys(_optima([part for part in parts if not part.interval.is_point])):
         pieces += [Piece(own, optimum) for own in _optimal_on(parts, optimum, region, symbol) if not own.is_point]
-    for gap in (gap for gap in uncovered(region, pieces) if gap.is_point):
+    for gap in [gap for gap in uncovered(region, pieces) if gap.is_point]:
         there = [part._replace(interval=gap) for part in parts if part.interval.holds(gap.inner())]
         values = (substituted(optimum, {symbol: gap.low}) for optimum in _optima(there))
         pieces += [Piece(gap, value) for value in values if _optimal_on(there, value, [gap], symbol)][:1]
@@ -71,6 +73,19 @@ def pieces_of(parts: Sequence[Part], region: Sequence[Interval], symbol: str) ->
     for interval, optimum in sorted(pieces, key=lambda piece: piece.interval.inner(), reverse=True):
         disjoint += [Piece(own, optimum) for own in uncovered([interval], disjoint)]
     return disjoint[::-1]
+
+
+def shortened(pieces: Sequence[Piece], region: Sequence[Interval]) -> list[Piece]:
+    """An end that borders on a gap only tells how far one proof went. A long one gives way to a simple fraction."""
+    loose, found = ends([gap for gap in uncovered(region, pieces) if not gap.is_point]), []
+    for interval, optimum in pieces:
+        limits, closed = list(interval[:2]), list(interval.closed)
+        for side, end in enumerate(interval[:2]):
+            if end is not None and end in loose and len(exact_text(end)) > tuning.LONGEST_LOOSE_END:
+                inside = end + (interval.inner() - end) * rational(tuning.LOOSE_END_SHARE)
+                limits[side], closed[side] = simple_between(*sorted((end, inside))), True
+        found.append(Piece(Interval(limits[0], limits[1], (closed[0], closed[1])), optimum))
+    return found
 
 
 def _optima(parts: Sequence[Part]) -> Iterator[Any]:

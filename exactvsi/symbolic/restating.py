@@ -249,7 +249,9 @@ def reweighted(game: Game, evidence: Evidence, point: Mapping[str, fmpq]) -> Evi
         left, weights = pruned(game, (proof.state for proof in proofs))[0], [cut.weight for cut in cuts]
         lines = [[Row(ONE, line) for line in _loads(left, cut)] for cut in cuts]
         table = dict(enumerate(weights))
-        solved = fixed_point({k: max(own, key=lambda row: substituted(row.at(table), point)) for k, own in enumerate(lines)})
+        solved = fixed_point(
+            {k: max(own, key=lambda row: substituted(row.at(table), point)) for k, own in enumerate(lines)}
+        )
         return [cut._replace(weight=solved[k]) for k, cut in enumerate(cuts)]
 
     empty = [proof._replace(cuts=weighted(proof.cuts, evidence.empty[:k])) for k, proof in enumerate(evidence.empty)]

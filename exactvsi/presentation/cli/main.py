@@ -23,6 +23,7 @@ COMMANDS = {
     "sets": "find every state's set of equilibrium values",
     "threshold": "find the discount factor at which a claim starts to hold",
     "conditions": "find, in symbols, exactly when a policy is an equilibrium",
+    "sweep": "find the optimum as a piecewise formula in one symbol",
     "lemmas": "test every statement of the paper in exact arithmetic",
     "generate": "write one of the paper's games, a classic game or a random one",
     "policy": "ask what a policy recommends, simulate it, or have it explained",

@@ -45,8 +45,12 @@ def add_reading_options(group: Any) -> None:
 
 def add_symbol_options(parser: ArgumentParser) -> None:
     group = parser.add_argument_group("symbols")
-    group.add_argument("--vary", metavar="discount", help="treat the discount factor as a symbol in [0, 1)")
+    group.add_argument("--vary", metavar="NAME", help="a parameter, or `discount` to make that a symbol in [0, 1)")
     group.add_argument("--assume", action="append", metavar="'T > R'", help="only these values count; repeatable")
+
+
+def add_workers_option(parser: ArgumentParser) -> None:
+    parser.add_argument("--workers", type=int, metavar="N", help="use at most N processes (default: one for each core)")
 
 
 def add_slack_option(parser: ArgumentParser) -> None:

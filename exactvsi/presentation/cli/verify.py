@@ -17,6 +17,7 @@ from exactvsi.presentation.cli.options import (
     add_slack_option,
     add_strategy_options,
     add_symbol_options,
+    add_workers_option,
     read_game,
     read_policy,
     require_outputs,
@@ -50,6 +51,7 @@ def configure(parser: ArgumentParser) -> None:
     add_game_options(parser)
     add_claim_options(parser)
     add_symbol_options(parser)
+    add_workers_option(parser)
     sets = parser.add_argument_group("or a claim about value sets")
     sets.add_argument("--sets", metavar="FILE", help="these sets V contain Phi(V), and are within xi of it")
     sets.add_argument("--xi", metavar="X", help="with --sets (default: 0)")
@@ -95,7 +97,8 @@ def _for_all(game: Game, args: Namespace) -> Verdict:
     if amount("delta", claim.pop("delta")) or claim.pop("epsilon") is not None:
         raise InputError("a claim about all values is about exact equilibria, and takes no --delta or --epsilon")
     del claim["slack"]  # with no slack, its two kinds agree
-    return exactvsi.verify_for_all(game, assume=args.assume or (), vary=args.vary, time_limit=args.time_limit, **claim)
+    options = {name: getattr(args, name) for name in ("vary", "workers", "time_limit")}
+    return exactvsi.verify_for_all(game, assume=args.assume or (), **options, **claim)
 
 
 def _compare_sets(game: Game, args: Namespace) -> Report:

@@ -1,0 +1,73 @@
+"""`exactvsi sweep`"""
+
+from argparse import ArgumentParser, Namespace
+from typing import Any
+
+import exactvsi
+from exactvsi import tuning
+from exactvsi.checker.symbolic.statements import set_in_words, symbolic_statement
+from exactvsi.formats.symbolic_json import INTERVAL
+from exactvsi.presentation.cli.options import (
+    add_equilibrium_option,
+    add_game_options,
+    add_latex_option,
+    add_symbol_options,
+    add_workers_option,
+    read_game,
+    require_outputs,
+    setting,
+    write_certificate,
+)
+from exactvsi.presentation.cli.report import Exit, Report
+from exactvsi.presentation.spreadsheets import save_sweep, table_ending
+
+
+def configure(parser: ArgumentParser) -> None:
+    add_game_options(parser)
+    add_symbol_options(parser)
+    parser.add_argument("--between", nargs=2, metavar=("A", "B"), help="default: all values that make a game")
+    parser.add_argument(
+        "--samples", type=int, default=tuning.SAMPLES, metavar="N", help="solve at most N games (default: %(default)s)"
+    )
+    add_equilibrium_option(parser)
+    add_workers_option(parser)
+    parser.add_argument("--certificate", metavar="OUT", help="write the proof here; .gz compresses it")
+    parser.add_argument("--plot", metavar="OUT", help="draw the optimum; ends in .png, .svg or .pdf")
+    parser.add_argument("--table", metavar="OUT", help="list it for a spreadsheet; ends in .csv, .tsv or .xlsx")
+    add_latex_option(parser, "the theorem")
+
+
+def execute(args: Namespace) -> Report:
+    game = read_game(args, symbolic=True)
+    _require_outputs(args)
+    names = ("between", "maximize", "samples", "workers", "time_limit", "equilibrium")
+    found = exactvsi.sweep(game, args.vary, assume=args.assume or (), **{name: getattr(args, name) for name in names})
+    write_certificate(args, found.certificate, args.certificate)
+    if args.table is not None:
+        save_sweep(found, args.table)
+    if args.plot is not None:
+        exactvsi.plots.plot_sweep(found, units="average value" if args.average else "value").save(args.plot)
+    data: dict[str, Any] = {name: getattr(found, name) for name in ("status", "reason", "objective", "symbol")}
+    data["equilibrium"] = args.equilibrium
+    data["pieces"] = [INTERVAL.write(interval) | {"optimum": optimum} for interval, optimum in found.pieces]
+    data["samples"] = [sample._asdict() for sample in found.samples]
+    data["gaps"] = list(map(INTERVAL.write, found.gaps))
+    lines = [f"{found.status} ({setting(game, found.objective, args.average)})"]
+    lines.append(symbolic_statement(game, found.certificate.claim))
+    if found.gaps:
+        lines += [
+            f"No formula is proved for {set_in_words(found.symbol, found.gaps)}.",
+            f"Stopped because {found.reason}.",
+        ]
+    status = Exit.UNDECIDED if found.gaps else Exit.OK
+    return Report(status, data, "\n".join(lines), found, setting(game, None, args.average))
+
+
+def _require_outputs(args: Namespace) -> None:
+    if args.plot is not None:
+        from exactvsi.presentation.plots.picture import picture_format  # Matplotlib is slow to import
+
+        picture_format(args.plot)
+    if args.table is not None:
+        table_ending(args.table)
+    require_outputs([args.certificate, args.plot, args.table], [args.game])
