@@ -86,6 +86,10 @@ class Deadline:
             return 0.0
         return None if self.seconds is None else max(self.seconds - self.elapsed, 0.0) / parts
 
+    def at_most(self, seconds: float) -> float:
+        """A time limit for a step that has one of its own."""
+        return seconds if (left := self.share(1)) is None else min(seconds, left)
+
     @property
     def reason(self) -> str:
         return "interrupted" if self.interrupted else self.expired

@@ -25,7 +25,7 @@ def table_ending(path: PathLike) -> str:
 
 
 def save_sweep(found: Sweep, path: PathLike) -> None:
-    """Write `.csv`, `.tsv` or `.xlsx`: the bounds on the optimum at each sample, and at even steps through the pieces."""
+    """Write `.csv`, `.tsv` or `.xlsx`: bounds on the optimum at each sample, and at even steps through pieces."""
     header = [found.symbol, "at least", "at most", f"exact {require_sweep(found).symbol}", "formula", "proved on"]
     rows = [row for _, row in sorted(_rows(found), key=lambda pair: pair[0])]
     write_atomically(path, sheet_bytes([header, *rows], table_ending(path)))
@@ -55,10 +55,7 @@ def _rows(found: Sweep) -> Iterator[tuple[Number, list[Cell]]]:
     low, high = span(found)
     steps = [low + (high - low) * k / STEPS for k in range(STEPS + 1)]
     for interval, optimum in found.pieces:
-        for at in filter(
-            interval.holds,
-            dict.fromkeys([*steps, *ends([interval]), *[interval.inner()] * (not any(map(interval.holds, steps)))]),
-        ):
+        for at in [x for x in dict.fromkeys([*steps, *ends([interval])]) if interval.holds(x)] or [interval.inner()]:
             value = substituted(optimum, {found.symbol: at})
             yield at, row(at, value, value, "no equilibrium" if optimum is None else exact_text(optimum), interval)
     for at, upper, value in found.samples:

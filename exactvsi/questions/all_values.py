@@ -102,7 +102,7 @@ def _about_all_equilibria(
     for found in sampled(partial(_tried, family, claim), lambda: uncovered(region, parts), workers, tuning.SAMPLES):
         if isinstance(found, Verdict):
             return found
-        parts += found
+        parts.extend(found)
     if left := uncovered(region, parts):
         stopped = f" The search stopped because {workers.deadline.reason}." * workers.deadline.passed
         where = set_in_words(symbol, left[:3]) + ", among others" * (len(left) > 3)

@@ -48,17 +48,17 @@ class Family(NamedTuple):
         """Both sides of a bracket at the point, and round it if they meet."""
         game, concept = self.game.at({self.symbol: point}), self.game.concept.value
         solved = partial(solve, game, delta=0, maximize=self.maximize, equilibrium=concept)
-        found = solved(epsilon=0, time_limit=_at_most(tuning.EXACT_SAMPLE_SECONDS, deadline))
+        found = solved(epsilon=0, time_limit=deadline.at_most(tuning.EXACT_SAMPLE_SECONDS))
         sides, is_exact = list(_sides(found)), found.status != "stopped"
         if not is_exact and not _is_narrow(found, default_epsilon(game, self.objective)) and not deadline.passed:
-            sides += _sides(solved(time_limit=_at_most(tuning.SAMPLE_SECONDS, deadline)))
+            sides += _sides(solved(time_limit=deadline.at_most(tuning.SAMPLE_SECONDS)))
         parts = [part_at(Argument(*self, *side), point) for side in sides]
         return parts + [part for side in sides * is_exact for part in self.around(*side, point, within, deadline)]
 
     def verdict(self, claim: AtMost | AtLeast | Inducible, point: fmpq, deadline: Deadline) -> Verdict:
-        """On a claim that something holds, whose numbers may be formulas."""
+        """On whether the claim holds, whatever it says of that itself. Its numbers may be formulas."""
         game = self.game.at(there := {self.symbol: point})
-        claim, seconds = mapped(claim, lambda x: substituted(x, there), game), _at_most(tuning.SAMPLE_SECONDS, deadline)
+        claim, seconds = mapped(claim, lambda x: substituted(x, there), game), deadline.at_most(tuning.SAMPLE_SECONDS)
         options: dict[str, Any] = {"time_limit": seconds, "equilibrium": game.concept.value}
         if isinstance(claim, Inducible):
             return verify_inducible(game, {game.players[player]: x for player, x in claim.point.items()}, **options)
@@ -68,7 +68,7 @@ class Family(NamedTuple):
     def widened(
         self, claim: Claim, proof: Certificate, point: fmpq, within: Interval, deadline: Deadline
     ) -> list[Part]:
-        """Parts that prove the claim, from its certificate at the point; or from the optimum, which may reach further."""
+        """Parts that prove the claim, from its certificate at the point, or from the optimum if that goes further."""
         parts = [part_at(Argument(*self, claim, proof.evidence), point)]
         parts += self.around(_as_bound(claim), proof.evidence, point, within, deadline)
         if not isinstance(claim, Inducible) and uncovered([within], implied(parts, claim, [within], self.symbol)):
@@ -79,7 +79,7 @@ class Family(NamedTuple):
         """The evidence proves the claim at the point."""
         parts: list[Part] = []
         if not within.is_point and not deadline.passed:
-            with suppress(Stuck, InputError), Deadline(_at_most(tuning.FORMULA_SECONDS, deadline)).enforced():
+            with suppress(Stuck, InputError), Deadline(deadline.at_most(tuning.FORMULA_SECONDS)).enforced():
                 for part in parts_around(Argument(*self, claim, evidence), point, within):
                     parts.append(part)  # one by one, to keep those that came in time
         return parts
@@ -96,10 +96,6 @@ def _is_narrow(found: Solution, epsilon: Number) -> bool:
     return (
         found.upper is not None and found.value is not None and not found.slack and found.upper - epsilon <= found.value
     )
-
-
-def _at_most(seconds: float, deadline: Deadline) -> float:
-    return seconds if (left := deadline.share(1)) is None else min(seconds, left)
 
 
 def _sides(solution: Solution) -> Iterator[tuple[Claim, Evidence]]:

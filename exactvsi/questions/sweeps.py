@@ -55,7 +55,7 @@ def sweep(
     most, symbol, parts = whole("samples", samples, least=1), family.symbol, list[Part]()
     with Deadline(time_limit).catching_interrupt() as deadline, Workers(deadline, workers, executor) as team:
         for found in sampled(family.optimum, lambda: uncovered(region, pieces_of(parts, region, symbol)), team, most):
-            parts += found
+            parts.extend(found)
     pieces = shortened(pieces_of(parts, region, symbol), region)
     gaps = uncovered(region, pieces)
     reason = (

@@ -2,8 +2,6 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from itertools import product
-from math import inf
 from typing import Any, Literal
 
 from flint import fmpq
@@ -13,8 +11,6 @@ from exactvsi.arithmetic.formulas import DISCOUNT
 from exactvsi.arithmetic.intervals import Interval, boundary, cells, common, ends
 from exactvsi.arithmetic.numbers import NumberLike, rational
 from exactvsi.arithmetic.recognition import simplest
-from exactvsi.checker.claims import EXACT
-from exactvsi.checker.symbolic.claims import Fact, Part, SymbolicEvidence, Throughout
 from exactvsi.checker.symbolic.statements import set_in_words
 from exactvsi.errors import InputError
 from exactvsi.model.arguments import amount, discount_factor
@@ -24,11 +20,11 @@ from exactvsi.model.parameters import varying
 from exactvsi.model.policy import Policy
 from exactvsi.progress import Deadline
 from exactvsi.questions.conclusions import nonnegative
-from exactvsi.questions.conditions import conditions, symbolic_certificate
+from exactvsi.questions.conditions import conditions
+from exactvsi.questions.crossings import crossing
 from exactvsi.questions.results import Probe, Threshold
 from exactvsi.questions.samples import Family
 from exactvsi.questions.verification import verify
-from exactvsi.symbolic.pieces import implied, needed, uncovered
 
 
 def threshold(
@@ -145,29 +141,12 @@ class _Bisection:
         """With the exact threshold, if the proofs of the two verdicts can be carried on until they meet."""
         if found.low is None or found.high is None:
             return found
-        probes, bracket = (found.low, found.high), Interval(found.low.discount, found.high.discount, (True, True))
-        proofs = [probe.verdict.certificate for probe in probes if probe.verdict.certificate is not None]
+        proofs = [proof for probe in (found.low, found.high) if (proof := probe.verdict.certificate) is not None]
         game = varying(self.game.under(self.claim["equilibrium"]), DISCOUNT, average=self.average)
-        family, parts = Family(game, proofs[0].objective, DISCOUNT), list[Part]()
-        claims: list[Any] = [replace(proof.claim, tolerance=EXACT) for proof in proofs]
-        with Deadline(min(self.deadline.share(1) or inf, tuning.EXACT_THRESHOLD_SECONDS)).catching_interrupt() as limit:
-            for distance, side in product(map(rational, tuning.THRESHOLD_DISTANCES), (0, 1)):
-                point = _away(probes[side].discount, distance if side else -distance)
-                if not uncovered([bracket], parts) or limit.passed:
-                    break
-                if not between.holds(point):
-                    continue
-                asked, reach = replace(claims[side], holds=True), sorted((point, probes[1 - side].discount))
-                proof = family.verdict(asked, point, limit).certificate if distance else proofs[side]
-                if proof is not None and replace(proof.claim, tolerance=EXACT) == claims[side]:  # type: ignore[call-arg]
-                    wide = family.widened(claims[side], proof, point, Interval(*reach, (True, True)), limit)
-                    parts += implied(wide, claims[side], [bracket], DISCOUNT)
-        below, above = (common([bracket], [part.interval for part in parts if part.claim == c]) for c in claims)
-        if uncovered([bracket], parts) or (len(below), len(above)) != (1, 1):
-            return found
-        claim = Throughout(DISCOUNT, (Fact(below[0], claims[0]), Fact(above[0], claims[1])))
-        certificate = symbolic_certificate(game, family.objective, claim, SymbolicEvidence(parts=tuple(needed(parts))))
-        return replace(found, exact=above[0].low, certificate=certificate)
+        family, values = Family(game, proofs[0].objective, DISCOUNT), (found.low.discount, found.high.discount)
+        with Deadline(self.deadline.at_most(tuning.FORMULA_SECONDS)).catching_interrupt() as limit:
+            exact, certificate = crossing(family, values, proofs, between, limit)
+        return replace(found, exact=exact, certificate=certificate)
 
     def _probes(self, discounts: Iterable[fmpq]) -> Iterator[Probe]:
         """The verdicts at these discounts, without the undecided ones."""
@@ -181,11 +160,6 @@ class _Bisection:
                 return
             else:
                 self.trouble = f"the claim is undecided at discount {discount}"
-
-
-def _away(discount: fmpq, distance: fmpq) -> fmpq:
-    """A simple fraction about so far off."""
-    return simplest(*sorted((discount + distance / 2, discount + distance))) if distance else discount
 
 
 def _candidates(low: fmpq, high: fmpq, width: fmpq, steady: int) -> Iterator[fmpq]:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from itertools import product
 
 from flint import fmpq
@@ -10,6 +11,7 @@ from flint import fmpq
 from exactvsi import tuning
 from exactvsi.arithmetic.formulas import ordered, substituted
 from exactvsi.arithmetic.intervals import Interval, without
+from exactvsi.arithmetic.numbers import rational
 from exactvsi.checker import Replay
 from exactvsi.checker.certificate import Evidence
 from exactvsi.checker.claims import AtLeast, AtMost, Empty, Inducible
@@ -65,7 +67,7 @@ def _plainer(argument: Argument, point: fmpq) -> Iterator[Evidence]:
         weights = Replay(game, objective, evidence).frame.by_player(evidence.bounds[0].direction)
         if not all(isinstance(weight, fmpq) for weight in weights.values()):
             return
-        objective = Objective.weighted(game, {player: fmpq(weight) for player, weight in weights.items()})
+        objective = Objective.weighted(game, {player: rational(weight) for player, weight in weights.items()})
     for bits, thrifty in product(tuning.SHORT_BITS, (False, True)):
         if (found := restated(game, objective, evidence, bits, thrifty=thrifty)) is not None:
             yield found
@@ -81,8 +83,7 @@ def _followed(argument: Argument, point: fmpq, within: Interval) -> Iterator[Par
                 is_inner = isinstance(end, fmpq) and end != value and Interval(*ahead[:2]).holds(end)
                 if is_inner and part.interval.closed[side] and len(pending) <= tuning.MOST_TURNS:
                     assert isinstance(end, fmpq)
-                    there = {argument.symbol: end}
-                    at_end = mapped(part.evidence, lambda x, there=there: substituted(x, there), argument.game)
+                    at_end = mapped(part.evidence, partial(substituted, values={argument.symbol: end}), argument.game)
                     beyond = Interval(end, ahead.high, (True, ahead.closed[1]))
                     before = Interval(ahead.low, end, (ahead.closed[0], True))
                     pending.append((end, at_end, beyond if side else before))
@@ -96,7 +97,7 @@ def _parts(argument: Argument, point: fmpq, within: Interval) -> Iterator[Part]:
         variants += [reweighted(argument.game, evidence, {argument.symbol: point})] * bool(
             evidence.cuts or evidence.empty
         )
-    found = []
+    found: list[Part] = []
     for variant in variants:
         with suppress(InputError, InvalidCertificate, Tie, ZeroDivisionError):
             own = _with_its_own_bound(argument._replace(evidence=variant), point, within)

@@ -193,6 +193,7 @@ class _Derivations:
         if not isinstance(solution := program.maximize(costs), Optimal):
             return None
         used = _used(multipliers, solution)
+        continuation: list[Mapping[int, Citation]]
         continuation = [{s: _used(support.shares, solution) for s, support in own.items()} for own in supports]
         for joint, own in enumerate(() if self.thrifty else deviations):
             tilted = dict(direction)
@@ -207,7 +208,7 @@ def _citations(cut: Cut) -> list[Citation]:
     return [*cut.threats.values(), *(cites for line in cut.continuation for cites in line.values())]
 
 
-def _used(variables: Mapping[Any, int], solution: Optimal) -> dict[Any, fmpq]:
+def _used(variables: Mapping[Any, int], solution: Optimal) -> dict[Any, Any]:
     return {key: solution.point[variable] for key, variable in variables.items() if solution.point[variable]}
 
 

@@ -4,6 +4,8 @@ import re
 import shlex
 import sys
 from argparse import ArgumentParser, Namespace
+from dataclasses import replace
+from functools import partial
 from itertools import count
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -16,11 +18,12 @@ from exactvsi.errors import InputError, notify
 from exactvsi.formats.files import require_writable
 from exactvsi.formats.games import save_game
 from exactvsi.formats.sets_json import save_sets
-from exactvsi.presentation.cli.options import add_reading_options, read_game_file
+from exactvsi.presentation.cli.options import add_reading_options, add_workers_option, read_game_file
 from exactvsi.presentation.cli.report import Exit, Report
 from exactvsi.progress import Deadline
+from exactvsi.questions.workers import Workers
 from proofs_checks.runner import Result, check_statement, select
-from proofs_checks.statement import Counterexample, NotApplicable, Options, OutOfTime, Statement
+from proofs_checks.statement import Counterexample, Finding, NotApplicable, Options, OutOfTime, Statement
 
 EXAMPLES_FOR_A_GAME = 3
 WIDTH = 116
@@ -39,6 +42,7 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument("--seed", type=int, default=0, metavar="N", help="of the generated cases (default: 0)")
     parser.add_argument("--witnesses", metavar="FOLDER", help="save the game of every counterexample here")
     parser.add_argument("--time-limit", type=float, metavar="SECONDS", help="then stop after the current case")
+    add_workers_option(parser)
     group = parser.add_argument_group("your own game")
     group.add_argument("--game", help="check this file or example in place of generated games")
     add_reading_options(group)
@@ -46,7 +50,7 @@ def configure(parser: ArgumentParser) -> None:
 
 def execute(args: Namespace) -> Report:
     statements, options = select(args.labels), _options(args)
-    results, skipped = _run(statements, options)
+    results, skipped = _run(statements, options, args.workers)
     rows = [_row(result, args.witnesses) for result in results]
     unfinished = [s.label for s in statements if s.label not in {*skipped, *(row["label"] for row in rows)}]
     failed = [result.statement.label for result in results if result.final.witness is not None]
@@ -78,22 +82,36 @@ def _options(args: Namespace) -> Options:
     return Options(examples, args.seed, game, deadline=Deadline(args.time_limit))
 
 
-def _run(statements: list[Statement], options: Options) -> tuple[list[Result], dict[str, str]]:
-    results, skipped, deadline = [], {}, options.deadline or Deadline()
-    with TemporaryDirectory() as scratch, deadline.catching_interrupt():
-        set_hypothesis_home_dir(scratch)  # or its caches would land in the user's folder
-        try:
-            for position, statement in enumerate(statements, 1):
-                print(f"{deadline.elapsed:5.0f} s  [{position}/{len(statements)}] {statement.label}", file=sys.stderr)
-                try:
-                    results.append(check_statement(statement, options))
-                except NotApplicable as obstacle:
-                    skipped[statement.label] = str(obstacle)
-        except OutOfTime:
-            notify(deadline.reason)
-        finally:
-            set_hypothesis_home_dir(None)
-    return results, skipped
+def _run(statements: list[Statement], options: Options, workers: int | None) -> tuple[list[Result], dict[str, str]]:
+    deadline, found = options.deadline or Deadline(), dict[int, Any]()
+    with TemporaryDirectory() as scratch, deadline.catching_interrupt(), Workers(deadline, workers) as team:
+        tasks = [partial(_findings, statement.label, options, scratch) for statement in statements]
+        for position, outcome in team.results(tasks):
+            if outcome is not None:
+                found[position] = outcome
+                tally = f"[{len(found)}/{len(statements)}]"
+                print(f"{deadline.elapsed:5.0f} s  {tally} {statements[position].label}", file=sys.stderr)
+    if len(found) < len(statements):
+        notify(deadline.reason)
+    done = [(statements[position], outcome) for position, outcome in sorted(found.items())]
+    results = [Result(statement, *outcome) for statement, outcome in done if not isinstance(outcome, str)]
+    return results, {statement.label: outcome for statement, outcome in done if isinstance(outcome, str)}
+
+
+def _findings(
+    label: str, options: Options, scratch: str, deadline: Deadline
+) -> tuple[Finding, Finding | None] | str | None:
+    """As printed and as repaired; or why the statement does not apply; or None if time ran out."""
+    set_hypothesis_home_dir(scratch)  # or its caches would land in the user's folder
+    try:
+        result = check_statement(label, replace(options, deadline=deadline))
+    except NotApplicable as obstacle:
+        return str(obstacle)
+    except OutOfTime:
+        return None
+    finally:
+        set_hypothesis_home_dir(None)
+    return result.printed, result.repair
 
 
 def _row(result: Result, folder: str | None) -> dict[str, Any]:

@@ -27,7 +27,7 @@ STEPS, SHORT_OF_A_POLE = 200, 0.95
 
 
 def plot_sweep(found: Sweep, *, units: str = "value") -> Picture:
-    """The result of `sweep`. A filled dot is an end that belongs to its piece, and a hollow one an end that does not."""
+    """The result of `sweep`. An end is a filled dot if it belongs to its piece, and else a hollow one."""
     noun, view = Concept.named(require_sweep(found).certificate.equilibrium).noun(), span(found)
     name = "the discount factor" if found.symbol == DISCOUNT else literal(found.symbol)
     with style():

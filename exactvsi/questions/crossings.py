@@ -1,0 +1,53 @@
+"""The exact value at which a verdict changes: where its proofs from the two sides meet."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import product
+from typing import Any
+
+from flint import fmpq
+
+from exactvsi import tuning
+from exactvsi.arithmetic.intervals import Interval, common
+from exactvsi.arithmetic.numbers import Number, rational
+from exactvsi.arithmetic.recognition import simplest
+from exactvsi.checker.certificate import Certificate
+from exactvsi.checker.claims import EXACT, Inducible
+from exactvsi.checker.symbolic.claims import Fact, Part, SymbolicEvidence, Throughout
+from exactvsi.progress import Deadline
+from exactvsi.questions.conditions import symbolic_certificate
+from exactvsi.questions.samples import Family
+from exactvsi.symbolic.pieces import implied, needed, uncovered
+
+
+def crossing(
+    family: Family, values: Sequence[fmpq], proofs: Sequence[Certificate], between: Interval, deadline: Deadline
+) -> tuple[Number | None, Certificate | None]:
+    """From opposite verdicts on exact equilibria at two values, the one change between them and its proof, or Nones."""
+    game, objective, symbol = family
+    bracket, claims, parts = _closed(*values), [_claim(proof) for proof in proofs], list[Part]()
+    numbers = claims[0].point.values() if isinstance(claims[0], Inducible) else [claims[0].bound]
+    if not all(isinstance(number, fmpq) for number in numbers):  # formulas have rational coefficients
+        return None, None
+    for distance, side in product(map(rational, tuning.THRESHOLD_DISTANCES), (0, 1)):
+        claim, step = claims[side], distance if side else -distance
+        point = simplest(*sorted((values[side] + step / 2, values[side] + step)))
+        if between.holds(point) and uncovered([bracket], parts) and not deadline.passed:
+            proof = family.verdict(claim, point, deadline).certificate if distance else proofs[side]
+            if proof is not None and _claim(proof) == claim:
+                wide = family.widened(claim, proof, point, _closed(point, values[1 - side]), deadline)
+                parts += implied(wide, claim, [bracket], symbol)
+    below, above = (common([bracket], [part.interval for part in parts if part.claim == claim]) for claim in claims)
+    if uncovered([bracket], parts) or (len(below), len(above)) != (1, 1):
+        return None, None
+    facts = Throughout(symbol, (Fact(below[0], claims[0]), Fact(above[0], claims[1])))
+    return above[0].low, symbolic_certificate(game, objective, facts, SymbolicEvidence(parts=tuple(needed(parts))))
+
+
+def _claim(proof: Any) -> Any:
+    """With no slack, its two kinds agree."""
+    return replace(proof.claim, tolerance=EXACT)
+
+
+def _closed(first: fmpq, second: fmpq) -> Interval:
+    return Interval(min(first, second), max(first, second), (True, True))
