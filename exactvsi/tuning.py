@@ -136,6 +136,7 @@ FORMULA_SECONDS = 5  # for each side of a sample; evidence that takes longer wou
 OFF_CENTRE = ("0.52", "0.54")  # of a gap; a rounder value may be one at which the structure changes
 LONGEST_LOOSE_END, LOOSE_END_SHARE = 24, "1/1000"  # characters, as in sqrt(13)/3 - 2/3; the most given up for a shorter
 THRESHOLD_DISTANCES = ("1/16", "1/128", "1/2048", "0")  # from a bracket; evidence is plainer far off, but may not reach
+SEPARATING_WEIGHTS = (1, 4, 32)  # the largest whole weight of a direction that parts a point from the equilibria
 
 # Tasks in other processes
 MOST_WORKERS = 32  # no question has more tasks at once, and each process costs memory

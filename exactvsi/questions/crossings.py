@@ -9,11 +9,15 @@ from flint import fmpq
 
 from exactvsi import tuning
 from exactvsi.arithmetic.intervals import Interval, common
-from exactvsi.arithmetic.numbers import Number, rational
+from exactvsi.arithmetic.numbers import ZERO, Number, rational
 from exactvsi.arithmetic.recognition import simplest
 from exactvsi.checker.certificate import Certificate
-from exactvsi.checker.claims import EXACT, Inducible
+from exactvsi.checker.claims import EXACT, AtLeast, Inducible
+from exactvsi.checker.frame import Frame
+from exactvsi.checker.symbolic.cells import Argument
 from exactvsi.checker.symbolic.claims import Fact, Part, SymbolicEvidence, Throughout
+from exactvsi.errors import InvalidCertificate
+from exactvsi.model.objective import Objective
 from exactvsi.progress import Deadline
 from exactvsi.questions.conditions import symbolic_certificate
 from exactvsi.questions.samples import Family
@@ -35,13 +39,41 @@ def crossing(
         if between.holds(point) and uncovered([bracket], parts) and not deadline.passed:
             proof = family.verdict(claim, point, deadline).certificate if distance else proofs[side]
             if proof is not None and _claim(proof) == claim:
-                wide = family.widened(claim, proof, point, _closed(point, values[1 - side]), deadline)
+                widen = _separated if isinstance(claim, Inducible) and not claim.holds else Family.widened
+                wide = widen(family, claim, proof, point, _closed(point, values[1 - side]), deadline)
                 parts += implied(wide, claim, [bracket], symbol)
     below, above = (common([bracket], [part.interval for part in parts if part.claim == claim]) for claim in claims)
     if uncovered([bracket], parts) or (len(below), len(above)) != (1, 1):
         return None, None
     facts = Throughout(symbol, (Fact(below[0], claims[0]), Fact(above[0], claims[1])))
     return above[0].low, symbolic_certificate(game, objective, facts, SymbolicEvidence(parts=tuple(needed(parts))))
+
+
+def _separated(
+    family: Family, claim: Any, proof: Certificate, point: fmpq, within: Interval, deadline: Deadline
+) -> list[Part]:
+    """Values are not inducible if none is worth as much for some objective. One with small weights lasts longest."""
+    game, objective, symbol = family
+    if not proof.evidence.bounds:  # there is no equilibrium at all
+        return family.widened(claim, proof, point, within, deadline)
+    direction = Frame(game.at({symbol: point}), objective, {}).by_player(proof.evidence.bounds[0].direction)
+    largest = max((abs(float(weight)) for weight in direction.values()), default=1)
+    for size in tuning.SEPARATING_WEIGHTS:
+        weights = {player: fmpq(round(size * float(weight) / largest)) for player, weight in direction.items()}
+        other = family._replace(objective=Objective.weighted(game, weights))
+        short = AtLeast(False, sum((weight * claim.point[player] for player, weight in weights.items()), ZERO), EXACT)
+        if (found := other.verdict(short, point, deadline).certificate) is not None and found.claim == short:
+            parts = (part._replace(claim=claim) for part in other.widened(short, found, point, within, deadline))
+            return [part for part in parts if _proves(family, part)]
+    return []
+
+
+def _proves(family: Family, part: Part) -> bool:
+    try:
+        Argument(*family, part.claim, part.evidence).confirm_on(part.interval)
+    except InvalidCertificate:  # it speaks of the other objective, and not only of players
+        return False
+    return True
 
 
 def _claim(proof: Any) -> Any:

@@ -11,14 +11,12 @@ from flint import fmpq
 from exactvsi import tuning
 from exactvsi.arithmetic.formulas import ordered, substituted
 from exactvsi.arithmetic.intervals import Interval, without
-from exactvsi.arithmetic.numbers import rational
 from exactvsi.checker import Replay
 from exactvsi.checker.certificate import Evidence
-from exactvsi.checker.claims import AtLeast, AtMost, Empty, Inducible
+from exactvsi.checker.claims import AtLeast, AtMost, Empty
 from exactvsi.checker.symbolic.cells import Argument, Signs, Tie, mapped
 from exactvsi.checker.symbolic.claims import Part
 from exactvsi.errors import InputError, InvalidCertificate
-from exactvsi.model.objective import Objective
 from exactvsi.policies.values import exact_evidence
 from exactvsi.symbolic.extents import extent, holds_at
 from exactvsi.symbolic.lifting import bound_of, lifted
@@ -63,11 +61,6 @@ def _plainer(argument: Argument, point: fmpq) -> Iterator[Evidence]:
         if evidence.policy is not None and len(evidence.policy.reached) <= tuning.MOST_TIGHT_NODES:
             yield exact_evidence(replace(evidence.policy, game=game), objective)
         return
-    if isinstance(argument.claim, Inducible) and evidence.bounds:
-        weights = Replay(game, objective, evidence).frame.by_player(evidence.bounds[0].direction)
-        if not all(isinstance(weight, fmpq) for weight in weights.values()):
-            return
-        objective = Objective.weighted(game, {player: rational(weight) for player, weight in weights.items()})
     for bits, thrifty in product(tuning.SHORT_BITS, (False, True)):
         if (found := restated(game, objective, evidence, bits, thrifty=thrifty)) is not None:
             yield found

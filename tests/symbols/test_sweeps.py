@@ -66,7 +66,7 @@ def test_a_chance_may_be_the_symbol():
 def test_ends_may_be_irrational_or_infinite_and_poles_are_left_out():
     found = sweep(choice("a^2", 2, "1/(a - 1)"), assume="a > -1")
     *finite, last = listed(found)
-    assert finite == [("(-1, 1)", "2"), ("(1, CRootOf(x**3 - x**2 - 1, 0))", "1/(a - 1)")]
+    assert finite == [("(-1, 1)", "2"), ("(1, CRootOf(x**3 - x**2 - 1, 0))", "-1/(1 - a)")]
     assert (found.status, last) == ("solved", ("[CRootOf(x**3 - x**2 - 1, 0), oo)", "a**2"))
 
 
@@ -80,7 +80,7 @@ def test_pure_equilibria_may_cease_to_exist():
     """Pennies, except that Col gets a for matching heads. From a = 1 that cell is an equilibrium."""
     pairs = [[(1, "a"), (-1, 1)], [(-1, 1), (1, -1)]]
     found = sweep(repeated_game(pairs=pairs, discount=0, parameters=["a"]), between=(-1, 2), equilibrium="pure")
-    assert listed(found) == [("[-1, 1)", "None"), ("[1, 2]", "a + 1")]
+    assert listed(found) == [("[-1, 1)", "None"), ("[1, 2]", "1 + a")]
     assert "none exists" in latex(found)
 
 
@@ -111,7 +111,8 @@ def test_every_kind_of_worker_gives_the_same_pieces():
 
 def test_samples_run_on_a_dask_cluster():
     distributed = pytest.importorskip("distributed")
-    local = {"n_workers": 1, "processes": False, "protocol": "inproc://", "dashboard_address": "127.0.0.1:0"}
+    local = {"n_workers": 1, "processes": False, "protocol": "tcp://"}  # inproc would look for a route to the internet
+    local |= dict.fromkeys(("dashboard_address", "worker_dashboard_address"), "127.0.0.1:0")
     with distributed.LocalCluster(host="127.0.0.1", **local) as cluster, distributed.Client(cluster) as client:
         found = sweep(example("dilemma"), **PATIENCE | {"workers": None, "executor": client.get_executor()})
         assert [worker.state.executed_count >= len(ROW) for worker in cluster.workers.values()] == [True]
