@@ -5,7 +5,7 @@ import subprocess
 import sys
 
 import pytest
-from checker.released_files import FOLDER
+from checker.released_files import RELEASED
 
 NUMBERS = {"arithmetic", "arithmetic.algebraic", "arithmetic.numbers", "arithmetic.roots"}
 NUMBERS |= {"arithmetic.boundary", "arithmetic.rationals"}
@@ -30,9 +30,15 @@ def test_the_checker_imports_only_the_model():
     assert loaded_by("import exactvsi.checker") == (LIBRARIES, TRUSTED)
 
 
-@pytest.mark.parametrize("path", ["guessing.optimum", "breakup.outer-sets", "breakup.inclusions", "dilemma.deviation"])
+@pytest.mark.parametrize(
+    "path",
+    [
+        *("0.1/guessing.optimum", "0.1/breakup.outer-sets", "0.1/breakup.inclusions", "0.1/dilemma.deviation"),
+        *("0.2/dilemma.sweep", "0.2/lettered.for-all", "0.2/lettered.punish-twice"),
+    ],
+)
 def test_the_check_command_loads_no_solver(path):
-    arguments = ["check", str(FOLDER / f"{path.partition('.')[0]}.json"), str(FOLDER / f"{path}.certificate.json")]
+    arguments = ["check", str(RELEASED / f"{path.rpartition('.')[0]}.json"), str(RELEASED / f"{path}.certificate.json")]
     libraries, parts = loaded_by(f"from exactvsi.presentation.cli.main import main; assert main({arguments!r}) == 0")
     assert libraries == LIBRARIES
     assert TRUSTED <= parts <= TRUSTED | COMMAND

@@ -64,12 +64,12 @@ def test_the_strategies_reach_the_awkward_cases():
 
 def test_the_report_has_the_witness_the_repair_and_the_counts(capsys, tmp_path):
     arguments = ("sec:conclusion", "lmm:Phi-monotonicity", "--examples", "2", "--witnesses", str(tmp_path))
-    status, report = lemmas(capsys, *arguments)
+    status, report = lemmas(capsys, *arguments, "--workers", "2")
     false, true = report["results"]
     assert (status, false["as_printed"], false["repaired"], false["cases"]) == (0, "fails", "holds", 2)
     assert (true["as_printed"], true["repaired"], true["witness"]) == ("holds", None, None)
     assert load_game(false["witness"]["game"]).agents == ("agent",)
-    assert main(["lemmas", *arguments]) == 0
+    assert main(["lemmas", *arguments, "--workers", "1"]) == 0
     assert "Fails as printed: with constant rewards" in capsys.readouterr().out
     assert len(list(tmp_path.iterdir())) == 2  # the second run replaced nothing
 
@@ -89,15 +89,23 @@ def test_a_failure_is_shrunk_to_a_file_that_replays_it(capsys, tmp_path, monkeyp
 
 
 def test_a_users_game_gets_the_checks_that_apply(capsys):
-    status, report = lemmas(capsys, "--game", "guessing", "--examples", "1")
+    status, report = lemmas(capsys, "--game", "guessing", "--examples", "1", "--workers", "1")
     assert status == 0
     assert set(report["skipped"]) == {"prp:irrational", "thm:inapproximability", "lmm:min-spi"}
     assert len(report["results"]) == 17
 
 
+def test_a_users_matrix_is_read_as_the_option_says(capsys, tmp_path):
+    (path := tmp_path / "pennies.csv").write_text("1,-1\n-1,1\n")
+    arguments = ("lmm:Phi-monotonicity", "--game", str(path), "--discount", "1/2", "--examples", "1")
+    assert lemmas(capsys, *arguments)[0] == 2
+    status, report = lemmas(capsys, *arguments, "--matrix", "zero-sum")
+    assert (status, report["results"][0]["as_printed"]) == (0, "holds")
+
+
 def test_a_verdict_without_a_nontrivial_case_is_pointed_out(capsys):
     # V* is known to this check only where no agent has a choice.
-    assert main(["lemmas", "thm:Phi-converge", "lmm:xPhi-Phi", "--game", "chicken"]) == 0
+    assert main(["lemmas", "thm:Phi-converge", "lmm:xPhi-Phi", "--game", "chicken", "--workers", "1"]) == 0
     assert capsys.readouterr().out.rstrip().endswith("no case was non-trivial: thm:Phi-converge.")
 
 
@@ -129,6 +137,7 @@ def test_a_deadline_can_pass_between_generated_cases():
         (["lmm:nested-set"], "did you mean 'lmm:nested-sets'"),
         (["--examples", "0"], "at least 1"),
         (["--state", "s"], "--game"),
+        (["--workers", "0"], "at least 1"),
     ],
 )
 def test_bad_arguments(capsys, arguments, cause):

@@ -8,7 +8,18 @@ import pytest
 from flint import fmpq
 from symbols.lettered import replayed
 
-from exactvsi import InputError, conditions, game_from_dict, policy_from_dict, verify_for_all, verify_policy
+from exactvsi import (
+    InputError,
+    conditions,
+    game_from_dict,
+    policy_from_dict,
+    repeated_game,
+    sweep,
+    verify_at_least,
+    verify_at_most,
+    verify_for_all,
+    verify_policy,
+)
 from exactvsi.arithmetic.conditions import Condition
 from exactvsi.arithmetic.formulas import substituted
 
@@ -92,3 +103,31 @@ def test_conditions_in_several_symbols_hold_where_verify_proves(equilibrium, mon
                 assert holds == (verdict.verdict == "proved"), (seed, point)
                 assert holds or for_all.verdict != "proved" or not (1 < 2 * a <= 2 and 1 < 2 * b <= 2)
     assert seen.keys() == {"proved", "refuted"}
+
+
+@pytest.mark.parametrize("equilibrium", ["correlated", "pure", "coarse"])
+def test_each_piece_of_a_sweep_is_the_optimum_that_verify_proves(equilibrium):
+    options, seen = {"maximize": "A", "equilibrium": equilibrium}, Counter()
+    for seed in range(3):
+        draw = Random(f"{seed} {equilibrium}")
+        rewards = ["0", "1", "2", "-1", "a", "1 - a", "2*a^2", "1/(2*a - 1)"]
+        pairs = [[draw.sample(rewards, 2) for _ in "xy"] for _ in "xy"]
+        game = repeated_game(pairs=pairs, discount=0, parameters=["a"], players=["A", "B"])
+        found = sweep(game, between=(-1, 2), workers=1, **options)
+        ends = [end for piece in replayed(game, found.certificate).pieces for end in piece.interval[:2]]
+        near = [fmpq(int(end * 10**4) + k, 10**4) for end in ends for k in (-1, 1)]
+        for value in {*VALUES, *near, *(x for x in ends if isinstance(x, fmpq)), fmpq(draw.randrange(1000), 1000)}:
+            optima = [optimum for interval, optimum in found.pieces if interval.holds(value)]
+            try:
+                fixed = game.at({"a": value})
+            except InputError:
+                seen["pole"] += 1
+                assert not optima
+                continue
+            assert len(optima) + any(gap.holds(value) for gap in found.gaps) == (-1 <= value <= 2)
+            for optimum in optima:
+                seen["piece"] += 1
+                bound = -(10**9) if optimum is None else substituted(optimum, {"a": value})
+                verdicts = [verify(fixed, bound, **options).verdict for verify in (verify_at_most, verify_at_least)]
+                assert verdicts == ["proved", "refuted" if optimum is None else "proved"], (seed, value)
+    assert seen.keys() == {"pole", "piece"}

@@ -89,6 +89,21 @@ def test_grim_in_public_goods():
     assert conditions(game, grim, vary="discount").holds == onward("3/8")
 
 
+def test_grim_in_the_tutorials_market():
+    """A cut gains 4 in a boom, and loses 7/2 in each later period."""
+
+    def state(high, cut):
+        paid = {"high high": (high, high), "high cut": (0, cut), "cut high": (cut, 0), "cut cut": (0, 0)}
+        later = {"boom": "1/2", "slump": "1/2"}
+        cells = [(dict(zip("AB", play.split())), dict(zip("AB", own))) for play, own in paid.items()]
+        outcomes = [{"play": play, "rewards": rewards, "next": later} for play, rewards in cells]
+        return {"actions": {agent: ["high", "cut"] for agent in "AB"}, "outcomes": outcomes}
+
+    states = {"boom": state(6, 10), "slump": state(1, "3/2")}
+    game = exactvsi.game_from_dict({"agents": ["A", "B"], "discount": "1/2", "states": states})
+    assert conditions(game, named_strategy(game, "grim"), vary="discount").holds == onward("8/15")
+
+
 def test_grim_in_booms_and_slumps():
     """At the price 1/2, undercutting by 1/20 tempts most in the boom, whose market has size 2."""
     game, sizes = models.booms(), [fmpq(1), fmpq(3, 2), fmpq(2)]
