@@ -31,7 +31,7 @@ PROVES = {
     "pennies.empty": "No pure equilibrium starts at state play.",
     "dilemma.sweep": "For 0 <= discount < 1/7, the best exact CE is worth 3.\nFor 1/7 <= discount < 1/4, the best",
     "dilemma.throughout": "For 0 <= discount < 1: No exact CE is worth more than 8 + 7*discount.",
-    "lettered.for-all": "Given T > R > P > S, discount >= 1/2, 2*R >= T + P, the policy is an exact CE for all values",
+    "lettered.for-all": "Given T > R > P > S, discount >= 1/2, 2*R >= P + T, the policy is an exact CE for all values",
     "lettered.grim": "Given T > R > P > S, the policy is an exact CE if and only if discount*(T - P) >= T - R.",
     "lettered.punish-twice": "The policy is an exact CE if and only if sqrt(5)/2 - 1/2 <= discount < 1.",
     "random.optimum": "No exact CE is worth more than 0.50059055. The policy has value at least 0.48617595,",
