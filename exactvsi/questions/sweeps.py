@@ -47,7 +47,7 @@ def sweep(
     >>> for interval, optimum in sweep(example("dilemma"), "discount", maximize="Row", average=True, workers=1).pieces:
     ...     print(interval, optimum)
     [0, 1/7) 3
-    [1/7, 1/4) 7*discount + 8
+    [1/7, 1/4) 8 + 7*discount
     [1/4, 1) 39/4
     """
     game = varying(game.under(equilibrium), vary, average=average)
