@@ -1,12 +1,13 @@
 """Independent tasks, on all cores or on the caller's own executor."""
 
 import signal
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, wait
 from typing import Any, TypeVar
 
 from exactvsi import tuning
-from exactvsi.errors import InputError, quoted
+from exactvsi.errors import InputError, Notice, quoted
 from exactvsi.model.arguments import whole
 from exactvsi.progress import Deadline
 
@@ -55,9 +56,14 @@ class Workers:
             import loky  # slow to import
 
             if (count := min(self.count or loky.cpu_count(), tuning.MOST_WORKERS)) > 1:
-                ignoring = {"initializer": signal.signal, "initargs": (signal.SIGINT, signal.SIG_IGN)}
-                self.executor = self._own = loky.ProcessPoolExecutor(count, **ignoring)
+                self.executor = self._own = loky.ProcessPoolExecutor(count, initializer=_keep_quiet)
         return self.executor
+
+
+def _keep_quiet() -> None:
+    """Ctrl-C, and remarks to the user, are for the first process."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    warnings.simplefilter("ignore", Notice)
 
 
 class _Errand:

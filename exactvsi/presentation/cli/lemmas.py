@@ -3,6 +3,7 @@
 import re
 import shlex
 import sys
+import warnings
 from argparse import ArgumentParser, Namespace
 from dataclasses import replace
 from functools import partial
@@ -18,6 +19,7 @@ from exactvsi.errors import InputError, notify
 from exactvsi.formats.files import require_writable
 from exactvsi.formats.games import save_game
 from exactvsi.formats.sets_json import save_sets
+from exactvsi.model.arguments import NOT_THE_DISCOUNT
 from exactvsi.presentation.cli.options import add_reading_options, add_workers_option, read_game_file
 from exactvsi.presentation.cli.report import Exit, Report
 from exactvsi.progress import Deadline
@@ -50,6 +52,7 @@ def configure(parser: ArgumentParser) -> None:
 
 def execute(args: Namespace) -> Report:
     statements, options = select(args.labels), _options(args)
+    warnings.filterwarnings("ignore", NOT_THE_DISCOUNT)  # the deltas are the checks' own
     results, skipped = _run(statements, options, args.workers)
     rows = [_row(result, args.witnesses) for result in results]
     unfinished = [s.label for s in statements if s.label not in {*skipped, *(row["label"] for row in rows)}]
