@@ -26,7 +26,7 @@ SGSOLVE = {
 
 def _solved(game: Game, folder: Path, *options: str) -> Measurement:
     save_game(game, path := folder / "game.json")
-    return exactvsi("solve", path, "--average", "--time-limit", 60, "--json", *options)
+    return exactvsi("solve", path, "--average", "--time-limit", 30, "--json", *options)
 
 
 def _kind(run: Measurement) -> str:

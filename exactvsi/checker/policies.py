@@ -15,6 +15,7 @@ from exactvsi.errors import InputError, InvalidCertificate
 from exactvsi.model.concepts import Concept
 from exactvsi.model.game import Game
 from exactvsi.model.policy import Move, Node, Policy
+from exactvsi.progress import checkpoint
 
 LOW, HIGH = 0, 1
 OBEY = -1  # in place of an action played
@@ -63,6 +64,7 @@ class Estimate:
         return sum((chance * self.value(index) for index, chance in mixture.items()), ZERO)
 
     def _step(self, index: int, choice: Choice | None) -> Number:
+        checkpoint()
         node, agent = self.plays.policy.nodes[index], self.coordinate
         game = self.plays.frame.game
         stage = game.stages[node.state]

@@ -19,7 +19,7 @@ from exactvsi.model.policy import Policy
 from exactvsi.policies.trimming import Rooted, trimmed
 from exactvsi.policies.values import exact_evidence
 from exactvsi.policies.witnesses import root_values, with_exact_values
-from exactvsi.progress import Deadline, Listener, Run
+from exactvsi.progress import Deadline, Listener, Run, Stuck
 from exactvsi.questions.conclusions import certified, nonnegative, shortened_slacks, tolerance_of
 from exactvsi.questions.emptiness import Remainder
 from exactvsi.questions.refinement import Refinement
@@ -68,6 +68,13 @@ class _Question:
             return verdict
         if self.game.start in self.game.endings:
             return self._verdict(True, exact_evidence(Policy(self.game, (), {}), self.objective)) or self._undecided("")
+        try:
+            with run.deadline.enforced():
+                return self._by_search(run)
+        except Stuck as stuck:
+            return self._undecided(str(stuck))
+
+    def _by_search(self, run: Run) -> Verdict:
         with Refinement(ScaledGame(self.game, self.objective), self.tolerance, run, self.players) as refinement:
             for level in refinement.levels():
                 if verdict := self._refute(refinement.outer_evidence()):

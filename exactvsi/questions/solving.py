@@ -16,7 +16,7 @@ from exactvsi.questions.bracket import Bracket, Question
 from exactvsi.questions.conclusions import deadline_for, default_epsilon, nonnegative, solution, tolerance_of
 from exactvsi.questions.emptiness import Remainder
 from exactvsi.questions.results import Solution
-from exactvsi.questions.stages import STAGES, touching_bound
+from exactvsi.questions.stages import STAGES, feasible_bound, touching_bound
 
 METHODS = ("cuts", "grid", "turn-based")
 
@@ -75,6 +75,8 @@ def _by_stages(game: Game, objective: Objective, gap: Number, tolerance: Toleran
     if known.settled:
         known.question = replace(known.question, settled_by=eq)
         known.narrow([touching_bound])
+    else:
+        known.add(feasible_bound(game, known))
     found = solution(simplified(known.both_sides(), known.scaled, tolerance), gap, tolerance, known.reason)
     figures = (None if x is None else plain(x) for x in (found.value, found.slack))
     last = Progress(run.deadline.elapsed, plain(known.upper), *figures)

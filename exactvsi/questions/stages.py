@@ -14,7 +14,7 @@ from exactvsi import tuning
 from exactvsi.arithmetic.arrays import Floats
 from exactvsi.arithmetic.numbers import Number, exact_float, rational
 from exactvsi.bounds.decision_processes import exact_box
-from exactvsi.bounds.minmax import guarantee
+from exactvsi.bounds.minmax import Guarantee, guarantee
 from exactvsi.bounds.one_shot import is_small_one_shot, large_one_shot_optimum, one_shot_optimum
 from exactvsi.bounds.rounded_cuts import outer_evidence
 from exactvsi.bounds.transfers import Transfers
@@ -71,18 +71,30 @@ def simple_strategies(game: Game, known: Bracket) -> Iterator[Evidence]:
             return
 
 
+def constant_sum(game: Game, known: Bracket) -> Iterator[Evidence]:
+    """Where two agents share a fixed sum, their maximin strategies are an equilibrium, and all have its values."""
+    if _is_constant_sum(known.above.frame) and (guarantees := _guarantees(game, known)):
+        if game.concept is not Concept.PURE:
+            strategies = [[mixtures[0] for mixtures in own.strategy] for own in guarantees]
+            yield exact_evidence(maximin_policy(game, strategies), known.question.objective)
+        yield from Transfers(known.above.frame, guarantees, known.question.run.deadline).bounds()
+
+
+def _guarantees(game: Game, known: Bracket) -> list[Guarantee]:
+    """Each agent's, or none where slack would void them or they would take too long."""
+    if known.question.bounded.delta or len(game.stages) > tuning.EXACT_AT_ONCE:
+        return []
+    return [guarantee(known.above.frame, agent, known.question.run.deadline) for agent in range(1, len(game.players))]
+
+
 def transferable_utility(game: Game, known: Bracket) -> Iterator[Evidence]:
     """Each agent's minmax value and the greatest welfare, where that is likely to be tight or is all there can be."""
     question, frame, deadline = known.question, known.above.frame, known.question.run.deadline
     crowded = len(game.agents) >= tuning.MANY_AGENTS and any(len(stage.deviators) > 1 for stage in game.stages)
-    if question.bounded.delta or not game.agents or len(game.stages) > tuning.EXACT_AT_ONCE:
+    if _is_constant_sum(frame) or not (crowded or len(game.stages) - len(game.endings) == 1):
         return
-    if not ((constant_sum := _is_constant_sum(frame)) or crowded or len(game.stages) - len(game.endings) == 1):
+    if not (guarantees := _guarantees(game, known)):
         return
-    guarantees = [guarantee(frame, agent, deadline) for agent in range(1, len(game.players))]
-    if constant_sum and game.concept is not Concept.PURE:
-        strategies = [[mixtures[0] for mixtures in own.strategy] for own in guarantees]
-        yield exact_evidence(maximin_policy(game, strategies), question.objective)
     yield from Transfers(frame, guarantees, deadline).bounds()
     if crowded and known.below is None and not frame.actions_move_the_state:
         # Correlated equilibria of the stage games, played for ever, are then an equilibrium.
@@ -165,6 +177,11 @@ def exact_search(game: Game, known: Bracket) -> Iterator[Evidence | None]:
     raise Stuck(refinement.reason)
 
 
+def feasible_bound(game: Game, known: Bracket) -> Evidence:
+    """The best value of any policy, for a run that stopped before it had a better bound."""
+    return Evidence(box={len(game.players): known.scaled.box(len(game.players))})
+
+
 def touching_bound(game: Game, known: Bracket) -> Iterator[Evidence]:
     """A small exact CE that comes near the bound may be the optimum. Try briefly for cuts that prove it."""
     below, run = known.below, known.question.run
@@ -181,4 +198,12 @@ def touching_bound(game: Game, known: Bracket) -> Iterator[Evidence]:
                 return
 
 
-STAGES = (finished_game, one_shot_program, simple_strategies, transferable_utility, approximate_search, exact_search)
+STAGES = (
+    finished_game,
+    one_shot_program,
+    constant_sum,
+    simple_strategies,
+    transferable_utility,
+    approximate_search,
+    exact_search,
+)

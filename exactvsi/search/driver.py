@@ -175,7 +175,8 @@ class Search:
         edges = float(
             self.engine.store.polytopes.size @ np.diff(game.first_edge[game.first_joint])[self.plan.metas.state]
         )
-        return tuning.SECONDS_FOR_A_NODE * len(self.engine.reached) + tuning.SECONDS_FOR_A_TERM * (pairs + edges)
+        nodes = 0 if self.candidate is None else len(self.engine.reached)
+        return tuning.SECONDS_FOR_A_NODE * nodes + tuning.SECONDS_FOR_A_TERM * (pairs + edges)
 
     def upper(self) -> fmpq:
         """The bound on the objective in the game's units, not yet proved."""

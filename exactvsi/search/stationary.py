@@ -7,6 +7,7 @@ import numpy as np
 
 from exactvsi import tuning
 from exactvsi.arithmetic.arrays import Floats, Ints
+from exactvsi.progress import checkpoint
 from exactvsi.search.tables import ScaledGame
 
 
@@ -37,6 +38,7 @@ class Stationary:
 
     def visits(self, chances: Floats) -> Floats:
         """The discounted number of visits from each state to each."""
+        checkpoint()
         size, weights = len(self.game.low), chances[self.edge_joint] * self.game.edge_weight
         steps = np.bincount(self.state[self.edge_joint] * size + self.game.edge_state, weights, size * size)
         return np.linalg.inv(np.eye(size) - steps.reshape(size, size)).astype(np.float64)
