@@ -62,7 +62,7 @@ from exactvsi.formats.codecs import (
 from exactvsi.formats.files import PathLike, write_atomically
 from exactvsi.formats.json_text import json_text, mapping, read_json, record, require_format
 from exactvsi.formats.policy_json import policy_from_dict, policy_to_dict, unwalked_policy
-from exactvsi.formats.symbolic_json import INTERVAL, SYMBOLIC_CLAIM_FIELDS, SYMBOLIC_EVIDENCE
+from exactvsi.formats.symbolic_json import ANCHOR, INTERVAL, SYMBOLIC_CLAIM_FIELDS, SYMBOLIC_EVIDENCE
 from exactvsi.model.concepts import Concept
 from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective
@@ -179,9 +179,9 @@ def _symbolic_evidence(game: Game | None = None) -> dict[str, Codec]:
         assert game is not None
         with ordered(unjudged):
             policy = _read_policy(data["policy"], game, unwalked_policy)
-        return Part(found["interval"], found["claim"], Evidence(**found["evidence"], policy=policy))
+        return Part(found["interval"], found["claim"], Evidence(**found["evidence"], policy=policy), found["anchor"])
 
-    heading = {"interval": INTERVAL, "claim": _NUMERIC_CLAIM}
+    heading = {"interval": INTERVAL, "claim": _NUMERIC_CLAIM, "anchor": ANCHOR}
     return {"values": _EVIDENCE["values"], **SYMBOLIC_EVIDENCE, "parts": numbered(Codec(write, read))}
 
 

@@ -4,7 +4,7 @@ from exactvsi.arithmetic.conditions import RELATIONS, Condition
 from exactvsi.arithmetic.formula_reading import parameter_names, quantity
 from exactvsi.arithmetic.intervals import Interval
 from exactvsi.arithmetic.numbers import exact_text, number
-from exactvsi.checker.symbolic.claims import Departure, Piece, Plan, Requirement, Sample, Term
+from exactvsi.checker.symbolic.claims import Anchor, Departure, Piece, Plan, Requirement, Sample, Term
 from exactvsi.errors import InputError, quoted
 from exactvsi.formats.codecs import (
     FIGURE,
@@ -17,6 +17,7 @@ from exactvsi.formats.codecs import (
     fields_of,
     keyed,
     listed,
+    newer,
     numbered,
     optional,
     same,
@@ -33,6 +34,7 @@ def _read_condition(given: object) -> Condition:
 _VALUE, _FORMULA, _CONDITION = Codec(exact_text, number), Codec(str, quantity), Codec(str, _read_condition)
 _DEPARTURE = fields_of(Departure, agent=INDEX, steps=listed(listed(INDEX, 3)))
 INTERVAL = fields_of(Interval, low=optional(_VALUE), high=optional(_VALUE), closed=listed(FLAG, 2))
+ANCHOR = newer(fields_of(Anchor, at=RATIONAL, upper=RATIONAL), None)
 SYMBOLIC_CLAIM_FIELDS = {
     "assumptions": listed(_CONDITION),
     "holds_on": optional(listed(INTERVAL)),

@@ -14,8 +14,8 @@ from exactvsi.arithmetic.recognition import simplest
 from exactvsi.checker.certificate import Certificate
 from exactvsi.checker.claims import EXACT, AtLeast, Inducible
 from exactvsi.checker.frame import Frame
-from exactvsi.checker.symbolic.cells import Argument
 from exactvsi.checker.symbolic.claims import Fact, Part, SymbolicEvidence, Throughout
+from exactvsi.checker.symbolic.parts import confirm_part
 from exactvsi.errors import InvalidCertificate
 from exactvsi.model.objective import Objective
 from exactvsi.progress import Deadline
@@ -70,8 +70,8 @@ def _separated(
 
 def _proves(family: Family, part: Part) -> bool:
     try:
-        Argument(*family, part.claim, part.evidence).confirm_on(part.interval)
-    except InvalidCertificate:  # it speaks of the other objective, and not only of players
+        confirm_part(*family, part)
+    except InvalidCertificate:  # it rests on the other objective itself, and not on a halfspace of the players
         return False
     return True
 

@@ -25,7 +25,7 @@ from exactvsi.questions.inducibility import verify_inducible
 from exactvsi.questions.results import Solution, Verdict
 from exactvsi.questions.solving import solve
 from exactvsi.questions.workers import Workers
-from exactvsi.symbolic.generalising import part_at, parts_around
+from exactvsi.symbolic.generalising import anchored, part_at, parts_around
 from exactvsi.symbolic.pieces import implied, uncovered
 from exactvsi.symbolic.points import simple_between
 
@@ -53,6 +53,7 @@ class Family(NamedTuple):
         if not is_exact and not _is_narrow(found, default_epsilon(game, self.objective)) and not deadline.passed:
             sides += _sides(solved(time_limit=deadline.at_most(tuning.SAMPLE_SECONDS)))
         parts = [part_at(Argument(*self, *side), point) for side in sides]
+        parts += [lower for part in parts for lower in anchored(self.game, self.symbol, part)]
         return parts + [part for side in sides * is_exact for part in self.around(*side, point, within, deadline)]
 
     def verdict(self, claim: AtMost | AtLeast | Inducible, point: fmpq, deadline: Deadline) -> Verdict:

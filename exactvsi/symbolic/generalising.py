@@ -11,12 +11,15 @@ from flint import fmpq
 from exactvsi import tuning
 from exactvsi.arithmetic.formulas import ordered, substituted
 from exactvsi.arithmetic.intervals import Interval, without
+from exactvsi.arithmetic.numbers import ZERO
 from exactvsi.checker import Replay
 from exactvsi.checker.certificate import Evidence
 from exactvsi.checker.claims import AtLeast, AtMost, Empty
 from exactvsi.checker.symbolic.cells import Argument, Signs, Tie, mapped
-from exactvsi.checker.symbolic.claims import Part
+from exactvsi.checker.symbolic.claims import Anchor, Part
+from exactvsi.checker.symbolic.parts import carried_down
 from exactvsi.errors import InputError, InvalidCertificate
+from exactvsi.model.game import Game
 from exactvsi.policies.values import exact_evidence
 from exactvsi.symbolic.extents import extent, holds_at
 from exactvsi.symbolic.lifting import bound_of, lifted
@@ -32,6 +35,15 @@ def part_at(argument: Argument, point: fmpq) -> Part:
     else:
         evidence = replace(evidence, policy=None, values={}, responses={})
     return Part(Interval.point(point), argument.claim, mapped(evidence, lambda x: x, argument.game))
+
+
+def anchored(game: Game, symbol: str, part: Part) -> Iterator[Part]:
+    """An upper bound at one discount factor, for all lower ones, if the game is a repeated one."""
+    at, claim = part.interval.low, part.claim
+    if isinstance(claim, AtMost) and isinstance(claim.bound, fmpq) and isinstance(at, fmpq):
+        anchor = Anchor(at, claim.bound)
+        if at and (upper := carried_down(game, symbol, anchor)) is not None:
+            yield Part(Interval(ZERO, at, (True, True)), replace(claim, bound=upper), part.evidence, anchor)
 
 
 def parts_around(argument: Argument, point: fmpq, within: Interval) -> Iterator[Part]:

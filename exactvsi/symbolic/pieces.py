@@ -21,11 +21,11 @@ def needs_a_policy(claim: Claim) -> bool:
 def implied(parts: Sequence[Part], claim: Claim, region: Sequence[Interval], symbol: str) -> list[Part]:
     """The same evidence, wherever in the region it proves this claim."""
     within = (part._replace(interval=own) for part in parts for own in common(region, [part.interval]))
-    return [Part(own, claim, part.evidence) for part in within for own in _implying(part, claim, symbol)]
+    return [part._replace(interval=own, claim=claim) for part in within for own in _implying(part, claim, symbol)]
 
 
 def _implying(part: Part, claim: Claim, symbol: str) -> list[Interval]:
-    interval, own, _ = part
+    interval, own = part.interval, part.claim
     if needs_a_policy(own) != needs_a_policy(claim):
         return []
     if own == claim or (isinstance(own, Empty) and isinstance(claim, Inducible)):
@@ -89,7 +89,7 @@ def shortened(pieces: Sequence[Piece], region: Sequence[Interval]) -> list[Piece
 
 
 def _optima(parts: Sequence[Part]) -> Iterator[Any]:
-    for _, claim, _ in parts:
+    for claim in (part.claim for part in parts):
         if isinstance(claim, AtLeast | Empty):
             yield claim.bound if isinstance(claim, AtLeast) else None
 

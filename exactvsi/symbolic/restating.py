@@ -161,12 +161,22 @@ class _Derivations:
         assert isinstance(lightest, Optimal)
         return _used(support.shares, lightest), -least.value, -lightest.value
 
+    def _without_incentives(self, index: int) -> Cut | None:
+        """From what is feasible alone, which needs only small programs."""
+        (state, direction, offset), continuation = self.pool[index], []
+        for joint, later in enumerate(self.frame.continuation(state)):
+            paid = sum((entry * self.frame.rewards(state, player)[joint] for player, entry in direction.items()), ZERO)
+            if sum((weight * self._best(target, direction)[1] for target, weight in later), paid) > offset:
+                return None
+            continuation.append({target: self._best(target, direction)[0] for target, _ in later})
+        return Cut(state, direction, offset, {}, continuation, {}, rank=0)
+
     def _derived(self, index: int) -> Cut | None:
         checkpoint()
         (state, direction, offset), frame, program = self.pool[index], self.frame, LinearProgram()
         stage, successors = self.game.stages[state], frame.continuation(state)
         if sum(map(len, successors)) * len(self.box) > tuning.MOST_RESTATED_ROWS:
-            return None
+            return self._without_incentives(index)
         deviations = [list(stage.deviations(joint, self.game.concept)) for joint in range(len(successors))]
         rows = list(dict.fromkeys(deviation[:3] for own in deviations for deviation in own))
         multipliers, (heaviest,) = dict(zip(rows, program.add_variables(len(rows)))), program.add_variables(1)

@@ -7,7 +7,21 @@ import pytest
 from formats.mutations import mutated_values
 from symbols.lettered import forged, one_agent, written
 
-from exactvsi import InputError, InvalidCertificate, check, example, repeated_game, sweep, verify_for_all
+from exactvsi import (
+    Certificate,
+    InputError,
+    Interval,
+    InvalidCertificate,
+    check,
+    example,
+    number,
+    repeated_game,
+    sweep,
+    verify_at_most,
+    verify_for_all,
+)
+from exactvsi.checker.claims import EXACT, AtLeast, AtMost, Empty, Tolerance
+from exactvsi.checker.symbolic.claims import Anchor, Fact, Part, SymbolicEvidence, Throughout
 from exactvsi.formats.certificate_json import certificate_from_dict
 from exactvsi.model.parameters import varying
 
@@ -119,6 +133,72 @@ def test_a_samples_bracket_cannot_be_narrowed():
     for wrong in ("-1", "0"):
         with pytest.raises(InvalidCertificate, match=r"part \d+: at discount"):
             checked(game, everywhere(data, data["claim"]["samples"][0]["upper"], wrong))
+
+
+def anchored(game, at, upper, claim, where, **options):
+    """A true bound at one value of the symbol, as the anchor for any claim."""
+    (symbol,) = game.parameters
+    proof = verify_at_most(game.at({symbol: number(at)}), upper, **options).certificate
+    assert proof.claim.holds
+    part = Part(where, claim, proof.evidence, Anchor(number(at), number(upper)))
+    facts, evidence = Throughout(symbol, (Fact(where, claim),)), SymbolicEvidence(parts=(part,))
+    return written(Certificate.about(game, proof.objective, facts, evidence))
+
+
+def closed(low, high):
+    return Interval(number(low), number(high), (True, True))
+
+
+def at_most(bound, delta=0):
+    return AtMost(True, number(bound), Tolerance(number(delta)))
+
+
+@pytest.mark.parametrize(
+    ("claim", "where", "failure"),
+    [
+        (at_most(6), closed(0, "1/7"), "does not bound all"),
+        (at_most(6), closed(-1, "1/8"), "does not bound all"),
+        (at_most("5.99"), closed(0, "1/8"), "does not bound all"),
+        (AtLeast(False, number(6), EXACT), closed(0, "1/8"), "does not bound all"),
+        (at_most(6, delta=1), closed(0, "1/8"), "only upper bounds on exact"),
+        (AtLeast(True, number(7), EXACT), closed(0, "1/8"), "only upper bounds on exact"),
+        (AtMost(False, number(7), EXACT), closed(0, "1/8"), "only upper bounds on exact"),
+        (Empty(), closed(0, "1/8"), "only upper bounds on exact"),
+    ],
+)
+def test_an_anchor_proves_no_more_than_its_bound_below_it(claim, where, failure):
+    with pytest.raises(InvalidCertificate, match=failure):
+        checked(DILEMMA, anchored(DILEMMA, "1/8", 6, claim, where))
+
+
+@pytest.mark.parametrize(("place", "value"), [("at", "1/2"), ("at", "1"), ("upper", "5")])
+def test_an_anchor_needs_its_own_proof(place, value):
+    data = anchored(DILEMMA, "1/8", 6, at_most(6), closed(0, "1/8"))
+    assert checked(DILEMMA, data).facts[0].claim == at_most(6)
+    with pytest.raises(InvalidCertificate, match="part 0: at discount"):
+        forged(DILEMMA, data, f"evidence/parts/0/anchor/{place}", value)
+
+
+def test_an_anchor_bounds_averages_and_not_sums():
+    """Losing 1 in each period costs 2 at the discount factor 1/2, and only 1 at 0."""
+    game = one_agent({"s": {"x": (-1, "s")}}, ["a"], "a")
+    with pytest.raises(InvalidCertificate, match="does not bound all"):
+        checked(game, anchored(game, "1/2", -2, at_most(-2), closed(0, "1/2")))
+
+
+@pytest.mark.parametrize(
+    "game",
+    [
+        one_agent({"s": {"x": (1, "t")}, "t": {"x": (-1, "t")}}, ["a"], "a"),
+        one_agent({"s": {"x": ("1 - 2*a", "s")}}, ["a"], "a"),
+        one_agent({"s": {"x": ("(1 - a)*(1 - 2*a)", "s")}}, ["a"], "a"),
+        one_agent({"s": {"x": ("1 - 2*a", "s")}}, ["a"], "1/2"),
+    ],
+)
+def test_an_anchor_is_only_for_the_discount_of_a_repeated_game(game):
+    """Each is worth 0 at a = 1/2, and more at a = 0."""
+    with pytest.raises(InvalidCertificate, match="needs a repeated game"):
+        checked(game, anchored(game, "1/2", 0, at_most(0), closed(0, "1/2")))
 
 
 def test_damaged_values_get_a_verdict_or_an_input_error():

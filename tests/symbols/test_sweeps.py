@@ -46,6 +46,13 @@ def test_rows_best_in_the_dilemma():
     assert listed(sweep(example("dilemma"), **PATIENCE)) == ROW
 
 
+def test_a_bound_at_one_discount_holds_with_less_patience(monkeypatch):
+    """Below 1/7 nobody cooperates. No formula is sought for the cuts here."""
+    monkeypatch.setattr("exactvsi.tuning.SHORT_BITS", ())
+    found = sweep(example("dilemma"), "discount", between=(0, "1/8"), samples=3)
+    assert listed(found) == [("[0, 1/8]", "6/(1 - discount)")]
+
+
 def test_breakup_is_worth_the_greater_of_1_and_twice_the_discount():
     found = sweep(example("breakup"), "discount", between=("1/5", "9/10"), maximize="A")
     assert listed(found) == [("[1/5, 1/2)", "1"), ("[1/2, 9/10]", "2*discount")]

@@ -4,6 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from flint import fmpq
+
 from exactvsi.arithmetic.conditions import Condition
 from exactvsi.arithmetic.formulas import Quantity
 from exactvsi.arithmetic.intervals import Interval
@@ -107,12 +109,20 @@ class Plan(NamedTuple):
     values: Table
 
 
+class Anchor(NamedTuple):
+    """At this discount factor, no exact equilibrium is worth more than `upper`."""
+
+    at: fmpq
+    upper: fmpq
+
+
 class Part(NamedTuple):
-    """Evidence, in formulas, that proves the claim at each value in the interval."""
+    """Evidence, in formulas, that proves the claim at each value in the interval; or else proves the `anchor`."""
 
     interval: Interval
     claim: Claim
     evidence: Evidence
+    anchor: Anchor | None = None
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,9 @@ from exactvsi.arithmetic.intervals import Interval, without
 from exactvsi.checker.certificate import Evidence
 from exactvsi.checker.claims import EXACT, AtLeast, AtMost, Claim, Empty, Inducible
 from exactvsi.checker.frame import require
-from exactvsi.checker.symbolic.cells import Argument
 from exactvsi.checker.symbolic.claims import Criterion, Fact, Optima, SymbolicEvidence, Throughout
 from exactvsi.checker.symbolic.conditions import confirm_conditions
+from exactvsi.checker.symbolic.parts import confirm_part
 from exactvsi.errors import InvalidCertificate
 from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective
@@ -47,8 +47,8 @@ def _confirm_facts(game: Game, objective: Objective, claim: Throughout | Optima,
         require(interval.is_proper, "an interval is empty, or closed at infinity")
         if left := without([interval], [part.interval for part in evidence.parts if part.claim == fact]):
             raise InvalidCertificate(f"no part proves the claim {fact.kind!r} on {left[0]}")
-    for position, (interval, fact, own) in enumerate(evidence.parts):
+    for position, part in enumerate(evidence.parts):
         try:
-            Argument(game, objective, claim.symbol, fact, own).confirm_on(interval)
+            confirm_part(game, objective, claim.symbol, part)
         except InvalidCertificate as failure:
             raise InvalidCertificate(f"part {position}: {failure}") from None

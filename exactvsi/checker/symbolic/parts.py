@@ -1,0 +1,49 @@
+"""One part of a proof: cell by cell, or from an anchor.
+
+In a repeated game, more patience loses no average payoff. So an upper bound at one discount factor, the anchor, bounds
+the average payoffs at every lower one.
+"""
+
+from typing import Any
+
+from flint import fmpq
+
+from exactvsi.arithmetic.conditions import Condition, solution_set
+from exactvsi.arithmetic.formulas import Formula, symbols_of
+from exactvsi.arithmetic.intervals import without
+from exactvsi.arithmetic.numbers import ONE
+from exactvsi.checker.claims import EXACT, AtLeast, AtMost
+from exactvsi.checker.frame import require
+from exactvsi.checker.symbolic.cells import Argument
+from exactvsi.checker.symbolic.claims import Anchor, Part
+from exactvsi.errors import InvalidCertificate
+from exactvsi.model.game import Game
+from exactvsi.model.objective import Objective
+
+
+def carried_down(game: Game, symbol: str, anchor: Anchor) -> Any:
+    """The anchor's bound at each lower discount factor. None unless the game repeats a stage that stays the same."""
+    factor = Formula.symbol(symbol)
+    if len(game.stages) != 1 or game.discount != factor:
+        return None
+    rewards = [reward for outcome in game.stages[0].outcomes for reward in outcome.rewards.values()]
+    if not symbols_of(*rewards):
+        return anchor.upper * (ONE - anchor.at) / (ONE - factor)
+    return None if symbols_of(*(reward / (ONE - factor) for reward in rewards)) else anchor.upper
+
+
+def confirm_part(game: Game, objective: Objective, symbol: str, part: Part) -> None:
+    interval, claim, evidence, anchor = part
+    if anchor is None:
+        Argument(game, objective, symbol, claim, evidence).confirm_on(interval)
+        return
+    require(all(isinstance(number, fmpq) for number in anchor), "its anchor is not rational")
+    require((upper := carried_down(game, symbol, anchor)) is not None, "an anchor needs a repeated game's discount")
+    if not isinstance(claim, AtMost | AtLeast) or claim.holds != isinstance(claim, AtMost) or claim.tolerance != EXACT:
+        raise InvalidCertificate("an anchor proves only upper bounds on exact equilibria")
+    require(isinstance(claim.bound, fmpq | Formula), "its bound is neither rational nor a formula")
+    require(set(symbols_of(claim.bound)) <= {symbol}, f"its bound has another symbol than {symbol}")
+    Argument(game, objective, symbol, AtMost(True, anchor.upper, EXACT), evidence).confirm_at(anchor.at)
+    factor, enough = Formula.symbol(symbol), Condition(claim.bound - upper, ">=" if claim.holds else ">")
+    proved = solution_set([Condition(factor, ">="), Condition(anchor.at - factor, ">="), enough], symbol)
+    require(interval.is_proper and not without([interval], proved), "its anchor does not bound all of its interval")
