@@ -127,7 +127,7 @@ def _next_points(gaps: Sequence[Interval], taken: Sequence[fmpq]) -> list[tuple[
     found = []
     for gap in gaps:
         stretches = without([gap], list(map(Interval.point, taken)))
-        if len(stretches) > 1:  # no formula may come, so the curve needs its ends
+        if any(gap.holds(x) or x in gap[:2] for x in taken):  # no formula may come, so the curve needs its ends
             stretches += [Interval.point(end) for end in ends([gap]) if gap.holds(end) and end not in taken]
         found += [(own, gap) for own in stretches if isinstance(own.inner(), fmpq)]
     found.sort(key=lambda pair: (not pair[0].is_point, -_width(pair[0])))

@@ -29,6 +29,7 @@ PROVES = {
     "dilemma.worth-less": "The policy is not an exact CE that is worth at least 72.001.",
     "guessing.optimum": "No exact CE is worth more than 1 - sqrt(33)/3 (-0.91485421).",
     "pennies.empty": "No pure equilibrium starts at state play.",
+    "dilemma.anchored": "For 0 <= discount <= 1/8, the best exact CE is worth 6/(1 - discount).",
     "dilemma.sweep": "For 0 <= discount < 1/7, the best exact CE is worth 3.\nFor 1/7 <= discount < 1/4, the best",
     "dilemma.throughout": "For 0 <= discount < 1: No exact CE is worth more than 8 + 7*discount.",
     "lettered.for-all": "Given T > R > P > S, discount >= 1/2, 2*R >= P + T, the policy is an exact CE for all values",
