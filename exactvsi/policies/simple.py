@@ -34,6 +34,7 @@ def profile_policy(game: Game, profile: Profile) -> Policy:
     """The nodes come in blocks of one for each state: the path, then each period of each punishment."""
     size, first_joint = len(game.stages), np.cumsum([0, *(len(stage.outcomes) for stage in game.stages)])
     nodes: list[Node] = []
+    several = len(set(map(id, profile.punishments.values()))) > 1
 
     def block(first: int) -> dict[int, int]:
         return {state: first + state for state in range(size)}
@@ -48,7 +49,10 @@ def profile_policy(game: Game, profile: Profile) -> Policy:
         for state, stage in enumerate(game.stages):
             links = {target: following + target for target in stage.successors}
             moves = tuple(Move(chance, joint, links) for joint, chance in lottery(play, state).items())
-            nodes.append(Node(f"{stage.name}#{name}", state, moves))
+            # An equilibrium that is played for ever must ignore deviations, or one could buy a milder punishment.
+            stays = several and following == len(nodes) - state > 0
+            punish = dict.fromkeys(stage.deviators if stays else (), block(following))
+            nodes.append(Node(f"{stage.name}#{name}", state, moves, punish))
 
     add("path", profile.path, 0)
     beginnings: dict[int, int] = {}  # by the id of a punishment, since agents may share one

@@ -96,7 +96,8 @@ def transferable_utility(game: Game, known: Bracket) -> Iterator[Evidence]:
     if not (guarantees := _guarantees(game, known)):
         return
     yield from Transfers(frame, guarantees, deadline).bounds()
-    if crowded and known.below is None and not frame.actions_move_the_state:
+    large = len(known.scaled.tables.reward) > tuning.SMALL_GAME
+    if (crowded or large) and known.below is None and not frame.actions_move_the_state:
         # Correlated equilibria of the stage games, played for ever, are then an equilibrium.
         stages = large_one_shot_optimum(game.with_discount(0), question.objective, deadline)
         if stages is not None and stages.policy is not None:

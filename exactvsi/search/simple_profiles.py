@@ -127,7 +127,11 @@ class _Builder:
                 program = StageProgram(
                     stage, {i: own[i] for i in stage.deviators}, harm, scaled.game.concept, enough=enough
                 )
-                if (solved := program.solve(self.deadline, tuning.MOST_TRIGGER_PIVOTS)) is None:
+                solved = program.solve(self.deadline, tuning.MOST_TRIGGER_PIVOTS)
+                if solved is None and large:  # if every equilibrium does more harm than enough, the mildest will do
+                    mildest = program._replace(merit=[-x for x in harm], enough=None)
+                    solved = mildest.solve(self.deadline, tuning.MOST_TRIGGER_PIVOTS)
+                if solved is None:
                     return
                 lotteries.append(solved[0])
                 chances[self.game.first_joint[state] + list(solved[0])] = list(map(float, solved[0].values()))
