@@ -4,12 +4,13 @@ from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from itertools import count
 from numbers import Rational, Real
+from typing import Any
 
 from flint import fmpq
 
 from exactvsi import limits
 from exactvsi.arithmetic.formula_reading import quantity
-from exactvsi.arithmetic.formulas import Formula
+from exactvsi.arithmetic.formulas import DISCOUNT, Formula
 from exactvsi.arithmetic.numbers import bounded_sum, exact_decimal
 from exactvsi.errors import InputError, notify, quoted, within
 from exactvsi.model.game import Outcome, Stage
@@ -70,16 +71,22 @@ def with_ending(stages: Sequence[Stage]) -> tuple[Stage, ...]:
     return (*stages, Stage.end(name, len(stages)))
 
 
+def _is_free(factor: object) -> bool:
+    return isinstance(factor, str) and factor == DISCOUNT
+
+
 def common_discount(factors: Iterable[object]) -> fmpq:
     """The one discount factor, from a source that gives each player their own."""
-    distinct: list[fmpq] = list(dict.fromkeys(map(quantity, factors)))
+    read = (Formula.symbol(DISCOUNT) if _is_free(factor) else quantity(factor) for factor in factors)
+    distinct: list[Any] = list(dict.fromkeys(read))
     distinct.sort(key=lambda factor: 1 if isinstance(factor, Formula) else factor)
     if len(distinct) != 1:
         found = ", ".join(quoted(factor) for factor in distinct[:4]) or "none"
         raise InputError(
             f"the players need one discount factor, found {found}; choose one with --discount (discount= in Python)"
         )
-    return distinct[0]
+    factor: fmpq = distinct[0]
+    return factor
 
 
 def joint_actions(counts: Iterable[int]) -> int:

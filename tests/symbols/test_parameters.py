@@ -81,6 +81,10 @@ def test_sympy_expressions_need_no_declaration():
     assert repeated_game([[[r, s], [t, p]], [[r, t], [s, p]]], discount=g, **names) == dilemma()
 
 
+def test_the_discount_may_be_left_free_with_no_other_symbol():
+    assert exactvsi.repeated_game(pairs=[[(1, 2)]], discount="discount").parameters == ("discount",)
+
+
 def test_the_symbol_discount_follows_the_discount_factor():
     game = one_agent({"s": {"x": ("a*(1 - discount)", "s")}}, ["a"]).with_values(a=8)
     assert [g.stages[0].outcomes[0].rewards[1] for g in (game, game.with_discount("3/4"))] == [4, 2]
