@@ -121,15 +121,16 @@ class Engine:
         vertices.queue[: len(roots)] = roots
         vertices.seen[self.reached], vertices.inflow[self.reached] = used[at.SWEEP], 1.0
         while (first := int(used[at.CURSOR])) < used[at.QUEUED]:
-            if deadline.passed:
-                raise Stuck(deadline.reason)
+            deadline.poll()
             # Among patient agents one sweep can chase its own cuts for very long, with each a hair below the last.
             if used[at.PROGRAMS] - programs > (long := tuning.LONG_SWEEP * int(self.store.polytopes.size.sum())):
                 return False
             end = min(first + batch, int(used[at.QUEUED]))
             if together := end - first >= self.least_batch:
-                turns = [Turn(first + k, end, THREADS, True, False) for k in range(THREADS)]
-                in_parallel([partial(self._sweeper(k, precision), turn) for k, turn in enumerate(turns)])
+                for start in range(first, end, size := THREADS * self.budget):  # large programs are slow to stop
+                    deadline.poll()
+                    turns = [Turn(start + k, min(start + size, end), THREADS, True, False) for k in range(THREADS)]
+                    in_parallel([partial(self._sweeper(k, precision), turn) for k, turn in enumerate(turns)])
             else:
                 end = first + (min(self.budget, long) if batch < self.least_batch else self.least_batch)
             while used[at.CURSOR] < min(end, used[at.QUEUED]):
