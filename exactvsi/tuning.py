@@ -32,6 +32,7 @@ RARE = 3.0  # times the tolerance of a promise: the chance up to which a move ma
 LEAST_CHANCE = 1e-10  # a smaller probability is a simplex's rounding
 SECONDS_FOR_A_NODE, SECONDS_FOR_A_TERM = 4e-4, 4e-6  # kept back from a time limit, to prove a node or a term of a cut
 GRACE_SHARE, GRACE_SECONDS = 0.1, 0.3  # past a time limit, after which a proof in hand is given up
+WATCH_SECONDS = 0.1  # between looks at the clock while one large program runs
 
 # Sweeps and stage programs
 FAR = 0.9  # a vertex with a greater shortfall is cut off

@@ -1,6 +1,7 @@
 """The state of one search, and the loop that sweeps until nothing is cut."""
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import nullcontext
 from copy import copy, deepcopy
 from functools import partial
 from operator import is_not
@@ -23,7 +24,7 @@ from exactvsi.search.store import ALIVE, BOX, Store, drop_dead_moves, empty_stor
 from exactvsi.search.support import decompose
 from exactvsi.search.sweep import Turn, advance
 from exactvsi.search.tables import ScaledGame
-from exactvsi.search.threads import THREADS, in_parallel, set_apart
+from exactvsi.search.threads import THREADS, in_parallel, set_apart, watching
 
 
 class Imprecise(Stuck):
@@ -101,8 +102,10 @@ class Engine:
         self.tightened_at = int(self.store.used[at.PROGRAMS])
         while True:
             first_vertex, first_cut = self.store.used[[at.VERTICES, at.CUTS]].tolist()
-            if self.sweep(precision, roots(), deadline):
-                return
+            slow = self.budget < tuning.LEAST_BATCH and deadline.seconds is not None
+            with watching(deadline, self.store.used[at.STOPPED :]) if slow else nullcontext():
+                if self.sweep(precision, roots(), deadline):
+                    return
             report()
             facets = self.facets(self.living(since=first_vertex))
             self._add_feasible_cuts(precision, facets[facets >= first_cut])

@@ -26,7 +26,7 @@ from exactvsi.search.stage import (
     set_direction,
     temptation,
 )
-from exactvsi.search.store import ALIVE, ints
+from exactvsi.search.store import ALIVE, STOPPED, ints
 from exactvsi.search.support import known_nearby
 from exactvsi.search.tables import Tables
 from exactvsi.search.threads import set_apart
@@ -85,7 +85,7 @@ def solve_stage(problem: Problem, program: Program, vertex: int) -> tuple[float,
             basis.joint[size], basis.cost[size] = (ELASTIC, basis.penalty[entering]) if excess > 0 else (SLACK, 0.0)
             for place in range(size):
                 basis.rate[place] = basis.inverse[place, entering] * (1.0 if excess > 0 else -1.0)
-        if not pivot(basis):
+        if not pivot(basis) or problem.store.used[STOPPED]:
             return 0.0, 0.0
         _add_worst_row(problem, program, vertex)
     return bound, top

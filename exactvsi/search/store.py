@@ -7,7 +7,7 @@ import numpy as np
 from exactvsi.arithmetic.arrays import Floats, Ints
 
 # Positions in Store.used
-VERTICES, CUTS, MULTIPLIERS, MOVES, QUEUED, CURSOR, SWEEP, PROGRAMS, META = range(9)
+VERTICES, CUTS, MULTIPLIERS, MOVES, QUEUED, CURSOR, SWEEP, PROGRAMS, META, STOPPED = range(10)
 ALIVE = 2**31 - 1  # the killer of a vertex that no cut has removed
 BOX = -1  # facets below 0 are the box's: BOX - 2 * slot from below, and one less from above
 
@@ -84,7 +84,7 @@ def ints(*shape: int) -> Ints:
 def empty_store(metas: int, dimension: int, edges: int, threat: Floats) -> Store:
     size = 1024
     return Store(
-        used=ints(9),
+        used=ints(10),
         vertices=Vertices(
             point=np.zeros((size, dimension)),
             facet=ints(size, dimension),

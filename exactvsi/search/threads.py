@@ -1,12 +1,18 @@
 """Two threads for the kernels, which run without the interpreter's lock."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import contextmanager
 from functools import cache
+from threading import Event, Thread
 from typing import Any, TypeVar
 
 import numpy as np
+
+from exactvsi import tuning
+from exactvsi.arithmetic.arrays import Ints
+from exactvsi.progress import Deadline, Stuck
 
 THREADS = 2
 Scratch = TypeVar("Scratch", bound=tuple[Any, ...])
@@ -26,6 +32,24 @@ def in_parallel(tasks: Sequence[Callable[[], object]]) -> None:
         wait(others)
     for other in others:
         other.result()
+
+
+@contextmanager
+def watching(deadline: Deadline, flag: Ints) -> Iterator[None]:
+    """Set the flag once the deadline passes, for a kernel that cannot read the clock. Its work is then void."""
+    done = Event()
+
+    def watch() -> None:
+        while not done.wait(tuning.WATCH_SECONDS):
+            flag[0] |= deadline.passed
+
+    Thread(target=watch, daemon=True).start()
+    try:
+        yield
+    finally:
+        done.set()
+    if flag[0]:
+        raise Stuck(deadline.reason)
 
 
 def set_apart(scratch: Scratch) -> Scratch:

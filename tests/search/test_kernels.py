@@ -5,6 +5,7 @@ import re
 import subprocess
 import sys
 import textwrap
+import time
 from pathlib import Path
 from types import SimpleNamespace
 from typing import NamedTuple
@@ -16,7 +17,7 @@ import pytest
 import exactvsi
 from exactvsi import Notice, example, progress, save_certificate, solve, tuning, value_sets
 from exactvsi.constructions import random_game
-from exactvsi.search import compiler, engine, kernels, quick_start, sweep
+from exactvsi.search import compiler, engine, kernels, quick_start, sweep, threads
 from exactvsi.search.kernels import Kernel, inner
 
 pytestmark = pytest.mark.filterwarnings("ignore::exactvsi.Notice")
@@ -243,3 +244,10 @@ def test_one_thread_gives_the_same_answer_as_two(monkeypatch):
     monkeypatch.setattr(engine, "in_parallel", lambda tasks: batches.append([task() for task in reversed(tasks)]))
     serial = solve(game, epsilon="1e-2")
     assert batches and (serial.upper, serial.value, serial.policy) == (threaded.upper, threaded.value, threaded.policy)
+
+
+def test_a_watched_kernel_is_told_of_the_deadline_and_its_work_is_void():
+    flag = np.zeros(1, np.int32)
+    with pytest.raises(progress.Stuck), threads.watching(progress.Deadline(0), flag):
+        while not flag[0]:
+            time.sleep(0.01)
