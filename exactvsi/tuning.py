@@ -62,7 +62,7 @@ CONTRACTION = 0.1  # by how much a cut's weight exceeds what it draws, which rou
 # The size of a search
 COMFORTABLE_COORDINATES, MOST_COORDINATES = 5, 7  # cost is exponential in them: a notice above one, a stop above both
 MOST_META_STATES = 100_000  # beyond this, histories are merged although that tracks more agents
-MOST_GRID_LINES = 1_000_000  # in the paper's methods, which solve an exact program on each
+MOST_GRID_LINES, MOST_WINDOWS = 1_000_000, 5_000  # and meta-states of the paper's methods: exact programs for each
 TERMS_AT_ONCE = 200_000  # of the cuts that are written out together, which bounds the memory that takes
 MOST_BYTES = 3 * 2**30  # so that a search reports what it has before the machine runs out
 
@@ -70,6 +70,7 @@ MOST_BYTES = 3 * 2**30  # so that a search reports what it has before the machin
 MOST_TIGHT_CUTS, MOST_TIGHT_NODES, MOST_UNKNOWNS = 80, 100, 900  # Newton's method is cubic in the unknowns
 PRECISIONS = ((200, 1.0), (700, 1e-4), (2500, 1e-6))  # bits, and the error from which a guess is worth so many
 MOST_REFINING_WORK = 5e6  # bits times terms: some seconds
+MANY_ROWS = 64  # with fewer, the integer simplex method is about as quick without a guess from floats
 RANK_TOLERANCE = 1e-8  # half a double's digits
 FIELD_DEGREES = (2, 4, 8, 16)  # lattice reduction is slow beyond
 CHANCE_BITS = 56  # even a rare recommendation must keep its conditional distribution

@@ -10,10 +10,9 @@ from math import log
 
 from flint import fmpq
 
+from exactvsi import tuning
 from exactvsi.errors import InputError
 from exactvsi.model.game import Game, Outcome, Stage
-
-MOST_META_STATES = 5_000
 
 Window = tuple[int, ...]  # oldest first; shorter than lambda + 1 where the paper pads with *
 
@@ -37,10 +36,10 @@ def memory_length(discount: fmpq, xi: fmpq) -> int:
     length = 0
     if 0 < discount < 1 - fmpq(1, 2**20):
         length = max(int((log(int(xi.p)) - log(4 * int(xi.q))) / (log(int(discount.p)) - log(int(discount.q)))) - 1, 0)
-    while length <= MOST_META_STATES and discount**length > xi / 4:
+    while length <= tuning.MOST_WINDOWS and discount**length > xi / 4:
         length += 1
-    if length > MOST_META_STATES:
-        raise InputError(f"the meta-game would have to remember more than {MOST_META_STATES:,} states")
+    if length > tuning.MOST_WINDOWS:
+        raise InputError(f"the meta-game would have to remember more than {tuning.MOST_WINDOWS:,} states")
     return length
 
 
@@ -62,8 +61,8 @@ def meta_game(game: Game, memory: int, *, merge: bool = False) -> MetaGame:
     def number(window: Window) -> int:
         key = (window[-1], frozenset(last_choices(window).items())) if merge else window
         if key not in numbers:
-            if len(windows) == MOST_META_STATES:
-                raise InputError(f"the meta-game with memory {memory} has more than {MOST_META_STATES:,} states")
+            if len(windows) == tuning.MOST_WINDOWS:
+                raise InputError(f"the meta-game with memory {memory} has more than {tuning.MOST_WINDOWS:,} states")
             numbers[key] = len(windows)
             windows.append(window)
         return numbers[key]

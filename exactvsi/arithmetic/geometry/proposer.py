@@ -1,16 +1,13 @@
 """A floating-point guess at an optimal basis, from GLPK. Nothing depends on the guess being right."""
 
 from collections.abc import Callable, Iterable, Sequence
-from functools import cache
-
-from exactvsi.errors import notify
 
 Proposer = Callable[[Sequence[Sequence[int]], Sequence[int], Sequence[int]], Iterable[int]]
 """Given the columns of A, then b and c, list columns for max c.x, A x = b, x >= 0: the likeliest to be basic first."""
 
+from exactvsi import tuning
+
 _NEGLIGIBLE = 1e-30
-_MANY_ROWS = 64  # with fewer, the integer simplex method is about as quick without a guess
-_say_once = cache(notify)
 
 
 def propose_with_glpk(columns: Sequence[Sequence[int]], bounds: Sequence[int], costs: Sequence[int]) -> list[int]:
@@ -18,7 +15,7 @@ def propose_with_glpk(columns: Sequence[Sequence[int]], bounds: Sequence[int], c
     try:
         from cvxopt import glpk, matrix  # slow to import, and most commands never need it
     except ImportError:
-        if len(bounds) >= _MANY_ROWS:
+        if len(bounds) >= tuning.MANY_ROWS:
             _say_once("cvxopt is not installed, so large linear programs take several times as long")
         return []
 
