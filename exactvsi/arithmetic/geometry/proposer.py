@@ -1,13 +1,16 @@
 """A floating-point guess at an optimal basis, from GLPK. Nothing depends on the guess being right."""
 
 from collections.abc import Callable, Iterable, Sequence
+from functools import cache
+
+from exactvsi import tuning
+from exactvsi.errors import notify
 
 Proposer = Callable[[Sequence[Sequence[int]], Sequence[int], Sequence[int]], Iterable[int]]
 """Given the columns of A, then b and c, list columns for max c.x, A x = b, x >= 0: the likeliest to be basic first."""
 
-from exactvsi import tuning
-
 _NEGLIGIBLE = 1e-30
+_say_once = cache(notify)
 
 
 def propose_with_glpk(columns: Sequence[Sequence[int]], bounds: Sequence[int], costs: Sequence[int]) -> list[int]:
