@@ -1,6 +1,6 @@
 """What the tests of games share: the paper's units, and limits that keep exact work small."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import wraps
 
 from flint import fmpq
@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from exactvsi.arithmetic.geometry import Polytope
 from exactvsi.errors import InvalidCertificate
 from exactvsi.model.game import Game
+from exactvsi.paper.grid import grid_lines
 from exactvsi.paper.normalization import normalize
 from exactvsi.paper.unrolling import BrokenPromise
 from exactvsi.paper.value_sets import everyone
@@ -66,11 +67,6 @@ def any_state(game: Game, draw: Draw) -> int:
     coordinates(game)
     state: int = draw(st.integers(0, len(game.stages) - 1))
     return state
-
-
-def grid_lines(step: fmpq, dimensions: Sequence[int]) -> fmpq:
-    """A measure of what a grid costs, given the number of axes at each state."""
-    return sum(((1 / step + 3) ** (dimension - 1) for dimension in dimensions), fmpq(0))
 
 
 def affordable_step(game: Game) -> fmpq:

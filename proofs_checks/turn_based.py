@@ -10,14 +10,14 @@ from exactvsi.arithmetic.geometry.vectors import Vector, unit
 from exactvsi.errors import InputError
 from exactvsi.formats.builders import game_from_function
 from exactvsi.model.game import Game
-from exactvsi.paper.grid import Grid
+from exactvsi.paper.grid import Grid, grid_lines
 from exactvsi.paper.meta_game import MetaGame, memory_length, meta_game
 from exactvsi.paper.normalization import normalize
 from exactvsi.paper.unrolling import Unrolling
 from exactvsi.paper.value_sets import HALF, Cylinder, extend
 from exactvsi.questions.paper_methods import solve_by_turns
 from proofs_checks.equilibria import known_values
-from proofs_checks.setting import MOST_JOINT_ACTIONS, grid_lines, in_paper_units
+from proofs_checks.setting import MOST_JOINT_ACTIONS, in_paper_units
 from proofs_checks.statement import Draw, ForAllGames, ForEach, NotApplicable, Repair, Statement, require
 from proofs_checks.strategies import games, points_in
 from proofs_checks.unbounded import constant_game, greatest_value

@@ -7,12 +7,13 @@ from flint import fmpq
 from exactvsi.arithmetic.geometry import Polytope
 from exactvsi.arithmetic.geometry.vectors import Vector, distance
 from exactvsi.arithmetic.numbers import ZERO
+from exactvsi.checker.claims import Tolerance
 from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective
 from exactvsi.model.policy import Policy
 from exactvsi.paper.stage import StageProblem
 from exactvsi.paper.value_sets import Cylinder, extend, restrict
-from exactvsi.progress import Deadline
+from exactvsi.progress import Deadline, Run
 from exactvsi.questions.results import Solution
 from proofs_checks.equilibria import audit, known_values, lottery_node, starting_at
 from proofs_checks.statement import Draw, require
@@ -67,7 +68,7 @@ def require_optimal(game: Game, draw: Draw, method: Callable[..., Solution], xi:
     """Audit a method's policy at the error xi a step, and compare it with known equilibria. Return if any exist."""
     objective, delta = Objective.of(game), 2 * xi / (1 - game.discount)
     epsilon = delta / 2 * max(len(objective.weights), 1)
-    result = method(game, objective, epsilon, delta, Deadline())
+    result = method(game, objective, epsilon, Tolerance(delta), Run(Deadline()))
     require(result.status == "solved", f"it ended with upper {result.upper}, value {result.value}: {result.reason}")
     assert result.policy is not None
     found, weights = audit(result.policy), objective.weights

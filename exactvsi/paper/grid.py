@@ -28,6 +28,11 @@ def grid_step(discount: fmpq, epsilon: fmpq, delta: fmpq) -> fmpq:
     return HALF / (HALF / ((1 - discount) * min(epsilon, delta / 2))).ceil()
 
 
+def grid_lines(step: fmpq, dimensions: Sequence[int]) -> fmpq:
+    """What a grid costs, given the number of axes at each state. A line is a row of points along the last axis."""
+    return sum(((1 / step + 3) ** (dimension - 1) for dimension in dimensions), fmpq(0))
+
+
 @dataclass(frozen=True)
 class Grid:
     """A normalised game with a grid step. `tracked` lists each state's players, and by default holds them all.

@@ -23,67 +23,47 @@ from exactvsi.errors import InputError, within
 from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective
 from exactvsi.model.policy import Policy
-from exactvsi.paper.grid import Grid, grid_step
+from exactvsi.paper.grid import Grid, grid_lines, grid_step
 from exactvsi.paper.grid_proofs import FacetCuts
 from exactvsi.paper.meta_game import memory_length, meta_game
 from exactvsi.paper.normalization import Axis, natural_axes, normalize
 from exactvsi.paper.unrolling import Unrolling
 from exactvsi.paper.value_sets import Cylinder, everyone
 from exactvsi.policies.values import exact_evidence
-from exactvsi.progress import Deadline, Listener, Progress, Stuck
+from exactvsi.progress import Progress, Run, Stuck
 from exactvsi.questions.conclusions import solution
 from exactvsi.questions.results import Solution
 
-# Beyond these a run would take days. A grid line is a row of points along the last axis.
 WAY_OUT = "use the default method (--method cuts), or a larger epsilon and delta"
 
 
-def solve_by_grid(
-    game: Game,
-    objective: Objective,
-    epsilon: Number,
-    delta: Number,
-    deadline: Deadline,
-    *,
-    conditional: bool = False,
-    progress: Listener | None = None,
-) -> Solution:
+def solve_by_grid(game: Game, objective: Objective, epsilon: Number, tolerance: Tolerance, run: Run) -> Solution:
     """An (epsilon, delta)-optimal CE by the grid map. An objective that the agents' values determine gets no axis."""
-    run = _Run(game, objective, epsilon, Tolerance(delta, conditional), deadline, progress)
+    method = _Method(game, objective, epsilon, tolerance, run)
     tracked = everyone(game)[1:] if game.agents and 0 not in objective.weights else everyone(game)
-    xi, axes = run.resolution(tracks_objective=0 in tracked)
-    grid = Grid(normalize(game, axes), xi / 2, [tracked] * len(game.stages), deadline.poll)
-    return run.finish(grid, axes, range(len(game.stages)))
+    xi, axes = method.resolution(tracks_objective=0 in tracked)
+    grid = Grid(normalize(game, axes), xi / 2, [tracked] * len(game.stages), run.deadline.poll)
+    return method.finish(grid, axes, range(len(game.stages)))
 
 
-def solve_by_turns(
-    game: Game,
-    objective: Objective,
-    epsilon: Number,
-    delta: Number,
-    deadline: Deadline,
-    *,
-    conditional: bool = False,
-    progress: Listener | None = None,
-) -> Solution:
+def solve_by_turns(game: Game, objective: Objective, epsilon: Number, tolerance: Tolerance, run: Run) -> Solution:
     """An (epsilon, delta)-optimal CE by the turn-based map on the lambda-memory meta-game."""
-    run = _Run(game, objective, epsilon, Tolerance(delta, conditional), deadline, progress)
-    xi, axes = run.resolution(tracks_objective=True)
+    method = _Method(game, objective, epsilon, tolerance, run)
+    xi, axes = method.resolution(tracks_objective=True)
     try:
         meta = meta_game(normalize(game, axes), memory_length(game.discount, xi), merge=True)
     except InputError as error:
         raise InputError(f"{error.cause}; {WAY_OUT}", "method") from None
-    return run.finish(Grid(meta.game, xi / 4, meta.tracked, deadline.poll), axes, meta.origins)
+    return method.finish(Grid(meta.game, xi / 4, meta.tracked, run.deadline.poll), axes, meta.origins)
 
 
 @dataclass
-class _Run:
+class _Method:
     game: Game
     objective: Objective
     allowed_loss: Number
     tolerance: Tolerance
-    deadline: Deadline
-    progress: Listener | None
+    run: Run
 
     def __post_init__(self) -> None:
         self.weights = tuple(self.objective.weights.get(player, ZERO) for player in everyone(self.game))
@@ -108,7 +88,7 @@ class _Run:
 
     def finish(self, grid: Grid, axes: Sequence[Axis], origins: Sequence[int]) -> Solution:
         _require_hope(grid)
-        start, direction = grid.game.start, self._direction(grid, axes)
+        start, direction, deadline = grid.game.start, self._direction(grid, axes), self.run.deadline
         iterates: list[list[Cylinder]] = []
         policy = None
         with suppress(Stuck):
@@ -120,11 +100,11 @@ class _Run:
         upper = FacetCuts(self.game, axes, origins, grid, iterates).evidence(direction)
         lower = Evidence() if policy is None else self._evaluate(policy)
         replay = Replay(self.game, self.objective, replace(lower, cuts=upper.cuts, bounds=upper.bounds))
-        return solution(replay, self.epsilon, self.tolerance, self.deadline.reason if self.deadline.passed else "")
+        return solution(replay, self.epsilon, self.tolerance, deadline.reason if deadline.passed else "")
 
     def _evaluate(self, policy: Policy) -> Evidence:
         if len(policy.nodes) <= tuning.EXACT_IF_NEEDED:
-            return exact_evidence(policy, self.objective, deadline=self.deadline)
+            return exact_evidence(policy, self.objective, deadline=self.run.deadline)
         from exactvsi.policies.rounded_values import rounded_evidence  # loads the compiler
 
         return rounded_evidence(policy, self.objective)
@@ -136,17 +116,15 @@ class _Run:
         return tuple(weight * axis.width for weight, axis in zip(self.weights, axes))
 
     def _report(self, upper: fmpq) -> None:
-        if self.progress is not None:
-            self.progress(Progress(self.deadline.elapsed, float(decimal(upper, up=True)), None, None))
+        if self.run.listener is not None:
+            self.run.listener(Progress(self.run.deadline.elapsed, float(decimal(upper, up=True)), None, None))
 
 
 def _require_hope(grid: Grid) -> None:
+    """Beyond these limits a run would take days."""
     length = 1 / grid.step + 3
     dimensions = [len(grid.players(state)) for state in range(len(grid.game.stages))]
-    if (
-        max(dimensions) > tuning.COMFORTABLE_COORDINATES
-        or sum(length ** (d - 1) for d in dimensions) > tuning.MOST_GRID_LINES
-    ):
+    if max(dimensions) > tuning.COMFORTABLE_COORDINATES or grid_lines(grid.step, dimensions) > tuning.MOST_GRID_LINES:
         points = Decimal(decimal(sum((length**d for d in dimensions), ZERO), up=False, digits=2))
         raise InputError(
             f"the grid is hopeless: it has {points:.1e} points ({decimal(length, up=False)} on each of up to "

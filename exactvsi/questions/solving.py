@@ -57,8 +57,7 @@ def solve(
             from exactvsi.questions.paper_methods import solve_by_grid, solve_by_turns  # slow to import
 
             literal = solve_by_grid if method == "grid" else solve_by_turns
-            delta, conditional = tolerance.delta, tolerance.conditional
-            return literal(game, objective, gap, delta, deadline, conditional=conditional, progress=progress)
+            return literal(game, objective, gap, tolerance, Run(deadline, progress))
         run, remainder = Run(deadline, progress, whole("seed", seed, least=0)), Remainder(game, objective)
         found = remainder.answer(lambda left: _by_stages(left, objective, gap, tolerance, run))
     if remainder.has_no_start:

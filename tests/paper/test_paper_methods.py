@@ -7,19 +7,19 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from exactvsi import InputError, check, example, load_certificate, number, save_certificate, verify_policy
+from exactvsi.checker.claims import Tolerance
 from exactvsi.model.game import Outcome
 from exactvsi.model.objective import Objective
-from exactvsi.progress import Deadline
+from exactvsi.progress import Deadline, Run
 from exactvsi.questions.paper_methods import solve_by_grid, solve_by_turns
 from proofs_checks.strategies import directions, games
 
 METHODS = [solve_by_grid, solve_by_turns]
 
 
-def run(method, game, epsilon, maximize=None, deadline=None, **options):
-    return method(
-        game, Objective.of(game, maximize), number(epsilon), number(epsilon), deadline or Deadline(), **options
-    )
+def run(method, game, epsilon, maximize=None, deadline=None, conditional=False, progress=None):
+    objective, tolerance = Objective.of(game, maximize), Tolerance(number(epsilon), conditional)
+    return method(game, objective, number(epsilon), tolerance, Run(deadline or Deadline(), progress))
 
 
 @pytest.mark.parametrize(
@@ -53,7 +53,7 @@ def test_known_optima_are_bracketed_and_the_files_replay(method, name, maximize,
 def test_any_objective_in_any_units_is_solved(game, method, data):
     weights = dict(zip(game.players, data.draw(directions(game))))
     epsilon, delta = (data.draw(st.integers(2, 6)) * len(game.agents) ** 2 for _ in range(2))
-    result = method(game, Objective.of(game, weights), number(epsilon), number(delta) / 2, Deadline())
+    result = method(game, Objective.of(game, weights), number(epsilon), Tolerance(number(delta) / 2), Run(Deadline()))
     assert result.status == "solved"
     assert verify_policy(game, result.policy, delta=number(delta) / 2, slack="conditional").verdict == "proved"
 
