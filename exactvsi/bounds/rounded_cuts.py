@@ -39,8 +39,8 @@ def unscaled(scaled: ScaledGame, direction: Vector) -> dict[int, Number]:
 class RoundedCuts:
     """Cite cuts first, then take `cuts()`. They are numbered from `first`, and ranked below `top_rank`."""
 
-    def __init__(self, engine: Engine, precision: Precision, first: int = 0) -> None:
-        self.engine, self.precision, self.first = engine, precision, first
+    def __init__(self, engine: Engine, precision: Precision) -> None:
+        self.engine, self.precision, self.first = engine, precision, 0
         self.cycle = cycle = engine.cycle(precision)
         self.lifts = cycle.lifts(precision.padding / 2)
         self.position = {cut: k for k, cut in enumerate(cycle.cuts.tolist()) if self.lifts[k] > 0}

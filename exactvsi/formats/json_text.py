@@ -134,8 +134,8 @@ def record(value: object, required: Collection[str], optional: Collection[str] =
     return found
 
 
-def require_format(value: object, first: str, *, optional: bool = False, newest: int = 1) -> int:
-    """The file's version, from that of `first` up to `newest`. One that may leave its format out gets the newest."""
+def require_format(value: object, first: str, *, optional: bool = False, newest: int = 1) -> None:
+    """The file's version must be one from that of `first` up to `newest`. If `optional`, it may be left out."""
     stem = first.rpartition("/")[0]
     known = [f"{stem}/{version}" for version in range(1, newest + 1)]
     found = mapping(value).get("format", known[-1] if optional else None)
@@ -143,4 +143,3 @@ def require_format(value: object, first: str, *, optional: bool = False, newest:
         hint = "; a newer exactvsi may read it" if isinstance(found, str) and found.startswith(f"{stem}/") else ""
         expected = " or ".join(map(repr, known))
         raise InputError(f"expected {expected}, found {'none' if found is None else quoted(found)}{hint}", "format")
-    return known.index(found) + 1

@@ -17,7 +17,7 @@ _TOKEN = re.compile(r'"(?:[^"\\]|\\.)*+"|[{}"]|[^\s{},"]+', re.DOTALL)
 _PAYOFF = re.compile(r"[-+]?(?:[0-9]++/[0-9]++|(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]++)?+)")
 
 
-def game_from_nfg(text: str, discount: fmpq = ZERO) -> Game:
+def game_from_nfg(text: str) -> Game:
     tokens = _Tokens(text)
     tokens.expect("NFG")
     tokens.expect("1")
@@ -38,7 +38,7 @@ def game_from_nfg(text: str, discount: fmpq = ZERO) -> Game:
     if tokens.peek():
         raise tokens.error(f"found {quoted(tokens.peek())} after the last of the {size} joint actions")
     stage = Stage(STATE, dict(enumerate(actions, 1)), tuple(outcomes[k] for k in _file_order(actions)))
-    return Game(agents, (stage,), discount)
+    return Game(agents, (stage,), ZERO)
 
 
 def _file_order(actions: Iterable[Sequence[str]]) -> list[int]:
