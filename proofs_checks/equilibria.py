@@ -16,6 +16,7 @@ from exactvsi.model.policy import Move, Node, Policy
 from exactvsi.paper.expansion import Incentive, action_value
 from exactvsi.paper.stage import Answer, StageProblem
 from exactvsi.paper.value_sets import everyone
+from exactvsi.policies.simple import stationary_policy
 from exactvsi.policies.values import exact_evidence, policy_values
 from proofs_checks.statement import Draw
 from proofs_checks.strategies import directions
@@ -80,9 +81,9 @@ def stationary_equilibrium(game: Game, draw: Draw) -> Equilibria | None:
     direction, states = draw(directions(game)), range(len(game.stages))
     values = [vector([0] * len(game.players))] * len(game.stages)
     for _ in range(_ROUNDS):
-        plays = (best_one_shot_ce(game.stages[s], action_values(game, s, values), direction) for s in states)
-        nodes = [_stationary_node(game, state, play) for state, play in enumerate(plays)]
-        values = _stationary_values(game, nodes)
+        plays = [best_one_shot_ce(game.stages[s], action_values(game, s, values), direction) for s in states]
+        policy = stationary_policy(game, plays)
+        nodes, values = policy.nodes, _stationary_values(policy)
         if not any(audit(starting_at(game, nodes, state)).slack for state in states):
             return Equilibria(game, nodes, values)
     return None
@@ -109,7 +110,7 @@ def feasible_values(game: Game, state: int) -> Polytope:
         improved = [0] * len(game.stages)
         while improved != choices:
             choices = improved
-            values = _stationary_values(game, [_stationary_node(game, s, {a: ONE}) for s, a in enumerate(choices)])
+            values = _stationary_values(stationary_policy(game, [{joint: ONE} for joint in choices]))
             improved = []
             for source, stage in enumerate(game.stages):
                 worth = [dot(direction, q) for q in action_values(game, source, values)]
@@ -124,13 +125,9 @@ def action_values(game: Game, state: int, values: Sequence[Vector]) -> list[Vect
     return [action_value(game, state, joint, values.__getitem__) for joint in range(len(game.stages[state].outcomes))]
 
 
-def _stationary_node(game: Game, state: int, distribution: Mapping[int, fmpq]) -> Node:
-    return Node(game.states[state], state, tuple(Move(chance, joint, {}) for joint, chance in distribution.items()))
-
-
-def _stationary_values(game: Game, nodes: Sequence[Node]) -> list[Vector]:
-    policy, states = starting_at(game, nodes, 0), range(len(nodes))
-    tables = [policy_values(policy, {player: ONE}, states) for player in everyone(game)]
+def _stationary_values(policy: Policy) -> list[Vector]:
+    states = range(len(policy.nodes))
+    tables = [policy_values(policy, {player: ONE}, states) for player in everyone(policy.game)]
     return [tuple(rational(table[state]) for table in tables) for state in states]
 
 

@@ -64,7 +64,7 @@ def _first_step(policy: Policy, index: int, values: dict[int, Vector]) -> Expans
         distribution[move.joint] += rational(move.probability)
 
     def continuation(joint: int, played: int, target: int) -> Vector:
-        deviator = next((i for i in stage.deviators if stage.action(joint, i) != stage.action(played, i)), None)
+        deviator = stage.first_deviator(joint, played)
         moves = [move for move in node.moves if move.joint == joint]
         following = (policy.following(node, move, deviator, target) for move in moves)
         later = ([0] * len(game.players) if after is None else values[after] for after in following)

@@ -1,11 +1,12 @@
 """The statements about the lambda-memory meta-game and the turn-based map."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from itertools import pairwise
 
 from flint import fmpq
 from hypothesis import strategies as st
 
+from exactvsi.arithmetic.geometry import Polytope
 from exactvsi.arithmetic.geometry.vectors import Vector, unit
 from exactvsi.errors import InputError
 from exactvsi.formats.builders import game_from_function
@@ -14,7 +15,7 @@ from exactvsi.paper.grid import Grid, grid_lines
 from exactvsi.paper.meta_game import MetaGame, memory_length, meta_game
 from exactvsi.paper.normalization import normalize
 from exactvsi.paper.unrolling import Unrolling
-from exactvsi.paper.value_sets import HALF, Cylinder, extend
+from exactvsi.paper.value_sets import HALF, extend
 from exactvsi.questions.paper_methods import solve_by_turns
 from proofs_checks.equilibria import known_values
 from proofs_checks.setting import MOST_JOINT_ACTIONS, in_paper_units
@@ -82,21 +83,21 @@ def every_coordinate_is_inducible(game: Game) -> bool:
     return True
 
 
-def _fixed_point(meta: MetaGame, xi: fmpq) -> tuple[Grid, list[Cylinder]]:
+def _require_tracked_inducible(
+    game: Game, meta: MetaGame, xi: fmpq, points: Callable[[Polytope], Iterable[Vector]]
+) -> None:
+    """Unroll these `points` of the fixed point's set at the start."""
     grid = Grid(meta.game, xi / 4, meta.tracked)  # rounding takes half of the step xi / 2
-    return grid, grid.fixed_point()
-
-
-def _require_tracked_inducible(game: Game, meta: MetaGame, xi: fmpq, unrolling: Unrolling, point: Vector) -> None:
-    promise = extend(game, point, meta.tracked[0])
-    require_induces(unrolling.policy(promise, game, meta.origins), promise, meta.tracked[0], xi)
+    unrolling = Unrolling(grid, sets := grid.fixed_point())
+    for point in points(sets[0].base):
+        promise = extend(game, point, meta.tracked[0])
+        require_induces(unrolling.policy(promise, game, meta.origins), promise, meta.tracked[0], xi)
 
 
 @in_paper_units
 def tracked_coordinates_are_inducible(game: Game, draw: Draw) -> bool:
     xi, meta = _affordable(game, 4, merge=True)
-    grid, sets = _fixed_point(meta, xi)
-    _require_tracked_inducible(game, meta, xi, Unrolling(grid, sets), draw(points_in(sets[0].base)))
+    _require_tracked_inducible(game, meta, xi, lambda start: [draw(points_in(start))])
     return _forgets(meta)
 
 
@@ -116,10 +117,7 @@ def promises_outlast_the_turn(game: Game) -> bool:
     """A fine grid and a long memory, which generated games cannot afford."""
     xi = fmpq(1, 32)
     meta = meta_game(game, memory_length(game.discount, xi), merge=True)
-    grid, sets = _fixed_point(meta, xi)
-    unrolling = Unrolling(grid, sets)
-    for vertex in sets[0].base.vertices:
-        _require_tracked_inducible(game, meta, xi, unrolling, vertex)
+    _require_tracked_inducible(game, meta, xi, lambda start: start.vertices)
     return _forgets(meta)
 
 

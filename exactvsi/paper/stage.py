@@ -134,9 +134,8 @@ class StageProblem:
             distribution[plan.joint] = distribution.get(plan.joint, ZERO) + chance
 
         def continuation(joint: int, played: int, target: int) -> Vector:
-            for agent in self._stage.deviators:
-                if self._stage.action(joint, agent) != self._stage.action(played, agent):
-                    return self._punishment(agent, target)
+            if (deviator := self._stage.first_deviator(joint, played)) is not None:
+                return self._punishment(deviator, target)
             if joint not in distribution or target not in self._stage.outcomes[joint].next:
                 return self.sets[target].farthest([0] * len(self.game.players))  # play never gets here, so any will do
             plans = ((plan, chance) for plan, chance in answer.lottery if plan.joint == joint)
