@@ -1,6 +1,6 @@
 """The `exactvsi-game` format. Version 2 adds `parameters`, and is written only for a game that has some."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 from exactvsi import limits
@@ -89,7 +89,6 @@ class _StageReader:
         unmatched = Outcome({}, {})
         shape = Stage(name, actions, (unmatched,) * size)
         numbers = {player: numbering(names) for player, names in actions.items()}
-        choosers = [player for player, names in actions.items() if len(names) > 1]
         table = list(shape.outcomes)
         with within("outcomes"):
             entries = sequence(fields["outcomes"])
@@ -97,7 +96,7 @@ class _StageReader:
             with within(f"outcome {position}"):
                 outcome = self.outcome(record(entry, ("next",), ("play", "rewards")))
                 with within("play"):
-                    matched = self.matching(shape, choosers, self.play(numbers, entry.get("play", {})))
+                    matched = self.matching(shape, self.play(numbers, entry.get("play", {})))
                 fresh = [joint for joint in matched if table[joint] is unmatched]
                 if not fresh:
                     raise InputError("it never applies, because earlier outcomes match all its joint actions")
@@ -141,9 +140,9 @@ class _StageReader:
                 chosen[player] = look_up("action", action, numbers[player])
         return chosen
 
-    def matching(self, stage: Stage, choosers: Sequence[int], chosen: Mapping[int, int]) -> list[int]:
+    def matching(self, stage: Stage, chosen: Mapping[int, int]) -> list[int]:
         joints = [stage.joint(chosen)]
-        for player in choosers:
+        for player in stage.choosers:
             if player not in chosen:
                 steps = range(0, len(stage.actions[player]) * stage.strides[player], stage.strides[player])
                 joints = [joint + step for joint in joints for step in steps]

@@ -26,8 +26,8 @@ class GivenStep(NamedTuple):
     def joints(self, game: Game, state: int) -> tuple[int, int]:
         """The joint actions told and played. Whoever is left out of those played obeyed."""
         stage, told = game.stages[state], _choices(game, state, self.told)
-        for player, names in stage.actions.items():
-            if player not in told and len(names) > 1:
+        for player in stage.choosers:
+            if player not in told:
                 raise InputError(f"no action is told to {quoted(game.players[player])}")
         played = told | _choices(game, state, self.played)
         if played.get(0, 0) != told.get(0, 0):

@@ -89,7 +89,6 @@ class _NodeReader:
     def __init__(self, game: Game, nodes: Mapping[str, int]) -> None:
         self.game, self.nodes = game, nodes
         self.actions = [{player: numbering(names) for player, names in s.actions.items()} for s in game.stages]
-        self.choosers = [[player for player, names in s.actions.items() if len(names) > 1] for s in game.stages]
 
     def start(self, data: Mapping[str, Any]) -> dict[int, Number]:
         if "start" not in data:
@@ -137,7 +136,7 @@ class _NodeReader:
 
     def joint(self, state: int, play: object) -> int:
         chosen = self.choices(state, play)
-        for player in self.choosers[state]:
+        for player in self.game.stages[state].choosers:
             if player not in chosen:
                 raise InputError(f"'play' gives no action for {quoted(self.game.players[player])}")
         return self.game.stages[state].joint(chosen)

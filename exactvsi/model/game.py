@@ -63,9 +63,14 @@ class Stage:
         return strides
 
     @cached_property
+    def choosers(self) -> tuple[int, ...]:
+        """The players who have a choice here, the principal too."""
+        return tuple(player for player, names in self.actions.items() if len(names) > 1)
+
+    @cached_property
     def deviators(self) -> tuple[int, ...]:
         """The agents who have a choice here."""
-        return tuple(player for player, names in self.actions.items() if player and len(names) > 1)
+        return tuple(player for player in self.choosers if player)
 
     @cached_property
     def successors(self) -> tuple[int, ...]:

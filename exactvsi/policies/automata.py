@@ -16,7 +16,7 @@ from exactvsi.arithmetic.numbers import ONE
 from exactvsi.errors import InputError, quoted, within
 from exactvsi.model.game import Game, Stage
 from exactvsi.model.policy import Move, Node, Policy, Punishments, Reaction, require_matches
-from exactvsi.policies.mixtures import MixedAction, choosers, for_player, independent, mixture_by_name
+from exactvsi.policies.mixtures import MixedAction, for_player, independent, mixture_by_name
 
 Memories = tuple[Hashable, ...]
 Item = TypeVar("Item", bound=Hashable)
@@ -49,7 +49,7 @@ def policy_from_automata(game: Game, automata: Mapping[str, Automaton]) -> Polic
         if not isinstance(automata, Mapping) or not all(isinstance(own, Automaton) for own in automata.values()):
             raise InputError(f"expected an Automaton by player, found {quoted(automata)}")
         by_player = {game.player_index(name): own for name, own in automata.items()}
-        for player in sorted({player for stage in game.stages for player in choosers(stage)} - by_player.keys()):
+        for player in sorted({player for stage in game.stages for player in stage.choosers} - by_player.keys()):
             raise InputError(f"{quoted(game.players[player])} has a choice, and needs an automaton")
     return _Product(game, dict(sorted(by_player.items()))).policy()
 
@@ -151,7 +151,7 @@ def _rules(stage: Stage, links: Mapping[int, dict[int, int]]) -> tuple[Reaction,
     most = max(counts.values())
     commonest = dict(next(own for own in reversed(counts) if counts[own] == most))
     rules = (
-        Reaction({player: stage.action(played, player) for player in choosers(stage)}, own)
+        Reaction({player: stage.action(played, player) for player in stage.choosers}, own)
         for played, own in links.items()
         if own and own != commonest
     )

@@ -44,10 +44,5 @@ def independent(stage: Stage, mixtures: Mapping[int, Mixture]) -> Iterator[tuple
         yield joint, prod((chance for _, chance in choice), start=ONE)
 
 
-def choosers(stage: Stage) -> list[int]:
-    """The players who have a choice, the principal too."""
-    return [player for player, actions in stage.actions.items() if len(actions) > 1]
-
-
 def for_player(game: Game, state: int, player: int) -> within:
     return within(f"{quoted(game.players[player])} at state {quoted(game.states[state])}")

@@ -7,7 +7,7 @@ from exactvsi.arithmetic.numbers import ONE
 from exactvsi.errors import InputError, quoted, within
 from exactvsi.model.game import Game
 from exactvsi.model.policy import Move, Node, Policy
-from exactvsi.policies.mixtures import Mixture, choosers, for_player, independent, mixture, mixture_by_name
+from exactvsi.policies.mixtures import Mixture, for_player, independent, mixture, mixture_by_name
 
 
 def policy_from_profile(game: Game, profile: Any) -> Policy:
@@ -84,7 +84,7 @@ def _mixtures(game: Game, state: int, given: Any) -> dict[int, Mixture]:
                 raise InputError(f"expected a mixed action for each of {agents} agents, found {len(entries)}")
             by_player = dict(enumerate(entries, agents + 1 - len(entries)))  # the principal, if listed, comes first
     mixtures = {}
-    for player in choosers(stage):
+    for player in stage.choosers:
         with for_player(game, state, player):
             if player not in by_player:
                 raise InputError("the player has a choice, and needs a mixed action")
