@@ -149,3 +149,6 @@ class Inclusions(Claim):
         """An epsilon and a delta for which every point of V is (epsilon, delta)-inducible."""
         epsilon = self.distance / (1 - discount)
         return epsilon, 2 * discount * epsilon
+
+
+NUMERIC = (Optimum, Empty, AtMost, AtLeast, Inducible, Equilibrium, OnPath, OuterSets, Inclusions)

@@ -23,20 +23,7 @@ from exactvsi.checker.certificate import (
     ProfitablePlan,
     Promise,
 )
-from exactvsi.checker.claims import (
-    AtLeast,
-    AtMost,
-    Claim,
-    Empty,
-    Equilibrium,
-    Inclusions,
-    Inducible,
-    Located,
-    OnPath,
-    Optimum,
-    OuterSets,
-    Tolerance,
-)
+from exactvsi.checker.claims import NUMERIC, Claim, Empty, Located, OnPath, Tolerance
 from exactvsi.checker.symbolic.claims import SYMBOLIC, Fact, Part, SymbolicEvidence
 from exactvsi.errors import InputError, InvalidCertificate, unknown, within
 from exactvsi.formats.codecs import (
@@ -75,9 +62,7 @@ def _read_assigned(given: object) -> dict[str, Any]:
     return assignments(mapping(given), parameter_names(list(mapping(given))))
 
 
-_CLAIMS: dict[str, type[Claim]] = {
-    kind.kind: kind for kind in (Optimum, Empty, AtMost, AtLeast, Inducible, Equilibrium, OnPath, OuterSets, Inclusions)
-}
+_CLAIMS: dict[str, type[Claim]] = {kind.kind: kind for kind in NUMERIC}
 _SYMBOLIC_CLAIMS: dict[str, type[Claim]] = {kind.kind: kind for kind in SYMBOLIC}
 _NEWER_CLAIMS = (OnPath, Empty, *SYMBOLIC)
 _LOCATED = optional(fields_of(Located, state=INDEX, point=listed(FIGURE)))

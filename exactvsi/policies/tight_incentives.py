@@ -47,12 +47,8 @@ class _Core:
     def __init__(
         self, candidate: Candidate, threshold: float, coordinates: Collection[int], exact_at: Iterable[int]
     ) -> None:
-        self.candidate, self.flat, self.game, self.threshold = (
-            candidate,
-            candidate.flat,
-            candidate.scaled.tables,
-            threshold,
-        )
+        self.candidate, self.threshold = candidate, threshold
+        self.flat, self.game = candidate.flat, candidate.scaled.tables
         self.coordinates = sorted({*coordinates, *candidate.choosers})
         self.values = np.stack([candidate.assessed(coordinate)[1].values for coordinate in self.coordinates], axis=1)
         self.tight: dict[int, list[tuple[int, int, int]]] = {}

@@ -62,7 +62,7 @@ def verify_policy(
     verdict = Verdict("undecided", TOO_LARGE, objective.name, policy=policy)
     with Deadline(time_limit).catching_interrupt() as deadline:
         for evidence, exact in _evaluations(policy, objective, deadline):
-            verdict = _judge(policy, objective, evidence, exact, tolerance, worth, on_path)
+            verdict = _judge(Replay(game, objective, evidence), exact, tolerance, worth, on_path)
             if verdict.verdict != "undecided":
                 return verdict
         if deadline.passed:
@@ -89,17 +89,8 @@ def _evaluations(policy: Policy, objective: Objective, deadline: Deadline) -> It
     yield exact_evidence(policy, objective, deadline=deadline), True
 
 
-def _judge(
-    policy: Policy,
-    objective: Objective,
-    evidence: Evidence,
-    exact: bool,
-    tolerance: Tolerance,
-    at_least: Number | None,
-    on_path: bool,
-) -> Verdict:
-    game = policy.game
-    replay = Replay(game, objective, evidence)
+def _judge(replay: Replay, exact: bool, tolerance: Tolerance, at_least: Number | None, on_path: bool) -> Verdict:
+    game, objective, evidence, policy = replay.game, replay.objective, replay.evidence, replay.plays.policy
     room = tolerance.delta - replay.slack_on_path if on_path else replay.room(tolerance)
     spare = None if at_least is None else replay.value - at_least
 

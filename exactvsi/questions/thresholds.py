@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from typing import Any, Literal
+from typing import Any
 
 from flint import fmpq
 
@@ -95,17 +95,15 @@ class _Bisection:
             same = "" if low is None else f"the claim is {low.verdict.verdict} at every discount that was decided"
             return Threshold("stopped", low, None, monotone, "; ".join(filter(None, (same, self.trouble))))
         steady = 0  # for how many steps one end has stood still: above 0 the high one, below 0 the low one
-        status: Literal["solved", "stopped"] = "solved"
         while high.discount - low.discount > width:
             middle = next(self._probes(_candidates(low.discount, high.discount, width, steady)), None)
             if middle is None:
-                status = "stopped"
-                break
+                return Threshold("stopped", low, high, monotone, self.trouble)
             if middle.holds == low.holds:
                 low, steady = middle, max(steady, 0) + 1
             else:
                 high, steady = middle, min(steady, 0) - 1
-        return Threshold(status, low, high, monotone, self.trouble if status == "stopped" else "")
+        return Threshold("solved", low, high, monotone)
 
     def solved_in_symbols(self, found: Threshold, between: Interval) -> Threshold:
         """With all the discounts at which the policy is an equilibrium. They show a change that the scan missed."""
