@@ -47,6 +47,11 @@ def read_step(game: Game, step: StepLike) -> GivenStep:
     return GivenStep(fields.get("state"), fields.get("told", {}), fields.get("played", {}))
 
 
+def play_text(play: Mapping[str, str]) -> str:
+    """Actions by player, as a step spells them."""
+    return ", ".join(f"{player}={action}" for player, action in play.items())
+
+
 def _in_a_name(game: Game, mark: str) -> bool:
     actions = (name for stage in game.stages for names in stage.actions.values() for name in names)
     return any(mark in name for name in (*game.players, *actions))

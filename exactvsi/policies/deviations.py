@@ -8,6 +8,7 @@ from exactvsi.arithmetic.numbers import ONE, ZERO, Number, describe
 from exactvsi.checker.certificate import Evidence, ProfitablePlan
 from exactvsi.checker.claims import Tolerance
 from exactvsi.checker.policies import OBEY
+from exactvsi.formats.histories import play_text
 from exactvsi.model.concepts import Concept
 from exactvsi.model.policy import HistoryStep, Policy, Step
 from exactvsi.policies.values import improved_plan, options
@@ -110,7 +111,7 @@ def refutation(
             return "nothing" if game.concept is Concept.COARSE else names(index)[told]
         _, state, moves, _ = policy.nodes[index]
         repeated = sum(move.joint == moves[told].joint for move in moves) > 1
-        return _play(game.play(state, moves[told].joint)) + f" (move {told + 1})" * repeated
+        return play_text(game.play(state, moves[told].joint)) + f" (move {told + 1})" * repeated
 
     history, index = [], deviation.node
     arrivals = _arrivals(policy, agent, deviation.plan) if on_path else policy.reached
@@ -146,8 +147,8 @@ def refutation(
 
 def deviation_in_words(found: Refutation) -> str:
     steps = [
-        f"at {step.state}, {_play(step.told) or 'nobody moves'}"
-        + ("" if step.played == step.told else f" is recommended but {_play(step.played)} is played")
+        f"at {step.state}, {play_text(step.told) or 'nobody moves'}"
+        + ("" if step.played == step.told else f" is recommended but {play_text(step.played)} is played")
         for step in found.history
     ]
     when = f"After the history [{'; '.join(steps)}]" if steps else "At the start"
@@ -170,7 +171,3 @@ def deviation_in_words(found: Refutation) -> str:
         f"{when}, at state {found.state} (node {found.node}), {found.agent} {what}, and gains at least "
         f"{gain} by this plan: play {plan}; otherwise obey."
     )
-
-
-def _play(actions: Mapping[str, str]) -> str:
-    return ", ".join(f"{player}={action}" for player, action in actions.items())

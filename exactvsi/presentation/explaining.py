@@ -4,11 +4,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from exactvsi.arithmetic.numbers import ZERO, Number
+from exactvsi.formats.histories import play_text
 from exactvsi.model.arguments import whole
 from exactvsi.model.concepts import Concept
 from exactvsi.model.policy import Move, Policy
 from exactvsi.policies.merging import merged
-from exactvsi.presentation.words import counted, listed, nearest, pattern, readable
+from exactvsi.presentation.words import counted, nearest, pattern, readable
 from exactvsi.presentation.worth import worth_of_nodes
 
 _TOLD = {
@@ -136,7 +137,7 @@ class _Writer:
 
     def _move(self, index: int, move: Move) -> str:
         state = self.policy.nodes[index].state
-        play = listed(self.game.play(state, move.joint))
+        play = play_text(self.game.play(state, move.joint))
         targets = list(move.next.values())
         continuation = "stay" if targets == [index] else f"go to {self._either([self._name(k) for k in targets])}"
         if len(targets) < len(self.game.stages[state].outcomes[move.joint].next):

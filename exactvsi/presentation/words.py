@@ -7,6 +7,7 @@ from flint import fmpq
 
 from exactvsi.arithmetic.algebraic import Algebraic
 from exactvsi.arithmetic.numbers import Number, decimal, exact_text
+from exactvsi.formats.histories import play_text
 from exactvsi.model.concepts import Concept
 from exactvsi.model.game import Game
 from exactvsi.model.policy import Move, Node, Policy
@@ -35,13 +36,9 @@ def readable(value: Number) -> str:
     return exact if len(exact) <= LONGEST_FRACTION else f"about {nearest(value)}"
 
 
-def listed(play: Mapping[str, str]) -> str:
-    return ", ".join(f"{player}={action}" for player, action in play.items())
-
-
 def pattern(game: Game, state: int, played: Mapping[int, int]) -> str:
     """The actions that an `after` rule asks for."""
-    return listed({game.players[player]: game.stages[state].actions[player][k] for player, k in played.items()})
+    return play_text({game.players[player]: game.stages[state].actions[player][k] for player, k in played.items()})
 
 
 def obedient_links(policy: Policy, node: Node, move: Move) -> list[str]:

@@ -6,6 +6,7 @@ from typing import Any
 import exactvsi
 from exactvsi.arithmetic.numbers import ZERO
 from exactvsi.errors import InputError, quoted
+from exactvsi.formats.histories import play_text
 from exactvsi.model.objective import Objective
 from exactvsi.model.policy import Policy
 from exactvsi.presentation.cli.options import (
@@ -17,7 +18,7 @@ from exactvsi.presentation.cli.options import (
     require_outputs,
 )
 from exactvsi.presentation.cli.report import Exit, Report
-from exactvsi.presentation.words import counted, listed, readable
+from exactvsi.presentation.words import counted, readable
 
 GOES_WITH = {"at": "history", "seed": "simulate", "deviate": "simulate", "from_round": "deviate", "limit": "explain"}
 
@@ -79,7 +80,7 @@ def _recommend(policy: Policy, history: list[str], state: str | None) -> Report:
     when = f"After {counted(len(history), 'step')}" if history else "At the start"
     lines = [f"{when}, at state {found.state}, {'the policy recommends:' if distribution else 'the game is over.'}"]
     for play, probability in found.distribution:
-        lines.append(f"  {listed(play) or 'nothing, as nobody moves,'} with probability {readable(probability)}")
+        lines.append(f"  {play_text(play) or 'nothing, as nobody moves,'} with probability {readable(probability)}")
     data = {"state": found.state, "ended": not distribution, "distribution": distribution, "nodes": found.nodes}
     return Report(Exit.OK, data, "\n".join(lines))
 
@@ -96,8 +97,8 @@ def _simulate(policy: Policy, objective: Objective, args: Namespace) -> Report:
     lines = []
     for number, step in enumerate(run.rounds, 1):
         changed = {player: action for player, action in step.played.items() if action != step.told[player]}
-        play = (listed(step.told) or "nobody moves") + f" but {listed(changed)}" * bool(changed)
-        paid = listed({player: readable(reward) for player, reward in step.rewards.items()}) or "nothing"
+        play = (play_text(step.told) or "nobody moves") + f" but {play_text(changed)}" * bool(changed)
+        paid = play_text({player: readable(reward) for player, reward in step.rewards.items()}) or "nothing"
         lines.append(f"{number:4}  {step.state}: {play}  (node {step.node}; pays {paid})")
     lines.append(f"{'The game is over' if run.ended else 'Play goes on'} at state {run.state}.")
     totals = ", ".join(f"{player} {readable(value)}" for player, value in run.totals.items() if value) or "all 0"

@@ -13,6 +13,7 @@ from matplotlib.path import Path
 
 from exactvsi.arithmetic.arrays import Floats
 from exactvsi.errors import InputError
+from exactvsi.formats.histories import play_text
 from exactvsi.model.policy import Policy
 from exactvsi.policies.merging import merged
 from exactvsi.presentation.plots.layout import Router, arranged
@@ -113,8 +114,7 @@ def _lines(policy: Policy, index: int) -> list[str]:
     if policy.start.get(index, 1) != 1:
         lines.append(f"starts with chance {numeral(policy.start[index])}")
     for position, move in enumerate(node.moves[:MOST_MOVES]):
-        actions = (f"{player}={action}" for player, action in game.play(node.state, move.joint).items())
-        play = literal(", ".join(actions) or "nobody moves", 48)
+        play = literal(play_text(game.play(node.state, move.joint)) or "nobody moves", 48)
         lines.append(play if len(node.moves) == 1 else f"{_mark(position)} {play}:  {numeral(move.probability)}")
     return lines + [f"{_mark(MOST_MOVES)} and {len(node.moves) - MOST_MOVES} more"] * (len(node.moves) > MOST_MOVES)
 
