@@ -15,13 +15,14 @@ from exactvsi.presentation.cli.options import (
     add_latex_option,
     add_strategy_options,
     add_symbol_options,
+    given,
     read_game,
     read_policy,
     require_outputs,
     setting,
     write_certificate,
 )
-from exactvsi.presentation.cli.report import Exit, Report
+from exactvsi.presentation.cli.report import Report, answer
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -41,14 +42,14 @@ def execute(args: Namespace) -> Report:
     require_outputs([args.certificate], [args.game, args.policy])
     if (policy := read_policy(game, args)) is None:
         raise InputError("give --policy or --strategy")
-    options = {name: getattr(args, name) for name in ("vary", "on_path", "at_least", "maximize", "equilibrium")}
-    found = exactvsi.conditions(game, policy, assume=args.assume or (), time_limit=args.time_limit, **options)
+    keywords = given(args, "assume", "vary", "on_path", "at_least", "maximize", "time_limit", "equilibrium")
+    found = exactvsi.conditions(game, policy, **keywords)
     write_certificate(args, found.certificate, args.certificate)
     about = setting(game, args.at_least and Objective.of(game, args.maximize).name, args.average)
     data: dict[str, Any] = {"status": found.status, "statement": found.statement, "equilibrium": args.equilibrium}
-    lines = [f"{found.status} ({about})", found.statement]
+    lines = [found.statement]
     if found.conditions is None:
-        return Report(Exit.UNDECIDED, data, "\n".join(lines), found, about)
+        return answer(found.status, about, lines, data, found, about)
     data |= {"values": found.values, "conditions": list(map(str, found.conditions))}
     data["deviations"] = [incentive.deviations for incentive in found.conditions]
     if found.holds is not None:
@@ -57,4 +58,4 @@ def execute(args: Namespace) -> Report:
     for formula, relation, deviations in found.conditions:
         lines += [f"  {condition_in_words(Condition(formula, relation))}", *(f"    or else {d}" for d in deviations)]
     lines += ["Values:", *(f"  {player}: {value}" for player, value in found.values.items())]
-    return Report(Exit.OK, data, "\n".join(lines), found, about)
+    return answer(found.status, about, lines, data, found, about)

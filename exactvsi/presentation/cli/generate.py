@@ -18,7 +18,7 @@ from exactvsi.formats.json_text import json_text
 from exactvsi.formats.policy_json import load_policy, save_policy
 from exactvsi.model.game import Game
 from exactvsi.model.policy import Policy
-from exactvsi.presentation.cli.options import require_outputs
+from exactvsi.presentation.cli.options import given, require_outputs
 from exactvsi.presentation.cli.report import Exit, Report
 
 PRINTED_POLICY = "The policy is the paper's own; `verify --policy` shows whether it is an equilibrium."
@@ -119,22 +119,18 @@ def execute(args: Namespace) -> Report:
     return Report(status, data, "" if args.json else json_text(data["game"], depth=4).rstrip())
 
 
-def _given(args: Namespace, *names: str) -> dict[str, Any]:
-    return {name: value for name in ("discount", *names) if (value := getattr(args, name)) is not None}
-
-
 def _plain(construct: Callable[..., Game], *names: str) -> Callable[[Namespace], Generated]:
-    return lambda args: Generated(construct(**_given(args, *names)))
+    return lambda args: Generated(construct(**given(args, "discount", *names)))
 
 
 def _cooperation(args: Namespace) -> Generated:
-    built = constructions.cooperation(**_given(args, "horizon"))
+    built = constructions.cooperation(**given(args, "discount", "horizon"))
     return Generated(built.game, built.policy)
 
 
 def _irrational(args: Namespace) -> Generated:
     payoffs = args.payoffs.split(",")
-    built = constructions.irrational(payoffs=payoffs, as_printed=args.as_printed, **_given(args, "delta"))
+    built = constructions.irrational(payoffs=payoffs, as_printed=args.as_printed, **given(args, "discount", "delta"))
     facts = {name: getattr(built, name) for name in ("least_value", "punishing_probability", "interval")}
     low, high = built.interval
     allowed = f"exactly {describe(low, up=False)}"
@@ -181,12 +177,12 @@ def _sat(args: Namespace) -> Generated:
     return made
 
 
-def _read_assignment(given: str, formula: constructions.Formula) -> tuple[int, ...]:
-    if os.path.exists(given):
-        with within(file=given):
-            return formula.assignment(literals_from_text(read_text(given)))
+def _read_assignment(source: str, formula: constructions.Formula) -> tuple[int, ...]:
+    if os.path.exists(source):
+        with within(file=source):
+            return formula.assignment(literals_from_text(read_text(source)))
     try:
-        literals = literals_from_text(given)
+        literals = literals_from_text(source)
     except InputError as error:
         raise InputError(f"there is no such file, and as a list: {error.cause}", "--assignment") from None
     return formula.assignment(literals)
@@ -201,7 +197,7 @@ def _add_assignment(made: Generated, reduction: constructions.SatReduction, assi
 
 
 def _random(args: Namespace) -> Generated:
-    sizes = _given(args, "states", "agents", "actions", "successors", "seed")
+    sizes = given(args, "discount", "states", "agents", "actions", "successors", "seed")
     return Generated(constructions.random_game(principal=not args.no_principal, **sizes))
 
 
@@ -210,5 +206,5 @@ def _ring(args: Namespace) -> Generated:
         if getattr(args, name) is not None:
             raise InputError(f"--{name} {'does not go' if args.random else 'goes only'} with --random")
     if args.random:
-        return Generated(constructions.random_ring(seed=args.seed or 0, **_given(args, "agents", "reach")))
-    return Generated(constructions.help_ring(**_given(args, "agents", "cost", "benefit")))
+        return Generated(constructions.random_ring(seed=args.seed or 0, **given(args, "discount", "agents", "reach")))
+    return Generated(constructions.help_ring(**given(args, "discount", "agents", "cost", "benefit")))

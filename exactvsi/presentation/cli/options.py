@@ -82,6 +82,11 @@ def add_latex_option(parser: ArgumentParser, what: str = "the result") -> None:
     parser.add_argument("--latex", action="store_true", help=f"print {what} as LaTeX; with --json, under the key latex")
 
 
+def given(args: Namespace, *names: str) -> dict[str, Any]:
+    """Those of these options that have a value, as keywords."""
+    return {name: value for name in names if (value := getattr(args, name)) is not None}
+
+
 def read_policy(game: Game, args: Namespace) -> Policy | None:
     """From the policy file or the named strategy, whichever is given."""
     if args.strategy is None:
@@ -101,10 +106,10 @@ def read_game_file(args: Namespace, stand_in: str | None = None, *, symbolic: bo
     with within("--set"):
         values = assigned_texts(args.set or [])
     varied = DISCOUNT if getattr(args, "vary", None) == DISCOUNT else None
-    given = [text for text in (args.discount, values.pop(DISCOUNT, None), varied) if text is not None]
-    if len(given) > 1:
+    factors = [text for text in (args.discount, values.pop(DISCOUNT, None), varied) if text is not None]
+    if len(factors) > 1:
         raise InputError("only one of --discount, --set and --vary may say what the discount factor is")
-    args.discount = given[0] if given else None  # a certificate records that it has its own
+    args.discount = factors[0] if factors else None  # a certificate records that it has its own
     discount = stand_in if args.discount is None else args.discount
     if not os.path.exists(args.game) and args.game in example_names():
         game = example(args.game)

@@ -1,7 +1,6 @@
 """`exactvsi policy`"""
 
 from argparse import ArgumentParser, Namespace
-from typing import Any
 
 import exactvsi
 from exactvsi.arithmetic.numbers import ZERO
@@ -13,6 +12,7 @@ from exactvsi.presentation.cli.options import (
     add_equilibrium_option,
     add_game_options,
     add_strategy_options,
+    given,
     read_game,
     read_policy,
     require_outputs,
@@ -70,10 +70,6 @@ def execute(args: Namespace) -> Report:
     return _recommend(policy, args.history or [], args.at)
 
 
-def _given(args: Namespace, *names: str) -> dict[str, Any]:
-    return {name: value for name in names if (value := getattr(args, name)) is not None}
-
-
 def _recommend(policy: Policy, history: list[str], state: str | None) -> Report:
     found = exactvsi.recommendation(policy, history, state)
     distribution = [{"prob": probability, "play": play} for play, probability in found.distribution]
@@ -86,13 +82,13 @@ def _recommend(policy: Policy, history: list[str], state: str | None) -> Report:
 
 
 def _simulate(policy: Policy, objective: Objective, args: Namespace) -> Report:
-    options = _given(args, "seed", "from_round")
+    keywords = given(args, "seed", "from_round")
     if args.deviate is not None:
         agent, sign, action = args.deviate.partition("=")
         if not sign:
             raise InputError(f"expected AGENT=ACTION, found {quoted(args.deviate)}", "--deviate")
-        options["deviate"] = agent.strip(), action.strip()
-    run, players = exactvsi.simulate(policy, args.simulate, **options), policy.game.players
+        keywords["deviate"] = agent.strip(), action.strip()
+    run, players = exactvsi.simulate(policy, args.simulate, **keywords), policy.game.players
     total = sum((weight * run.totals.get(players[player], ZERO) for player, weight in objective.weights.items()), ZERO)
     lines = []
     for number, step in enumerate(run.rounds, 1):
@@ -108,7 +104,7 @@ def _simulate(policy: Policy, objective: Objective, args: Namespace) -> Report:
 
 
 def _explain(policy: Policy, args: Namespace) -> Report:
-    found = exactvsi.explain(policy, **_given(args, "limit"))
+    found = exactvsi.explain(policy, **given(args, "limit"))
     data = {**_sizes(policy, found.policy), "path": found.path, "punishments": found.punishments, "text": found.text}
     return Report(Exit.OK, data, found.text)
 

@@ -24,3 +24,9 @@ class Report(NamedTuple):
     text: str
     subject: object = None
     setting: str = ""
+
+
+def answer(status: str, about: str, lines: list[str], data: dict[str, Any], result: object, setting: str) -> Report:
+    """The report on a question. Its status or verdict heads the text, and decides the exit."""
+    exits = {"solved": Exit.OK, "empty": Exit.OK, "proved": Exit.OK, "refuted": Exit.REFUTED}
+    return Report(exits.get(status, Exit.UNDECIDED), data, "\n".join([f"{status} ({about})", *lines]), result, setting)

@@ -12,12 +12,13 @@ from exactvsi.presentation.cli.options import (
     add_game_options,
     add_latex_option,
     add_slack_option,
+    given,
     read_game,
     require_outputs,
     setting,
     write_certificate,
 )
-from exactvsi.presentation.cli.report import Exit, Report
+from exactvsi.presentation.cli.report import Report, answer
 
 MOST_SHOWN = 40  # vertices of one state
 
@@ -36,34 +37,21 @@ def configure(parser: ArgumentParser) -> None:
 def execute(args: Namespace) -> Report:
     game = read_game(args)
     require_outputs([args.output, args.certificate], [args.game])
-    result = exactvsi.value_sets(
-        game,
-        epsilon=args.epsilon,
-        delta=args.delta,
-        slack=args.slack,
-        time_limit=args.time_limit,
-        progress=BracketPrinter(),
-        equilibrium=args.equilibrium,
-    )
+    keywords = given(args, "epsilon", "delta", "slack", "time_limit", "equilibrium")
+    result = exactvsi.value_sets(game, progress=BracketPrinter(), **keywords)
     write_certificate(args, result.certificate, args.certificate)
     if args.output:
         save_sets(result.coordinates, result.sets, args.output, exact=result.exact)
     data = sets_to_dict(result.coordinates, result.sets, result.exact)
     data |= {name: getattr(result, name) for name in ("status", "epsilon", "delta", "reason")}
     data["equilibrium"] = args.equilibrium
-    lines = [f"{result.status} ({setting(game, None, args.average)})", statement(game, result.certificate.claim)]
+    about, lines = setting(game, None, args.average), [statement(game, result.certificate.claim)]
     for state, vertices in result.sets.items():
         lines += [f"{state} ({', '.join(result.coordinates)})", *(f"  {_shown(v)}" for v in vertices[:MOST_SHOWN])]
         lines += [f"  empty: no {game.concept.noun()} starts here"] * (not vertices)
         lines += [f"  and {len(vertices) - MOST_SHOWN} more; --json lists all"] * (len(vertices) > MOST_SHOWN)
     lines += [f"Stopped because {result.reason}."] if result.reason else []
-    return Report(
-        Exit.OK if result.status == "solved" else Exit.UNDECIDED,
-        data,
-        "\n".join(lines),
-        result,
-        setting(game, None, args.average),
-    )
+    return answer(result.status, about, lines, data, result, about)
 
 
 def _shown(vertex: Point) -> str:

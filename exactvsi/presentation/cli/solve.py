@@ -15,12 +15,13 @@ from exactvsi.presentation.cli.options import (
     add_game_options,
     add_latex_option,
     add_slack_option,
+    given,
     read_game,
     require_outputs,
     setting,
     write_certificate,
 )
-from exactvsi.presentation.cli.report import Exit, Report
+from exactvsi.presentation.cli.report import Report, answer
 from exactvsi.questions.results import Solution
 
 
@@ -44,18 +45,8 @@ def configure(parser: ArgumentParser) -> None:
 def execute(args: Namespace) -> Report:
     game = read_game(args)
     require_outputs([args.policy, args.certificate], [args.game])
-    result = exactvsi.solve(
-        game,
-        epsilon=args.epsilon,
-        delta=args.delta,
-        maximize=args.maximize,
-        slack=args.slack,
-        method=args.method,
-        time_limit=args.time_limit,
-        seed=args.seed,
-        progress=BracketPrinter(),
-        equilibrium=args.equilibrium,
-    )
+    keywords = given(args, "epsilon", "delta", "maximize", "slack", "method", "time_limit", "seed", "equilibrium")
+    result = exactvsi.solve(game, progress=BracketPrinter(), **keywords)
     write_certificate(args, result.certificate, args.certificate)
     if args.policy and result.policy is not None:
         exactvsi.save_policy(result.policy, args.policy)
@@ -67,18 +58,13 @@ def execute(args: Namespace) -> Report:
     }
     data["equilibrium"] = args.equilibrium
     data["nodes"] = None if result.policy is None else len(result.policy.nodes)
-    lines = [f"{result.status} ({setting(game, result.objective, args.average)})", *_figures(game, result)]
+    lines = _figures(game, result)
     if isinstance(result.upper, Algebraic) and result.upper == result.value:
         data["minimal_polynomial"] = polynomial_text(result.upper.minimal_polynomial())
         lines.append(f"  minimal polynomial  {data['minimal_polynomial']}")
     lines += [f"Stopped because {result.reason}."] if result.reason else []
-    return Report(
-        Exit.UNDECIDED if result.status == "stopped" else Exit.OK,
-        data,
-        "\n".join(lines),
-        result,
-        setting(game, None, args.average),
-    )
+    about = setting(game, result.objective, args.average)
+    return answer(result.status, about, lines, data, result, setting(game, None, args.average))
 
 
 def _figures(game: Game, result: Solution) -> list[str]:

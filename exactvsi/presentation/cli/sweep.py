@@ -13,12 +13,13 @@ from exactvsi.presentation.cli.options import (
     add_latex_option,
     add_symbol_options,
     add_workers_option,
+    given,
     read_game,
     require_outputs,
     setting,
     write_certificate,
 )
-from exactvsi.presentation.cli.report import Exit, Report
+from exactvsi.presentation.cli.report import Report, answer
 from exactvsi.presentation.spreadsheets import save_sweep, table_ending
 
 
@@ -40,8 +41,8 @@ def configure(parser: ArgumentParser) -> None:
 def execute(args: Namespace) -> Report:
     game = read_game(args, symbolic=True)
     _require_outputs(args)
-    names = ("between", "maximize", "samples", "workers", "time_limit", "equilibrium")
-    found = exactvsi.sweep(game, args.vary, assume=args.assume or (), **{name: getattr(args, name) for name in names})
+    keywords = given(args, "assume", "between", "maximize", "samples", "workers", "time_limit", "equilibrium")
+    found = exactvsi.sweep(game, args.vary, **keywords)
     write_certificate(args, found.certificate, args.certificate)
     if args.table is not None:
         save_sweep(found, args.table)
@@ -52,15 +53,14 @@ def execute(args: Namespace) -> Report:
     data["pieces"] = [INTERVAL.write(interval) | {"optimum": optimum} for interval, optimum in found.pieces]
     data["samples"] = [sample._asdict() for sample in found.samples]
     data["gaps"] = list(map(INTERVAL.write, found.gaps))
-    lines = [f"{found.status} ({setting(game, found.objective, args.average)})"]
-    lines.append(symbolic_statement(game, found.certificate.claim))
+    lines = [symbolic_statement(game, found.certificate.claim)]
     if found.gaps:
         lines += [
             f"No formula is proved for {set_in_words(found.symbol, found.gaps)}.",
             f"Stopped because {found.reason}.",
         ]
-    status = Exit.UNDECIDED if found.gaps else Exit.OK
-    return Report(status, data, "\n".join(lines), found, setting(game, None, args.average))
+    about = setting(game, found.objective, args.average)
+    return answer(found.status, about, lines, data, found, setting(game, None, args.average))
 
 
 def _require_outputs(args: Namespace) -> None:

@@ -12,11 +12,12 @@ from exactvsi.formats.symbolic_json import INTERVAL
 from exactvsi.presentation.cli.options import (
     add_game_options,
     add_latex_option,
+    given,
     read_game_file,
     require_outputs,
     write_certificate,
 )
-from exactvsi.presentation.cli.report import Exit, Report
+from exactvsi.presentation.cli.report import Report, answer
 from exactvsi.presentation.cli.verify import add_claim_options, read_claim
 
 
@@ -34,12 +35,12 @@ def execute(args: Namespace) -> Report:
     game, paths = read_game_file(args, args.between[0]), args.certificates or [None, None]
     args.discount = args.discount or args.between[0]  # so that each certificate records that it has its own
     require_outputs([*paths, args.certificate], [args.game, args.policy])
-    options = {name: getattr(args, name) for name in ("average", "between", "width", "time_limit")}
-    result = exactvsi.threshold(game, **read_claim(game, args), **options)
+    keywords = given(args, "average", "between", "width", "time_limit")
+    result = exactvsi.threshold(game, **read_claim(game, args), **keywords)
     data: dict[str, Any] = {"status": result.status, "monotone": result.monotone, "reason": result.reason}
     units = "average payoffs" if args.average else "discounted sums"
     units = f"{args.equilibrium} equilibria, " * (args.equilibrium != "correlated") + units
-    lines, data["equilibrium"] = [f"{result.status} ({units})"], args.equilibrium
+    lines, data["equilibrium"] = [], args.equilibrium
     for name, probe, path in zip(("low", "high"), (result.low, result.high), paths):
         data[name], data[f"verdict_at_{name}"] = (probe.discount, probe.verdict.verdict) if probe else (None, None)
         if probe is not None:
@@ -64,4 +65,4 @@ def execute(args: Namespace) -> Report:
             else "This is one crossing. Monotonicity is known only for exact equilibria of one state, with --average."
         )
     lines += [f"Stopped because {result.reason}."] if result.reason else []
-    return Report(Exit.OK if result.status == "solved" else Exit.UNDECIDED, data, "\n".join(lines), result, units)
+    return answer(result.status, units, lines, data, result, units)

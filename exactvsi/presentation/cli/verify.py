@@ -18,17 +18,16 @@ from exactvsi.presentation.cli.options import (
     add_strategy_options,
     add_symbol_options,
     add_workers_option,
+    given,
     read_game,
     read_policy,
     require_outputs,
     setting,
     write_certificate,
 )
-from exactvsi.presentation.cli.report import Exit, Report
+from exactvsi.presentation.cli.report import Report, answer
 from exactvsi.questions.results import Verdict
 from exactvsi.questions.verification import verify
-
-EXITS = {"proved": Exit.OK, "refuted": Exit.REFUTED, "undecided": Exit.UNDECIDED}
 
 
 def add_claim_options(parser: ArgumentParser) -> None:
@@ -82,14 +81,8 @@ def execute(args: Namespace) -> Report:
         data["deviation"] = asdict(verdict.deviation)
     if verdict.counterexample is not None:
         data["counterexample"] = verdict.counterexample
-    heading = setting(game, None if args.inducible else verdict.objective, args.average)
-    return Report(
-        EXITS[verdict.verdict],
-        data,
-        f"{verdict.verdict} ({heading})\n{verdict.reason}",
-        verdict,
-        setting(game, None, args.average),
-    )
+    about = setting(game, None if args.inducible else verdict.objective, args.average)
+    return answer(verdict.verdict, about, [verdict.reason], data, verdict, setting(game, None, args.average))
 
 
 def _for_all(game: Game, args: Namespace) -> Verdict:
@@ -97,22 +90,12 @@ def _for_all(game: Game, args: Namespace) -> Verdict:
     if amount("delta", claim.pop("delta")) or claim.pop("epsilon") is not None:
         raise InputError("a claim about all values is about exact equilibria, and takes no --delta or --epsilon")
     del claim["slack"]  # with no slack, its two kinds agree
-    options = {name: getattr(args, name) for name in ("vary", "workers", "time_limit")}
-    return exactvsi.verify_for_all(game, assume=args.assume or (), **options, **claim)
+    return exactvsi.verify_for_all(game, **given(args, "assume", "vary", "workers", "time_limit"), **claim)
 
 
 def _compare_sets(game: Game, args: Namespace) -> Report:
-    others = (
-        args.at_most,
-        args.at_least,
-        args.inducible,
-        args.policy,
-        args.strategy,
-        args.cooperate,
-        args.defect,
-        args.epsilon,
-    )
-    if args.sets is None or any(other is not None for other in others) or args.delta != "0" or args.on_path:
+    others = given(args, "at_most", "at_least", "inducible", "policy", "strategy", "cooperate", "defect", "epsilon")
+    if args.sets is None or others or args.delta != "0" or args.on_path:
         raise InputError("--xi goes with --sets, and --sets with no other claim, --epsilon or --delta")
     if args.equilibrium != "correlated":
         raise InputError("--sets is about the paper's map Phi, and so about correlated equilibria only")
@@ -121,10 +104,8 @@ def _compare_sets(game: Game, args: Namespace) -> Report:
     data = {name: getattr(verdict, name) for name in ("verdict", "reason", "distance", "epsilon", "delta")}
     for name in ("image_in_sets", "sets_near_image"):
         data[name] = (inclusion := getattr(verdict, name)) and inclusion._asdict()
-    heading = f"{verdict.verdict} ({setting(game, None, args.average)})"
-    return Report(
-        EXITS[verdict.verdict], data, f"{heading}\n{verdict.reason}", verdict, setting(game, None, args.average)
-    )
+    about = setting(game, None, args.average)
+    return answer(verdict.verdict, about, [verdict.reason], data, verdict, about)
 
 
 def read_claim(game: Game, args: Namespace) -> dict[str, Any]:
