@@ -44,9 +44,10 @@ def growth(args: Namespace, folder: Path) -> None:
 
 
 def start(args: Namespace, folder: Path) -> None:
-    """`--help`, and the README's example with and without compiled code."""
-    example, fresh = ("solve", "dilemma", "--average"), {"EXACTVSI_CACHE": str(folder / "kernels")}
-    heading("Command", "Seconds")
-    row("--help", median(exactvsi("--help").seconds for _ in range(5)))
-    row(f"{' '.join(example)}, first run", exactvsi(*example, environment=fresh).seconds)
-    row(" ".join(example), median(exactvsi(*example, environment=fresh).seconds for _ in range(5)))
+    """`--help`, a game that a simple strategy settles, and one that needs the search."""
+    heading("Command", "First run, s", "Later, s")
+    row("--help", "", median(exactvsi("--help").seconds for _ in range(5)))
+    for example in (("solve", "dilemma"), ("solve", "guessing", "--maximize", "A=-1")):
+        fresh = {"EXACTVSI_CACHE": str(folder / example[1])}
+        first, *later = (exactvsi(*example, environment=fresh).seconds for _ in range(6))
+        row(" ".join(example), first, median(later))

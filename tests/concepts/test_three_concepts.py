@@ -183,3 +183,11 @@ def test_an_unknown_concept_is_refused_by_name():
         solve(example("dilemma"), equilibrium="nash")
     with pytest.raises(exactvsi.InputError, match="correlated equilibria only"):
         solve(example("dilemma"), equilibrium="pure", method="grid")
+
+
+@pytest.mark.parametrize("name", CONCEPTS)
+def test_grim_trigger_has_one_threshold_since_it_hides_nothing(name):
+    """Defecting gains 10 - 9 once and loses 9 - 3 for ever."""
+    game = example("dilemma")
+    found = exactvsi.threshold(game, policy=exactvsi.named_strategy(game, "grim"), equilibrium=name)
+    assert found.exact == Fraction(1, 7) and found.low.discount < Fraction(1, 7) <= found.high.discount
