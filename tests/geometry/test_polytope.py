@@ -69,11 +69,23 @@ def assert_same(polytope, expected):
 def test_hull_has_ppls_vertices_and_facets(points, dimension):
     polytope = Polytope.hull(points, dimension)
     assert_same(polytope, ppl_hull(points, dimension))
+    assert Polytope.from_halfspaces(polytope.halfspaces, dimension) == polytope
+
+
+@seeded
+@given(st.lists(st.tuples(VECTORS, NUMBERS), max_size=12), DIMENSION)
+def test_intersection_of_halfspaces(halfspaces, dimension):
+    expected = ppl_region(halfspaces, dimension)
+    if expected.is_bounded():
+        assert_same(Polytope.from_halfspaces(halfspaces, dimension), expected)
+    else:
+        with pytest.raises(ValueError, match="unbounded"):
+            Polytope.from_halfspaces(halfspaces, dimension)
 
 
 @seeded
 @given(clouds(), clouds(), DIMENSION)
-def test_sum_and_inclusion(first, second, dimension):
+def test_sum_inclusion_and_intersection(first, second, dimension):
     left, right = Polytope.hull(first, dimension), Polytope.hull(second, dimension)
     sums = [[a + b for a, b in zip(p, q, strict=True)] for p, q in product(first, second)]
     assert_same(left + right, ppl_hull(sums, dimension))
@@ -81,6 +93,8 @@ def test_sum_and_inclusion(first, second, dimension):
     assert (right <= left) == common.contains(ppl_hull(second, dimension))
     assert all((point in left) == common.contains(ppl_hull([point], dimension)) for point in second)
     assert left <= Polytope.hull(first + second, dimension)
+    common.intersection_assign(ppl_hull(second, dimension))
+    assert_same(left & right, common)
 
 
 @seeded

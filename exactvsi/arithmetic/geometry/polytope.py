@@ -42,7 +42,7 @@ class Halfspace(NamedTuple):
 
 
 class Polytope:
-    """An immutable bounded polyhedron. Build one with `hull`, `box` or `from_support`."""
+    """An immutable bounded polyhedron. Build one with `hull`, `box`, `from_halfspaces` or `from_support`."""
 
     def __init__(self, ambient_dimension: int, valid: Cone) -> None:
         self.ambient_dimension = ambient_dimension
@@ -75,6 +75,18 @@ class Polytope:
         """The points between `low` and `high` in every coordinate."""
         ends = [(a, b) if a <= b else () for a, b in zip(low, high, strict=True)]
         return cls.hull(product(*ends), len(low))
+
+    @classmethod
+    def from_halfspaces(cls, halfspaces: Iterable[tuple[Coordinates, fmpq | int]], dimension: int) -> "Polytope":
+        """The intersection of (normal, offset) pairs in a space of this dimension; `ValueError` if unbounded."""
+        cone = Cone(dimension + 1)
+        cone.add((0,) * dimension + (1,))
+        for normal, offset in halfspaces:
+            cone.add(clear_denominators([*(-entry for entry in _sized(normal, dimension)), offset])[0])
+        points = [[fmpq(entry, ray[-1]) for entry in ray[:-1]] for ray in cone.rays if ray[-1]]
+        if points and (cone.lines or len(points) < len(cone.rays)):
+            raise ValueError("the intersection of these halfspaces is unbounded")
+        return cls.hull(points, dimension)
 
     @classmethod
     def from_support(cls, farthest: Callable[[Vector], Coordinates], dimension: int) -> "Polytope":
@@ -141,6 +153,11 @@ class Polytope:
         return Polytope.from_support(
             lambda direction: combine((ONE, part.farthest(direction)) for part in (self, other)), self.ambient_dimension
         )
+
+    def __and__(self, other: "Polytope") -> "Polytope":
+        """The intersection."""
+        self._require_same_space(other)
+        return Polytope.from_halfspaces(self.halfspaces + other.halfspaces, self.ambient_dimension)
 
     def __contains__(self, point: Coordinates) -> bool:
         return self.separate(point) is None
