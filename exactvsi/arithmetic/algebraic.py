@@ -18,7 +18,7 @@ from typing import Any, cast
 from flint import arb, ctx, fmpq, fmpq_mat, fmpq_poly, fmpz, fmpz_poly
 
 from exactvsi import limits
-from exactvsi.arithmetic.rationals import Rational, formatted
+from exactvsi.arithmetic.rationals import Comparable, Rational, formatted
 from exactvsi.arithmetic.roots import Interval, isolate, narrow
 from exactvsi.errors import InputError, quoted
 from exactvsi.showable import Showable
@@ -52,7 +52,7 @@ class Field:
         return f"CRootOf({polynomial_text(self.modulus)}, {self.index})"
 
 
-class Algebraic:
+class Algebraic(Comparable):
     """An irrational real algebraic number. It mixes with Python's numbers, `fmpq` and numbers of other fields."""
 
     __slots__ = ("field", "polynomial")
@@ -162,18 +162,6 @@ class Algebraic:
 
     def __hash__(self) -> int:
         return hash(tuple(self.minimal_polynomial().coeffs()))
-
-    def __lt__(self, other: Number | int) -> bool:
-        return bool(self._compare(other) < 0)
-
-    def __le__(self, other: Number | int) -> bool:
-        return bool(self._compare(other) <= 0)
-
-    def __gt__(self, other: Number | int) -> bool:
-        return bool(self._compare(other) > 0)
-
-    def __ge__(self, other: Number | int) -> bool:
-        return bool(self._compare(other) >= 0)
 
     def __float__(self) -> float:
         return float(self.ball(60))

@@ -18,6 +18,7 @@ from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly, fmpz
 
 from exactvsi import limits
 from exactvsi.arithmetic.polynomial_text import quotient_text
+from exactvsi.arithmetic.rationals import Comparable
 from exactvsi.errors import InputError
 from exactvsi.progress import checkpoint
 from exactvsi.showable import Showable
@@ -50,7 +51,7 @@ def missing_values(names: tuple[str, ...]) -> InputError:
     return InputError(f"this needs a value for {', '.join(names)}; give --set (with_values in Python)")
 
 
-class Formula(_AnyNumber):  # type: ignore[misc]
+class Formula(Comparable, _AnyNumber):  # type: ignore[misc]
     """A rational function of named symbols, in lowest terms. `sympy.sympify` turns it into an expression."""
 
     __slots__ = ("_bottom", "_top", "symbols")
@@ -144,18 +145,6 @@ class Formula(_AnyNumber):  # type: ignore[misc]
 
     def __hash__(self) -> int:
         return hash((self.symbols, tuple(self._top.coeffs()), tuple(self._bottom.coeffs())))
-
-    def __lt__(self, other: Any) -> bool:
-        return self._compare(other) < 0
-
-    def __le__(self, other: Any) -> bool:
-        return self._compare(other) <= 0
-
-    def __gt__(self, other: Any) -> bool:
-        return self._compare(other) > 0
-
-    def __ge__(self, other: Any) -> bool:
-        return self._compare(other) >= 0
 
     def __float__(self) -> float:
         raise missing_values(self.symbols)

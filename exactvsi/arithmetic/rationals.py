@@ -164,3 +164,25 @@ def formatted(value: Any, specification: str) -> str:
     rounded = Decimal(f"{'-' * (value < 0)}{digits}e{-places}")
     fits = len(digits) <= FLOAT_DIGITS and abs(leading) < 300
     return format(float(rounded) if fits else rounded, specification)
+
+
+class Comparable:
+    """The four inequalities, for other numbers that can tell the sign of a difference."""
+
+    __slots__ = ()
+
+    def _compare(self, other: Any) -> Any:
+        """A number with the sign of `self - other`."""
+        raise NotImplementedError
+
+    def __lt__(self, other: Any) -> bool:
+        return bool(self._compare(other) < 0)
+
+    def __le__(self, other: Any) -> bool:
+        return bool(self._compare(other) <= 0)
+
+    def __gt__(self, other: Any) -> bool:
+        return bool(self._compare(other) > 0)
+
+    def __ge__(self, other: Any) -> bool:
+        return bool(self._compare(other) >= 0)

@@ -14,11 +14,13 @@ from dataclasses import replace
 from itertools import repeat
 from typing import Any
 
-from flint import fmpq, fmpq_mat, fmpq_poly, nmod_mat
+from flint import fmpq, fmpq_mat, fmpq_poly, fmpz_mat
 
 from exactvsi import tuning
 from exactvsi.arithmetic.formulas import Formula, ordered, substituted, unjudged
 from exactvsi.arithmetic.numbers import ONE, ZERO, Number
+from exactvsi.arithmetic.ranks import PRIME, independent_columns
+from exactvsi.arithmetic.rationals import Comparable
 from exactvsi.checker import Replay
 from exactvsi.checker.certificate import Cut, Evidence, Vector
 from exactvsi.checker.claims import AtLeast, AtMost
@@ -27,7 +29,6 @@ from exactvsi.errors import InputError, InvalidCertificate
 from exactvsi.model.game import Game
 from exactvsi.progress import checkpoint
 
-_PRIME = 2**61 - 1  # ranks are found modulo this, which is all but sure to keep them
 Gradient = dict[int, fmpq]  # by unknown
 
 
@@ -35,7 +36,7 @@ class _NoFormula(Exception):
     pass
 
 
-class _Traced:
+class _Traced(Comparable):
     """A number with the operation and the operands that made it. An unknown has no operation."""
 
     __slots__ = ("operands", "operation", "tape", "value")
@@ -82,18 +83,6 @@ class _Traced:
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, _Traced | fmpq | int) and not self._compare(other)
-
-    def __lt__(self, other: Any) -> bool:
-        return self._compare(other) < 0
-
-    def __le__(self, other: Any) -> bool:
-        return self._compare(other) <= 0
-
-    def __gt__(self, other: Any) -> bool:
-        return self._compare(other) > 0
-
-    def __ge__(self, other: Any) -> bool:
-        return self._compare(other) >= 0
 
     __hash__ = object.__hash__
 
@@ -226,17 +215,11 @@ def _square_system(tape: _Tape) -> tuple[list[_Traced], list[int], fmpq_mat]:
 
 
 def _independent(matrix: Sequence[Sequence[fmpq]]) -> list[int]:
-    """The first columns that span the others."""
     if not matrix:
         return []
     checkpoint()
-    residues = [[int(x.p) * pow(int(x.q), -1, _PRIME) % _PRIME if x else 0 for x in row] for row in matrix]
-    reduced, rank = nmod_mat(residues, _PRIME).rref()
-    pivots: list[int] = []
-    for column in range(len(matrix[0])):
-        if len(pivots) < rank and int(reduced[len(pivots), column]):
-            pivots.append(column)
-    return pivots
+    residues = [[int(x.p) * pow(int(x.q), -1, PRIME) % PRIME if x else 0 for x in row] for row in matrix]
+    return independent_columns(fmpz_mat(residues))
 
 
 def _recognised(series: fmpq_poly, length: int, symbol: str, point: fmpq) -> Any:

@@ -15,15 +15,14 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Generic, Literal, TypeVar
 
-from flint import fmpq, fmpq_mat, fmpz, fmpz_mat, nmod_mat
+from flint import fmpq, fmpq_mat, fmpz, fmpz_mat
 
 from exactvsi.arithmetic.geometry.vectors import Coordinates, Vector, clear_denominators
 from exactvsi.arithmetic.numbers import ONE, ZERO
+from exactvsi.arithmetic.ranks import independent_columns
 
 Label = TypeVar("Label")
 Status = Literal["optimal", "infeasible", "unbounded"]
-
-_PRIME = 2**61 - 1
 
 
 @dataclass(frozen=True)
@@ -51,7 +50,7 @@ class Simplex(Generic[Label]):
         entries = [column.integers.entries() for column in columns if column is not None]
         entries += [[fmpz(row == other) for other in range(rows)] for row in range(rows)]
         columns += [None] * rows
-        chosen = _independent(entries) if rows else []
+        chosen = independent_columns(fmpz_mat(entries).transpose()) if rows else []
         matrix = fmpz_mat(rows, rows, [entry for index in chosen for entry in entries[index]]).transpose()
         self._basis = [columns[index] for index in chosen]  # None is an artificial variable
         self._determinant = abs(matrix.det())
@@ -144,13 +143,3 @@ def _repair_cost(column: Column[Label] | None, level: fmpz) -> fmpq:
 def _least(scores: dict[int, fmpq]) -> list[int]:
     least = min(scores.values())
     return [key for key, score in scores.items() if score == least]
-
-
-def _independent(vectors: Sequence[Sequence[fmpz]]) -> list[int]:
-    """Greedily pick a basis. Vectors that are independent modulo a prime are independent."""
-    echelon, rank = nmod_mat(fmpz_mat(vectors).transpose(), _PRIME).rref()
-    chosen: list[int] = []
-    for index in range(len(vectors)):
-        if len(chosen) < rank and int(echelon[len(chosen), index]):
-            chosen.append(index)
-    return chosen
