@@ -12,8 +12,9 @@ import time
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
+from exactvsi.presentation.cli.report import Exit
+
 MOST_SECONDS, MOST_BYTES = 900, 8 * 2**30
-STOPPED = 3  # the exit status of a run that reports a bracket which is too wide
 
 
 class Measurement(NamedTuple):
@@ -22,7 +23,9 @@ class Measurement(NamedTuple):
     answer: dict[str, Any]  # the JSON object on the first line of its output, if there is one
 
 
-def measure(command: Sequence[object], environment: Mapping[str, str] | None = None) -> Measurement:
+def measure(
+    command: Sequence[object], environment: Mapping[str, str] | None = None, *, may_stop: bool = False
+) -> Measurement:
     with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as errors:
         began = time.perf_counter()
         child = subprocess.Popen(
@@ -44,15 +47,15 @@ def measure(command: Sequence[object], environment: Mapping[str, str] | None = N
         seconds, child.returncode = time.perf_counter() - began, os.waitstatus_to_exitcode(status)
         output.seek(0)
         errors.seek(0)
-        if child.returncode not in (0, STOPPED):
+        if child.returncode and not (may_stop and child.returncode == Exit.UNDECIDED):
             raise SystemExit(f"{command} ended with status {child.returncode}:\n{output.read()}{errors.read()}")
         line = output.readline()
     megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
     return Measurement(seconds, megabytes, json.loads(line) if line.startswith("{") else {})
 
 
-def exactvsi(*arguments: object, environment: Mapping[str, str] | None = None) -> Measurement:
-    return measure([sys.executable, "-m", "exactvsi", *arguments], environment)
+def exactvsi(*arguments: object, environment: Mapping[str, str] | None = None, may_stop: bool = False) -> Measurement:
+    return measure([sys.executable, "-m", "exactvsi", *arguments], environment, may_stop=may_stop)
 
 
 def row(*cells: object) -> None:

@@ -26,7 +26,7 @@ SGSOLVE = {
 
 def _solved(game: Game, folder: Path, *options: str) -> Measurement:
     save_game(game, path := folder / "game.json")
-    return exactvsi("solve", path, "--average", "--time-limit", 30, "--json", *options)
+    return exactvsi("solve", path, "--average", "--time-limit", 30, "--json", *options, may_stop=True)
 
 
 def _kind(run: Measurement) -> str:
@@ -38,7 +38,7 @@ def models(args: Namespace, folder: Path) -> None:
     """`solve` on each published model, at the default accuracy and with `--delta 0`."""
     heading("Model", "Answer", "Nodes", "Seconds", "Memory, MB", "With delta 0", "Seconds")
     for name, build in MODELS.items():
-        near, true = _solved(build(), folder), _solved(build(), folder, "--delta", "0")
+        near, true = _solved(game := build(), folder), _solved(game, folder, "--delta", "0")
         row(name, _kind(near), near.answer["nodes"], near.seconds, round(near.megabytes), _kind(true), true.seconds)
 
 

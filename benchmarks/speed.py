@@ -25,8 +25,6 @@ def solving(args: Namespace, folder: Path) -> None:
             comparison = [seconds, ratios[-1]]
         sizes = round(max(solved.megabytes, checked.megabytes)), certificate.stat().st_size / 1e6
         row(name, family.epsilon, solved.seconds, checked.seconds, *sizes, solved.answer["nodes"], *comparison)
-        if solved.answer["status"] != "solved":
-            raise SystemExit(f"{name} was not solved: {solved.answer['reason']}")
     if ratios:
         print(f"\nGeometric mean of the ratios {geometric_mean(ratios):.2f}, greatest {max(ratios):.2f}")
 
