@@ -32,7 +32,7 @@ RARE = 3.0  # times the tolerance of a promise: the chance up to which a move ma
 LEAST_CHANCE = 1e-10  # a smaller probability is a simplex's rounding
 SECONDS_FOR_A_NODE, SECONDS_FOR_A_TERM = 4e-4, 4e-6  # kept back from a time limit, to prove a node or a term of a cut
 GRACE_SHARE, GRACE_SECONDS = 0.1, 0.3  # past a time limit, after which a proof in hand is given up
-WATCH_SECONDS = 0.1  # between looks at the clock while one large program runs
+WATCH_SECONDS = 0.1  # between looks at the clock, while a large program or another process is at work
 
 # Sweeps and stage programs
 FAR = 0.9  # a vertex with a greater shortfall is cut off
@@ -86,6 +86,7 @@ MOST_DIRECTIONS, MOST_POLYGON_ENTRIES = 8_000, 30_000_000  # in a fan, and in a 
 EXACT_DIRECTIONS, EXACT_VERTICES = 300, 30  # in a fan, and in one polygon, up to which exactness is tried unasked
 SAME_VERTEX, DISTINCT_VERTEX = 1e-11, 1e-8  # a polygon with features between these is probably an endless one
 PAST_DIRECTIONS = (0, 200, 4_000)  # of earlier iterates, try after try: the limit's own may not lead down to it
+TWIN_DIRECTION = 1e-6  # floats would cite a past direction that is so near an exact one in its place
 SHARPEST_CORNER = 1e-3  # the sine of an angle below which two sides meet too far off to be left to themselves
 LINE_ROUNDING = 4e-15  # times a line's multipliers: what rounding can cost it
 
@@ -142,4 +143,3 @@ SEPARATING_WEIGHTS = (1, 4, 32)  # the largest whole weight of a direction that 
 
 # Tasks in other processes
 MOST_WORKERS = 32  # no question has more tasks at once, and each process costs memory
-WAITING_SECONDS = 0.1  # between looks at the clock and at Ctrl-C

@@ -45,12 +45,10 @@ def profile_policy(game: Game, profile: Profile) -> Policy:
         own = play[(first_joint[state] <= play) & (play < first_joint[state + 1])] - first_joint[state]
         return dict.fromkeys(own.tolist(), fmpq(1, len(own)))
 
-    def add(name: str, play: Play, following: int) -> None:
+    def add(name: str, play: Play, following: int, *, stays: bool = False) -> None:
         for state, stage in enumerate(game.stages):
             links = {target: following + target for target in stage.successors}
             moves = tuple(Move(chance, joint, links) for joint, chance in lottery(play, state).items())
-            # An equilibrium that is played for ever must ignore deviations, or one could buy a milder punishment.
-            stays = several and following == len(nodes) - state > 0
             punish = dict.fromkeys(stage.deviators if stays else (), block(following))
             nodes.append(Node(f"{stage.name}#{name}", state, moves, punish))
 
@@ -62,7 +60,12 @@ def profile_policy(game: Game, profile: Profile) -> Policy:
             shared = sum(other is punishment for other in profile.punishments.values()) > 1
             for period, joints in enumerate(periods, 1):
                 name = "punish" + f"-{agent}" * (not shared) + f".{period}" * (len(periods) > 1)
-                add(name, joints, len(nodes) + size if period < len(periods) else len(nodes) * punishment.for_ever)
+                if period < len(periods):
+                    add(name, joints, len(nodes) + size)
+                elif punishment.for_ever:  # it must ignore deviations, or one could buy a milder punishment
+                    add(name, joints, len(nodes), stays=several)
+                else:
+                    add(name, joints, 0)
     starts = {agent: beginnings[id(punishment)] for agent, punishment in profile.punishments.items()}
     punish = {agent: block(starts.get(agent, 0)) for agent in range(1, len(game.players))}
     return merged(Policy(game, tuple(nodes), {} if game.start in game.endings else {game.start: ONE}, punish))

@@ -76,8 +76,7 @@ def _exact(iteration: PolygonIteration, supports: Supports, most_vertices: float
     exact = [normal for own in normals for normal in own]
     rough = np.array(exact, float)
     for most in tuning.PAST_DIRECTIONS[:-1]:
-        # Floats cannot tell a direction from its rounded twin, and would cite the one for the other.
-        past = (d for d in iteration.past_directions(most) if abs(rough - d).max(axis=1).min() > tuning.TOUCHING_LEVEL)
+        past = (d for d in iteration.past_directions(most) if abs(rough - d).max(axis=1).min() > tuning.TWIN_DIRECTION)
         fan = _fan([*exact, *map(_short, [*AXES.tolist(), *past])])
         offsets = [[max(a * x + b * y for x, y in polygon) for polygon in polygons] for a, b in fan]
         iterates, last = iteration.descent(np.array(fan, float), tuning.POLYGON_PADDING, tuning.POLYGON_PADDING / 10)

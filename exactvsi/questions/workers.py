@@ -44,7 +44,7 @@ class Workers:
         pending = {executor.submit(_Errand(task, self.deadline.share(1))): k for k, task in enumerate(tasks)}
         try:
             while pending and not self.deadline.interrupted and not self.deadline.is_overdue:
-                for future in wait(pending, tuning.WAITING_SECONDS, FIRST_COMPLETED).done:
+                for future in wait(pending, tuning.WATCH_SECONDS, FIRST_COMPLETED).done:
                     yield pending.pop(future), future.result()
         finally:
             for future in pending if self._own is None else ():

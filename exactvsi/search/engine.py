@@ -130,10 +130,8 @@ class Engine:
                 return False
             end = min(first + batch, int(used[at.QUEUED]))
             if together := end - first >= self.least_batch:
-                for start in range(first, end, size := THREADS * self.budget):  # large programs are slow to stop
-                    deadline.poll()
-                    turns = [Turn(start + k, min(start + size, end), THREADS, True, False) for k in range(THREADS)]
-                    in_parallel([partial(self._sweeper(k, precision), turn) for k, turn in enumerate(turns)])
+                turns = [Turn(first + k, end, THREADS, True, False) for k in range(THREADS)]
+                in_parallel([partial(self._sweeper(k, precision), turn) for k, turn in enumerate(turns)])
             else:
                 end = first + (min(self.budget, long) if batch < self.least_batch else self.least_batch)
             while used[at.CURSOR] < min(end, used[at.QUEUED]):

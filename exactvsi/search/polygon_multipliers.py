@@ -140,11 +140,11 @@ def _fill_lines(game: Tables, fan: Polygons, lines: Lines, offsets: Floats, by: 
     """
     for state in range(len(game.low)):
         for joint in range(game.first_joint[state], game.first_joint[state + 1]):
-            for n in range(3):
-                if n == 2:
-                    return False
+            for n in range(2):
                 for i in range(2):
                     lines.deviation[joint, i] = best_deviation(game, offsets[n, fan.axis[2 + i]], state, joint, i + 1)
                 if _fill_joint(game, fan, lines, offsets, state, joint, by):
                     break
+            else:
+                return False
     return True
