@@ -43,8 +43,18 @@ class Field:
         return self._balls[bits]
 
     def element(self, polynomial: fmpq_poly) -> Number:
-        polynomial = polynomial % self.modulus
+        if polynomial.degree() >= self.degree:
+            polynomial %= self.modulus
         return Algebraic(self, polynomial) if polynomial.degree() > 0 else Rational(polynomial[0])
+
+    def sign(self, polynomial: fmpq_poly) -> int:
+        """Of the element with this reduced polynomial. Arb is rigorous at any precision, so the quickest is tried."""
+        if polynomial.is_zero():
+            return 0
+        ball = polynomial.numer()(self.ball(128))
+        if not (ball > _NOUGHT or ball < _NOUGHT):
+            ball = Algebraic(self, polynomial).ball(4)
+        return 1 if ball > _NOUGHT else -1
 
     def __str__(self) -> str:
         if self.degree == 2:
@@ -64,23 +74,27 @@ class Algebraic(Comparable):
         """Fields are compared by identity, so a copy must look its field up again."""
         return _restore, (self.field.coefficients, self.field.index, self.polynomial.coeffs())
 
-    def _with(self, other: Number | int) -> tuple[Field, fmpq_poly, fmpq_poly]:
-        if isinstance(other, Algebraic):
-            field = _join(self.field, other.field)
-            return field, self._inside(field), other._inside(field)
-        return self.field, self.polynomial, fmpq_poly([other])
+    def _with(self, other: Algebraic) -> tuple[Field, fmpq_poly, fmpq_poly]:
+        if other.field is self.field:
+            return self.field, self.polynomial, other.polynomial
+        field = _join(self.field, other.field)
+        return field, self._inside(field), other._inside(field)
 
     def _inside(self, field: Field) -> fmpq_poly:
         return self.polynomial if field is self.field else _compose(self.polynomial, field.subfields[self.field], field)
 
     def __add__(self, other: Number | int) -> Number:
-        if not isinstance(other, _EXACT):
+        if isinstance(other, _RATIONAL):
+            return Algebraic(self.field, self.polynomial + other) if other else self
+        if not isinstance(other, Algebraic):
             return _mixed(operator.add, self, other)
         field, left, right = self._with(other)
         return field.element(left + right)
 
     def __mul__(self, other: Number | int) -> Number:
-        if not isinstance(other, _EXACT):
+        if isinstance(other, _RATIONAL):
+            return self if other == 1 else Algebraic(self.field, self.polynomial * other) if other else _ZERO
+        if not isinstance(other, Algebraic):
             return _mixed(operator.mul, self, other)
         field, left, right = self._with(other)
         return field.element(left * right)
@@ -96,7 +110,10 @@ class Algebraic(Comparable):
     real, conjugate, imag = property(__pos__), __pos__, 0
 
     def __sub__(self, other: Number | int) -> Number:
-        return self + -other if isinstance(other, _EXACT) else _mixed(operator.sub, self, other)
+        if not isinstance(other, Algebraic):
+            return self + -other if isinstance(other, _RATIONAL) else _mixed(operator.sub, self, other)
+        field, left, right = self._with(other)
+        return field.element(left - right)
 
     def __rsub__(self, other: Number | int) -> Number:
         return -self + other
@@ -151,14 +168,16 @@ class Algebraic(Comparable):
             if other != other or other in (inf, -inf):
                 return -float(other)
             other = _rational(other if isinstance(other, numbers.Rational | Decimal) else float(other))
-        if isinstance(other, Algebraic) and other.field is not self.field:
+        if not isinstance(other, Algebraic):
+            return self.field.sign(self.polynomial - other if other else self.polynomial)
+        if other.field is not self.field:
             return _compare_across_fields(self, other)
-        difference = self - other
-        sign = difference.ball(4) if isinstance(difference, Algebraic) else difference
-        return (sign > 0) - (sign < 0)
+        return self.field.sign(self.polynomial - other.polynomial)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Algebraic) and self._compare(other) == 0
+        if not isinstance(other, Algebraic):
+            return False
+        return self.polynomial == other.polynomial if other.field is self.field else self._compare(other) == 0
 
     def __hash__(self) -> int:
         return hash(tuple(self.minimal_polynomial().coeffs()))
@@ -223,7 +242,9 @@ class Algebraic(Comparable):
 
 
 Number = fmpq | Algebraic
-_EXACT = (fmpq, Algebraic, int, fmpz)
+_RATIONAL = (fmpq, int, fmpz)
+_EXACT = (*_RATIONAL, Algebraic)
+_ZERO, _NOUGHT = Rational(0), arb(0)
 numbers.Real.register(Algebraic)
 
 
@@ -350,10 +371,7 @@ def _require_size(degree: int, bits: int) -> None:
 
 def _evaluate(polynomial: fmpq_poly, point: arb, bits: int) -> arb:
     with ctx.workprec(bits):
-        total = arb(0)
-        for coefficient in reversed(polynomial.coeffs()):
-            total = total * point + arb(coefficient)
-        return total
+        return polynomial.numer()(point) / polynomial.denom()
 
 
 def _compose(outer: fmpq_poly, inner: fmpq_poly, field: Field) -> fmpq_poly:

@@ -1,8 +1,8 @@
 """The cuts that prove outer polygons: a few ranks, each a cycle whose priors are the rank before."""
 
-from collections.abc import Iterable, Sequence
-from functools import cache
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Sequence
+from functools import cache, partial
+from itertools import repeat
 
 import numpy as np
 
@@ -11,67 +11,90 @@ from exactvsi.arithmetic.arrays import Floats
 from exactvsi.arithmetic.numbers import ONE, ZERO, Number, Point, exact_float
 from exactvsi.bounds.rounded_cuts import in_game_units
 from exactvsi.checker.certificate import Bound, Citation, Cut, Evidence
-from exactvsi.progress import Deadline, checkpoint
+from exactvsi.progress import Deadline, Stuck, checkpoint
 from exactvsi.search.polygon_multipliers import FIRST_FREE, SECOND_FREE, Strides
 from exactvsi.search.polygons import Polygons
 from exactvsi.search.tables import ScaledGame
 
 
-class Sides(NamedTuple):
-    """Exact polygons on a fan, in scaled units."""
+class Limit:
+    """Exact polygons in scaled units, by their vertices, and an exact direction for each place in a fan."""
 
-    direction: Sequence[Point]
-    offset: Sequence[Sequence[Number]]  # by direction, state
+    def __init__(self, polygons: Sequence[Sequence[Point]], direction: Sequence[Point]) -> None:
+        self.polygons, self.direction, rough = polygons, direction, np.array(direction, float)
+        self.heights = [rough @ np.array(polygon, float).T for polygon in polygons]
+
+    @property
+    def offsets(self) -> Floats:
+        return np.array([heights.max(axis=1) for heights in self.heights]).T
+
+    def offset(self, j: int, state: int) -> Number:
+        (a, b), (x, y) = self.direction[j], self.polygons[state][int(self.heights[state][j].argmax())]
+        return a * x + b * y
 
 
-def polygon_evidence(
-    scaled: ScaledGame,
-    iterates: list[Floats],
-    polygons: Polygons,
-    wanted: Iterable[tuple[int, int]],
-    deadline: Deadline,
-    exact: Sides | None = None,
-) -> Evidence:
-    """Bounds by (state, direction) on the last iterate, or on the `exact` polygons to which the iterates converge."""
-    strides, tight = Strides(scaled.tables, polygons), exact is not None
-    ranks = strides.few([*iterates, np.array(exact.offset, float)] if exact else iterates, deadline, tight=tight)
-    rounded = [tuple(map(exact_float, direction)) for direction in polygons.direction.tolist()]
-    cuts: list[Cut] = []
-    needed = [side for side in wanted if side[0] not in scaled.game.endings]
-    bounded = range(len(needed))
-    for rank in range(len(ranks) - 1, 0, -1):
-        strides.proves(ranks[rank - 1], ranks[rank], tight=exact is not None)
-        writer = _Rank(scaled, polygons, strides, exact.direction if exact else rounded, needed, len(cuts))
-        written = [
-            writer.cut(state, j, exact.offset[j][state] if exact else exact_float(ranks[rank][j, state]))
-            for state, j in needed  # which grows as it is read
-        ]
-        end = len(cuts) + len(written)
-        for place, (cut, (state, j)) in enumerate(zip(written, needed)):
-            weight = max(ranks[rank - 1][j, state] - ranks[rank][j, state], 0.0) + tuning.LINE_ROUNDING / 4
-            prior = {end + place: ONE} if rank > 1 else {}
-            cuts.append(in_game_units(scaled, cut._replace(rank=rank, weight=exact_float(weight), prior=prior)))
-        exact = None
-    box = {agent: scaled.box(agent) for agent in (1, 2)}
-    return Evidence(box=box, cuts=cuts, bounds=[Bound.of(cuts, index) for index in bounded])
+class Chain:
+    """Bounds in the `wanted` (state, direction) pairs of a fan. Ranks are written from the last back to the box."""
+
+    def __init__(
+        self, scaled: ScaledGame, polygons: Polygons, wanted: Iterable[tuple[int, int]], deadline: Deadline
+    ) -> None:
+        self.scaled, self.polygons, self.deadline = scaled, polygons, deadline
+        self.strides, self.cuts = Strides(scaled.tables, polygons), list[Cut]()
+        self.needed = [side for side in wanted if side[0] not in scaled.game.endings]  # grows as cuts cite others
+        self.bounded = range(len(self.needed))
+        self.targets = cache(lambda state: [tuple(s for s, _ in later) for later in scaled.frame.continuation(state)])
+
+    def to_last(self, iterates: list[Floats]) -> Evidence:
+        return self._down_from_the_box(self.strides.few(iterates, self.deadline, tight=False))
+
+    def to_limit(self, iterates: list[Floats], limit: Limit) -> Evidence:
+        """The iterates converge to the limit on its own fan."""
+        *ranks, last = self.strides.few([*iterates, limit.offsets], self.deadline, tight=True)
+        self.strides.proves(ranks[-1], last, tight=True)
+        self._with_priors(self._written(limit.direction, limit.offset), ranks[-1] - last, len(ranks))
+        return self._down_from_the_box(ranks)
+
+    def turning_to_limit(self, iterates: list[Floats], wider: Floats, limit: Limit) -> Evidence:
+        """The iterates lead into `wider` polygons, which are so near the limit that the same lines prove both."""
+        ranks = [*self.strides.few(iterates, self.deadline, tight=False), wider]
+        if not self.strides.proves(ranks[-2], wider, tight=False):
+            raise Stuck("no multipliers prove the polygons")
+        written = self._written(limit.direction, limit.offset)
+        self.cuts += [cut._replace(rank=len(ranks), turns_from=k) for k, cut in enumerate(written, len(written))]
+        return self._down_from_the_box(ranks)
+
+    def _down_from_the_box(self, ranks: list[Floats]) -> Evidence:
+        fan = [tuple(map(exact_float, direction)) for direction in self.polygons.direction.tolist()]
+        for rank in range(len(ranks) - 1, 0, -1):
+            self.strides.proves(ranks[rank - 1], ranks[rank], tight=False)
+            self._with_priors(self._written(fan, partial(_rounded, ranks[rank])), ranks[rank - 1] - ranks[rank], rank)
+        box = {agent: self.scaled.box(agent) for agent in (1, 2)}
+        return Evidence(box=box, cuts=self.cuts, bounds=[Bound.of(self.cuts, index) for index in self.bounded])
+
+    def _written(self, fan: Sequence[Point], offset: Callable[[int, int], Number]) -> list[Cut]:
+        writer = _Rank(self, fan)
+        return [writer.cut(state, j, offset(j, state)) for state, j in self.needed]
+
+    def _with_priors(self, written: list[Cut], stride: Floats, rank: int) -> None:
+        for prior, (cut, (state, j)) in enumerate(zip(written, self.needed), len(self.cuts) + len(written)):
+            weight = exact_float(max(stride[j, state], 0.0) + tuning.LINE_ROUNDING / 4)
+            self.cuts.append(cut._replace(rank=rank, weight=weight, prior={prior: ONE} if rank > 1 else {}))
+
+
+def _rounded(offsets: Floats, j: int, state: int) -> Number:
+    return exact_float(offsets[j, state])
 
 
 class _Rank:
-    """Its cuts are numbered from `first` in the order of `needed`, to which those that they cite are added."""
+    """The cuts of the chain's present lines. They are numbered in the order of `needed`."""
 
-    def __init__(
-        self,
-        scaled: ScaledGame,
-        polygons: Polygons,
-        strides: Strides,
-        fan: Sequence[Point],
-        needed: list[tuple[int, int]],
-        first: int,
-    ) -> None:
-        self.scaled, self.lines, self.fan, self.needed, self.first = scaled, strides.lines, fan, needed, first
-        self.places = {side: place for place, side in enumerate(needed)}
-        self.downwards = polygons.axis[2:4].tolist()
-        self.tilt, self.deviations = cache(self._tilt), cache(self._deviations)
+    def __init__(self, chain: Chain, fan: Sequence[Point]) -> None:
+        self.scaled, self.lines, self.fan = chain.scaled, chain.strides.lines, fan
+        self.needed, self.targets, self.first = chain.needed, chain.targets, len(chain.cuts)
+        self.places = {side: place for place, side in enumerate(self.needed)}
+        self.downwards = chain.polygons.axis[2:4].tolist()
+        self.tilt, self.citations, self.deviations = cache(self._tilt), cache(self._citations), cache(self._deviations)
 
     def _cite(self, state: int, k: int, share: Number) -> Citation:
         if (state, k) not in self.places:
@@ -79,48 +102,45 @@ class _Rank:
             self.needed.append((state, k))
         return {self.first + self.places[state, k]: share}
 
-    def _continuation(self, state: int, j: int, k: int, share: Number) -> Citation:
+    def _citations(self, j: int, k: int, multiple: float, targets: tuple[int, ...]) -> dict[int, Citation]:
+        share = self.tilt(j, k, multiple)[0]
         if k >= 0:
-            return self._cite(state, k, share)
-        return {**self._cite(state, j, ONE), **self._cite(state, ~k, share + (~k == j))}
+            return {state: self._cite(state, k, share) for state in targets if share}
+        return {state: {**self._cite(state, j, ONE), **self._cite(state, ~k, share + (~k == j))} for state in targets}
 
     def _tilt(self, j: int, k: int, multiple: float) -> tuple[Number, Number, Number]:
         """The multiple t of direction k, and the two agents' multipliers that turn direction j into it."""
+        if k == j and multiple == 1:
+            return ONE, ZERO, ZERO
         own, cited = (self.fan[j], self.fan[k]) if k >= 0 else ((ZERO, ZERO), self.fan[~k])
         free = {FIRST_FREE: 0, SECOND_FREE: 1}.get(multiple)
         share = exact_float(multiple) if free is None else own[free] / cited[free]
-        return share, max(share * cited[0] - own[0], ZERO), max(share * cited[1] - own[1], ZERO)
+        first, second = (
+            ZERO if i == free else max(share * cited[i] - own[i], ZERO) / self.scaled.unit[i + 1] for i in (0, 1)
+        )
+        return share, first, second
 
-    def _deviations(self, state: int) -> list[list[tuple[int, tuple[int, int, int], int]]]:
-        """By joint action: each agent who has a choice, their incentive constraint, and where it deviates to."""
+    def _deviations(self, state: int) -> list[list[tuple[int, tuple[int, int, int], tuple[int, ...]]]]:
+        """By joint action: each agent who has a choice, their incentive constraint, and the states after it."""
         stage, (first, end) = self.scaled.game.stages[state], self.scaled.tables.first_joint[state : state + 2]
+        targets = self.targets(state)
         return [
-            [(i, (i, joint, stage.action(other, i)), other) for i, other in enumerate(others, 1) if other >= 0]
+            [(i, (i, joint, stage.action(other, i)), targets[other]) for i, other in enumerate(others, 1) if other >= 0]
             for joint, others in enumerate((self.lines.deviation[first:end] - first).tolist())
         ]
 
     def cut(self, state: int, j: int, offset: Number) -> Cut:
         checkpoint()
-        own, successors = (
-            slice(*self.scaled.tables.first_joint[state : state + 2]),
-            self.scaled.frame.continuation(state),
-        )
-        lines = zip(self.lines.cited[own, j].tolist(), self.lines.multiple[own, j].tolist(), successors)
-        multipliers, continuation, punished = {}, [], {}
-        citations: dict[tuple[int, float, int], dict[int, Citation]] = {}
-        for (k, multiple, later), deviations in zip(lines, self.deviations(state)):
-            tilt = self.tilt(j, k, multiple)
-            if (key := (k, multiple, id(later))) not in citations:
-                citations[key] = {target: self._continuation(target, j, k, tilt[0]) for target, _ in later if tilt[0]}
-            continuation.append(citations[key])
-            for agent, constraint, other in deviations if k != j or multiple != 1 else ():
+        own, deviations = slice(*self.scaled.tables.first_joint[state : state + 2]), self.deviations(state)
+        cited, multiples = self.lines.cited[own, j].tolist(), self.lines.multiple[own, j].tolist()
+        continuation = list(map(self.citations, repeat(j), cited, multiples, self.targets(state)))
+        multipliers, punished = {}, dict[tuple[int, tuple[int, ...]], None]()
+        for joint in [joint for joint, k in enumerate(cited) if k != j or multiples[joint] != 1]:
+            tilt = self.tilt(j, cited[joint], multiples[joint])
+            for agent, constraint, targets in deviations[joint]:
                 if tilt[agent]:
-                    multipliers[constraint] = tilt[agent]
-                    punished[agent, id(successors[other])] = successors[other]
-        threats = {
-            (agent, target): self._cite(target, self.downwards[agent - 1], ONE)
-            for (agent, _), later in punished.items()
-            for target, _ in later
-        }
+                    multipliers[constraint], punished[agent, targets] = tilt[agent], None
+        threats = {(i, s): self._cite(s, self.downwards[i - 1], ONE) for i, targets in punished for s in targets}
         direction = {agent: entry for agent, entry in enumerate(self.fan[j], 1) if entry}
-        return Cut(state, direction, offset, multipliers, continuation, threats, rank=0)
+        cut = in_game_units(self.scaled, Cut(state, direction, offset, {}, continuation, threats, rank=0))
+        return cut._replace(multipliers=multipliers)

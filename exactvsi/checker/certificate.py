@@ -25,7 +25,7 @@ class Cut(NamedTuple):
     """`direction . v <= offset` for every equilibrium value v at `state`, with the reason why.
 
     A cut may cite cuts of a lower rank freely, and those of its own rank if their weights contract. With a `prior`,
-    the room that a joint action leaves under the offset counts towards that.
+    the room that a joint action leaves under the offset counts towards that. Cuts that turn need not contract.
     """
 
     state: int
@@ -37,6 +37,7 @@ class Cut(NamedTuple):
     rank: int
     weight: Number = ONE
     prior: Citation | None = None  # lower ranks that bound `direction . v` by the offset plus the weight
+    turns_from: int | None = None  # a cut of a lower rank, whose direction and offset lead in a line to these
 
 
 class Bound(NamedTuple):

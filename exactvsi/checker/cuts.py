@@ -7,10 +7,12 @@ rows, t for what agent i is told of a, and d(a) = c + sum of mu[i, t, b] e_i,
 
 plus what delta allows; the last expectation follows the deviation. Each h on the right is bounded by the cuts cited,
 and the box takes what they leave over. Citations within a rank must contract the weights: then the largest ratio of
-a cut's excess to its weight would be smaller than itself, so no cut is exceeded.
+a cut's excess to its weight would be smaller than itself, so no cut is exceeded. Or else each cut of the rank turns
+from a true one, and wherever they all are on the way, they can go further.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import TypeVar
 
 from exactvsi.arithmetic.numbers import ONE, ZERO, Number
 from exactvsi.checker.certificate import Bound, Citation, Cut, Vector
@@ -20,6 +22,8 @@ from exactvsi.errors import InvalidCertificate
 from exactvsi.progress import checkpoint
 
 _NOTHING: Citation = {}
+Key = TypeVar("Key")
+Terms = tuple[list[Number], dict[int, Number]]  # by joint action: part of the bound, and the weight that it draws
 
 
 class Cuts:
@@ -27,6 +31,9 @@ class Cuts:
 
     def __init__(self, frame: Frame, cuts: Sequence[Cut], tolerance: Tolerance) -> None:
         self.frame, self.cuts, self.tolerance = frame, cuts, tolerance
+        self._outwards = {index: cut.turns_from for index, cut in enumerate(cuts) if cut.turns_from is not None}
+        self._inwards = {origin: index for index, origin in reversed(self._outwards.items())}
+        self._turning_ranks = {cuts[index].rank for index in self._outwards}
         for index, cut in enumerate(cuts):
             checkpoint()
             try:
@@ -60,74 +67,114 @@ class Cuts:
         return total, load
 
     def _confirm(self, cut: Cut) -> None:
-        frame, game = self.frame, self.frame.game
+        game = self.frame.game
         require(0 <= cut.state < len(game.stages), "there is no such state")
         require(cut.weight > ZERO, "its weight is not positive")
         if cut.prior is not None:
             before = self._support(cut.state, cut.direction, cut.prior, cut.rank - 1)[0]
             require(before <= cut.offset + cut.weight, "its prior is further from its offset than its weight")
-        stage, successors = game.stages[cut.state], frame.continuation(cut.state)
+        turns, offset, weight = cut.rank in self._turning_ranks, cut.offset, cut.weight
+        for joint, (bound, load) in enumerate(self._bounds(cut, self._stage_terms(cut))):
+            if bound > offset:
+                raise InvalidCertificate(f"its offset is too low for the joint action {game.play(cut.state, joint)}")
+            if not turns and load >= weight and (cut.prior is None or bound + load >= offset + weight):
+                raise InvalidCertificate(f"its cycle does not contract at {game.play(cut.state, joint)}")
+        if turns:
+            self._confirm_turn(cut)
+
+    def _confirm_turn(self, cut: Cut) -> None:
+        """On the way from the origin to the cut, the bound is a quadratic. These are its other two coefficients."""
+        if cut.turns_from is None or not 0 <= cut.turns_from < len(self.cuts):
+            raise InvalidCertificate("its rank turns, but it names no cut to turn from")
+        origin = self.cuts[cut.turns_from]
+        require(origin.state == cut.state and origin.rank < cut.rank, "it must turn from a lower rank of its state")
+        at_origin = self._bounds(origin, self._stage_terms(origin))
+        require(all(bound < origin.offset for bound, _ in at_origin), "the cut that it turns from has no room")
+        one, other = _reciting(cut, self._outwards, cut.rank), _reciting(origin, self._inwards, cut.rank)
+        both = one._replace(
+            direction=_sum(one.direction, other.direction),
+            multipliers=_sum(one.multipliers, other.multipliers),
+            continuation=[
+                {s: _sum(first.get(s, _NOTHING), second.get(s, _NOTHING)) for s in first.keys() | second.keys()}
+                for first, second in zip(one.continuation, other.continuation)
+            ],
+        )
+        totals = [x + y for x, y in zip(self._stage_terms(one)[0], self._stage_terms(other)[0])]
+        midway = self._bounds(both, (totals, {}))
+        require(all(bound <= cut.offset + origin.offset for bound, _ in midway), "its offset is too low as it turns")
+
+    def _bounds(self, cut: Cut, terms: Terms) -> Iterator[tuple[Number, Number]]:
+        """By joint action: the stage terms plus g E h(s', d(a)), and the weight that they draw from this rank."""
+        (totals, loads), successors = terms, self.frame.continuation(cut.state)
         require(len(cut.continuation) == len(successors), "it needs citations for each joint action")
-        constraints: dict[tuple[int, int], dict[int, Number]] = {}
-        for (agent, told, played), multiplier in cut.multipliers.items():
-            joints = frame.information_set(cut.state, agent, told)
-            exists = joints and 0 <= played < len(stage.actions[agent])
-            if not exists or game.concept.obeys(stage.action(joints[0], agent), played):
-                raise InvalidCertificate("a multiplier has no incentive row")
-            require(multiplier >= ZERO, "a multiplier is negative")
-            constraints.setdefault((agent, told), {})[played] = multiplier
-        sums = {key: sum(multipliers.values(), ZERO) for key, multipliers in constraints.items()}
-        totals, loads = self._stage_terms(cut, constraints)
+        sums: dict[tuple[int, int], Number] = {}
+        for (agent, told, _), multiplier in cut.multipliers.items():
+            sums[agent, told] = sums[agent, told] + multiplier if (agent, told) in sums else multiplier
+        by_identity = {id(tilt): tilt for tilt in sums.values()}  # since numbers are slow to hash
         tilts: list[tuple[tuple[int, int], ...]] = [()] * len(totals)
-        for key in constraints:
-            for joint in frame.information_set(cut.state, *key):
-                tilts[joint] += (key,)
+        for (agent, told), total in sums.items():
+            for joint in self.frame.information_set(cut.state, agent, told):
+                tilts[joint] += ((agent, id(total)),)
         # Joint actions under the same multipliers share a direction, and often their next states and citations too.
         known: dict[tuple[object, int], tuple[Mapping[int, Citation], Number, Number]] = {}
         for joint, (total, tilt, later, citations) in enumerate(zip(totals, tilts, successors, cut.continuation)):
             line = known.get((tilt, id(later)))
             if line is None or (line[0] is not citations and line[0] != citations):
                 direction = dict(cut.direction)
-                for key in tilt:
-                    direction[key[0]] = direction.get(key[0], ZERO) + sums[key]
-                supports = (self._support(s, direction, citations.get(s, _NOTHING), cut.rank) for s, _ in later)
+                for agent, identity in tilt:
+                    direction[agent] = direction.get(agent, ZERO) + by_identity[identity]
+                supports = [self._support(s, direction, citations.get(s, _NOTHING), cut.rank) for s, _ in later]
                 line = known[tilt, id(later)] = citations, *_expected(later, supports)
-            if (bound := total + line[1]) > cut.offset:
-                raise InvalidCertificate(f"its offset is too low for the joint action {game.play(cut.state, joint)}")
-            load = line[2] + loads[joint] if joint in loads else line[2]
-            if load >= cut.weight and (cut.prior is None or bound + load >= cut.offset + cut.weight):
-                raise InvalidCertificate(f"its cycle does not contract at {game.play(cut.state, joint)}")
+            yield total + line[1], line[2] + loads[joint] if joint in loads else line[2]
 
-    def _stage_terms(
-        self, cut: Cut, constraints: Mapping[tuple[int, int], Mapping[int, Number]]
-    ) -> tuple[list[Number], dict[int, Number]]:
-        """By joint action, all of the bound but g E h(s', d(a)); and what the threat points draw from this rank."""
-        frame, stage = self.frame, self.frame.game.stages[cut.state]
-        successors, delta, conditional = frame.continuation(cut.state), self.tolerance.delta, self.tolerance.conditional
+    def _stage_terms(self, cut: Cut) -> Terms:
+        """All of the bound but g E h(s', d(a))."""
+        frame, delta, conditional = self.frame, self.tolerance.delta, self.tolerance.conditional
         # Unscaled slack is allowed once for each constraint; conditional slack, wherever its action is recommended.
-        totals: list[Number] = [ZERO if conditional else delta * sum(cut.multipliers.values(), ZERO)] * len(successors)
+        allowance = delta * sum(cut.multipliers.values(), ZERO) if delta and not conditional else ZERO
+        totals: list[Number] = [allowance] * len(frame.continuation(cut.state))
         for coordinate, entry in cut.direction.items():
             totals = [total + entry * reward for total, reward in zip(totals, frame.rewards(cut.state, coordinate))]
         loads: dict[int, Number] = {}
         threats: dict[tuple[int, int], tuple[Number, Number]] = {}  # by agent and next state
         punished: dict[tuple[int, int], tuple[Number, Number]] = {}  # the same in expectation
-        for (agent, told), multipliers in constraints.items():
-            rewards, step = frame.rewards(cut.state, agent), stage.strides[agent]
-            for joint in frame.information_set(cut.state, agent, told):
-                first = stage.swap(joint, agent, 0)
-                for played, multiplier in multipliers.items():
-                    later = successors[other := first + played * step]
-                    if (agent, id(later)) not in punished:
-                        for target in (s for s, _ in later if (agent, s) not in threats):
-                            cites = cut.threats.get((agent, target), _NOTHING)
-                            threats[agent, target] = self._support(target, {agent: -ONE}, cites, cut.rank)
-                        bound, drawn = _expected(later, (threats[agent, s] for s, _ in later))
-                        punished[agent, id(later)] = bound + delta if conditional else bound, drawn
-                    bound, drawn = punished[agent, id(later)]
-                    totals[joint] += multiplier * (rewards[joint] - rewards[other] + bound)
-                    if drawn:
-                        loads[joint] = loads.get(joint, ZERO) + multiplier * drawn
+        for row, multiplier in cut.multipliers.items():
+            agent, deviations = row[0], frame.incentive_row(cut.state, row)
+            if multiplier < ZERO:
+                raise InvalidCertificate("a multiplier is negative")
+            for joint, forgone, later in deviations:
+                if (agent, id(later)) not in punished:
+                    for target in (s for s, _ in later if (agent, s) not in threats):
+                        cites = cut.threats.get((agent, target), _NOTHING)
+                        threats[agent, target] = self._support(target, {agent: -ONE}, cites, cut.rank)
+                    bound, drawn = _expected(later, (threats[agent, s] for s, _ in later))
+                    punished[agent, id(later)] = bound + delta if conditional else bound, drawn
+                bound, drawn = punished[agent, id(later)]
+                totals[joint] += multiplier * (forgone + bound)
+                if drawn:
+                    loads[joint] = loads.get(joint, ZERO) + multiplier * drawn
         return totals, loads
+
+
+def _reciting(cut: Cut, instead: Mapping[int, int], rank: int) -> Cut:
+    """The same multipliers and weights at this rank, citing other cuts."""
+
+    def swapped(cites: Citation) -> Citation:
+        return _sum(*({instead.get(index, index): share} for index, share in cites.items()))
+
+    return cut._replace(
+        continuation=[{s: swapped(cites) for s, cites in own.items()} for own in cut.continuation],
+        threats={key: swapped(cites) for key, cites in cut.threats.items()},
+        rank=rank,
+    )
+
+
+def _sum(*parts: Mapping[Key, Number]) -> dict[Key, Number]:
+    total: dict[Key, Number] = {}
+    for part in parts:
+        for key, entry in part.items():
+            total[key] = total.get(key, ZERO) + entry
+    return total
 
 
 def _expected(successors: Successors, supports: Iterable[tuple[Number, Number]]) -> tuple[Number, Number]:

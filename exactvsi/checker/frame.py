@@ -12,6 +12,7 @@ from exactvsi.model.objective import Objective
 
 Ranges = Sequence[tuple[Number, Number]]
 Successors = Sequence[tuple[int, fmpq]]  # next states, each with its chance times the discount
+IncentiveRow = Sequence[tuple[int, fmpq, Successors]]  # a joint action, the reward lost by deviating, and what follows
 
 
 def require(condition: object, failure: str) -> None:
@@ -29,6 +30,7 @@ class Frame:
         self._rewards: dict[tuple[int, int], list[fmpq]] = {}
         self._continuation: dict[int, list[Successors]] = {}
         self._information: dict[tuple[int, int], dict[int, list[int]]] = {}
+        self._rows: dict[tuple[int, tuple[int, int, int]], IncentiveRow] = {}
         for coordinate, ranges in box.items():
             self._confirm_box(coordinate, ranges)
             self._box[coordinate] = [(max(a, c), min(b, d)) for (a, b), (c, d) in zip(ranges, self.box(coordinate))]
@@ -68,6 +70,19 @@ class Frame:
             for joint in range(len(stage.outcomes) if agent in stage.deviators else 0):
                 sets.setdefault(self.game.concept.told(joint, stage.action(joint, agent)), []).append(joint)
         return self._information[state, agent].get(told, ())
+
+    def incentive_row(self, state: int, row: tuple[int, int, int]) -> IncentiveRow:
+        """For an agent, what they are told, and the action that they play instead."""
+        if (state, row) not in self._rows:
+            (agent, told, played), stage = row, self.game.stages[state]
+            joints = self.information_set(state, agent, told)
+            actions = range(len(stage.actions.get(agent, ())))
+            if not joints or played not in actions or self.game.concept.obeys(stage.action(joints[0], agent), played):
+                raise InvalidCertificate("a multiplier has no incentive row")
+            rewards, later = self.rewards(state, agent), self.continuation(state)
+            others = [stage.swap(joint, agent, played) for joint in joints]
+            self._rows[state, row] = [(a, rewards[a] - rewards[b], later[b]) for a, b in zip(joints, others)]
+        return self._rows[state, row]
 
     def box(self, coordinate: int) -> Ranges:
         """By state, a least and a greatest value. The extreme rewards for ever, or better from the certificate."""

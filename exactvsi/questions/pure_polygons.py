@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
+from itertools import compress
 from math import inf
 from typing import Any
 
@@ -10,7 +11,7 @@ import numpy as np
 from exactvsi import tuning
 from exactvsi.arithmetic.geometry.plane import outline
 from exactvsi.arithmetic.numbers import ZERO, Number, Point, exact_float
-from exactvsi.bounds.polygon_cuts import Sides, polygon_evidence
+from exactvsi.bounds.polygon_cuts import Chain, Limit
 from exactvsi.checker.certificate import Evidence
 from exactvsi.model.concepts import Concept
 from exactvsi.model.game import Game
@@ -21,6 +22,8 @@ from exactvsi.search.polygons import AXES, PolygonIteration, Supports
 from exactvsi.search.tables import ScaledGame
 
 Found = tuple[Evidence, Rooted]  # outer polygons, and a policy whose roots go anticlockwise round each
+ByState = Sequence[Sequence[Point]]
+Directions = list[list[float]]
 
 
 def has_polygons(game: Game) -> bool:
@@ -56,7 +59,7 @@ def _approximate(iteration: PolygonIteration, tolerance: float) -> Iterator[Foun
         supports = iteration.generated(polygons, fan, tolerance, padding)
         if iteration.change <= tuning.POLYGON_PARTS * tolerance:
             wanted = [(state, j) for state in range(len(scaled.game.stages)) for j in polygons.sides(state, tolerance)]
-            outer = polygon_evidence(scaled, iterates, polygons, wanted, iteration.deadline)
+            outer = Chain(scaled, polygons, wanted, iteration.deadline).to_last(iterates)
             yield outer, PolygonPlay(scaled, supports, tolerance).rounded()
             return
 
@@ -72,21 +75,52 @@ def _exact(iteration: PolygonIteration, supports: Supports, most_vertices: float
         return
     ended = tuple(scaled.exact_value(agent, ZERO) for agent in (1, 2))
     polygons = [[solved[0][node] for node in own] or [ended] for own in play.nodes]
-    normals = [_normals(polygon) for polygon in polygons]
+    normals, policy = [_normals(polygon) for polygon in polygons], play.rooted(*solved)
+    for prove, most in _EXACT_PROOFS:
+        with suppress(Stuck):
+            yield prove(iteration, polygons, normals, iteration.past_directions(most)), policy
+
+
+def _on_their_own_fan(iteration: PolygonIteration, polygons: ByState, normals: ByState, past: Directions) -> Evidence:
     exact = [normal for own in normals for normal in own]
     rough = np.array(exact, float)
-    for most in tuning.PAST_DIRECTIONS[:-1]:
-        past = (d for d in iteration.past_directions(most) if abs(rough - d).max(axis=1).min() > tuning.TWIN_DIRECTION)
-        fan = _fan([*exact, *map(_short, [*AXES.tolist(), *past])])
-        offsets = [[max(a * x + b * y for x, y in polygon) for polygon in polygons] for a, b in fan]
-        iterates, last = iteration.descent(np.array(fan, float), tuning.POLYGON_PADDING, tuning.POLYGON_PADDING / 10)
-        wanted = [(state, fan.index(normal)) for state, own in enumerate(normals) for normal in own]
-        with suppress(Stuck):
-            yield (
-                polygon_evidence(scaled, iterates, last, wanted, iteration.deadline, Sides(fan, offsets)),
-                play.rooted(*solved),
-            )
-            return
+    apart = abs(np.array(past)[:, None] - rough).max(axis=2).min(axis=1) > tuning.TWIN_DIRECTION
+    known = {tuple(d): _short(d) for d in [*compress(past, apart), *AXES.tolist()]}
+    known |= dict(zip(map(tuple, rough.tolist()), exact))
+    fan = _fan(known)
+    iterates, last = iteration.descent(np.array(fan), tuning.POLYGON_PADDING, tuning.POLYGON_PADDING / 10)
+    states = [state for state, own in enumerate(normals) for _ in own]
+    wanted = [(state, fan.index(tuple(normal))) for state, normal in zip(states, rough.tolist())]
+    limit = Limit(polygons, [known[direction] for direction in fan])
+    return Chain(iteration.scaled, last, wanted, iteration.deadline).to_limit(iterates, limit)
+
+
+def _by_turning(iteration: PolygonIteration, polygons: ByState, normals: ByState, past: Directions) -> Evidence:
+    """For sides that turn as they converge. They start from the polygons of an iteration with more padding."""
+    padded = PolygonIteration(iteration.scaled, iteration.deadline)
+    if padded.refine(TURN_PADDING / 1000, tuning.EXACT_DIRECTIONS, TURN_PADDING) is None:
+        raise Stuck("the polygons have too many sides")
+    sides = padded.polygons.direction.tolist()
+    fan = _fan([*sides, *past])
+    iterates, last = iteration.descent(np.array(fan), tuning.POLYGON_PADDING, tuning.POLYGON_PADDING / 10)
+    wider, places = iterates[0].copy(), [fan.index(tuple(side)) for side in sides]
+    wider[places] = padded.polygons.offset  # the past directions stay at the box, so that nothing cites them
+    directions, wanted = list(map(_short, fan)), []
+    for state, own in enumerate(normals):
+        for normal in own:
+            distances = abs(padded.polygons.direction - np.array(normal, float)).max(axis=1)
+            wanted.append((state, places[distances.argmin()]))
+            for k in np.flatnonzero(distances <= MOST_TURN) if all(normal) else ():
+                directions[places[k]] = normal
+    chain = Chain(iteration.scaled, last, wanted, iteration.deadline)
+    return chain.turning_to_limit(iterates, wider, Limit(polygons, directions))
+
+
+TURN_PADDING, MOST_TURN = 1e-8, 1e-4
+_EXACT_PROOFS = [
+    *((_on_their_own_fan, most) for most in tuning.PAST_DIRECTIONS[:-1]),
+    *((_by_turning, most) for most in tuning.PAST_DIRECTIONS[1:]),
+]
 
 
 def _normals(polygon: Sequence[Point]) -> list[Point]:

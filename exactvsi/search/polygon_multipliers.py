@@ -37,12 +37,13 @@ class Strides:
         shape = len(game.reward), len(polygons.corner)
         by_joint = np.empty(shape, np.int32), np.empty(shape), np.empty((shape[0], 2), np.int32)
         self.lines = Lines(*by_joint, np.empty((2, shape[1])), np.empty((2, 2)))
-        self._fill = _fill_lines.given(game, polygons, self.lines)
+        self._offsets = np.empty((2, *polygons.offset.shape))
+        self._fill = _fill_lines.given(game, polygons, self.lines, self._offsets)
 
     def proves(self, larger: Floats, smaller: Floats, *, tight: bool) -> bool:
         """If so, `lines` says how. Offsets that are `tight` stand for exact ones, which lines may meet with no room."""
-        allowed = tuning.POLYGON_FINEST if tight else -tuning.LINE_ROUNDING
-        return self._fill(np.stack([smaller, np.maximum(larger, smaller)]), allowed)
+        self._offsets[0], self._offsets[1] = smaller, np.maximum(larger, smaller)
+        return self._fill(tuning.POLYGON_FINEST if tight else -tuning.LINE_ROUNDING)
 
     def few(self, iterates: list[Floats], deadline: Deadline, *, tight: bool) -> list[Floats]:
         """Some of the iterates from first to last, each proved by the one before. Only the last may be `tight`."""

@@ -6,6 +6,7 @@ four points where an incentive constraint binds. All states share one fan of dir
 of their offsets.
 """
 
+from collections.abc import Callable
 from copy import copy
 from math import inf, sqrt
 from typing import NamedTuple
@@ -22,20 +23,28 @@ from exactvsi.search.tables import ScaledGame, Tables
 # A fan runs anticlockwise round the unit square, holds the axes, and repeats its first direction at its end.
 AXES = np.array([[1.0, 0.0], [0.0, 1.0], [-1.0, 0.0], [0.0, -1.0], [1.0, 0.0]])
 NO_THREAT = -1.0  # below every value, for an agent who has no choice
+_CROWDED = "the polygons have too many sides"
 
 
 class Polygons(NamedTuple):
-    """One for each state."""
+    """One for each state. The arrays may have rows to spare after the last axis."""
 
     direction: Floats
     offset: Floats  # by direction, state
     corner: Floats  # by direction, state, agent: where its side meets the next
     axis: Ints  # the places of AXES in the fan
 
+    def copy(self) -> "Polygons":
+        size = self.axis[-1]
+        parts = self.direction[: size + 1], self.offset[: size + 1], self.corner[:size], self.axis
+        return Polygons(*(part.copy() for part in parts))  # type: ignore[arg-type]
+
     def sides(self, state: int, tolerance: float) -> list[int]:
         """The directions without which this state's polygon would grow by more than the tolerance."""
         corners = np.append(self.corner, self.corner[:1], axis=0)[:, state : state + 1].copy()
-        kept: list[int] = Supports(self.direction, corners, ints(0, 0)).needed(tolerance)[:-1].tolist()
+        needed = ints(len(corners))
+        count = _needed(Supports(self.direction, corners, ints(0, 0)), len(corners), tolerance, needed)
+        kept: list[int] = needed[: count - 1].tolist()
         for axis in self.axis[:-1].tolist():  # a fan needs them, but they may only blunt a corner
             around = [kept[kept.index(axis) - 1], kept[(kept.index(axis) + 1) % len(kept)]]
             if np.linalg.det(self.direction[around]) > tuning.SHARPEST_CORNER:
@@ -52,28 +61,13 @@ class Supports(NamedTuple):
     point: Floats  # by direction, state, agent
     joint: Ints  # by direction, state
 
-    def only(self, kept: Ints) -> "Supports":
-        return Supports(*(column[kept] for column in self))  # type: ignore[arg-type]
 
-    def needed(self, tolerance: float) -> Ints:
-        """The directions without which a polygon would grow by more than the tolerance, and the axes."""
-        kept = ints(len(self.direction))
-        return kept[: _prune(self, tolerance, kept)]
-
-    def enclosed(self, padding: float) -> Polygons:
-        """Each polygon grows by a small square, which keeps its corners on its sides."""
-        direction, point = self.direction, self.point
-        corner = np.empty_like(point[:-1])
-        _fill_corners(self, padding, corner)
-        offset = np.einsum("ksi,ki->ks", point, direction) + padding * abs(direction).sum(axis=1)[:, None]
-        return Polygons(direction, offset, corner, np.flatnonzero(direction.prod(axis=1) == 0).astype(np.int32))
-
-
-class _Enforcement(NamedTuple):
+class _Work(NamedTuple):
     threat: Floats  # by joint action, agent
     binding: Floats  # by joint action, point, agent
     bindings: Ints  # by joint action: how many such points it has, or -1 if it cannot be enforced
     change: Floats  # the most by which a height has moved
+    kept: Ints  # the supports that become sides
 
 
 class PolygonIteration:
@@ -85,41 +79,40 @@ class PolygonIteration:
         self.steps = int(tuning.POLYGON_STEPS / scaled.patience)
         room = min(tuning.MOST_DIRECTIONS, tuning.MOST_POLYGON_ENTRIES // (joints + 4 * states))
         self._out = Supports(np.empty((room, 2)), np.empty((room, states, 2)), np.empty((room, states), np.int32))
-        self._work = _Enforcement(np.empty((joints, 2)), np.empty((joints, 4, 2)), ints(joints), np.zeros(1))
-        self._generate = _generate.given(scaled.tables, self._work, self._out)
+        self._now = Polygons(np.empty((room, 2)), np.empty((room, states)), np.empty((room, states, 2)), ints(5))
+        self._work = _Work(np.empty((joints, 2)), np.empty((joints, 4, 2)), ints(joints), np.zeros(1), ints(room))
+        self._iterate = _iterate.given(scaled.tables, self._work, self._out, self._now)
         self.fans: list[Floats] = []  # of the iterates so far
         self.polygons, self.tolerance, self.change = self.box(AXES, 0.0), tuning.FIRST_LEVEL, inf
 
     def box(self, fan: Floats, padding: float) -> Polygons:
-        low, high = self.scaled.tables.low[:, 1:3], self.scaled.tables.high[:, 1:3]
-        point = np.ascontiguousarray(np.where(fan[:, None] > 0, high, low))
-        return Supports(fan, point, np.zeros(point.shape[:2], np.int32)).enclosed(padding)
+        low, high = self.scaled.tables.low[:, 1:3] - padding, self.scaled.tables.high[:, 1:3] + padding
+        offset = np.maximum(fan, 0) @ high.T + np.minimum(fan, 0) @ low.T
+        corner = np.where((fan[:-1] + fan[1:])[:, None] > 0, high, low)
+        return Polygons(fan, offset, corner, np.flatnonzero(fan[:, 0] * fan[:, 1] == 0).astype(np.int32))
 
     def generated(self, polygons: Polygons, fan: Floats, tolerance: float, padding: float) -> Supports:
         """In these directions, and in as many more as bring the points' hull within the tolerance of their sides."""
-        self.deadline.poll()
-        if len(fan) >= len(self._out.direction) or (count := self._generate(polygons, fan, tolerance, padding)) < 0:
-            raise Stuck("the polygons have too many sides")
-        if not count:
-            raise Stuck("a state seems to have no pure equilibrium")
-        self.change = float(self._work.change[0])
-        return self._out.only(np.arange(count, dtype=np.int32))
+        self._resume(polygons)
+        return self._supports(self._stepping(fan, padding)(tolerance))
 
-    def refine(self, target: float, most_directions: float = inf) -> Supports | None:
+    def refine(
+        self, target: float, most_directions: float = inf, padding: float = tuning.POLYGON_FINEST / 50
+    ) -> Supports | None:
         """Go on until a step moves no further than its own error. None if that takes too many directions."""
-        padding = tuning.POLYGON_FINEST / 50
+        step, now, pace = self._stepping(AXES, padding), self._now, sqrt(self.scaled.discount)
+        self._resume(self.polygons)
         for _ in range(self.steps):
-            supports = self.generated(self.polygons, AXES, self.tolerance, padding)
-            self.polygons = supports.only(supports.needed(self.tolerance)).enclosed(padding)
-            self.fans.append(self.polygons.direction)
-            if len(self.polygons.direction) > most_directions:
+            count = step(self.tolerance)
+            self.fans.append(fan := now.direction[: now.axis[-1] + 1].copy())
+            if len(fan) > most_directions:
                 return None
             if self.tolerance <= target and self.change <= 4 * target:
                 break
             # Detail is wasted on an iterate that is about to move.
-            slowest = self.tolerance * sqrt(self.scaled.discount)
-            self.tolerance = max(min(self.change / 10, slowest), self.tolerance / 4, target)
-        return supports
+            self.tolerance = max(min(self.change / 10, self.tolerance * pace), self.tolerance / 4, target)
+        self.polygons = now.copy()
+        return self._supports(count)
 
     def copy(self) -> "PolygonIteration":
         twin = copy(self)
@@ -134,14 +127,38 @@ class PolygonIteration:
 
     def descent(self, fan: Floats, padding: float, enough: float) -> tuple[list[Floats], Polygons]:
         """The offsets of each iterate on a fixed fan, until a step moves by little enough; and the last iterate."""
-        polygons = self.box(fan, 2 * padding / self.scaled.patience)
-        offsets = [polygons.offset]
-        for _ in range(min(self.steps, tuning.MOST_POLYGON_ENTRIES // polygons.offset.size)):
-            polygons = self.generated(polygons, fan, inf, padding).enclosed(padding)
-            offsets.append(polygons.offset)
-            if (offsets[-2] - offsets[-1]).max() <= enough:
+        step, offset = self._stepping(fan, padding), self._now.offset[: len(fan)]
+        self._resume(self.box(fan, 2 * padding / self.scaled.patience))
+        offsets = [offset.copy()]
+        for _ in range(min(self.steps, tuning.MOST_POLYGON_ENTRIES // offset.size)):
+            step(inf)
+            offsets.append(offset.copy())
+            if (offsets[-2] - offset).max() <= enough:
                 break
-        return offsets, polygons
+        return offsets, self._now.copy()
+
+    def _resume(self, polygons: Polygons) -> None:
+        if len(polygons.direction) >= len(self._now.direction):
+            raise Stuck(_CROWDED)
+        now, size = self._now, len(polygons.corner)
+        now.direction[: size + 1], now.offset[: size + 1], now.corner[:size], now.axis[:] = polygons
+
+    def _stepping(self, fan: Floats, padding: float) -> Callable[[float], int]:
+        """One iteration to a tolerance, which returns the number of supports. With none, it keeps to the fan."""
+
+        def step(tolerance: float) -> int:
+            self.deadline.poll()
+            if len(fan) >= len(self._out.direction) or (count := self._iterate(fan, padding, tolerance)) < 0:
+                raise Stuck(_CROWDED)
+            if not count:
+                raise Stuck("a state seems to have no pure equilibrium")
+            self.change = self._work.change.item()
+            return count
+
+        return step
+
+    def _supports(self, count: int) -> Supports:
+        return Supports(*(column[:count].copy() for column in self._out))  # type: ignore[arg-type]
 
 
 @inner
@@ -186,7 +203,7 @@ def _corner(game: Tables, old: Polygons, joint: int, k: int) -> tuple[float, flo
 
 
 @inner
-def _enforce(game: Tables, work: _Enforcement, old: Polygons, state: int, joint: int, padding: float) -> None:
+def _enforce(game: Tables, work: _Work, old: Polygons, state: int, joint: int, padding: float) -> None:
     """The threats, lowered so that a tie survives rounding, and the ends of the segments on which each binds."""
     threat = work.threat
     for i in range(2):
@@ -194,7 +211,7 @@ def _enforce(game: Tables, work: _Enforcement, old: Polygons, state: int, joint:
         threat[joint, i] = deviation_value(game, heights, best_deviation(game, heights, state, joint, i + 1), i + 1)
         threat[joint, i] -= padding
     left, right, bottom, top = 0.0, np.inf, 0.0, np.inf
-    for k in range(len(old.corner)):
+    for k in range(old.axis[4]):
         room = side(game, old.direction, old.offset, joint, k, threat[joint, 0], threat[joint, 1])
         left, right = narrowed(left, right, old.direction[k, 0], room)
         bottom, top = narrowed(bottom, top, old.direction[k, 1], room)
@@ -206,7 +223,7 @@ def _enforce(game: Tables, work: _Enforcement, old: Polygons, state: int, joint:
 
 
 @inner
-def _add_ends(work: _Enforcement, joint: int, count: int, along: int, low: float, high: float) -> int:
+def _add_ends(work: _Work, joint: int, count: int, along: int, low: float, high: float) -> int:
     if low > high:
         return count
     for i in range(2):
@@ -226,7 +243,7 @@ def narrowed(low: float, high: float, slope: float, limit: float) -> tuple[float
 
 
 @inner
-def _support(game: Tables, work: _Enforcement, old: Polygons, out: Supports, slot: int, a: float, b: float) -> bool:
+def _support(game: Tables, work: _Work, old: Polygons, out: Supports, slot: int, a: float, b: float) -> bool:
     """At each state, the highest point that is generated in direction (a, b). False if some state generates none."""
     quadrant = (0 if a > 0 else 1) if b > 0 or (b == 0 and a > 0) else (2 if a < 0 else 3)
     k, beyond = int(old.axis[quadrant]), int(old.axis[quadrant + 1])
@@ -269,9 +286,9 @@ def _widest_chord(out: Supports, first: int, second: int) -> tuple[float, float,
     return widest, a, b
 
 
-@Kernel
+@inner
 def _generate(
-    game: Tables, work: _Enforcement, out: Supports, old: Polygons, fan: Floats, tolerance: float, padding: float
+    game: Tables, work: _Work, out: Supports, old: Polygons, fan: Floats, tolerance: float, padding: float
 ) -> int:
     """B(W)(s) = the hull, over a, of {v in r(a) + g E W(s'): v >= T(a)}, by its highest points.
 
@@ -313,23 +330,12 @@ def _meeting(supports: Supports, first: int, second: int, state: int) -> tuple[f
     return point[first, state, 0] + step * a, point[first, state, 1] + step * b
 
 
-@Kernel
-def _fill_corners(supports: Supports, padding: float, corner: Floats) -> None:
-    """The vertices of {v: c.v <= c.p for each direction c and its point p} + [-padding, padding]^2."""
-    direction = supports.direction
-    for k in range(len(corner)):
-        for state in range(corner.shape[1]):
-            x, y = _meeting(supports, k, k + 1, state)
-            corner[k, state, 0] = x + (padding if direction[k, 0] + direction[k + 1, 0] > 0 else -padding)
-            corner[k, state, 1] = y + (padding if direction[k, 1] + direction[k + 1, 1] > 0 else -padding)
-
-
-@Kernel
-def _prune(supports: Supports, tolerance: float, kept: Ints) -> int:
-    """Drop c where c.(the corner of its kept neighbours) <= h(c) + tolerance. Returns how many are kept."""
-    direction, point, count = supports.direction, supports.point, 1
-    for k in range(1, len(direction)):
-        needed = direction[k, 0] * direction[k, 1] == 0
+@inner
+def _prune(supports: Supports, size: int, tolerance: float, kept: Ints) -> int:
+    """Drop c where c.(the corner of its kept neighbours) <= h(c) + tolerance, but no axis. Returns how many stay."""
+    direction, point, count, kept[0] = supports.direction, supports.point, 1, 0
+    for k in range(1, size):
+        needed = direction[k, 0] * direction[k, 1] == 0 or tolerance == np.inf
         for state in range(point.shape[1]):
             if needed:
                 break
@@ -340,3 +346,34 @@ def _prune(supports: Supports, tolerance: float, kept: Ints) -> int:
         if needed:
             kept[count], count = k, count + 1
     return count
+
+
+@inner
+def _enclose(supports: Supports, kept: Ints, count: int, padding: float, new: Polygons) -> None:
+    """{v: c.v <= c.p for each kept direction c and its point p} + [-padding, padding]^2."""
+    direction, point, axes = supports.direction, supports.point, 0
+    for place in range(count):
+        k, after = kept[place], kept[min(place + 1, count - 1)]
+        a, b = direction[k, 0], direction[k, 1]
+        new.direction[place, 0], new.direction[place, 1] = a, b
+        if a * b == 0:
+            new.axis[min(axes, 4)], axes = place, axes + 1
+        for state in range(point.shape[1]):
+            new.offset[place, state] = a * point[k, state, 0] + b * point[k, state, 1] + padding * (abs(a) + abs(b))
+            x, y = _meeting(supports, k, after, state)
+            new.corner[place, state, 0] = x + (padding if a + direction[after, 0] > 0 else -padding)
+            new.corner[place, state, 1] = y + (padding if b + direction[after, 1] > 0 else -padding)
+
+
+@Kernel
+def _iterate(
+    game: Tables, work: _Work, out: Supports, now: Polygons, fan: Floats, padding: float, tolerance: float
+) -> int:
+    """W <- B(W), a little enlarged. Returns what `_generate` does."""
+    count = _generate(game, work, out, now, fan, tolerance, padding)
+    if count > 0:
+        _enclose(out, work.kept, _prune(out, count, tolerance, work.kept), padding, now)
+    return count
+
+
+_needed = Kernel(_prune)
