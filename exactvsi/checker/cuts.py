@@ -11,8 +11,10 @@ a cut's excess to its weight would be smaller than itself, so no cut is exceeded
 from a true one, and wherever they all are on the way, they can go further.
 """
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import TypeVar
+from collections.abc import Iterable, Mapping, Sequence
+from functools import reduce
+from operator import add
+from typing import NamedTuple, TypeVar
 
 from exactvsi.arithmetic.numbers import ONE, ZERO, Number
 from exactvsi.checker.certificate import Bound, Citation, Cut, Vector
@@ -23,7 +25,15 @@ from exactvsi.progress import checkpoint
 
 _NOTHING: Citation = {}
 Key = TypeVar("Key")
-Terms = tuple[list[Number], dict[int, Number]]  # by joint action: part of the bound, and the weight that it draws
+
+
+class _Line(NamedTuple):
+    """What a joint action's citations for g E h(s', d(a)) leave of a cut's offset, and of its weight."""
+
+    room: Number
+    spare: Number
+    contracts: bool
+    citations: Mapping[int, Citation]
 
 
 class Cuts:
@@ -73,11 +83,13 @@ class Cuts:
         if cut.prior is not None:
             before = self._support(cut.state, cut.direction, cut.prior, cut.rank - 1)[0]
             require(before <= cut.offset + cut.weight, "its prior is further from its offset than its weight")
-        turns, offset, weight = cut.rank in self._turning_ranks, cut.offset, cut.weight
-        for joint, (bound, load) in enumerate(self._bounds(cut, self._stage_terms(cut))):
-            if bound > offset:
+        (totals, loads), lines, turns = self._stage_terms(cut), self._lines(cut), cut.rank in self._turning_ranks
+        for joint, (total, (room, spare, contracts, _)) in enumerate(zip(totals, lines)):
+            if total > room:
                 raise InvalidCertificate(f"its offset is too low for the joint action {game.play(cut.state, joint)}")
-            if not turns and load >= weight and (cut.prior is None or bound + load >= offset + weight):
+            if joint in loads:
+                contracts = (spare := spare - loads[joint]) > ZERO
+            if not (contracts or turns or (cut.prior is not None and total < room + spare)):
                 raise InvalidCertificate(f"its cycle does not contract at {game.play(cut.state, joint)}")
         if turns:
             self._confirm_turn(cut)
@@ -88,53 +100,57 @@ class Cuts:
             raise InvalidCertificate("its rank turns, but it names no cut to turn from")
         origin = self.cuts[cut.turns_from]
         require(origin.state == cut.state and origin.rank < cut.rank, "it must turn from a lower rank of its state")
-        at_origin = self._bounds(origin, self._stage_terms(origin))
-        require(all(bound < origin.offset for bound, _ in at_origin), "the cut that it turns from has no room")
+        at_origin = zip(self._stage_terms(origin)[0], self._lines(origin))
+        require(all(total < line.room for total, line in at_origin), "the cut that it turns from has no room")
         one, other = _reciting(cut, self._outwards, cut.rank), _reciting(origin, self._inwards, cut.rank)
         both = one._replace(
             direction=_sum(one.direction, other.direction),
+            offset=one.offset + other.offset,
             multipliers=_sum(one.multipliers, other.multipliers),
             continuation=[
                 {s: _sum(first.get(s, _NOTHING), second.get(s, _NOTHING)) for s in first.keys() | second.keys()}
                 for first, second in zip(one.continuation, other.continuation)
             ],
         )
-        totals = [x + y for x, y in zip(self._stage_terms(one)[0], self._stage_terms(other)[0])]
-        midway = self._bounds(both, (totals, {}))
-        require(all(bound <= cut.offset + origin.offset for bound, _ in midway), "its offset is too low as it turns")
+        midway = zip(self._stage_terms(one)[0], self._stage_terms(other)[0], self._lines(both))
+        require(all(first + second <= line.room for first, second, line in midway), "its offset is too low as it turns")
 
-    def _bounds(self, cut: Cut, terms: Terms) -> Iterator[tuple[Number, Number]]:
-        """By joint action: the stage terms plus g E h(s', d(a)), and the weight that they draw from this rank."""
-        (totals, loads), successors = terms, self.frame.continuation(cut.state)
+    def _lines(self, cut: Cut) -> list[_Line]:
+        """By joint action. Those under the same multipliers often share their next states and citations too."""
+        successors = self.frame.continuation(cut.state)
         require(len(cut.continuation) == len(successors), "it needs citations for each joint action")
         sums: dict[tuple[int, int], Number] = {}
         for (agent, told, _), multiplier in cut.multipliers.items():
             sums[agent, told] = sums[agent, told] + multiplier if (agent, told) in sums else multiplier
         by_identity = {id(tilt): tilt for tilt in sums.values()}  # since numbers are slow to hash
-        tilts: list[tuple[tuple[int, int], ...]] = [()] * len(totals)
+        tilts: list[tuple[tuple[int, int], ...]] = [()] * len(successors)
         for (agent, told), total in sums.items():
             for joint in self.frame.information_set(cut.state, agent, told):
                 tilts[joint] += ((agent, id(total)),)
-        # Joint actions under the same multipliers share a direction, and often their next states and citations too.
-        known: dict[tuple[object, int], tuple[Mapping[int, Citation], Number, Number]] = {}
-        for joint, (total, tilt, later, citations) in enumerate(zip(totals, tilts, successors, cut.continuation)):
+        lines, known = [], dict[tuple[object, int], _Line]()
+        for tilt, later, citations in zip(tilts, successors, cut.continuation):
             line = known.get((tilt, id(later)))
-            if line is None or (line[0] is not citations and line[0] != citations):
+            if line is None or (line.citations is not citations and line.citations != citations):
                 direction = dict(cut.direction)
                 for agent, identity in tilt:
                     direction[agent] = direction.get(agent, ZERO) + by_identity[identity]
                 supports = [self._support(s, direction, citations.get(s, _NOTHING), cut.rank) for s, _ in later]
-                line = known[tilt, id(later)] = citations, *_expected(later, supports)
-            yield total + line[1], line[2] + loads[joint] if joint in loads else line[2]
+                bound, load = _expected(later, supports)
+                line = known[tilt, id(later)] = _Line(
+                    cut.offset - bound, cut.weight - load, load < cut.weight, citations
+                )
+            lines.append(line)
+        return lines
 
-    def _stage_terms(self, cut: Cut) -> Terms:
-        """All of the bound but g E h(s', d(a))."""
+    def _stage_terms(self, cut: Cut) -> tuple[list[Number], dict[int, Number]]:
+        """By joint action, all of the bound but g E h(s', d(a)); and what the threat points draw from this rank."""
         frame, delta, conditional = self.frame, self.tolerance.delta, self.tolerance.conditional
         # Unscaled slack is allowed once for each constraint; conditional slack, wherever its action is recommended.
         allowance = delta * sum(cut.multipliers.values(), ZERO) if delta and not conditional else ZERO
-        totals: list[Number] = [allowance] * len(frame.continuation(cut.state))
-        for coordinate, entry in cut.direction.items():
-            totals = [total + entry * reward for total, reward in zip(totals, frame.rewards(cut.state, coordinate))]
+        terms = [[entry * reward for reward in frame.rewards(cut.state, k)] for k, entry in cut.direction.items()]
+        if allowance or not terms:
+            terms.append([allowance] * len(frame.continuation(cut.state)))
+        totals: list[Number] = reduce(lambda first, second: list(map(add, first, second)), terms)
         loads: dict[int, Number] = {}
         threats: dict[tuple[int, int], tuple[Number, Number]] = {}  # by agent and next state
         punished: dict[tuple[int, int], tuple[Number, Number]] = {}  # the same in expectation

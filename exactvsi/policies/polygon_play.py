@@ -16,7 +16,7 @@ from exactvsi.model.policy import Move, Node, Policy
 from exactvsi.policies.postponing import postponed
 from exactvsi.policies.trimming import Rooted
 from exactvsi.progress import Deadline, checkpoint
-from exactvsi.search.polygons import Supports
+from exactvsi.search.polygons import Supports, best_deviation
 from exactvsi.search.tables import ScaledGame
 
 
@@ -64,6 +64,11 @@ class PolygonPlay:
         promises = [{s: self.nodes[s][v] for s, v in zip(states, taken[k]) if self.nodes[s]} for k in lottery]
         return _Vertex(state, joint - int(game.first_joint[state]), point, list(lottery.values()), promises)
 
+    def _best_deviation(self, vertex: _Vertex, agent: int) -> int:
+        game, first = self.scaled.tables, int(self.scaled.tables.first_joint[vertex.state])
+        heights = np.array([-polygon[:, agent - 1].min() for polygon in self.polygons])
+        return int(best_deviation(game, heights, vertex.state, first + vertex.joint, agent)) - first
+
     def rounded(self) -> Rooted:
         points = [tuple(map(exact_float, vertex.point.tolist())) for vertex in self.vertices]
         return self.rooted(points, [rounded_distribution(vertex.chances) for vertex in self.vertices])
@@ -100,9 +105,8 @@ class PolygonPlay:
                 kept = (p * worth(vertex.state, vertex.joint, agent, w) for p, w in zip(own, vertex.promises))
                 system.require_zero(value - Polynomial.total(kept))
                 if len(own) > 1 and agent in stage.deviators:
-                    others = {stage.swap(vertex.joint, agent, b) for b in range(len(stage.actions[agent]))}
-                    threats = (worth(vertex.state, b, agent, self.punish[agent]) for b in others - {vertex.joint})
-                    if system.estimate(surplus := value - max(threats, key=system.estimate)) < self.tolerance:
+                    threat = worth(vertex.state, self._best_deviation(vertex, agent), agent, self.punish[agent])
+                    if system.estimate(surplus := value - threat) < self.tolerance:
                         system.require_zero(surplus)
         if (found := system.solve(None, self.tolerance, deadline)) is None:
             return None

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
+from fractions import Fraction
 from itertools import compress
 from math import inf
 from typing import Any
@@ -37,17 +38,24 @@ def rough_polygons(scaled: ScaledGame, deadline: Deadline) -> Iterator[Found]:
     return _approximate(PolygonIteration(scaled, deadline), tuning.FIRST_LEVEL * scaled.patience / tuning.POLYGON_PARTS)
 
 
-def polygon_candidates(scaled: ScaledGame, error: Number, deadline: Deadline) -> Iterator[Found]:
-    """Each is meant to be exact, or within the error."""
+def polygon_candidates(scaled: ScaledGame, error: Number, deadline: Deadline, *, content: bool) -> Iterator[Found]:
+    """Each is meant to be exact, or within the error. A user who is `content` with that is spared long numbers."""
     iteration = PolygonIteration(scaled, deadline)
     target = float(scaled.scale(error)[1:3].min()) * scaled.patience / tuning.POLYGON_PARTS
     target = min(max(target, tuning.POLYGON_FINEST * 10), tuning.FIRST_LEVEL)
     iteration.refine(target)
     finest = iteration.copy()
-    if supports := finest.refine(tuning.POLYGON_FINEST, tuning.EXACT_DIRECTIONS if error else inf):
+    supports = finest.refine(tuning.POLYGON_FINEST, tuning.EXACT_DIRECTIONS if error else inf)
+    if supports and not (content and error and _has_long_numbers(supports)):
         yield from _exact(finest, supports, tuning.EXACT_VERTICES if error else inf)
     for attempt in range(tuning.POLYGON_TRIES if error else 0):
         yield from _approximate(iteration, max(target / 8**attempt, tuning.POLYGON_FINEST * 10))
+
+
+def _has_long_numbers(supports: Supports) -> bool:
+    vertices = (points[outline(points, tuning.DISTINCT_VERTEX)] for points in supports.point[:-1].swapaxes(0, 1))
+    coordinates = (Fraction(x) for own in vertices for x in own.ravel().tolist())
+    return any(abs(x.limit_denominator(SHORT_DENOMINATOR) - x) > tuning.SAME_VERTEX for x in coordinates)
 
 
 def _approximate(iteration: PolygonIteration, tolerance: float) -> Iterator[Found]:
@@ -116,6 +124,7 @@ def _by_turning(iteration: PolygonIteration, polygons: ByState, normals: ByState
     return chain.turning_to_limit(iterates, wider, Limit(polygons, directions))
 
 
+SHORT_DENOMINATOR = 100_000
 TURN_PADDING, MOST_TURN = 1e-8, 1e-4
 _EXACT_PROOFS = [
     *((_on_their_own_fan, most) for most in tuning.PAST_DIRECTIONS[:-1]),

@@ -68,7 +68,9 @@ def value_sets(
     tolerance = tolerance_of(game, gap if delta is None else delta, slack)
     remark_on_delta(game, delta)
     with deadline_for(game, gap, time_limit).catching_interrupt() as deadline:
-        found = remainder.answer(lambda left: _Sets(left, players, gap, tolerance).find(Run(deadline, progress)))
+        found = remainder.answer(
+            lambda left: _Sets(left, players, gap, tolerance, epsilon is not None).find(Run(deadline, progress))
+        )
     return _with_empty_states(found, remainder) if remainder.empty else found
 
 
@@ -87,7 +89,10 @@ def _with_empty_states(found: ValueSets, remainder: Remainder) -> ValueSets:
 
 
 class _Sets:
-    def __init__(self, game: Game, players: tuple[int, ...], epsilon: Number, tolerance: Tolerance) -> None:
+    def __init__(
+        self, game: Game, players: tuple[int, ...], epsilon: Number, tolerance: Tolerance, content: bool
+    ) -> None:
+        self.content = content  # with epsilon, having chosen it
         self.game, self.players, self.epsilon, self.tolerance = game, players, epsilon, tolerance
         self.objective = Objective.of(game)
         self.latest = Replay(game, self.objective, Evidence())  # whose cuts the next replay need not confirm again
@@ -135,7 +140,8 @@ class _Sets:
     def _from_polygons(self, scaled: ScaledGame, run: Run) -> None:
         for outer, found in rough_polygons(scaled, run.deadline) if run.deadline.seconds is not None else ():
             self.best = self._witnessed(outer, found, anticlockwise=True)
-        for outer, found in polygon_candidates(scaled, min(self.epsilon, self.tolerance.delta), run.deadline):
+        error = min(self.epsilon, self.tolerance.delta)
+        for outer, found in polygon_candidates(scaled, error, run.deadline, content=self.content):
             self.best = (sets := self._witnessed(outer, found, anticlockwise=True)) or self.best
             if self._suffices(sets):
                 return

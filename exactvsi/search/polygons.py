@@ -46,11 +46,12 @@ class Polygons(NamedTuple):
         count = _needed(Supports(self.direction, corners, ints(0, 0)), len(corners), tolerance, needed)
         kept: list[int] = needed[: count - 1].tolist()
         for axis in self.axis[:-1].tolist():  # a fan needs them, but they may only blunt a corner
-            around = [kept[kept.index(axis) - 1], kept[(kept.index(axis) + 1) % len(kept)]]
-            if np.linalg.det(self.direction[around]) > tuning.SHARPEST_CORNER:
-                corner = np.linalg.solve(self.direction[around], self.offset[around, state])
-                if self.direction[axis] @ corner <= self.offset[axis, state] + tolerance:
-                    kept.remove(axis)
+            three = [kept[kept.index(axis) - 1], axis, kept[(kept.index(axis) + 1) % len(kept)]]
+            (a, b), (x, y), (c, d) = self.direction[three].tolist()
+            before, own, after = self.offset[three, state].tolist()
+            turn, height = a * d - b * c, before * (x * d - y * c) + after * (a * y - b * x)
+            if turn > tuning.SHARPEST_CORNER and height / turn <= own + tolerance:
+                kept.remove(axis)
         return kept
 
 
@@ -81,7 +82,6 @@ class PolygonIteration:
         self._out = Supports(np.empty((room, 2)), np.empty((room, states, 2)), np.empty((room, states), np.int32))
         self._now = Polygons(np.empty((room, 2)), np.empty((room, states)), np.empty((room, states, 2)), ints(5))
         self._work = _Work(np.empty((joints, 2)), np.empty((joints, 4, 2)), ints(joints), np.zeros(1), ints(room))
-        self._iterate = _iterate.given(scaled.tables, self._work, self._out, self._now)
         self.fans: list[Floats] = []  # of the iterates so far
         self.polygons, self.tolerance, self.change = self.box(AXES, 0.0), tuning.FIRST_LEVEL, inf
 
@@ -93,8 +93,9 @@ class PolygonIteration:
 
     def generated(self, polygons: Polygons, fan: Floats, tolerance: float, padding: float) -> Supports:
         """In these directions, and in as many more as bring the points' hull within the tolerance of their sides."""
+        step = self._stepping(fan, padding)
         self._resume(polygons)
-        return self._supports(self._stepping(fan, padding)(tolerance))
+        return self._supports(step(tolerance))
 
     def refine(
         self, target: float, most_directions: float = inf, padding: float = tuning.POLYGON_FINEST / 50
@@ -133,22 +134,23 @@ class PolygonIteration:
         for _ in range(min(self.steps, tuning.MOST_POLYGON_ENTRIES // offset.size)):
             step(inf)
             offsets.append(offset.copy())
-            if (offsets[-2] - offset).max() <= enough:
+            if self.change <= enough + 2 * padding:
                 break
         return offsets, self._now.copy()
 
     def _resume(self, polygons: Polygons) -> None:
-        if len(polygons.direction) >= len(self._now.direction):
-            raise Stuck(_CROWDED)
         now, size = self._now, len(polygons.corner)
         now.direction[: size + 1], now.offset[: size + 1], now.corner[:size], now.axis[:] = polygons
 
     def _stepping(self, fan: Floats, padding: float) -> Callable[[float], int]:
         """One iteration to a tolerance, which returns the number of supports. With none, it keeps to the fan."""
+        if len(fan) >= len(self._out.direction):
+            raise Stuck(_CROWDED)
+        iterate = _iterate.given(self.scaled.tables, self._work, self._out, self._now, fan, padding)
 
         def step(tolerance: float) -> int:
             self.deadline.poll()
-            if len(fan) >= len(self._out.direction) or (count := self._iterate(fan, padding, tolerance)) < 0:
+            if (count := iterate(tolerance)) < 0:
                 raise Stuck(_CROWDED)
             if not count:
                 raise Stuck("a state seems to have no pure equilibrium")
@@ -203,13 +205,25 @@ def _corner(game: Tables, old: Polygons, joint: int, k: int) -> tuple[float, flo
 
 
 @inner
-def _enforce(game: Tables, work: _Work, old: Polygons, state: int, joint: int, padding: float) -> None:
-    """The threats, lowered so that a tie survives rounding, and the ends of the segments on which each binds."""
+def _fill_threats(game: Tables, threat: Floats, old: Polygons, state: int, padding: float) -> None:
+    """T_i(a), lowered so that a tie survives rounding. Obeying counts as a deviation, which asks nothing of v."""
+    for joint in range(game.first_joint[state], game.first_joint[state + 1]):
+        threat[joint, 0], threat[joint, 1] = NO_THREAT, NO_THREAT
+        for mover in range(game.movers[state]):
+            i, told = game.deviator[state, mover] - 1, game.told[joint, mover]
+            if told:
+                threat[joint, i] = threat[joint - told * game.stride[state, mover], i]
+                continue
+            for played in range(game.choices[state, mover]):
+                other = joint + played * game.stride[state, mover]
+                worth = deviation_value(game, old.offset[old.axis[2 + i]], other, i + 1)
+                threat[joint, i] = max(threat[joint, i], worth - padding)
+
+
+@inner
+def _enforce(game: Tables, work: _Work, old: Polygons, joint: int) -> None:
+    """The ends of the segments on which each threat binds."""
     threat = work.threat
-    for i in range(2):
-        heights = old.offset[old.axis[2 + i]]
-        threat[joint, i] = deviation_value(game, heights, best_deviation(game, heights, state, joint, i + 1), i + 1)
-        threat[joint, i] -= padding
     left, right, bottom, top = 0.0, np.inf, 0.0, np.inf
     for k in range(old.axis[4]):
         room = side(game, old.direction, old.offset, joint, k, threat[joint, 0], threat[joint, 1])
@@ -295,8 +309,9 @@ def _generate(
     Returns their number; 0 if a set is empty, and -1 if room runs out. Those still to be placed wait at the far end.
     """
     for state in range(len(game.low)):
-        for joint in range(game.first_joint[state], game.first_joint[state + 1]):
-            _enforce(game, work, old, state, joint, padding)
+        _fill_threats(game, work.threat, old, state, padding)
+    for joint in range(len(game.reward)):
+        _enforce(game, work, old, joint)
     count, waiting, work.change[0] = 0, len(out.direction) - len(fan), 0.0
     for k in range(len(fan)):
         if not _support(game, work, old, out, waiting + k, fan[k, 0], fan[k, 1]):

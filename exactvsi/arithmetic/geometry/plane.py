@@ -11,26 +11,36 @@ def _cross(first: Floats, second: Floats) -> Floats:
     return first[..., 0] * second[..., 1] - first[..., 1] * second[..., 0]
 
 
-def _projection(away: Floats, edges: Floats) -> tuple[Floats, Floats]:
-    """How far along each edge its nearest point is, and the distance to that."""
-    along = np.clip((away * edges).sum(axis=-1) / np.maximum((edges * edges).sum(axis=-1), 1e-300), 0, 1)
-    return along, abs(away - along[:, None] * edges).max(axis=-1)
-
-
 def outline(points: Floats, tolerance: float) -> Ints:
     """Among points in order round a convex set, vertices whose polygon comes within the tolerance of them all."""
-    order = np.roll(np.arange(len(points), dtype=np.int32), -int(np.argmax(points @ [0.8191, 0.5737])))  # ties are rare
-    ring, kept = points[np.append(order, order[0])], [0]
-    for k in range(1, len(points)):
-        start = ring[kept[-1]]
-        if _projection(ring[kept[-1] + 1 : k + 1] - start, ring[k + 1] - start)[1].max() > tolerance:
+    first = int((points @ [0.8191, 0.5737]).argmax())  # ties are rare
+    given = (points[:, 0] + 1j * points[:, 1]).tolist()
+    ring = [first]
+    for k in (*range(first + 1, len(given)), *range(first)):
+        if abs(given[k] - given[ring[-1]]) > tolerance / 100:
+            ring.append(k)
+    kept, skipped = [first], list[complex]()
+    for k, after in zip(ring[1:], [*ring[2:], first]):
+        start = given[kept[-1]]
+        skipped.append(given[k] - start)
+        if any(_distance(away, given[after] - start) > tolerance for away in skipped):
             kept.append(k)
-    return order[kept]
+            skipped.clear()
+    return np.array(kept, np.int32)
+
+
+def _distance(point: complex, edge: complex) -> float:
+    """To the segment from 0."""
+    return abs(point - edge * min(max((point / edge).real, 0), 1)) if edge else abs(point)
+
+
+def _edges(polygon: Floats) -> Floats:
+    return np.concatenate([polygon[1:], polygon[:1]]) - polygon
 
 
 def summands(polygons: Sequence[Floats]) -> Ints:
     """For each vertex of the polygons' Minkowski sum, the vertex that it takes from each."""
-    angles = [np.arctan2(*(np.roll(polygon, -1, axis=0) - polygon).T[::-1]) for polygon in polygons]
+    angles = [np.arctan2(*_edges(polygon).T[::-1]) for polygon in polygons]
     sizes = np.array([len(polygon) for polygon in polygons])
     owner = np.repeat(np.arange(len(sizes)), sizes)[np.argsort(np.concatenate(angles), kind="stable")]
     passed = np.cumsum(owner[:, None] == np.arange(len(sizes)), axis=0)[(sizes > 1)[owner] | (sizes == 1).all()]
@@ -42,7 +52,9 @@ def mixture(polygon: Floats, point: Floats, tolerance: float) -> dict[int, float
     away = point - polygon
     if (distances := abs(away).max(axis=1)).min() <= tolerance:
         return {int(distances.argmin()): 1.0}
-    along, distances = _projection(away, np.roll(polygon, -1, axis=0) - polygon)
+    edges = _edges(polygon)
+    along = ((away * edges).sum(axis=1) / np.maximum((edges * edges).sum(axis=1), 1e-300)).clip(0, 1)
+    distances = abs(away - along[:, None] * edges).max(axis=1)
     if distances.min() > tolerance:
         spokes = polygon - polygon[0]
         sides = _cross(spokes, away[0])
