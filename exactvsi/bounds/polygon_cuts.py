@@ -11,7 +11,7 @@ from exactvsi.arithmetic.arrays import Floats
 from exactvsi.arithmetic.numbers import ONE, ZERO, Number, Point, exact_float
 from exactvsi.bounds.rounded_cuts import in_game_units
 from exactvsi.checker.certificate import Bound, Citation, Cut, Evidence
-from exactvsi.progress import Deadline, Stuck, checkpoint
+from exactvsi.progress import Deadline, checkpoint
 from exactvsi.search.polygon_multipliers import FIRST_FREE, SECOND_FREE, Strides
 from exactvsi.search.polygons import Polygons
 from exactvsi.search.tables import ScaledGame
@@ -51,15 +51,14 @@ class Chain:
     def to_limit(self, iterates: list[Floats], limit: Limit) -> Evidence:
         """The iterates converge to the limit on its own fan."""
         *ranks, last = self.strides.few([*iterates, limit.offsets], self.deadline, tight=True)
-        self.strides.proves(ranks[-1], last, tight=True)
-        self._with_priors(self._written(limit.direction, limit.offset), ranks[-1] - last, len(ranks))
+        larger = self.strides.loosened(ranks[0], ranks[-1], last, tight=True)
+        self._add(self._written(limit.direction, limit.offset), len(ranks), larger - last, larger < ranks[0])
         return self._down_from_the_box(ranks)
 
     def turning_to_limit(self, iterates: list[Floats], wider: Floats, limit: Limit) -> Evidence:
         """The iterates lead into `wider` polygons, which are so near the limit that the same lines prove both."""
         ranks = [*self.strides.few(iterates, self.deadline, tight=False), wider]
-        if not self.strides.proves(ranks[-2], wider, tight=False):
-            raise Stuck("no multipliers prove the polygons")
+        self.strides.loosened(ranks[0], ranks[-2], wider, tight=False)
         written = self._written(limit.direction, limit.offset)
         self.cuts += [cut._replace(rank=len(ranks), turns_from=k) for k, cut in enumerate(written, len(written))]
         return self._down_from_the_box(ranks)
@@ -67,8 +66,8 @@ class Chain:
     def _down_from_the_box(self, ranks: list[Floats]) -> Evidence:
         fan = [tuple(map(exact_float, direction)) for direction in self.polygons.direction.tolist()]
         for rank in range(len(ranks) - 1, 0, -1):
-            self.strides.proves(ranks[rank - 1], ranks[rank], tight=False)
-            self._with_priors(self._written(fan, partial(_rounded, ranks[rank])), ranks[rank - 1] - ranks[rank], rank)
+            larger = self.strides.loosened(ranks[0], ranks[rank - 1], smaller := ranks[rank], tight=False)
+            self._add(self._written(fan, partial(_rounded, smaller)), rank, larger - smaller, larger < ranks[0])
         box = {agent: self.scaled.box(agent) for agent in (1, 2)}
         return Evidence(box=box, cuts=self.cuts, bounds=[Bound.of(self.cuts, index) for index in self.bounded])
 
@@ -76,10 +75,14 @@ class Chain:
         writer = _Rank(self, fan)
         return [writer.cut(state, j, offset(j, state)) for state, j in self.needed]
 
-    def _with_priors(self, written: list[Cut], stride: Floats, rank: int) -> None:
-        for prior, (cut, (state, j)) in enumerate(zip(written, self.needed), len(self.cuts) + len(written)):
+    def _add(self, written: list[Cut], rank: int, stride: Floats, within_box: np.ndarray) -> None:
+        """Where the box is no prior for a cut, the rank below is needed."""
+        sides, self.needed, below = self.needed, [], len(self.cuts) + len(written)
+        for cut, (state, j) in zip(written, sides):
+            prior = {below + len(self.needed): ONE} if within_box[j, state] else {}
+            self.needed += [(state, j)] * len(prior)
             weight = exact_float(max(stride[j, state], 0.0) + tuning.LINE_ROUNDING / 4)
-            self.cuts.append(cut._replace(rank=rank, weight=weight, prior={prior: ONE} if rank > 1 else {}))
+            self.cuts.append(cut._replace(rank=rank, weight=weight, prior=prior))
 
 
 def _rounded(offsets: Floats, j: int, state: int) -> Number:

@@ -6,6 +6,7 @@ with W the smaller polygons, and strictly with W the larger ones. Where one agen
 mu = t d for that agent's axis d, so that t d is added to c.
 """
 
+from itertools import pairwise
 from math import ceil, isnan
 from typing import NamedTuple
 
@@ -19,6 +20,7 @@ from exactvsi.search.polygons import Polygons, best_deviation, deviation_value, 
 from exactvsi.search.tables import Tables
 
 FIRST_FREE, SECOND_FREE = -1.0, -2.0  # in place of t: that for which this agent's multiplier is 0
+_UNPROVED = "no multipliers prove the polygons"
 Rooms = tuple[float, float]  # under the smaller and the larger offset, measured from T
 
 
@@ -37,6 +39,9 @@ class Strides:
         shape = len(game.reward), len(polygons.corner)
         by_joint = np.empty(shape, np.int32), np.empty(shape), np.empty((shape[0], 2), np.int32)
         self.lines = Lines(*by_joint, np.empty((2, shape[1])), np.empty((2, 2)))
+        axes = polygons.axis.tolist()
+        # Each quadrant of the fan without its axes; then the upward axes. The downward ones are the threats.
+        self._groups = [*(slice(first + 1, end) for first, end in pairwise(axes)), axes[0], axes[1]]
         self._offsets = np.empty((2, *polygons.offset.shape))
         self._fill = _fill_lines.given(game, polygons, self.lines, self._offsets)
 
@@ -44,6 +49,16 @@ class Strides:
         """If so, `lines` says how. Offsets that are `tight` stand for exact ones, which lines may meet with no room."""
         self._offsets[0], self._offsets[1] = smaller, np.maximum(larger, smaller)
         return self._fill(tuning.POLYGON_FINEST if tight else -tuning.LINE_ROUNDING)
+
+    def loosened(self, box: Floats, larger: Floats, smaller: Floats, *, tight: bool) -> Floats:
+        """The larger offsets, put back to the box where the proof can do without them. `lines` has that proof."""
+        for group in self._groups if larger is not box else ():
+            trial = larger.copy()
+            trial[group] = box[group]
+            larger = trial if self.proves(trial, smaller, tight=tight) else larger
+        if not self.proves(larger, smaller, tight=tight):
+            raise Stuck(_UNPROVED)
+        return larger
 
     def few(self, iterates: list[Floats], deadline: Deadline, *, tight: bool) -> list[Floats]:
         """Some of the iterates from first to last, each proved by the one before. Only the last may be `tight`."""
@@ -58,7 +73,7 @@ class Strides:
                     failed = trial
                 trial = (proved + failed) // 2
             if proved == start:
-                raise Stuck("no multipliers prove the polygons")
+                raise Stuck(_UNPROVED)
             chosen.append(proved)
         return [iterates[k] for k in chosen]
 
