@@ -9,7 +9,7 @@ import numpy as np
 
 from exactvsi.arithmetic.arrays import Floats, Ints
 from exactvsi.arithmetic.equations import Polynomial, System
-from exactvsi.arithmetic.geometry.plane import mixture, outline, summands
+from exactvsi.arithmetic.geometry.plane import mixture, summands
 from exactvsi.arithmetic.numbers import ONE, ZERO, Number, Point, exact_float, rounded_distribution
 from exactvsi.checker.certificate import Evidence
 from exactvsi.model.policy import Move, Node, Policy
@@ -29,11 +29,10 @@ class _Vertex(NamedTuple):
 
 
 class PolygonPlay:
-    """`nodes[state]` are that state's vertices, anticlockwise. Points that are within the tolerance count as one."""
+    """`nodes[state]` are that state's `kept` points, anticlockwise. Those within the tolerance count as one."""
 
-    def __init__(self, scaled: ScaledGame, supports: Supports, tolerance: float) -> None:
+    def __init__(self, scaled: ScaledGame, supports: Supports, kept: Sequence[Ints], tolerance: float) -> None:
         self.scaled, self.tolerance, game = scaled, tolerance, scaled.game
-        kept = [outline(supports.point[:-1, state], tolerance) for state in range(len(game.stages))]
         self.polygons = [supports.point[own, state] for state, own in enumerate(kept)]
         sizes = [0 if state in game.endings else len(own) for state, own in enumerate(kept)]
         self.nodes = [range(end - size, end) for size, end in zip(sizes, accumulate(sizes))]

@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 
 from exactvsi import tuning
-from exactvsi.arithmetic.geometry.plane import outline
 from exactvsi.arithmetic.numbers import ZERO, Number, Point, exact_float
 from exactvsi.bounds.polygon_cuts import Chain, Limit
 from exactvsi.checker.certificate import Evidence
@@ -53,7 +52,7 @@ def polygon_candidates(scaled: ScaledGame, error: Number, deadline: Deadline, *,
 
 
 def _has_long_numbers(supports: Supports) -> bool:
-    vertices = (points[outline(points, tuning.DISTINCT_VERTEX)] for points in supports.point[:-1].swapaxes(0, 1))
+    vertices = (supports.point[own, state] for state, own in enumerate(supports.outlines(tuning.SAME_VERTEX)))
     coordinates = (Fraction(x) for own in vertices for x in own.ravel().tolist())
     return any(abs(x.limit_denominator(SHORT_DENOMINATOR) - x) > tuning.SAME_VERTEX for x in coordinates)
 
@@ -68,17 +67,16 @@ def _approximate(iteration: PolygonIteration, tolerance: float) -> Iterator[Foun
         if iteration.change <= tuning.POLYGON_PARTS * tolerance:
             wanted = [(state, j) for state in range(len(scaled.game.stages)) for j in polygons.sides(state, tolerance)]
             outer = Chain(scaled, polygons, wanted, iteration.deadline).to_last(iterates)
-            yield outer, PolygonPlay(scaled, supports, tolerance).rounded()
+            yield outer, PolygonPlay(scaled, supports, supports.outlines(tolerance), tolerance).rounded()
             return
 
 
 def _exact(iteration: PolygonIteration, supports: Supports, most_vertices: float) -> Iterator[Found]:
-    scaled, by_state = iteration.scaled, supports.point[:-1].swapaxes(0, 1)
-    for points in by_state:
-        size = len(outline(points, tuning.SAME_VERTEX))
-        if size > most_vertices or size != len(outline(points, tuning.DISTINCT_VERTEX)):
-            return
-    play = PolygonPlay(scaled, supports, tuning.DISTINCT_VERTEX / 10)
+    scaled, vertices = iteration.scaled, supports.outlines(tuning.SAME_VERTEX)
+    sizes = list(map(len, vertices))
+    if max(sizes) > most_vertices or sizes != list(map(len, supports.outlines(tuning.DISTINCT_VERTEX))):
+        return
+    play = PolygonPlay(scaled, supports, vertices, tuning.DISTINCT_VERTEX / 10)
     if (solved := play.exact(iteration.deadline)) is None:
         return
     ended = tuple(scaled.exact_value(agent, ZERO) for agent in (1, 2))

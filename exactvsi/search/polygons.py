@@ -15,6 +15,7 @@ import numpy as np
 
 from exactvsi import tuning
 from exactvsi.arithmetic.arrays import Floats, Ints
+from exactvsi.arithmetic.geometry.plane import outline
 from exactvsi.progress import Deadline, Stuck
 from exactvsi.search.kernels import Kernel, inner
 from exactvsi.search.store import ints
@@ -62,6 +63,10 @@ class Supports(NamedTuple):
     point: Floats  # by direction, state, agent
     joint: Ints  # by direction, state
 
+    def outlines(self, tolerance: float) -> list[Ints]:
+        """By state, the directions of the vertices."""
+        return [outline(points, tolerance) for points in self.point[:-1].swapaxes(0, 1)]
+
 
 class _Work(NamedTuple):
     threat: Floats  # by joint action, agent
@@ -100,11 +105,14 @@ class PolygonIteration:
     def refine(
         self, target: float, most_directions: float = inf, padding: float = tuning.POLYGON_FINEST / 50
     ) -> Supports | None:
-        """Go on until a step moves no further than its own error. None if that takes too many directions."""
+        """Go on until a step moves no further than its own error, or stalls. None if that takes too many directions."""
         step, now, pace = self._stepping(AXES, padding), self._now, sqrt(self.scaled.discount)
         self._resume(self.polygons)
-        for _ in range(self.steps):
+        left, milestone = self.steps, inf
+        while left := left - 1:
             count = step(self.tolerance)
+            if self.change < milestone:  # the sets can converge far more slowly than the discount factor suggests
+                left, milestone = max(left, self.steps // 2), max(self.change, target) / 10
             self.fans.append(fan := now.direction[: now.axis[-1] + 1].copy())
             if len(fan) > most_directions:
                 return None
@@ -131,7 +139,7 @@ class PolygonIteration:
         step, offset = self._stepping(fan, padding), self._now.offset[: len(fan)]
         self._resume(self.box(fan, 2 * padding / self.scaled.patience))
         offsets = [offset.copy()]
-        for _ in range(min(self.steps, tuning.MOST_POLYGON_ENTRIES // offset.size)):
+        for _ in range(min(self.steps + len(self.fans), tuning.MOST_POLYGON_ENTRIES // offset.size)):
             step(inf)
             offsets.append(offset.copy())
             if self.change <= enough + 2 * padding:
