@@ -87,6 +87,8 @@ EXACT_DIRECTIONS, EXACT_VERTICES = 300, 30  # in a fan, and in one polygon, up t
 SAME_VERTEX, DISTINCT_VERTEX = 1e-11, 1e-8  # a polygon with features between these is probably an endless one
 PAST_DIRECTIONS = (0, 200, 4_000)  # of earlier iterates, try after try: the limit's own may not lead down to it
 TWIN_DIRECTION = 1e-6  # floats would cite a past direction that is so near an exact one in its place
+SHORT_DENOMINATOR = 100_000  # of scaled vertices: up to this, exact polygons cost no more than approximate ones
+TURN_PADDING, MOST_TURN = 1e-8, 1e-4  # room in the cuts that sides turn from, far above rounding; how far it tilts them
 SHARPEST_CORNER = 1e-3  # the sine of an angle below which two sides meet too far off to be left to themselves
 LINE_ROUNDING = 4e-15  # times a line's multipliers: what rounding can cost it
 

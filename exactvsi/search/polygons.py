@@ -24,7 +24,7 @@ from exactvsi.search.tables import ScaledGame, Tables
 # A fan runs anticlockwise round the unit square, holds the axes, and repeats its first direction at its end.
 AXES = np.array([[1.0, 0.0], [0.0, 1.0], [-1.0, 0.0], [0.0, -1.0], [1.0, 0.0]])
 NO_THREAT = -1.0  # below every value, for an agent who has no choice
-_CROWDED = "the polygons have too many sides"
+CROWDED = "the polygons have too many sides"
 
 
 class Polygons(NamedTuple):
@@ -153,13 +153,13 @@ class PolygonIteration:
     def _stepping(self, fan: Floats, padding: float) -> Callable[[float], int]:
         """One iteration to a tolerance, which returns the number of supports. With none, it keeps to the fan."""
         if len(fan) >= len(self._out.direction):
-            raise Stuck(_CROWDED)
+            raise Stuck(CROWDED)
         iterate = _iterate.given(self.scaled.tables, self._work, self._out, self._now, fan, padding)
 
         def step(tolerance: float) -> int:
             self.deadline.poll()
             if (count := iterate(tolerance)) < 0:
-                raise Stuck(_CROWDED)
+                raise Stuck(CROWDED)
             if not count:
                 raise Stuck("a state seems to have no pure equilibrium")
             self.change = self._work.change.item()

@@ -112,6 +112,7 @@ def test_no_kind_of_evidence_is_left_out_above():
     ("name", "paths"),
     [
         ("abreu-sannikov.pure-sets", [*CUTS, *CITED, "cuts/*/prior/*", "cuts/*/rank", *BOUNDS, *ESTIMATES]),
+        ("dilemma.turning-sets", [*CUTS, *CITED, "cuts/*/turns_from", "cuts/*/rank", *BOUNDS]),
         ("dilemma.coarse", [*CUTS, *BOUNDS]),
         ("pennies.empty", ["empty/*/state", "empty/*/cites/*", *(f"empty/*/{path}" for path in CUTS)]),
     ],

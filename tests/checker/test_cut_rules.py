@@ -267,3 +267,59 @@ def test_a_prior_may_cite_a_lower_rank():
 def test_no_prior_hides_cooperation_where_it_is_an_equilibrium(weight):
     with rejected("its prior is further|does not contract"):
         limit(COOPERATION, [harsh(number(weight))])
+
+
+def mild(offset, cited=1, **changes):
+    """With no multipliers, cooperating is bounded by 2 + g times the offset."""
+    onward = [{0: {cited: ONE}}, {}, {}, {}]
+    return no_cooperation(offset=number(offset), multipliers={}, continuation=onward, rank=-1)._replace(**changes)
+
+
+TURNING = harsh(ONE, prior=None, turns_from=1)
+
+
+def first_limit(game, cuts):
+    return limit(game, cuts, bound=Bound.of(cuts, 0))
+
+
+@pytest.mark.parametrize("origin", [3 + HAIR, 6])
+def test_a_cycle_that_does_not_contract_may_turn_from_a_true_cut(origin):
+    """At g = 1/3 the origin has room if 2 + o/3 < o, and the cross term asks for (4 o/3 - 4) + 2 <= o."""
+    assert first_limit(COOPERATION.with_discount("1/3"), [TURNING, mild(origin)]) == 0
+
+
+@pytest.mark.parametrize(
+    ("cuts", "reason"),
+    [
+        ([TURNING, mild(3)], "has no room"),
+        ([TURNING, mild(6 + HAIR)], "too low as it turns"),
+        ([TURNING._replace(offset=-HAIR), mild(4)], "offset is too low for"),
+        ([TURNING, mild(4, weight=-ONE)], "cut 1: its weight is not positive"),
+        ([TURNING, mild(4, rank=0)], "must turn from a lower rank"),
+        ([TURNING, mild(4, rank=1)], "must turn from a lower rank"),
+        ([TURNING._replace(turns_from=0)], "must turn from a lower rank"),
+        ([TURNING, Cut(1, {ROW: ONE, COL: ONE}, ONE, {}, [{}], {}, -1)], "of its state"),
+        ([TURNING._replace(turns_from=-1), mild(4)], "names no cut"),
+        ([TURNING._replace(turns_from=2), mild(4)], "names no cut"),
+        ([TURNING, mild(4), no_cooperation(2)], "cut 2: its rank turns, but it names no cut"),
+        ([mild(4, 2, rank=1, turns_from=2), TURNING._replace(turns_from=2), mild(4, 2)], "higher rank"),
+    ],
+)
+def test_a_forged_turn_is_rejected(cuts, reason):
+    with rejected(reason):
+        first_limit(COOPERATION.with_discount("1/3"), cuts)
+
+
+@pytest.mark.parametrize("discount", ["1/2", "2/3"])
+@pytest.mark.parametrize("seed", range(5))
+def test_no_turn_hides_cooperation_where_it_is_an_equilibrium(discount, seed):
+    """The false cut meets its offset, and its origin is true: only the way between them can fail."""
+    draw, game, failures = Random(seed), COOPERATION.with_discount(discount), set()
+    for _ in range(40):
+        row, col = (fmpq(draw.randint(0, 6), 4) for _ in range(2))
+        offset = 3 * (row + col) + draw.choice([HAIR, ONE, fmpq(100)])
+        origin = mild(offset, direction={ROW: row, COL: col})
+        with rejected("cut [01]") as failure:
+            first_limit(game, [no_cooperation(turns_from=1), origin])
+        failures.add(str(failure.value))
+    assert "cut 0: its offset is too low as it turns" in failures

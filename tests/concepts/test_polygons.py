@@ -8,8 +8,9 @@ from hypothesis import strategies as st
 from questions.known import checked
 
 from benchmarks import models
-from exactvsi import example, repeated_game, value_sets
+from exactvsi import example, number, repeated_game, value_sets
 from exactvsi.arithmetic.geometry import plane
+from exactvsi.constructions import cournot
 from exactvsi.questions.value_sets import _Sets
 
 SQUARE = np.array([[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0]])
@@ -57,11 +58,42 @@ def test_a_time_limit_that_is_not_reached_changes_nothing(time_limit):
     assert sets.exact and sets.sets["play"] == ((10, 25), (25, 25))
 
 
+def test_sides_that_turn_as_they_converge_are_proved_exactly(tmp_path):
+    """Row's best, 9 + y, holds Col to 3 by a promise between (9, 9) and (3, 9 + y): y = 1 - g - 6 (2 - 8 g) / y."""
+    sets = value_sets(game := example("dilemma").with_discount("0.2475").averaged(), equilibrium="pure")
+    best = max(row for row, _ in sets.sets["play"])
+    assert checked(game, sets.certificate, tmp_path).exact
+    assert set(sets.sets["play"]) == {(3, 3), (best, 3), (9, 9), (3, best)}
+    y, half = best - 9, number("0.7525") / 2
+    assert y > half and y * y - 2 * half * y + number("0.12") == 0
+
+
 def test_a_limit_whose_own_sides_do_not_contract_is_approached_on_earlier_ones():
     sets = value_sets(example("dilemma").with_discount("0.2475").averaged(), epsilon="1e-7", equilibrium="pure")
     assert (
         sets.status == "solved" and distance(sets.sets["play"], [(3, 3), (9.523097, 3), (9, 9), (3, 9.523097)]) < 1e-6
     )
+
+
+def test_sets_that_converge_far_more_slowly_than_the_discount_are_exact():
+    """As above, y = 1.1 - 0.3 / y, whose iterates near 0.6 at the rate 5/6."""
+    game = repeated_game(pairs=[[(9, 9), (-2, 11)], [(11, -2), (3, 3)]], discount="9/20").averaged()
+    sets, best = value_sets(game, equilibrium="pure"), number("9.6")
+    assert sets.exact and set(sets.sets["play"]) == {(3, 3), (best, 3), (9, 9), (3, best)}
+
+
+def test_a_blunt_vertex_is_kept():
+    sets = value_sets(game := cournot(actions=5, discount="43/100"), equilibrium="pure")
+    assert sets.exact and distance(sets.sets["play"], pure_sets(game)["play"]) < 1e-5
+
+
+@pytest.mark.parametrize(
+    ("name", "epsilon", "exact"),
+    [("dilemma", "1e-6", True), *(("abreu-sannikov", e, e != "1e-6") for e in ("1e-6", 0, None))],
+)
+def test_a_chosen_epsilon_waives_exactness_only_where_the_numbers_are_long(name, epsilon, exact):
+    sets = value_sets(example(name).averaged(), epsilon=epsilon, equilibrium="pure")
+    assert (sets.status, sets.exact) == ("solved", exact)
 
 
 def test_no_time_still_gives_outer_sets():

@@ -51,8 +51,8 @@ def test_the_example_of_abreu_and_sannikov_is_exact(tmp_path):
 
 def test_a_mediator_helps_in_an_impatient_dilemma():
     game = example("dilemma").with_discount("0.2475").averaged()
-    sets = value_sets(game, epsilon="1e-7", equilibrium="pure")
-    assert max(row for row, _ in floats(sets.sets["play"])) == pytest.approx(9.523097, abs=1e-6)
+    sets = value_sets(game, equilibrium="pure")
+    assert sets.exact and max(row for row, _ in floats(sets.sets["play"])) == pytest.approx(9.523097, abs=1e-6)
     verdicts = [exactvsi.verify_at_least(game, "9.7", maximize="Row", equilibrium=name).verdict for name in CONCEPTS]
     assert verdicts == ["refuted", "proved", "proved"]
 
@@ -109,7 +109,7 @@ def test_each_concept_lies_in_the_next(seed):
 
 @pytest.mark.parametrize("game", [example("breakup"), centipede(), models.risk_sharing(2, 3)])
 def test_pure_equals_correlated_where_one_player_moves_at_a_time(game):
-    pure, correlated = (value_sets(game, epsilon="1e-4", equilibrium=name) for name in CONCEPTS[:2])
+    pure, correlated = (value_sets(game, equilibrium=name) for name in CONCEPTS[:2])
     assert pure.exact and correlated.exact and pure.sets == correlated.sets
 
 

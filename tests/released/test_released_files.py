@@ -26,6 +26,7 @@ PROVES = {
     "dilemma.on-path": "The policy is an exact CE on the path of play (Nash). It has value at least 72,",
     "dilemma.reacting": "The policy is not an exact CE. It has value at least 72,",
     "dilemma.policy": "The policy is an exact CE that is worth at least 72.",
+    "dilemma.turning-sets": "The listed vertices span exactly the values of exact pure equilibria, for Row, Col",
     "dilemma.worth-less": "The policy is not an exact CE that is worth at least 72.001.",
     "guessing.optimum": "No exact CE is worth more than 1 - sqrt(33)/3 (-0.91485421).",
     "pennies.empty": "No pure equilibrium starts at state play.",
