@@ -68,7 +68,9 @@ MOST_BYTES = 3 * 2**30  # so that a search reports what it has before the machin
 
 # Exact structure
 MOST_TIGHT_CUTS, MOST_TIGHT_NODES, MOST_UNKNOWNS = 80, 100, 900  # Newton's method is cubic in the unknowns
-PRECISIONS = ((200, 1.0), (700, 1e-4), (2500, 1e-6))  # bits, and the error from which a guess is worth so many
+# Bits, and the error from which a guess is worth so many.
+PRECISIONS = ((200, 1.0), (700, 1e-4), (2_500, 1e-6), (8_000, 1e-8), (25_000, 1e-8))
+USUAL_BITS = 2_500  # more take seconds, which only a structure that is beyond doubt deserves
 MOST_REFINING_WORK = 5e6  # bits times terms: some seconds
 MANY_ROWS = 64  # with fewer, the integer simplex method is about as quick without a guess from floats
 RANK_TOLERANCE = 1e-8  # half a double's digits
@@ -87,6 +89,7 @@ EXACT_DIRECTIONS, EXACT_VERTICES = 300, 30  # in a fan, and in one polygon, up t
 SAME_VERTEX, DISTINCT_VERTEX = 1e-11, 1e-8  # a polygon with features between these is probably an endless one
 PAST_DIRECTIONS = (0, 200, 4_000)  # of earlier iterates, try after try: the limit's own may not lead down to it
 TWIN_DIRECTION = 1e-6  # floats would cite a past direction that is so near an exact one in its place
+POLYGON_BITS, ASKED_POLYGON_BITS = 8_000, 25_000  # for exact vertices; and at epsilon 0, which asks for them
 SHORT_DENOMINATOR = 100_000  # of scaled vertices: up to this, exact polygons cost no more than approximate ones
 TURN_PADDING, MOST_TURN = 1e-8, 1e-4  # room in the cuts that sides turn from, far above rounding; how far it tilts them
 SHARPEST_CORNER = 1e-3  # the sine of an angle below which two sides meet too far off to be left to themselves

@@ -68,7 +68,13 @@ class System:
             self.equations.append(polynomial)
 
     def solve(
-        self, wanted: Iterable[Polynomial] | None, slop: float, deadline: Deadline, hint: Algebraic | None = None
+        self,
+        wanted: Iterable[Polynomial] | None,
+        slop: float,
+        deadline: Deadline,
+        hint: Algebraic | None = None,
+        *,
+        most_bits: int = tuning.USUAL_BITS,
     ) -> dict[int, Number] | None:
         """The unknowns that occur in `wanted`, or all. Those that are free move by at most `slop`."""
         if len(self.start) > tuning.MOST_UNKNOWNS:
@@ -89,8 +95,9 @@ class System:
         inverse = np.linalg.pinv(numeric.jacobian(point)[:, columns]).astype(np.float64)
         exact |= {k: exact_float(point[k]) for k in bound}
         needed = sorted(exact if wanted is None else {k for p in wanted for monomial in p.terms for k in monomial})
+        work = tuning.MOST_REFINING_WORK * most_bits / tuning.USUAL_BITS
         for bits, least_accuracy in tuning.PRECISIONS:
-            if slop > least_accuracy or bits * len(numeric.coefficients) > tuning.MOST_REFINING_WORK:
+            if slop > least_accuracy or bits > most_bits or len(numeric.coefficients) * bits > work:
                 break
             if not numeric.refine(exact, columns, inverse, bits + 48, deadline):
                 break

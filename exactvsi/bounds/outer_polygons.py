@@ -9,6 +9,7 @@ import numpy as np
 
 from exactvsi import tuning
 from exactvsi.arithmetic.numbers import Point, exact_float
+from exactvsi.arithmetic.recognition import simplest
 from exactvsi.bounds.polygon_cuts import Chain, Limit
 from exactvsi.checker.certificate import Evidence
 from exactvsi.progress import Stuck
@@ -44,7 +45,7 @@ def _on_their_own_fan(iteration: PolygonIteration, polygons: ByState, normals: B
     exact = [normal for own in normals for normal in own]
     rough = np.array(exact, float)
     apart = abs(np.array(past)[:, None] - rough).max(axis=2).min(axis=1) > tuning.TWIN_DIRECTION
-    known = {tuple(d): _short(d) for d in [*compress(past, apart), *AXES.tolist()]}
+    known = {tuple(map(float, d)): d for d in map(_snapped, [*compress(past, apart), *AXES.tolist()])}
     known |= dict(zip(map(tuple, rough.tolist()), exact))
     fan = _fan(known)
     iterates, last = iteration.descent(np.array(fan), tuning.POLYGON_PADDING, tuning.POLYGON_PADDING / 10)
@@ -63,7 +64,7 @@ def _by_turning(iteration: PolygonIteration, polygons: ByState, normals: ByState
     fan = _fan([*sides, *past])
     iterates, last = iteration.descent(np.array(fan), tuning.POLYGON_PADDING, tuning.POLYGON_PADDING / 10)
     wider, places = iterates[0].copy(), [fan.index(tuple(side)) for side in sides]
-    wider[places] = padded.polygons.offset  # the past directions stay at the box, so that nothing cites them
+    wider[places] = padded.polygons.offset  # the past directions stay at the box
     directions, wanted = list(map(_short, fan)), []
     for state, own in enumerate(normals):
         for normal in own:
@@ -84,6 +85,12 @@ def _normals(polygon: Sequence[Point]) -> list[Point]:
 
 def _short(direction: Sequence[float]) -> Point:
     return tuple(map(exact_float, direction))
+
+
+def _snapped(direction: Sequence[float]) -> Point:
+    """An iterate's side may tie with the limit, and then rounding must not tilt it."""
+    give = exact_float(tuning.POLYGON_FINEST)
+    return tuple(x if x.q == 1 else simplest(x - give, x + give) for x in map(exact_float, direction))
 
 
 def _fan(directions: Iterable[Sequence[Any]]) -> list[tuple[Any, ...]]:

@@ -59,7 +59,10 @@ class Chain:
         """The iterates lead into `wider` polygons, which are so near the limit that the same lines prove both."""
         ranks = [*self.strides.few(iterates, self.deadline, tight=False), wider]
         self.strides.loosened(ranks[0], ranks[-2], wider, tight=False)
-        written = self._written(limit.direction, limit.offset)
+        boxed = wider == ranks[0]  # such a cut is no side, and has nowhere to turn
+        written = self._written(
+            limit.direction, lambda j, state: _rounded(wider, j, state) if boxed[j, state] else limit.offset(j, state)
+        )
         self.cuts += [cut._replace(rank=len(ranks), turns_from=k) for k, cut in enumerate(written, len(written))]
         return self._down_from_the_box(ranks)
 

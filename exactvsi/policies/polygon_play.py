@@ -83,7 +83,7 @@ class PolygonPlay:
         evidence = Evidence(policy=Policy(self.scaled.game, nodes, {}, self.punish), values=values, responses=values)
         return postponed(Rooted(evidence, list(range(len(nodes)))))
 
-    def exact(self, deadline: Deadline) -> tuple[list[Point], list[list[Number]]] | None:
+    def exact(self, deadline: Deadline, most_bits: int) -> tuple[list[Point], list[list[Number]]] | None:
         """Values and chances with which every promise is kept, and each lottery makes its incentives bind."""
         system = System()
         points = [[system.unknown(x, derived=True) for x in vertex.point.tolist()] for vertex in self.vertices]
@@ -107,7 +107,7 @@ class PolygonPlay:
                     threat = worth(vertex.state, self._best_deviation(vertex, agent), agent, self.punish[agent])
                     if system.estimate(surplus := value - threat) < self.tolerance:
                         system.require_zero(surplus)
-        if (found := system.solve(None, self.tolerance, deadline)) is None:
+        if (found := system.solve(None, self.tolerance, deadline, most_bits=most_bits)) is None:
             return None
         solved = [[p.at(found) for p in own] for own in chances]
         if any(p < 0 for own in solved for p in own):

@@ -39,7 +39,7 @@ def polygon_candidates(scaled: ScaledGame, error: Number, deadline: Deadline, *,
     finest = iteration.copy()
     supports = finest.refine(tuning.POLYGON_FINEST, tuning.EXACT_DIRECTIONS if error else inf)
     if supports and not (content and error and _has_long_numbers(supports)):
-        yield from _exact(finest, supports, tuning.EXACT_VERTICES if error else inf)
+        yield from _exact(finest, supports, asked=not error)
     for attempt in range(tuning.POLYGON_TRIES if error else 0):
         yield from _approximate(iteration, max(target / 8**attempt, tuning.POLYGON_FINEST * 10))
 
@@ -57,13 +57,14 @@ def _approximate(iteration: PolygonIteration, tolerance: float) -> Iterator[Foun
         yield outer, PolygonPlay(iteration.scaled, supports, supports.outlines(tolerance), tolerance).rounded()
 
 
-def _exact(iteration: PolygonIteration, supports: Supports, most_vertices: float) -> Iterator[Found]:
+def _exact(iteration: PolygonIteration, supports: Supports, *, asked: bool) -> Iterator[Found]:
     scaled, vertices = iteration.scaled, supports.outlines(tuning.SAME_VERTEX)
     sizes = list(map(len, vertices))
+    most_vertices, bits = (inf, tuning.ASKED_POLYGON_BITS) if asked else (tuning.EXACT_VERTICES, tuning.POLYGON_BITS)
     if max(sizes) > most_vertices or sizes != list(map(len, supports.outlines(tuning.DISTINCT_VERTEX))):
         return
     play = PolygonPlay(scaled, supports, vertices, tuning.DISTINCT_VERTEX / 10)
-    if (solved := play.exact(iteration.deadline)) is None:
+    if (solved := play.exact(iteration.deadline, bits)) is None:
         return
     ended = tuple(scaled.exact_value(agent, ZERO) for agent in (1, 2))
     polygons = [[solved[0][node] for node in own] or [ended] for own in play.nodes]
