@@ -7,7 +7,7 @@ from benchmarks.measuring import Measurement, exactvsi, heading, row
 from benchmarks.models import MODELS, public_goods, random_matrix
 from exactvsi import Game, save_game
 
-PURE_SETS = ("--equilibrium", "pure", "--epsilon", "1e-6", "--average", "--json")
+PURE_SETS, ACCURACY = ("--equilibrium", "pure", "--average", "--json"), ("--epsilon", "1e-6")
 # CPU seconds of SGSolve at commit 019d940 and tolerance 1e-6, from one run on a machine like that of the manual.
 SGSOLVE = {
     "two-state-dilemma": 0.02,
@@ -55,9 +55,10 @@ def matrices(args: Namespace, folder: Path) -> None:
 
 
 def pure(args: Namespace, folder: Path) -> None:
-    """The pure sets of the models with two agents, to 1e-6, beside the times recorded for SGSolve."""
-    heading("Model", "Exact", "Most vertices", "Seconds", "SGSolve, s")
+    """The pure sets of the models with two agents, to 1e-6 and by default, beside the times recorded for SGSolve."""
+    heading("Model", "Exact", "Most vertices", "Seconds", "SGSolve, s", "Exact with no epsilon", "Seconds")
     for name, theirs in SGSOLVE.items():
         save_game(MODELS[name](), path := folder / "game.json")
-        run = exactvsi("sets", path, *PURE_SETS)
-        row(name, run.answer["exact"], max(map(len, run.answer["sets"].values())), run.seconds, theirs)
+        run, plain = exactvsi("sets", path, *PURE_SETS, *ACCURACY), exactvsi("sets", path, *PURE_SETS)
+        vertices = max(map(len, run.answer["sets"].values()))
+        row(name, run.answer["exact"], vertices, run.seconds, theirs, plain.answer["exact"], plain.seconds)

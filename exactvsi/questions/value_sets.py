@@ -51,7 +51,8 @@ def value_sets(
 ) -> ValueSets:
     """For each state a polytope that contains V*, with every vertex (epsilon, delta)-inducible; V* itself if it can.
 
-    By default delta is epsilon, and epsilon is 1/1000 of the widest range of values.
+    By default delta is epsilon, and epsilon is 1/1000 of the widest range of values. For the pure sets of two agents,
+    a positive `epsilon` also accepts sets within it where the exact vertices are long numbers, which are slow to prove.
 
     >>> from exactvsi import example
     >>> value_sets(example("chicken")).sets["play"]

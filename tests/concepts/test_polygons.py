@@ -82,6 +82,21 @@ def test_sets_that_converge_far_more_slowly_than_the_discount_are_exact():
     assert sets.exact and set(sets.sets["play"]) == {(3, 3), (best, 3), (9, 9), (3, best)}
 
 
+@pytest.mark.parametrize(
+    ("table", "discount"),
+    [
+        ("0,-5 -2,5; 0,7 13,5", "3/5"),
+        ("8,-4 18,12 20,-3 18,12 -2,3; 8,13 13,-9 10,13 19,-4 1,-2; 10,-7 14,17 7,19 16,12 7,16", "2/5"),
+        ("16,18 -4,8 20,4 -9,11 -8,20; 19,0 7,13 -5,10 -8,18 6,-6; 18,-8 -5,-3 11,-9 5,-3 4,18", "4/5"),
+    ],
+    ids=["a point", "a segment", "turning sides beside a side of the box"],
+)
+def test_limits_that_rest_on_ties_are_exact(table, discount):
+    pairs = [[cell.split(",") for cell in line.split()] for line in table.split(";")]
+    sets = value_sets(game := repeated_game(pairs=pairs, discount=discount), equilibrium="pure")
+    assert sets.exact and distance(sets.sets["play"], pure_sets(game, rounds=200)["play"]) < 1e-6
+
+
 def test_a_blunt_vertex_is_kept():
     sets = value_sets(game := cournot(actions=5, discount="43/100"), equilibrium="pure")
     assert sets.exact and distance(sets.sets["play"], pure_sets(game)["play"]) < 1e-5

@@ -25,7 +25,11 @@ MOST_SHOWN = 40  # vertices of one state
 
 def configure(parser: ArgumentParser) -> None:
     add_game_options(parser)
-    parser.add_argument("--epsilon", metavar="E", help="how far a vertex may be from a value (default: range / 1000)")
+    parser.add_argument(
+        "--epsilon",
+        metavar="E",
+        help="how far a vertex may be from a value (default: exact where that is affordable, else range / 1000)",
+    )
     parser.add_argument("--delta", metavar="D", help="greatest slack near each vertex (default: as epsilon)")
     add_slack_option(parser)
     add_equilibrium_option(parser)
