@@ -1,6 +1,7 @@
 """Published models and large matrices, as whole processes in average payoffs."""
 
 from argparse import Namespace
+from operator import attrgetter
 from pathlib import Path
 
 from benchmarks.measuring import Measurement, exactvsi, heading, row
@@ -59,6 +60,7 @@ def pure(args: Namespace, folder: Path) -> None:
     heading("Model", "Exact", "Most vertices", "Seconds", "SGSolve, s", "Exact with no epsilon", "Seconds")
     for name, theirs in SGSOLVE.items():
         save_game(MODELS[name](), path := folder / "game.json")
-        run, plain = exactvsi("sets", path, *PURE_SETS, *ACCURACY), exactvsi("sets", path, *PURE_SETS)
+        _, run, _ = sorted((exactvsi("sets", path, *PURE_SETS, *ACCURACY) for _ in range(3)), key=attrgetter("seconds"))
+        plain = exactvsi("sets", path, *PURE_SETS)
         vertices = max(map(len, run.answer["sets"].values()))
         row(name, run.answer["exact"], vertices, run.seconds, theirs, plain.answer["exact"], plain.seconds)
