@@ -52,6 +52,17 @@ MOST_TIE_STEPS = 50  # since rounding could lead the steps that break a tie roun
 FEASIBLE_TRIED, FEASIBLE_TAKEN = 32, 4  # directions after one sweep; more would only crowd the polytopes
 FEASIBLE_PASSES = 300  # of value iteration, whose bound is valid wherever it stops
 
+# The first-order method. Its constants were fitted on price games and random matrices among impatient agents.
+FEW_ROWS, ROUGH = 50, 2.5e-4  # it beats a simplex basis of more rows, while an incentive may fail by so much
+MOST_SADDLE_ROWS, MOVES_FOR_AN_ACTION = 200_000, 4  # some megabytes; columns for each joint action, on average
+MOST_STEPS, PRICING_STEPS = 6_000, 20  # for one program, and between pricings, which cost about five steps
+CUT_DEPTH = 0.85  # of the shortfall; a shallow cut is found sooner, but needs more after it, and each must be proved
+FORGIVEN = 2.0  # of a shortfall, shared out by chance among the recommendations of a lottery with many moves
+FIRST_STEP, STEP_GROWTH, STEP_SAFETY = 0.3, 1.18, 0.8  # it grows at each restart, and shrinks where it is unstable
+FIRST_RESTART, RESTART_GROWTH = 30, 1.7  # steps before the first, and the ratio of each later one to the last
+LEAST_STEP = 0.5  # of an even chance, or of a typical row's squares, added so that no step is too short or too long
+NEAR_MERIT, LEAST_GAIN = 0.4, 0.15  # of a shortfall: a move so near the mean joins, if it beats its twins by so much
+
 # Patient agents
 PATIENT = 0.02  # the 1 - discount below which plain iteration is too slow
 EXTRAPOLATION_MEMORY, EXTRAPOLATION_STEPS, EXTRAPOLATION_PASSES = 10, 150, 16  # the slow modes are few
@@ -101,6 +112,7 @@ MOST_EXPLAINED_EXACTLY, ESTIMATED_TO = 1_000, 1e-9  # nodes; with more, an expla
 MOST_OPERATIONS = 2e9  # of one evaluation in floats: some seconds
 ROUNDED_GAINS = 10**6  # a gain so many times below a reward is likely to come from another program's floats
 MOST_NODES_TO_MERGE, READABLE_NODES = 100, 20  # a larger policy seldom merges into one that a person would read
+MOST_MOVES_TO_MERGE = 1_000  # nor does one with more moves, and it takes seconds to evaluate exactly
 
 # Simple strategy profiles, and the bounds that need no polytopes
 INDIFFERENCE = 1e-13  # over 1 - discount: floats that are closer count as tied, and the checker decides
@@ -112,7 +124,8 @@ MOST_OWN_PUNISHMENTS = 16  # with more agents, all share one punishment
 MINMAX_ROUNDS, TRANSFER_ROUNDS = 8, 8  # both converge as Newton's method does
 STEERING_BITS = 256  # a multiplier or a mixed action is valid however it is rounded, and longer ones grow each round
 CONTRACTION_BITS = 40  # a line that would not contract is made to, by this many binary places
-MOST_TRIGGER_PIVOTS = 20_000  # some seconds, for a punishment that may not exist
+MOST_TRIGGER_PIVOTS = 10_000  # some seconds, for a punishment that may not exist but would make the answer exact
+FEW_PIVOTS = 300  # for a program that the search can do without; one that needs more is slow to solve exactly
 LP_TOLERANCE = 1e-10  # the finest that HiGHS accepts
 SMALL_GAME = 400  # joint actions, up to which exactness that nobody asked for is cheap
 TOUCHING_LEVEL, TOUCHING_NODES = 1e-6, 150  # where the unasked search for a bound that touches gives up

@@ -41,11 +41,13 @@ def one_shot_optimum(game: Game, objective: Objective, tolerance: Tolerance = EX
     return _evidence(frame, objective, solutions)
 
 
-def large_one_shot_optimum(game: Game, objective: Objective, deadline: Deadline) -> Evidence | None:
+def large_one_shot_optimum(
+    game: Game, objective: Objective, deadline: Deadline, pivots: int | None = None
+) -> Evidence | None:
     """The same for exact equilibria, from a basis that floats found and no exact pivot has mended."""
     frame, solutions = Frame(game, objective, {}), []
     for state in range(len(game.stages)):
-        if (found := _program(frame, state).solve(deadline)) is None or not found[0]:
+        if (found := _program(frame, state).solve(deadline, pivots)) is None or not found[0]:
             return None
         solutions.append(found)
     return _evidence(frame, objective, solutions)

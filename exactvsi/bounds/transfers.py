@@ -28,8 +28,10 @@ Weights = Mapping[int, fmpq]  # by player
 class Transfers:
     """Its cuts come in runs of one for each state: each agent's threat point, then welfare round by round."""
 
-    def __init__(self, frame: Frame, guarantees: Sequence[Guarantee], deadline: Deadline) -> None:
-        self.frame, self.game, self.deadline = frame, frame.game, deadline
+    def __init__(
+        self, frame: Frame, guarantees: Sequence[Guarantee], deadline: Deadline, pivots: int | None = None
+    ) -> None:
+        self.frame, self.game, self.deadline, self.pivots = frame, frame.game, deadline, pivots
         self.states, self.threats = range(len(self.game.stages)), {own.agent: own.threat for own in guarantees}
         self.is_welfare = frame.weights.keys() == self.threats.keys() and min(frame.weights.values()) > 0
         self.weights = frame.weights if self.is_welfare else dict.fromkeys(self.threats, ONE)
@@ -115,7 +117,7 @@ class Transfers:
         program = StageProgram(
             stage, own, self._merit(state, direction), self.game.concept, self._surplus(state), gifts
         )
-        solved = program.solve(self.deadline) if own else None
+        solved = program.solve(self.deadline, self.pivots) if own else None
         return {} if solved is None else {row: shortened(multiplier) for row, multiplier in solved[1].items()}
 
     def _lines(

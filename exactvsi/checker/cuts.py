@@ -158,7 +158,7 @@ class Cuts:
             agent, deviations = row[0], frame.incentive_row(cut.state, row)
             if multiplier < ZERO:
                 raise InvalidCertificate("a multiplier is negative")
-            for joint, forgone, later in deviations:
+            for later, losses in deviations:
                 if (agent, id(later)) not in punished:
                     for target in (s for s, _ in later if (agent, s) not in threats):
                         cites = cut.threats.get((agent, target), _NOTHING)
@@ -166,8 +166,9 @@ class Cuts:
                     bound, drawn = _expected(later, (threats[agent, s] for s, _ in later))
                     punished[agent, id(later)] = bound + delta if conditional else bound, drawn
                 bound, drawn = punished[agent, id(later)]
-                totals[joint] += multiplier * (forgone + bound)
-                if drawn:
+                for joint, forgone in losses:
+                    totals[joint] += multiplier * (forgone + bound)
+                for joint, _ in losses if drawn else ():
                     loads[joint] = loads.get(joint, ZERO) + multiplier * drawn
         return totals, loads
 

@@ -1,6 +1,7 @@
 """The game as the checker sees it: a reward for each coordinate, and a box that holds every policy's values."""
 
 from collections.abc import Mapping, Sequence
+from itertools import groupby
 
 from flint import fmpq
 
@@ -12,7 +13,8 @@ from exactvsi.model.objective import Objective
 
 Ranges = Sequence[tuple[Number, Number]]
 Successors = Sequence[tuple[int, fmpq]]  # next states, each with its chance times the discount
-IncentiveRow = Sequence[tuple[int, fmpq, Successors]]  # a joint action, the reward lost by deviating, and what follows
+# What follows a deviation; and the joint actions from which it does, each with the reward that deviating loses.
+IncentiveRow = Sequence[tuple[Successors, Sequence[tuple[int, fmpq]]]]
 
 
 def require(condition: object, failure: str) -> None:
@@ -80,8 +82,11 @@ class Frame:
             if not joints or played not in actions or self.game.concept.obeys(stage.action(joints[0], agent), played):
                 raise InvalidCertificate("a multiplier has no incentive row")
             rewards, later = self.rewards(state, agent), self.continuation(state)
-            others = [stage.swap(joint, agent, played) for joint in joints]
-            self._rows[state, row] = [(a, rewards[a] - rewards[b], later[b]) for a, b in zip(joints, others)]
+            pairs = [(joint, stage.swap(joint, agent, played)) for joint in joints]
+            runs = (list(run) for _, run in groupby(pairs, lambda pair: id(later[pair[1]])))
+            self._rows[state, row] = [
+                (later[run[0][1]], [(a, rewards[a] - rewards[b]) for a, b in run]) for run in runs
+            ]
         return self._rows[state, row]
 
     def box(self, coordinate: int) -> Ranges:

@@ -19,6 +19,8 @@ def simplified(replay: Replay, scaled: ScaledGame, tolerance: Tolerance) -> Repl
     policy = replay.evidence.policy
     if policy is None or len(policy.nodes) > tuning.MOST_NODES_TO_MERGE:
         return replay
+    if sum(len(node.moves) for node in policy.nodes) > tuning.MOST_MOVES_TO_MERGE:
+        return replay
 
     def as_good(other: Replay) -> bool:
         exact = replay.is_equilibrium(EXACT)

@@ -87,6 +87,8 @@ class _Core:
                 joint = int(flat.joint[move])
                 way = joint, tuple(map(self._admit, flat.continuation[move, : len(self._edges(joint))].tolist()))
                 ways[way] = ways.get(way, 0.0) + flat.chance[move]
+        if sum(map(len, self.ways.values())) > tuning.MOST_UNKNOWNS:
+            raise _TooLarge
         for row in self.tight.get(node, ()):
             for _, other in self._deviations(node, *row):
                 for edge in self._edges(other):

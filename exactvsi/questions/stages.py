@@ -95,11 +95,12 @@ def transferable_utility(game: Game, known: Bracket) -> Iterator[Evidence]:
         return
     if not (guarantees := _guarantees(game, known)):
         return
-    yield from Transfers(frame, guarantees, deadline).bounds()
+    pivots = tuning.FEW_PIVOTS if question.epsilon and question.allowed.delta and not crowded else None
+    yield from Transfers(frame, guarantees, deadline, pivots).bounds()
     large = len(known.scaled.tables.reward) > tuning.SMALL_GAME
     if (crowded or large) and known.below is None and not frame.actions_move_the_state:
         # Correlated equilibria of the stage games, played for ever, are then an equilibrium.
-        stages = large_one_shot_optimum(game.with_discount(0), question.objective, deadline)
+        stages = large_one_shot_optimum(game.with_discount(0), question.objective, deadline, pivots)
         if stages is not None and stages.policy is not None:
             yield exact_evidence(replace(stages.policy, game=game), question.objective, deadline=deadline)
 
@@ -130,11 +131,13 @@ def approximate_search(game: Game, known: Bracket) -> Iterator[Evidence]:
                 _refine(search, question.epsilon * rational(share), allowed, conditional, known.value)
         except Stuck as stuck:
             failure = stuck
-        question.history[:], outer = search.history, outer_evidence(search)
+        question.history[:], outer = search.history, known.above.evidence
+        if search.upper() < known.upper:
+            outer = outer_evidence(search)
         plays = Evidence()
         if (candidate := search.candidate) is not None:
             plays = postponed(Rooted(candidate.evidence([scaled.coordinates - 1]), candidate.roots)).evidence
-        yield replace(plays, box=outer.box, cuts=outer.cuts, bounds=outer.bounds)
+        yield replace(plays, box={**search.box(), **outer.box}, cuts=outer.cuts, bounds=outer.bounds)
         if failure is not None and not isinstance(failure, Imprecise):
             break
     raise failure or Imprecise("rounding errors spoiled the proof")

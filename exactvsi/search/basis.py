@@ -35,15 +35,15 @@ class Basis(NamedTuple):
     rate: Floats  # at which the amount falls as the entering column grows
 
 
-def empty_basis(rows: int, edges: int, width: int) -> Basis:
-    size = rows + 2
+def empty_basis(rows: int, places: int, edges: int, width: int) -> Basis:
+    size = max(rows, places) + 2
     return Basis(
         size=ints(1),
         information=ints(size),
         played=ints(size),
         penalty=np.zeros(size),
         dual=np.zeros(size),
-        inverse=np.zeros((size, size)),
+        inverse=np.zeros((rows + 2, rows + 2)),
         amount=np.zeros(size),
         cost=np.zeros(size),
         joint=ints(size),

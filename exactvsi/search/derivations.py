@@ -15,6 +15,7 @@ from exactvsi.search.kernels import Kernel, inner
 from exactvsi.search.stage import Problem, add_multipliers_of, aim_at_child, fixed_part, load, located, set_direction
 from exactvsi.search.store import ALIVE, Store, ints
 from exactvsi.search.support import height, past_support_vertex, split, support_vertex
+from exactvsi.search.tables import Tables
 
 
 class Term(NamedTuple):
@@ -81,6 +82,19 @@ def empty_derivations(cuts: int, lines: int, terms: int) -> Derivations:
     return Derivations(ints(cuts + 1), np.zeros(lines), ints(lines + 1), *by_term)
 
 
+class Chains(NamedTuple):
+    """Scratch space, which sorts one cut's multipliers by information set, so that a line meets only its own."""
+
+    first: Ints  # by information set: one of its multipliers, or -1
+    later: Ints  # by multiplier of the cut: another of the same set, or -1
+    factor: Floats  # by state: how much a threat point there counts
+    target: Ints  # the states where it counts at all
+
+
+def empty_chains(game: Tables, multipliers: int) -> Chains:
+    return Chains(ints(len(game.informed)), ints(multipliers), np.zeros(len(game.low)), ints(len(game.low)))
+
+
 @inner
 def _highest(store: Store, system: Floats, meta: int, direction: Floats, size: int, time: int) -> int:
     """The highest vertex just before cut `time`. For a past time it is the same whenever it is asked for."""
@@ -111,7 +125,7 @@ def _cite(
 
 
 @Kernel
-def derive(problem: Problem, cuts: Ints, past: bool, out: Derivations) -> None:
+def derive(problem: Problem, cuts: Ints, past: bool, chains: Chains, out: Derivations) -> None:
     """room[j, a] = o_j - (the Lagrangian of cut j at a), with the coefficients L[j, a, k] of the offsets in it.
 
     It uses today's polytopes or, if `past` and with no rooms, those that the cuts were made with.
@@ -123,11 +137,18 @@ def derive(problem: Problem, cuts: Ints, past: bool, out: Derivations) -> None:
         load(problem, store.cuts.meta[cut])
         joints = set_direction(problem, store.cuts.direction[cut])
         add_multipliers_of(problem, cut)
+        _chain(problem, chains, cut)
+        state = located(problem)[1]
         for joint in range(joints):
             out.first_term[line + 1] = out.first_term[line]
             in_run = past and store.cuts.in_run[cut] > 0
             total = _cite_continuation(problem, out, line, joint, time, in_run)
-            _cite_threats(problem, out, line, joint, time, cut, in_run)
+            for mover in range(problem.game.movers[state]):
+                agent = problem.game.deviator[state, mover]
+                for k in range(_weigh_threats(problem, chains, joint, mover, cut)):
+                    target = chains.target[k]
+                    _cite_threat(problem, out, line, agent, target, chains.factor[target], time, in_run)
+                    chains.factor[target] = 0.0
             out.room[line] += store.cuts.offset[cut] - total
             line += 1
         out.first_line[position + 1] = line
@@ -158,20 +179,41 @@ def _cite_continuation(problem: Problem, out: Derivations, line: int, joint: int
 
 
 @inner
-def _cite_threats(problem: Problem, out: Derivations, line: int, joint: int, time: int, cut: int, in_run: bool) -> None:
-    game, metas, store, multipliers = problem.game, problem.metas, problem.store, problem.store.multipliers
-    (_, state, first), start = located(problem), store.cuts.first_multiplier[cut]
-    for k in range(start, start + store.cuts.multiplier_count[cut]):
-        mover = game.informed[multipliers.information[k]]
-        if game.information[first + joint, mover] == multipliers.information[k]:
-            agent, shift = game.deviator[state, mover], multipliers.played[k] - game.told[first + joint, mover]
-            other = first + joint + shift * game.stride[state, mover]
-            for edge in range(game.first_edge[other], game.first_edge[other + 1]):
-                target, factor = game.edge_state[edge], multipliers.value[k] * game.edge_weight[edge]
-                punisher = metas.punisher[agent, target]
-                if punisher >= 0 and in_run:
-                    _add_term(out, line, time + metas.place[punisher], 1.0, factor, target, agent)
-                elif punisher >= 0 and metas.punished[punisher] == agent:
-                    vertex = _highest(store, problem.stage.system, punisher, metas.goal[punisher], 1, time)
-                    if store.vertices.point[vertex, 0] > game.low[target, agent]:  # else the box is better
-                        _cite(problem, out, line, vertex, metas.goal[punisher], factor, agent)
+def _chain(problem: Problem, chains: Chains, cut: int) -> None:
+    game, store, state = problem.game, problem.store, located(problem)[1]
+    for information in range(game.first_information[state], game.first_information[state + 1]):
+        chains.first[information] = -1
+    for k in range(store.cuts.multiplier_count[cut]):
+        information = store.multipliers.information[store.cuts.first_multiplier[cut] + k]
+        chains.later[k], chains.first[information] = chains.first[information], k
+
+
+@inner
+def _weigh_threats(problem: Problem, chains: Chains, joint: int, mover: int, cut: int) -> int:
+    """How much the mover's threat point at each next state counts in a line. Returns the number of those states."""
+    game, multipliers, (_, state, first) = problem.game, problem.store.multipliers, located(problem)
+    k, count = chains.first[game.information[first + joint, mover]], 0
+    while k >= 0:
+        own = problem.store.cuts.first_multiplier[cut] + k
+        other = first + joint + (multipliers.played[own] - game.told[first + joint, mover]) * game.stride[state, mover]
+        for edge in range(game.first_edge[other], game.first_edge[other + 1]):
+            target, factor = game.edge_state[edge], multipliers.value[own] * game.edge_weight[edge]
+            if factor > 0 and chains.factor[target] == 0:
+                chains.target[count] = target
+                count += 1
+            chains.factor[target] += factor
+        k = chains.later[k]
+    return count
+
+
+@inner
+def _cite_threat(
+    problem: Problem, out: Derivations, line: int, agent: int, target: int, factor: float, time: int, in_run: bool
+) -> None:
+    metas, store, punisher = problem.metas, problem.store, problem.metas.punisher[agent, target]
+    if punisher >= 0 and in_run:
+        _add_term(out, line, time + metas.place[punisher], 1.0, factor, target, agent)
+    elif punisher >= 0 and metas.punished[punisher] == agent:
+        vertex = _highest(store, problem.stage.system, punisher, metas.goal[punisher], 1, time)
+        if store.vertices.point[vertex, 0] > problem.game.low[target, agent]:  # else the box is better
+            _cite(problem, out, line, vertex, metas.goal[punisher], factor, agent)

@@ -13,16 +13,19 @@ from exactvsi.arithmetic.arrays import Floats, Ints
 from exactvsi.progress import Deadline, Stuck
 from exactvsi.search import store as at
 from exactvsi.search.cycles import Cycle, apply_waiting_cuts
-from exactvsi.search.derivations import Derivations, derive, empty_derivations
+from exactvsi.search.derivations import Derivations, derive, empty_chains, empty_derivations
 from exactvsi.search.feasible import deepest_feasible_cuts
 from exactvsi.search.findings import empty_findings
+from exactvsi.search.first_order import empty_first_order, solve_roughly
 from exactvsi.search.meta_states import MetaStates
+from exactvsi.search.rows import OPEN
+from exactvsi.search.saddle import has_many_rows
 from exactvsi.search.simplex import empty_program
 from exactvsi.search.stage import Precision, Problem, empty_stage
 from exactvsi.search.stationary import Reversion
 from exactvsi.search.store import ALIVE, BOX, Store, drop_dead_moves, empty_store, grown, size_in_bytes
 from exactvsi.search.support import decompose
-from exactvsi.search.sweep import Turn, advance
+from exactvsi.search.sweep import UNCHANGED, Turn, advance
 from exactvsi.search.tables import ScaledGame
 from exactvsi.search.threads import THREADS, in_parallel, set_apart, watching
 
@@ -46,15 +49,17 @@ class Engine:
         edges, dimension = int(np.diff(self.game.first_edge).max()), int(metas.dimension.max(initial=1))
         self.store = empty_store(len(metas.state), dimension, edges, self.game.low.T.copy())
         self.stages = [set_apart(empty_stage(self.game, metas)) for _ in range(THREADS)]
-        self.programs = [empty_program(self.game, stage) for stage in self.stages]
-        self.rows = len(self.programs[0].basis.dual)
-        self.most_multipliers = self.rows + int(np.diff(self.game.first_information).max())
+        self.saddles = [empty_first_order(self.game, len(stage.value)) for stage in self.stages]
+        saddle, self.all_rows = self.saddles[0][0], np.full(len(self.game.low), np.iinfo(np.int32).max, np.int32)
+        self.programs = [empty_program(self.game, stage, len(saddle.merit)) for stage in self.stages]
+        self.rows, self.most_moves = len(self.programs[0].basis.inverse), len(self.programs[0].basis.amount)
+        self.most_multipliers = max(self.rows + int(np.diff(self.game.first_information).max()), len(saddle.cap))
         self.budget = max(1, 1_000_000 // len(self.stages[0].hint) // self.rows)  # vertices between looks at the clock
         slots = min(tuning.MOST_BATCH, 4 * self.budget)
         self.found = empty_findings(slots, self.programs[0], self.most_multipliers)
         self.least_batch = min(max(self.budget // 8, 2), tuning.LEAST_BATCH)
         self.sweepers: dict[int, tuple[Store, Precision, Callable[[Turn], bool]]] = {}
-        self.tightened_at = 0
+        self.has_many_rows, self.tightened_at = has_many_rows(self.game), 0
         self._start_from_boxes()
 
     def _start_from_boxes(self) -> None:
@@ -80,7 +85,7 @@ class Engine:
             polytopes.best[chosen] = first[:, 0] + ((metas.goal[chosen, :dimension] > 0) << slots).sum(axis=1)
 
     def make_room(self, cuts: int = 1) -> None:
-        store, used, rows = self.store, self.store.used.tolist(), self.rows
+        store, used, rows = self.store, self.store.used.tolist(), self.most_moves
         if size_in_bytes(store) > tuning.MOST_BYTES:
             raise Stuck(f"the search needs more than {tuning.MOST_BYTES >> 30} GiB of memory")
         if used[at.MOVES] + rows > len(store.moves.chance):
@@ -119,6 +124,7 @@ class Engine:
         programs = int(used[at.PROGRAMS])
         # A batch does not see its own cuts, so it must be a small part of the sweep.
         batch = min(max(len(self.reached) // 16, 4), len(self.found.shortfall))
+        rows, self.found.shortfall[:] = self._row_limits(precision), UNCHANGED
         used[at.SWEEP] += 1
         used[at.CURSOR], used[at.QUEUED] = 0, len(roots)
         vertices.queue[: len(roots)] = roots
@@ -130,17 +136,44 @@ class Engine:
                 return False
             end = min(first + batch, int(used[at.QUEUED]))
             if together := end - first >= self.least_batch:
-                turns = [Turn(first + k, end, THREADS, True, False) for k in range(THREADS)]
+                turns = [Turn(first + k, end, THREADS, True, False, rows) for k in range(THREADS)]
                 in_parallel([partial(self._sweeper(k, precision), turn) for k, turn in enumerate(turns)])
             else:
                 end = first + (min(self.budget, long) if batch < self.least_batch else self.least_batch)
             while used[at.CURSOR] < min(end, used[at.QUEUED]):
-                if not self._sweeper(0, precision)(Turn(int(used[at.CURSOR]), end, 1, not together, True)):
+                if not self._sweeper(0, precision)(Turn(int(used[at.CURSOR]), end, 1, not together, True, rows)):
                     raise Emptied(self)
-                if used[at.CURSOR] < min(end, used[at.QUEUED]):
+                if (place := int(used[at.CURSOR])) < min(end, used[at.QUEUED]):
                     self.make_room()
+                    if self._is_open(place):
+                        self._close(precision, range(place, end if together else place + 1))
+                        deadline.poll()
+                        if not self._sweeper(0, precision)(Turn(place, place + 1, 1, False, True, rows)):
+                            raise Emptied(self)
         self.store.vertices.traffic[self.reached] = self.store.vertices.inflow[self.reached]
         return bool(used[at.CUTS] == cuts)
+
+    def _row_limits(self, precision: Precision) -> Ints:
+        """By state. The simplex method's work is cubic in the rows; the first-order method's grows with accuracy."""
+        accuracy = precision.promise.min() / precision.strictness
+        rows = tuning.FEW_ROWS * max(tuning.ROUGH / accuracy, 1.0) ** (1 / 3)
+        return np.where(self.has_many_rows & (2 * rows < tuning.MOST_ROWS), int(rows), self.all_rows).astype(np.int32)
+
+    def _is_open(self, place: int) -> bool:
+        vertices, shortfall = self.store.vertices, self.found.shortfall
+        return bool(shortfall[place % len(shortfall)] == OPEN and vertices.killer[vertices.queue[place]] == ALIVE)
+
+    def _close(self, precision: Precision, places: range) -> None:
+        """Solve the open programs by the first-order method, or if that fails by the simplex method with all rows."""
+        waiting = iter([place for place in places if self._is_open(place)])
+
+        def work(thread: int) -> None:
+            for place in waiting:
+                solve_roughly(self._problem(thread, precision), *self.saddles[thread], self.found, place)
+                if self._is_open(place):
+                    self._sweeper(thread, precision)(Turn(place, place + 1, 1, True, False, self.all_rows))
+
+        in_parallel([partial(work, thread) for thread in range(THREADS)])
 
     def _problem(self, thread: int, precision: Precision) -> Problem:
         return Problem(self.game, self.metas, self.store, precision, self.stages[thread])
@@ -186,9 +219,10 @@ class Engine:
         state, dimension = self.metas.state[self.store.cuts.meta[cuts]], self.store.vertices.point.shape[1]
         lines = np.diff(self.game.first_joint)[state]
         edges = np.diff(self.game.first_edge[self.game.first_joint])[state].astype(np.int64)
-        threats = self.store.cuts.multiplier_count[cuts] * edges
+        counts, branches = self.store.cuts.multiplier_count[cuts], self.metas.child.shape[1]
+        threats = np.minimum(counts * edges, lines * self.game.movers[state].astype(np.int64) * branches)
         found = empty_derivations(len(cuts), int(lines.sum()), int((edges * dimension + threats).sum()))
-        derive(self._problem(0, precision), cuts, past, found)
+        derive(self._problem(0, precision), cuts, past, empty_chains(self.game, int(counts.max(initial=0))), found)
         return found
 
     def cycle(self, precision: Precision) -> Cycle:

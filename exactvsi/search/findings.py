@@ -49,7 +49,7 @@ def empty_findings(slots: int, program: Program, multipliers: int) -> Findings:
 def note(found: Findings, slot: int, problem: Problem, program: Program, shortfall: float, offset: float) -> None:
     game, basis, pricing = problem.game, program.basis, program.pricing
     _, state, first = located(problem)
-    found.shortfall[slot], found.offset[slot], found.size[slot] = max(shortfall, 0.0), offset, basis.size[0]
+    found.shortfall[slot], found.offset[slot], found.size[slot] = shortfall, offset, basis.size[0]
     for k in range(len(program.scratch.direction)):
         found.direction[slot, k] = program.scratch.direction[k]
     found.multiplier_count[slot] = 0
@@ -59,11 +59,11 @@ def note(found: Findings, slot: int, problem: Problem, program: Program, shortfa
         for edge in range(basis.continuation.shape[1]):
             found.continuation[slot, place, edge] = basis.continuation[place, edge]
         if place > 0 and basis.information[place] >= 0:
-            _note_multiplier(found, slot, basis.information[place], basis.played[place], basis.dual[place])
+            note_multiplier(found, slot, basis.information[place], basis.played[place], basis.dual[place])
     for joint in range(game.first_joint[state + 1] - first):
         for mover in range(game.movers[state]):
             information = game.information[first + joint, mover]
-            _note_multiplier(found, slot, information, pricing.played[joint, mover], pricing.multiplier[joint, mover])
+            note_multiplier(found, slot, information, pricing.played[joint, mover], pricing.multiplier[joint, mover])
 
 
 @inner
@@ -79,7 +79,7 @@ def note_reversion(found: Findings, slot: int, problem: Problem) -> None:
 
 
 @inner
-def _note_multiplier(found: Findings, slot: int, information: int, played: int, multiplier: float) -> None:
+def note_multiplier(found: Findings, slot: int, information: int, played: int, multiplier: float) -> None:
     if multiplier > 0:
         k = found.multiplier_count[slot]
         found.information[slot, k], found.played[slot, k], found.multiplier[slot, k] = information, played, multiplier

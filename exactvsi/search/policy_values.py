@@ -11,6 +11,7 @@ from exactvsi import tuning
 from exactvsi.arithmetic.arrays import Floats, Ints
 from exactvsi.search.extrapolation import extrapolate
 from exactvsi.search.kernels import Kernel, inner
+from exactvsi.search.store import ints
 from exactvsi.search.tables import ScaledGame, Tables
 
 
@@ -33,6 +34,13 @@ class Assessment(NamedTuple):
     conditional_slack: float
 
 
+class Links(NamedTuple):
+    """Scratch space, which chains together a node's moves that one mover cannot tell apart."""
+
+    leader: Ints  # by information set, and one more for an agent with no choice: its first move
+    later: Ints  # by move: the next in its set, or the end of the node's moves
+
+
 @inner
 def _worth(game: Tables, joint: int, coordinate: int, following: Ints, by_state: bool, values: Floats) -> float:
     total = game.reward[joint, coordinate]
@@ -43,12 +51,23 @@ def _worth(game: Tables, joint: int, coordinate: int, following: Ints, by_state:
     return float(total)
 
 
+@inner
+def _link(game: Tables, policy: FlatPolicy, links: Links, first: int, end: int, mover: int) -> None:
+    for move in range(first, end):
+        links.leader[game.information[policy.joint[move], mover]] = end
+    for done in range(end - first):
+        move = end - 1 - done
+        information = game.information[policy.joint[move], mover]
+        links.later[move], links.leader[information] = links.leader[information], move
+
+
 @Kernel
 def _relax(
     game: Tables,
     policy: FlatPolicy,
     coordinate: int,
     nodes: Ints,
+    links: Links,
     values: Floats,
     obeying: Floats,
     deviating: bool,
@@ -70,28 +89,27 @@ def _relax(
             while game.deviator[state, mover] >= 0 and not (deviating and game.deviator[state, mover] == coordinate):
                 mover += 1
             total, first, end = 0.0, policy.first_move[node], policy.first_move[node + 1]
-            for leader in range(first, end):  # each information set is met at its first move
-                information, met = game.information[policy.joint[leader], mover], False
-                for move in range(first, leader):
-                    met |= game.information[policy.joint[move], mover] == information
-                if met:
+            _link(game, policy, links, first, end, mover)
+            for leader in range(first, end):
+                information = game.information[policy.joint[leader], mover]
+                if links.leader[information] != leader:
                     continue
                 best, obeyed, chance = -np.inf, 0.0, 0.0
                 for played in range(-1, game.choices[state, mover] if information >= 0 else 0):
                     worth, strays = 0.0, played >= 0
                     if strays and played == game.obedient[information]:
                         continue
-                    for move in range(leader, end):
-                        joint = policy.joint[move]
-                        if game.information[joint, mover] == information:
-                            after = policy.continuation[move]
-                            if strays:
-                                joint += (played - game.told[joint, mover]) * game.stride[state, mover]
-                                after = policy.punish[policy.punisher[node], coordinate]
-                            worth += policy.chance[move] * _worth(game, joint, coordinate, after, strays, values)
-                            if last and not strays:
-                                chance += policy.chance[move]
-                                obeyed += policy.chance[move] * _worth(game, joint, coordinate, after, strays, obeying)
+                    move = leader
+                    while move < end:
+                        joint, after = policy.joint[move], policy.continuation[move]
+                        if strays:
+                            joint += (played - game.told[joint, mover]) * game.stride[state, mover]
+                            after = policy.punish[policy.punisher[node], coordinate]
+                        worth += policy.chance[move] * _worth(game, joint, coordinate, after, strays, values)
+                        if last and not strays:
+                            chance += policy.chance[move]
+                            obeyed += policy.chance[move] * _worth(game, joint, coordinate, after, strays, obeying)
+                        move = links.later[move]
                     best = max(best, worth)
                 total += best
                 if chance > 0 and information >= 0:
@@ -113,7 +131,8 @@ def assess(
         values[nodes] = guess
     step = max(accuracy * scaled.patience, 4e-16)
     passes = int(min(40 / scaled.patience, tuning.MOST_OPERATIONS / (1 + 20 * len(nodes))))
-    relax, slacks = _relax.given(game, policy, coordinate, nodes), np.zeros(2)
+    links = Links(ints(len(game.informed) + 1), ints(len(policy.joint)))
+    relax, slacks = _relax.given(game, policy, coordinate, nodes, links), np.zeros(2)
 
     def converge(estimates: Floats, deviating: bool) -> None:
         if scaled.patience < tuning.PATIENT:

@@ -13,25 +13,22 @@ from exactvsi import tuning
 from exactvsi.arithmetic.arrays import Floats, Ints
 from exactvsi.search.basis import ELASTIC, SLACK, Basis, add_row, empty_basis, pivot, update_duals
 from exactvsi.search.kernels import inner
-from exactvsi.search.meta_states import FROM_ABOVE, FROM_BELOW
 from exactvsi.search.pricing import Pricing, empty_pricing, many_actions_interact, price, price_shortlist, start_pricing
+from exactvsi.search.rows import GOAL, OPEN, allowance, normal, penalty
 from exactvsi.search.stage import (
     Problem,
     Stage,
     add_multiplier,
     add_multipliers_of,
-    aim_at_child,
+    choose_continuation,
     located,
     move_value,
     set_direction,
     temptation,
 )
 from exactvsi.search.store import ALIVE, STOPPED, ints
-from exactvsi.search.support import known_nearby
 from exactvsi.search.tables import Tables
 from exactvsi.search.threads import set_apart
-
-GOAL = -1  # in place of an information set; the promise in slot k is GOAL - 1 - 2k from below, and one less from above
 
 
 class Scratch(NamedTuple):
@@ -46,23 +43,31 @@ class Program(NamedTuple):
     scratch: Scratch
 
 
-def empty_program(game: Tables, stage: Stage) -> Program:
+def empty_program(game: Tables, stage: Stage, moves: int) -> Program:
+    """It can hold a lottery of so many `moves` from another method, to see whether that still serves."""
     width, edges = len(stage.value), int(np.diff(game.first_edge).max())
     sets = np.diff(game.first_information)
     rows = min(1 + 2 * width + int((sets * game.choices.max(axis=1).astype(np.int64)).max()), tuning.MOST_ROWS)
-    scratch = Scratch(np.zeros(width), np.zeros(game.choices.max()), ints(rows + 2))
-    return Program(set_apart(empty_basis(rows, edges, width)), set_apart(empty_pricing(stage)), set_apart(scratch))
+    scratch = Scratch(np.zeros(width), np.zeros(game.choices.max()), ints(max(rows, moves) + 2))
+    return Program(
+        set_apart(empty_basis(rows, moves, edges, width)), set_apart(empty_pricing(stage)), set_apart(scratch)
+    )
 
 
 @inner
-def solve_stage(problem: Problem, program: Program, vertex: int) -> tuple[float, float]:
-    """Returns a lower bound on the shortfall, and the offset of the cut that proves it."""
+def solve_stage(problem: Problem, program: Program, vertex: int, rows: int) -> tuple[float, float]:
+    """Returns a lower bound on the shortfall, or OPEN if that needs more `rows`; and the offset of the cut."""
     basis, direction, target = program.basis, program.scratch.direction, problem.store.vertices.point[vertex]
+    for cut in problem.store.vertices.facet[vertex, : problem.metas.dimension[problem.stage.meta[0]]]:
+        if cut >= 0 and problem.store.cuts.multiplier_count[cut] > rows:
+            return OPEN, 0.0
     _start(problem, program, vertex)
     bound = top = 0.0
-    limit = 200 + 30 * len(basis.dual)
+    limit = 200 + 30 * len(basis.inverse)
     for step in range(limit + 1):
         size = basis.size[0]
+        if size > rows:
+            return OPEN, 0.0
         shortfall, entering, excess = update_duals(basis)
         if entering == 0 or step == limit:
             _apply_duals(problem, basis, direction)
@@ -88,7 +93,7 @@ def solve_stage(problem: Problem, program: Program, vertex: int) -> tuple[float,
         if not pivot(basis) or problem.store.used[STOPPED]:
             return 0.0, 0.0
         _add_worst_row(problem, program, vertex)
-    return bound, top
+    return max(bound, 0.0), top
 
 
 @inner
@@ -129,9 +134,9 @@ def _start(problem: Problem, program: Program, vertex: int) -> None:
             first = store.cuts.first_multiplier[facets[k]]
             for own in range(first, first + store.cuts.multiplier_count[facets[k]] if facets[k] >= 0 else first):
                 information, played = store.multipliers.information[own], store.multipliers.played[own]
-                if not _has_row(basis, information, played) and 2 * basis.size[0] < len(basis.dual):
+                if not _has_row(basis, information, played) and 2 * basis.size[0] < len(basis.inverse):
                     lack = -_entry(problem, basis, 0, information, played, store.vertices.point[vertex])
-                    lack -= _allowance(problem, information) + _relaxation(problem, information, played, vertex)
+                    lack -= allowance(problem, information) + _relaxation(problem, information, played, vertex)
                     _add_row(problem, program, vertex, information, played, lack)
 
 
@@ -141,7 +146,7 @@ def _apply_duals(problem: Problem, basis: Basis, direction: Floats) -> None:
     for slot in range(problem.metas.dimension[meta]):
         direction[slot] = 0.0
         for row in range(1, basis.size[0]):
-            direction[slot] += basis.dual[row] * _normal(problem, basis.information[row], slot)
+            direction[slot] += basis.dual[row] * normal(problem, basis.information[row], slot)
     set_direction(problem, direction)
     for row in range(1, basis.size[0]):
         if basis.information[row] >= 0 and basis.dual[row] > 0:
@@ -150,17 +155,10 @@ def _apply_duals(problem: Problem, basis: Basis, direction: Floats) -> None:
 
 @inner
 def _write_move(problem: Problem, basis: Basis, joint: int, loss: float) -> None:
-    """Make the joint action just priced the entering column, giving up at most `loss` to lead to known nodes."""
-    game, stage, size, first = problem.game, problem.stage, basis.size[0], located(problem)[2]
+    """Make the joint action just priced the entering column."""
+    stage, size = problem.stage, basis.size[0]
     basis.joint[size], basis.cost[size] = joint, 0.0
-    for edge in range(basis.continuation.shape[1]):
-        basis.continuation[size, edge] = -1  # or spare places would keep vertices of a search that shares the basis
-    for edge in range(game.first_edge[first + joint], game.first_edge[first + joint + 1]):
-        vertex = stage.hint[edge - game.first_edge[first]]
-        if vertex >= 0:
-            dimension = aim_at_child(problem, joint, game.edge_branch[edge])
-            vertex = known_nearby(problem.store, vertex, stage.child_direction, dimension, loss)
-        basis.continuation[size, edge - game.first_edge[first + joint]] = vertex
+    choose_continuation(problem, joint, loss, basis.continuation[size])
     move_value(problem, joint, basis.continuation[size], stage.direction[joint], basis.value[size])
 
 
@@ -176,21 +174,13 @@ def _write_rates(problem: Problem, basis: Basis, target: Floats) -> None:
 
 
 @inner
-def _normal(problem: Problem, information: int, slot: int) -> float:
-    """A slot's coefficient in the goal's row or a promise's; 0 in any other."""
-    if information == GOAL:
-        return float(problem.metas.goal[problem.stage.meta[0], slot])
-    return 1.0 if information == GOAL - 1 - 2 * slot else -1.0 if information == GOAL - 2 - 2 * slot else 0.0
-
-
-@inner
 def _entry(problem: Problem, basis: Basis, place: int, information: int, played: int, target: Floats) -> float:
     """By how much a column's move does better than a row asks."""
     meta, _, first = located(problem)
     joint, total = basis.joint[place], 0.0
     if joint >= 0 and information < 0:
         for slot in range(problem.metas.dimension[meta]):
-            total += _normal(problem, information, slot) * (basis.value[place, slot] - target[slot])
+            total += normal(problem, information, slot) * (basis.value[place, slot] - target[slot])
     elif joint >= 0:
         mover = problem.game.informed[information]
         if problem.game.information[first + joint, mover] == information:
@@ -198,21 +188,6 @@ def _entry(problem: Problem, basis: Basis, place: int, information: int, played:
                 problem, joint, mover, played
             )
     return total
-
-
-@inner
-def _penalty(problem: Problem, information: int, vertex: int) -> float:
-    metas, precision = problem.metas, problem.precision
-    meta, state, _ = located(problem)
-    if information >= 0:
-        agent = problem.game.deviator[state, problem.game.informed[information]]
-        return float(precision.strictness / precision.promise[agent])
-    if information == GOAL:
-        # Were any row dearer, the padding could keep a cut from removing the vertex that it is made for.
-        cost = problem.store.vertices.traffic[vertex] / precision.goal[metas.punished[meta]]
-        return float(min(max(cost, 1.0), 0.15 / precision.padding))
-    slot, end = (GOAL - 1 - information) >> 1, FROM_ABOVE if (GOAL - 1 - information) & 1 else FROM_BELOW
-    return float(1 / precision.promise[metas.coordinate[meta, slot]]) if metas.promised[meta, slot] & end else 0.0
 
 
 @inner
@@ -226,9 +201,9 @@ def _violations(problem: Problem, program: Program, vertex: int) -> tuple[float,
         for place in range(size):
             counted[place] = basis.joint[place] < 0 or basis.amount[place] <= tuning.LEAST_CHANCE
         for k in range(fixed if mover < 0 else size):
-            information, played, lack = GOAL - k, 0, 0.0
+            information, played, lack, chance = GOAL - k, 0, 0.0, 0.0
             if mover < 0:
-                for place in range(size if _penalty(problem, information, vertex) else 0):
+                for place in range(size if penalty(problem, information, vertex) else 0):
                     lack -= (
                         0.0
                         if counted[place]
@@ -236,28 +211,29 @@ def _violations(problem: Problem, program: Program, vertex: int) -> tuple[float,
                     )
             elif not counted[k]:
                 information = game.information[first + basis.joint[k], mover]
-                played, lack = _best_deviation(problem, program, information, k)
+                played, lack, chance = _best_deviation(problem, program, information, k)
             if lack > 0:
-                penalty = _penalty(problem, information, vertex)
-                total += lack * penalty
+                cost = penalty(problem, information, vertex)
+                total += max(lack * cost - (tuning.FORGIVEN * chance if size > tuning.FEW_ROWS else 0.0), 0.0)
                 lack -= _relaxation(problem, information, played, vertex)
-                if lack * penalty > dearest and not _has_row(basis, information, played):
-                    dearest, worst, worst_played, worst_lack = lack * penalty, information, played, lack
+                if lack * cost > dearest and not _has_row(basis, information, played):
+                    dearest, worst, worst_played, worst_lack = lack * cost, information, played, lack
     return total, worst, worst_played, worst_lack
 
 
 @inner
-def _best_deviation(problem: Problem, program: Program, information: int, start: int) -> tuple[int, float]:
-    """The action that gains most, and that gain less the allowance. The set's columns, from `start`, are counted."""
+def _best_deviation(problem: Problem, program: Program, information: int, start: int) -> tuple[int, float, float]:
+    """The action that gains most, that gain less the allowance, and the set's chance. Its columns are counted."""
     game, basis, scratch, mover = problem.game, program.basis, program.scratch, problem.game.informed[information]
     meta, state, first = located(problem)
-    choices, slot = game.choices[state, mover], problem.metas.mover_slot[meta, mover]
+    choices, slot, chance = game.choices[state, mover], problem.metas.mover_slot[meta, mover], 0.0
     for played in range(choices):
         scratch.surplus[played] = 0.0
     for place in range(start, basis.size[0]):
         joint = basis.joint[place]
         if not scratch.counted[place] and game.information[first + joint, mover] == information:
             scratch.counted[place] = True
+            chance += basis.amount[place]
             for played in range(choices):
                 gap = basis.value[place, slot] - temptation(problem, joint, mover, played)
                 scratch.surplus[played] += basis.amount[place] * gap
@@ -265,7 +241,7 @@ def _best_deviation(problem: Problem, program: Program, information: int, start:
     for played in range(choices):
         if played != game.obedient[information] and (best < 0 or scratch.surplus[played] < scratch.surplus[best]):
             best = played
-    return best, float(-scratch.surplus[best] - _allowance(problem, information))
+    return best, float(-scratch.surplus[best] - allowance(problem, information)), chance
 
 
 @inner
@@ -277,22 +253,16 @@ def _has_row(basis: Basis, information: int, played: int) -> bool:
 
 
 @inner
-def _allowance(problem: Problem, information: int) -> float:
-    game = problem.game
-    return float(problem.precision.allowance[game.deviator[located(problem)[1], game.informed[information]]])
-
-
-@inner
 def _relaxation(problem: Problem, information: int, played: int, vertex: int) -> float:
     """A different tiny one for each row keeps the simplex method from cycling."""
     jitter = problem.precision.jitter[(61 * information + played) % len(problem.precision.jitter)]
-    return float(min(1e-11, 1e-3 / _penalty(problem, information, vertex)) * (1 + jitter))
+    return float(min(1e-11, 1e-3 / penalty(problem, information, vertex)) * (1 + jitter))
 
 
 @inner
 def _add_worst_row(problem: Problem, program: Program, vertex: int) -> bool:
     _, information, played, lack = _violations(problem, program, vertex)
-    if lack <= 0 or program.basis.size[0] + 2 > len(program.basis.dual):
+    if lack <= 0 or program.basis.size[0] + 2 > len(program.basis.inverse):
         return False
     _add_row(problem, program, vertex, information, played, lack)
     return True
@@ -303,7 +273,7 @@ def _add_row(problem: Problem, program: Program, vertex: int, information: int, 
     game, basis = problem.game, program.basis
     for place in range(basis.size[0]):
         basis.rate[place] = _entry(problem, basis, place, information, played, problem.store.vertices.point[vertex])
-    add_row(basis, information, played, _penalty(problem, information, vertex), lack)
+    add_row(basis, information, played, penalty(problem, information, vertex), lack)
     if information >= 0:
         member = game.member[game.first_member[information]] - located(problem)[2]
         program.pricing.in_program[member, game.informed[information]] = True

@@ -16,7 +16,7 @@ from exactvsi.arithmetic.arrays import Floats, Ints
 from exactvsi.search.kernels import inner
 from exactvsi.search.meta_states import MetaStates
 from exactvsi.search.store import Store, ints
-from exactvsi.search.support import height, support_vertex
+from exactvsi.search.support import height, known_nearby, support_vertex
 from exactvsi.search.tables import Tables
 
 
@@ -214,3 +214,17 @@ def lagrangian(problem: Problem, joint: int) -> float:
             stage.hint[place] = stage.last_vertex[branch]
             total += game.edge_weight[edge] * stage.last_height[branch]
     return total
+
+
+@inner
+def choose_continuation(problem: Problem, joint: int, loss: float, continuation: Ints) -> None:
+    """The vertices that were last priced for a joint action, giving up at most `loss` to lead to known nodes."""
+    game, stage, first = problem.game, problem.stage, located(problem)[2]
+    for edge in range(len(continuation)):
+        continuation[edge] = -1  # or spare places would keep vertices of a search that shares the scratch space
+    for edge in range(game.first_edge[first + joint], game.first_edge[first + joint + 1]):
+        vertex = stage.hint[edge - game.first_edge[first]]
+        if vertex >= 0:
+            dimension = aim_at_child(problem, joint, game.edge_branch[edge])
+            vertex = known_nearby(problem.store, vertex, stage.child_direction, dimension, loss)
+        continuation[edge - game.first_edge[first + joint]] = vertex

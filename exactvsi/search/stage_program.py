@@ -40,11 +40,11 @@ class StageProgram(NamedTuple):
     gifts: Sequence[Gift] = ()
     enough: fmpq | None = None  # a merit that need not be exceeded, which can make the program far easier
 
-    def solve(self, deadline: Deadline, pivots: int = 2**31 - 1) -> Solved | None:
+    def solve(self, deadline: Deadline, pivots: int | None = None) -> Solved | None:
         """None if the floats fail, or the time or the pivots run out."""
         if self.concept is Concept.PURE:
             return self.best_joint_action()
-        basis = _Floats(self).basis(deadline, pivots)
+        basis = _Floats(self).basis(deadline, 2**31 - 1 if pivots is None else pivots)
         if basis is None or len(basis[0]) != len(basis[1]) + 1 or len(basis[0]) > tuning.MOST_UNKNOWNS:
             return None
         columns, rows = basis

@@ -3,10 +3,12 @@
 from typing import NamedTuple
 
 from exactvsi import tuning
+from exactvsi.arithmetic.arrays import Ints
 from exactvsi.search.findings import Findings, keep_moves, note, note_reversion, write_cut
 from exactvsi.search.kernels import Kernel, inner
 from exactvsi.search.meta_states import MetaStates
 from exactvsi.search.polytopes import slice_off
+from exactvsi.search.rows import OPEN
 from exactvsi.search.simplex import Program, keeps_its_moves, solve_stage
 from exactvsi.search.stage import Problem, load
 from exactvsi.search.store import (
@@ -36,13 +38,14 @@ class Turn(NamedTuple):
     step: int
     examines: bool
     applies: bool
+    rows: Ints  # by state: a program that needs more is left open
 
 
 @Kernel
 def advance(problem: Problem, program: Program, found: Findings, turn: Turn) -> bool:
     """For each vertex v reached: find the distance from v to Phi(W), and if it is large, cut v off W.
 
-    It goes on until the turn ends or the store needs more room, and is False if a set empties.
+    It goes on until the turn ends or an open program or a lack of room holds it up, and is False if a set empties.
     Examining changes no polytope, so several calls can do it at once. The findings are then applied in order.
     """
     game, metas, store, precision = problem.game, problem.metas, problem.store, problem.precision
@@ -53,11 +56,12 @@ def advance(problem: Problem, program: Program, found: Findings, turn: Turn) -> 
             break
         vertex, slot = vertices.queue[place], place % len(found.shortfall)
         meta = vertices.meta[vertex]
-        if turn.applies:
-            if not _has_room(metas, store, found, meta):
-                break
-            used[CURSOR], used[META] = place + 1, meta
+        if turn.applies and not _has_room(metas, store, found, meta):
+            break
         if vertices.killer[vertex] != ALIVE:
+            found.shortfall[slot] = UNCHANGED  # its program may have been left open
+            if turn.applies:
+                used[CURSOR] = place + 1
             continue
         if turn.examines:
             vertices.traffic[vertex] = max(vertices.traffic[vertex], vertices.inflow[vertex])
@@ -66,9 +70,12 @@ def advance(problem: Problem, program: Program, found: Findings, turn: Turn) -> 
             if metas.reversion[meta] >= 0:
                 note_reversion(found, slot, problem)
             elif not keeps_its_moves(problem, program, vertex):
-                bound, top = solve_stage(problem, program, vertex)
+                bound, top = solve_stage(problem, program, vertex, turn.rows[metas.state[meta]])
                 note(found, slot, problem, program, bound, top)
         if turn.applies:
+            if found.shortfall[slot] == OPEN:
+                break
+            used[CURSOR], used[META] = place + 1, meta
             if found.shortfall[slot] != UNCHANGED:
                 used[PROGRAMS] += 1
                 keep_moves(found, slot, store, vertex)
