@@ -63,6 +63,10 @@ FIRST_RESTART, RESTART_GROWTH = 30, 1.7  # steps before the first, and the ratio
 LEAST_STEP = 0.5  # of an even chance, or of a typical row's squares, added so that no step is too short or too long
 NEAR_MERIT, LEAST_GAIN = 0.4, 0.15  # of a shortfall: a move so near the mean joins, if it beats its twins by so much
 
+# Repairing a policy that mixes many actions
+REPAIR_ROUNDS, REPAIR_PRICINGS = 12, 2
+REPAIR_PENALTY, NEARLY_BINDING = 1e4, 2e-3
+
 # Patient agents
 PATIENT = 0.02  # the 1 - discount below which plain iteration is too slow
 EXTRAPOLATION_MEMORY, EXTRAPOLATION_STEPS, EXTRAPOLATION_PASSES = 10, 150, 16  # the slow modes are few
@@ -125,7 +129,7 @@ MINMAX_ROUNDS, TRANSFER_ROUNDS = 8, 8  # both converge as Newton's method does
 STEERING_BITS = 256  # a multiplier or a mixed action is valid however it is rounded, and longer ones grow each round
 CONTRACTION_BITS = 40  # a line that would not contract is made to, by this many binary places
 MOST_TRIGGER_PIVOTS = 10_000  # some seconds, for a punishment that may not exist but would make the answer exact
-FEW_PIVOTS = 300  # for a program that the search can do without; one that needs more is slow to solve exactly
+FEW_PIVOTS = 100  # for a program that the search can do without; one that needs more is slow to solve exactly
 LP_TOLERANCE = 1e-10  # the finest that HiGHS accepts
 SMALL_GAME = 400  # joint actions, up to which exactness that nobody asked for is cheap
 TOUCHING_LEVEL, TOUCHING_NODES = 1e-6, 150  # where the unasked search for a bound that touches gives up

@@ -215,7 +215,7 @@ def _choose_steps(problem: Problem, saddle: Saddle, now: Iterates) -> float:
         squares[sets * wide + k] = max(second - first * first / mass, 0.0)
     for row in range(rows):
         squares[row] = 1 / (squares[row] + tuning.LEAST_STEP * mean + 1e-100) if saddle.cap[row] else 0.0
-    return float(np.sqrt(mean * sets / mass)) + 1e-50
+    return float((mean * sets / mass) ** 0.5) + 1e-50
 
 
 @inner
@@ -288,7 +288,7 @@ def _longest_step(saddle: Saddle, now: Iterates, rows: int, weight: float) -> fl
 def _balanced(saddle: Saddle, now: Iterates, rows: int, weight: float) -> float:
     """Halfway to the weight under which the lottery and the duals have come equally far since the last restart."""
     moved, turned = _distances(now, ANCHOR, saddle.size[0], rows)
-    return float(np.sqrt(weight * np.sqrt(turned / moved))) if moved > 0 and turned > 0 else weight
+    return float((weight * (turned / moved) ** 0.5) ** 0.5) if moved > 0 and turned > 0 else weight
 
 
 @inner

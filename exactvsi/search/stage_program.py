@@ -113,6 +113,18 @@ def _solved(matrix: fmpq_mat, right: Sequence[fmpq]) -> list[fmpq]:
     return list((fmpq_mat(whole).solve(fmpq_mat(len(right), 1, right)) * denominator).entries())
 
 
+def new_solver() -> "highspy.Highs":
+    import highspy  # most questions never need it
+
+    solver = highspy.Highs()
+    solver.setOptionValue("output_flag", False)
+    solver.setOptionValue("threads", 1)
+    solver.setOptionValue("presolve", "off")
+    solver.setOptionValue("primal_feasibility_tolerance", tuning.LP_TOLERANCE)
+    solver.setOptionValue("dual_feasibility_tolerance", tuning.LP_TOLERANCE)
+    return solver
+
+
 class _Floats:
     def __init__(self, program: StageProgram) -> None:
         import highspy  # most questions never need it
@@ -136,12 +148,7 @@ class _Floats:
         base, given = scaled([*program.merit, *cap], [gift.merit for gift in gifts])
         merit = given.ravel()
         self.basic, self.optimal = highspy.HighsBasisStatus.kBasic, highspy.HighsModelStatus.kOptimal
-        self.solver = solver = highspy.Highs()
-        solver.setOptionValue("output_flag", False)
-        solver.setOptionValue("threads", 1)
-        solver.setOptionValue("presolve", "off")
-        solver.setOptionValue("primal_feasibility_tolerance", tuning.LP_TOLERANCE)
-        solver.setOptionValue("dual_feasibility_tolerance", tuning.LP_TOLERANCE)
+        self.solver = solver = new_solver()
         everything = np.arange(len(merit), dtype=np.int32)
         solver.addVars(len(merit), np.zeros(len(merit)), np.full(len(merit), np.inf))
         solver.changeColsCost(len(merit), everything, -merit)

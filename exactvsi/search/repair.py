@@ -1,0 +1,65 @@
+"""From a candidate with some slack to one in which obeying wins everywhere, without making the search any finer.
+
+The nodes stay, and each one's values move along a ray until together they generate themselves with a margin to spare.
+The linear programs' duals say how the nodes depend on each other, so the steps are those of Newton's method.
+"""
+
+import numpy as np
+
+from exactvsi import tuning
+from exactvsi.arithmetic.arrays import Floats
+from exactvsi.progress import Stuck
+from exactvsi.search.candidate import Candidate
+from exactvsi.search.driver import Search
+from exactvsi.search.incentives import without_stray_moves
+from exactvsi.search.node_program import NodeProgram
+
+
+def repaired(search: Search, candidate: Candidate, margin: float) -> Candidate:
+    """Raises `Stuck` if the nodes do not settle."""
+    metas, game, punish = candidate.metas, candidate.scaled.tables, candidate.flat.punish[0]
+    candidate = candidate.revised(candidate.flat, candidate.roots, np.full_like(candidate.accuracy, margin / 1000))
+    free = np.flatnonzero(metas.reversion[candidate.meta] < 0).tolist()
+    programs = [NodeProgram(candidate, node, margin) for node in free]
+    points, ray = _values(candidate), _outwards(search, candidate)
+    holds_down = (punish >= 0) & (metas.punished[candidate.meta[punish]] == np.arange(len(punish))[:, None])
+    spare = margin * candidate.scaled.patience / 4
+    for _ in range(tuning.REPAIR_ROUNDS):
+        threat = np.where(holds_down, points[punish, 0], game.high.T)
+        steps, gains = map(np.array, zip(*(own.solve(points, ray, threat, search.run.deadline) for own in programs)))
+        import time; print('   round', steps.min(), steps.max(), max(abs(np.linalg.eigvals(gains[:, free]))), points[0].sum(), time.process_time(), programs[0].rows.shape, programs[0].joint.shape)
+        if steps.min() >= -spare:
+            return _with_new_moves(candidate, programs, margin)
+        points[free] += np.linalg.solve(np.eye(len(free)) - gains[:, free], steps - spare)[:, None] * ray[free]
+    raise Stuck("the values of a repaired policy did not settle")
+
+
+def _values(candidate: Candidate) -> Floats:
+    """By node and slot."""
+    coordinate = candidate.metas.coordinate[candidate.meta]
+    points = np.zeros(coordinate.shape)
+    for k in set(coordinate.ravel().tolist()) - {-1}:
+        nodes, slots = np.nonzero(coordinate == k)
+        points[nodes, slots] = candidate.assessed(k)[1].values[nodes]
+    return points
+
+
+def _outwards(search: Search, candidate: Candidate) -> Floats:
+    """By node and slot, 1 or -1. More than was promised does no harm, except where the goal is against it."""
+    store, goal = search.engine.store, candidate.metas.goal[candidate.meta]
+    facets, normal = store.vertices.facet[search.engine.reached], np.zeros(goal.shape)
+    is_cut = (facets >= 0) & (np.arange(facets.shape[1]) < candidate.metas.dimension[candidate.meta, None])
+    normal[:, : facets.shape[1]] = (store.cuts.direction[np.maximum(facets, 0)] * is_cut[..., None]).sum(axis=1)
+    return np.where((goal < 0) & (normal <= 0), -1.0, 1.0)
+
+
+def _with_new_moves(candidate: Candidate, programs: list[NodeProgram], margin: float) -> Candidate:
+    flat = candidate.flat
+    parts = list(zip(*(np.split(own, flat.first_move[1:-1]) for own in (flat.chance, flat.joint, flat.continuation))))
+    for program in programs:
+        parts[program.node] = program.moves(flat.continuation.shape[1])
+    chance, joint, continuation = map(np.concatenate, zip(*parts))
+    first_move = np.cumsum([0, *(len(own) for own, _, _ in parts)], dtype=np.int32)
+    flat = flat._replace(first_move=first_move, chance=chance, joint=joint.astype(np.int32), continuation=continuation)
+    least = np.full((candidate.scaled.coordinates, len(candidate.scaled.tables.low)), margin / 4)
+    return without_stray_moves(candidate.revised(flat, candidate.roots, candidate.accuracy), least, margin / 10)
