@@ -64,8 +64,14 @@ LEAST_STEP = 0.5  # of an even chance, or of a typical row's squares, added so t
 NEAR_MERIT, LEAST_GAIN = 0.4, 0.15  # of a shortfall: a move so near the mean joins, if it beats its twins by so much
 
 # Repairing a policy that mixes many actions
-REPAIR_ROUNDS, REPAIR_PRICINGS = 12, 2
-REPAIR_PENALTY, NEARLY_BINDING = 1e4, 2e-3
+REPAIR_FROM = 4  # times epsilon: the tolerance of the first search that is worth repairing
+GOAL_PARTS = 4  # of that tolerance, for the goal, since its errors add up over the nodes
+MOST_REPAIR_SHRINK = 0.3  # of the tolerance after a repair that fell short; finer searches cost much more
+REPAIR_MARGINS = 50  # that fit into epsilon, since a margin costs the objective several times its size
+MOST_REPAIRED_NODES, REPAIR_ROUNDS = 1_000, 10  # a program for each in each round; three rounds usually do
+REPAIR_PRICINGS = 2  # for one program; more moves gain next to nothing
+REPAIR_PENALTY = 1e4  # of a failed incentive, far above any multiplier that is of use
+NEARLY_BINDING = 2e-3  # a constraint with less surplus is in a node's program from the start
 
 # Patient agents
 PATIENT = 0.02  # the 1 - discount below which plain iteration is too slow

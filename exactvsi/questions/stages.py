@@ -26,6 +26,7 @@ from exactvsi.model.game import Game
 from exactvsi.model.policy import Policy
 from exactvsi.policies.postponing import postponed
 from exactvsi.policies.simple import maximin_policy, profile_policy
+from exactvsi.policies.tight_incentives import exact_equilibrium
 from exactvsi.policies.trimming import Rooted
 from exactvsi.policies.values import exact_evidence
 from exactvsi.progress import Stuck
@@ -34,6 +35,8 @@ from exactvsi.questions.refinement import Refinement, watching_for_emptiness
 from exactvsi.search.candidate import Candidate
 from exactvsi.search.driver import Search
 from exactvsi.search.engine import Imprecise
+from exactvsi.search.repair import mixes_many_moves, repaired
+from exactvsi.search.saddle import has_many_rows
 from exactvsi.search.simple_profiles import simple_profiles
 
 
@@ -156,6 +159,34 @@ def _refine(search: Search, epsilon: Number, allowed: Floats, conditional: bool,
     search.refine(measure)
 
 
+def repaired_search(game: Game, known: Bracket) -> Iterator[Evidence]:
+    """Where lotteries mix many moves, a search with margins is slow. So repair the policies of a coarse one."""
+    question, scaled, own = known.question, known.scaled, len(game.players)
+    if question.epsilon == 0 or question.allowed.delta or not has_many_rows(scaled.tables).any():
+        return
+    question.run.deadline.poll()
+    target = scaled.scale(question.epsilon)[own] if question.epsilon else tuning.FIRST_LEVEL
+    search = Search(scaled, question.run, np.full(scaled.coordinates, tuning.EXACT_FROM * scaled.patience))
+    level, step = min(tuning.REPAIR_FROM * target, tuning.FIRST_LEVEL), tuning.MOST_REPAIR_SHRINK
+    if not mixes_many_moves(search.with_tolerance(tuning.FIRST_LEVEL * scaled.patience)):
+        return
+    while level > tuning.EXACT_FROM:
+        candidate, upper = search.with_tolerance(level * scaled.patience), search.upper()
+        question.history[:] = search.history
+        if not question.settled_by(known.value, upper) and question.settled_by(upper, upper):
+            margin = min(level, target) * scaled.patience / tuning.REPAIR_MARGINS
+            if (candidate := repaired(search, candidate, margin)) is None:
+                return
+            if question.epsilon:
+                excess = float((upper - search.value(candidate)) / question.epsilon)
+                step = min(max(tuning.AIM / max(excess, 1), tuning.MOST_REPAIR_SHRINK), tuning.LEAST_SHRINK)
+            if found := exact_equilibrium(candidate, margin / 8, [own], (), question.run.deadline):
+                yield replace(found.evidence, box=search.box())
+        if question.settled_by(known.value, upper):
+            yield outer_evidence(search)
+        level *= step
+
+
 def exact_search(game: Game, known: Bracket) -> Iterator[Evidence | None]:
     """Refine level by level, and at each try for a true equilibrium and for a bound that touches it."""
     question, own = known.question, len(game.players)
@@ -209,5 +240,6 @@ STAGES = (
     simple_strategies,
     transferable_utility,
     approximate_search,
+    repaired_search,
     exact_search,
 )

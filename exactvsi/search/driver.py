@@ -138,6 +138,14 @@ class Search:
             lambda candidate: (self.gap(candidate) / level, candidate.errors(obedient=self.exact) / level)
         )
 
+    def with_tolerance(self, promise: float) -> Candidate:
+        """A candidate whose vertices each keep their promises to within this, whatever that adds up to."""
+        while (present := self.precision.promise.max()) > promise:
+            self._settle()
+            tolerance = np.full(self.scaled.coordinates, max(present * tuning.MOST_SHRINK, promise))
+            self._require(tolerance / tuning.GOAL_PARTS, tolerance)
+        return self._settle()
+
     def _settle(self) -> Candidate:
         if self.candidate is None or not self.settled:
             self.engine.add_minmax_cuts(self.reversions, self.precision)  # again, since the padding has shrunk

@@ -1,174 +1,120 @@
-"""How far along a ray can one node's values go, if obeying must win by a margin and play goes on at the other nodes?
+"""How far along a ray can one node's values go, if obeying must win by a margin and the other nodes keep theirs?
 
 HiGHS solves that linear program. Moves and incentive constraints join as they matter, and stay for the next time.
 """
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from exactvsi import tuning
 from exactvsi.arithmetic.arrays import Floats, Ints
-from exactvsi.progress import Deadline, Stuck
+from exactvsi.progress import Deadline
 from exactvsi.search.candidate import Candidate
+from exactvsi.search.node_stage import Moves, NodeStage
 from exactvsi.search.stage_program import new_solver
 
-STRIDE, ELASTIC, FIRST_MOVE = range(3)  # the program's columns
+if TYPE_CHECKING:
+    from highspy import Highs, HighsBasis
 
-
-class Branch(NamedTuple):
-    """A next state, as one node sees it."""
-
-    nodes: Ints  # that can follow there; -1 alone if the game ends
-    slots: Ints  # by this node's slot: theirs, or -1 if the box must stand in
-    box: Floats  # by this node's slot
+STEP, ELASTIC, FIRST_MOVE = range(3)  # columns; the elastic stands in for moves that have not yet joined
 
 
 class NodeProgram:
-    """Its moves are `joint`, numbered within the state, with `choice` among each branch's nodes, and their `chance`."""
+    """Its rows are that of the chances, those of the goal and the promises, and then the incentive constraints."""
 
     def __init__(self, candidate: Candidate, node: int, margin: float) -> None:
-        game, metas, flat, meta = candidate.scaled.tables, candidate.metas, candidate.flat, candidate.meta[node]
-        self.game, self.node, self.margin, self.state = game, node, margin, int(flat.state[node])
-        self.own, movers = slice(*game.first_joint[self.state : self.state + 2]), game.movers[self.state]
-        coordinates, self.dimension = metas.coordinate[meta, : metas.width[meta]], int(metas.dimension[meta])
-        self.reward, self.mover_slot = game.reward[self.own][:, coordinates], metas.mover_slot[meta, :movers]
-        self.information, self.told = game.information[self.own, :movers], game.told[self.own, :movers]
-        self.successors = list(candidate.scaled.game.stages[self.state].successors)
-        self.branches = [
-            Branch(
-                np.flatnonzero(candidate.meta == child).astype(np.int32) if child >= 0 else np.array([-1], np.int32),
-                slots[: len(coordinates)],
-                game.low[state, coordinates],
-            )
-            for state, child, slots in zip(self.successors, metas.child[meta], metas.child_slot[meta])
-        ]
-        bounds = game.first_edge[self.own.start : self.own.stop + 1]
-        edges = np.arange(bounds[0], bounds[-1])
-        self.edge = np.full((len(self.reward), len(self.branches)), -1)  # by joint action, branch: its place, or -1
-        self.weight = np.zeros(self.edge.shape)
-        where = (owner := np.repeat(np.arange(len(self.edge)), np.diff(bounds))), game.edge_branch[edges]
-        self.edge[where], self.weight[where] = edges - bounds[owner], game.edge_weight[edges]
-        self.playable = (self.edge[:, [not len(branch.nodes) for branch in self.branches]] < 0).all(axis=1)
-        self.branches = [b if len(b.nodes) else b._replace(nodes=np.array([-1], np.int32)) for b in self.branches]
-        promises = np.eye(len(coordinates))[metas.promised[meta, : len(coordinates)] > 0]
-        self.normals = np.vstack([metas.goal[meta, : len(coordinates)], promises])
+        flat, metas, meta = candidate.flat, candidate.metas, candidate.meta[node]
+        self.node, self.stage, width = node, NodeStage(candidate, node, margin), metas.width[meta]
+        self.normals = np.vstack([metas.goal[meta, :width], np.eye(width)[metas.promised[meta, :width] > 0]])
+        own = slice(*flat.first_move[node : node + 2])
+        self.moves, self.chance = self.stage.read(flat.joint[own], flat.continuation[own]), flat.chance[own]
+        self.rows: list[tuple[int, int]] = []
+        self.basis: HighsBasis | None = None
 
-        moves = slice(*flat.first_move[node : node + 2])
-        self.joint, self.chance = flat.joint[moves] - self.own.start, flat.chance[moves]
-        following = np.take_along_axis(flat.continuation[moves], self.edge[self.joint], axis=1)
-        self.choice = np.array([(own[:, None] == b.nodes).argmax(axis=1) for own, b in zip(following.T, self.branches)]).T
-        self.rows, self.basis = np.zeros((0, 2), np.int32), None  # an information set and an action played
-
-    def solve(self, points: Floats, ray: Floats, threat: Floats, deadline: Deadline) -> tuple[float, Floats]:
-        """The greatest step along the node's ray, and by node how much a step along theirs would add to it."""
-        self.ends = [np.where(b.slots >= 0, points[b.nodes][:, b.slots], b.box) for b in self.branches]
-        agents = self.game.deviator[self.state, : len(self.mover_slot)]
-        self.deviating = self.game.reward[self.own][:, agents] + self.weight @ threat[agents][:, self.successors].T
-        self.solver = solver = self._posed(points[self.node], ray[self.node])
-        pricings = tuning.REPAIR_PRICINGS
+    def solve(self, points: Floats, ray: Floats, threat: Floats, deadline: Deadline) -> tuple[float, Floats] | None:
+        """The longest step along the node's ray, and by node what a step along theirs adds to it. None if none fits."""
+        self.stage.promise(points, threat)
+        solver, pricings = self._posed(points[self.node], ray[self.node]), tuning.REPAIR_PRICINGS
         while True:
             deadline.poll()
+            solver.setOptionValue("time_limit", solver.getRunTime() + (deadline.share(1) or np.inf))
             solver.run()
-            if not solver.getSolution().value_valid:
-                raise Stuck("a linear program failed")
-            found, duals = np.array(solver.getSolution().col_value), np.array(solver.getSolution().row_dual)
-            self.chance, (direction, constant) = found[FIRST_MOVE:], self._lagrangians(duals)
-            grown = self._add_rows(self._rows_below(-tuning.LP_TOLERANCE))
-            if not grown and (pricings > 0 or found[ELASTIC] > 0):
-                grown, pricings = self._add_moves(direction, constant), pricings - 1
-            if not grown:
-                break
+            if not (solution := solver.getSolution()).dual_valid:
+                return None
+            found = np.array(solution.col_value)
+            self.chance, (direction, constant) = found[FIRST_MOVE:], self._lagrangians(np.array(solution.row_dual))
+            if not self._add_rows(solver, -tuning.LP_TOLERANCE):
+                if not ((pricings > 0 or found[ELASTIC] > 0) and self._add_moves(solver, direction, constant)):
+                    break
+                pricings -= 1
         if found[ELASTIC] > tuning.LP_TOLERANCE:
-            raise Stuck("a node cannot bear the margin")
+            return None
         self.basis, gains = solver.getBasis(), np.zeros(len(points))
-        for branch, weights, choice in zip(self.branches, self.weight[self.joint].T, self.choice.T):
-            along = np.where(branch.slots >= 0, ray[branch.nodes[choice]][:, branch.slots], 0.0)
-            np.add.at(gains, branch.nodes[choice], self.chance * weights * (direction[self.joint] * along).sum(axis=1))
-        return float(found[STRIDE]), gains
+        shifts = self.stage.expected(ray, self.moves, np.zeros(1)) * direction[self.moves.joint, None]
+        np.add.at(gains, self.moves.following, self.chance[:, None] * shifts.sum(axis=2))
+        return float(found[STEP]), gains
 
-    def moves(self, edges: int) -> tuple[Floats, Ints, Ints]:
-        """The lottery as a flat policy holds it."""
+    def lottery(self, edges: int) -> tuple[Floats, Ints, Ints]:
+        """The chances, joint actions and continuations, as a flat policy holds them."""
         kept = self.chance > tuning.LEAST_CHANCE
-        joint, continuation = self.joint[kept], np.full((kept.sum(), edges + 1), -1, np.int32)
-        for branch, places, choice in zip(self.branches, self.edge[joint].T, self.choice[kept].T):
-            continuation[np.arange(len(joint)), places] = branch.nodes[choice]
-        return self.chance[kept] / self.chance[kept].sum(), joint + self.own.start, continuation[:, :-1]
+        return self.chance[kept] / self.chance[kept].sum(), *self.stage.written(self.moves.at(kept), edges)
 
-    def _posed(self, point: Floats, ray: Floats) -> "highspy.Highs":
-        solver, normals = new_solver(), self.normals[:, : self.dimension]
-        least = normals @ point[: self.dimension]
-        solver.addRows(1 + len(least), np.append(1.0, least), np.append(1.0, least + np.inf), 0, [], [], [])
-        self.solver, rows, self.rows = solver, self.rows, self.rows[:0]
-        slopes = np.array([[0.0, *-normals @ ray[: self.dimension]], [0.0] * (1 + len(least))])
-        solver.addCols(2, [-1.0, tuning.REPAIR_PENALTY], [-np.inf, 0.0], [np.inf] * 2, *_sparse(slopes))
-        self._pose_moves(self.joint, self.choice)
-        self._add_rows(self._rows_below(tuning.NEARLY_BINDING) if self.basis is None else rows)
-        if self.basis is not None:
+    def _posed(self, point: Floats, ray: Floats) -> "Highs":
+        solver, width, rows = new_solver(), self.normals.shape[1], len(self.rows)
+        least = np.concatenate([[1.0], self.normals @ point[:width], np.zeros(rows)])
+        solver.addRows(len(least), least, np.append(1.0, least[1:] + np.inf), *_sparse(np.zeros((len(least), 0))))
+        entries = np.zeros((FIRST_MOVE, len(least)))
+        entries[STEP, 1 : len(least) - rows], entries[ELASTIC, len(least) - rows :] = -self.normals @ ray[:width], 1.0
+        costs, lowest = np.array([-1.0, tuning.REPAIR_PENALTY]), np.array([-np.inf, 0.0])
+        solver.addCols(FIRST_MOVE, costs, lowest, np.full(FIRST_MOVE, np.inf), *_sparse(entries))
+        self._add_columns(solver, self.moves)
+        if self.basis is None:
+            self._add_rows(solver, tuning.NEARLY_BINDING)
+        else:
             solver.setBasis(self.basis)
         return solver
 
-    def _values(self, joint: Ints, choice: Ints) -> Floats:
-        later = (self.weight[joint, k, None] * ends[choice[:, k]] for k, ends in enumerate(self.ends))
-        return np.asarray(self.reward[joint] + sum(later))
-
-    def _temptations(self, rows: Ints, joint: Ints) -> tuple[Floats, Floats]:
-        """By row and joint action: whether it is in the row's information set, and if so what obeying must be worth."""
-        mover = self.game.informed[rows[:, 0]]
-        inside = self.information[joint].T[mover] == rows[:, :1]
-        other = joint + inside * (rows[:, 1:] - self.told[joint].T[mover]) * self.game.stride[self.state, mover, None]
-        return inside, inside * (self.deviating[other, mover[:, None]] + self.margin)
-
-    def _surpluses(self, rows: Ints, joint: Ints, choice: Ints) -> Floats:
-        inside, tempting = self._temptations(rows, joint)
-        return inside * self._values(joint, choice).T[self.mover_slot[self.game.informed[rows[:, 0]]]] - tempting
-
-    def _rows_below(self, surplus: float) -> Ints:
-        """Those not yet in the program whose surplus, given the recommendation, is below this."""
-        used, found = self.chance > 0, [self.rows[:0]]
-        joint, chance = self.joint[used], self.chance[used]
-        values, known = self._values(joint, self.choice[used]), set(map(tuple, self.rows.tolist()))
-        for mover, slot in enumerate(self.mover_slot):
-            sets, group = np.unique(self.information[joint, mover], return_inverse=True)
-            shifts = np.arange(self.game.choices[self.state, mover]) - self.told[joint, mover, None]
-            tempting = self.deviating[joint[:, None] + shifts * self.game.stride[self.state, mover], mover]
-            totals = (np.arange(len(sets))[:, None] == group) * chance @ (values[:, [slot]] - tempting - self.margin - surplus)
-            rows = ((int(sets[k]), played) for k, played in np.argwhere(totals < 0).tolist())
-            new = [row for row in rows if row not in known and row[1] != self.game.obedient[row[0]]]
-            found.append(np.array(new, np.int32).reshape(-1, 2))
-        return np.concatenate(found)
-
-    def _add_rows(self, rows: Ints) -> bool:
-        entries = np.hstack([np.tile([0.0, 1.0], (len(rows), 1)), self._surpluses(rows, self.joint, self.choice)])
-        self.solver.addRows(len(rows), np.zeros(len(rows)), np.full(len(rows), np.inf), *_sparse(entries))
-        self.rows = np.concatenate([self.rows, rows])
-        return bool(len(rows))
+    def _add_rows(self, solver: "Highs", surplus: float) -> bool:
+        """Those in which the last lottery has less surplus than this."""
+        used, known = self.chance > 0, set(self.rows)
+        new = [
+            row for row in self.stage.rows_below(surplus, self.moves.at(used), self.chance[used]) if row not in known
+        ]
+        entries = np.hstack([np.tile([0.0, 1.0], (len(new), 1)), self.stage.surpluses(_table(new), self.moves)])
+        solver.addRows(len(new), np.zeros(len(new)), np.full(len(new), np.inf), *_sparse(entries))
+        self.rows += new
+        return bool(new)
 
     def _lagrangians(self, duals: Floats) -> tuple[Floats, Floats]:
         """By joint action, the direction and the constant. A move helps if they give it more than 0."""
-        fixed, multipliers = np.split(duals[1:], [len(self.normals)])
-        rows, multipliers = self.rows[multipliers > 0], multipliers[multipliers > 0]
-        inside, tempting = self._temptations(rows, np.arange(len(self.reward), dtype=np.int32))
-        axes = np.eye(self.reward.shape[1])[self.mover_slot[self.game.informed[rows[:, 0]]]]
-        return fixed @ self.normals + (inside.T * multipliers) @ axes, duals[0] - multipliers @ tempting
+        stage, (weights, multipliers) = self.stage, np.split(duals[1:], [len(self.normals)])
+        rows, multipliers = _table(self.rows)[multipliers > 0], multipliers[multipliers > 0]
+        inside, tempting = stage.temptations(rows, np.arange(len(stage.reward), dtype=np.int32))
+        tilts = (inside.T * multipliers) @ np.eye(self.normals.shape[1])[stage.slots(rows)]
+        return weights @ self.normals + tilts, duals[0] - multipliers @ tempting
 
-    def _add_moves(self, direction: Floats, constant: Floats) -> bool:
-        joint = np.arange(len(direction), dtype=np.int32)
-        choice = np.array([(direction @ ends.T).argmax(axis=1) for ends in self.ends]).T
-        gain = (direction * self._values(joint, choice)).sum(axis=1) + constant
-        heard = np.isin(self.information, self.information[self.joint]).all(axis=1)
-        new = self.playable & heard & (gain > self.margin)
-        self._pose_moves(joint[new], choice[new])
-        self.joint, self.choice = np.append(self.joint, joint[new]), np.concatenate([self.choice, choice[new]])
-        return bool(new.any())
+    def _add_moves(self, solver: "Highs", direction: Floats, constant: Floats) -> bool:
+        """Those that help, but for new recommendations, which would look good only until their constraints joined."""
+        stage, best = self.stage, self.stage.best_moves(direction)
+        helps = (direction * stage.values(best)).sum(axis=1) + constant > stage.margin
+        new = best.at(helps & stage.playable & np.isin(stage.information, stage.information[self.moves.joint]).all(1))
+        self._add_columns(solver, new)
+        self.moves = Moves(*map(np.concatenate, zip(self.moves, new)))
+        return bool(len(new.joint))
 
-    def _pose_moves(self, joint: Ints, choice: Ints) -> None:
-        fixed = np.ones((1, len(joint))), self.normals @ self._values(joint, choice).T
-        entries, zeros = np.vstack([*fixed, self._surpluses(self.rows, joint, choice)]), np.zeros(len(joint))
-        self.solver.addCols(len(joint), zeros, zeros, zeros + np.inf, *_sparse(entries.T))
+    def _add_columns(self, solver: "Highs", moves: Moves) -> None:
+        zeros, reached = np.zeros(len(moves.joint)), self.normals @ self.stage.values(moves).T
+        entries = np.vstack([zeros + 1, reached, self.stage.surpluses(_table(self.rows), moves)])
+        solver.addCols(len(zeros), zeros, zeros, zeros + np.inf, *_sparse(entries.T))
+
+
+def _table(rows: list[tuple[int, int]]) -> Ints:
+    return np.array(rows, np.int32).reshape(-1, 2)
 
 
 def _sparse(lines: Floats) -> tuple[int, Ints, Ints, Floats]:
     """As HiGHS takes new rows or columns."""
     line, place = np.nonzero(lines)
-    return len(line), np.searchsorted(line, np.arange(len(lines))).astype(np.int32), place.astype(np.int32), lines[line, place]
+    starts = np.searchsorted(line, np.arange(len(lines)))
+    return len(line), starts.astype(np.int32), place.astype(np.int32), lines[line, place]

@@ -4,19 +4,26 @@ The nodes stay, and each one's values move along a ray until together they gener
 The linear programs' duals say how the nodes depend on each other, so the steps are those of Newton's method.
 """
 
+from itertools import takewhile
+
 import numpy as np
 
 from exactvsi import tuning
 from exactvsi.arithmetic.arrays import Floats
-from exactvsi.progress import Stuck
 from exactvsi.search.candidate import Candidate
 from exactvsi.search.driver import Search
 from exactvsi.search.incentives import without_stray_moves
 from exactvsi.search.node_program import NodeProgram
 
 
-def repaired(search: Search, candidate: Candidate, margin: float) -> Candidate:
-    """Raises `Stuck` if the nodes do not settle."""
+def mixes_many_moves(candidate: Candidate) -> bool:
+    return bool(np.diff(candidate.flat.first_move).max() > tuning.FEW_ROWS)
+
+
+def repaired(search: Search, candidate: Candidate, margin: float) -> Candidate | None:
+    """None if the nodes are too many, cannot bear the margin, or do not settle."""
+    if len(candidate.meta) > tuning.MOST_REPAIRED_NODES:
+        return None
     metas, game, punish = candidate.metas, candidate.scaled.tables, candidate.flat.punish[0]
     candidate = candidate.revised(candidate.flat, candidate.roots, np.full_like(candidate.accuracy, margin / 1000))
     free = np.flatnonzero(metas.reversion[candidate.meta] < 0).tolist()
@@ -26,12 +33,14 @@ def repaired(search: Search, candidate: Candidate, margin: float) -> Candidate:
     spare = margin * candidate.scaled.patience / 4
     for _ in range(tuning.REPAIR_ROUNDS):
         threat = np.where(holds_down, points[punish, 0], game.high.T)
-        steps, gains = map(np.array, zip(*(own.solve(points, ray, threat, search.run.deadline) for own in programs)))
-        import time; print('   round', steps.min(), steps.max(), max(abs(np.linalg.eigvals(gains[:, free]))), points[0].sum(), time.process_time(), programs[0].rows.shape, programs[0].joint.shape)
+        solved = list(takewhile(bool, (own.solve(points, ray, threat, search.run.deadline) for own in programs)))
+        if len(solved) < len(programs):
+            break
+        steps, gains = map(np.array, zip(*solved))
         if steps.min() >= -spare:
             return _with_new_moves(candidate, programs, margin)
         points[free] += np.linalg.solve(np.eye(len(free)) - gains[:, free], steps - spare)[:, None] * ray[free]
-    raise Stuck("the values of a repaired policy did not settle")
+    return None
 
 
 def _values(candidate: Candidate) -> Floats:
@@ -57,7 +66,7 @@ def _with_new_moves(candidate: Candidate, programs: list[NodeProgram], margin: f
     flat = candidate.flat
     parts = list(zip(*(np.split(own, flat.first_move[1:-1]) for own in (flat.chance, flat.joint, flat.continuation))))
     for program in programs:
-        parts[program.node] = program.moves(flat.continuation.shape[1])
+        parts[program.node] = program.lottery(flat.continuation.shape[1])
     chance, joint, continuation = map(np.concatenate, zip(*parts))
     first_move = np.cumsum([0, *(len(own) for own, _, _ in parts)], dtype=np.int32)
     flat = flat._replace(first_move=first_move, chance=chance, joint=joint.astype(np.int32), continuation=continuation)

@@ -5,7 +5,7 @@ near-tie that basis may be slightly wrong: the multipliers are valid all the sam
 """
 
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from flint import fmpq, fmpq_mat
@@ -16,6 +16,9 @@ from exactvsi.arithmetic.numbers import ONE, ZERO
 from exactvsi.model.concepts import Concept
 from exactvsi.model.game import Stage
 from exactvsi.progress import Deadline
+
+if TYPE_CHECKING:
+    from highspy import Highs
 
 Constraint = tuple[int, int, int]  # agent, what they are told, action played
 Solved = tuple[dict[int, fmpq], dict[Constraint, fmpq]]  # chances by joint action, and multipliers
@@ -113,7 +116,7 @@ def _solved(matrix: fmpq_mat, right: Sequence[fmpq]) -> list[fmpq]:
     return list((fmpq_mat(whole).solve(fmpq_mat(len(right), 1, right)) * denominator).entries())
 
 
-def new_solver() -> "highspy.Highs":
+def new_solver() -> "Highs":
     import highspy  # most questions never need it
 
     solver = highspy.Highs()
@@ -127,7 +130,7 @@ def new_solver() -> "highspy.Highs":
 
 class _Floats:
     def __init__(self, program: StageProgram) -> None:
-        import highspy  # most questions never need it
+        import highspy
 
         self.program, self.stage, self.joints = program, program.stage, np.arange(len(program.merit))
         gifts = program.gifts or [Gift(0, ZERO, ZERO)]
