@@ -53,10 +53,11 @@ FEASIBLE_TRIED, FEASIBLE_TAKEN = 32, 4  # directions after one sweep; more would
 FEASIBLE_PASSES = 300  # of value iteration, whose bound is valid wherever it stops
 
 # The first-order method. Its constants were fitted on price games and random matrices among impatient agents.
-FEW_ROWS, ROUGH = 50, 2.5e-4  # it beats a simplex basis of more rows, while an incentive may fail by so much
+FEW_MOVES, ROUGH = 40, 2.5e-4  # it beats a simplex basis that mixes more, while an incentive may fail by so much
 MOST_SADDLE_ROWS, MOVES_FOR_AN_ACTION = 200_000, 4  # some megabytes; columns for each joint action, on average
 MOST_STEPS, PRICING_STEPS = 6_000, 20  # for one program, and between pricings, which cost about five steps
 CUT_DEPTH = 0.85  # of the shortfall; a shallow cut is found sooner, but needs more after it, and each must be proved
+SHRINKING_STEPS = 6  # of the bisection for the least share of an information set's multipliers that will do
 FORGIVEN = 2.0  # of a shortfall, shared out by chance among the recommendations of a lottery with many moves
 FIRST_STEP, STEP_GROWTH, STEP_SAFETY = 0.3, 1.18, 0.8  # it grows at each restart, and shrinks where it is unstable
 FIRST_RESTART, RESTART_GROWTH = 30, 1.7  # steps before the first, and the ratio of each later one to the last

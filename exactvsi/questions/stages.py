@@ -175,12 +175,12 @@ def repaired_search(game: Game, known: Bracket) -> Iterator[Evidence]:
         question.history[:] = search.history
         if not question.settled_by(known.value, upper) and question.settled_by(upper, upper):
             margin = min(level, target) * scaled.patience / tuning.REPAIR_MARGINS
-            if (candidate := repaired(search, candidate, margin)) is None:
+            if (mended := repaired(search, candidate, margin)) is None:
                 return
             if question.epsilon:
-                excess = float((upper - search.value(candidate)) / question.epsilon)
+                excess = float((upper - search.value(mended)) / question.epsilon)
                 step = min(max(tuning.AIM / max(excess, 1), tuning.MOST_REPAIR_SHRINK), tuning.LEAST_SHRINK)
-            if found := exact_equilibrium(candidate, margin / 8, [own], (), question.run.deadline):
+            if found := exact_equilibrium(mended, margin / 8, [own], (), question.run.deadline):
                 yield replace(found.evidence, box=search.box())
         if question.settled_by(known.value, upper):
             yield outer_evidence(search)

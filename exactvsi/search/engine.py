@@ -50,7 +50,7 @@ class Engine:
         self.store = empty_store(len(metas.state), dimension, edges, self.game.low.T.copy())
         self.stages = [set_apart(empty_stage(self.game, metas)) for _ in range(THREADS)]
         self.saddles = [empty_first_order(self.game, len(stage.value)) for stage in self.stages]
-        saddle, self.all_rows = self.saddles[0][0], np.full(len(self.game.low), np.iinfo(np.int32).max, np.int32)
+        saddle, self.no_limits = self.saddles[0][0], np.full(len(self.game.low), np.iinfo(np.int32).max, np.int32)
         self.programs = [empty_program(self.game, stage, len(saddle.merit)) for stage in self.stages]
         self.rows, self.most_moves = len(self.programs[0].basis.inverse), len(self.programs[0].basis.amount)
         self.most_multipliers = max(self.rows + int(np.diff(self.game.first_information).max()), len(saddle.cap))
@@ -124,7 +124,7 @@ class Engine:
         programs = int(used[at.PROGRAMS])
         # A batch does not see its own cuts, so it must be a small part of the sweep.
         batch = min(max(len(self.reached) // 16, 4), len(self.found.shortfall))
-        rows, self.found.shortfall[:] = self._row_limits(precision), UNCHANGED
+        moves, self.found.shortfall[:] = self._move_limits(precision), UNCHANGED
         used[at.SWEEP] += 1
         used[at.CURSOR], used[at.QUEUED] = 0, len(roots)
         vertices.queue[: len(roots)] = roots
@@ -136,42 +136,43 @@ class Engine:
                 return False
             end = min(first + batch, int(used[at.QUEUED]))
             if together := end - first >= self.least_batch:
-                turns = [Turn(first + k, end, THREADS, True, False, rows) for k in range(THREADS)]
+                turns = [Turn(first + k, end, THREADS, True, False, moves) for k in range(THREADS)]
                 in_parallel([partial(self._sweeper(k, precision), turn) for k, turn in enumerate(turns)])
             else:
                 end = first + (min(self.budget, long) if batch < self.least_batch else self.least_batch)
             while used[at.CURSOR] < min(end, used[at.QUEUED]):
-                if not self._sweeper(0, precision)(Turn(int(used[at.CURSOR]), end, 1, not together, True, rows)):
+                if not self._sweeper(0, precision)(Turn(int(used[at.CURSOR]), end, 1, not together, True, moves)):
                     raise Emptied(self)
                 if (place := int(used[at.CURSOR])) < min(end, used[at.QUEUED]):
                     self.make_room()
                     if self._is_open(place):
                         self._close(precision, range(place, end if together else place + 1))
                         deadline.poll()
-                        if not self._sweeper(0, precision)(Turn(place, place + 1, 1, False, True, rows)):
+                        if not self._sweeper(0, precision)(Turn(place, place + 1, 1, False, True, moves)):
                             raise Emptied(self)
         self.store.vertices.traffic[self.reached] = self.store.vertices.inflow[self.reached]
         return bool(used[at.CUTS] == cuts)
 
-    def _row_limits(self, precision: Precision) -> Ints:
-        """By state. The simplex method's work is cubic in the rows; the first-order method's grows with accuracy."""
+    def _move_limits(self, precision: Precision) -> Ints:
+        """By state. The simplex method's work is cubic in the moves; the first-order method's grows with accuracy."""
         accuracy = precision.promise.min() / precision.strictness
-        rows = tuning.FEW_ROWS * max(tuning.ROUGH / accuracy, 1.0) ** (1 / 3)
-        return np.where(self.has_many_rows & (2 * rows < tuning.MOST_ROWS), int(rows), self.all_rows).astype(np.int32)
+        moves = tuning.FEW_MOVES * max(tuning.ROUGH / accuracy, 1.0) ** (1 / 3)
+        applies = self.has_many_rows & (2 * moves < tuning.MOST_ROWS)
+        return np.where(applies, int(moves), self.no_limits).astype(np.int32)
 
     def _is_open(self, place: int) -> bool:
         vertices, shortfall = self.store.vertices, self.found.shortfall
         return bool(shortfall[place % len(shortfall)] == OPEN and vertices.killer[vertices.queue[place]] == ALIVE)
 
     def _close(self, precision: Precision, places: range) -> None:
-        """Solve the open programs by the first-order method, or if that fails by the simplex method with all rows."""
+        """Solve the open programs by the first-order method, or if that fails by the simplex method with no limit."""
         waiting = iter([place for place in places if self._is_open(place)])
 
         def work(thread: int) -> None:
             for place in waiting:
                 solve_roughly(self._problem(thread, precision), *self.saddles[thread], self.found, place)
                 if self._is_open(place):
-                    self._sweeper(thread, precision)(Turn(place, place + 1, 1, True, False, self.all_rows))
+                    self._sweeper(thread, precision)(Turn(place, place + 1, 1, True, False, self.no_limits))
 
         in_parallel([partial(work, thread) for thread in range(THREADS)])
 

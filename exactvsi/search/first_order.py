@@ -24,6 +24,7 @@ from exactvsi.search.saddle import (
     move_column,
     shape,
     shortfall_of,
+    shrink,
     tabulate,
     write_merits,
     write_surpluses,
@@ -80,6 +81,7 @@ def _decide(problem: Problem, saddle: Saddle, now: Iterates, vertex: int) -> tup
                 bound, offset = height - top, top
                 _copy(now.dual[NEXT], now.dual[BEST], rows)
             if bound > tuning.FAR and (bound > tuning.CUT_DEPTH * least or 2 * done >= tuning.MOST_STEPS):
+                shrink(problem, saddle, now.dual[BEST])
                 return bound, offset
         if age:
             _step_duals(saddle, now, rows, step * weight)

@@ -17,7 +17,7 @@ from exactvsi.search.node_program import NodeProgram
 
 
 def mixes_many_moves(candidate: Candidate) -> bool:
-    return bool(np.diff(candidate.flat.first_move).max() > tuning.FEW_ROWS)
+    return bool(np.diff(candidate.flat.first_move).max() > tuning.FEW_MOVES)
 
 
 def repaired(search: Search, candidate: Candidate, margin: float) -> Candidate | None:

@@ -12,7 +12,15 @@ from exactvsi import tuning
 from exactvsi.arithmetic.arrays import Floats, Ints
 from exactvsi.search.kernels import inner
 from exactvsi.search.rows import GOAL, allowance, normal, penalty
-from exactvsi.search.stage import Problem, choose_continuation, located, move_value, set_direction, temptation
+from exactvsi.search.stage import (
+    Problem,
+    choose_continuation,
+    lagrangian,
+    located,
+    move_value,
+    set_direction,
+    temptation,
+)
 from exactvsi.search.store import ints
 from exactvsi.search.tables import Tables
 from exactvsi.search.threads import set_apart
@@ -43,7 +51,7 @@ def has_many_rows(game: Tables) -> np.ndarray:
     """By state, whether many incentive constraints can bind in one lottery, and their table is of a bearable size."""
     joints, sets = np.diff(game.first_joint), np.diff(game.first_information)
     rows = sets * game.choices.max(axis=1).astype(np.int64)
-    return np.asarray((sets < joints) & (rows > tuning.FEW_ROWS) & (rows <= tuning.MOST_SADDLE_ROWS))
+    return np.asarray((sets < joints) & (rows > 2 * tuning.FEW_MOVES) & (rows <= tuning.MOST_SADDLE_ROWS))
 
 
 def empty_saddle(game: Tables, width: int) -> Saddle:
@@ -240,3 +248,41 @@ def apply_duals(problem: Problem, saddle: Saddle, dual: Floats) -> int:
             stage.direction[joint, problem.metas.mover_slot[meta, mover]] += saddle.total[line]
             stage.constant[joint] -= saddle.mass[line, saddle.others[mover, joint]]
     return joints
+
+
+@inner
+def shrink(problem: Problem, saddle: Saddle, dual: Floats) -> None:
+    """Scale down each information set's multipliers as far as the cut's offset allows.
+
+    Nothing else lowers those of an action that is never recommended, and large ones keep the cuts from contracting.
+    """
+    (sets, wide, _), top = shape(problem, saddle), -np.inf
+    for joint in range(apply_duals(problem, saddle, dual)):
+        top = max(top, lagrangian(problem, joint))
+    for line in range(sets):
+        low, high, share = 0.0, 1.0, 1.0
+        for attempt in range(tuning.SHRINKING_STEPS if saddle.total[line] else 0):
+            trial = (low + high) / 2 if attempt else 0.0
+            if _tilted(problem, saddle, line, trial - share) <= top:
+                high = trial
+            else:
+                low = trial
+            share = trial
+            if high == 0:
+                break
+        _tilted(problem, saddle, line, high - share)
+        for row in range(line * wide, (line + 1) * wide):
+            dual[row] *= high
+
+
+@inner
+def _tilted(problem: Problem, saddle: Saddle, line: int, share: float) -> float:
+    """Add this share of the line's multipliers to its joint actions. Returns the greatest of their Lagrangians."""
+    game, stage, information = problem.game, problem.stage, information_of(problem, line)
+    (meta, _, first), mover, top = located(problem), game.informed[information], -np.inf
+    for member in range(game.first_member[information], game.first_member[information + 1]):
+        joint = game.member[member] - first
+        stage.direction[joint, problem.metas.mover_slot[meta, mover]] += share * saddle.total[line]
+        stage.constant[joint] -= share * saddle.mass[line, saddle.others[mover, joint]]
+        top = max(top, lagrangian(problem, joint))
+    return top

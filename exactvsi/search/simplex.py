@@ -55,18 +55,18 @@ def empty_program(game: Tables, stage: Stage, moves: int) -> Program:
 
 
 @inner
-def solve_stage(problem: Problem, program: Program, vertex: int, rows: int) -> tuple[float, float]:
-    """Returns a lower bound on the shortfall, or OPEN if that needs more `rows`; and the offset of the cut."""
+def solve_stage(problem: Problem, program: Program, vertex: int, moves: int) -> tuple[float, float]:
+    """Returns a lower bound on the shortfall, or OPEN if it would mix more `moves`; and the offset of the cut."""
     basis, direction, target = program.basis, program.scratch.direction, problem.store.vertices.point[vertex]
     for cut in problem.store.vertices.facet[vertex, : problem.metas.dimension[problem.stage.meta[0]]]:
-        if cut >= 0 and problem.store.cuts.multiplier_count[cut] > rows:
+        if cut >= 0 and problem.store.cuts.multiplier_count[cut] > moves:
             return OPEN, 0.0
     _start(problem, program, vertex)
     bound = top = 0.0
     limit = 200 + 30 * len(basis.inverse)
     for step in range(limit + 1):
         size = basis.size[0]
-        if size > rows:
+        if size > moves and _mixed(basis) > moves:
             return OPEN, 0.0
         shortfall, entering, excess = update_duals(basis)
         if entering == 0 or step == limit:
@@ -214,7 +214,7 @@ def _violations(problem: Problem, program: Program, vertex: int) -> tuple[float,
                 played, lack, chance = _best_deviation(problem, program, information, k)
             if lack > 0:
                 cost = penalty(problem, information, vertex)
-                total += max(lack * cost - (tuning.FORGIVEN * chance if size > tuning.FEW_ROWS else 0.0), 0.0)
+                total += max(lack * cost - (tuning.FORGIVEN * chance if size > tuning.FEW_MOVES else 0.0), 0.0)
                 lack -= _relaxation(problem, information, played, vertex)
                 if lack * cost > dearest and not _has_row(basis, information, played):
                     dearest, worst, worst_played, worst_lack = lack * cost, information, played, lack
@@ -242,6 +242,14 @@ def _best_deviation(problem: Problem, program: Program, information: int, start:
         if played != game.obedient[information] and (best < 0 or scratch.surplus[played] < scratch.surplus[best]):
             best = played
     return best, float(-scratch.surplus[best] - allowance(problem, information)), chance
+
+
+@inner
+def _mixed(basis: Basis) -> int:
+    count = 0
+    for place in range(basis.size[0]):
+        count += basis.joint[place] >= 0
+    return count
 
 
 @inner

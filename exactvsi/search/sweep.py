@@ -38,7 +38,7 @@ class Turn(NamedTuple):
     step: int
     examines: bool
     applies: bool
-    rows: Ints  # by state: a program that needs more is left open
+    moves: Ints  # by state: a program that would mix more is left open
 
 
 @Kernel
@@ -70,7 +70,7 @@ def advance(problem: Problem, program: Program, found: Findings, turn: Turn) -> 
             if metas.reversion[meta] >= 0:
                 note_reversion(found, slot, problem)
             elif not keeps_its_moves(problem, program, vertex):
-                bound, top = solve_stage(problem, program, vertex, turn.rows[metas.state[meta]])
+                bound, top = solve_stage(problem, program, vertex, turn.moves[metas.state[meta]])
                 note(found, slot, problem, program, bound, top)
         if turn.applies:
             if found.shortfall[slot] == OPEN:
