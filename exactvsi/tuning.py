@@ -53,7 +53,7 @@ FEASIBLE_TRIED, FEASIBLE_TAKEN = 32, 4  # directions after one sweep; more would
 FEASIBLE_PASSES = 300  # of value iteration, whose bound is valid wherever it stops
 
 # The first-order method. Its constants were fitted on price games and random matrices among impatient agents.
-FEW_MOVES, ROUGH = 40, 2.5e-4  # it beats a simplex basis that mixes more, while an incentive may fail by so much
+FEW_MOVES, ROUGH = 35, 2.5e-4  # it beats a simplex basis that mixes more, while an incentive may fail by so much
 MOST_SADDLE_ROWS, MOVES_FOR_AN_ACTION = 200_000, 4  # some megabytes; columns for each joint action, on average
 MOST_STEPS, PRICING_STEPS = 6_000, 20  # for one program, and between pricings, which cost about five steps
 CUT_DEPTH = 0.85  # of the shortfall; a shallow cut is found sooner, but needs more after it, and each must be proved

@@ -58,10 +58,7 @@ def empty_program(game: Tables, stage: Stage, moves: int) -> Program:
 def solve_stage(problem: Problem, program: Program, vertex: int, moves: int) -> tuple[float, float]:
     """Returns a lower bound on the shortfall, or OPEN if it would mix more `moves`; and the offset of the cut."""
     basis, direction, target = program.basis, program.scratch.direction, problem.store.vertices.point[vertex]
-    for cut in problem.store.vertices.facet[vertex, : problem.metas.dimension[problem.stage.meta[0]]]:
-        if cut >= 0 and problem.store.cuts.multiplier_count[cut] > moves:
-            return OPEN, 0.0
-    _start(problem, program, vertex)
+    _start(problem, program, vertex, moves)
     bound = top = 0.0
     limit = 200 + 30 * len(basis.inverse)
     for step in range(limit + 1):
@@ -114,7 +111,7 @@ def keeps_its_moves(problem: Problem, program: Program, vertex: int) -> bool:
 
 
 @inner
-def _start(problem: Problem, program: Program, vertex: int) -> None:
+def _start(problem: Problem, program: Program, vertex: int, moves: int) -> None:
     """Begin with the move that is best for the duals of the vertex's own facets, since it lies close by."""
     store, basis, direction, meta = problem.store, program.basis, program.scratch.direction, problem.stage.meta[0]
     dimension, facets = problem.metas.dimension[meta], store.vertices.facet[vertex]
@@ -131,8 +128,8 @@ def _start(problem: Problem, program: Program, vertex: int) -> None:
     basis.size[0], basis.inverse[0, 0], basis.amount[0] = 1, 1.0, 1.0
     if many_actions_interact(problem):  # then the facets' constraints will be needed again, and are slow to find
         for k in range(dimension):
-            first = store.cuts.first_multiplier[facets[k]]
-            for own in range(first, first + store.cuts.multiplier_count[facets[k]] if facets[k] >= 0 else first):
+            first, count = store.cuts.first_multiplier[facets[k]], store.cuts.multiplier_count[facets[k]]
+            for own in range(first, first + count if facets[k] >= 0 and count <= moves else first):
                 information, played = store.multipliers.information[own], store.multipliers.played[own]
                 if not _has_row(basis, information, played) and 2 * basis.size[0] < len(basis.inverse):
                     lack = -_entry(problem, basis, 0, information, played, store.vertices.point[vertex])
