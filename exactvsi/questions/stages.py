@@ -161,30 +161,38 @@ def _refine(search: Search, epsilon: Number, allowed: Floats, conditional: bool,
 
 def repaired_search(game: Game, known: Bracket) -> Iterator[Evidence]:
     """Where lotteries mix many moves, a search with margins is slow. So repair the policies of a coarse one."""
-    question, scaled, own = known.question, known.scaled, len(game.players)
+    question, scaled = known.question, known.scaled
     if question.epsilon == 0 or question.allowed.delta or not has_many_rows(scaled.tables).any():
         return
     question.run.deadline.poll()
-    target = scaled.scale(question.epsilon)[own] if question.epsilon else tuning.FIRST_LEVEL
     search = Search(scaled, question.run, np.full(scaled.coordinates, tuning.EXACT_FROM * scaled.patience))
-    level, step = min(tuning.REPAIR_FROM * target, tuning.FIRST_LEVEL), tuning.MOST_REPAIR_SHRINK
+    try:
+        yield from _repairs(search, known)
+    except Stuck:
+        yield outer_evidence(search)
+        raise
+
+
+def _repairs(search: Search, known: Bracket) -> Iterator[Evidence]:
+    question, scaled, own = known.question, known.scaled, known.scaled.coordinates - 1
+    target = scaled.scale(question.epsilon)[own] if question.epsilon else tuning.FIRST_LEVEL
+    level, shrink = min(tuning.REPAIR_FROM * target, tuning.FIRST_LEVEL), tuning.MOST_REPAIR_SHRINK
     if not mixes_many_moves(search.with_tolerance(tuning.FIRST_LEVEL * scaled.patience)):
         return
-    while level > tuning.EXACT_FROM:
-        candidate, upper = search.with_tolerance(level * scaled.patience), search.upper()
-        question.history[:] = search.history
-        if not question.settled_by(known.value, upper) and question.settled_by(upper, upper):
+    while level > tuning.EXACT_FROM and mixes_many_moves(rough := search.with_tolerance(level * scaled.patience)):
+        question.history[:], upper = search.history, search.upper()
+        if question.settled_by(upper, upper) and not question.settled_by(known.value, upper):
             margin = min(level, target) * scaled.patience / tuning.REPAIR_MARGINS
-            if (mended := repaired(search, candidate, margin)) is None:
+            if (candidate := repaired(search, rough, margin)) is None:
                 return
-            if question.epsilon:
-                excess = float((upper - search.value(mended)) / question.epsilon)
-                step = min(max(tuning.AIM / max(excess, 1), tuning.MOST_REPAIR_SHRINK), tuning.LEAST_SHRINK)
-            if found := exact_equilibrium(mended, margin / 8, [own], (), question.run.deadline):
+            if found := exact_equilibrium(candidate, margin / 8, [own], (), question.run.deadline):
                 yield replace(found.evidence, box=search.box())
+            if question.epsilon:
+                excess = max(float((upper - search.value(candidate)) / question.epsilon), 1.0)
+                shrink = min(max(tuning.AIM / excess, tuning.MOST_REPAIR_SHRINK), tuning.LEAST_SHRINK)
         if question.settled_by(known.value, upper):
             yield outer_evidence(search)
-        level *= step
+        level *= shrink
 
 
 def exact_search(game: Game, known: Bracket) -> Iterator[Evidence | None]:

@@ -45,10 +45,11 @@ class NodeProgram:
             found = np.array(solution.col_value)
             self.chance, (direction, constant) = found[FIRST_MOVE:], self._lagrangians(np.array(solution.row_dual))
             if not self._add_rows(solver, -tuning.LP_TOLERANCE):
-                if not ((pricings > 0 or found[ELASTIC] > 0) and self._add_moves(solver, direction, constant)):
+                failing = found[ELASTIC] > tuning.LP_TOLERANCE
+                if not ((pricings > 0 or failing) and self._add_moves(solver, direction, constant, any_action=failing)):
                     break
                 pricings -= 1
-        if found[ELASTIC] > tuning.LP_TOLERANCE:
+        if failing:
             return None
         self.basis, gains = solver.getBasis(), np.zeros(len(points))
         shifts = self.stage.expected(ray, self.moves, np.zeros(1)) * direction[self.moves.joint, None]
@@ -94,11 +95,12 @@ class NodeProgram:
         tilts = (inside.T * multipliers) @ np.eye(self.normals.shape[1])[stage.slots(rows)]
         return weights @ self.normals + tilts, duals[0] - multipliers @ tempting
 
-    def _add_moves(self, solver: "Highs", direction: Floats, constant: Floats) -> bool:
-        """Those that help, but for new recommendations, which would look good only until their constraints joined."""
+    def _add_moves(self, solver: "Highs", direction: Floats, constant: Floats, *, any_action: bool) -> bool:
+        """Those that help. An action that is not yet recommended mostly does so only until its constraints join."""
         stage, best = self.stage, self.stage.best_moves(direction)
         helps = (direction * stage.values(best)).sum(axis=1) + constant > stage.margin
-        new = best.at(helps & stage.playable & np.isin(stage.information, stage.information[self.moves.joint]).all(1))
+        recommended = np.isin(stage.information, stage.information[self.moves.joint]).all(axis=1)
+        new = best.at(helps & stage.playable & (recommended | any_action))
         self._add_columns(solver, new)
         self.moves = Moves(*map(np.concatenate, zip(self.moves, new)))
         return bool(len(new.joint))

@@ -4,7 +4,6 @@ The nodes stay, and each one's values move along a ray until together they gener
 The linear programs' duals say how the nodes depend on each other, so the steps are those of Newton's method.
 """
 
-from itertools import takewhile
 
 import numpy as np
 
@@ -17,7 +16,7 @@ from exactvsi.search.node_program import NodeProgram
 
 
 def mixes_many_moves(candidate: Candidate) -> bool:
-    return bool(np.diff(candidate.flat.first_move).max() > tuning.FEW_MOVES)
+    return bool(np.diff(candidate.flat.first_move).mean() > tuning.FEW_MOVES)
 
 
 def repaired(search: Search, candidate: Candidate, margin: float) -> Candidate | None:
@@ -30,16 +29,28 @@ def repaired(search: Search, candidate: Candidate, margin: float) -> Candidate |
     programs = [NodeProgram(candidate, node, margin) for node in free]
     points, ray = _values(candidate), _outwards(search, candidate)
     holds_down = (punish >= 0) & (metas.punished[candidate.meta[punish]] == np.arange(len(punish))[:, None])
-    spare = margin * candidate.scaled.patience / 4
+    spare, against, deadline = (
+        margin * candidate.scaled.patience / 4,
+        metas.goal[candidate.meta] < 0,
+        search.run.deadline,
+    )
     for _ in range(tuning.REPAIR_ROUNDS):
         threat = np.where(holds_down, points[punish, 0], game.high.T)
-        solved = list(takewhile(bool, (own.solve(points, ray, threat, search.run.deadline) for own in programs)))
-        if len(solved) < len(programs):
-            break
-        steps, gains = map(np.array, zip(*solved))
+        steps, gains = np.zeros(len(free)), np.zeros((len(free), len(points)))
+        for k, program in enumerate(programs):
+            if (solved := program.solve(points, ray, threat, deadline)) is None and against[program.node].any():
+                ray[program.node, against[program.node]] *= -1  # the node lies on the other side of its set
+                solved = program.solve(points, ray, threat, deadline)
+            if solved is None:
+                return None
+            steps[k], gains[k] = solved
         if steps.min() >= -spare:
             return _with_new_moves(candidate, programs, margin)
-        points[free] += np.linalg.solve(np.eye(len(free)) - gains[:, free], steps - spare)[:, None] * ray[free]
+        # Where the nodes amplify each other's steps, Newton's own would go the wrong way.
+        damping = max(abs(np.linalg.eigvals(gains[:, free])).max() / (1 - candidate.scaled.patience / 4), 1.0)
+        points[free] += (
+            np.linalg.solve(np.eye(len(free)) - gains[:, free] / damping, steps - spare)[:, None] * ray[free]
+        )
     return None
 
 
@@ -71,4 +82,4 @@ def _with_new_moves(candidate: Candidate, programs: list[NodeProgram], margin: f
     first_move = np.cumsum([0, *(len(own) for own, _, _ in parts)], dtype=np.int32)
     flat = flat._replace(first_move=first_move, chance=chance, joint=joint.astype(np.int32), continuation=continuation)
     least = np.full((candidate.scaled.coordinates, len(candidate.scaled.tables.low)), margin / 4)
-    return without_stray_moves(candidate.revised(flat, candidate.roots, candidate.accuracy), least, margin / 10)
+    return without_stray_moves(candidate.revised(flat, candidate.roots, candidate.accuracy), least, margin)

@@ -1,0 +1,99 @@
+"""The first-order method and the repair of its policies: on the games that need them, and forced on smaller ones."""
+
+import numpy as np
+import pytest
+from checker.small_games import small_game
+from oracles import evaluate, one_agent_optimum, one_shot_optimum
+from questions.known import checked
+
+import exactvsi
+from benchmarks import models
+from exactvsi import example, solve, verify_at_least, verify_at_most
+from exactvsi.constructions import random_game
+from exactvsi.questions import best_value, solving, stages
+from exactvsi.search import engine, saddle
+from exactvsi.search.engine import Engine
+
+
+def every_state(tables):
+    return tables.movers > 0
+
+
+@pytest.fixture
+def first_order_alone(monkeypatch):
+    """The simplex method gives up at once. The list says of each program whether the other method decided it."""
+    decided, solve_roughly = [], engine.solve_roughly
+
+    def watched(problem, tables, iterates, found, place):
+        solve_roughly(problem, tables, iterates, found, place)
+        decided.append(found.shortfall[place % len(found.shortfall)] >= 0)
+
+    monkeypatch.setattr(solving, "STAGES", [stages.approximate_search])
+    monkeypatch.setattr(saddle, "has_many_rows", every_state)
+    monkeypatch.setattr(engine, "solve_roughly", watched)
+    monkeypatch.setattr(Engine, "_move_limits", lambda own, _: np.where(every_state(own.game), 0, own.no_limits))
+    return decided
+
+
+@pytest.fixture
+def repair_alone(monkeypatch):
+    for module in (solving, best_value):
+        monkeypatch.setattr(module, "STAGES", [stages.repaired_search])
+    monkeypatch.setattr(stages, "has_many_rows", every_state)
+    monkeypatch.setattr(stages, "mixes_many_moves", lambda _: True)
+
+
+def assert_is_as_claimed(game, found, weights=None, equilibrium="correlated"):
+    actual = evaluate(game, found.policy, weights, equilibrium=equilibrium)
+    assert found.status == "solved" and actual.value >= float(found.value) - 1e-9
+    assert actual.slack <= float(found.slack) + 1e-9
+
+
+@pytest.mark.parametrize(
+    ("agents", "actions", "equilibrium"), [(2, 6, "correlated"), (3, 3, "correlated"), (2, 5, "coarse")]
+)
+@pytest.mark.parametrize("seed", range(2))
+def test_the_first_order_method_bounds_a_one_shot_game(seed, agents, actions, equilibrium, first_order_alone):
+    game = random_game(states=1, agents=agents, actions=actions, discount=0, seed=seed)
+    found, coarse = solve(game, epsilon="1e-2", equilibrium=equilibrium), equilibrium == "coarse"
+    assert_is_as_claimed(game, found, equilibrium=equilibrium)
+    assert one_shot_optimum(game, coarse=coarse) <= float(found.upper) + 1e-9
+    assert np.mean(first_order_alone) > 0.9
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_first_order_method_follows_states_and_endings(seed, first_order_alone):
+    game = exactvsi.game_from_dict(small_game(seed, states=3, ending=True, discount="1/2"))
+    assert_is_as_claimed(game, solve(game, epsilon="1e-2", maximize="A=-1"), {"A": -1})
+    assert np.mean(first_order_alone) > 0.9
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_repaired_policy_comes_within_epsilon_of_one_agents_optimum(seed, repair_alone):
+    game = random_game(states=3, agents=1, actions=3, discount="1/2", seed=seed)
+    found = solve(game, epsilon="1e-3", delta=0)
+    assert found.slack == 0 and found.value <= one_agent_optimum(game) + 1e-9 <= found.upper + 2e-9
+
+
+@pytest.mark.parametrize(("agents", "weights"), [(2, None), (2, {"A": -1}), (3, None)])
+@pytest.mark.parametrize("seed", range(2))
+def test_a_repaired_policy_is_a_true_equilibrium(seed, agents, weights, repair_alone):
+    game = random_game(states=2, agents=agents, actions=2, discount="1/2", seed=seed, principal=False)
+    found = solve(game, epsilon="1e-2", delta=0, maximize=weights)
+    assert found.status == "solved" and evaluate(game, found.policy, weights, exact=True).slack == 0
+
+
+@pytest.mark.parametrize(("bound", "reached"), [("9.74", True), ("9.76", False)])
+def test_repair_decides_claims_on_either_side_of_the_optimum(bound, reached, repair_alone):
+    """QuantEcon's dilemma, in which Row gets at most 39/4."""
+    game = example("dilemma").averaged()
+    verdicts = [verify(game, bound, maximize="Row").verdict for verify in (verify_at_most, verify_at_least)]
+    assert verdicts == (["refuted", "proved"] if reached else ["proved", "refuted"])
+
+
+@pytest.mark.parametrize("delta", [None, 0])
+def test_impatient_firms_mix_many_prices(delta, tmp_path):
+    found = solve(game := models.booms(2, 21, "0.45").averaged(), delta=delta)
+    assert_is_as_claimed(game, found)
+    assert checked(game, found.certificate, tmp_path).slack == found.slack and (delta is None or found.slack == 0)
+    assert max(len(node.moves) for node in found.policy.nodes) > 50
