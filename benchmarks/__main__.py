@@ -11,12 +11,14 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command line does, 
 from benchmarks.exactness import exactness
 from benchmarks.games import FAMILIES
 from benchmarks.measuring import exactvsi
-from benchmarks.published import matrices, models, pure
+from benchmarks.published import families, matrices, models, pure
 from benchmarks.repeated import repeated
 from benchmarks.speed import growth, solving, start
 from exactvsi.search.kernels import PACKAGE
 
-SUITES = {suite.__name__: suite for suite in (solving, growth, start, exactness, models, matrices, pure, repeated)}
+SUITES = {
+    suite.__name__: suite for suite in (solving, growth, start, exactness, models, families, matrices, pure, repeated)
+}
 
 
 def main() -> None:

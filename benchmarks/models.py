@@ -5,6 +5,7 @@ Irrational payoffs are rounded to nine places. The numbers of `booms`, `quality_
 
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
+from functools import partial
 from itertools import product
 from math import exp, log1p, sqrt
 from random import Random
@@ -132,6 +133,11 @@ def big_match(discount: str = "0.9") -> Game:
     return _game(discount, {"play": (2, 2), "won": (1, 1), "lost": (1, 1)}, step)
 
 
+def cournot_grid(quantities: int, discount: str) -> Game:
+    """QuantEcon's example, on another grid."""
+    return cournot(actions=quantities, discount=discount)
+
+
 def random_matrix(size: int, discount: str, seed: int, *, zero_sum: bool = False) -> Game:
     draw = Random(seed)
     first, second = ([[draw.randrange(-20, 20) for _ in range(size)] for _ in range(size)] for _ in range(2))
@@ -155,4 +161,17 @@ MODELS: dict[str, Callable[[], Game]] = {
     "public-goods 6": lambda: public_goods(6),
     "public-goods 10": lambda: public_goods(10),
     "big-match": big_match,
+}
+
+RELATIVES: dict[str, Callable[[], Game]] = {
+    " ".join(map(str, (build.__name__.replace("_", "-"), *arguments))): partial(build, *arguments)
+    for build, members in (
+        (booms, [*((3, 21, f"0.{tenths}") for tenths in (1, 2, 3, 4, 5, 7, 8)), (2, 31, "0.4"), (5, 15, "0.5")]),
+        (risk_sharing, [(2, 400, "0.5"), (3, 40, "0.3"), (3, 40, "0.6"), (5, 20, "0.5"), (5, 20, "0.9")]),
+        (logit_pricing, [(15, "0.1"), (25, "0.2"), (31, "0.4")]),
+        (cournot_grid, [(31, "0.05"), (51, "0.1"), (71, "0.3")]),
+        (quality_ladder, [(4, "0.7"), (6, "0.925")]),
+        (fish_war, [(10, "0.4"), (16, "0.6"), (20, "0.9")]),
+    )
+    for arguments in members
 }

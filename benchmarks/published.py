@@ -1,11 +1,12 @@
 """Published models and large matrices, as whole processes in average payoffs."""
 
 from argparse import Namespace
+from collections.abc import Callable, Mapping
 from operator import attrgetter
 from pathlib import Path
 
 from benchmarks.measuring import Measurement, exactvsi, heading, row
-from benchmarks.models import MODELS, public_goods, random_matrix
+from benchmarks.models import MODELS, RELATIVES, public_goods, random_matrix
 from exactvsi import Game, save_game
 
 PURE_SETS, ACCURACY = ("--equilibrium", "pure", "--average", "--json"), ("--epsilon", "1e-6")
@@ -37,8 +38,17 @@ def _kind(run: Measurement) -> str:
 
 def models(args: Namespace, folder: Path) -> None:
     """`solve` on each published model, at the default accuracy and with `--delta 0`."""
+    _both_ways(MODELS, folder)
+
+
+def families(args: Namespace, folder: Path) -> None:
+    """The same for other sizes and discounts of those models, down to agents who are too impatient to collude."""
+    _both_ways(RELATIVES, folder)
+
+
+def _both_ways(builders: Mapping[str, Callable[[], Game]], folder: Path) -> None:
     heading("Model", "Answer", "Nodes", "Seconds", "Memory, MB", "With delta 0", "Seconds")
-    for name, build in MODELS.items():
+    for name, build in builders.items():
         near, true = _solved(game := build(), folder), _solved(game, folder, "--delta", "0")
         row(name, _kind(near), near.answer["nodes"], near.seconds, round(near.megabytes), _kind(true), true.seconds)
 
@@ -46,7 +56,7 @@ def models(args: Namespace, folder: Path) -> None:
 def matrices(args: Namespace, folder: Path) -> None:
     """`solve` on many actions and on many agents."""
     heading("Game", "Discount", "Answer", "Seconds")
-    for discount in ("0", "1/5", "1/2", "9/10"):
+    for discount in ("0", "1/50", "1/10", "1/2", "9/10"):
         for name, game, *options in (
             ("zero-sum 40 x 40", random_matrix(40, discount, args.seed, zero_sum=True), "--maximize=P1", "--epsilon=0"),
             ("random 50 x 50", random_matrix(50, discount, args.seed)),

@@ -4,7 +4,6 @@ The nodes stay, and each one's values move along a ray until together they gener
 The linear programs' duals say how the nodes depend on each other, so the steps are those of Newton's method.
 """
 
-
 import numpy as np
 
 from exactvsi import tuning

@@ -76,11 +76,17 @@ def test_a_repaired_policy_comes_within_epsilon_of_one_agents_optimum(seed, repa
 
 
 @pytest.mark.parametrize(("agents", "weights"), [(2, None), (2, {"A": -1}), (3, None)])
-@pytest.mark.parametrize("seed", range(2))
-def test_a_repaired_policy_is_a_true_equilibrium(seed, agents, weights, repair_alone):
-    game = random_game(states=2, agents=agents, actions=2, discount="1/2", seed=seed, principal=False)
+def test_a_repaired_policy_is_a_true_equilibrium(agents, weights, repair_alone):
+    game = random_game(states=2, agents=agents, actions=2, discount="1/2", seed=0, principal=False)
     found = solve(game, epsilon="1e-2", delta=0, maximize=weights)
     assert found.status == "solved" and evaluate(game, found.policy, weights, exact=True).slack == 0
+
+
+def test_a_node_that_cannot_bear_the_margin_leaves_the_game_to_the_next_stage(repair_alone):
+    game = random_game(states=2, agents=2, actions=2, discount="1/2", seed=1, principal=False)
+    assert solve(game, epsilon="1e-2", delta=0).status == "stopped"
+    solving.STAGES.append(stages.exact_search)
+    assert_is_as_claimed(game, solve(game, epsilon="1e-2", delta=0))
 
 
 @pytest.mark.parametrize(("bound", "reached"), [("9.74", True), ("9.76", False)])
