@@ -53,8 +53,10 @@ FEASIBLE_TRIED, FEASIBLE_TAKEN = 32, 4  # directions after one sweep; more would
 FEASIBLE_PASSES = 300  # of value iteration, whose bound is valid wherever it stops
 
 # The first-order method. Its constants were fitted on price games and random matrices among impatient agents.
-FEW_MOVES, ROUGH = 35, 2.5e-4  # it beats a simplex basis that mixes more, while an incentive may fail by so much
-MOST_SADDLE_ROWS, MOVES_FOR_AN_ACTION = 200_000, 4  # some megabytes; columns for each joint action, on average
+FEW_MOVES, ROUGH = 15, 2.5e-4  # it beats a simplex basis that mixes more, while an incentive may fail by so much
+MIXED_CHANCE = 1e-6  # a rarer move does not count, since ties fill a basis with such moves at little cost
+FEW_ROWS, MOST_SADDLE_ROWS = 70, 200_000  # of a state: with fewer no basis grows large; more take many megabytes
+MOVES_FOR_AN_ACTION, MANY_MOVES = 4, 35  # room for columns; a lottery of more is likely to come from this method
 MOST_STEPS, PRICING_STEPS = 6_000, 20  # for one program, and between pricings, which cost about five steps
 CUT_DEPTH = 0.85  # of the shortfall; a shallow cut is found sooner, but needs more after it, and each must be proved
 SHRINKING_STEPS = 6  # of the bisection for the least share of an information set's multipliers that will do

@@ -51,7 +51,7 @@ def has_many_rows(game: Tables) -> np.ndarray:
     """By state, whether many incentive constraints can bind in one lottery, and their table is of a bearable size."""
     joints, sets = np.diff(game.first_joint), np.diff(game.first_information)
     rows = sets * game.choices.max(axis=1).astype(np.int64)
-    return np.asarray((sets < joints) & (rows > 2 * tuning.FEW_MOVES) & (rows <= tuning.MOST_SADDLE_ROWS))
+    return np.asarray((sets < joints) & (rows > tuning.FEW_ROWS) & (rows <= tuning.MOST_SADDLE_ROWS))
 
 
 def empty_saddle(game: Tables, width: int) -> Saddle:

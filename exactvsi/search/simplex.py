@@ -211,7 +211,7 @@ def _violations(problem: Problem, program: Program, vertex: int) -> tuple[float,
                 played, lack, chance = _best_deviation(problem, program, information, k)
             if lack > 0:
                 cost = penalty(problem, information, vertex)
-                total += max(lack * cost - (tuning.FORGIVEN * chance if size > tuning.FEW_MOVES else 0.0), 0.0)
+                total += max(lack * cost - (tuning.FORGIVEN * chance if size > tuning.MANY_MOVES else 0.0), 0.0)
                 lack -= _relaxation(problem, information, played, vertex)
                 if lack * cost > dearest and not _has_row(basis, information, played):
                     dearest, worst, worst_played, worst_lack = lack * cost, information, played, lack
@@ -245,7 +245,7 @@ def _best_deviation(problem: Problem, program: Program, information: int, start:
 def _mixed(basis: Basis) -> int:
     count = 0
     for place in range(basis.size[0]):
-        count += basis.joint[place] >= 0
+        count += basis.joint[place] >= 0 and basis.amount[place] > tuning.MIXED_CHANCE
     return count
 
 
