@@ -184,6 +184,7 @@ def _repairs(search: Search, known: Bracket) -> Iterator[Evidence]:
         if question.settled_by(upper, upper) and not question.settled_by(known.value, upper):
             margin = min(level, target) * scaled.patience / tuning.REPAIR_MARGINS
             if (candidate := repaired(search, rough, margin)) is None:
+                question.run.deadline.poll()
                 return
             if found := exact_equilibrium(candidate, margin / 8, [own], (), question.run.deadline):
                 yield replace(found.evidence, box=search.box())

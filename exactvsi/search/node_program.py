@@ -12,7 +12,7 @@ from exactvsi.arithmetic.arrays import Floats, Ints
 from exactvsi.progress import Deadline
 from exactvsi.search.candidate import Candidate
 from exactvsi.search.node_stage import Moves, NodeStage
-from exactvsi.search.stage_program import new_solver
+from exactvsi.search.stage_program import new_solver, solved_in_time
 
 if TYPE_CHECKING:
     from highspy import Highs, HighsBasis
@@ -38,10 +38,9 @@ class NodeProgram:
         solver, pricings = self._posed(points[self.node], ray[self.node]), tuning.REPAIR_PRICINGS
         while True:
             deadline.poll()
-            solver.setOptionValue("time_limit", solver.getRunTime() + (deadline.share(1) or np.inf))
-            solver.run()
-            if not (solution := solver.getSolution()).dual_valid:
+            if not solved_in_time(solver, deadline):
                 return None
+            solution = solver.getSolution()
             found = np.array(solution.col_value)
             self.chance, (direction, constant) = found[FIRST_MOVE:], self._lagrangians(np.array(solution.row_dual))
             if not self._add_rows(solver, -tuning.LP_TOLERANCE):

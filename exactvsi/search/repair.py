@@ -28,11 +28,8 @@ def repaired(search: Search, candidate: Candidate, margin: float) -> Candidate |
     programs = [NodeProgram(candidate, node, margin) for node in free]
     points, ray = _values(candidate), _outwards(search, candidate)
     holds_down = (punish >= 0) & (metas.punished[candidate.meta[punish]] == np.arange(len(punish))[:, None])
-    spare, against, deadline = (
-        margin * candidate.scaled.patience / 4,
-        metas.goal[candidate.meta] < 0,
-        search.run.deadline,
-    )
+    against, deadline, patience = metas.goal[candidate.meta] < 0, search.run.deadline, candidate.scaled.patience
+    spare = margin * patience / 4  # a node that falls short by so much leaves most of the margin intact
     for _ in range(tuning.REPAIR_ROUNDS):
         threat = np.where(holds_down, points[punish, 0], game.high.T)
         steps, gains = np.zeros(len(free)), np.zeros((len(free), len(points)))
@@ -45,12 +42,14 @@ def repaired(search: Search, candidate: Candidate, margin: float) -> Candidate |
             steps[k], gains[k] = solved
         if steps.min() >= -spare:
             return _with_new_moves(candidate, programs, margin)
-        # Where the nodes amplify each other's steps, Newton's own would go the wrong way.
-        damping = max(abs(np.linalg.eigvals(gains[:, free])).max() / (1 - candidate.scaled.patience / 4), 1.0)
-        points[free] += (
-            np.linalg.solve(np.eye(len(free)) - gains[:, free] / damping, steps - spare)[:, None] * ray[free]
-        )
+        points[free] += _newton_steps(gains[:, free], steps - spare, patience)[:, None] * ray[free]
     return None
+
+
+def _newton_steps(gains: Floats, steps: Floats, patience: float) -> Floats:
+    """They are damped where the nodes amplify each other's steps, since they would then go the wrong way."""
+    damping = max(abs(np.linalg.eigvals(gains)).max() / (1 - patience / 4), 1.0)
+    return np.asarray(np.linalg.solve(np.eye(len(gains)) - gains / damping, steps))
 
 
 def _values(candidate: Candidate) -> Floats:

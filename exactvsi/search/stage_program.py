@@ -128,6 +128,14 @@ def new_solver() -> "Highs":
     return solver
 
 
+def solved_in_time(solver: "Highs", deadline: Deadline) -> bool:
+    import highspy
+
+    solver.setOptionValue("time_limit", solver.getRunTime() + (deadline.share(1) or np.inf))
+    solver.run()
+    return solver.getModelStatus() == highspy.HighsModelStatus.kOptimal
+
+
 class _Floats:
     def __init__(self, program: StageProgram) -> None:
         import highspy
@@ -150,7 +158,7 @@ class _Floats:
         cap = [] if program.enough is None else [program.enough]
         base, given = scaled([*program.merit, *cap], [gift.merit for gift in gifts])
         merit = given.ravel()
-        self.basic, self.optimal = highspy.HighsBasisStatus.kBasic, highspy.HighsModelStatus.kOptimal
+        self.basic = highspy.HighsBasisStatus.kBasic
         self.solver = solver = new_solver()
         everything = np.arange(len(merit), dtype=np.int32)
         solver.addVars(len(merit), np.zeros(len(merit)), np.full(len(merit), np.inf))
@@ -162,12 +170,10 @@ class _Floats:
     def basis(self, deadline: Deadline, pivots: int) -> tuple[list[int], list[Constraint | None]] | None:
         """The basic columns, and the constraints that bind. None stands for the cap on the merit."""
         while not deadline.passed:
-            self.solver.setOptionValue("time_limit", self.solver.getRunTime() + (deadline.share(1) or np.inf))
             self.solver.setOptionValue("simplex_iteration_limit", max(pivots, 0))
-            self.solver.run()
-            pivots -= self.solver.getInfo().simplex_iteration_count
-            if self.solver.getModelStatus() != self.optimal:
+            if not solved_in_time(self.solver, deadline):
                 break
+            pivots -= self.solver.getInfo().simplex_iteration_count
             chances, known = np.reshape(self.solver.getSolution().col_value, (-1, len(self.joints))), len(self.rows)
             for agent in self.worth:
                 self._add_failing(agent, chances)
