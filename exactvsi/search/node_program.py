@@ -73,6 +73,7 @@ class NodeProgram:
             self._add_rows(solver, tuning.NEARLY_BINDING)
         else:
             solver.setBasis(self.basis)
+        self.basis = None  # it would not fit the program if this try failed after adding to it
         return solver
 
     def _add_rows(self, solver: "Highs", surplus: float) -> bool:
@@ -102,6 +103,7 @@ class NodeProgram:
         new = best.at(helps & stage.playable & (recommended | any_action))
         self._add_columns(solver, new)
         self.moves = Moves(*map(np.concatenate, zip(self.moves, new)))
+        self.chance = np.append(self.chance, np.zeros(len(new.joint)))
         return bool(len(new.joint))
 
     def _add_columns(self, solver: "Highs", moves: Moves) -> None:

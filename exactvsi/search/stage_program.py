@@ -133,7 +133,7 @@ def solved_in_time(solver: "Highs", deadline: Deadline) -> bool:
 
     solver.setOptionValue("time_limit", solver.getRunTime() + (deadline.share(1) or np.inf))
     solver.run()
-    return solver.getModelStatus() == highspy.HighsModelStatus.kOptimal
+    return bool(solver.getModelStatus() == highspy.HighsModelStatus.kOptimal)
 
 
 class _Floats:

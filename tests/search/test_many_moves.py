@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from checker.small_games import small_game
+from checker.small_games import any_small_game, small_game
 from oracles import evaluate, one_agent_optimum, one_shot_optimum
 from questions.known import checked
 
@@ -103,3 +103,10 @@ def test_impatient_firms_mix_many_prices(delta, tmp_path):
     assert_is_as_claimed(game, found)
     assert checked(game, found.certificate, tmp_path).slack == found.slack and (delta is None or found.slack == 0)
     assert max(len(node.moves) for node in found.policy.nodes) > 50
+
+
+@pytest.mark.parametrize(("seed", "options"), [(25, {"maximize": "A=-1"}), (45, {"equilibrium": "coarse"})])
+def test_a_program_that_fails_after_it_has_grown_can_be_tried_again(seed, options, repair_alone):
+    solving.STAGES.append(stages.exact_search)
+    found = solve(exactvsi.game_from_dict(any_small_game(seed)), epsilon="0.2", delta=0, **options)
+    assert (found.status, found.slack) == ("solved", 0)
