@@ -65,7 +65,7 @@ class NodeProgram:
         least = np.concatenate([[1.0], self.normals @ point[:width], np.zeros(rows)])
         solver.addRows(len(least), least, np.append(1.0, least[1:] + np.inf), *_sparse(np.zeros((len(least), 0))))
         entries = np.zeros((FIRST_MOVE, len(least)))
-        entries[STEP, 1 : len(least) - rows], entries[ELASTIC, len(least) - rows :] = -self.normals @ ray[:width], 1.0
+        entries[STEP, 1 : len(least) - rows], entries[ELASTIC, 1:] = -self.normals @ ray[:width], 1.0
         costs, lowest = np.array([-1.0, tuning.REPAIR_PENALTY]), np.array([-np.inf, 0.0])
         solver.addCols(FIRST_MOVE, costs, lowest, np.full(FIRST_MOVE, np.inf), *_sparse(entries))
         self._add_columns(solver, self.moves)
