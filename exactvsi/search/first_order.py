@@ -29,8 +29,9 @@ from exactvsi.search.saddle import (
     write_merits,
     write_surpluses,
 )
-from exactvsi.search.stage import Problem, lagrangian, load, located
+from exactvsi.search.stage import Problem, joint_count, lagrangian, load, located
 from exactvsi.search.store import STOPPED
+from exactvsi.search.support import height
 from exactvsi.search.tables import Tables
 from exactvsi.search.threads import set_apart
 
@@ -76,9 +77,9 @@ def _decide(problem: Problem, saddle: Saddle, now: Iterates, vertex: int) -> tup
             least = min(least, shortfall_of(problem, saddle, now.surplus[NEXT]))
             if least < tuning.STALE or problem.store.used[STOPPED]:
                 return 0.0, 0.0
-            height, top = _price(problem, saddle, now, vertex)
-            if height - top > bound:
-                bound, offset = height - top, top
+            depth, top = _price(problem, saddle, now, vertex)
+            if depth > bound:
+                bound, offset = depth, top
                 _copy(now.dual[NEXT], now.dual[BEST], rows)
             if bound > tuning.FAR and (bound > tuning.CUT_DEPTH * least or 2 * done >= tuning.MOST_STEPS):
                 shrink(problem, saddle, now.dual[BEST])
@@ -156,13 +157,12 @@ def _add_column(problem: Problem, saddle: Saddle, now: Iterates, joint: int, los
 
 @inner
 def _least_step(problem: Problem) -> float:
-    _, state, first = located(problem)
-    return float(tuning.LEAST_STEP / (problem.game.first_joint[state + 1] - first))
+    return tuning.LEAST_STEP / joint_count(problem)
 
 
 @inner
 def _price(problem: Problem, saddle: Saddle, now: Iterates, vertex: int) -> tuple[float, float]:
-    """The vertex's height and the offset of the next duals' cut. Idle columns go, and those that would help come."""
+    """How far the next duals' cut is below the vertex, and its offset. Idle columns go, and helpful ones come."""
     chance, joints, level, kept = now.chance, apply_duals(problem, saddle, now.dual[NEXT]), 0.0, 0
     for joint in range(joints):
         now.leading[joint] = -np.inf
@@ -176,7 +176,7 @@ def _price(problem: Problem, saddle: Saddle, now: Iterates, vertex: int) -> tupl
             for kind in range(len(chance)):
                 chance[kind, kept] = chance[kind, column]
             kept += 1
-    saddle.size[0], top, height = kept, -np.inf, 0.0
+    saddle.size[0], top = kept, -np.inf
     for joint in range(joints):
         total = lagrangian(problem, joint)
         top, gain = max(top, total), total - max(level - tuning.NEAR_MERIT, now.leading[joint])
@@ -184,9 +184,7 @@ def _price(problem: Problem, saddle: Saddle, now: Iterates, vertex: int) -> tupl
             _add_column(problem, saddle, now, joint, tuning.THRIFT * gain)
     for line in range(shape(problem, saddle)[0]):
         top += saddle.total[line] * allowance(problem, information_of(problem, line))
-    for slot in range(problem.metas.dimension[located(problem)[0]]):
-        height += saddle.direction[slot] * problem.store.vertices.point[vertex, slot]
-    return height, top
+    return height(problem.store, vertex, saddle.direction, problem.metas.dimension[located(problem)[0]]) - top, top
 
 
 @inner
@@ -275,12 +273,8 @@ def _distances(now: Iterates, kind: int, columns: int, rows: int) -> tuple[float
 @inner
 def _longest_step(saddle: Saddle, now: Iterates, rows: int, weight: float) -> float:
     """With which the last step would still have been stable, by the rule of Applegate and others."""
-    (moved, turned), dual, surplus, coupling = (
-        _distances(now, PRESENT, saddle.size[0], rows),
-        now.dual,
-        now.surplus,
-        0.0,
-    )
+    moved, turned = _distances(now, PRESENT, saddle.size[0], rows)
+    dual, surplus, coupling = now.dual, now.surplus, 0.0
     for row in range(rows):
         coupling += (dual[NEXT, row] - dual[PRESENT, row]) * (surplus[NEXT, row] - surplus[PRESENT, row])
     return (weight * moved + turned / weight) / (2 * abs(coupling) + 1e-300)

@@ -42,12 +42,13 @@ class NodeProgram:
                 return None
             solution = solver.getSolution()
             found = np.array(solution.col_value)
-            self.chance, (direction, constant) = found[FIRST_MOVE:], self._lagrangians(np.array(solution.row_dual))
-            if not self._add_rows(solver, -tuning.LP_TOLERANCE):
-                failing = found[ELASTIC] > tuning.LP_TOLERANCE
-                if not ((pricings > 0 or failing) and self._add_moves(solver, direction, constant, any_action=failing)):
-                    break
-                pricings -= 1
+            self.chance, failing = found[FIRST_MOVE:], found[ELASTIC] > tuning.LP_TOLERANCE
+            if self._add_rows(solver, -tuning.LP_TOLERANCE):
+                continue
+            direction, constant = self._lagrangians(np.array(solution.row_dual))
+            if not ((pricings > 0 or failing) and self._add_moves(solver, direction, constant, any_action=failing)):
+                break
+            pricings -= 1
         if failing:
             return None
         self.basis, gains = solver.getBasis(), np.zeros(len(points))

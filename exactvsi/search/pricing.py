@@ -12,7 +12,7 @@ import numpy as np
 from exactvsi import tuning
 from exactvsi.arithmetic.arrays import Floats, Ints
 from exactvsi.search.kernels import inner
-from exactvsi.search.stage import Problem, Stage, lagrangian, located, move_value, temptation
+from exactvsi.search.stage import Problem, Stage, joint_count, lagrangian, located, move_value, temptation
 from exactvsi.search.store import ints
 
 
@@ -31,33 +31,27 @@ def empty_pricing(stage: Stage) -> Pricing:
 
 
 @inner
-def _joints(problem: Problem) -> int:
-    _, state, first = located(problem)
-    return int(problem.game.first_joint[state + 1] - first)
-
-
-@inner
 def _is_separable(problem: Problem) -> bool:
     """Whether multipliers are chosen on the spot. An allowance would tie each of them to every joint action."""
     game, state = problem.game, located(problem)[1]
     separable = (
-        game.first_information[state + 1] - game.first_information[state] == _joints(problem) * game.movers[state]
+        game.first_information[state + 1] - game.first_information[state] == joint_count(problem) * game.movers[state]
     )
     for mover in range(game.movers[state]):
         separable &= problem.precision.allowance[game.deviator[state, mover]] == 0
-    return bool(separable and _joints(problem) > tuning.FEW_SEPARABLE_ACTIONS)
+    return bool(separable and joint_count(problem) > tuning.FEW_SEPARABLE_ACTIONS)
 
 
 @inner
 def many_actions_interact(problem: Problem) -> bool:
-    return _joints(problem) > tuning.FEW_ACTIONS and not _is_separable(problem)
+    return joint_count(problem) > tuning.FEW_ACTIONS and not _is_separable(problem)
 
 
 @inner
 def start_pricing(problem: Problem, pricing: Pricing) -> int:
     """Forget the last program, and return the best joint action for the multipliers as they stand."""
     pricing.length[0], best, top = 0, 0, -np.inf
-    for joint in range(_joints(problem)):
+    for joint in range(joint_count(problem)):
         pricing.listed[joint] = False
         for mover in range(pricing.played.shape[1]):
             pricing.in_program[joint, mover], pricing.multiplier[joint, mover] = False, 0.0
@@ -79,7 +73,7 @@ def price_shortlist(problem: Problem, pricing: Pricing) -> tuple[int, float]:
 @inner
 def price(problem: Problem, pricing: Pricing, level: float) -> tuple[int, float]:
     """The greatest Lagrangian of all, and its joint action. Those above `level` may join the shortlist."""
-    joints, separable = _joints(problem), _is_separable(problem)
+    joints, separable = joint_count(problem), _is_separable(problem)
     best, top, block = 0, -np.inf, 1 + joints // tuning.SHORTLISTED
     for part in range(tuning.SHORTLISTED):
         leader, lead = -1, level

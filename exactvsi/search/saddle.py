@@ -15,6 +15,7 @@ from exactvsi.search.rows import GOAL, allowance, normal, penalty
 from exactvsi.search.stage import (
     Problem,
     choose_continuation,
+    joint_count,
     lagrangian,
     located,
     move_value,
@@ -106,7 +107,7 @@ def tabulate(problem: Problem, saddle: Saddle, vertex: int) -> None:
     saddle.size[0] = 0
     for mover in range(game.movers[state]):
         stride, choices = game.stride[state, mover], game.choices[state, mover]
-        for joint in range(game.first_joint[state + 1] - first):
+        for joint in range(joint_count(problem)):
             others, told = joint // (stride * choices) * stride + joint % stride, game.told[first + joint, mover]
             saddle.line[mover, joint] = game.information[first + joint, mover] - game.first_information[state]
             saddle.others[mover, joint], tempting = others, temptation(problem, joint, mover, told)
@@ -169,11 +170,8 @@ def write_surpluses(problem: Problem, saddle: Saddle, vertex: int, chance: Float
         saddle.total[line] = allowance(problem, information_of(problem, line))
         clear(saddle.mass[line])
     for mover in range(problem.game.movers[state]):
-        lines, others, value = (
-            saddle.line[mover],
-            saddle.others[mover],
-            saddle.value[problem.metas.mover_slot[meta, mover]],
-        )
+        lines, others = saddle.line[mover], saddle.others[mover]
+        value = saddle.value[problem.metas.mover_slot[meta, mover]]
         for column in range(saddle.size[0]):
             joint = np.uint32(saddle.joint[column])
             saddle.mass[np.uint32(lines[joint]), np.uint32(others[joint])] += chance[column]
@@ -225,11 +223,8 @@ def write_merits(problem: Problem, saddle: Saddle, dual: Floats) -> None:
         for column in range(len(merit)):
             merit[column] += entry * value[column]
     for mover in range(problem.game.movers[state]):
-        lines, others, value = (
-            saddle.line[mover],
-            saddle.others[mover],
-            saddle.value[problem.metas.mover_slot[meta, mover]],
-        )
+        lines, others = saddle.line[mover], saddle.others[mover]
+        value = saddle.value[problem.metas.mover_slot[meta, mover]]
         for column in range(len(merit)):
             joint = np.uint32(saddle.joint[column])
             own_line = np.uint32(lines[joint])

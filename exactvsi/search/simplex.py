@@ -27,6 +27,7 @@ from exactvsi.search.stage import (
     temptation,
 )
 from exactvsi.search.store import ALIVE, STOPPED, ints
+from exactvsi.search.support import height
 from exactvsi.search.tables import Tables
 from exactvsi.search.threads import set_apart
 
@@ -68,15 +69,13 @@ def solve_stage(problem: Problem, program: Program, vertex: int, moves: int) -> 
         shortfall, entering, excess = update_duals(basis)
         if entering == 0 or step == limit:
             _apply_duals(problem, basis, direction)
-            height = 0.0
-            for slot in range(problem.metas.dimension[problem.stage.meta[0]]):
-                height += direction[slot] * target[slot]
+            reach = height(problem.store, vertex, direction, problem.metas.dimension[problem.stage.meta[0]])
             # A move improves the mixture if its Lagrangian is above `level`.
-            level, enough = height - shortfall, tuning.DUALITY_GAP * max(shortfall, 0.1)
+            level, enough = reach - shortfall, tuning.DUALITY_GAP * max(shortfall, 0.1)
             joint, top = price_shortlist(problem, program.pricing)
             if top <= level + enough or step == limit:
                 joint, top = price(problem, program.pricing, level)
-                bound = height - top
+                bound = reach - top
                 if shortfall - max(bound, 0.0) <= enough * (0.2 if bound < 1 < shortfall else 1.0) or step == limit:
                     if step == limit or bound > 1 or not _add_worst_row(problem, program, vertex):
                         break

@@ -86,6 +86,12 @@ def located(problem: Problem) -> tuple[int, int, int]:
 
 
 @inner
+def joint_count(problem: Problem) -> int:
+    _, state, first = located(problem)
+    return int(problem.game.first_joint[state + 1] - first)
+
+
+@inner
 def load(problem: Problem, meta: int) -> None:
     """Fill the scratch space for a meta-state."""
     game, metas, polytopes, stage = problem.game, problem.metas, problem.store.polytopes, problem.stage
@@ -137,13 +143,12 @@ def temptation(problem: Problem, joint: int, mover: int, played: int) -> float:
 def set_direction(problem: Problem, direction: Floats) -> int:
     """Give every joint action this direction and no multipliers. Returns the number of joint actions."""
     metas, stage = problem.metas, problem.stage
-    meta, state, first = located(problem)
-    joints = problem.game.first_joint[state + 1] - first
+    meta, joints = stage.meta[0], joint_count(problem)
     for joint in range(joints):
         stage.constant[joint] = 0.0
         for slot in range(metas.width[meta]):
             stage.direction[joint, slot] = direction[slot] if slot < metas.dimension[meta] else 0.0
-    return int(joints)
+    return joints
 
 
 @inner

@@ -49,7 +49,7 @@ def run() -> NoReturn:
         traceback.print_exc()
         print("exactvsi: this is a fault in the program, not a verdict", file=sys.stderr)
         status = Exit.FAULT
-    gc.freeze()  # or the interpreter would search them all once more as it ends
+    gc.freeze()  # or the interpreter would search every object for cycles as it ends
     sys.exit(int(status))
 
 
