@@ -46,9 +46,10 @@ class NodeProgram:
             if self._add_rows(solver, -tuning.LP_TOLERANCE):
                 continue
             direction, constant = self._lagrangians(np.array(solution.row_dual))
-            if not ((pricings > 0 or failing) and self._add_moves(solver, direction, constant, any_action=failing)):
+            if (pricings > 0 or failing) and self._add_moves(solver, direction, constant, any_action=failing):
+                pricings -= 1
+            elif failing or not self._forbid_strays(solver):
                 break
-            pricings -= 1
         if failing:
             return None
         self.basis, gains = solver.getBasis(), np.zeros(len(points))
@@ -88,6 +89,16 @@ class NodeProgram:
         self.rows += new
         return bool(new)
 
+    def _forbid_strays(self, solver: "Highs") -> bool:
+        """A recommendation may be so rare that it fails within the tolerance. The others must do without it."""
+        stage, kept = self.stage, self.chance > tuning.LEAST_CHANCE
+        stray = _table(stage.rows_below(-stage.margin / 2, self.moves.at(kept), self.chance[kept]))[:, 0]
+        forbidden = np.isin(stage.information, stray).any(axis=1) & stage.playable
+        stage.playable &= ~forbidden
+        columns = FIRST_MOVE + np.flatnonzero(forbidden[self.moves.joint]).astype(np.int32)
+        solver.changeColsBounds(len(columns), columns, np.zeros(len(columns)), np.zeros(len(columns)))
+        return bool(len(columns))
+
     def _lagrangians(self, duals: Floats) -> tuple[Floats, Floats]:
         """By joint action, the direction and the constant. A move helps if they give it more than 0."""
         stage, (weights, multipliers) = self.stage, np.split(duals[1:], [len(self.normals)])
@@ -110,7 +121,8 @@ class NodeProgram:
     def _add_columns(self, solver: "Highs", moves: Moves) -> None:
         zeros, reached = np.zeros(len(moves.joint)), self.normals @ self.stage.values(moves).T
         entries = np.vstack([zeros + 1, reached, self.stage.surpluses(_table(self.rows), moves)])
-        solver.addCols(len(zeros), zeros, zeros, zeros + np.inf, *_sparse(entries.T))
+        most = np.where(self.stage.playable[moves.joint], np.inf, 0.0)
+        solver.addCols(len(zeros), zeros, zeros, most, *_sparse(entries.T))
 
 
 def _table(rows: list[tuple[int, int]]) -> Ints:

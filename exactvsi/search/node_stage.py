@@ -40,7 +40,7 @@ class NodeStage:
         children = metas.child[meta, :branches]
         self.nodes = [np.flatnonzero(np.append(-1, candidate.meta) == child) - 1 for child in children]
         # The candidate may have no node for a next state that it never goes to.
-        self.playable = (self.place[:, [not len(nodes) for nodes in self.nodes]] < 0).all(axis=1)
+        self.playable = np.asarray((self.place[:, [not len(nodes) for nodes in self.nodes]] < 0).all(axis=1))
 
     def promise(self, points: Floats, threat: Floats) -> None:
         """Take these as the nodes' values, and as the threat points by agent and state."""

@@ -10,7 +10,6 @@ from exactvsi import tuning
 from exactvsi.arithmetic.arrays import Floats
 from exactvsi.search.candidate import Candidate
 from exactvsi.search.driver import Search
-from exactvsi.search.incentives import without_stray_moves
 from exactvsi.search.node_program import NodeProgram
 
 
@@ -41,7 +40,7 @@ def repaired(search: Search, candidate: Candidate, margin: float) -> Candidate |
                 return None
             steps[k], gains[k] = solved
         if steps.min() >= -spare:
-            return _with_new_moves(candidate, programs, margin)
+            return _with_new_moves(candidate, programs)
         points[free] += _newton_steps(gains[:, free], steps - spare, patience)[:, None] * ray[free]
     return None
 
@@ -71,7 +70,7 @@ def _outwards(search: Search, candidate: Candidate) -> Floats:
     return np.where((goal < 0) & (normal <= 0), -1.0, 1.0)
 
 
-def _with_new_moves(candidate: Candidate, programs: list[NodeProgram], margin: float) -> Candidate:
+def _with_new_moves(candidate: Candidate, programs: list[NodeProgram]) -> Candidate:
     flat = candidate.flat
     parts = list(zip(*(np.split(own, flat.first_move[1:-1]) for own in (flat.chance, flat.joint, flat.continuation))))
     for program in programs:
@@ -79,5 +78,4 @@ def _with_new_moves(candidate: Candidate, programs: list[NodeProgram], margin: f
     chance, joint, continuation = map(np.concatenate, zip(*parts))
     first_move = np.cumsum([0, *(len(own) for own, _, _ in parts)], dtype=np.int32)
     flat = flat._replace(first_move=first_move, chance=chance, joint=joint.astype(np.int32), continuation=continuation)
-    least = np.full((candidate.scaled.coordinates, len(candidate.scaled.tables.low)), margin / 4)
-    return without_stray_moves(candidate.revised(flat, candidate.roots, candidate.accuracy), least, margin)
+    return candidate.revised(flat, candidate.roots, candidate.accuracy)
