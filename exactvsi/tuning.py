@@ -31,6 +31,7 @@ TIGHTENED_PADDING = 10  # paddings, since a replay may cite the other of two fac
 RARE = 3.0  # times the tolerance of a promise: the chance up to which a move may be dropped
 LEAST_CHANCE = 1e-10  # a smaller probability is a simplex's rounding
 SECONDS_FOR_A_NODE, SECONDS_FOR_A_TERM = 4e-4, 4e-6  # kept back from a time limit, to prove a node or a term of a cut
+SECONDS_FOR_A_MULTIPLIER = 7e-5  # the same, for each in a cut that has very many
 GRACE_SHARE, GRACE_SECONDS = 0.1, 0.3  # past a time limit, after which a proof in hand is given up
 WATCH_SECONDS = 0.1  # between looks at the clock, while a large program or another process is at work
 

@@ -5,6 +5,7 @@ A stage that does not apply yields nothing, and one that cannot go on raises `St
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from operator import add
 
 import numpy as np
@@ -179,7 +180,12 @@ def _repairs(search: Search, known: Bracket) -> Iterator[Evidence]:
     level, shrink = min(tuning.REPAIR_FROM * target, tuning.FIRST_LEVEL), tuning.MOST_REPAIR_SHRINK
     if not mixes_many_moves(search.with_tolerance(tuning.FIRST_LEVEL * scaled.patience)):
         return
-    while level > tuning.EXACT_FROM and mixes_many_moves(rough := search.with_tolerance(level * scaled.patience)):
+    while level > tuning.EXACT_FROM:
+        if search.bound_falls_until(partial(question.settled_by, known.value), level * scaled.patience):
+            question.history[:] = search.history
+            yield outer_evidence(search)
+        if not mixes_many_moves(rough := search.with_tolerance(level * scaled.patience)):
+            return
         question.history[:], upper = search.history, search.upper()
         if question.settled_by(upper, upper) and not question.settled_by(known.value, upper):
             margin = min(level, target) * scaled.patience / tuning.REPAIR_MARGINS

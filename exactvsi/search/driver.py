@@ -24,6 +24,10 @@ from exactvsi.search.tables import ScaledGame
 Measure = Callable[[Candidate], tuple[float, Floats]]
 
 
+class _LowEnough(Exception):
+    pass
+
+
 class Search:
     """Outer sets for the equilibria within `tolerance`.
 
@@ -66,6 +70,7 @@ class Search:
         self.candidate: Candidate | None = None
         self.settled = False
         self.history: list[Progress] = []
+        self._suffices: Callable[[fmpq], bool] | None = None
 
     def _require(self, goal: Floats, promise: Floats) -> None:
         padding = max(min(goal.min(), promise.min()) / tuning.PADDING_PARTS, tuning.LEAST_PADDING)
@@ -146,6 +151,17 @@ class Search:
             self._require(tolerance / tuning.GOAL_PARTS, tolerance)
         return self._settle()
 
+    def bound_falls_until(self, suffices: Callable[[fmpq], bool], promise: float) -> bool:
+        """Whether the upper bound comes to suffice on the way to that tolerance. If so, the search stops there."""
+        self._suffices = suffices
+        try:
+            self.with_tolerance(promise)
+        except _LowEnough:
+            return True
+        finally:
+            self._suffices = None
+        return suffices(self.upper())
+
     def _settle(self) -> Candidate:
         if self.candidate is None or not self.settled:
             self.engine.add_minmax_cuts(self.reversions, self.precision)  # again, since the padding has shrunk
@@ -162,6 +178,8 @@ class Search:
 
     def _report(self, record: bool = False) -> None:
         self.run.deadline.reserve = self._seconds_to_prove()
+        if self._suffices and self._suffices(self.upper()):
+            raise _LowEnough
         if self.pinned or not (record or self.run.listener):
             return
         value = slack = None
@@ -184,7 +202,11 @@ class Search:
             self.engine.store.polytopes.size @ np.diff(game.first_edge[game.first_joint])[self.plan.metas.state]
         )
         nodes = 0 if self.candidate is None else len(self.engine.reached)
-        return tuning.SECONDS_FOR_A_NODE * nodes + tuning.SECONDS_FOR_A_TERM * (pairs + edges)
+        return (
+            tuning.SECONDS_FOR_A_NODE * nodes
+            + tuning.SECONDS_FOR_A_TERM * (pairs + edges)
+            + tuning.SECONDS_FOR_A_MULTIPLIER * self.engine.dense_multipliers()
+        )
 
     def upper(self) -> fmpq:
         """The bound on the objective in the game's units, not yet proved."""

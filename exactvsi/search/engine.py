@@ -109,7 +109,7 @@ class Engine:
             first_vertex, first_cut = self.store.used[[at.VERTICES, at.CUTS]].tolist()
             slow = self.budget < tuning.LEAST_BATCH and deadline.seconds is not None
             with watching(deadline, self.store.used[at.STOPPED :]) if slow else nullcontext():
-                if self.sweep(precision, roots(), deadline):
+                if self.sweep(precision, roots(), deadline, report):
                     return
             report()
             facets = self.facets(self.living(since=first_vertex))
@@ -119,7 +119,7 @@ class Engine:
             if self.store.used[at.PROGRAMS] - self.tightened_at > tuning.SLOW_SWEEPS * size:
                 self.tighten(precision)
 
-    def sweep(self, precision: Precision, roots: Sequence[int], deadline: Deadline) -> bool:
+    def sweep(self, precision: Precision, roots: Sequence[int], deadline: Deadline, report: Callable[[], None]) -> bool:
         used, vertices, cuts = self.store.used, self.store.vertices, int(self.store.used[at.CUTS])
         programs = int(used[at.PROGRAMS])
         # A batch does not see its own cuts, so it must be a small part of the sweep.
@@ -146,6 +146,7 @@ class Engine:
                 if (place := int(used[at.CURSOR])) < min(end, used[at.QUEUED]):
                     self.make_room()
                     if self._is_open(place):
+                        report()  # since a sweep of such programs takes seconds
                         self._close(precision, range(place, end if together else place + 1))
                         deadline.poll()
                         if not self._sweeper(0, precision)(Turn(place, place + 1, 1, False, True, moves)):
@@ -159,6 +160,13 @@ class Engine:
         moves = tuning.FEW_MOVES * max(tuning.ROUGH / accuracy, 1.0) ** (1 / 3)
         applies = self.has_many_rows & (2 * moves < tuning.MOST_ROWS)
         return np.where(applies, int(moves), self.no_limits).astype(np.int32)
+
+    def dense_multipliers(self) -> int:
+        """Those of all the cuts that have many. Such cuts often fail to contract, and then each must be proved."""
+        if not self.has_many_rows.any():
+            return 0
+        counts = self.store.cuts.multiplier_count[: self.store.used[at.CUTS]]
+        return int(counts[counts > tuning.FEW_ROWS].sum())
 
     def _is_open(self, place: int) -> bool:
         vertices, shortfall = self.store.vertices, self.found.shortfall

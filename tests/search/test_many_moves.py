@@ -1,18 +1,29 @@
 """The first-order method and the repair of its policies: on the games that need them, and forced on smaller ones."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from checker.small_games import any_small_game, small_game
+from flint import fmpq
 from oracles import evaluate, one_agent_optimum, one_shot_optimum
 from questions.known import checked
 
 import exactvsi
 from benchmarks import models
-from exactvsi import example, solve, verify_at_least, verify_at_most
+from exactvsi import example, progress, solve, tuning, verify_at_least, verify_at_most
+from exactvsi.checker.cuts import Cuts
 from exactvsi.constructions import random_game
+from exactvsi.model.objective import Objective
+from exactvsi.policies.tight_incentives import exact_equilibrium
+from exactvsi.progress import Deadline, Run
 from exactvsi.questions import best_value, solving, stages
 from exactvsi.search import engine, saddle
+from exactvsi.search.driver import Search
 from exactvsi.search.engine import Engine
+from exactvsi.search.repair import repaired
+from exactvsi.search.store import PROGRAMS
+from exactvsi.search.tables import ScaledGame
 
 
 def every_state(tables):
@@ -41,6 +52,11 @@ def repair_alone(monkeypatch):
         monkeypatch.setattr(module, "STAGES", [stages.repaired_search])
     monkeypatch.setattr(stages, "has_many_rows", every_state)
     monkeypatch.setattr(stages, "mixes_many_moves", lambda _: True)
+
+
+def new_search(game):
+    scaled = ScaledGame(game, Objective.welfare(game))
+    return Search(scaled, Run(Deadline()), np.full(scaled.coordinates, tuning.EXACT_FROM * scaled.patience))
 
 
 def assert_is_as_claimed(game, found, weights=None, equilibrium="correlated"):
@@ -110,3 +126,40 @@ def test_a_program_that_fails_after_it_has_grown_can_be_tried_again(seed, option
     solving.STAGES.append(stages.exact_search)
     found = solve(exactvsi.game_from_dict(any_small_game(seed)), epsilon="0.2", delta=0, **options)
     assert (found.status, found.slack) == ("solved", 0)
+
+
+def test_a_repair_leaves_no_recommendation_that_fails_within_the_solvers_tolerance():
+    """Here some have a chance of 1e-8, and dropping them afterwards would spoil the incentives of commoner ones."""
+    search = new_search(game := models.booms(3, 21, "0.25").averaged())
+    search.with_tolerance(0.0075)
+    candidate = repaired(search, search.with_tolerance(0.003), margin := 1.5e-5)
+    found = exact_equilibrium(candidate, margin / 8, [len(game.players)], (), Deadline())
+    actual = evaluate(game, found.evidence.policy)
+    assert actual.slack < 1e-12 and actual.value > 0.9 * float(search.upper())
+
+
+def test_the_search_stops_as_soon_as_its_bound_suffices():
+    game = models.booms(2, 21, "0.45").averaged()
+    whole, part = new_search(game), new_search(game)
+    assert not whole.bound_falls_until(lambda upper: upper < 0, 1e-2)
+    enough = whole.upper() * fmpq(11, 10)
+    assert part.bound_falls_until(lambda upper: upper <= enough, 1e-2) and part.upper() <= enough
+    assert part.engine.store.used[PROGRAMS] < whole.engine.store.used[PROGRAMS]
+
+
+def test_time_is_kept_back_to_prove_every_cut_that_was_made(monkeypatch):
+    """On a clock by which a first-order program takes a fiftieth of a second, and so does confirming a cut."""
+    monkeypatch.setattr(progress, "time", clock := SimpleNamespace(now=0.0, monotonic=lambda: clock.now))
+
+    def ticking(function):
+        def slow(*arguments):
+            clock.now += 0.02
+            return function(*arguments)
+
+        return slow
+
+    monkeypatch.setattr(engine, "solve_roughly", ticking(engine.solve_roughly))
+    monkeypatch.setattr(Cuts, "_confirm", ticking(Cuts._confirm))
+    found = solve(models.booms(3, 21, "0.25").averaged(), epsilon="1e-5", time_limit=4)
+    assert found.status == "stopped" and clock.now < 4 * 1.2 + 1
+    assert found.upper < fmpq(1, 4)  # monopoly profits, which need no cuts, are above 1/3
