@@ -34,7 +34,7 @@ from exactvsi.progress import Stuck
 from exactvsi.questions.bracket import Bracket
 from exactvsi.questions.refinement import Refinement, watching_for_emptiness
 from exactvsi.search.candidate import Candidate
-from exactvsi.search.driver import Search
+from exactvsi.search.driver import Search, shrinkage
 from exactvsi.search.engine import Imprecise
 from exactvsi.search.repair import mixes_many_moves, repaired
 from exactvsi.search.saddle import has_many_rows
@@ -196,7 +196,7 @@ def _repairs(search: Search, known: Bracket) -> Iterator[Evidence]:
                 yield replace(found.evidence, box=search.box())
             if question.epsilon:
                 excess = max(float((upper - search.value(candidate)) / question.epsilon), 1.0)
-                shrink = min(max(tuning.AIM / excess, tuning.MOST_REPAIR_SHRINK), tuning.LEAST_SHRINK)
+                shrink = shrinkage(excess, tuning.MOST_REPAIR_SHRINK)
         if question.settled_by(known.value, upper):
             yield outer_evidence(search)
         level *= shrink

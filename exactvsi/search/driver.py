@@ -227,5 +227,10 @@ class Search:
         return {coordinate: self.scaled.box(coordinate) for coordinate in self.coordinates}
 
 
+def shrinkage(excess: float, most: float) -> float:
+    """The factor for a tolerance whose error is `excess` times too large."""
+    return min(max(tuning.AIM / excess, most), tuning.LEAST_SHRINK)
+
+
 def _step(excess: float) -> float:
-    return 1.0 if excess <= 1 else min(max(tuning.AIM / excess, tuning.MOST_SHRINK), tuning.LEAST_SHRINK)
+    return 1.0 if excess <= 1 else shrinkage(excess, tuning.MOST_SHRINK)

@@ -8,7 +8,7 @@ from exactvsi import tuning
 from exactvsi.arithmetic.arrays import Floats, Ints
 from exactvsi.search.kernels import inner
 from exactvsi.search.simplex import Program
-from exactvsi.search.stage import Precision, Problem, located
+from exactvsi.search.stage import Precision, Problem, joint_count, located
 from exactvsi.search.store import CUTS, MOVES, MULTIPLIERS, Store, ints
 
 
@@ -60,7 +60,7 @@ def note(found: Findings, slot: int, problem: Problem, program: Program, shortfa
             found.continuation[slot, place, edge] = basis.continuation[place, edge]
         if place > 0 and basis.information[place] >= 0:
             note_multiplier(found, slot, basis.information[place], basis.played[place], basis.dual[place])
-    for joint in range(game.first_joint[state + 1] - first):
+    for joint in range(joint_count(problem)):
         for mover in range(game.movers[state]):
             information = game.information[first + joint, mover]
             note_multiplier(found, slot, information, pricing.played[joint, mover], pricing.multiplier[joint, mover])

@@ -97,7 +97,7 @@ def load(problem: Problem, meta: int) -> None:
     game, metas, polytopes, stage = problem.game, problem.metas, problem.store.polytopes, problem.stage
     stage.meta[0], state, width = meta, metas.state[meta], metas.width[meta]
     first, movers, stage.last_direction[0] = game.first_joint[state], game.movers[state], np.inf
-    for joint in range(game.first_joint[state + 1] - first):
+    for joint in range(joint_count(problem)):
         for slot in range(width):
             stage.base[0, joint, slot] = game.reward[first + joint, metas.coordinate[meta, slot]]
             stage.base[1, joint, slot] = stage.base[0, joint, slot]
@@ -157,7 +157,7 @@ def add_multiplier(problem: Problem, information: int, played: int, multiplier: 
     game, stage, mover = problem.game, problem.stage, problem.game.informed[information]
     meta, state, first = located(problem)
     allowance, slot = problem.precision.allowance[game.deviator[state, mover]], problem.metas.mover_slot[meta, mover]
-    for joint in range(game.first_joint[state + 1] - first if allowance else 0):
+    for joint in range(joint_count(problem) if allowance else 0):
         stage.constant[joint] += multiplier * allowance
     for k in range(game.first_member[information], game.first_member[information + 1]):
         joint = game.member[k] - first
