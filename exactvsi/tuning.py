@@ -58,14 +58,17 @@ FEW_MOVES, ROUGH = 15, 2.5e-4  # it beats a simplex basis that mixes more, while
 MIXED_CHANCE = 1e-6  # a rarer move does not count, since ties fill a basis with such moves at little cost
 FEW_ROWS, MOST_SADDLE_ROWS = 70, 200_000  # of a state: with fewer no basis grows large; more take many megabytes
 MOVES_FOR_AN_ACTION, MANY_MOVES = 4, 35  # room for columns; a lottery of more is likely to come from this method
-MOST_STEPS, PRICING_STEPS = 6_000, 20  # for one program, and between pricings, which cost about five steps
-CUT_DEPTH = 0.85  # of the shortfall; a shallow cut is found sooner, but needs more after it, and each must be proved
+MOST_STEPS, PRICING_STEPS = 12_000, 30  # for one program, and between pricings, which cost about five steps
+CUT_DEPTH = 0.94  # of the shortfall; a shallow cut is found sooner, but needs more after it, and each must be proved
 SHRINKING_STEPS = 6  # of the bisection for the least share of an information set's multipliers that will do
 FORGIVEN = 2.0  # of a shortfall, shared out by chance among the recommendations of a lottery with many moves
 FIRST_STEP, STEP_GROWTH, STEP_SAFETY = 0.3, 1.18, 0.8  # it grows at each restart, and shrinks where it is unstable
-FIRST_RESTART, RESTART_GROWTH = 30, 1.7  # steps before the first, and the ratio of each later one to the last
-LEAST_STEP = 0.5  # of an even chance, or of a typical row's squares, added so that no step is too short or too long
-NEAR_MERIT, LEAST_GAIN = 0.4, 0.15  # of a shortfall: a move so near the mean joins, if it beats its twins by so much
+FIRST_RESTART, RESTART_GROWTH = 30, 1.15  # steps before the first, and the ratio of each later one to the last
+LEAST_STEP = 0.15  # of an even chance, or of a typical row's squares, added so that no step is too short or too long
+NEAR_MERIT, LEAST_GAIN = 0.15, 0.02  # of a shortfall: a move so near the mean joins, if it beats its twins by so much
+LIKELY_CUT, STEERING = 1.15, 1.6  # with a greater estimate a restart divides the weight by this, and else multiplies it
+BALANCING = 0.35  # the share of the way to a balanced weight that a restart goes, which keeps steering in bounds
+OWN_LOTTERY = 5.0  # how much more a vertex's outdated lottery counts than a facet's, in a first guess
 
 # Repairing a policy that mixes many actions
 REPAIR_FROM = 4  # times epsilon: the tolerance of the first search that is worth repairing

@@ -104,7 +104,7 @@ def keep_moves(found: Findings, slot: int, store: Store, vertex: int) -> None:
 
 
 @inner
-def write_cut(found: Findings, slot: int, store: Store, precision: Precision, meta: int, dimension: int) -> bool:
+def write_cut(found: Findings, slot: int, store: Store, precision: Precision, vertex: int, dimension: int) -> bool:
     """Write the duals, scaled to a direction of length 1, just past the used cuts. False if they have no direction."""
     cuts, used, cut = store.cuts, store.used, store.used[CUTS]
     length = 0.0
@@ -117,7 +117,8 @@ def write_cut(found: Findings, slot: int, store: Store, precision: Precision, me
         multipliers.information[place], multipliers.played[place] = found.information[slot, k], found.played[slot, k]
         multipliers.value[place] = found.multiplier[slot, k] / scale
     used[MULTIPLIERS] += found.multiplier_count[slot]
-    cuts.meta[cut], cuts.rank[cut], cuts.weight[cut], cuts.renewal[cut] = meta, cut, 1.0, cut
+    cuts.meta[cut], cuts.rank[cut], cuts.weight[cut], cuts.renewal[cut] = store.vertices.meta[vertex], cut, 1.0, cut
+    cuts.first_move[cut], cuts.move_count[cut] = store.vertices.first_move[vertex], store.vertices.move_count[vertex]
     for k in range(dimension):
         cuts.direction[cut, k] = found.direction[slot, k] / scale
     jitter = precision.jitter[cut % len(precision.jitter)]

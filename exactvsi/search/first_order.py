@@ -3,6 +3,9 @@
 It is the primal-dual hybrid gradient method of Chambolle and Pock, with the reflection, averaging and restarts of Lu
 and Yang. A step costs the same however many constraints bind. It converges slowly, but any multipliers give a valid
 cut and any lottery has a known shortfall, so it stops as soon as one of them decides the vertex.
+
+The Lagrangian at the present point estimates the shortfall long before either bound does. So it is soon clear which is
+wanted, and the steps are weighted for it: long ones for the lottery give good duals, and the other way round.
 """
 
 from typing import NamedTuple
@@ -70,18 +73,20 @@ def _decide(problem: Problem, saddle: Saddle, now: Iterates, vertex: int) -> tup
     """
     weight, rows = _start(problem, saddle, now, vertex), shape(problem, saddle)[2]
     step, age, restart, level = tuning.FIRST_STEP, 0, 0, 0.0
-    least, bound, offset = np.inf, -np.inf, 0.0
+    least, bound, offset, estimate = np.inf, -np.inf, 0.0, 0.0
     for done in range(tuning.MOST_STEPS):
         write_surpluses(problem, saddle, vertex, now.chance[NEXT], now.surplus[NEXT])
         if done % tuning.PRICING_STEPS == 0:
             least = min(least, shortfall_of(problem, saddle, now.surplus[NEXT]))
             if least < tuning.STALE or problem.store.used[STOPPED]:
                 return 0.0, 0.0
-            depth, top = _price(problem, saddle, now, vertex)
+            depth, top, estimate = _price(problem, saddle, now, vertex)
             if depth > bound:
                 bound, offset = depth, top
                 _copy(now.dual[NEXT], now.dual[BEST], rows)
-            if bound > tuning.FAR and (bound > tuning.CUT_DEPTH * least or 2 * done >= tuning.MOST_STEPS):
+            if bound > tuning.FAR and (
+                bound > tuning.CUT_DEPTH * min(estimate, least) or 2 * done >= tuning.MOST_STEPS
+            ):
                 shrink(problem, saddle, now.dual[BEST])
                 return bound, offset
         if age:
@@ -92,7 +97,8 @@ def _decide(problem: Problem, saddle: Saddle, now: Iterates, vertex: int) -> tup
                 step, age = max(tuning.STEP_SAFETY * longest, step / 2), 0
         if done == restart:
             if done:
-                weight = _balanced(saddle, now, rows, weight)
+                steering = 1 / tuning.STEERING if estimate > tuning.LIKELY_CUT else tuning.STEERING
+                weight = _balanced(saddle, now, rows, weight) * steering
             entry = _choose_steps(problem, saddle, now)
             weight *= 1.0 if done else entry
             step, age = step * tuning.STEP_GROWTH, 0
@@ -114,7 +120,7 @@ def _copy(source: Floats, copy: Floats, size: int) -> None:
 
 @inner
 def _start(problem: Problem, saddle: Saddle, now: Iterates, vertex: int) -> float:
-    """The duals of the vertex's facets, scaled up to a cap, and all joint actions alike. Returns the largest cap."""
+    """The duals of the vertex's facets, scaled up to a cap, and the lotteries nearby. Returns the largest cap."""
     store, meta, (sets, wide, rows) = problem.store, located(problem)[0], shape(problem, saddle)
     dual, cap, last, dimension = now.dual[NEXT], saddle.cap, sets * wide, problem.metas.dimension[meta]
     direction, goal = saddle.direction, problem.metas.goal[meta]
@@ -143,8 +149,22 @@ def _start(problem: Problem, saddle: Saddle, now: Iterates, vertex: int) -> floa
     for joint in range(joints):
         lagrangian(problem, joint)
         _add_column(problem, saddle, now, joint, 0.0)
-        now.chance[NEXT, joint] = 1 / joints
+    _guess_chances(problem, vertex, now.chance[NEXT, :joints])
     return size
+
+
+@inner
+def _guess_chances(problem: Problem, vertex: int, chance: Floats) -> None:
+    """By joint action, from the vertex's last lottery and those of its facets; or all alike, if there are none."""
+    vertices, cuts, moves = problem.store.vertices, problem.store.cuts, problem.store.moves
+    for move in range(vertices.first_move[vertex], vertices.first_move[vertex] + vertices.move_count[vertex]):
+        chance[moves.joint[move]] += tuning.OWN_LOTTERY * moves.chance[move]
+    for cut in vertices.facet[vertex, : problem.metas.dimension[located(problem)[0]]]:
+        for move in range(cuts.first_move[cut], cuts.first_move[cut] + (cuts.move_count[cut] if cut >= 0 else 0)):
+            chance[moves.joint[move]] += moves.chance[move]
+    total = chance.sum()
+    for joint in range(len(chance)):
+        chance[joint] = chance[joint] / total if total else 1 / len(chance)
 
 
 @inner
@@ -161,8 +181,11 @@ def _least_step(problem: Problem) -> float:
 
 
 @inner
-def _price(problem: Problem, saddle: Saddle, now: Iterates, vertex: int) -> tuple[float, float]:
-    """How far the next duals' cut is below the vertex, and its offset. Idle columns go, and helpful ones come."""
+def _price(problem: Problem, saddle: Saddle, now: Iterates, vertex: int) -> tuple[float, float, float]:
+    """How far the next duals' cut is below the vertex, its offset, and an estimate of the shortfall.
+
+    Idle columns go, and helpful ones come.
+    """
     chance, joints, level, kept = now.chance, apply_duals(problem, saddle, now.dual[NEXT]), 0.0, 0
     for joint in range(joints):
         now.leading[joint] = -np.inf
@@ -182,9 +205,11 @@ def _price(problem: Problem, saddle: Saddle, now: Iterates, vertex: int) -> tupl
         top, gain = max(top, total), total - max(level - tuning.NEAR_MERIT, now.leading[joint])
         if gain > tuning.LEAST_GAIN and saddle.size[0] < len(saddle.merit):
             _add_column(problem, saddle, now, joint, tuning.THRIFT * gain)
+    regret = top - level
     for line in range(shape(problem, saddle)[0]):
         top += saddle.total[line] * allowance(problem, information_of(problem, line))
-    return height(problem.store, vertex, saddle.direction, problem.metas.dimension[located(problem)[0]]) - top, top
+    depth = height(problem.store, vertex, saddle.direction, problem.metas.dimension[located(problem)[0]]) - top
+    return depth, top, depth + regret
 
 
 @inner
@@ -282,9 +307,11 @@ def _longest_step(saddle: Saddle, now: Iterates, rows: int, weight: float) -> fl
 
 @inner
 def _balanced(saddle: Saddle, now: Iterates, rows: int, weight: float) -> float:
-    """Halfway to the weight under which the lottery and the duals have come equally far since the last restart."""
+    """Towards the weight under which the lottery and the duals have come equally far since the last restart."""
     moved, turned = _distances(now, ANCHOR, saddle.size[0], rows)
-    return float((weight * (turned / moved) ** 0.5) ** 0.5) if moved > 0 and turned > 0 else weight
+    return (
+        float(weight * (turned / moved / weight**2) ** (tuning.BALANCING / 2)) if moved > 0 and turned > 0 else weight
+    )
 
 
 @inner

@@ -59,6 +59,9 @@ def empty_program(game: Tables, stage: Stage, moves: int) -> Program:
 def solve_stage(problem: Problem, program: Program, vertex: int, moves: int) -> tuple[float, float]:
     """Returns a lower bound on the shortfall, or OPEN if it would mix more `moves`; and the offset of the cut."""
     basis, direction, target = program.basis, program.scratch.direction, problem.store.vertices.point[vertex]
+    for cut in problem.store.vertices.facet[vertex, : problem.metas.dimension[problem.stage.meta[0]]]:
+        if cut >= 0 and problem.store.cuts.move_count[cut] // 2 > moves:  # its lottery is a guide to this one
+            return OPEN, 0.0
     _start(problem, program, vertex, moves)
     bound = top = 0.0
     limit = 200 + 30 * len(basis.inverse)

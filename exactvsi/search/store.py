@@ -39,6 +39,8 @@ class Cuts(NamedTuple):
     meta: Ints
     first_multiplier: Ints
     multiplier_count: Ints
+    first_move: Ints  # the lottery that came closest to the vertex that it was made for, if it had one
+    move_count: Ints
     first_vertex: Ints  # the vertices that it made are numbered in a run
     vertex_count: Ints
 
@@ -93,7 +95,7 @@ def empty_store(metas: int, dimension: int, edges: int, threat: Floats) -> Store
             inflow=np.zeros(size),
             **{name: ints(size) for name in ("meta", "killer", "first_move", "move_count", "seen", "queue", "scratch")},
         ),
-        cuts=Cuts(np.zeros((size, dimension)), np.zeros(size), np.zeros(size), *(ints(size) for _ in range(8))),
+        cuts=Cuts(np.zeros((size, dimension)), np.zeros(size), np.zeros(size), *(ints(size) for _ in range(10))),
         multipliers=Multipliers(ints(size), ints(size), np.zeros(size)),
         moves=Moves(np.zeros(size), ints(size), ints(size, edges)),
         polytopes=Polytopes(ints(metas), ints(metas), ints(metas), ints(metas), threat),
@@ -115,13 +117,16 @@ def runs(first: Ints, count: Ints) -> Ints:
 
 
 def drop_dead_moves(store: Store) -> None:
-    vertices = store.vertices
+    """Keep the lotteries of the living vertices and of their facets."""
+    vertices, cuts = store.vertices, store.cuts
     living = np.flatnonzero(vertices.killer[: store.used[VERTICES]] == ALIVE)
-    counts = vertices.move_count[living]
-    kept = runs(vertices.first_move[living], counts)
+    facets = np.unique(vertices.facet[living])
+    facets = facets[facets >= 0]
+    counts = np.append(vertices.move_count[living], cuts.move_count[facets])
+    kept = runs(np.append(vertices.first_move[living], cuts.first_move[facets]), counts)
     for array in store.moves:
         array[: len(kept)] = array[kept]
-    vertices.first_move[living] = np.cumsum(counts) - counts
+    vertices.first_move[living], cuts.first_move[facets] = np.split(np.cumsum(counts) - counts, [len(living)])
     store.used[MOVES] = len(kept)
 
 

@@ -82,7 +82,7 @@ def advance(problem: Problem, program: Program, found: Findings, turn: Turn) -> 
             # The successors of a vertex that fails will serve those that replace it, so they are refined too.
             _visit_successors(game, metas, store, vertex)
             if found.shortfall[slot] > tuning.FAR and not (
-                write_cut(found, slot, store, precision, meta, metas.dimension[meta])
+                write_cut(found, slot, store, precision, vertex, metas.dimension[meta])
                 and apply_cut(metas, store, vertex)
             ):
                 return False
