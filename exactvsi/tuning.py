@@ -92,6 +92,7 @@ COMFORTABLE_COORDINATES, MOST_COORDINATES = 5, 7  # cost is exponential in them:
 MOST_META_STATES = 100_000  # beyond this, histories are merged although that tracks more agents
 MOST_GRID_LINES, MOST_WINDOWS = 1_000_000, 5_000  # and meta-states of the paper's methods: exact programs for each
 TERMS_AT_ONCE = 200_000  # of the cuts that are written out together, which bounds the memory that takes
+FEW_CITATIONS = 60  # distinct ones in a cut; with more, the checker is quicker to find them in a fan than to read them
 MOST_BYTES = 3 * 2**30  # so that a search reports what it has before the machine runs out
 
 # Exact structure

@@ -6,19 +6,20 @@ A facet that does not contract is proved as it was found, from the cuts that cam
 
 from collections.abc import Iterable
 from math import ceil, log2
+from typing import NamedTuple
 
 import numpy as np
 from flint import fmpq
 
 from exactvsi import tuning
-from exactvsi.arithmetic.numbers import Number
+from exactvsi.arithmetic.numbers import ONE, Number
 from exactvsi.checker.certificate import Bound, Cut, Emptiness, Evidence, Vector
 from exactvsi.progress import checkpoint
 from exactvsi.search.derivations import Derivations, unpacked
 from exactvsi.search.driver import Search
 from exactvsi.search.engine import Emptied, Engine
 from exactvsi.search.stage import Precision
-from exactvsi.search.store import CUTS, MULTIPLIERS
+from exactvsi.search.store import ALIVE, BOX, CUTS, MULTIPLIERS
 from exactvsi.search.tables import ScaledGame
 
 
@@ -36,6 +37,19 @@ def unscaled(scaled: ScaledGame, direction: Vector) -> dict[int, Number]:
     return {coordinate: entry / scaled.unit[coordinate] for coordinate, entry in direction.items()}
 
 
+class Found(NamedTuple):
+    cut: int
+    past: bool  # whether it is proved as it was found
+
+
+class BoxSide(NamedTuple):
+    """A fan lists only cuts, so a side of the box is written as one."""
+
+    state: int
+    coordinate: int
+    is_high: bool
+
+
 class RoundedCuts:
     """Cite cuts first, then take `cuts()`. They are numbered from `first`, and ranked below `top_rank`."""
 
@@ -45,8 +59,8 @@ class RoundedCuts:
         self.lifts = cycle.lifts(precision.padding / 2)
         self.position = {cut: k for k, cut in enumerate(cycle.cuts.tolist()) if self.lifts[k] > 0}
         self.top_rank = int(engine.store.used[CUTS]) + 1
-        self.numbers: dict[tuple[int, bool], int] = {}  # by cut, and whether it is proved as it was found
-        self.order: list[tuple[int, bool]] = []
+        self.numbers: dict[Found | BoxSide, int] = {}
+        self.order: list[Found | BoxSide] = []
         multipliers = engine.store.multipliers.value[: engine.store.used[MULTIPLIERS]]
         largest = max(multipliers.max(initial=1), cycle.derivations.share.max(initial=1))
         # Rounding must cost less than the padding, and leave the contraction intact.
@@ -57,7 +71,9 @@ class RoundedCuts:
         return fmpq(round(value * self.scale), self.denominator)
 
     def cite(self, cut: int, *, past: bool = False) -> int:
-        key = (cut, past or cut not in self.position)
+        return self._number(Found(cut, past or cut not in self.position))
+
+    def _number(self, key: Found | BoxSide) -> int:
         if key not in self.numbers:
             self.numbers[key] = self.first + len(self.order)
             self.order.append(key)
@@ -83,11 +99,15 @@ class RoundedCuts:
         written: list[Cut] = []
         size = 1 + tuning.TERMS_AT_ONCE // len(self.engine.stages[0].hint)
         while batch := self.order[len(written) : len(written) + size]:
-            old = [cut for cut, past in batch if past]
+            old = [key.cut for key in batch if isinstance(key, Found) and key.past]
             history = self.engine.derivations(self.precision, np.array(old, np.int32), past=True)
             positions = iter(range(len(old)))
-            for cut, past in batch:
+            for key in batch:
                 checkpoint()
+                if isinstance(key, BoxSide):
+                    written.append(self._write_box_side(key))
+                    continue
+                cut, past = key
                 derivations, position = (
                     (history, next(positions)) if past else (self.cycle.derivations, self.position[cut])
                 )
@@ -108,18 +128,53 @@ class RoundedCuts:
 
     def _write(self, cut: int, past: bool, derivations: Derivations, position: int) -> Cut:
         cuts, (lines, threat_terms) = self.engine.store.cuts, derivations.packed(position)
-        distinct = {line: self.citations(unpacked(line), past=past)[0] for line in dict.fromkeys(lines)}
-        continuation, threats = [distinct[line] for line in lines], self.citations(threat_terms, past=past)[1]
+        fans, continuation = self._fans(cut, past, len(set(lines))), []
+        if fans is None:
+            distinct = {line: self.citations(unpacked(line), past=past)[0] for line in dict.fromkeys(lines)}
+            continuation = [distinct[line] for line in lines]
         return Cut(
             state=self.state(cut),
             direction={coordinate: self.exact(entry) for coordinate, entry in self.direction(cut).items()},
             offset=self.exact(cuts.offset[cut] + (0.0 if past else self.lifts[position])),
             multipliers={row: self.exact(value) for row, value in self.multipliers(cut).items()},
             continuation=continuation,
-            threats=threats,
+            threats=self.citations(threat_terms, past=past)[1],
             rank=int(cuts.rank[cut]) if past else self.top_rank - 1,
             weight=fmpq(round(256 * (cuts.weight[cut] if past else self.cycle.weights[position])), 256),
+            fans=fans,
         )
+
+    def _fans(self, cut: int, past: bool, lines: int) -> dict[int, list[int]] | None:
+        """The sides of the polygons that follow, if they are polygons and that is shorter than so many citations."""
+        metas, cuts = self.engine.metas, self.engine.store.cuts
+        meta, time = cuts.meta[cut], int(cuts.rank[cut]) if past else ALIVE
+        branches = np.flatnonzero(metas.child[meta] >= 0)
+        children = metas.child[meta, branches]
+        if lines < tuning.FEW_CITATIONS or (past and cuts.in_run[cut]) or metas.width[meta] != 2:
+            return None
+        if (metas.dimension[children] != 2).any() or (metas.child_slot[meta, branches, :2] < 0).any():
+            return None
+        sides = {child: self.engine.sides(child, time) for child in children.tolist()}
+        if max(map(len, sides.values())) > lines:
+            return None
+        return {
+            int(metas.state[child]): [self._cite_side(child, side, time) for side in own.tolist()]
+            for child, own in sides.items()
+        }
+
+    def _cite_side(self, meta: int, side: int, time: int) -> int:
+        metas, cuts = self.engine.metas, self.engine.store.cuts
+        if side <= BOX:
+            slot, is_high = divmod(BOX - side, 2)
+            return self._number(BoxSide(int(metas.state[meta]), int(metas.coordinate[meta, slot]), bool(is_high)))
+        renewed = int(cuts.renewal[side])  # cuts that were tightened together cite each other's new offsets
+        return self.cite(renewed if cuts.rank[renewed] == time else side, past=time != ALIVE)
+
+    def _write_box_side(self, side: BoxSide) -> Cut:
+        low, high = self.engine.scaled.box(side.coordinate)[side.state]
+        lines = len(self.engine.scaled.game.stages[side.state].outcomes)
+        direction, offset = (ONE, high) if side.is_high else (-ONE, -low)
+        return Cut(side.state, {side.coordinate: direction}, offset, {}, [{}] * lines, {}, rank=-1)
 
 
 def goal_direction(search: Search) -> dict[int, Number]:

@@ -38,6 +38,7 @@ class Cut(NamedTuple):
     weight: Number = ONE
     prior: Citation | None = None  # lower ranks that bound `direction . v` by the offset plus the weight
     turns_from: int | None = None  # a cut of a lower rank, whose direction and offset lead in a line to these
+    fans: Mapping[int, Sequence[int]] | None = None  # by next state, cuts whose corners stand in for `continuation`
 
 
 class Bound(NamedTuple):

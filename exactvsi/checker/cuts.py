@@ -13,12 +13,14 @@ from a true one, and wherever they all are on the way, they can go further.
 
 from collections.abc import Iterable, Mapping, Sequence
 from functools import reduce
+from itertools import repeat
 from operator import add
 from typing import NamedTuple, TypeVar
 
 from exactvsi.arithmetic.numbers import ONE, ZERO, Number
 from exactvsi.checker.certificate import Bound, Citation, Cut, Vector
 from exactvsi.checker.claims import Tolerance
+from exactvsi.checker.fans import Fans
 from exactvsi.checker.frame import Frame, Successors, require
 from exactvsi.errors import InvalidCertificate
 from exactvsi.progress import checkpoint
@@ -100,6 +102,7 @@ class Cuts:
             raise InvalidCertificate("its rank turns, but it names no cut to turn from")
         origin = self.cuts[cut.turns_from]
         require(origin.state == cut.state and origin.rank < cut.rank, "it must turn from a lower rank of its state")
+        require(cut.fans is None and origin.fans is None, "a turn needs citations, not fans")
         at_origin = zip(self._stage_terms(origin)[0], self._lines(origin))
         require(all(total < line.room for total, line in at_origin), "the cut that it turns from has no room")
         one, other = _reciting(cut, self._outwards, cut.rank), _reciting(origin, self._inwards, cut.rank)
@@ -118,7 +121,9 @@ class Cuts:
     def _lines(self, cut: Cut) -> list[_Line]:
         """By joint action. Those under the same multipliers often share their next states and citations too."""
         successors = self.frame.continuation(cut.state)
-        require(len(cut.continuation) == len(successors), "it needs citations for each joint action")
+        fans = None if cut.fans is None else Fans(self.cuts, cut, cut.fans)
+        require(not (fans and cut.continuation), "it has both fans and citations")
+        require(fans or len(cut.continuation) == len(successors), "it needs citations for each joint action")
         sums: dict[tuple[int, int], Number] = {}
         for (agent, told, _), multiplier in cut.multipliers.items():
             sums[agent, told] = sums[agent, told] + multiplier if (agent, told) in sums else multiplier
@@ -128,14 +133,14 @@ class Cuts:
             for joint in self.frame.information_set(cut.state, agent, told):
                 tilts[joint] += ((agent, id(total)),)
         lines, known = [], dict[tuple[object, int], _Line]()
-        for tilt, later, citations in zip(tilts, successors, cut.continuation):
+        for tilt, later, citations in zip(tilts, successors, cut.continuation or repeat({})):
             line = known.get((tilt, id(later)))
             if line is None or (line.citations is not citations and line.citations != citations):
                 direction = dict(cut.direction)
                 for agent, identity in tilt:
                     direction[agent] = direction.get(agent, ZERO) + by_identity[identity]
-                supports = [self._support(s, direction, citations.get(s, _NOTHING), cut.rank) for s, _ in later]
-                bound, load = _expected(later, supports)
+                supports = (self._support(s, direction, citations.get(s, _NOTHING), cut.rank) for s, _ in later)
+                bound, load = fans.expected(later, direction) if fans else _expected(later, supports)
                 line = known[tilt, id(later)] = _Line(
                     cut.offset - bound, cut.weight - load, load < cut.weight, citations
                 )
@@ -151,25 +156,32 @@ class Cuts:
         if allowance or not terms:
             terms.append([allowance] * len(frame.continuation(cut.state)))
         totals: list[Number] = reduce(lambda first, second: list(map(add, first, second)), terms)
+        masses: dict[tuple[int, int, tuple[int, ...]], tuple[Successors, Number]] = {}  # of rows that end alike
+        for row, multiplier in cut.multipliers.items():
+            losses, runs = frame.incentive_row(cut.state, row)
+            if multiplier < ZERO:
+                raise InvalidCertificate("a multiplier is negative")
+            for joint, loss in losses:
+                totals[joint] += multiplier * loss
+            for later, joints in runs:
+                known = masses.get(key := (row[0], id(later), joints))
+                masses[key] = later, known[1] + multiplier if known else multiplier
         loads: dict[int, Number] = {}
         threats: dict[tuple[int, int], tuple[Number, Number]] = {}  # by agent and next state
         punished: dict[tuple[int, int], tuple[Number, Number]] = {}  # the same in expectation
-        for row, multiplier in cut.multipliers.items():
-            agent, deviations = row[0], frame.incentive_row(cut.state, row)
-            if multiplier < ZERO:
-                raise InvalidCertificate("a multiplier is negative")
-            for later, losses in deviations:
-                if (agent, id(later)) not in punished:
-                    for target in (s for s, _ in later if (agent, s) not in threats):
-                        cites = cut.threats.get((agent, target), _NOTHING)
-                        threats[agent, target] = self._support(target, {agent: -ONE}, cites, cut.rank)
-                    bound, drawn = _expected(later, (threats[agent, s] for s, _ in later))
-                    punished[agent, id(later)] = bound + delta if conditional else bound, drawn
-                bound, drawn = punished[agent, id(later)]
-                for joint, forgone in losses:
-                    totals[joint] += multiplier * (forgone + bound)
-                for joint, _ in losses if drawn else ():
-                    loads[joint] = loads.get(joint, ZERO) + multiplier * drawn
+        for (agent, _, joints), (later, mass) in masses.items():
+            if (agent, id(later)) not in punished:
+                for target in (s for s, _ in later if (agent, s) not in threats):
+                    cites = cut.threats.get((agent, target), _NOTHING)
+                    threats[agent, target] = self._support(target, {agent: -ONE}, cites, cut.rank)
+                bound, drawn = _expected(later, (threats[agent, s] for s, _ in later))
+                punished[agent, id(later)] = bound + delta if conditional else bound, drawn
+            bound, drawn = punished[agent, id(later)]
+            amount = mass * bound
+            for joint in joints:
+                totals[joint] += amount
+            for joint in joints if drawn else ():
+                loads[joint] = loads.get(joint, ZERO) + mass * drawn
         return totals, loads
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from itertools import groupby
+from typing import NamedTuple
 
 from flint import fmpq
 
@@ -13,8 +14,11 @@ from exactvsi.model.objective import Objective
 
 Ranges = Sequence[tuple[Number, Number]]
 Successors = Sequence[tuple[int, fmpq]]  # next states, each with its chance times the discount
-# What follows a deviation; and the joint actions from which it does, each with the reward that deviating loses.
-IncentiveRow = Sequence[tuple[Successors, Sequence[tuple[int, fmpq]]]]
+
+
+class IncentiveRow(NamedTuple):
+    losses: Sequence[tuple[int, fmpq]]  # joint actions, each with the reward that deviating loses, unless that is 0
+    runs: Sequence[tuple[Successors, tuple[int, ...]]]  # what follows the deviation, and from which joint actions
 
 
 def require(condition: object, failure: str) -> None:
@@ -84,9 +88,10 @@ class Frame:
             rewards, later = self.rewards(state, agent), self.continuation(state)
             pairs = [(joint, stage.swap(joint, agent, played)) for joint in joints]
             runs = (list(run) for _, run in groupby(pairs, lambda pair: id(later[pair[1]])))
-            self._rows[state, row] = [
-                (later[run[0][1]], [(a, rewards[a] - rewards[b]) for a, b in run]) for run in runs
-            ]
+            self._rows[state, row] = IncentiveRow(
+                losses=[(a, loss) for a, b in pairs if (loss := rewards[a] - rewards[b])],
+                runs=[(later[run[0][1]], tuple(a for a, _ in run)) for run in runs],
+            )
         return self._rows[state, row]
 
     def box(self, coordinate: int) -> Ranges:

@@ -108,6 +108,7 @@ _CUT_FIELDS = {
     "weight": NUMBER,
     "prior": newer(optional(SPARSE), None),
     "turns_from": newer(optional(INDEX), None),
+    "fans": newer(optional(keyed(listed(INDEX))), None),
 }
 _CUT = fields_of(Cut, **_CUT_FIELDS)
 _PLAN = fields_of(ProfitablePlan, agent=INDEX, node=INDEX, told=INDEX, plan=keyed(keyed(INDEX)), values=SPARSE)

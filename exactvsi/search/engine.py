@@ -224,6 +224,13 @@ class Engine:
         used = np.arange(facets.shape[1]) < self.metas.dimension[vertices.meta[chosen], None]
         return np.unique(facets[used & (facets >= 0)])
 
+    def sides(self, meta: int, time: int) -> Ints:
+        """The facets of a polytope, the box's included, as it was just before cut `time`."""
+        vertices, made = self.store.vertices, self.store.used[at.VERTICES]
+        chosen = np.flatnonzero((vertices.meta[:made] == meta) & (vertices.killer[:made] >= time))
+        facets = vertices.facet[chosen, : self.metas.dimension[meta]]
+        return np.unique(facets[facets.max(axis=1) < time])
+
     def derivations(self, precision: Precision, cuts: Ints, *, past: bool = False) -> Derivations:
         state, dimension = self.metas.state[self.store.cuts.meta[cuts]], self.store.vertices.point.shape[1]
         lines = np.diff(self.game.first_joint)[state]

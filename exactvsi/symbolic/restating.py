@@ -257,6 +257,8 @@ def reweighted(game: Game, evidence: Evidence, point: Mapping[str, fmpq]) -> Evi
     """With weights in formulas, which grow without bound just where the cycle ceases to contract."""
 
     def weighted(cuts: Sequence[Cut], proofs: Sequence[Emptiness]) -> list[Cut]:
+        if any(cut.fans for cut in cuts):  # what they draw is known only to the checker
+            return list(cuts)
         left, weights = pruned(game, (proof.state for proof in proofs))[0], [cut.weight for cut in cuts]
         lines = [[Row(ONE, line) for line in _loads(left, cut)] for cut in cuts]
         table = dict(enumerate(weights))
