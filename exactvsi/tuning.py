@@ -55,6 +55,7 @@ FEASIBLE_PASSES = 300  # of value iteration, whose bound is valid wherever it st
 
 # The first-order method. Its constants were fitted on price games and random matrices among impatient agents.
 FEW_MOVES, ROUGH = 15, 2.5e-4  # it beats a simplex basis that mixes more, while an incentive may fail by so much
+STEPS_FOR_A_MOVE = 20  # of those few: a simplex method that takes more is stalling among ties, and hands over too
 MIXED_CHANCE = 1e-6  # a rarer move does not count, since ties fill a basis with such moves at little cost
 FEW_ROWS, MOST_SADDLE_ROWS = 70, 200_000  # of a state: with fewer no basis grows large; more take many megabytes
 MOVES_FOR_AN_ACTION, MANY_MOVES = 4, 35  # room for columns; a lottery of more is likely to come from this method
@@ -74,11 +75,12 @@ OWN_LOTTERY = 5.0  # how much more a vertex's outdated lottery counts than a fac
 REPAIR_FROM = 4  # times epsilon: the tolerance of the first search that is worth repairing
 GOAL_PARTS = 4  # of that tolerance, for the goal, since its errors add up over the nodes
 MOST_REPAIR_SHRINK = 0.3  # of the tolerance after a repair that fell short; finer searches cost much more
+STILL_FALLING, EARLY = 4, 0.25  # no repair after the bound fell by so many epsilons, until this share of a time limit
 REPAIR_MARGINS = 50  # that fit into epsilon, since a margin costs the objective several times its size
 MOST_REPAIRED_NODES, REPAIR_ROUNDS = 500, 10  # a program for each in each round; three rounds usually do
-REPAIR_PRICINGS = 2  # for one program; more moves gain next to nothing
+REPAIR_PRICINGS = 1  # for one program; more moves gain next to nothing
 REPAIR_PENALTY = 1e4  # of a failed incentive, far above any multiplier that is of use
-NEARLY_BINDING = 2e-3  # a constraint with less surplus is in a node's program from the start
+NEARLY_BINDING = 1e-2  # a constraint with less surplus is in a node's program from the start
 
 # Patient agents
 PATIENT = 0.02  # the 1 - discount below which plain iteration is too slow

@@ -30,7 +30,7 @@ from exactvsi.policies.simple import maximin_policy, profile_policy
 from exactvsi.policies.tight_incentives import exact_equilibrium
 from exactvsi.policies.trimming import Rooted
 from exactvsi.policies.values import exact_evidence
-from exactvsi.progress import Stuck
+from exactvsi.progress import Deadline, Stuck
 from exactvsi.questions.bracket import Bracket
 from exactvsi.questions.refinement import Refinement, watching_for_emptiness
 from exactvsi.search.candidate import Candidate
@@ -181,13 +181,16 @@ def _repairs(search: Search, known: Bracket) -> Iterator[Evidence]:
     if not mixes_many_moves(search.with_tolerance(tuning.FIRST_LEVEL * scaled.patience)):
         return
     while level > tuning.EXACT_FROM:
+        before = search.upper()
         if search.bound_falls_until(partial(question.settled_by, known.value), level * scaled.patience):
             question.history[:] = search.history
             yield outer_evidence(search)
         if not mixes_many_moves(rough := search.with_tolerance(level * scaled.patience)):
             return
         question.history[:], upper = search.history, search.upper()
-        if question.settled_by(upper, upper) and not question.settled_by(known.value, upper):
+        if question.epsilon and _is_too_soon_to_repair((before - upper) / question.epsilon, question.run.deadline):
+            shrink = tuning.MOST_REPAIR_SHRINK
+        elif question.settled_by(upper, upper) and not question.settled_by(known.value, upper):
             margin = min(level, target) * scaled.patience / tuning.REPAIR_MARGINS
             if (candidate := repaired(search, rough, margin)) is None:
                 question.run.deadline.poll()
@@ -200,6 +203,11 @@ def _repairs(search: Search, known: Bracket) -> Iterator[Evidence]:
         if question.settled_by(known.value, upper):
             yield outer_evidence(search)
         level *= shrink
+
+
+def _is_too_soon_to_repair(fall: Number, deadline: Deadline) -> bool:
+    """While the bound falls by many epsilons a finer policy will be needed anyway, unless time runs out first."""
+    return fall > tuning.STILL_FALLING and deadline.elapsed < tuning.EARLY * (deadline.seconds or np.inf)
 
 
 def exact_search(game: Game, known: Bracket) -> Iterator[Evidence | None]:

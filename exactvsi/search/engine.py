@@ -27,7 +27,7 @@ from exactvsi.search.store import ALIVE, BOX, Store, drop_dead_moves, empty_stor
 from exactvsi.search.support import decompose
 from exactvsi.search.sweep import UNCHANGED, Turn, advance
 from exactvsi.search.tables import ScaledGame
-from exactvsi.search.threads import THREADS, in_parallel, set_apart, watching
+from exactvsi.search.threads import THREADS, in_parallel, set_apart, shared_out, watching
 
 
 class Imprecise(Stuck):
@@ -174,15 +174,13 @@ class Engine:
 
     def _close(self, precision: Precision, places: range) -> None:
         """Solve the open programs by the first-order method, or if that fails by the simplex method with no limit."""
-        waiting = iter([place for place in places if self._is_open(place)])
 
-        def work(thread: int) -> None:
-            for place in waiting:
-                solve_roughly(self._problem(thread, precision), *self.saddles[thread], self.found, place)
-                if self._is_open(place):
-                    self._sweeper(thread, precision)(Turn(place, place + 1, 1, True, False, self.no_limits))
+        def close(thread: int, place: int) -> None:
+            solve_roughly(self._problem(thread, precision), *self.saddles[thread], self.found, place)
+            if self._is_open(place):
+                self._sweeper(thread, precision)(Turn(place, place + 1, 1, True, False, self.no_limits))
 
-        in_parallel([partial(work, thread) for thread in range(THREADS)])
+        shared_out(close, [place for place in places if self._is_open(place)])
 
     def _problem(self, thread: int, precision: Precision) -> Problem:
         return Problem(self.game, self.metas, self.store, precision, self.stages[thread])

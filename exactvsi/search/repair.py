@@ -8,9 +8,11 @@ import numpy as np
 
 from exactvsi import tuning
 from exactvsi.arithmetic.arrays import Floats
+from exactvsi.progress import Deadline
 from exactvsi.search.candidate import Candidate
 from exactvsi.search.driver import Search
 from exactvsi.search.node_program import NodeProgram
+from exactvsi.search.threads import shared_out
 
 
 def mixes_many_moves(candidate: Candidate) -> bool:
@@ -32,8 +34,8 @@ def repaired(search: Search, candidate: Candidate, margin: float) -> Candidate |
     for _ in range(tuning.REPAIR_ROUNDS):
         threat = np.where(holds_down, points[punish, 0], game.high.T)
         steps, gains = np.zeros(len(free)), np.zeros((len(free), len(points)))
-        for k, program in enumerate(programs):
-            if (solved := program.solve(points, ray, threat, deadline)) is None and against[program.node].any():
+        for k, (program, solved) in enumerate(zip(programs, _solved(programs, points, ray, threat, deadline))):
+            if solved is None and against[program.node].any():
                 ray[program.node, against[program.node]] *= -1  # the node lies on the other side of its set
                 solved = program.solve(points, ray, threat, deadline)
             if solved is None:
@@ -43,6 +45,18 @@ def repaired(search: Search, candidate: Candidate, margin: float) -> Candidate |
             return _with_new_moves(candidate, programs)
         points[free] += _newton_steps(gains[:, free], steps - spare, patience)[:, None] * ray[free]
     return None
+
+
+def _solved(
+    programs: list[NodeProgram], points: Floats, ray: Floats, threat: Floats, deadline: Deadline
+) -> list[tuple[float, Floats] | None]:
+    found: dict[int, tuple[float, Floats] | None] = {}
+
+    def solve(_: int, program: NodeProgram) -> None:
+        found[program.node] = program.solve(points, ray, threat, deadline)
+
+    shared_out(solve, programs)
+    return [found[program.node] for program in programs]
 
 
 def _newton_steps(gains: Floats, steps: Floats, patience: float) -> Floats:

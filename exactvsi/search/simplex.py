@@ -67,7 +67,7 @@ def solve_stage(problem: Problem, program: Program, vertex: int, moves: int) -> 
     limit = 200 + 30 * len(basis.inverse)
     for step in range(limit + 1):
         size = basis.size[0]
-        if size > moves and _mixed(basis) > moves:
+        if size > moves and (_mixed(basis) > moves or step > tuning.STEPS_FOR_A_MOVE * moves):
             return OPEN, 0.0
         shortfall, entering, excess = update_duals(basis)
         if entering == 0 or step == limit:

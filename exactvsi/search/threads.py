@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
-from functools import cache
+from functools import cache, partial
 from threading import Event, Thread
 from typing import Any, TypeVar
 
@@ -15,6 +15,7 @@ from exactvsi.arithmetic.arrays import Ints
 from exactvsi.progress import Deadline, Stuck
 
 THREADS = 2
+Item = TypeVar("Item")
 Scratch = TypeVar("Scratch", bound=tuple[Any, ...])
 
 
@@ -32,6 +33,17 @@ def in_parallel(tasks: Sequence[Callable[[], object]]) -> None:
         wait(others)
     for other in others:
         other.result()
+
+
+def shared_out(task: Callable[[int, Item], object], items: Sequence[Item]) -> None:
+    """Each thread takes the next item as soon as it is free. The task is told the thread's number too."""
+    waiting = iter(items)
+
+    def work(thread: int) -> None:
+        for item in waiting:
+            task(thread, item)
+
+    in_parallel([partial(work, thread) for thread in range(THREADS)])
 
 
 @contextmanager
