@@ -55,7 +55,7 @@ FEASIBLE_PASSES = 300  # of value iteration, whose bound is valid wherever it st
 
 # The first-order method. Its constants were fitted on price games and random matrices among impatient agents.
 FEW_MOVES, ROUGH = 15, 2.5e-4  # it beats a simplex basis that mixes more, while an incentive may fail by so much
-STEPS_FOR_A_MOVE = 20  # of those few: a simplex method that takes more is stalling among ties, and hands over too
+STEPS_FOR_A_MOVE = 60  # of those few: a simplex method that takes more is stalling among ties, and hands over too
 MIXED_CHANCE = 1e-6  # a rarer move does not count, since ties fill a basis with such moves at little cost
 FEW_ROWS, MOST_SADDLE_ROWS = 70, 200_000  # of a state: with fewer no basis grows large; more take many megabytes
 MOVES_FOR_AN_ACTION, MANY_MOVES = 4, 35  # room for columns; a lottery of more is likely to come from this method
