@@ -31,7 +31,7 @@ TIGHTENED_PADDING = 10  # paddings, since a replay may cite the other of two fac
 RARE = 3.0  # times the tolerance of a promise: the chance up to which a move may be dropped
 LEAST_CHANCE = 1e-10  # a smaller probability is a simplex's rounding
 SECONDS_FOR_A_NODE, SECONDS_FOR_A_TERM = 4e-4, 4e-6  # kept back from a time limit, to prove a node or a term of a cut
-SECONDS_FOR_A_MULTIPLIER = 7e-5  # the same, for each in a cut that has very many
+SECONDS_FOR_A_MULTIPLIER = 4e-5  # the same, for each in a cut that has very many; twice that where it can have no fans
 GRACE_SHARE, GRACE_SECONDS = 0.1, 0.3  # past a time limit, after which a proof in hand is given up
 WATCH_SECONDS = 0.1  # between looks at the clock, while a large program or another process is at work
 
@@ -40,6 +40,7 @@ FAR = 0.9  # a vertex with a greater shortfall is cut off
 STALE = 1.2  # moves with a greater shortfall are replaced; above FAR, so that they are not replaced at every sweep
 LONG_SWEEP = 2  # LPs for each living vertex, after which a sweep is chasing its own cuts
 SLOW_SWEEPS = 1.5  # LPs for each vertex reached, after which solving for all offsets at once is the quicker way
+IMPATIENT = 0.55  # the 1 - discount above which that would only lengthen the proof of cuts with many multipliers
 LEAST_BATCH, MOST_BATCH = 48, 512  # vertices examined together: enough to repay a thread, few enough to stay fresh
 DUALITY_GAP = 0.1  # of the shortfall; closing it further changes no decision
 THRIFT = 0.7  # the share of a column's advantage that may be given up for a smaller policy

@@ -155,7 +155,7 @@ class RoundedCuts:
         if (metas.dimension[children] != 2).any() or (metas.child_slot[meta, branches, :2] < 0).any():
             return None
         sides = {child: self.engine.sides(child, time) for child in children.tolist()}
-        if max(map(len, sides.values())) > lines:
+        if any(len(own) > lines for own in sides.values()):
             return None
         return {
             int(metas.state[child]): [self._cite_side(child, side, time) for side in own.tolist()]

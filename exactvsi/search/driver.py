@@ -202,10 +202,11 @@ class Search:
             self.engine.store.polytopes.size @ np.diff(game.first_edge[game.first_joint])[self.plan.metas.state]
         )
         nodes = 0 if self.candidate is None else len(self.engine.reached)
+        planar = self.plan.metas.width.max() <= 2
         return (
             tuning.SECONDS_FOR_A_NODE * nodes
             + tuning.SECONDS_FOR_A_TERM * (pairs + edges)
-            + tuning.SECONDS_FOR_A_MULTIPLIER * self.engine.dense_multipliers()
+            + tuning.SECONDS_FOR_A_MULTIPLIER * self.engine.dense_multipliers() * (1 if planar else 2)
         )
 
     def upper(self) -> fmpq:

@@ -116,7 +116,8 @@ class Engine:
             self._add_feasible_cuts(precision, facets[facets >= first_cut])
             # Tightening costs every vertex its moves, so it pays only when the sweeps are slow to settle.
             size = min(len(self.reached), self.store.polytopes.size.sum())
-            if self.store.used[at.PROGRAMS] - self.tightened_at > tuning.SLOW_SWEEPS * size:
+            slow_to_settle = self.store.used[at.PROGRAMS] - self.tightened_at > tuning.SLOW_SWEEPS * size
+            if slow_to_settle and not (self.scaled.patience > tuning.IMPATIENT and self.dense_multipliers()):
                 self.tighten(precision)
 
     def sweep(self, precision: Precision, roots: Sequence[int], deadline: Deadline, report: Callable[[], None]) -> bool:
