@@ -76,12 +76,13 @@ OWN_LOTTERY = 5.0  # how much more a vertex's outdated lottery counts than a fac
 REPAIR_FROM = 4  # times epsilon: the tolerance of the first search that is worth repairing
 GOAL_PARTS = 4  # of that tolerance, for the goal, since its errors add up over the nodes
 MOST_REPAIR_SHRINK = 0.3  # of the tolerance after a repair that fell short; finer searches cost much more
-STILL_FALLING, EARLY = 4, 0.25  # no repair after the bound fell by so many epsilons, until this share of a time limit
+FALLING_FAST, EARLY = 4, 0.25  # no repair after the bound fell by so many epsilons, until this share of a time limit
+STILL_FALLING = 0.5  # epsilons; after such a fall, a repair may have failed only because the sets were still too large
 REPAIR_MARGINS = 50  # that fit into epsilon, since a margin costs the objective several times its size
 MOST_REPAIRED_NODES, REPAIR_ROUNDS = 500, 10  # a program for each in each round; three rounds usually do
 REPAIR_PRICINGS = 1  # for one program; more moves gain next to nothing
 REPAIR_PENALTY = 1e4  # of a failed incentive, far above any multiplier that is of use
-NEARLY_BINDING = 1e-2  # a constraint with less surplus is in a node's program from the start
+NEARLY_BINDING = 4e-3  # a constraint with less surplus is in a node's program from the start
 
 # Patient agents
 PATIENT = 0.02  # the 1 - discount below which plain iteration is too slow

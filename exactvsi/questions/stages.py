@@ -30,7 +30,7 @@ from exactvsi.policies.simple import maximin_policy, profile_policy
 from exactvsi.policies.tight_incentives import exact_equilibrium
 from exactvsi.policies.trimming import Rooted
 from exactvsi.policies.values import exact_evidence
-from exactvsi.progress import Deadline, Stuck
+from exactvsi.progress import Stuck
 from exactvsi.questions.bracket import Bracket
 from exactvsi.questions.refinement import Refinement, watching_for_emptiness
 from exactvsi.search.candidate import Candidate
@@ -176,38 +176,35 @@ def repaired_search(game: Game, known: Bracket) -> Iterator[Evidence]:
 
 def _repairs(search: Search, known: Bracket) -> Iterator[Evidence]:
     question, scaled, own = known.question, known.scaled, known.scaled.coordinates - 1
-    target = scaled.scale(question.epsilon)[own] if question.epsilon else tuning.FIRST_LEVEL
-    level, shrink = min(tuning.REPAIR_FROM * target, tuning.FIRST_LEVEL), tuning.MOST_REPAIR_SHRINK
+    epsilon, deadline = question.epsilon, question.run.deadline
+    target = scaled.scale(epsilon)[own] if epsilon else tuning.FIRST_LEVEL
+    level = min(tuning.REPAIR_FROM * target, tuning.FIRST_LEVEL)
     if not mixes_many_moves(search.with_tolerance(tuning.FIRST_LEVEL * scaled.patience)):
         return
     while level > tuning.EXACT_FROM:
-        before = search.upper()
+        before, shrink = search.upper(), tuning.MOST_REPAIR_SHRINK
         if search.bound_falls_until(partial(question.settled_by, known.value), level * scaled.patience):
             question.history[:] = search.history
             yield outer_evidence(search)
         if not mixes_many_moves(rough := search.with_tolerance(level * scaled.patience)):
             return
         question.history[:], upper = search.history, search.upper()
-        if question.epsilon and _is_too_soon_to_repair((before - upper) / question.epsilon, question.run.deadline):
-            shrink = tuning.MOST_REPAIR_SHRINK
-        elif question.settled_by(upper, upper) and not question.settled_by(known.value, upper):
+        fall = float((before - upper) / epsilon) if epsilon else 0.0
+        # While the bound falls fast a finer policy will be needed anyway, unless time runs out first.
+        too_soon = fall > tuning.FALLING_FAST and deadline.elapsed < tuning.EARLY * (deadline.seconds or np.inf)
+        if not too_soon and question.settled_by(upper, upper) and not question.settled_by(known.value, upper):
             margin = min(level, target) * scaled.patience / tuning.REPAIR_MARGINS
             if (candidate := repaired(search, rough, margin)) is None:
-                question.run.deadline.poll()
-                return
-            if found := exact_equilibrium(candidate, margin / 8, [own], (), question.run.deadline):
+                deadline.poll()
+                if fall < tuning.STILL_FALLING:
+                    return
+            elif found := exact_equilibrium(candidate, margin / 8, [own], (), deadline):
                 yield replace(found.evidence, box=search.box())
-            if question.epsilon:
-                excess = max(float((upper - search.value(candidate)) / question.epsilon), 1.0)
-                shrink = shrinkage(excess, tuning.MOST_REPAIR_SHRINK)
+                if epsilon:
+                    shrink = shrinkage(max(float((upper - search.value(candidate)) / epsilon), 1.0), shrink)
         if question.settled_by(known.value, upper):
             yield outer_evidence(search)
         level *= shrink
-
-
-def _is_too_soon_to_repair(fall: Number, deadline: Deadline) -> bool:
-    """While the bound falls by many epsilons a finer policy will be needed anyway, unless time runs out first."""
-    return fall > tuning.STILL_FALLING and deadline.elapsed < tuning.EARLY * (deadline.seconds or np.inf)
 
 
 def exact_search(game: Game, known: Bracket) -> Iterator[Evidence | None]:
