@@ -134,7 +134,7 @@ MOST_EXPLAINED_EXACTLY, ESTIMATED_TO = 1_000, 1e-9  # nodes; with more, an expla
 MOST_OPERATIONS = 2e9  # of one evaluation in floats: some seconds
 ROUNDED_GAINS = 10**6  # a gain so many times below a reward is likely to come from another program's floats
 MOST_NODES_TO_MERGE, READABLE_NODES = 100, 20  # a larger policy seldom merges into one that a person would read
-MOST_MOVES_TO_MERGE = 1_000  # nor does one with more moves, and it takes seconds to evaluate exactly
+MOST_MOVES_TO_MERGE = 400  # nor does one with more moves, and it takes seconds to evaluate exactly
 
 # Simple strategy profiles, and the bounds that need no polytopes
 INDIFFERENCE = 1e-13  # over 1 - discount: floats that are closer count as tied, and the checker decides

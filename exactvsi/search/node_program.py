@@ -11,7 +11,7 @@ from exactvsi import tuning
 from exactvsi.arithmetic.arrays import Floats, Ints
 from exactvsi.progress import Deadline
 from exactvsi.search.candidate import Candidate
-from exactvsi.search.node_stage import Moves, NodeStage
+from exactvsi.search.node_stage import Entries, Moves, NodeStage
 from exactvsi.search.stage_program import new_solver, solved_in_time
 
 if TYPE_CHECKING:
@@ -84,8 +84,8 @@ class NodeProgram:
         new = [
             row for row in self.stage.rows_below(surplus, self.moves.at(used), self.chance[used]) if row not in known
         ]
-        entries = np.hstack([np.tile([0.0, 1.0], (len(new), 1)), self.stage.surpluses(_table(new), self.moves)])
-        solver.addRows(len(new), np.zeros(len(new)), np.full(len(new), np.inf), *_sparse(entries))
+        entries = _sparse(np.tile([0.0, 1.0], (len(new), 1)), self.stage.surpluses(_table(new), self.moves))
+        solver.addRows(len(new), np.zeros(len(new)), np.full(len(new), np.inf), *entries)
         self.rows += new
         return bool(new)
 
@@ -103,9 +103,10 @@ class NodeProgram:
         """By joint action, the direction and the constant. A move helps if they give it more than 0."""
         stage, (weights, multipliers) = self.stage, np.split(duals[1:], [len(self.normals)])
         rows, multipliers = _table(self.rows)[multipliers > 0], multipliers[multipliers > 0]
-        inside, tempting = stage.temptations(rows, np.arange(len(stage.reward), dtype=np.int32))
-        tilts = (inside.T * multipliers) @ np.eye(self.normals.shape[1])[stage.slots(rows)]
-        return weights @ self.normals + tilts, duals[0] - multipliers @ tempting
+        row, joint, tempting = stage.temptations(rows, np.arange(len(stage.reward), dtype=np.int32))
+        direction = np.tile(weights @ self.normals, (len(stage.reward), 1))
+        np.add.at(direction, (joint, stage.slots(rows)[row]), multipliers[row])
+        return direction, duals[0] - np.bincount(joint, multipliers[row] * tempting, len(direction))
 
     def _add_moves(self, solver: "Highs", direction: Floats, constant: Floats, *, any_action: bool) -> bool:
         """Those that help. An action that is not yet recommended mostly does so only until its constraints join."""
@@ -119,18 +120,23 @@ class NodeProgram:
         return bool(len(new.joint))
 
     def _add_columns(self, solver: "Highs", moves: Moves) -> None:
-        zeros, reached = np.zeros(len(moves.joint)), self.normals @ self.stage.values(moves).T
-        entries = np.vstack([zeros + 1, reached, self.stage.surpluses(_table(self.rows), moves)])
+        zeros, reached = np.zeros(len(moves.joint)), self.stage.values(moves) @ self.normals.T
+        row, move, surplus = self.stage.surpluses(_table(self.rows), moves)
+        entries = _sparse(np.column_stack([zeros + 1, reached]), Entries(move, row, surplus))
         most = np.where(self.stage.playable[moves.joint], np.inf, 0.0)
-        solver.addCols(len(zeros), zeros, zeros, most, *_sparse(entries.T))
+        solver.addCols(len(zeros), zeros, zeros, most, *entries)
 
 
 def _table(rows: list[tuple[int, int]]) -> Ints:
     return np.array(rows, np.int32).reshape(-1, 2)
 
 
-def _sparse(lines: Floats) -> tuple[int, Ints, Ints, Floats]:
-    """As HiGHS takes new rows or columns."""
+def _sparse(lines: Floats, beside: Entries | None = None) -> tuple[int, Ints, Ints, Floats]:
+    """As HiGHS takes new rows or columns. Each line goes on with its row of the sparse matrix."""
     line, place = np.nonzero(lines)
-    starts = np.searchsorted(line, np.arange(len(lines)))
-    return len(line), starts.astype(np.int32), place.astype(np.int32), lines[line, place]
+    parts = [Entries(line, place, lines[line, place])]
+    parts += [beside._replace(column=beside.column + lines.shape[1])] if beside else []
+    line, place, value = map(np.concatenate, zip(*parts))
+    order = np.argsort(line, kind="stable")
+    starts = np.searchsorted(line[order], np.arange(len(lines)))
+    return len(line), starts.astype(np.int32), place[order].astype(np.int32), value[order]

@@ -6,6 +6,7 @@ import numpy as np
 
 from exactvsi.arithmetic.arrays import Floats, Ints
 from exactvsi.search.candidate import Candidate
+from exactvsi.search.store import runs
 
 
 class Moves(NamedTuple):
@@ -14,6 +15,14 @@ class Moves(NamedTuple):
 
     def at(self, chosen: np.ndarray) -> "Moves":
         return Moves(self.joint[chosen], self.following[chosen])
+
+
+class Entries(NamedTuple):
+    """Of a sparse matrix."""
+
+    row: np.ndarray
+    column: np.ndarray
+    value: Floats
 
 
 class NodeStage:
@@ -66,17 +75,20 @@ class NodeStage:
     def slots(self, rows: Ints) -> Ints:
         return self.mover_slot[self.game.informed[rows[:, 0]]]
 
-    def temptations(self, rows: Ints, joint: Ints) -> tuple[Floats, Floats]:
-        """By row and joint action: whether it is in the row's information set, and if so what obeying must be worth."""
-        mover = self.game.informed[rows[:, 0]]
-        inside = self.information[joint].T[mover] == rows[:, :1]
-        other = joint + (rows[:, 1:] - self.told[joint].T[mover]) * self.game.stride[self.state, mover, None]
-        return inside, inside * (self.deviating[other, mover[:, None]] + self.margin)
+    def temptations(self, rows: Ints, joint: Ints) -> Entries:
+        """For each row and each of these joint actions in its information set, what obeying must be worth."""
+        sets = self.information[joint].ravel()
+        order = np.argsort(sets, kind="stable")
+        first, end = (np.searchsorted(sets[order], rows[:, 0], side).astype(np.int32) for side in ("left", "right"))
+        row, place = np.repeat(np.arange(len(rows)), end - first), order[runs(first, end - first)]
+        column, mover = np.divmod(place, self.information.shape[1])
+        shift = (rows[row, 1] - self.told[joint[column], mover]) * self.game.stride[self.state, mover]
+        return Entries(row, column, self.deviating[joint[column] + shift, mover] + self.margin)
 
-    def surpluses(self, rows: Ints, moves: Moves) -> Floats:
-        """By row and move."""
-        inside, tempting = self.temptations(rows, moves.joint)
-        return inside * self.values(moves).T[self.slots(rows)] - tempting
+    def surpluses(self, rows: Ints, moves: Moves) -> Entries:
+        """For each row and each move in its information set."""
+        row, move, tempting = self.temptations(rows, moves.joint)
+        return Entries(row, move, self.values(moves)[move, self.slots(rows)[row]] - tempting)
 
     def rows_below(self, surplus: float, moves: Moves, chance: Floats) -> list[tuple[int, int]]:
         """Those in which the lottery has less surplus than this, given the recommendation."""
