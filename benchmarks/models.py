@@ -166,10 +166,11 @@ MODELS: dict[str, Callable[[], Game]] = {
 RELATIVES: dict[str, Callable[[], Game]] = {
     " ".join(map(str, (build.__name__.replace("_", "-"), *arguments))): partial(build, *arguments)
     for build, members in (
-        (booms, [*((3, 21, f"0.{tenths}") for tenths in (1, 2, 3, 4, 5, 7, 8)), (2, 31, "0.4"), (5, 15, "0.5")]),
+        (booms, [(3, 21, f"0.{digits}") for digits in (1, 2, 25, 3, 35, 4, 5, 7, 8)]),
+        (booms, [(2, 21, "0.3"), (4, 21, "0.35"), (2, 31, "0.4"), (5, 15, "0.5")]),
         (risk_sharing, [(2, 400, "0.5"), (3, 40, "0.3"), (3, 40, "0.6"), (5, 20, "0.5"), (5, 20, "0.9")]),
         (logit_pricing, [(15, "0.1"), (25, "0.2"), (31, "0.4")]),
-        (cournot_grid, [(31, "0.05"), (51, "0.1"), (71, "0.3")]),
+        (cournot_grid, [(31, "0.05"), (51, "0.03"), (51, "0.05"), (51, "0.1"), (71, "0.3")]),
         (quality_ladder, [(4, "0.7"), (6, "0.925")]),
         (fish_war, [(10, "0.4"), (16, "0.6"), (20, "0.9")]),
     )

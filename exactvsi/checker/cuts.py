@@ -26,6 +26,7 @@ from exactvsi.errors import InvalidCertificate
 from exactvsi.progress import checkpoint
 
 _NOTHING: Citation = {}
+_FEW_JOINT_ACTIONS = 12  # of an information set; this only chooses between two ways to the same sums
 Key = TypeVar("Key")
 
 
@@ -157,15 +158,22 @@ class Cuts:
             terms.append([allowance] * len(frame.continuation(cut.state)))
         totals: list[Number] = reduce(lambda first, second: list(map(add, first, second)), terms)
         masses: dict[tuple[int, int, tuple[int, ...]], tuple[Successors, Number]] = {}  # of rows that end alike
+        large: dict[tuple[int, int], dict[int, Number]] = {}  # information sets whose rows are taken together
         for row, multiplier in cut.multipliers.items():
             losses, runs = frame.incentive_row(cut.state, row)
             if multiplier < ZERO:
                 raise InvalidCertificate("a multiplier is negative")
-            for joint, loss in losses:
-                totals[joint] += multiplier * loss
+            if len(losses) > _FEW_JOINT_ACTIONS:
+                large.setdefault(row[:2], {})[row[2]] = multiplier
+            else:
+                for joint, loss in losses:
+                    totals[joint] += multiplier * loss
             for later, joints in runs:
                 known = masses.get(key := (row[0], id(later), joints))
                 masses[key] = later, known[1] + multiplier if known else multiplier
+        for (agent, told), weights in large.items():
+            for joint, lost in frame.losses(cut.state, agent, told, weights):
+                totals[joint] += lost
         loads: dict[int, Number] = {}
         threats: dict[tuple[int, int], tuple[Number, Number]] = {}  # by agent and next state
         punished: dict[tuple[int, int], tuple[Number, Number]] = {}  # the same in expectation

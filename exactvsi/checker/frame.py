@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
-from flint import fmpq
+from flint import fmpq, fmpq_mat, fmpz, fmpz_mat
 
 from exactvsi.arithmetic.numbers import ZERO, Number
 from exactvsi.checker.certificate import Vector
@@ -17,7 +17,7 @@ Successors = Sequence[tuple[int, fmpq]]  # next states, each with its chance tim
 
 
 class IncentiveRow(NamedTuple):
-    losses: Sequence[tuple[int, fmpq]]  # joint actions, each with the reward that deviating loses, unless that is 0
+    losses: Sequence[tuple[int, fmpq]]  # joint actions, each with the reward that deviating loses
     runs: Sequence[tuple[Successors, tuple[int, ...]]]  # what follows the deviation, and from which joint actions
 
 
@@ -37,6 +37,7 @@ class Frame:
         self._continuation: dict[int, list[Successors]] = {}
         self._information: dict[tuple[int, int], dict[int, list[int]]] = {}
         self._rows: dict[tuple[int, tuple[int, int, int]], IncentiveRow] = {}
+        self._losses: dict[tuple[int, int, int], tuple[fmpz_mat, fmpz] | None] = {}
         for coordinate, ranges in box.items():
             self._confirm_box(coordinate, ranges)
             self._box[coordinate] = [(max(a, c), min(b, d)) for (a, b), (c, d) in zip(ranges, self.box(coordinate))]
@@ -89,10 +90,24 @@ class Frame:
             pairs = [(joint, stage.swap(joint, agent, played)) for joint in joints]
             runs = (list(run) for _, run in groupby(pairs, lambda pair: id(later[pair[1]])))
             self._rows[state, row] = IncentiveRow(
-                losses=[(a, loss) for a, b in pairs if (loss := rewards[a] - rewards[b])],
+                losses=[(a, rewards[a] - rewards[b]) for a, b in pairs],
                 runs=[(later[run[0][1]], tuple(a for a, _ in run)) for run in runs],
             )
         return self._rows[state, row]
+
+    def losses(self, state: int, agent: int, told: int, weights: Mapping[int, Number]) -> list[tuple[int, Number]]:
+        """Those of an information set's rows, times their weights by action played. A matrix adds up rationals."""
+        joints, stage = self.information_set(*(key := (state, agent, told))), self.game.stages[state]
+        rewards, actions = self.rewards(state, agent), range(len(stage.actions[agent]))
+        if key not in self._losses:
+            table = [[rewards[a] - rewards[stage.swap(a, agent, b)] for a in joints] for b in actions]
+            is_rational = all(type(loss) is fmpq for line in table for loss in line)
+            self._losses[key] = fmpq_mat(table).numer_denom() if is_rational else None
+        rational = [weight for b in actions if type(weight := weights.get(b, ZERO)) is fmpq]
+        if (whole := self._losses[key]) and len(rational) == len(actions):
+            return list(zip(joints, (fmpq_mat([rational]) * whole[0] / whole[1]).entries()))
+        rows = ((weight, self.incentive_row(state, (agent, told, b))) for b, weight in weights.items())
+        return [(joint, weight * loss) for weight, row in rows for joint, loss in row.losses]
 
     def box(self, coordinate: int) -> Ranges:
         """By state, a least and a greatest value. The extreme rewards for ever, or better from the certificate."""

@@ -1,6 +1,8 @@
 """Boxes and cuts, on proofs written by hand: each is accepted where it is tight, and rejected a hair beyond."""
 
 from dataclasses import replace
+from fractions import Fraction
+from itertools import product
 from random import Random
 
 import pytest
@@ -8,7 +10,7 @@ from checker.small_games import small_game, small_policy
 from flint import fmpq
 from oracles import evaluate, fraction
 
-from exactvsi import InvalidCertificate, example, game_from_dict, number
+from exactvsi import InvalidCertificate, example, game_from_dict, number, repeated_game
 from exactvsi.checker import Replay
 from exactvsi.checker.certificate import Bound, Cut, Evidence
 from exactvsi.checker.claims import EXACT, Inducible, Tolerance
@@ -323,3 +325,27 @@ def test_no_turn_hides_cooperation_where_it_is_an_equilibrium(discount, seed):
             first_limit(game, [no_cooperation(turns_from=1), origin])
         failures.add(str(failure.value))
     assert "cut 0: its offset is too low as it turns" in failures
+
+
+@pytest.mark.parametrize("unit", ["1", "sqrt(2)"])
+@pytest.mark.parametrize("equilibrium", ["correlated", "coarse"])
+def test_many_multipliers_on_large_information_sets_give_the_greatest_line(equilibrium, unit):
+    """At discount 0, a line is the direction times the rewards, plus the multipliers times what deviating loses."""
+    draw, size = Random(0), 14
+    paid = [
+        [[Fraction(draw.randint(-9, 9), draw.randint(1, 4)) for _ in range(size)] for _ in range(size)] for _ in "AB"
+    ]
+    game, signals = repeated_game(paid, discount=0).under(equilibrium), size if equilibrium == "correlated" else 1
+    rows = [(i, t, b) for i, t, b in product((ROW, COL), range(signals), range(size)) if signals == 1 or t != b]
+    weights = {row: Fraction(draw.randint(1, 9), 7) for row in rows if draw.random() < 0.5}
+    greatest = max(
+        paid[0][x][y]
+        + sum(weights.get((ROW, x % signals, b), 0) * (paid[0][x][y] - paid[0][b][y]) for b in range(size))
+        + sum(weights.get((COL, y % signals, b), 0) * (paid[1][x][y] - paid[1][x][b]) for b in range(size))
+        for x, y in product(range(size), repeat=2)
+    )
+    multipliers = {row: number(weight) * number(unit) for row, weight in weights.items()}
+    cut = Cut(0, {ROW: number(unit)}, number(greatest) * number(unit), multipliers, [{}] * size**2, {}, rank=0)
+    assert limit(game, [cut]) == cut.offset
+    with rejected("offset is too low"):
+        limit(game, [cut._replace(offset=cut.offset - HAIR)])

@@ -22,7 +22,7 @@ from exactvsi.search import engine, saddle
 from exactvsi.search.driver import Search
 from exactvsi.search.engine import Engine
 from exactvsi.search.repair import repaired
-from exactvsi.search.store import PROGRAMS
+from exactvsi.search.store import PROGRAMS, drop_dead_moves, runs
 from exactvsi.search.tables import ScaledGame
 
 
@@ -163,3 +163,27 @@ def test_time_is_kept_back_to_prove_every_cut_that_was_made(monkeypatch):
     found = solve(models.booms(3, 21, "0.25").averaged(), epsilon="1e-5", time_limit=4)
     assert found.status == "stopped" and clock.now < 4 * 1.2 + 1
     assert found.upper < fmpq(1, 4)  # monopoly profits, which need no cuts, are above 1/3
+
+
+def test_a_facet_keeps_its_lottery_when_the_moves_of_dead_vertices_are_dropped():
+    search = new_search(models.booms(2, 11, "0.3").averaged())
+    search.with_tolerance(1e-2)
+    store, facets = search.engine.store, search.engine.facets(search.engine.living())
+
+    def lotteries():
+        own = runs(store.cuts.first_move[facets], store.cuts.move_count[facets])
+        return store.moves.joint[own].tolist(), store.moves.chance[own].tolist()
+
+    before = lotteries()
+    drop_dead_moves(store)
+    assert lotteries() == before and sum(before[1]) == pytest.approx(np.count_nonzero(store.cuts.move_count[facets]))
+    assert len(before[0]) > len(facets)
+
+
+@pytest.mark.parametrize(("still_falling", "status"), [(-np.inf, "solved"), (np.inf, "stopped")])
+def test_a_failed_repair_is_tried_again_only_while_the_bound_falls(still_falling, status, repair_alone, monkeypatch):
+    attempts = iter([lambda *_: None])
+    monkeypatch.setattr(stages, "repaired", lambda *arguments: next(attempts, repaired)(*arguments))
+    monkeypatch.setattr(tuning, "STILL_FALLING", still_falling)
+    game = random_game(states=2, agents=2, actions=2, discount="1/2", seed=0, principal=False)
+    assert solve(game, epsilon="1e-2", delta=0).status == status
