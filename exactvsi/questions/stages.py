@@ -176,7 +176,7 @@ def repaired_search(game: Game, known: Bracket) -> Iterator[Evidence]:
 
 def _repairs(search: Search, known: Bracket) -> Iterator[Evidence]:
     question, scaled, own = known.question, known.scaled, known.scaled.coordinates - 1
-    epsilon, deadline = question.epsilon, question.run.deadline
+    epsilon, deadline, unrepaired = question.epsilon, question.run.deadline, known.below
     target = scaled.scale(epsilon)[own] if epsilon else tuning.FIRST_LEVEL
     level = min(tuning.REPAIR_FROM * target, tuning.FIRST_LEVEL)
     if not mixes_many_moves(search.with_tolerance(tuning.FIRST_LEVEL * scaled.patience)):
@@ -190,8 +190,8 @@ def _repairs(search: Search, known: Bracket) -> Iterator[Evidence]:
             return
         question.history[:], upper = search.history, search.upper()
         fall = float((before - upper) / epsilon) if epsilon else 0.0
-        # While the bound falls fast a finer policy will be needed anyway, unless time runs out first.
-        too_soon = fall > tuning.FALLING_FAST and deadline.elapsed < tuning.EARLY * (deadline.seconds or np.inf)
+        # While the bound falls fast a finer policy will be needed anyway. But a time limit may come before that one.
+        too_soon = fall > tuning.FALLING_FAST and (deadline.seconds is None or known.below is not unrepaired)
         if not too_soon and question.settled_by(upper, upper) and not question.settled_by(known.value, upper):
             margin = min(level, target) * scaled.patience / tuning.REPAIR_MARGINS
             if (candidate := repaired(search, rough, margin)) is None:

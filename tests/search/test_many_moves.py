@@ -187,3 +187,15 @@ def test_a_failed_repair_is_tried_again_only_while_the_bound_falls(still_falling
     monkeypatch.setattr(tuning, "STILL_FALLING", still_falling)
     game = random_game(states=2, agents=2, actions=2, discount="1/2", seed=0, principal=False)
     assert solve(game, epsilon="1e-2", delta=0).status == status
+
+
+@pytest.mark.parametrize(("time_limit", "repairs"), [(None, 0), (1000, 1)])
+def test_while_the_bound_falls_fast_only_a_time_limit_calls_for_a_repair(
+    time_limit, repairs, repair_alone, monkeypatch
+):
+    calls = []
+    monkeypatch.setattr(stages, "repaired", lambda *arguments: calls.append(1) or repaired(*arguments))
+    monkeypatch.setattr(tuning, "FALLING_FAST", -np.inf)
+    game = random_game(states=2, agents=2, actions=2, discount="1/2", seed=0, principal=False)
+    found = solve(game, epsilon="1e-4", delta=0, time_limit=time_limit)
+    assert (len(calls), found.policy is not None) == (repairs, bool(repairs))
