@@ -123,10 +123,12 @@ def drop_dead_moves(store: Store) -> None:
     facets = np.unique(vertices.facet[living])
     facets = facets[facets >= 0]
     counts = np.append(vertices.move_count[living], cuts.move_count[facets])
-    kept = runs(np.append(vertices.first_move[living], cuts.first_move[facets]), counts)
+    firsts = np.where(counts > 0, np.append(vertices.first_move[living], cuts.first_move[facets]), -1)
+    firsts, one, lottery = np.unique(firsts, return_index=True, return_inverse=True)  # two facets may share one
+    kept, starts = runs(firsts, counts[one]), np.cumsum(counts[one]) - counts[one]
     for array in store.moves:
         array[: len(kept)] = array[kept]
-    vertices.first_move[living], cuts.first_move[facets] = np.split(np.cumsum(counts) - counts, [len(living)])
+    vertices.first_move[living], cuts.first_move[facets] = np.split(starts[lottery], [len(living)])
     store.used[MOVES] = len(kept)
 
 
