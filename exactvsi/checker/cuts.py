@@ -140,8 +140,11 @@ class Cuts:
                 direction = dict(cut.direction)
                 for agent, identity in tilt:
                     direction[agent] = direction.get(agent, ZERO) + by_identity[identity]
-                supports = (self._support(s, direction, citations.get(s, _NOTHING), cut.rank) for s, _ in later)
-                bound, load = fans.expected(later, direction) if fans else _expected(later, supports)
+                if fans:
+                    bound, load = fans.expected(later, direction)
+                else:
+                    supports = [self._support(s, direction, citations.get(s, _NOTHING), cut.rank) for s, _ in later]
+                    bound, load = _expected(later, supports)
                 line = known[tilt, id(later)] = _Line(
                     cut.offset - bound, cut.weight - load, load < cut.weight, citations
                 )

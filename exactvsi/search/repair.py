@@ -8,7 +8,6 @@ import numpy as np
 
 from exactvsi import tuning
 from exactvsi.arithmetic.arrays import Floats
-from exactvsi.progress import Deadline
 from exactvsi.search.candidate import Candidate
 from exactvsi.search.driver import Search
 from exactvsi.search.node_program import NodeProgram
@@ -31,13 +30,18 @@ def repaired(search: Search, candidate: Candidate, margin: float) -> Candidate |
     holds_down = (punish >= 0) & (metas.punished[candidate.meta[punish]] == np.arange(len(punish))[:, None])
     against, deadline, patience = metas.goal[candidate.meta] < 0, search.run.deadline, candidate.scaled.patience
     spare = margin * patience / 4  # a node that falls short by so much leaves most of the margin intact
+    threat = np.zeros(holds_down.shape)
+
+    def solve(_: int, program: NodeProgram) -> tuple[float, Floats] | None:
+        return program.solve(points, ray, threat, deadline)
+
     for _ in range(tuning.REPAIR_ROUNDS):
-        threat = np.where(holds_down, points[punish, 0], game.high.T)
+        threat[:] = np.where(holds_down, points[punish, 0], game.high.T)
         steps, gains = np.zeros(len(free)), np.zeros((len(free), len(points)))
-        for k, (program, solved) in enumerate(zip(programs, _solved(programs, points, ray, threat, deadline))):
+        for k, (program, solved) in enumerate(zip(programs, shared_out(solve, programs))):
             if solved is None and against[program.node].any():
                 ray[program.node, against[program.node]] *= -1  # the node lies on the other side of its set
-                solved = program.solve(points, ray, threat, deadline)
+                solved = solve(0, program)
             if solved is None:
                 return None
             steps[k], gains[k] = solved
@@ -45,18 +49,6 @@ def repaired(search: Search, candidate: Candidate, margin: float) -> Candidate |
             return _with_new_moves(candidate, programs)
         points[free] += _newton_steps(gains[:, free], steps - spare, patience)[:, None] * ray[free]
     return None
-
-
-def _solved(
-    programs: list[NodeProgram], points: Floats, ray: Floats, threat: Floats, deadline: Deadline
-) -> list[tuple[float, Floats] | None]:
-    found: dict[int, tuple[float, Floats] | None] = {}
-
-    def solve(_: int, program: NodeProgram) -> None:
-        found[program.node] = program.solve(points, ray, threat, deadline)
-
-    shared_out(solve, programs)
-    return [found[program.node] for program in programs]
 
 
 def _newton_steps(gains: Floats, steps: Floats, patience: float) -> Floats:

@@ -16,6 +16,7 @@ from exactvsi.progress import Deadline, Stuck
 
 THREADS = 2
 Item = TypeVar("Item")
+Result = TypeVar("Result")
 Scratch = TypeVar("Scratch", bound=tuple[Any, ...])
 
 
@@ -35,15 +36,16 @@ def in_parallel(tasks: Sequence[Callable[[], object]]) -> None:
         other.result()
 
 
-def shared_out(task: Callable[[int, Item], object], items: Sequence[Item]) -> None:
-    """Each thread takes the next item as soon as it is free. The task is told the thread's number too."""
-    waiting = iter(items)
+def shared_out(task: Callable[[int, Item], Result], items: Sequence[Item]) -> list[Result]:
+    """The results, in order. Each thread takes the next item as soon as it is free, and tells the task its number."""
+    waiting, results = iter(range(len(items))), dict[int, Result]()
 
     def work(thread: int) -> None:
-        for item in waiting:
-            task(thread, item)
+        for place in waiting:
+            results[place] = task(thread, items[place])
 
     in_parallel([partial(work, thread) for thread in range(THREADS)])
+    return [results[place] for place in range(len(items))]
 
 
 @contextmanager

@@ -8,7 +8,19 @@ import pytest
 import sympy
 from checker.released_files import checked
 from checker.small_games import small_game, small_policy
-from checker.test_cut_rules import COL, COOPERATION, HAIR, ONE, ROW, ZERO, limit, mild, no_cooperation, rejected
+from checker.test_cut_rules import (
+    COL,
+    COOPERATION,
+    HAIR,
+    ONE,
+    ROW,
+    ZERO,
+    first_limit,
+    limit,
+    mild,
+    no_cooperation,
+    rejected,
+)
 from flint import fmpq
 from oracles import evaluate, fraction
 
@@ -36,20 +48,16 @@ def fanned(fan=(0, 1, 2), **changes):
 SIDES = [side(-1, 0, 100), side(0, -1, 100)]
 
 
-def first(game, cuts, **options):
-    return limit(game, cuts, bound=Bound.of(cuts, 0), **options)
-
-
 @pytest.mark.parametrize("fan", [(0, 1, 2), (2, 0, 1), (1, 0), (0, 0, 1, 1)])
 def test_a_fan_may_hold_the_cut_itself_where_the_cycle_contracts(fan):
-    assert first(COOPERATION.with_discount(fmpq(1, 2) - HAIR), [fanned(fan), *SIDES]) == 0
+    assert first_limit(COOPERATION.with_discount(fmpq(1, 2) - HAIR), [fanned(fan), *SIDES]) == 0
 
 
 @pytest.mark.parametrize("weight", ["1", "1e-30", "1e30"])
 @pytest.mark.parametrize("discount", ["1/2", "2/3"])
 def test_a_fan_does_not_hide_a_cycle_that_does_not_contract(discount, weight):
     with rejected("does not contract"):
-        first(COOPERATION.with_discount(discount), [fanned(weight=number(weight)), *SIDES])
+        first_limit(COOPERATION.with_discount(discount), [fanned(weight=number(weight)), *SIDES])
 
 
 @pytest.mark.parametrize(
@@ -79,13 +87,13 @@ def test_a_fan_does_not_hide_a_cycle_that_does_not_contract(discount, weight):
 )
 def test_a_forged_fan_is_rejected(cuts, reason):
     with rejected(reason):
-        first(IMPATIENT, cuts)
+        first_limit(IMPATIENT, cuts)
 
 
 def test_an_agent_with_a_multiplier_counts_as_a_coordinate():
     sides = [side(0, 0, 100, direction={ROW: fmpq(x), 3: fmpq(y)}) for x, y in ((1, 0), (-1, 1), (-1, -1))]
     with rejected("two coordinates"):
-        first(IMPATIENT, [fanned((1, 2, 3), direction={ROW: ONE}, offset=fmpq(1000)), *sides])
+        first_limit(IMPATIENT, [fanned((1, 2, 3), direction={ROW: ONE}, offset=fmpq(1000)), *sides])
 
 
 def spelled_out(direction, fan, cuts):
@@ -174,7 +182,7 @@ def test_no_ring_of_cuts_that_fan_each_other_excludes_a_real_policy(seed):
             own = side(x, y, offset, rank=0, weight=fmpq(draw.randint(1, 3)), continuation=[])
             cuts.append(own._replace(multipliers=random_cut(draw, game).multipliers, fans={0: range(len(NORMALS))}))
         with rejected("too low|does not contract"):
-            first(game, cuts, tolerance=Tolerance(number(true.slack)))
+            limit(game, cuts, Tolerance(number(true.slack)), Bound.of(cuts, 0))
 
 
 def written(fans):
