@@ -17,6 +17,7 @@ from exactvsi.errors import InputError, quoted, within
 from exactvsi.model.game import Game, Stage
 from exactvsi.model.policy import Move, Node, Policy, Punishments, Reaction, require_matches
 from exactvsi.policies.mixtures import MixedAction, for_player, independent, mixture_by_name
+from exactvsi.progress import checkpoint
 
 Memories = tuple[Hashable, ...]
 Item = TypeVar("Item", bound=Hashable)
@@ -86,6 +87,7 @@ class _Product:
         return index
 
     def _node(self, state: int, memories: Memories) -> Node:
+        checkpoint()
         stage, mixtures = self.game.stages[state], {}
         for (player, own), memory in zip(self.automata.items(), memories):
             if len(stage.actions.get(player, ())) > 1:

@@ -17,7 +17,8 @@ from exactvsi.formats.certificate_json import claim_to_dict, load_certificate
 from exactvsi.formats.stage_games import ONE_SHOT
 from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective
-from exactvsi.presentation.cli.options import add_equilibrium_option, add_game_options, read_game_file, setting
+from exactvsi.presentation.cli.options import add_equilibrium_option, setting
+from exactvsi.presentation.cli.reading import add_game_options, read_game_file
 from exactvsi.presentation.cli.report import Exit, Report
 from exactvsi.progress import Deadline
 

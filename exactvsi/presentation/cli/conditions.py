@@ -11,17 +11,16 @@ from exactvsi.formats.symbolic_json import INTERVAL
 from exactvsi.model.objective import Objective
 from exactvsi.presentation.cli.options import (
     add_equilibrium_option,
-    add_game_options,
     add_latex_option,
     add_strategy_options,
     add_symbol_options,
     given,
-    read_game,
     read_policy,
     require_outputs,
     setting,
     write_certificate,
 )
+from exactvsi.presentation.cli.reading import add_game_options, read_game
 from exactvsi.presentation.cli.report import Report, answer
 
 

@@ -5,7 +5,8 @@ from argparse import ArgumentParser, Namespace
 
 from exactvsi.errors import InputError, Notice, notify
 from exactvsi.formats.games import ENDINGS, LAYOUTS, save_game
-from exactvsi.presentation.cli.options import add_game_options, add_latex_option, read_game, require_outputs
+from exactvsi.presentation.cli.options import add_latex_option, require_outputs
+from exactvsi.presentation.cli.reading import add_game_options, read_game
 from exactvsi.presentation.cli.report import Exit, Report
 
 

@@ -20,7 +20,8 @@ from exactvsi.formats.files import require_writable
 from exactvsi.formats.games import save_game
 from exactvsi.formats.sets_json import save_sets
 from exactvsi.model.arguments import NOT_THE_DISCOUNT
-from exactvsi.presentation.cli.options import add_reading_options, add_workers_option, read_game_file
+from exactvsi.presentation.cli.options import add_workers_option
+from exactvsi.presentation.cli.reading import add_reading_options, read_game_file
 from exactvsi.presentation.cli.report import Exit, Report
 from exactvsi.progress import Deadline
 from exactvsi.questions.workers import Workers

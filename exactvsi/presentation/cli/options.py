@@ -2,45 +2,20 @@
 
 import os
 import sys
-import warnings
 from argparse import ArgumentParser, Namespace
 from dataclasses import replace
 from typing import Any
 
 import exactvsi
-from exactvsi.arithmetic.formula_reading import assigned_texts
 from exactvsi.arithmetic.formulas import DISCOUNT
 from exactvsi.checker.certificate import Certificate
-from exactvsi.errors import InputError, within
+from exactvsi.errors import InputError
 from exactvsi.formats.certificate_json import save_certificate
-from exactvsi.formats.examples import example, example_names
 from exactvsi.formats.files import require_writable
-from exactvsi.formats.games import load_game
-from exactvsi.formats.matrices import READINGS
-from exactvsi.model.arguments import NOT_THE_DISCOUNT, remark_on_delta
 from exactvsi.model.concepts import NAMES, Concept
 from exactvsi.model.game import Game
-from exactvsi.model.parameters import discount_formula
 from exactvsi.model.policy import Policy
 from exactvsi.progress import Progress
-
-
-def add_game_options(parser: ArgumentParser) -> None:
-    parser.add_argument("game", metavar="GAME", help=f"a game file, or an example: {', '.join(example_names())}")
-    add_reading_options(group := parser.add_argument_group("the game"))
-    group.add_argument("--maximize", metavar="WHAT", help="principal, welfare, an agent, or weights like Row=2,Col=-1")
-    group.add_argument("--average", action="store_true", help="read and print values times 1 - discount")
-    group.add_argument("--time-limit", type=float, metavar="SECONDS", help="then stop with what is proved so far")
-
-
-def add_reading_options(group: Any) -> None:
-    group.add_argument("--discount", metavar="G", help="use this discount factor")
-    group.add_argument("--matrix", choices=READINGS, help="how to read a matrix whose cells could be single numbers")
-    group.add_argument(
-        "--parameters", metavar="T,R", help="the letters in its formulas, if the file does not list them"
-    )
-    group.add_argument("--set", action="append", metavar="T=5,R=3", help="give parameters values")
-    group.add_argument("--state", help="start at this state")
 
 
 def add_symbol_options(parser: ArgumentParser) -> None:
@@ -96,41 +71,6 @@ def read_policy(game: Game, args: Namespace) -> Policy | None:
     if args.policy is not None:
         raise InputError("give a policy file or --strategy, and not both")
     return exactvsi.named_strategy(game, args.strategy, cooperate=args.cooperate, defect=args.defect)
-
-
-def read_game_file(args: Namespace, stand_in: str | None = None, *, symbolic: bool = False) -> Game:
-    """The game with `--discount`, `--set`, `--vary`, `--state` and `--equilibrium` applied, in its own units.
-
-    A command that varies the discount factor gives a `stand_in`, since the file need not have one.
-    """
-    with within("--set"):
-        values = assigned_texts(args.set or [])
-    varied = DISCOUNT if getattr(args, "vary", None) == DISCOUNT else None
-    factors = [text for text in (args.discount, values.pop(DISCOUNT, None), varied) if text is not None]
-    if len(factors) > 1:
-        raise InputError("only one of --discount, --set and --vary may say what the discount factor is")
-    args.discount = factors[0] if factors else None  # a certificate records that it has its own
-    discount = stand_in if args.discount is None else args.discount
-    if not os.path.exists(args.game) and args.game in example_names():
-        game = example(args.game)
-        game = game if discount is None else game.at({}, discount_formula(discount))
-    else:
-        game = load_game(args.game, discount=discount, matrix=args.matrix, parameters=args.parameters)
-    with within("--set"):
-        game = game.with_values(values) if values else game
-    if not symbolic:
-        game.require_numbers()
-    if args.discount is not None:  # whoever gives both knows them apart
-        warnings.filterwarnings("ignore", NOT_THE_DISCOUNT)
-    remark_on_delta(game, getattr(args, "delta", None))
-    game = game.under(getattr(args, "equilibrium", None) or "correlated")
-    with within("--state"):
-        return game if args.state is None else game.with_start(args.state)
-
-
-def read_game(args: Namespace, *, symbolic: bool = False) -> Game:
-    game = read_game_file(args, symbolic=symbolic)
-    return game.averaged() if args.average else game
 
 
 def require_outputs(outputs: list[str | None], inputs: list[str | None]) -> None:

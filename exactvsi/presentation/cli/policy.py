@@ -10,13 +10,12 @@ from exactvsi.model.objective import Objective
 from exactvsi.model.policy import Policy
 from exactvsi.presentation.cli.options import (
     add_equilibrium_option,
-    add_game_options,
     add_strategy_options,
     given,
-    read_game,
     read_policy,
     require_outputs,
 )
+from exactvsi.presentation.cli.reading import add_game_options, read_game
 from exactvsi.presentation.cli.report import Exit, Report
 from exactvsi.presentation.words import counted, readable
 

@@ -9,15 +9,14 @@ from exactvsi.formats.sets_json import save_sets, sets_to_dict
 from exactvsi.presentation.cli.options import (
     BracketPrinter,
     add_equilibrium_option,
-    add_game_options,
     add_latex_option,
     add_slack_option,
     given,
-    read_game,
     require_outputs,
     setting,
     write_certificate,
 )
+from exactvsi.presentation.cli.reading import add_game_options, read_game
 from exactvsi.presentation.cli.report import Report, answer
 
 MOST_SHOWN = 40  # vertices of one state

@@ -12,15 +12,14 @@ from exactvsi.model.game import Game
 from exactvsi.presentation.cli.options import (
     BracketPrinter,
     add_equilibrium_option,
-    add_game_options,
     add_latex_option,
     add_slack_option,
     given,
-    read_game,
     require_outputs,
     setting,
     write_certificate,
 )
+from exactvsi.presentation.cli.reading import add_game_options, read_game
 from exactvsi.presentation.cli.report import Report, answer
 from exactvsi.questions.results import Solution
 

@@ -9,16 +9,15 @@ from exactvsi.checker.symbolic.statements import set_in_words, symbolic_statemen
 from exactvsi.formats.symbolic_json import INTERVAL
 from exactvsi.presentation.cli.options import (
     add_equilibrium_option,
-    add_game_options,
     add_latex_option,
     add_symbol_options,
     add_workers_option,
     given,
-    read_game,
     require_outputs,
     setting,
     write_certificate,
 )
+from exactvsi.presentation.cli.reading import add_game_options, read_game
 from exactvsi.presentation.cli.report import Report, answer
 from exactvsi.presentation.spreadsheets import save_sweep, table_ending
 

@@ -9,14 +9,8 @@ from exactvsi.arithmetic.numbers import describe, exact_text
 from exactvsi.checker.symbolic.statements import set_in_words
 from exactvsi.errors import notify
 from exactvsi.formats.symbolic_json import INTERVAL
-from exactvsi.presentation.cli.options import (
-    add_game_options,
-    add_latex_option,
-    given,
-    read_game_file,
-    require_outputs,
-    write_certificate,
-)
+from exactvsi.presentation.cli.options import add_latex_option, given, require_outputs, write_certificate
+from exactvsi.presentation.cli.reading import add_game_options, read_game_file
 from exactvsi.presentation.cli.report import Report, answer
 from exactvsi.presentation.cli.verify import add_claim_options, read_claim
 

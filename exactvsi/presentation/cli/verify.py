@@ -12,19 +12,18 @@ from exactvsi.model.game import Game
 from exactvsi.presentation.cli.options import (
     BracketPrinter,
     add_equilibrium_option,
-    add_game_options,
     add_latex_option,
     add_slack_option,
     add_strategy_options,
     add_symbol_options,
     add_workers_option,
     given,
-    read_game,
     read_policy,
     require_outputs,
     setting,
     write_certificate,
 )
+from exactvsi.presentation.cli.reading import add_game_options, read_game
 from exactvsi.presentation.cli.report import Report, answer
 from exactvsi.questions.results import Verdict
 from exactvsi.questions.verification import verify
