@@ -90,6 +90,16 @@ class Deadline:
         """A time limit for a step that has one of its own."""
         return seconds if (left := self.share(1)) is None else min(seconds, left)
 
+    @contextmanager
+    def within(self, seconds: float | None, expired: str | None = None) -> Iterator["Deadline"]:
+        """A deadline on the same clock for one step, which ends so many seconds from now, or with this one."""
+        step = Deadline(self.seconds, self.expired)
+        step.began, step.interrupted = self.began, self.interrupted
+        if seconds is not None and self.at_most(seconds) == seconds:
+            step.seconds, step.expired = self.elapsed + seconds, expired or self.expired
+        with step.catching_interrupt():
+            yield step
+
     @property
     def reason(self) -> str:
         return "interrupted" if self.interrupted else self.expired

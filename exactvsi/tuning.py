@@ -53,6 +53,8 @@ TIE = 1e-14  # times a direction's length: heights that are closer may be in the
 MOST_TIE_STEPS = 50  # since rounding could lead the steps that break a tie round in a circle
 FEASIBLE_TRIED, FEASIBLE_TAKEN = 32, 4  # directions after one sweep; more would only crowd the polytopes
 FEASIBLE_PASSES = 300  # of value iteration, whose bound is valid wherever it stops
+MOST_PASSES = 200_000  # over a policy or a cycle of cuts, during which no clock is read
+SOON = 0.25  # of 1 / (1 - discount): a game that ends sooner is scaled by its own length
 
 # The first-order method. Its constants were fitted on price games and random matrices among impatient agents.
 FEW_MOVES, ROUGH = 15, 2.5e-4  # it beats a simplex basis that mixes more, while an incentive may fail by so much
@@ -142,6 +144,12 @@ MOST_STATIONARY_STATES = 600  # each round inverts a matrix over the states
 EQUILIBRIUM_ROUNDS, PATH_ROUNDS, STICK_ROUNDS = 12, 6, 25  # these iterations may cycle
 STICK_PERIODS = (1, 2, 3, 4, 6, 8)  # a longer punishment is no longer a small policy
 STICK_PATHS = 4  # paths tried for one length of stick, each worth less than the last
+MARKOV_ROUNDS, MARKOV_SETTLED = 400, 1e-14  # of stage equilibria, and the change of values at which they stop
+MARKOV_SHARE, MARKOV_SECONDS = 0.3, (0.2, 2e-2, 1e-4)  # kept for them: of a limit; at all, by state and by joint action
+MARKOV_SEARCHING = 0.7  # of their time; the rest is for the proof
+LEAST_MARKOV_SECONDS = 0.5  # even after Ctrl-C, or at the very end of a time limit
+BLURRED = 1e-5  # the 1 - discount below which stationary play is found exactly, since one period is lost in floats
+INDUCTION_BITS = 2_000  # of a value in backward induction, where each mixed stage can multiply its length
 MOST_OWN_PUNISHMENTS = 16  # with more agents, all share one punishment
 MINMAX_ROUNDS, TRANSFER_ROUNDS = 8, 8  # both converge as Newton's method does
 STEERING_BITS = 256  # a multiplier or a mixed action is valid however it is rounded, and longer ones grow each round
@@ -149,8 +157,12 @@ CONTRACTION_BITS = 40  # a line that would not contract is made to, by this many
 MOST_TRIGGER_PIVOTS = 20_000  # some seconds, for a punishment that may not exist but would make the answer exact
 FEW_PIVOTS = 100  # for a program that the search can do without; one that needs more is slow to solve exactly
 LP_TOLERANCE = 1e-10  # the finest that HiGHS accepts
+FEW_OUTCOMES = 3_000  # in all, up to which the feasible values are found exactly and not in floats
 SMALL_GAME = 400  # joint actions, up to which exactness that nobody asked for is cheap
 TOUCHING_LEVEL, TOUCHING_NODES = 1e-6, 150  # where the unasked search for a bound that touches gives up
+TRUE_SECONDS, TRUE_SHARE = 40, 0.6  # for a true equilibrium before slack is allowed: with no time limit, and of one
+UNASKED_SECONDS = 120  # for the search with slack after that, if neither epsilon nor a time limit is given
+FAR_FINER = 10  # an epsilon so many times below the default is tried after that, which costs little beside it
 EXACT_SECONDS = 20  # for epsilon = 0 with no time limit, and so much again for each 1,000 joint actions
 
 # Signs of formulas in several symbols

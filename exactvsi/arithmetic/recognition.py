@@ -96,3 +96,11 @@ def _in_field(value: fmpq, generator: Algebraic, bits: int) -> Number | None:
     if not relation or not relation[0]:
         return None
     return field.element(fmpq_poly(relation[1:])) / (field.element(slope) * relation[0])
+
+
+def shortened(value: fmpq, bits: int = tuning.STEERING_BITS) -> fmpq:
+    """A number that only steers the next step need not keep growing. One that is longer keeps a quarter of the bits."""
+    if value.height_bits() <= bits:
+        return value
+    scale = fmpq(2) ** (bits // 4 + value.q.bit_length() - value.p.bit_length())
+    return (value * scale).floor() / scale

@@ -4,10 +4,12 @@ from collections.abc import Mapping, Sequence
 
 from flint import fmpq
 
+from exactvsi import tuning
 from exactvsi.arithmetic.linear import Row
 from exactvsi.arithmetic.numbers import rational
 from exactvsi.checker.frame import Frame
 from exactvsi.checker.policies import OBEY
+from exactvsi.model.game import Game
 from exactvsi.policies.values import Options, Plan, improved_plan, plan_values
 
 
@@ -25,8 +27,17 @@ def feasible_support(frame: Frame, direction: Mapping[int, fmpq]) -> list[fmpq]:
     rows = []
     for state in range(len(frame.game.stages)):
         rewards = zip(*([weight * reward for reward in frame.rewards(state, k)] for k, weight in direction.items()))
-        rows.append([Row(sum(paid, fmpq(0)), dict(later)) for paid, later in zip(rewards, frame.continuation(state))])
+        best: dict[int, Row] = {}  # of the joint actions with the same future, only the best paid can matter
+        for paid, later in zip(rewards, frame.continuation(state)):
+            if (total := sum(paid, fmpq(0))) > best.setdefault(id(later), Row(total, dict(later))).constant:
+                best[id(later)] = Row(total, best[id(later)].weights)
+        rows.append(list(best.values()))
     return greatest(rows)
+
+
+def is_small(game: Game) -> bool:
+    """Whether its decision processes are quick to solve exactly."""
+    return len(game.stages) <= tuning.EXACT_AT_ONCE and sum(len(s.outcomes) for s in game.stages) <= tuning.FEW_OUTCOMES
 
 
 def exact_box(frame: Frame, coordinate: int) -> list[tuple[fmpq, fmpq]]:

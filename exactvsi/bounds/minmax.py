@@ -2,8 +2,9 @@
 
 Let the agent play the mixed action x(s) at every state, and let m(s) be the least that the others, acting together,
 can then leave them. The multipliers mu[t, b] = x_b turn the cut for -v_i into  -m(s) >= -r(x, a) - g E m(s'), whose
-citations contract by g. The strategies improve as in Hoffman and Karp's method; one round is exact in a repeated game.
-Under `pure` the agent knows what the others play, so x is a best reply to that.
+citations contract by g. The strategies improve as in Hoffman and Karp's method; one round is exact in a repeated game,
+and in a game with no cycle if it goes backward. Under `pure` the agent knows what the others play, so x is a best
+reply to that.
 """
 
 from collections.abc import Mapping, Sequence
@@ -14,11 +15,13 @@ from flint import fmpq
 from exactvsi import tuning
 from exactvsi.arithmetic.geometry import LinearProgram, Optimal
 from exactvsi.arithmetic.linear import Row
-from exactvsi.arithmetic.numbers import ONE, ZERO
+from exactvsi.arithmetic.numbers import ONE, ZERO, rational
+from exactvsi.arithmetic.recognition import shortened
 from exactvsi.bounds.decision_processes import greatest
 from exactvsi.checker.certificate import Citation, Cut
 from exactvsi.checker.frame import Frame
 from exactvsi.model.concepts import Concept
+from exactvsi.policies.markov import backward_order, never_returns, secured
 from exactvsi.progress import Deadline
 
 Mixture = Mapping[int, fmpq]  # by action
@@ -34,30 +37,39 @@ def guarantee(frame: Frame, agent: int, deadline: Deadline) -> Guarantee:
     states, found = range(len(frame.game.stages)), None
     threat: Sequence[fmpq] = [ZERO] * len(states)
     iterated = frame.actions_move_the_state
+    if iterated and never_returns(frame.game):
+        return _by_backward_induction(frame, agent, deadline)
     for _ in range(tuning.MINMAX_ROUNDS if iterated else 1):
-        strategy = [_strategy(frame, state, agent, [shortened(x) for x in threat], iterated) for state in states]
+        steering, bits = list(map(shortened, threat)), tuning.STEERING_BITS if iterated else None
+        strategy = [_strategy(frame, state, agent, steering, bits) for state in states]
         threat = [-x for x in greatest([_replies(frame, state, agent, strategy[state]) for state in states])]
-        if found is not None and (
-            deadline.passed or list(map(shortened, threat)) == list(map(shortened, found.threat))
-        ):
+        if found is not None and (deadline.passed or list(map(shortened, threat)) == steering):
             break
         found = Guarantee(agent, strategy, threat)
     assert found is not None
     return found
 
 
-def shortened(value: fmpq) -> fmpq:
-    """A number that only steers the next round need not keep growing."""
-    if value.height_bits() <= tuning.STEERING_BITS:
-        return value
-    scale = fmpq(2) ** (tuning.STEERING_BITS // 4 + value.q.bit_length() - value.p.bit_length())
-    return (value * scale).floor() / scale
-
-
-def secured(frame: Frame, state: int, agent: int, threat: Sequence[fmpq]) -> list[fmpq]:
-    """By joint action, the agent's reward plus the threat point that follows."""
-    steps = zip(frame.rewards(state, agent), frame.continuation(state))
-    return [sum((weight * threat[target] for target, weight in later), reward) for reward, later in steps]
+def _by_backward_induction(frame: Frame, agent: int, deadline: Deadline) -> Guarantee:
+    stages = frame.game.stages
+    strategy, threat = dict[int, list[Mixture]](), [ZERO] * len(stages)
+    for (state,) in backward_order(frame.game):
+        stays = state in stages[state].successors
+        for done in range(tuning.MINMAX_ROUNDS if stays else 1):
+            deadline.poll()
+            strategy[state] = _strategy(
+                frame, state, agent, threat, tuning.STEERING_BITS if stays else tuning.INDUCTION_BITS
+            )
+            before, threat[state] = threat[state], ZERO
+            replies = _replies(frame, state, agent, strategy[state])
+            harms = (
+                Row(harm, later).at({s: -threat[s] for s in later}) / (1 - later.get(state, ZERO))
+                for harm, later in replies
+            )
+            threat[state] = -rational(max(harms))
+            if done and threat[state] == before:
+                break
+    return Guarantee(agent, [strategy[state] for state in sorted(strategy)], threat)
 
 
 def _columns(frame: Frame, state: int, agent: int) -> list[range]:
@@ -67,13 +79,13 @@ def _columns(frame: Frame, state: int, agent: int) -> list[range]:
     return [range(k, k + step * choices, step) for k in range(len(stage.outcomes)) if k // step % choices == 0]
 
 
-def _strategy(frame: Frame, state: int, agent: int, threat: Sequence[fmpq], iterated: bool) -> list[Mixture]:
+def _strategy(frame: Frame, state: int, agent: int, threat: Sequence[fmpq], bits: int | None) -> list[Mixture]:
     worth = secured(frame, state, agent, threat)
     columns = [tuple(worth[joint] for joint in column) for column in _columns(frame, state, agent)]
     if frame.game.concept is Concept.PURE:
         return [{column.index(max(column)): ONE} for column in columns]
     mixture = _maximin(list(dict.fromkeys(columns)))
-    return [_shortened_mixture(mixture) if iterated else mixture] * len(columns)
+    return [mixture if bits is None else _shortened_mixture(mixture, bits)] * len(columns)
 
 
 def _maximin(columns: Sequence[Sequence[fmpq]]) -> Mixture:
@@ -90,8 +102,8 @@ def _maximin(columns: Sequence[Sequence[fmpq]]) -> Mixture:
     return {action: chance for action, chance in enumerate(best.duals[:-1]) if chance}
 
 
-def _shortened_mixture(mixture: Mixture) -> Mixture:
-    chances = {action: shortened(chance) for action, chance in mixture.items()}
+def _shortened_mixture(mixture: Mixture, bits: int) -> Mixture:
+    chances = {action: shortened(chance, bits) for action, chance in mixture.items()}
     chances[max(chances, key=chances.__getitem__)] += 1 - sum(chances.values(), ZERO)
     return chances
 

@@ -15,10 +15,12 @@ from flint import fmpq
 from exactvsi import tuning
 from exactvsi.arithmetic.linear import Row
 from exactvsi.arithmetic.numbers import ONE, ZERO
+from exactvsi.arithmetic.recognition import shortened
 from exactvsi.bounds.decision_processes import feasible_support, greatest
-from exactvsi.bounds.minmax import Guarantee, secured, shortened, threat_cuts
+from exactvsi.bounds.minmax import Guarantee, threat_cuts
 from exactvsi.checker.certificate import Bound, Citation, Cut, Emptiness, Evidence
 from exactvsi.checker.frame import Frame
+from exactvsi.policies.markov import secured
 from exactvsi.progress import Deadline
 from exactvsi.search.stage_program import Constraint, Gift, StageProgram
 

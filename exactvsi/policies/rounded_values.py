@@ -11,9 +11,9 @@ from exactvsi.search.tables import ScaledGame
 BITS = 52
 
 
-def rounded_evidence(policy: Policy, objective: Objective) -> Evidence:
+def rounded_evidence(policy: Policy, objective: Objective, scaled: ScaledGame | None = None) -> Evidence:
     """The float tables know a punishment by its deviator and next state, so the policy must have no `after` rules."""
-    scaled = ScaledGame(policy.game, objective)
+    scaled = scaled or ScaledGame(policy.game, objective)
     reached = list(policy.reached)
     flat, everywhere = _flatten(policy, scaled), np.arange(len(reached), dtype=np.int32)
     values, responses = {}, {}

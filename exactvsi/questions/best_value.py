@@ -14,7 +14,7 @@ from exactvsi.questions.bracket import Bracket, Question
 from exactvsi.questions.conclusions import certified, shortened, shortened_slacks, tolerance_of
 from exactvsi.questions.emptiness import Remainder
 from exactvsi.questions.results import Verdict
-from exactvsi.questions.stages import STAGES
+from exactvsi.questions.stages import SEARCHES, SHORT_CUTS
 
 
 def verify_at_most(
@@ -71,7 +71,7 @@ def _compare(
 
     bracket = Bracket(game, Question(objective, tolerance, tolerance, lambda v, u: beats(v) or not beats(u), run))
     with run.deadline.catching_interrupt():
-        bracket.narrow(STAGES)
+        bracket.narrow((*SHORT_CUTS, *SEARCHES))
     upper = shortened(bracket.upper, up=True, give=None if beats(bracket.upper) else (bound - bracket.upper) / 2)
     found = Verdict("undecided", "", objective.name, upper=upper)
     reach = f"at most {describe(upper, up=True, digits=12)}"

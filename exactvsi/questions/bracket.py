@@ -31,13 +31,25 @@ class Question:
 
 
 class Bracket:
-    """`nearest` is the latest policy, whatever its slack, and `reason` says why the last stage gave up."""
+    """Nothing in it ever gets worse, even if the `question` changes. `reason` says why the last stage gave up."""
 
     def __init__(self, game: Game, question: Question) -> None:
         self.question, self.reason = question, ""
         self.above = Replay(game, question.objective, Evidence())
-        self.below: Replay | None = None
-        self.nearest: Replay | None = None
+        self._policies: list[Replay] = []  # none is worth less than another and has more slack too
+
+    def best(self, tolerance: Tolerance) -> Replay | None:
+        allowed = (replay for replay in self._policies if replay.is_equilibrium(tolerance))
+        return max(allowed, key=lambda replay: replay.value, default=None)
+
+    @property
+    def below(self) -> Replay | None:
+        return self.best(self.question.allowed)
+
+    @property
+    def nearest(self) -> Replay | None:
+        """The policy with the least slack."""
+        return max(self._policies, key=lambda replay: replay.room(self.question.allowed), default=None)
 
     @cached_property
     def scaled(self) -> ScaledGame:
@@ -49,7 +61,7 @@ class Bracket:
 
     @property
     def value(self) -> Number | None:
-        return None if self.below is None else self.below.value
+        return None if (below := self.below) is None else below.value
 
     @property
     def settled(self) -> bool:
@@ -57,16 +69,16 @@ class Bracket:
 
     def add(self, evidence: Evidence | None) -> None:
         """Keep its cuts, or its policy, if the checker finds that they narrow the bracket."""
-        bounded, allowed = self.question.bounded, self.question.allowed
+        bounded = self.question.bounded
         for proof in evidence.empty if evidence else ():
             return start_again_if_empty(self.above.game, self.question.objective, proof, bounded)
         if lower := replayed(self.above, evidence, lambda replay: replay.upper(bounded) < self.upper):
             self.above = lower
         if evidence is None or evidence.policy is None or (self.below is not None and self.settled):
             return
-        if higher := replayed(self.above, evidence, lambda replay: self.value is None or replay.value > self.value):
-            self.below = replayed(higher, evidence, lambda replay: replay.is_equilibrium(allowed)) or self.below
-            self.nearest = replayed(higher, evidence, lambda replay: bool(replay.slacks)) or self.nearest
+        value = self.value
+        if new := replayed(self.above, evidence, lambda new: (value is None or new.value > value) and bool(new.slacks)):
+            self._policies = [*(old for old in self._policies if not _outdoes(new, old)), new]
 
     def narrow(self, stages: Iterable["Stage"]) -> None:
         """Take each stage's evidence in turn, until the question is settled or a stage is stuck for good."""
@@ -82,10 +94,14 @@ class Bracket:
                 if not isinstance(stuck, Imprecise):  # what floats cannot resolve may still have an exact structure
                     return
 
-    def both_sides(self) -> Replay:
-        plays, cuts = self.below or self.nearest or self.above, self.above.evidence
+    def both_sides(self, plays: Replay | None = None) -> Replay:
+        plays, cuts = plays or self.below or self.nearest or self.above, self.above.evidence
         both = replace(plays.evidence, cuts=cuts.cuts, bounds=cuts.bounds, box={**plays.evidence.box, **cuts.box})
         return plays if both == plays.evidence else self.above.revised(both)
+
+
+def _outdoes(new: Replay, old: Replay) -> bool:
+    return new.value >= old.value and all(mine <= other for mine, other in zip(new.slacks, old.slacks))
 
 
 Stage = Callable[[Game, Bracket], Iterator[Evidence | None]]

@@ -2,17 +2,13 @@
 
 from flint import fmpq
 
-from exactvsi import tuning
 from exactvsi.arithmetic.numbers import Number, NumberLike, decimal, number
 from exactvsi.checker import Replay
 from exactvsi.checker.certificate import Certificate
 from exactvsi.checker.claims import Claim, Optimum, Tolerance
-from exactvsi.checker.frame import Frame
 from exactvsi.errors import InputError, quoted, within
 from exactvsi.model.concepts import Concept
 from exactvsi.model.game import Game
-from exactvsi.model.objective import Objective
-from exactvsi.progress import Deadline
 from exactvsi.questions.results import Solution
 
 
@@ -21,21 +17,6 @@ def nonnegative(value: NumberLike, name: str) -> Number:
         if (exact := number(value)) < 0:
             raise InputError(f"must not be negative, but is {quoted(exact)}")
     return exact
-
-
-def default_epsilon(game: Game, objective: Objective | None = None) -> Number:
-    """1/1000 of the objective's range of values, or else of the widest range that any player has."""
-    frame = Frame(game, objective or Objective.of(game), {})
-    ranges = [max(high - low for low, high in frame.box(coordinate)) for coordinate in range(frame.objective + 1)]
-    return ((objective and ranges[-1]) or max(ranges[:-1])) / 1000
-
-
-def deadline_for(game: Game, epsilon: Number, time_limit: float | None) -> Deadline:
-    """An exact answer need not exist, so a search for one always has a limit."""
-    if epsilon or time_limit is not None:
-        return Deadline(time_limit)
-    seconds = tuning.EXACT_SECONDS * (1 + sum(len(stage.outcomes) for stage in game.stages) // 1000)
-    return Deadline(seconds, f"no exact structure was recognised in {seconds} seconds; a time limit allows more")
 
 
 def tolerance_of(game: Game, delta: NumberLike, slack: str) -> Tolerance:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from fractions import Fraction
 from math import inf
+from typing import NamedTuple
 
 from exactvsi import tuning
 from exactvsi.arithmetic.numbers import ZERO, Number
@@ -19,6 +20,13 @@ from exactvsi.search.tables import ScaledGame
 Found = tuple[Evidence, Rooted]  # outer polygons, and a policy whose roots go anticlockwise round each
 
 
+class Wish(NamedTuple):
+    epsilon: Number
+    delta: Number
+    insists: bool  # on the exact polygons, however long they take
+    content: bool  # with epsilon, having chosen it, and so to be spared long numbers
+
+
 def has_polygons(game: Game) -> bool:
     """Whether the polygon iteration applies, and would settle soon."""
     two_coordinates = len(game.agents) == 2 and not game.pays_principal
@@ -30,18 +38,20 @@ def rough_polygons(scaled: ScaledGame, deadline: Deadline) -> Iterator[Found]:
     return _approximate(PolygonIteration(scaled, deadline), tuning.FIRST_LEVEL * scaled.patience / tuning.POLYGON_PARTS)
 
 
-def polygon_candidates(scaled: ScaledGame, error: Number, deadline: Deadline, *, content: bool) -> Iterator[Found]:
-    """Each is meant to be exact, or within the error. A user who is `content` with that is spared long numbers."""
+def polygon_candidates(scaled: ScaledGame, wish: Wish, deadline: Deadline) -> Iterator[Found]:
+    """Each is meant to be exact, or within epsilon and delta."""
     iteration = PolygonIteration(scaled, deadline)
+    error = wish.delta if ZERO < wish.delta < wish.epsilon else wish.epsilon
     target = float(scaled.scale(error)[1:3].min()) * scaled.patience / tuning.POLYGON_PARTS
     target = min(max(target, tuning.POLYGON_FINEST * 10), tuning.FIRST_LEVEL)
     iteration.refine(target)
     finest = iteration.copy()
-    supports = finest.refine(tuning.POLYGON_FINEST, tuning.EXACT_DIRECTIONS if error else inf)
-    if supports and not (content and error and _has_long_numbers(supports)):
-        yield from _exact(finest, supports, asked=not error)
+    supports = finest.refine(tuning.POLYGON_FINEST, inf if wish.insists else tuning.EXACT_DIRECTIONS)
+    if supports and (wish.insists or not (wish.content and _has_long_numbers(supports))):
+        yield from _exact(finest, supports, asked=wish.insists)
     for attempt in range(tuning.POLYGON_TRIES if error else 0):
-        yield from _approximate(iteration, max(target / 8**attempt, tuning.POLYGON_FINEST * 10))
+        tolerance = max(target / 8**attempt, tuning.POLYGON_FINEST * 10)
+        yield from _approximate(iteration, tolerance) if wish.delta else _with_margin(iteration, tolerance)
 
 
 def _has_long_numbers(supports: Supports) -> bool:
@@ -55,6 +65,16 @@ def _approximate(iteration: PolygonIteration, tolerance: float) -> Iterator[Foun
     if bound := approximate_bound(iteration, tolerance):
         outer, supports = bound
         yield outer, PolygonPlay(iteration.scaled, supports, supports.outlines(tolerance), tolerance).rounded()
+
+
+def _with_margin(iteration: PolygonIteration, margin: float) -> Iterator[Found]:
+    """True equilibria: obeying wins by more than the errors of all later promises add up to."""
+    iteration.refine(margin)
+    tolerance = max(margin * iteration.scaled.patience / tuning.POLYGON_PARTS, tuning.POLYGON_FINEST)
+    if (bound := approximate_bound(iteration, margin)) and (
+        supports := iteration.with_margin(margin).refine(tolerance)
+    ):
+        yield bound[0], PolygonPlay(iteration.scaled, supports, supports.outlines(tolerance), tolerance).rounded()
 
 
 def _exact(iteration: PolygonIteration, supports: Supports, *, asked: bool) -> Iterator[Found]:

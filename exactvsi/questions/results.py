@@ -24,7 +24,8 @@ class Solution(Exported, Showable):
     """No exact equilibrium is worth more than `upper`. The policy is worth at least `value`, with at most `slack`.
 
     If no equilibrium exists the status is "empty", and all figures are None. `reason` says why a run stopped.
-    `history` is the search's unproved bracket over time.
+    `history` is the search's unproved bracket over time. Where the policy has slack that was not asked for,
+    `true_equilibrium` is the result for the best policy with none, if there was one.
     """
 
     status: Literal["solved", "stopped", "empty"]
@@ -37,6 +38,7 @@ class Solution(Exported, Showable):
     certificate: Certificate = field(repr=False)
     reason: str = ""
     history: tuple[Progress, ...] = field(default=(), repr=False, compare=False)
+    true_equilibrium: "Solution | None" = field(default=None, repr=False)
 
 
 @dataclass(frozen=True)

@@ -20,9 +20,9 @@ from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective
 from exactvsi.progress import Deadline, Stuck
 from exactvsi.questions.best_value import verify_at_least, verify_at_most
-from exactvsi.questions.conclusions import default_epsilon
 from exactvsi.questions.inducibility import verify_inducible
 from exactvsi.questions.results import Solution, Verdict
+from exactvsi.questions.rounds import default_epsilon
 from exactvsi.questions.solving import solve
 from exactvsi.questions.workers import Workers
 from exactvsi.symbolic.generalising import anchored, part_at, parts_around

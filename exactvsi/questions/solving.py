@@ -1,9 +1,13 @@
 """The best equilibrium, to within epsilon and delta."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from operator import eq
 
-from exactvsi.arithmetic.numbers import Number, NumberLike, plain
+from exactvsi import tuning
+from exactvsi.arithmetic.numbers import ZERO, Number, NumberLike, plain
+from exactvsi.bounds.decision_processes import is_small
+from exactvsi.checker import Replay
 from exactvsi.checker.claims import EXACT, Empty, Tolerance
 from exactvsi.errors import InputError, unknown
 from exactvsi.model.arguments import remark_on_delta, whole
@@ -11,12 +15,13 @@ from exactvsi.model.concepts import Concept
 from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective, ObjectiveLike
 from exactvsi.policies.simplifying import simplified
-from exactvsi.progress import Listener, Progress, Run
-from exactvsi.questions.bracket import Bracket, Question
-from exactvsi.questions.conclusions import deadline_for, default_epsilon, nonnegative, solution, tolerance_of
+from exactvsi.progress import Deadline, Listener, Progress, Run
+from exactvsi.questions.bracket import Bracket, Question, Stage
+from exactvsi.questions.conclusions import solution
 from exactvsi.questions.emptiness import Remainder
 from exactvsi.questions.results import Solution
-from exactvsi.questions.stages import STAGES, feasible_bound, touching_bound
+from exactvsi.questions.rounds import Accuracy, default_epsilon
+from exactvsi.questions.stages import SEARCHES, SHORT_CUTS, feasible_bound, stationary_play, touching_bound
 
 METHODS = ("cuts", "grid", "turn-based")
 
@@ -36,8 +41,9 @@ def solve(
 ) -> Solution:
     """A bound that no exact equilibrium exceeds, and a policy within `epsilon` of it whose slack is at most `delta`.
 
-    `delta=0` asks for a true equilibrium, and with `epsilon=0` for the optimum itself. By default delta is epsilon, and
-    epsilon is 1/1000 of the range of values. The time limit and Ctrl-C return the best that has been proved.
+    With no `delta` the policy is a true equilibrium, unless none that is near enough comes in reasonable time. Then
+    delta is epsilon, and `slack` tells. `delta=0` insists, and `epsilon=0` asks for the optimum itself. By default
+    epsilon is 1/1000 of the range of feasible values. The time limit and Ctrl-C return the best that has been proved.
 
     >>> from exactvsi import example
     >>> solve(example("guessing"), maximize="A=-1", epsilon=0).value
@@ -50,33 +56,98 @@ def solve(
     if method != "cuts" and game.concept is not Concept.CORRELATED:
         raise InputError("the paper's methods find correlated equilibria only", "method")
     remark_on_delta(game, delta)
-    gap = default_epsilon(game, objective) if epsilon is None else nonnegative(epsilon, "epsilon")
-    tolerance = tolerance_of(game, gap if delta is None else delta, slack)
-    with deadline_for(game, gap, time_limit).catching_interrupt() as deadline:
+    accuracy = Accuracy(game, epsilon, delta, slack)
+    with Deadline(time_limit).catching_interrupt() as deadline:
         if method != "cuts":
             from exactvsi.questions.paper_methods import solve_by_grid, solve_by_turns  # slow to import
 
+            gap = default_epsilon(game, objective) if accuracy.epsilon is None else accuracy.epsilon
+            tolerance = accuracy.tolerance if accuracy.is_delta_given else accuracy.with_slack(gap)
             literal = solve_by_grid if method == "grid" else solve_by_turns
             return literal(game, objective, gap, tolerance, Run(deadline, progress))
         run, remainder = Run(deadline, progress, whole("seed", seed, least=0)), Remainder(game, objective)
-        found = remainder.answer(lambda left: _by_stages(left, objective, gap, tolerance, run))
+        found = remainder.answer(lambda left: _Solver(left, objective, accuracy, run).solution())
     if remainder.has_no_start:
         return Solution("empty", objective.name, None, None, None, None, None, remainder.certificate(Empty()))
-    return remainder.carried_back(found)
+    true = found.true_equilibrium
+    return replace(remainder.carried_back(found), true_equilibrium=true and remainder.carried_back(true))
 
 
-def _by_stages(game: Game, objective: Objective, gap: Number, tolerance: Tolerance, run: Run) -> Solution:
-    def close_enough(value: Number | None, upper: Number) -> bool:
-        return value is not None and upper <= value + gap
+class _Solver:
+    def __init__(self, game: Game, objective: Objective, accuracy: Accuracy, run: Run) -> None:
+        self.game, self.accuracy, self.run = game, accuracy, run
+        self.known = Bracket(game, Question(objective, EXACT, EXACT, eq, run))
+        self.default = default_epsilon(game, objective, None if is_small(game) else self.known.scaled)
+        self.epsilon = self.default if accuracy.epsilon is None else accuracy.epsilon
 
-    known = Bracket(game, Question(objective, EXACT, tolerance, close_enough, run, gap))
-    known.narrow(STAGES)
-    if known.settled:
-        known.question = replace(known.question, settled_by=eq)
-        known.narrow([touching_bound])
-    else:
-        known.add(feasible_bound(game, known))
-    found = solution(simplified(known.both_sides(), known.scaled, tolerance), gap, tolerance, known.reason)
-    figures = (None if x is None else plain(x) for x in (found.value, found.slack))
-    last = Progress(run.deadline.elapsed, plain(known.upper), *figures)
-    return replace(found, history=tuple(known.question.history or [last]))
+    def solution(self) -> Solution:
+        known, accuracy, short_cuts = self.known, self.accuracy, SHORT_CUTS
+        for epsilon, tolerance, seconds, expired in accuracy.rounds(
+            self.default, self.run.deadline, lambda: known.settled
+        ):
+            with self.run.deadline.within(seconds, expired) as deadline:
+                self._narrow(short_cuts, epsilon, tolerance, deadline)
+                with deadline.within(self._seconds_to_search()) as searching:
+                    self._narrow(SEARCHES, epsilon, tolerance, searching)
+                if known.settled:
+                    self._narrow([touching_bound], ZERO, EXACT, deadline)
+                    self._ask(epsilon, tolerance, deadline)
+            short_cuts = ()
+        reason = known.reason
+        if not known.settled:
+            self._wind_up()
+        return self._concluded(reason)
+
+    def _ask(self, epsilon: Number, tolerance: Tolerance, deadline: Deadline) -> None:
+        def close_enough(value: Number | None, upper: Number) -> bool:
+            return value is not None and upper <= value + epsilon
+
+        asked = {"allowed": tolerance, "settled_by": close_enough, "epsilon": epsilon}
+        self.known.question = replace(self.known.question, run=self.run._replace(deadline=deadline), **asked)  # type: ignore[arg-type]
+
+    def _narrow(self, stages: Iterable[Stage], epsilon: Number, tolerance: Tolerance, deadline: Deadline) -> None:
+        self._ask(epsilon, tolerance, deadline)
+        if not self.known.settled:
+            self.known.narrow(stages)
+
+    @property
+    def _seconds_for_a_policy(self) -> float:
+        """What stationary play is likely to take."""
+        at_all, by_state, by_joint_action = tuning.MARKOV_SECONDS
+        return at_all + sum(by_state + by_joint_action * len(stage.outcomes) for stage in self.game.stages)
+
+    def _seconds_to_search(self) -> float | None:
+        """While there is no policy, the end of a time limit is kept for stationary play."""
+        deadline = self.run.deadline
+        if deadline.seconds is None or self.known.best(self.accuracy.tolerance) is not None:
+            return None
+        kept = min(self._seconds_for_a_policy, tuning.MARKOV_SHARE * deadline.seconds)
+        return max(deadline.seconds - kept - deadline.elapsed, 0.0)
+
+    def _wind_up(self) -> None:
+        self.known.add(feasible_bound(self.game, self.known))
+        if self.known.best(self.accuracy.tolerance) is None:
+            deadline, seconds = self.run.deadline, self._seconds_for_a_policy
+            if deadline.interrupted or deadline.seconds is not None:  # a search may have overrun its part
+                seconds = min(seconds, max(deadline.share(1) or 0.0, tuning.LEAST_MARKOV_SECONDS))
+            self._narrow([stationary_play], self.epsilon, self.accuracy.tolerance, Deadline(seconds))
+
+    def _concluded(self, reason: str) -> Solution:
+        """Slack that nobody asked for is accepted only where it closes the gap, or where all policies have some."""
+        known, tolerance = self.known, self.accuracy.tolerance
+        self._ask(self.epsilon, tolerance, self.run.deadline)
+        true = known.best(EXACT)
+        if known.settled or self.accuracy.is_delta_given:
+            return self._solution(None, tolerance, reason)
+        self._ask(self.epsilon, relaxed := self.accuracy.with_slack(self.epsilon), self.run.deadline)
+        if not known.settled:
+            return self._solution(true, tolerance if true else relaxed, reason)
+        beside = true and self._solution(true, tolerance, "no true equilibrium was found that comes nearer")
+        return replace(self._solution(None, relaxed, reason), true_equilibrium=beside)
+
+    def _solution(self, plays: Replay | None, tolerance: Tolerance, reason: str) -> Solution:
+        known = self.known
+        found = solution(simplified(known.both_sides(plays), known.scaled, tolerance), self.epsilon, tolerance, reason)
+        figures = (None if x is None else plain(x) for x in (found.value, found.slack))
+        last = Progress(self.run.deadline.elapsed, plain(known.upper), *figures)
+        return replace(found, history=tuple(known.question.history or [last]))

@@ -14,7 +14,7 @@ from flint import fmpq
 from exactvsi import tuning
 from exactvsi.arithmetic.arrays import Floats
 from exactvsi.arithmetic.numbers import Number, exact_float, rational
-from exactvsi.bounds.decision_processes import exact_box
+from exactvsi.bounds.decision_processes import exact_box, is_small
 from exactvsi.bounds.minmax import Guarantee, guarantee
 from exactvsi.bounds.one_shot import is_small_one_shot, large_one_shot_optimum, one_shot_optimum
 from exactvsi.bounds.rounded_cuts import outer_evidence
@@ -25,13 +25,15 @@ from exactvsi.checker.frame import Frame
 from exactvsi.model.concepts import Concept
 from exactvsi.model.game import Game
 from exactvsi.model.policy import Policy
+from exactvsi.policies.markov import backward_induction, never_returns, settled_play
 from exactvsi.policies.postponing import postponed
+from exactvsi.policies.rounded_values import rounded_evidence
 from exactvsi.policies.simple import maximin_policy, profile_policy
 from exactvsi.policies.tight_incentives import exact_equilibrium
 from exactvsi.policies.trimming import Rooted
 from exactvsi.policies.values import exact_evidence
 from exactvsi.progress import Stuck
-from exactvsi.questions.bracket import Bracket
+from exactvsi.questions.bracket import Bracket, Stage
 from exactvsi.questions.refinement import Refinement, watching_for_emptiness
 from exactvsi.search.candidate import Candidate
 from exactvsi.search.driver import Search, shrinkage
@@ -54,6 +56,15 @@ def one_shot_program(game: Game, known: Bracket) -> Iterator[Evidence | None]:
         yield one_shot_optimum(game, question.objective, question.bounded)
     elif game.discount == 0 and not question.bounded.delta and not _is_constant_sum(known.above.frame):
         yield large_one_shot_optimum(game, question.objective, question.run.deadline)
+
+
+def induction(game: Game, known: Bracket) -> Iterator[Evidence]:
+    """Exact stationary play, where there is no cycle or floats blur the discount; and the best feasible value."""
+    frame, deadline = known.above.frame, known.question.run.deadline
+    blurred = float(1 - game.discount) < tuning.BLURRED and is_small(game)
+    if (blurred or (len(game.stages) > 1 and never_returns(game))) and (policy := backward_induction(frame, deadline)):
+        yield exact_evidence(policy, known.question.objective, deadline=deadline)
+        yield Evidence(box={frame.objective: exact_box(frame, frame.objective)})
 
 
 def simple_strategies(game: Game, known: Bracket) -> Iterator[Evidence]:
@@ -86,7 +97,7 @@ def constant_sum(game: Game, known: Bracket) -> Iterator[Evidence]:
 
 def _guarantees(game: Game, known: Bracket) -> list[Guarantee]:
     """Each agent's, or none where slack would void them or they would take too long."""
-    if known.question.bounded.delta or len(game.stages) > tuning.EXACT_AT_ONCE:
+    if known.question.bounded.delta or (len(game.stages) > tuning.EXACT_AT_ONCE and not never_returns(game)):
         return []
     return [guarantee(known.above.frame, agent, known.question.run.deadline) for agent in range(1, len(game.players))]
 
@@ -234,7 +245,22 @@ def exact_search(game: Game, known: Bracket) -> Iterator[Evidence | None]:
 
 def feasible_bound(game: Game, known: Bracket) -> Evidence:
     """The best value of any policy, for a run that stopped before it had a better bound."""
-    return Evidence(box={len(game.players): known.scaled.box(len(game.players))})
+    own = len(game.players)
+    return Evidence(box={own: exact_box(known.above.frame, own) if is_small(game) else known.scaled.box(own)})
+
+
+def stationary_play(game: Game, known: Bracket) -> Iterator[Evidence]:
+    """Some policy, for a run that stopped with none: stage equilibria, played for ever."""
+    objective, deadline = known.question.objective, known.question.run.deadline
+    with deadline.within((deadline.share(1) or 0.0) * tuning.MARKOV_SEARCHING) as searching:
+        policy = settled_play(known.scaled, searching)
+    if len(game.stages) > tuning.EXACT_AT_ONCE:
+        yield rounded_evidence(policy, objective, known.scaled)
+        # Only exact values can show that an agent who is indifferent gains nothing.
+        if known.below or len(game.stages) > tuning.EXACT_IF_NEEDED or any(node.moves[1:] for node in policy.nodes):
+            return
+        deadline.poll()
+    yield exact_evidence(policy, objective, deadline=deadline)
 
 
 def touching_bound(game: Game, known: Bracket) -> Iterator[Evidence]:
@@ -253,13 +279,12 @@ def touching_bound(game: Game, known: Bracket) -> Iterator[Evidence]:
                 return
 
 
-STAGES = (
+SHORT_CUTS: tuple[Stage, ...] = (
     finished_game,
     one_shot_program,
     constant_sum,
+    induction,
     simple_strategies,
     transferable_utility,
-    approximate_search,
-    repaired_search,
-    exact_search,
 )
+SEARCHES: tuple[Stage, ...] = (approximate_search, repaired_search, exact_search)

@@ -13,7 +13,7 @@ from exactvsi.arithmetic.numbers import ONE, ZERO, Number, NumberLike, Point, ro
 from exactvsi.checker import Replay
 from exactvsi.checker.attempts import replayed
 from exactvsi.checker.certificate import Evidence, Table
-from exactvsi.checker.claims import EXACT, OuterSets, Tolerance
+from exactvsi.checker.claims import EXACT, OuterSets
 from exactvsi.errors import InputError
 from exactvsi.model.arguments import remark_on_delta
 from exactvsi.model.game import Game
@@ -21,19 +21,13 @@ from exactvsi.model.objective import Objective
 from exactvsi.model.policy import Policy
 from exactvsi.policies.trimming import Rooted, trimmed
 from exactvsi.policies.witnesses import root_values, with_exact_values
-from exactvsi.progress import Listener, Run, Stuck
-from exactvsi.questions.conclusions import (
-    certified,
-    deadline_for,
-    default_epsilon,
-    nonnegative,
-    shortened,
-    tolerance_of,
-)
+from exactvsi.progress import Deadline, Listener, Run, Stuck
+from exactvsi.questions.conclusions import certified, shortened
 from exactvsi.questions.emptiness import Remainder
-from exactvsi.questions.pure_polygons import has_polygons, polygon_candidates, rough_polygons
+from exactvsi.questions.pure_polygons import Wish, has_polygons, polygon_candidates, rough_polygons
 from exactvsi.questions.refinement import Refinement
 from exactvsi.questions.results import ValueSets
+from exactvsi.questions.rounds import Accuracy, default_epsilon
 from exactvsi.search.tables import ScaledGame
 
 Item = TypeVar("Item")
@@ -51,7 +45,7 @@ def value_sets(
 ) -> ValueSets:
     """For each state a polytope that contains V*, with every vertex (epsilon, delta)-inducible; V* itself if it can.
 
-    By default delta is epsilon, and epsilon is 1/1000 of the widest range of values. For the pure sets of two agents,
+    `delta` and `epsilon` are as for `solve`, with the widest range of any player. For the pure sets of two agents,
     a positive `epsilon` also accepts sets within it where the exact vertices are long numbers, which are slow to prove.
 
     >>> from exactvsi import example
@@ -64,14 +58,11 @@ def value_sets(
             f"the sets would have {len(players)} coordinates, above the limit of {limits.SET_COORDINATES}; "
             "solve and verify can answer questions about this game"
         )
-    gap = default_epsilon(game) if epsilon is None else nonnegative(epsilon, "epsilon")
     remainder = Remainder(game := game.under(equilibrium), Objective.of(game))
-    tolerance = tolerance_of(game, gap if delta is None else delta, slack)
+    accuracy = Accuracy(game, epsilon, delta, slack)
     remark_on_delta(game, delta)
-    with deadline_for(game, gap, time_limit).catching_interrupt() as deadline:
-        found = remainder.answer(
-            lambda left: _Sets(left, players, gap, tolerance, epsilon is not None).find(Run(deadline, progress))
-        )
+    with Deadline(time_limit).catching_interrupt() as deadline:
+        found = remainder.answer(lambda left: _Sets(left, players, accuracy).find(Run(deadline, progress)))
     return _with_empty_states(found, remainder) if remainder.empty else found
 
 
@@ -90,11 +81,10 @@ def _with_empty_states(found: ValueSets, remainder: Remainder) -> ValueSets:
 
 
 class _Sets:
-    def __init__(
-        self, game: Game, players: tuple[int, ...], epsilon: Number, tolerance: Tolerance, content: bool
-    ) -> None:
-        self.content = content  # with epsilon, having chosen it
-        self.game, self.players, self.epsilon, self.tolerance = game, players, epsilon, tolerance
+    def __init__(self, game: Game, players: tuple[int, ...], accuracy: Accuracy) -> None:
+        self.game, self.players, self.accuracy = game, players, accuracy
+        self.epsilon: Number = ZERO  # of the round in hand, as is the tolerance
+        self.tolerance = EXACT
         self.objective = Objective.of(game)
         self.latest = Replay(game, self.objective, Evidence())  # whose cuts the next replay need not confirm again
         self.best: ValueSets | None = None
@@ -106,15 +96,32 @@ class _Sets:
             assert nothing is not None
             return nothing
         scaled, stages = ScaledGame(self.game, self.objective), [self._from_polygons] * has_polygons(self.game)
-        for stage in (*stages, self._from_search):
-            try:
-                with run.deadline.enforced():
-                    stage(scaled, run)
-            except Stuck as stuck:
-                self.reason = str(stuck)
-            if self.best is not None and self._suffices(self.best):
-                return self.best
-        return replace(self.best or self._outer_only(self.latest.evidence), status="stopped", reason=self.reason)
+        default = default_epsilon(self.game, scaled=scaled)
+        for epsilon, tolerance, seconds, expired in self.accuracy.rounds(default, run.deadline, self._is_met):
+            self.epsilon, self.tolerance = epsilon, tolerance
+            with run.deadline.within(seconds, expired) as deadline:
+                for stage in (*stages, self._from_search):
+                    try:
+                        with deadline.enforced():
+                            if not self._is_met():
+                                stage(scaled, run._replace(deadline=deadline))
+                    except Stuck as stuck:
+                        self.reason = str(stuck)
+        found = self.best or self._outer_only(self.latest.evidence)
+        return found if self._is_met() else replace(found, status="stopped", reason=self.reason)
+
+    def _is_met(self) -> bool:
+        return self._suffices(self.best)
+
+    def _keep(self, sets: ValueSets | None) -> None:
+        """Sets that fall short replace only those that fall further short, and never true equilibria by others."""
+
+        def errors(own: ValueSets) -> tuple[Number, Number] | None:
+            return None if own.epsilon is None or own.delta is None else (own.epsilon, own.delta)
+
+        old, new = self.best and errors(self.best), sets and errors(sets)
+        if self._suffices(sets) or not old or (new and max(new) < max(old) and (old[1] or not new[1])):
+            self.best = sets or self.best
 
     def _from_search(self, scaled: ScaledGame, run: Run) -> None:
         finest = self.tolerance.delta if ZERO < self.tolerance.delta < self.epsilon else self.epsilon
@@ -130,21 +137,25 @@ class _Sets:
                     self.best = exact
                     return
                 if level <= refinement.target and not self._suffices(self.best):
-                    self.best = self._approximate(refinement, level) or self.best
+                    self._keep(self._approximate(refinement, level))
                 if self._suffices(self.best) and not hopeful:
                     break
         self.reason = refinement.reason
-        if self.best is None and refinement.nodes and not run.deadline.passed:
-            self.best = self._witnessed(refinement.outer_evidence(), refinement.candidate(self.players))
-        self.best = self.best or self._outer_only(refinement.outer_evidence())
+        if self.best is None or self.best.epsilon is None:
+            outer = refinement.outer_evidence()
+            if refinement.nodes and not run.deadline.passed:
+                self._keep(self._witnessed(outer, refinement.candidate(self.players)))
+            self.best = self.best or self._outer_only(outer)
 
     def _from_polygons(self, scaled: ScaledGame, run: Run) -> None:
-        for outer, found in rough_polygons(scaled, run.deadline) if run.deadline.seconds is not None else ():
-            self.best = self._witnessed(outer, found, anticlockwise=True)
-        error = min(self.epsilon, self.tolerance.delta)
-        for outer, found in polygon_candidates(scaled, error, run.deadline, content=self.content):
-            self.best = (sets := self._witnessed(outer, found, anticlockwise=True)) or self.best
-            if self._suffices(sets):
+        if self.best is None and run.deadline.seconds is not None:
+            for outer, found in rough_polygons(scaled, run.deadline):
+                self._keep(self._witnessed(outer, found, anticlockwise=True))
+        insists = not self.epsilon or (self.accuracy.is_delta_given and not self.tolerance.delta)
+        wish = Wish(self.epsilon, self.tolerance.delta, insists, content=bool(self.accuracy.epsilon))
+        for outer, found in polygon_candidates(scaled, wish, run.deadline):
+            self._keep(self._witnessed(outer, found, anticlockwise=True))
+            if self._is_met():
                 return
 
     def _suffices(self, sets: ValueSets | None) -> bool:

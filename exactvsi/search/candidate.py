@@ -98,12 +98,12 @@ class Candidate:
     @cached_property
     def bits(self) -> int:
         """Enough binary places that rounding is lost in the error of the assessments."""
-        return min(ceil(-log2(self.accuracy.min() * self.scaled.patience)) + 3, 54)
+        return min(ceil(-log2(self.accuracy.min() * self.scaled.decay)) + 3, 54)
 
     @property
     def safety(self) -> fmpq:
         """A scaled amount that exceeds the error of every estimate."""
-        return fmpq(1, 2 ** max(floor(-log2(8 * self.accuracy.max() + 1e-14 / self.scaled.patience)), 0))
+        return fmpq(1, 2 ** max(floor(-log2(8 * self.accuracy.max() + 1e-14 / self.scaled.decay)), 0))
 
     def rounded_chances(self, bits: int) -> list[Number]:
         whole, bounds = np.rint(np.ldexp(self.flat.chance, bits)).astype(np.int64), self.flat.first_move

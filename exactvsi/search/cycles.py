@@ -25,7 +25,7 @@ class Cycle:
         self.cuts, self.derivations, self.patience = cuts, derivations, patience
         terms = int(derivations.first_term[-1])
         self.position = np.searchsorted(cuts, derivations.cited[:terms]).astype(np.int32)
-        self.passes = int(min(max(20 / patience, 500), 100 + 1e9 / (1 + terms)))
+        self.passes = int(min(max(20 / patience, 500), 100 + 1e9 / (1 + terms), tuning.MOST_PASSES))
 
     @cached_property
     def weights(self) -> Floats:

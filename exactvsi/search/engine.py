@@ -235,7 +235,9 @@ class Engine:
         lines = np.diff(self.game.first_joint)[state]
         edges = np.diff(self.game.first_edge[self.game.first_joint])[state].astype(np.int64)
         counts, branches = self.store.cuts.multiplier_count[cuts], self.metas.child.shape[1]
-        threats = np.minimum(counts * edges, lines * self.game.movers[state].astype(np.int64) * branches)
+        # Under `coarse`, a multiplier meets each edge once for every action that its agent may have been meant to play.
+        by_multiplier = counts * edges * self.game.choices[state].max(axis=1)
+        threats = np.minimum(by_multiplier, lines * self.game.movers[state].astype(np.int64) * branches)
         found = empty_derivations(len(cuts), int(lines.sum()), int((edges * dimension + threats).sum()))
         derive(self._problem(0, precision), cuts, past, empty_chains(self.game, int(counts.max(initial=0))), found)
         return found
@@ -264,7 +266,8 @@ class Engine:
             self.scaled, self.metas, self.store.cuts, facets, precision
         ):
             # The common lift gives each line room for rounding, whatever the others' jitter.
-            lift = (2 + self.random.random()) / self.scaled.patience + self.random.random(len(members))
+            periods = self.scaled.periods[self.metas.state[members]]
+            lift = (2 + self.random.random()) * periods + self.random.random(len(members))
             self._apply(self._run(members, direction, heights + precision.padding * lift))
 
     def add_minmax_cuts(self, reversions: Mapping[int, Reversion], precision: Precision) -> None:
@@ -273,7 +276,7 @@ class Engine:
         for agent, reversion in reversions.items():
             members = np.flatnonzero(self.metas.punished == agent).astype(np.int32)
             states = self.metas.state[members]
-            lift = 2 * precision.padding / self.scaled.patience
+            lift = 2 * precision.padding * self.scaled.periods[states]
             for cut, state in zip(new := self._run(members, -1.0, lift - reversion.threat[states]), states):
                 sets, played = np.arange(*game.first_information[state : state + 2]), reversion.guarantee[state]
                 sets = sets[(game.deviator[state, game.informed[sets]] == agent) & (game.obedient[sets] != played)]

@@ -129,8 +129,8 @@ def assess(
     values, responses = game.low[policy.state, coordinate], game.high[policy.state, coordinate]
     if guess is not None:
         values[nodes] = guess
-    step = max(accuracy * scaled.patience, 4e-16)
-    passes = int(min(40 / scaled.patience, tuning.MOST_OPERATIONS / (1 + 20 * len(nodes))))
+    step = max(accuracy * scaled.decay, 4e-16)
+    passes = int(min(40 / scaled.patience, tuning.MOST_OPERATIONS / (1 + 20 * len(nodes)), tuning.MOST_PASSES))
     links = Links(ints(len(game.informed) + 1), ints(len(policy.joint)))
     relax, slacks = _relax.given(game, policy, coordinate, nodes, links), np.zeros(2)
 

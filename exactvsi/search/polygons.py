@@ -73,6 +73,7 @@ class _Work(NamedTuple):
     binding: Floats  # by joint action, point, agent
     bindings: Ints  # by joint action: how many such points it has, or -1 if it cannot be enforced
     change: Floats  # the most by which a height has moved
+    margin: Floats  # by which obeying must beat every deviation
     kept: Ints  # the supports that become sides
 
 
@@ -86,7 +87,8 @@ class PolygonIteration:
         room = min(tuning.MOST_DIRECTIONS, tuning.MOST_POLYGON_ENTRIES // (joints + 4 * states))
         self._out = Supports(np.empty((room, 2)), np.empty((room, states, 2)), np.empty((room, states), np.int32))
         self._now = Polygons(np.empty((room, 2)), np.empty((room, states)), np.empty((room, states, 2)), ints(5))
-        self._work = _Work(np.empty((joints, 2)), np.empty((joints, 4, 2)), ints(joints), np.zeros(1), ints(room))
+        by_joint = np.empty((joints, 2)), np.empty((joints, 4, 2)), ints(joints)
+        self._work = _Work(*by_joint, np.zeros(1), np.zeros(1), ints(room))
         self.fans: list[Floats] = []  # of the iterates so far
         self.polygons, self.tolerance, self.change = self.box(AXES, 0.0), tuning.FIRST_LEVEL, inf
 
@@ -128,6 +130,12 @@ class PolygonIteration:
         twin.fans = list(self.fans)
         return twin
 
+    def with_margin(self, margin: float) -> "PolygonIteration":
+        """An iteration that goes on from here for the equilibria in which obeying wins by so much."""
+        twin = self.copy()
+        twin._work = self._work._replace(margin=np.array([margin]))
+        return twin
+
     def past_directions(self, most: int) -> list[list[float]]:
         """The axes and diagonals, and up to so many from evenly spaced iterates."""
         fans = self.fans[:: 1 + sum(map(len, self.fans)) // most] if most else []
@@ -137,7 +145,7 @@ class PolygonIteration:
     def descent(self, fan: Floats, padding: float, enough: float) -> tuple[list[Floats], Polygons]:
         """The offsets of each iterate on a fixed fan, until a step moves by little enough; and the last iterate."""
         step, offset = self._stepping(fan, padding), self._now.offset[: len(fan)]
-        self._resume(self.box(fan, 2 * padding / self.scaled.patience))
+        self._resume(self.box(fan, 2 * padding / self.scaled.decay))
         offsets = [offset.copy()]
         for _ in range(min(self.steps + len(self.fans), tuning.MOST_POLYGON_ENTRIES // offset.size)):
             step(inf)
@@ -213,19 +221,25 @@ def _corner(game: Tables, old: Polygons, joint: int, k: int) -> tuple[float, flo
 
 
 @inner
-def _fill_threats(game: Tables, threat: Floats, old: Polygons, state: int, padding: float) -> None:
+def _fill_threats(game: Tables, work: _Work, old: Polygons, state: int, padding: float) -> None:
     """T_i(a), lowered so that a tie survives rounding. Obeying counts as a deviation, which asks nothing of v."""
+    threat, margin = work.threat, work.margin[0]
     for joint in range(game.first_joint[state], game.first_joint[state + 1]):
         threat[joint, 0], threat[joint, 1] = NO_THREAT, NO_THREAT
+    for joint in range(game.first_joint[state], game.first_joint[state + 1]):
         for mover in range(game.movers[state]):
-            i, told = game.deviator[state, mover] - 1, game.told[joint, mover]
-            if told:
-                threat[joint, i] = threat[joint - told * game.stride[state, mover], i]
+            if game.told[joint, mover]:
                 continue
+            i, step = game.deviator[state, mover] - 1, game.stride[state, mover]
+            best, most, second = joint, NO_THREAT, NO_THREAT
             for played in range(game.choices[state, mover]):
-                other = joint + played * game.stride[state, mover]
-                worth = deviation_value(game, old.offset[old.axis[2 + i]], other, i + 1)
-                threat[joint, i] = max(threat[joint, i], worth - padding)
+                worth = deviation_value(game, old.offset[old.axis[2 + i]], joint + played * step, i + 1) - padding
+                second = max(second, min(worth, most))
+                if worth > most:
+                    best, most = joint + played * step, worth
+            for played in range(game.choices[state, mover]):
+                threat[joint + played * step, i] = most + margin
+            threat[best, i] = max(most, second + margin)
 
 
 @inner
@@ -317,7 +331,7 @@ def _generate(
     Returns their number; 0 if a set is empty, and -1 if room runs out. Those still to be placed wait at the far end.
     """
     for state in range(len(game.low)):
-        _fill_threats(game, work.threat, old, state, padding)
+        _fill_threats(game, work, old, state, padding)
     for joint in range(len(game.reward)):
         _enforce(game, work, old, joint)
     count, waiting, work.change[0] = 0, len(out.direction) - len(fan), 0.0

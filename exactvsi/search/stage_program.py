@@ -12,7 +12,9 @@ from flint import fmpq, fmpq_mat
 
 from exactvsi import tuning
 from exactvsi.arithmetic.arrays import Floats
-from exactvsi.arithmetic.numbers import ONE, ZERO
+from exactvsi.arithmetic.geometry import LinearProgram, Optimal
+from exactvsi.arithmetic.numbers import ONE, ZERO, rational
+from exactvsi.checker.claims import EXACT, Tolerance
 from exactvsi.model.concepts import Concept
 from exactvsi.model.game import Stage
 from exactvsi.progress import Deadline
@@ -65,6 +67,29 @@ class StageProgram(NamedTuple):
         multipliers = {row: -dual for row, dual in zip(rows, duals[1:]) if row and dual < 0}
         return {joint: chance / total for joint, chance in lottery.items()}, multipliers
 
+    def solve_exactly(self, tolerance: Tolerance = EXACT) -> Solved:
+        """By exact pivots, which no near-tie misleads. It is for small stages, and ignores the gifts."""
+        delta, program = rational(tolerance.delta), LinearProgram()
+        if self.concept is Concept.PURE:
+            return self.best_joint_action(delta)
+        joints, gains = program.add_variables(len(self.merit)), dict[Constraint, dict[int, fmpq]]()
+        for joint in joints:
+            for agent, told, played, other in self.stage.deviations(joint, self.concept):
+                gain = self.secured[agent][other] - self.secured[agent][joint]
+                gains.setdefault((agent, told, played), {})[joint] = gain - delta * tolerance.conditional
+        for terms in gains.values():
+            program.add_constraint(terms, "<=", delta * (not tolerance.conditional))
+        program.add_constraint(dict.fromkeys(joints, 1), "==", 1)
+        best = program.maximize(dict(enumerate(self.merit)))
+        assert isinstance(best, Optimal)  # every finite game has a correlated equilibrium
+        multipliers = {row: dual for row, dual in zip(gains, best.duals) if dual}
+        return {joint: chance for joint, chance in enumerate(best.point) if chance}, multipliers
+
+    def is_equilibrium(self, lottery: Mapping[int, fmpq]) -> bool:
+        """With no gifts."""
+        rows = {row[:3] for joint in lottery for row in self.stage.deviations(joint, self.concept)}
+        return all(sum((p * self._entry(row, joint) for joint, p in lottery.items()), ZERO) >= 0 for row in rows)
+
     def best_joint_action(self, delta: fmpq = ZERO) -> Solved:
         """Under `pure` each joint action stands alone: it is enforceable if its surplus covers what tempts the agents.
 
@@ -102,6 +127,11 @@ class StageProgram(NamedTuple):
         return own[joint] - own[self.stage.swap(joint, agent, played)] + gift.value * surplus * int(gift.agent == agent)
 
 
+def entries(stage: Stage) -> int:
+    """The size of its program."""
+    return len(stage.outcomes) * sum(len(stage.actions[agent]) ** 2 for agent in stage.deviators)
+
+
 def best_replies(stage: Stage, agent: int, worth: Sequence[fmpq]) -> list[int]:
     """By joint action, the one that the agent would turn it into."""
     replies, step, choices = [0] * len(worth), stage.strides[agent], len(stage.actions[agent])
@@ -132,7 +162,12 @@ def solved_in_time(solver: "Highs", deadline: Deadline) -> bool:
     import highspy
 
     solver.setOptionValue("time_limit", solver.getRunTime() + (deadline.share(1) or np.inf))
-    solver.run()
+    # HiGHS keeps one pool of threads, and refuses any solve, ours or the caller's, that asks for another size.
+    highspy.Highs.resetGlobalScheduler(True)
+    try:
+        solver.run()
+    finally:
+        highspy.Highs.resetGlobalScheduler(True)
     return bool(solver.getModelStatus() == highspy.HighsModelStatus.kOptimal)
 
 
@@ -198,5 +233,5 @@ class _Floats:
             if gains[played] > tuning.LP_TOLERANCE and (agent, signal, played) not in self.rows:
                 self.rows[agent, signal, played] = None
                 columns = (np.arange(len(chances))[:, None] * len(self.joints) + members).astype(np.int32)
-                entries = obeying[:, members] - instead[:, played]
-                self.solver.addRow(0.0, np.inf, columns.size, columns.ravel(), entries.ravel())
+                surplus = obeying[:, members] - instead[:, played]
+                self.solver.addRow(0.0, np.inf, columns.size, columns.ravel(), surplus.ravel())

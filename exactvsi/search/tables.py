@@ -4,6 +4,7 @@ Each coordinate is shifted and scaled exactly, so that its values lie in [0, 1],
 floats are therefore the same for every scale and offset of the payoffs.
 """
 
+from math import ceil
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from exactvsi.checker.frame import Frame
 from exactvsi.model.concepts import Concept
 from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective
+from exactvsi.search.horizons import periods_to_the_end
 from exactvsi.search.kernels import Kernel
 
 
@@ -49,11 +51,20 @@ class Tables(NamedTuple):
 
 
 class ScaledGame:
-    """A value v of coordinate k stands for `origin[k] + unit[k] * v` in the game's own units."""
+    """A value v of coordinate k stands for `origin[k] + unit[k] * v` in the game's own units.
+
+    `periods` bounds, by state, the discounted number of periods left. An error in one step adds up to that error over
+    `patience`. That is `decay`, 1 - discount, unless the game ends much sooner than rewards fade.
+    """
 
     def __init__(self, game: Game, objective: Objective) -> None:
         self.game, self.objective, self.discount = game, objective, float(game.discount)
-        self.patience = max(float(1 - game.discount), 1e-300)
+        self.decay = max(float(1 - game.discount), 1e-300)
+        to_the_end = periods_to_the_end(game)
+        self.ends_soon = to_the_end is not None
+        self.periods = np.full(len(game.stages), 1 / self.decay) if to_the_end is None else to_the_end
+        longest = fmpq(ceil(self.periods.max()) or 1) if self.ends_soon else 1 / (1 - game.discount)
+        self.patience = max(float(1 / longest), 1e-300)
         self.coordinates = len(game.players) + 1
         self.frame, states = Frame(game, objective, {}), range(len(game.stages))
         self.origin: list[fmpq] = []
@@ -64,19 +75,21 @@ class ScaledGame:
             earned = [reward for reward in paid if reward]
             extremes = earned if len(earned) == len(paid) else [*earned, ZERO]
             least, span = min(extremes), max(extremes) - min(extremes)
-            self.origin.append(least / (1 - game.discount))
-            self.unit.append(span / (1 - game.discount))
-            scale = 1 / self.unit[-1] if span else ONE
-            columns.append([float((reward - least) * scale) for reward in paid])
+            self.origin.append(least * longest)
+            self.unit.append(span * longest)
+            scale, shift = 1 / self.unit[-1] if span else ONE, self.origin[-1] * (1 - game.discount)
+            columns.append([float((reward - shift) * scale) for reward in paid])
         # A constant coordinate has no scale of its own. A tiny one keeps its rounding out of the way of the others.
         fallback = min((unit for unit in self.unit if unit), default=ONE) / 2**20
         self.varies = [bool(unit) for unit in self.unit]
         self.unit = [unit or fallback for unit in self.unit]
         self.tables = self._tabulate(np.ascontiguousarray(np.array(columns).T))
+        self.has_tight_box = True  # unless value iteration runs out of passes
         axes, low, high = np.arange(self.coordinates, dtype=np.int32), self.tables.low, self.tables.high
         for end, sign in ((low, -1.0), (high, 1.0)):
-            found = sign * self.feasible_support(axes, sign * np.eye(self.coordinates), 1e-14).T
-            end[:] = np.clip(found, low, high)
+            heights, errors = self._support(axes, sign * np.eye(self.coordinates), 1e-14)
+            found, self.has_tight_box = sign * heights.T, self.has_tight_box and errors.max() < tuning.EXACT_FROM
+            end[:] = np.where(self.periods[:, None] > 0, found, end) if self.ends_soon else np.clip(found, low, high)
 
     def _tabulate(self, reward: Floats) -> Tables:
         stages = self.game.stages
@@ -105,16 +118,23 @@ class ScaledGame:
         edges = np.cumsum(counts, dtype=np.int32), np.array(targets, np.int32), np.array(branches, np.int32)
         movers = deviator, choices, stride, (deviator >= 0).sum(axis=1, dtype=np.int32)
         sets = _information_sets(self.game.concept, first_joint, told, deviator)
+        for state in self.game.endings if self.ends_soon else ():  # paid at once, since floats blur 1 - discount
+            reward[first_joint[state]], weights[edges[0][first_joint[state]]] = low[state], 0.0
         return Tables(first_joint, reward, told, *edges, np.array(weights), *movers, *sets, low, high)
 
     def feasible_support(self, coordinates: Ints, directions: Floats, accuracy: float) -> Floats:
         """By direction and state, a bound on every policy's value that no joint action can exceed."""
-        game = self.tables
+        return self._support(coordinates, directions, accuracy)[0]
+
+    def _support(self, coordinates: Ints, directions: Floats, accuracy: float) -> tuple[Floats, Floats]:
+        """With how loose each direction's bounds may be."""
+        game, spread = self.tables, np.zeros(len(directions))
         rewards = directions @ game.reward[:, coordinates].T
         heights = np.maximum(directions, 0) @ game.high[:, coordinates].T
         heights += np.minimum(directions, 0) @ game.low[:, coordinates].T
-        _iterate(game, rewards, heights, np.zeros(len(game.low)), self.patience, accuracy)
-        return heights
+        passes = tuning.FEASIBLE_PASSES + len(game.low) * self.ends_soon
+        _iterate(game, rewards, heights, np.zeros(len(game.low)), self.periods, passes, accuracy, spread)
+        return heights, spread / self.patience
 
     def scale(self, amount: Number) -> Floats:
         """A difference in the game's units, in each coordinate's own."""
@@ -127,7 +147,7 @@ class ScaledGame:
 
     def box(self, coordinate: int) -> list[tuple[fmpq, fmpq]]:
         """The box, widened by enough that rounding cannot let play out of it."""
-        margin = min(2e-15 / self.patience, 1.0) * self.varies[coordinate]
+        margin = np.minimum(2e-15 * self.periods, 1.0) * self.varies[coordinate]
         low = self.values(coordinate, self.tables.low[:, coordinate] - margin, 54)
         high = self.values(coordinate, self.tables.high[:, coordinate] + margin, 54)
         return [(ZERO, ZERO) if state in self.game.endings else pair for state, pair in enumerate(zip(low, high))]
@@ -164,13 +184,22 @@ def _information_sets(
 
 
 @Kernel
-def _iterate(game: Tables, rewards: Floats, heights: Floats, change: Floats, patience: float, accuracy: float) -> None:
-    """h(s) <- max over a of r(a) + g E h(s'), until all states move alike; then h + (the greatest move) / (1 - g).
+def _iterate(
+    game: Tables,
+    rewards: Floats,
+    heights: Floats,
+    change: Floats,
+    periods: Floats,
+    passes: int,
+    accuracy: float,
+    spread: Floats,
+) -> None:
+    """h(s) <- max over a of r(a) + g E h(s'), until all states move alike; then h + the greatest move for each period.
 
     That is MacQueen's bound, which needs no more passes among patient agents than among others.
     """
     for k in range(len(heights)):
-        for done in range(tuning.FEASIBLE_PASSES):
+        for done in range(passes):
             least, most = np.inf, -np.inf
             for state in range(len(change)):
                 best = -np.inf
@@ -179,10 +208,11 @@ def _iterate(game: Tables, rewards: Floats, heights: Floats, change: Floats, pat
                     for edge in range(game.first_edge[joint], game.first_edge[joint + 1]):
                         total += game.edge_weight[edge] * heights[k, game.edge_state[edge]]
                     best = max(best, total)
-                change[state] = best - heights[k, state]
+                change[state] = best - heights[k, state] if periods[state] > 0 else 0.0
                 least, most = min(least, change[state]), max(most, change[state])
-            last = most - least <= accuracy or done == tuning.FEASIBLE_PASSES - 1
+            last = most - least <= accuracy or done == passes - 1
             for state in range(len(change)):
-                heights[k, state] += most / patience if last else change[state]
+                heights[k, state] += most * periods[state] if last else change[state]
             if last:
+                spread[k] = most - least
                 break

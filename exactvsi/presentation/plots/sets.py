@@ -24,8 +24,8 @@ from exactvsi.presentation.plots.feasible import MOST_STATES, feasible_points
 from exactvsi.presentation.plots.lettering import AT_MOST, literal, numeral, typeset
 from exactvsi.presentation.plots.panels import View, choose_view, draw_set, hull, panels, places, rounded
 from exactvsi.presentation.plots.picture import BLUE, GREY, INK, ORANGE, PALE, RED, Picture, add_legend, drawable, style
-from exactvsi.questions.conclusions import default_epsilon
 from exactvsi.questions.results import ValueSets
+from exactvsi.questions.rounds import default_epsilon
 
 MOST_LABELS = 10
 _FILL = to_rgba(BLUE, 0.3)
@@ -100,7 +100,8 @@ def sets_to_draw(
         if epsilon is None:  # the cost of precision grows fast with the coordinates
             coarser = {0: 1, 1: 1, 2: 1, 3: 20}.get(len(game.agents) + game.pays_principal, 50)
             epsilon = decimal(default_epsilon(game) * coarser, up=False, digits=1)
-        return exactvsi.value_sets(game, epsilon=epsilon, time_limit=time_limit, equilibrium=equilibrium)
+        # A picture shows the outer sets, which true equilibria at the vertices would only make slower to draw.
+        return exactvsi.value_sets(game, epsilon=epsilon, delta=epsilon, time_limit=time_limit, equilibrium=equilibrium)
     try:  # a game with the same names and other payoffs must not be labelled with these numbers
         check(game.with_start(sets.certificate.states[sets.certificate.start]), sets.certificate)
     except (InputError, InvalidCertificate) as failure:
