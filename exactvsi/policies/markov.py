@@ -89,11 +89,12 @@ def _row(frame: Frame, state: int, coordinate: int, group: Mapping[int, Lottery]
 
 
 def _best_lottery(program: StageProgram, present: Lottery | None, repeats: bool, deadline: Deadline) -> Lottery:
-    """Or the `present` one, if that is still an equilibrium. Where the step `repeats`, mixing seldom settles."""
+    """Or the `present` one, if that is still an equilibrium. Where the step `repeats`, much mixing seldom settles."""
     if present and program.is_equilibrium(present):
         return present
     pure = program.best_joint_action()[0]
-    if any(repeats or program.merit[joint] == max(program.merit) for joint in pure):
+    spared = repeats and entries(program.stage) > tuning.SMALL_STAGE
+    if any(spared or program.merit[joint] == max(program.merit) for joint in pure):
         return pure
     is_small = entries(program.stage) <= tuning.MOST_ONE_SHOT_ENTRIES
     solved = program.solve_exactly() if is_small else program.solve(deadline)

@@ -41,6 +41,7 @@ from exactvsi.search.engine import Imprecise
 from exactvsi.search.repair import mixes_many_moves, repaired
 from exactvsi.search.saddle import has_many_rows
 from exactvsi.search.simple_profiles import simple_profiles
+from exactvsi.search.stage_program import entries
 
 
 def finished_game(game: Game, known: Bracket) -> Iterator[Evidence]:
@@ -59,12 +60,23 @@ def one_shot_program(game: Game, known: Bracket) -> Iterator[Evidence | None]:
 
 
 def induction(game: Game, known: Bracket) -> Iterator[Evidence]:
-    """Exact stationary play, where there is no cycle or floats blur the discount; and the best feasible value."""
+    """Exact stationary play comes first where there is no cycle, or where floats blur the discount."""
+    if (len(game.stages) > 1 and never_returns(game)) or (float(1 - game.discount) < tuning.BLURRED and is_small(game)):
+        yield from _exactly_stationary(known)
+
+
+def stage_equilibria(game: Game, known: Bracket) -> Iterator[Evidence]:
+    """A small game's optimum may be stationary play with every agent indifferent, which no margin can come near."""
+    is_exact = not (known.question.epsilon and known.question.allowed.delta)
+    if is_exact and is_small(game) and sum(map(entries, game.stages)) <= tuning.SMALL_STAGE:
+        yield from _exactly_stationary(known)
+
+
+def _exactly_stationary(known: Bracket) -> Iterator[Evidence]:
     frame, deadline = known.above.frame, known.question.run.deadline
-    blurred = float(1 - game.discount) < tuning.BLURRED and is_small(game)
-    if (blurred or (len(game.stages) > 1 and never_returns(game))) and (policy := backward_induction(frame, deadline)):
+    if (policy := backward_induction(frame, deadline)) is not None:
         yield exact_evidence(policy, known.question.objective, deadline=deadline)
-        yield Evidence(box={frame.objective: exact_box(frame, frame.objective)})
+    yield Evidence(box={frame.objective: exact_box(frame, frame.objective)})
 
 
 def simple_strategies(game: Game, known: Bracket) -> Iterator[Evidence]:
@@ -286,5 +298,6 @@ SHORT_CUTS: tuple[Stage, ...] = (
     induction,
     simple_strategies,
     transferable_utility,
+    stage_equilibria,
 )
 SEARCHES: tuple[Stage, ...] = (approximate_search, repaired_search, exact_search)
