@@ -174,6 +174,7 @@ PROGRAM_SHARE = 0.25  # of the terms that are left, so that one hard sign does n
 POSITIVITY_SECONDS = 2  # for one such program, since GLPK can stall on one that is degenerate
 TRIES_BEFORE_A_PROGRAM = 8  # a point that meets the facts is cheaper to find than a program is to fail
 EXACT_THRESHOLD_SECONDS = 10  # with no time limit; the bracket is an answer already
+MOST_IMPLIED = 40  # conditions added for each symbol that is eliminated; they only guide the search for a point
 TRIES_AT_ONE_SCALE, COUNTEREXAMPLE_TRIES = 8, 200  # simple numbers first, then ever nearer to the boundary
 
 # From evidence at one value to evidence in formulas

@@ -23,11 +23,15 @@ STATEMENTS = {found.label: found for found in sorted(_DECLARED, key=lambda found
 
 @dataclass(frozen=True)
 class Result:
-    """What the checks found. "Holds" means that they found no counterexample."""
+    """What the checks found. "Holds" means that they found no counterexample.
+
+    If `is_stock`, a game was given, but the statement as printed was examined on the suite's own cases and not on it.
+    """
 
     statement: Statement
     printed: Finding
     repair: Finding | None
+    is_stock: bool = False
 
     @property
     def as_printed(self) -> Verdict:
@@ -65,7 +69,8 @@ def check_statement(statement: Statement | str, options: Options | None = None) 
             raise NotApplicable("it is about particular games")
         # A statement that is false as printed stays false, so its own witness is still computed.
         printed, repaired = _on_games(printed) or printed, repaired and _on_games(repaired)
-    return Result(statement, run_checks(printed, options), None if repaired is None else run_checks(repaired, options))
+    findings = run_checks(printed, options), None if repaired is None else run_checks(repaired, options)
+    return Result(statement, *findings, options.game is not None and not _on_games(printed))
 
 
 def _on_games(checks: Sequence[Check]) -> list[Check]:

@@ -74,6 +74,11 @@ class Algebraic(Comparable):
         """Fields are compared by identity, so a copy must look its field up again."""
         return _restore, (self.field.coefficients, self.field.index, self.polynomial.coeffs())
 
+    def _sympy_(self) -> Any:
+        import sympy  # only SymPy calls this
+
+        return sympy.parse_expr(str(self))
+
     def _with(self, other: Algebraic) -> tuple[Field, fmpq_poly, fmpq_poly]:
         if other.field is self.field:
             return self.field, self.polynomial, other.polynomial

@@ -32,7 +32,9 @@ def exported(value: Value, *, records: bool = False) -> Value:
     elif isinstance(given, Mapping):
         given = {key: exported(item, records=records) for key, item in given.items()}
     elif records and is_dataclass(given) and not isinstance(given, type):
-        given = replace(given, **{f.name: exported(getattr(given, f.name), records=True) for f in fields(given)})
+        given = replace(
+            given, **{f.name: exported(getattr(given, f.name), records=True) for f in fields(given) if f.init}
+        )
     return cast("Value", given)
 
 

@@ -7,6 +7,7 @@ from flint import fmpq, fmpq_mat
 
 from exactvsi.arithmetic.graphs import components
 from exactvsi.arithmetic.numbers import ONE, ZERO, Number
+from exactvsi.progress import checkpoint
 
 
 class Row(NamedTuple):
@@ -22,6 +23,7 @@ class Row(NamedTuple):
 def fixed_point(rows: Mapping[int, Row]) -> dict[int, Number]:
     solution: dict[int, Number] = {}
     for component in components({index: row.weights for index, row in rows.items()}):
+        checkpoint()
         columns = {index: position for position, index in enumerate(component)}
         system: list[list[Number]] = []
         for index in component:

@@ -136,10 +136,15 @@ class Game(Showable):
     declared: tuple[str, ...] = field(default=(), compare=False, kw_only=True)  # the parameters' names, in order
     assigned: Mapping[str, Any] = field(default_factory=dict, compare=False, kw_only=True)  # those that have values
     written: tuple[Stage, ...] = field(default=(), compare=False, kw_only=True)  # the stages, if they name `discount`
+    is_averaged: bool = field(default=False, compare=False, kw_only=True)  # whether `averaged` scaled its rewards
 
     def __post_init__(self) -> None:
         if not isinstance(self.discount, Formula) and not 0 <= self.discount < 1:
             raise InputError(f"must be at least 0 and below 1, not {self.discount}", "discount")
+        if DISCOUNT in symbols_of(self.discount) and str(self.discount) != DISCOUNT:
+            raise InputError(f"{quoted(self.discount)} defines the discount factor by itself", "discount")
+        for name in self.assigned.keys() & set(symbols_of(self.discount)):
+            raise InputError(f"it depends on {name}, which has been given a value", "discount")
         if PRINCIPAL in self.agents:
             raise InputError(f"the name {PRINCIPAL!r} is reserved for player 0", "agents")
         require_names(self.agents, "agents", allow_none=True)
@@ -231,14 +236,16 @@ class Game(Showable):
         """With exact numbers or formulas put for some symbols, and for the discount factor."""
         try:
             factor = substituted(self.discount, values) if discount is None else discount
-            written = tuple(stage.at(values) for stage in self.written)
-            stages = self.stages
+            # The symbol `discount` stays in what was written, so that the rewards follow any later factor too.
+            others = {name: value for name, value in values.items() if name != DISCOUNT}
+            stages, written = self.stages, tuple(stage.at(others) for stage in self.written)
             if values or written or isinstance(self.discount, Formula):
-                stages = tuple(stage.at({**values, DISCOUNT: factor}) for stage in written or stages)
+                stages = tuple(stage.at({**others, DISCOUNT: factor}) for stage in written or stages)
         except ZeroDivisionError:
             raise InputError("one of the game's formulas divides by zero at these values") from None
-        assigned = {name: value for name, value in {**self.assigned, **values}.items() if name != DISCOUNT}
-        return replace(self, stages=stages, discount=factor, assigned=assigned, written=written)
+        follows = discount is None or factor == self.discount or str(self.discount) == DISCOUNT
+        changed = {"assigned": {**self.assigned, **others}, "is_averaged": self.is_averaged and follows}
+        return replace(self, stages=stages, discount=factor, written=written, **changed)  # type: ignore[arg-type]
 
     def with_start(self, state: str) -> Game:
         return replace(self, start=self.state_index(state))
@@ -253,8 +260,11 @@ class Game(Showable):
         def scaled(outcome: Outcome) -> Outcome:
             return Outcome({player: r * (1 - self.discount) for player, r in outcome.rewards.items()}, outcome.next)
 
-        stages = tuple(replace(stage, outcomes=tuple(map(scaled, stage.outcomes))) for stage in self.stages)
-        return replace(self, stages=stages, written=())
+        stages, written = (
+            tuple(replace(stage, outcomes=tuple(map(scaled, stage.outcomes))) for stage in own)
+            for own in (self.stages, self.written)
+        )
+        return replace(self, stages=stages, written=written, is_averaged=True)
 
     def __repr__(self) -> str:
         sizes = {"agent": len(self.agents), "state": len(self.stages)}

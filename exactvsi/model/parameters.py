@@ -29,9 +29,6 @@ def lettered(game: Game) -> Game:
     if not names and not game.parameters:
         return game
     named_parameters(names)
-    factor = game.discount
-    if isinstance(factor, Formula) and DISCOUNT in factor.symbols and factor != Formula.symbol(DISCOUNT):
-        raise InputError(f"{quoted(factor)} defines the discount factor by itself", "discount")
     mentions = DISCOUNT in replace(game, discount=discount_factor(0)).parameters
     return replace(game, declared=names, written=game.written or game.stages * mentions).at({})
 

@@ -13,17 +13,36 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import filterfalse, product
 from math import prod
-from types import MappingProxyType
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from exactvsi import limits
 from exactvsi.arithmetic.numbers import ZERO, Number
 from exactvsi.errors import InputError, quoted, within
 from exactvsi.model.concepts import Concept
 from exactvsi.model.game import Game, numbering, require_names
+from exactvsi.progress import checkpoint
 from exactvsi.showable import Showable
 
 Punishments = Mapping[int, Mapping[int, int]]  # agent -> next state -> node
+
+
+class _Nothing(Mapping[int, Any]):
+    """An empty mapping that nobody can change. Unlike a `MappingProxyType`, it can be pickled."""
+
+    def __getitem__(self, key: int) -> Any:
+        raise KeyError(key)
+
+    def __iter__(self) -> Iterator[int]:
+        return iter(())
+
+    def __len__(self) -> int:
+        return 0
+
+    def get(self, key: int, default: Any = None) -> Any:  # the inherited one is slow, by raising an error
+        return default
+
+    def __repr__(self) -> str:
+        return "{}"
 
 
 class Reaction(NamedTuple):
@@ -44,7 +63,7 @@ class Node(NamedTuple):
     name: str
     state: int
     moves: tuple[Move, ...]
-    punish: Punishments = MappingProxyType({})  # wins over the policy's own
+    punish: Punishments = _Nothing()  # wins over the policy's own
 
 
 class Step(NamedTuple):
@@ -86,6 +105,7 @@ class Policy(Showable):
             for links in self.punish.values():
                 self._require_links(links)
         for node in self.nodes:
+            checkpoint()
             with within(f"node {quoted(node.name)}"):
                 self._validate(node)
         self._reactions  # noqa: B018 - validates the `after` rules
@@ -217,6 +237,7 @@ class Policy(Showable):
 
     def neighbours(self, index: int) -> set[int]:
         """The nodes that can come next."""
+        checkpoint()
         return {target for _, target in self.links(self.nodes[index]) if target is not None}
 
     @cached_property
@@ -249,6 +270,7 @@ class Policy(Showable):
         reached: dict[int, tuple[int, Step] | None] = dict.fromkeys(roots)
         queue, settled = list(reached), dict[tuple[int, int], set[int]]()
         for index in queue:
+            checkpoint()
             node = self.nodes[index]
             for step in self.steps(node, settled):
                 target = self.following(node, step.move, step.deviator, step.state, step.played)

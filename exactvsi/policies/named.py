@@ -10,6 +10,7 @@ from exactvsi.model.game import Game, look_up, numbering
 from exactvsi.model.policy import Move, Node, Policy
 from exactvsi.policies.automata import Automaton, policy_from_automata
 from exactvsi.policies.mixtures import for_player
+from exactvsi.progress import checkpoint
 
 STRATEGIES = ("grim", "punish-for:K", "tit-for-tat", "win-stay-lose-shift")
 Actions = str | Sequence[str] | Mapping[str, str] | None
@@ -94,6 +95,7 @@ def _trigger(game: Game, nice: Joints, nasty: Joints, periods: int | None) -> Po
 
     nodes = []
     for phase, label in enumerate(phases):
+        checkpoint()
         later = phase if phase == 0 or periods is None else (phase + 1) % len(phases)
         for state, joint in (nasty if phase else nice).items():
             move = Move(ONE, joint, links(later, list(game.stages[state].outcomes[joint].next)))

@@ -14,7 +14,7 @@ from exactvsi.checker.certificate import Evidence, Table
 from exactvsi.checker.policies import OBEY
 from exactvsi.model.objective import Objective
 from exactvsi.model.policy import Move, Policy
-from exactvsi.progress import Deadline
+from exactvsi.progress import Deadline, checkpoint
 
 Options = Mapping[int, Mapping[int, Row]]  # what is told -> action played, or OBEY -> its share of the node's value
 Plan = dict[int, dict[int, int]]  # node -> what is told -> action played
@@ -22,6 +22,7 @@ Plan = dict[int, dict[int, int]]  # node -> what is told -> action played
 
 def options(policy: Policy, index: int, weights: Mapping[int, fmpq], agent: int | None = None) -> Options:
     """What `agent` can do at a node, valued by `weights` on the rewards. With no choice, they are told 0 and obey."""
+    checkpoint()
     game, node = policy.game, policy.nodes[index]
     stage = game.stages[node.state]
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 from exactvsi.arithmetic.numbers import ZERO, Number
 from exactvsi.formats.histories import play_text
@@ -12,6 +13,7 @@ from exactvsi.policies.merging import merged
 from exactvsi.presentation.words import counted, nearest, pattern, readable
 from exactvsi.presentation.worth import worth_of_nodes
 
+MOST_CASES = 100
 _TOLD = {
     Concept.CORRELATED: [],
     Concept.PURE: ["Every lottery is public: agents see the whole move, and where it leads, before they act."],
@@ -55,14 +57,15 @@ def explain(policy: Policy, *, limit: int = 8, equilibrium: str | None = None) -
     if equilibrium is not None:
         policy = replace(policy, game=policy.game.under(equilibrium))
     limit, small = whole("limit", limit, least=1), merged(policy)
-    path, punishments = _obedient_reach(small, small.start), _punishments(small)
+    path, cases = _obedient_reach(small, small.start), _cases(small)
+    punishments = {agent: list(dict.fromkeys(k for case in own for k in case.targets)) for agent, own in cases.items()}
     shown = list(punishments)[:limit]
     writer = _Writer(small, limit, [0] * small.game.pays_principal + shown)
     size = f"The policy has {counted(len(policy.nodes), 'node')}"
     if len(small.nodes) < len(policy.nodes):
         size += f", or {len(small.nodes)} once equivalent nodes are merged and unreached ones dropped"
     lines = [f"{size}.", *_TOLD[small.game.concept], writer.start(), *writer.section("While all obey:", path)]
-    lines += [writer.punishment(agent, punishments[agent]) for agent in shown]
+    lines += [line for agent in shown for line in writer.punishments(agent, cases[agent])]
     if len(punishments) > limit:
         lines.append(f"Not shown: {counted(len(punishments) - limit, 'more agent')}.")
     first = [index for agent in shown for index in punishments[agent][: writer.most] if index is not None]
@@ -88,14 +91,34 @@ def _obedient_reach(policy: Policy, roots: Iterable[int]) -> list[int]:
     return queue
 
 
-def _punishments(policy: Policy) -> dict[int, list[int | None]]:
-    """For each agent who ever has a choice, the nodes that follow a deviation, nearest first; None is the end."""
-    targets: dict[int, dict[int | None, None]] = {}
-    for node in (policy.nodes[index] for index in policy.reached):
-        for step, target in policy.links(node):
+class _Case(NamedTuple):
+    """Nodes at which an agent's deviation is punished alike. None is the end of the game."""
+
+    nodes: list[int]
+    by_state: dict[int, dict[int | None, None]]  # the nodes that can follow at each next state
+
+    @property
+    def targets(self) -> list[int | None]:
+        return list(dict.fromkeys(target for own in self.by_state.values() for target in own))
+
+
+def _cases(policy: Policy) -> dict[int, list[_Case]]:
+    """For each agent who ever has a choice, nearest first."""
+    cases: dict[int, list[_Case]] = {}
+    for index in policy.reached:
+        here: dict[int, dict[int, dict[int | None, None]]] = {}
+        for step, target in policy.links(policy.nodes[index]):
             if step.deviator is not None:
-                targets.setdefault(step.deviator, {})[target] = None
-    return {agent: list(targets[agent]) for agent in sorted(targets)}
+                here.setdefault(step.deviator, {}).setdefault(step.state, {})[target] = None
+        for agent, links in here.items():
+            known = cases.setdefault(agent, [])
+            # Looking only at the first few keeps this linear; the rest are not shown anyway.
+            alike = (c for c in known[:MOST_CASES] if all(c.by_state.get(s, own) == own for s, own in links.items()))
+            if (case := next(alike, None)) is None:
+                known.append(case := _Case([], {}))
+            case.nodes.append(index)
+            case.by_state.update(links)
+    return dict(sorted(cases.items()))
 
 
 class _Writer:
@@ -124,16 +147,26 @@ class _Writer:
             lines.append(f"  {self._name(index)}:" + (" " if len(moves) == 1 else "\n    ") + "\n    ".join(texts))
         return lines + [f"  and {counted(len(indices) - self.limit, 'more node')}."] * (len(indices) > self.limit)
 
-    def punishment(self, agent: int, targets: Sequence[int | None]) -> str:
+    def punishments(self, agent: int, cases: Sequence[_Case]) -> list[str]:
+        if len(cases) == 1:
+            return [self._punishment(agent, cases[0].targets, "")]
+        places = (f" at {self._either([self._name(index) for index in case.nodes])}" for case in cases)
+        lines = [self._punishment(agent, case.targets, place) for case, place in zip(cases[: self.limit], places)]
+        rest = sum(len(case.nodes) for case in cases[self.limit :])
+        return lines + [
+            f"Not shown: what follows if {self.game.players[agent]} deviates at {counted(rest, 'other node')}."
+        ] * bool(rest)
+
+    def _punishment(self, agent: int, targets: Sequence[int | None], place: str) -> str:
         name, nodes = self.game.players[agent], [index for index in targets if index is not None]
         if not nodes:
-            return f"If {name} deviates, the game ends."
+            return f"If {name} deviates{place}, the game ends."
         places = [self._name(index) for index in nodes]
         if agent in self.values:
             for position, index in enumerate(nodes[: self.most + 1]):
                 places[position] += f", worth {self._value(self.values[agent][index])} to {name}"
         ending = ", unless the game ends" * (None in targets)
-        return f"If {name} deviates, play moves to {self._either(places, '; or ')}{ending}."
+        return f"If {name} deviates{place}, play moves to {self._either(places, '; or ')}{ending}."
 
     def _move(self, index: int, move: Move) -> str:
         state = self.policy.nodes[index].state

@@ -8,15 +8,27 @@ from itertools import islice
 from flint import fmpq
 
 from exactvsi.arithmetic.numbers import ZERO, Number, decimal, exact_decimal, exact_text
+from exactvsi.checker.statements import statement_of
+from exactvsi.checker.wording import Figures
 from exactvsi.model.game import Game, Outcome, Stage
 from exactvsi.model.policy import Node, Policy
 from exactvsi.presentation.mathematics import exact_math, short_math
 from exactvsi.presentation.theorems import Notation, sweep_theorem, theorem
-from exactvsi.presentation.words import counted, deviation_links, figures, nearest, obedient_links, remarks
+from exactvsi.presentation.words import (
+    counted,
+    crossing,
+    deviation_links,
+    figures,
+    nearest,
+    obedient_links,
+    remarks,
+    setting_of,
+)
 from exactvsi.questions.results import Conditions, Solution, Sweep, Threshold, ValueSets, Verdict
 
 MOST_STATES, MOST_ROWS, MOST_ITEMS = 6, 16, 8
 _COLOURS = {"solved": "#009E73", "proved": "#009E73", "refuted": "#D55E00"}
+_FIGURES = Figures(lambda name: shown(name, 2000), lambda x: _marked(exact_math(x)), lambda x, up: _math(x, up=up))
 
 
 def shown(name: str, length: int = 60) -> str:
@@ -125,7 +137,7 @@ def policy_html(policy: Policy) -> str:
 def result_html(result: Solution | Verdict) -> str:
     status = result.status if isinstance(result, Solution) else result.verdict
     rows = [[name, _math(value, up=up), meaning] for name, value, up, meaning in figures(result)]
-    parts = [_line(status, f"objective {shown(result.objective)}")]
+    parts = [_line(status, shown(setting_of(result) or f"objective {result.objective}", 2000))]
     parts += [_line("", shown(line, 2000)) for line in remarks(result)[:MOST_ROWS]]
     return _block([*parts, _table([], rows, len(rows))] if rows else parts)
 
@@ -138,19 +150,16 @@ def sets_html(sets: ValueSets) -> str:
 
     rows = ([shown(state), vertices(points)] for state, points in sets.sets.items())
     table = _table(["state", f"vertices ({_listed(sets.coordinates)})"], rows, len(sets.sets))
-    concept = f"{sets.certificate.equilibrium} " * (sets.certificate.equilibrium != "correlated")
-    return _block([_line(sets.status, f"{concept}value sets, {sets_caption(sets)}"), table])
+    sentence = statement_of(sets.certificate).worded(_FIGURES)
+    return _block([_line(sets.status, shown(setting_of(sets), 2000)), _line("", sentence), table])
 
 
 @html.register
 def threshold_html(result: Threshold) -> str:
     probes = [probe for probe in (result.low, result.high) if probe is not None]
     rows = [[_marked(exact_math(probe.discount)), nearest(probe.discount), probe.verdict.verdict] for probe in probes]
-    crossing = "the claim's only crossing" if result.monotone else "one crossing; there may be others"
-    parts = [_line(result.status, "no change of verdict was found" if result.high is None else crossing)]
-    if result.exact is not None:
-        parts.append(_line("", f"The verdict changes at exactly {_marked(exact_math(result.exact))}."))
-    parts += [_line("", shown(result.reason, 2000))] * bool(result.reason)
+    parts = [_line(result.status, shown(setting_of(result), 2000))]
+    parts += [_line("", line) for line in crossing(result, _FIGURES)]
     return _block([*parts, _table(["discount", "about", "the claim is"], rows, len(rows))])
 
 
@@ -158,15 +167,20 @@ def threshold_html(result: Threshold) -> str:
 def conditions_html(found: Conditions) -> str:
     first, *rest = theorem(found, Notation(lambda text: shown(text, 2000), _typeset, _typeset))
     heading = _line("Theorem" if found.status == "solved" else found.status, first)
-    return _block([heading, *(_line("", paragraph) for paragraph in rest)])
+    return _block([heading, *(_line("", paragraph) for paragraph in rest), *_setting(found)])
 
 
 @html.register
 def sweep_html(found: Sweep) -> str:
     first, *rest = sweep_theorem(found, Notation(lambda text: shown(text, 2000), _typeset, _typeset))
     parts = [_line("Theorem" if found.pieces else found.status, first), *(_line("", paragraph) for paragraph in rest)]
+    parts += _setting(found)
     rows = [[_math(at), "" if x is None else _math(x, up=False), _math(top, up=True)] for at, top, x in found.samples]
     return _block([*parts, _table([shown(found.symbol), "at least", "at most"], rows, len(rows))] if rows else parts)
+
+
+def _setting(result: object) -> list[str]:
+    return [_line("", f"({shown(about, 2000)})")] if (about := setting_of(result)) else []
 
 
 def _math(value: Number, *, up: bool | None = None) -> str:

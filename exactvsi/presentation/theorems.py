@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 from exactvsi.arithmetic.formulas import DISCOUNT
 from exactvsi.arithmetic.intervals import Interval
-from exactvsi.checker.symbolic.claims import Criterion
-from exactvsi.checker.symbolic.statements import caveat, chains, interval_in_words, is_never, sides, subject
-from exactvsi.model.concepts import Concept
+from exactvsi.checker.statements import statement_of
+from exactvsi.checker.symbolic.claims import Criterion, Optima
+from exactvsi.checker.symbolic.wording import chains, free_symbol, interval_in_words, is_never, sides, subject
 from exactvsi.presentation.mathematics import exact_math, symbol_math
 from exactvsi.questions.results import Conditions, Sweep
 
@@ -26,10 +26,11 @@ class Notation(NamedTuple):
 def theorem(found: Conditions, notation: Notation) -> Iterator[str]:
     """Line by line."""
     text, inline, display = notation
-    if found.certificate is None or (policy := found.certificate.evidence.policy) is None:
+    if found.certificate is None:
         yield text(found.statement)
         return
-    claim, game = found.certificate.claim, policy.game
+    stated = statement_of(found.certificate)
+    claim, game = stated.claim, stated.game
     assert isinstance(claim, Criterion)
     opening = f"Let {inline(symbol_math(DISCOUNT))} be the discount factor. " * (DISCOUNT in game.parameters)
     if claim.assumptions:
@@ -39,26 +40,29 @@ def theorem(found: Conditions, notation: Notation) -> Iterator[str]:
         yield f"{opening}The policy is {'never' if claim.requirements else 'always'} {kind}."
     else:
         lines = [_chain(sides(requirement.condition)) for requirement in claim.requirements]
-        if found.symbol is not None and found.holds is not None:
-            lines = [r" \quad\mbox{or}\quad ".join(interval_math(found.symbol, part) for part in found.holds)]
+        if claim.holds_on is not None:
+            parts = (interval_math(free_symbol(game, claim), part) for part in claim.holds_on)
+            lines = [r" \quad\mbox{or}\quad ".join(parts)]
         yield f"{opening}The policy is {kind} if and only if"
         yield from (display(line + ",."[k == len(lines)]) for k, line in enumerate(lines, 1))
     values = ", ".join(f"{inline(exact_math(value))} to {text(player)}" for player, value in found.values.items())
-    yield f"It is worth {values or 'nothing'}.{caveat(game, claim, policy)}"
+    yield " ".join([f"It is worth {values or 'nothing'}.", *stated.caveats])
 
 
 def sweep_theorem(found: Sweep, notation: Notation) -> Iterator[str]:
     """Line by line. The samples are left to a table."""
     text, inline, display = notation
-    noun = Concept.named(found.certificate.equilibrium).noun()
+    stated = statement_of(found.certificate)
+    claim, noun = stated.claim, stated.game.concept.noun()
+    assert isinstance(claim, Optima)
     opening = f"Let {inline(symbol_math(DISCOUNT))} be the discount factor. " * (found.symbol == DISCOUNT)
-    if found.pieces:
+    if claim.pieces:
         rows = (
             (r"\mbox{none exists}" if optimum is None else exact_math(optimum))
-            + rf" & \mbox{{if }} {interval_math(found.symbol, interval)}"
-            for interval, optimum in found.pieces
+            + rf" & \mbox{{if }} {interval_math(claim.symbol, interval)}"
+            for interval, optimum in claim.pieces
         )
-        yield f"{opening}For the objective {text(found.objective)}, the best exact {noun} is worth"
+        yield f"{opening}For the objective {text(stated.objective.name)}, the best exact {noun} is worth"
         yield display(r"\left\{ \begin{array}{ll} " + r" \\ ".join(rows) + r" \end{array} \right.")
     if found.gaps:
         where = " or ".join(inline(interval_math(found.symbol, gap)) for gap in found.gaps)

@@ -8,28 +8,34 @@ from flint import fmpq
 from exactvsi.arithmetic.algebraic import Algebraic
 from exactvsi.arithmetic.formulas import Formula
 from exactvsi.arithmetic.numbers import ZERO, Number
+from exactvsi.checker.statements import statement_of
+from exactvsi.checker.wording import Figures
 from exactvsi.errors import InputError, quoted
 from exactvsi.formats.matrices.markup import latex_name, tabular
-from exactvsi.model.concepts import Concept
 from exactvsi.model.game import Game, Outcome
 from exactvsi.model.policy import Node, Policy
 from exactvsi.presentation.mathematics import exact_math, short_math, symbol_math
 from exactvsi.presentation.theorems import Notation, sweep_theorem, theorem
-from exactvsi.presentation.words import deviation_links, figures, obedient_links, remarks
+from exactvsi.presentation.words import crossing, deviation_links, figures, obedient_links, remarks, setting_of
 from exactvsi.questions.results import Conditions, Solution, Sweep, Threshold, ValueSets, Verdict
 
 MOST_UNASKED = 200  # joint actions, moves or vertices, beyond which a notebook gets no LaTeX beside its HTML
 _NOTATION = Notation(latex_name, "${}$".format, "\\[ {} \\]".format)
+_FIGURES = Figures(latex_name, lambda x: f"${exact_math(x)}$", lambda x, up: f"${short_math(x, up=up)}$")
 
 
 def latex(subject: object, *, caption: str = "") -> str:
     """A game, a policy, a result or a number as LaTeX. `caption` is a line of plain text to put above it.
 
+    With no caption, a result ends with what its numbers are about.
+
     >>> from exactvsi import number
     >>> print(latex(number("39/4")))
     $\\frac{39}{4}$
     """
-    return "\n\n".join([*[latex_name(caption[:1].upper() + caption[1:]) + "."] * bool(caption), *_parts(subject)])
+    about = caption or setting_of(subject)
+    line = [latex_name(about[:1].upper() + about[1:]) + "."] * bool(about)
+    return "\n\n".join([*line, *_parts(subject)] if caption else [*_parts(subject), *line])
 
 
 def latex_if_small(subject: object) -> str | None:
@@ -121,14 +127,7 @@ def _result(result: Solution | Verdict) -> Iterator[str]:
 
 @_parts.register
 def _sets(sets: ValueSets) -> Iterator[str]:
-    concept = Concept.named(sets.certificate.equilibrium)
-    if sets.exact:
-        yield f"The vertices span exactly the values of exact {concept.noun(plural=True)}."
-    else:
-        yield f"The vertices span sets that contain the values of all exact {concept.noun(plural=True)}."
-        if sets.epsilon is not None and sets.delta is not None:
-            epsilon, delta = (short_math(x, up=True) for x in (sets.epsilon, sets.delta))
-            yield f"Each vertex is within ${epsilon}$ of the values of a {concept.noun()} with slack at most ${delta}$."
+    yield statement_of(sets.certificate).worded(_FIGURES)
     if empty := [state for state, points in sets.sets.items() if not points]:
         yield f"There is none at {_names(empty)}."
     rows = (
@@ -141,11 +140,7 @@ def _sets(sets: ValueSets) -> Iterator[str]:
 
 @_parts.register
 def _threshold(result: Threshold) -> Iterator[str]:
-    if result.exact is not None:
-        yield f"The verdict changes at exactly ${exact_math(result.exact)}$."
-    if result.high is not None:
-        yield "This is the claim's only crossing." if result.monotone else "This is one crossing; there may be others."
-    yield from [f"Stopped because {latex_name(result.reason)}."] * bool(result.reason)
+    yield from crossing(result, _FIGURES)
     probes = (probe for probe in (result.low, result.high) if probe is not None)
     yield tabular("cl", [["discount", "the claim is"], *([_point([p.discount]), p.verdict.verdict] for p in probes)])
 

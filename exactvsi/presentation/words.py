@@ -1,20 +1,27 @@
 """Numbers and actions as they read in a description, where nothing is a bound and so no direction is the safe one."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from decimal import Decimal
 
 from flint import fmpq
 
 from exactvsi.arithmetic.algebraic import Algebraic
-from exactvsi.arithmetic.numbers import Number, decimal, exact_text
+from exactvsi.arithmetic.formulas import DISCOUNT, Formula
+from exactvsi.arithmetic.numbers import Number, decimal, describe, exact_text
+from exactvsi.checker.claims import Inclusions, Inducible, Optimum, OuterSets
+from exactvsi.checker.statements import statement_of
+from exactvsi.checker.symbolic.wording import set_in_words
+from exactvsi.checker.wording import PLAIN, Figures, setting
 from exactvsi.formats.histories import play_text
 from exactvsi.model.concepts import Concept
 from exactvsi.model.game import Game
 from exactvsi.model.policy import Move, Node, Policy
-from exactvsi.questions.results import Solution, Verdict
+from exactvsi.questions.results import Solution, Threshold, Verdict
 
 DIGITS = 6
 LONGEST_FRACTION, LONGEST_ALGEBRAIC = 12, 48
+_IN_FULL = PLAIN._replace(exact=exact_text)
 
 
 def nearest(value: Number) -> str:
@@ -79,8 +86,60 @@ def figures(result: Solution | Verdict) -> list[tuple[str, Number, bool, str]]:
 
 def remarks(result: Solution | Verdict) -> list[str]:
     if isinstance(result, Solution) and result.status == "empty":
-        return [f"No {Concept.named(result.certificate.equilibrium).noun()} exists from the start."]
-    return result.reason.splitlines()
+        return [statement_of(result.certificate).sentence]
+    if isinstance(result, Verdict):
+        return result.reason.splitlines()
+    return [*statement_of(result.certificate).caveats, *true_equilibrium(result), *result.reason.splitlines()]
+
+
+def true_equilibrium(result: Solution) -> list[str]:
+    """What is proved with no slack, beside a result that has some."""
+    if result.true_equilibrium is None:
+        return []
+    stated = statement_of(result.true_equilibrium.certificate)
+    assert isinstance(stated.claim, Optimum)
+    assert stated.claim.value is not None
+    assert stated.claim.slack == 0
+    worth = describe(stated.claim.value, up=False)
+    return [f"The best exact {stated.game.concept.noun()} that was found is worth at least {worth}."]
+
+
+def setting_of(result: object) -> str:
+    """What a result's numbers are about. It is empty for one that claims nothing."""
+    certificate = getattr(result, "certificate", None)
+    if isinstance(result, Threshold):
+        certificate = result.low and result.low.verdict.certificate
+    if certificate is None:
+        return ""
+    stated = statement_of(certificate)
+    game = replace(stated.game, discount=Formula.symbol(DISCOUNT)) if isinstance(result, Threshold) else stated.game
+    about_sets = isinstance(stated.claim, OuterSets | Inducible | Inclusions)
+    return setting(game, None if about_sets else stated.objective.name)
+
+
+def crossing(result: Threshold, write: Figures = _IN_FULL) -> list[str]:
+    """What is proved beyond the verdicts at the two ends."""
+    lines = [] if result.exact is None else [f"The verdict changes at exactly {write.exact(result.exact)}."]
+    if result.holds is not None:
+        where = write.name(set_in_words(DISCOUNT, result.holds))
+        lines.append(f"The claim holds if and only if {where}." if where else "The claim holds at no discount.")
+    elif result.high is not None and result.monotone:
+        lines.append("The claim is monotone in the discount, so this is its only crossing.")
+    elif result.high is not None:
+        lines.append(
+            "This is one crossing; there may be others. Monotonicity is known only for the average payoffs of exact "
+            "equilibria, with one state whose rewards do not depend on the discount."
+        )
+    return [
+        *lines,
+        *threshold_caveats(result),
+        *[f"Stopped because {write.name(result.reason)}."] * bool(result.reason),
+    ]
+
+
+def threshold_caveats(result: Threshold) -> list[str]:
+    proofs = [result.certificate, *(probe.verdict.certificate for probe in (result.low, result.high) if probe)]
+    return list(dict.fromkeys(caveat for proof in proofs if proof for caveat in statement_of(proof).caveats))
 
 
 def counted(count: int, noun: str) -> str:

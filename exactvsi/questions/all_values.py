@@ -13,8 +13,9 @@ from exactvsi.arithmetic.formulas import Formula, substituted
 from exactvsi.arithmetic.intervals import Interval, common
 from exactvsi.arithmetic.numbers import ZERO, Number, rational
 from exactvsi.checker.claims import EXACT, AtLeast, AtMost, Inducible
+from exactvsi.checker.statements import statement_of
 from exactvsi.checker.symbolic.claims import Fact, Part, SymbolicEvidence, Throughout
-from exactvsi.checker.symbolic.statements import condition_in_words, set_in_words, symbolic_statement
+from exactvsi.checker.symbolic.wording import condition_in_words, set_in_words
 from exactvsi.errors import InputError, within
 from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective, ObjectiveLike, by_player
@@ -110,7 +111,7 @@ def _about_all_equilibria(
         return Verdict("undecided", reason, objective.name)
     proved = Throughout(symbol, tuple(Fact(interval, claim) for interval in region))
     certificate = symbolic_certificate(game, objective, proved, SymbolicEvidence(parts=tuple(needed(parts))))
-    return Verdict("proved", symbolic_statement(game, proved), objective.name, certificate)
+    return Verdict("proved", statement_of(certificate).sentence, objective.name, certificate)
 
 
 def _tried(
@@ -131,7 +132,7 @@ def _about_policy(incentives: Incentives, objective: Objective, maximize: Object
     if point is None and not (unmet := incentives.completed([])):
         claim, evidence = incentives.criterion(())
         certificate = symbolic_certificate(game, objective, claim, evidence)
-        return Verdict("proved", symbolic_statement(game, claim), objective.name, certificate, policy)
+        return Verdict("proved", statement_of(certificate).sentence, objective.name, certificate, policy)
     if point is None:
         left = " and ".join(condition_in_words(requirement.condition) for requirement in unmet[:3])
         reason = f"Neither a proof nor a rational counterexample was found for {left}."

@@ -4,14 +4,15 @@ from dataclasses import replace
 
 from exactvsi.arithmetic.numbers import Number, NumberLike, describe, number
 from exactvsi.checker.claims import AtLeast, AtMost, Tolerance
-from exactvsi.checker.statements import statement
+from exactvsi.checker.statements import certified, statement_of
+from exactvsi.checker.wording import exactly
 from exactvsi.errors import within
 from exactvsi.model.arguments import remark_on_delta
 from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective, ObjectiveLike
 from exactvsi.progress import Deadline, Listener, Run
 from exactvsi.questions.bracket import Bracket, Question
-from exactvsi.questions.conclusions import certified, shortened, shortened_slacks, tolerance_of
+from exactvsi.questions.conclusions import shortened, shortened_slacks, tolerance_of
 from exactvsi.questions.emptiness import Remainder
 from exactvsi.questions.results import Verdict
 from exactvsi.questions.stages import SEARCHES, SHORT_CUTS
@@ -73,21 +74,24 @@ def _compare(
     with run.deadline.catching_interrupt():
         bracket.narrow((*SHORT_CUTS, *SEARCHES))
     upper = shortened(bracket.upper, up=True, give=None if beats(bracket.upper) else (bound - bracket.upper) / 2)
+    bracket.above.confirm(AtMost(True, upper, tolerance))
     found = Verdict("undecided", "", objective.name, upper=upper)
     reach = f"at most {describe(upper, up=True, digits=12)}"
     if (below := bracket.below) is not None:
         value = shortened(below.value, up=False, give=(below.value - bound) / 2 if beats(below.value) else None)
+        below.confirm(AtLeast(True, value, tolerance))
         plain, conditional = shortened_slacks(below, tolerance)
         found = replace(found, policy=below.evidence.policy, value=value, slack=plain, conditional_slack=conditional)
         reach = f"at least {describe(value, up=False, digits=12)} and {reach}"
-    reach = f"exactly {describe(upper, up=True)}" if upper == found.value else reach
+    reach = f"exactly {exactly(upper)}" if upper == found.value else reach
     witness = below if beats(bracket.value) else None if beats(bracket.upper) else bracket.above
     if witness is None:
         return replace(found, reason=f"The best value is {reach}. The search stopped because {bracket.reason}.")
     claim = kind(beats(bracket.value) == (kind is AtLeast), bound, tolerance)
+    certificate = certified(witness, claim)
     return replace(
         found,
         verdict="proved" if claim.holds else "refuted",
-        reason=f"{statement(game, claim)} The best value is {reach}.",
-        certificate=certified(witness, claim),
+        reason=f"{statement_of(certificate).sentence} The best value is {reach}.",
+        certificate=certificate,
     )

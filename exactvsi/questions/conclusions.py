@@ -4,8 +4,8 @@ from flint import fmpq
 
 from exactvsi.arithmetic.numbers import Number, NumberLike, decimal, number
 from exactvsi.checker import Replay
-from exactvsi.checker.certificate import Certificate
-from exactvsi.checker.claims import Claim, Optimum, Tolerance
+from exactvsi.checker.claims import Optimum, Tolerance
+from exactvsi.checker.statements import certified
 from exactvsi.errors import InputError, quoted, within
 from exactvsi.model.concepts import Concept
 from exactvsi.model.game import Game
@@ -25,11 +25,6 @@ def tolerance_of(game: Game, delta: NumberLike, slack: str) -> Tolerance:
         raise InputError(f"expected 'unscaled' or 'conditional', found {quoted(slack)}", "slack")
     allowed = nonnegative(delta, "delta")
     return Tolerance(allowed, slack == "conditional" or (bool(allowed) and game.concept is Concept.PURE))
-
-
-def certified(replay: Replay, claim: Claim) -> Certificate:
-    replay.confirm(claim)
-    return Certificate.about(replay.game, replay.objective, claim, replay.evidence)
 
 
 def shortened(value: Number, *, up: bool, give: Number | None = None) -> Number:

@@ -4,12 +4,11 @@ from dataclasses import replace
 
 from exactvsi.arithmetic.formulas import Formula
 from exactvsi.arithmetic.numbers import rational
-from exactvsi.checker import check
 from exactvsi.checker.certificate import Certificate, Evidence
 from exactvsi.checker.claims import Claim
 from exactvsi.checker.policies import fits
+from exactvsi.checker.statements import confirmed, statement_of
 from exactvsi.checker.symbolic.claims import WORTH, Departure
-from exactvsi.checker.symbolic.statements import symbolic_statement
 from exactvsi.errors import InputError, notify, quoted, within
 from exactvsi.model.concepts import Concept
 from exactvsi.model.game import Game
@@ -59,7 +58,7 @@ def conditions(
     listed = (Incentive(*condition, tuple(_in_words(policy, d) for d in own)) for condition, own in claim.requirements)
     return Conditions(
         "solved",
-        symbolic_statement(game, claim, policy),
+        statement_of(certificate).sentence,
         {name: claim.values[k] for k, name in enumerate(game.players) if k or game.pays_principal},
         tuple(listed),
         None if claim.holds_on is None else incentives.setting.symbol,
@@ -90,8 +89,7 @@ def incentives_of(
 
 
 def symbolic_certificate(game: Game, objective: Objective, claim: Claim, evidence: Evidence) -> Certificate:
-    check(game, certificate := Certificate.about(game, objective, claim, evidence))
-    return certificate
+    return confirmed(game, Certificate.about(game, objective, claim, evidence))
 
 
 def _in_words(policy: Policy, departure: Departure) -> str:

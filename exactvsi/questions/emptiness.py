@@ -11,13 +11,13 @@ from exactvsi.checker import Replay
 from exactvsi.checker.certificate import Certificate, Emptiness, Evidence
 from exactvsi.checker.claims import AtLeast, AtMost, Claim, Inducible, Tolerance
 from exactvsi.checker.emptiness import confirm_emptiness, pruned
-from exactvsi.checker.statements import equilibrium
+from exactvsi.checker.statements import certified
+from exactvsi.checker.wording import equilibrium
 from exactvsi.errors import InvalidCertificate
 from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective
 from exactvsi.model.policy import Node, Policy
 from exactvsi.policies.values import exact_evidence
-from exactvsi.questions.conclusions import certified
 from exactvsi.questions.results import Solution, Verdict
 
 Answer = TypeVar("Answer")
@@ -93,5 +93,7 @@ class Remainder:
 
     def vacuous(self, claim: AtMost | AtLeast | Inducible) -> Verdict:
         """The verdict on a claim about the equilibria from a start that has none."""
+        certificate = self.certificate(claim)
+        assert Replay(self.game, self.objective, certificate.evidence).is_empty(self.game.start, claim.tolerance)
         reason = f"No {equilibrium(self.game, claim.tolerance)} starts at state {self.game.states[self.game.start]}."
-        return Verdict("proved" if claim.holds else "refuted", reason, self.objective.name, self.certificate(claim))
+        return Verdict("proved" if claim.holds else "refuted", reason, self.objective.name, certificate)

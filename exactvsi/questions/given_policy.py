@@ -1,6 +1,7 @@
 """Deciding whether a given policy is a delta-equilibrium of a given worth."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 from exactvsi import tuning
@@ -10,7 +11,7 @@ from exactvsi.checker import Replay
 from exactvsi.checker.certificate import Evidence
 from exactvsi.checker.claims import Equilibrium, OnPath, Tolerance
 from exactvsi.checker.policies import fits
-from exactvsi.checker.statements import statement
+from exactvsi.checker.statements import certified, statement_of
 from exactvsi.errors import InputError, InvalidCertificate, quoted, within
 from exactvsi.model.arguments import remark_on_delta
 from exactvsi.model.game import Game
@@ -18,8 +19,8 @@ from exactvsi.model.objective import Objective, ObjectiveLike
 from exactvsi.model.policy import Policy
 from exactvsi.policies.deviations import deviation_in_words, profitable_plan, profitable_plan_on_path, refutation
 from exactvsi.policies.values import exact_evidence, successors
-from exactvsi.progress import Deadline
-from exactvsi.questions.conclusions import certified, shortened, tolerance_of
+from exactvsi.progress import Deadline, Stuck
+from exactvsi.questions.conclusions import shortened, tolerance_of
 from exactvsi.questions.results import Verdict
 
 TOO_LARGE = "the policy is too large for exact values, and rounded ones cannot follow its 'after' rules"
@@ -60,14 +61,12 @@ def verify_policy(
     if not policy.start and game.start not in game.endings:
         raise InputError("the policy has no start")
     verdict = Verdict("undecided", TOO_LARGE, objective.name, policy=policy)
-    with Deadline(time_limit).catching_interrupt() as deadline:
+    with Deadline(time_limit).catching_interrupt() as deadline, suppress(Stuck), deadline.enforced():
         for evidence, exact in _evaluations(policy, objective, deadline):
             verdict = _judge(Replay(game, objective, evidence), exact, tolerance, worth, on_path)
             if verdict.verdict != "undecided":
                 return verdict
-        if deadline.passed:
-            return replace(verdict, reason=deadline.reason)
-    return verdict
+    return replace(verdict, reason=deadline.reason) if deadline.passed else verdict
 
 
 def _evaluations(policy: Policy, objective: Objective, deadline: Deadline) -> Iterator[tuple[Evidence, bool]]:
@@ -114,7 +113,7 @@ def _judge(replay: Replay, exact: bool, tolerance: Tolerance, at_least: Number |
         certificate = certified(replay, claim)
     except InvalidCertificate:
         return undecided
-    reason, found = statement(game, claim, policy), None
+    reason, found = statement_of(certificate).sentence, None
     if deviation is not None:
         gain, chance = (replay.plays.gain_on_path(), ONE) if on_path else replay.plays.gain()
         excess = gain - tolerance.delta * (chance if tolerance.conditional else ONE)

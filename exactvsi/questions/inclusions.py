@@ -18,7 +18,7 @@ from exactvsi.arithmetic.numbers import ZERO, Number, NumberLike, Point, rationa
 from exactvsi.checker import Replay
 from exactvsi.checker.certificate import Escape, Evidence, Facet, InclusionProof, Promise
 from exactvsi.checker.claims import Inclusions, Located
-from exactvsi.checker.statements import statement
+from exactvsi.checker.statements import certified, statement_of
 from exactvsi.formats.files import PathLike
 from exactvsi.formats.sets_json import PointSets, load_sets, sets_from_dict
 from exactvsi.model.game import Game
@@ -26,7 +26,7 @@ from exactvsi.model.objective import Objective
 from exactvsi.paper.stage import Answer, StageProblem
 from exactvsi.paper.value_sets import Cylinder, extend, restrict
 from exactvsi.progress import Deadline, Stuck
-from exactvsi.questions.conclusions import certified, nonnegative
+from exactvsi.questions.conclusions import nonnegative
 from exactvsi.questions.results import ValueSets, Verdict
 
 
@@ -79,11 +79,12 @@ def verify_sets(
         return Inclusion(False, game.states[witness.state], dict(zip(names, witness.point)))
 
     epsilon, delta = claim.inducibility(game.discount)
+    certificate = certified(Replay(game, objective, Evidence(inclusions=proof)), claim)
     return SetsVerdict(
         "proved" if claim.holds else "refuted",
-        statement(game, claim),
+        statement_of(certificate).sentence,
         objective.name,
-        certified(Replay(game, objective, Evidence(inclusions=proof)), claim),
+        certificate,
         image_in_sets=inclusion(claim.escape),
         sets_near_image=inclusion(claim.stray),
         distance=claim.distance,

@@ -10,7 +10,8 @@ from exactvsi.checker.attempts import replayed
 from exactvsi.checker.certificate import Bound, Evidence
 from exactvsi.checker.claims import Inducible, Tolerance
 from exactvsi.checker.frame import Frame
-from exactvsi.checker.statements import figure, statement
+from exactvsi.checker.statements import certified, statement_of
+from exactvsi.checker.wording import figure
 from exactvsi.errors import within
 from exactvsi.model.arguments import remark_on_delta
 from exactvsi.model.game import Game
@@ -20,7 +21,7 @@ from exactvsi.policies.trimming import Rooted, trimmed
 from exactvsi.policies.values import exact_evidence
 from exactvsi.policies.witnesses import root_values, with_exact_values
 from exactvsi.progress import Deadline, Listener, Run, Stuck
-from exactvsi.questions.conclusions import certified, nonnegative, shortened_slacks, tolerance_of
+from exactvsi.questions.conclusions import nonnegative, shortened_slacks, tolerance_of
 from exactvsi.questions.emptiness import Remainder
 from exactvsi.questions.refinement import Refinement
 from exactvsi.questions.results import Verdict
@@ -128,8 +129,8 @@ class _Question:
         replay = replayed(self.blank, evidence, lambda replay: bool(certified(replay, claim)))
         if replay is None:
             return None
-        reason = statement(self.game, claim)
-        found = Verdict("proved" if holds else "refuted", reason, self.objective.name, certified(replay, claim))
+        reason = statement_of(certificate := certified(replay, claim)).sentence
+        found = Verdict("proved" if holds else "refuted", reason, self.objective.name, certificate)
         if holds:
             plain, conditional = shortened_slacks(replay, self.tolerance)
             return replace(found, policy=evidence.policy, slack=plain, conditional_slack=conditional)

@@ -11,6 +11,7 @@ from exactvsi import tuning
 from exactvsi.arithmetic.formulas import substituted
 from exactvsi.arithmetic.intervals import Interval, ends, without
 from exactvsi.arithmetic.numbers import ZERO, Number, rational
+from exactvsi.arithmetic.points import simple_between
 from exactvsi.checker.certificate import Certificate, Evidence
 from exactvsi.checker.claims import EXACT, AtLeast, AtMost, Claim, Empty, Inducible
 from exactvsi.checker.symbolic.cells import Argument, mapped
@@ -27,7 +28,6 @@ from exactvsi.questions.solving import solve
 from exactvsi.questions.workers import Workers
 from exactvsi.symbolic.generalising import anchored, part_at, parts_around
 from exactvsi.symbolic.pieces import implied, uncovered
-from exactvsi.symbolic.points import simple_between
 
 Result = TypeVar("Result")
 

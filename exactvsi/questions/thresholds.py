@@ -11,7 +11,8 @@ from exactvsi.arithmetic.formulas import DISCOUNT
 from exactvsi.arithmetic.intervals import Interval, boundary, cells, common, ends
 from exactvsi.arithmetic.numbers import NumberLike, rational
 from exactvsi.arithmetic.recognition import simplest
-from exactvsi.checker.symbolic.statements import set_in_words
+from exactvsi.checker.symbolic.parts import patience_only_helps
+from exactvsi.checker.symbolic.wording import set_in_words
 from exactvsi.errors import InputError
 from exactvsi.model.arguments import amount, discount_factor
 from exactvsi.model.game import Game
@@ -61,7 +62,8 @@ def threshold(
     claim = {"at_most": at_most, "at_least": at_least, "inducible": inducible, "policy": policy, "epsilon": epsilon}
     options = {"delta": delta, "maximize": maximize, "slack": slack, "on_path": on_path, "equilibrium": equilibrium}
     # With one state, what is an equilibrium on average stays one with more patience (Abreu, Pearce and Stacchetti).
-    monotone = average and len(game.stages) == 1 and policy is None and not nonnegative(delta, "delta")
+    monotone = policy is None and not nonnegative(delta, "delta") and len(game.stages) == 1
+    monotone = monotone and patience_only_helps(varying(game, DISCOUNT, average=average), DISCOUNT)
     scan = [low, *(g for g in map(rational, tuning.DISCOUNT_SCAN) if low < g < high), high]
     with Deadline(time_limit).catching_interrupt() as deadline:
         bisection = _Bisection(game, claim | options, average, deadline, narrow, monotone)

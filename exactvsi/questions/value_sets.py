@@ -14,6 +14,7 @@ from exactvsi.checker import Replay
 from exactvsi.checker.attempts import replayed
 from exactvsi.checker.certificate import Evidence, Table
 from exactvsi.checker.claims import EXACT, OuterSets
+from exactvsi.checker.statements import certified
 from exactvsi.errors import InputError
 from exactvsi.model.arguments import remark_on_delta
 from exactvsi.model.game import Game
@@ -22,7 +23,7 @@ from exactvsi.model.policy import Policy
 from exactvsi.policies.trimming import Rooted, trimmed
 from exactvsi.policies.witnesses import root_values, with_exact_values
 from exactvsi.progress import Deadline, Listener, Run, Stuck
-from exactvsi.questions.conclusions import certified, shortened
+from exactvsi.questions.conclusions import shortened
 from exactvsi.questions.emptiness import Remainder
 from exactvsi.questions.pure_polygons import Wish, has_polygons, polygon_candidates, rough_polygons
 from exactvsi.questions.refinement import Refinement

@@ -1,13 +1,19 @@
 """Independent tasks, on all cores or on the caller's own executor."""
 
+import multiprocessing
+import os
 import signal
 import warnings
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, Executor, wait
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
+from contextlib import ExitStack
+from functools import cached_property
+from threading import Thread
 from typing import Any, TypeVar
 
 from exactvsi import tuning
-from exactvsi.errors import InputError, Notice, quoted
+from exactvsi.errors import InputError, Notice, notify, quoted
 from exactvsi.model.arguments import whole
 from exactvsi.progress import Deadline
 
@@ -18,6 +24,7 @@ class Workers:
     """As a context, it ends the processes that it started. The caller's executor is left running.
 
     Processes come from loky, which unlike the standard pool does not run the caller's script again in each of them.
+    Each has a pool to itself, since a process that dies takes all the tasks of its pool with it.
     """
 
     def __init__(self, deadline: Deadline, count: int | None = None, executor: Executor | None = None) -> None:
@@ -27,43 +34,78 @@ class Workers:
             raise InputError("give workers or an executor, and not both")
         self.deadline, self.executor = deadline, executor
         self.count = None if count is None else whole("workers", count, least=1)
-        self._own: Any = None
+        self._idle: list[Executor] = []
+        self._to_end = ExitStack()
 
     def __enter__(self) -> "Workers":
         return self
 
     def __exit__(self, *failure: object) -> None:
-        if self._own is not None:
-            self._own.shutdown(kill_workers=True)
+        self._to_end.close()
 
     def results(self, tasks: Sequence[Callable[[Deadline], Result]]) -> Iterator[tuple[int, Result]]:
-        """Each task's position and result, as they finish. Those that the deadline overtakes are left out."""
-        if (executor := self._executor(len(tasks))) is None:
-            yield from ((k, task(self.deadline)) for k, task in enumerate(tasks) if not self.deadline.passed)
-            return
-        pending = {executor.submit(_Errand(task, self.deadline.share(1))): k for k, task in enumerate(tasks)}
+        """Each task's position and result, as they finish. A deadline, or a worker that dies, leaves some out."""
+        waiting, running = deque(enumerate(tasks)), dict[Future[Result], tuple[int, Executor]]()
         try:
-            while pending and not self.deadline.interrupted and not self.deadline.is_overdue:
-                for future in wait(pending, tuning.WATCH_SECONDS, FIRST_COMPLETED).done:
-                    yield pending.pop(future), future.result()
+            while (waiting or running) and not self.deadline.interrupted and not self.deadline.is_overdue:
+                if not running and self.executor is None and (len(waiting) == 1 or self._processes == 1):
+                    yield from ((k, task(self.deadline)) for k, task in waiting if not self.deadline.passed)
+                    return
+                while waiting and (self.executor is not None or len(running) < self._processes):
+                    position, task = waiting.popleft()
+                    if not self.deadline.passed:
+                        future, executor = self._started(task)
+                        running[future] = position, executor
+                for future in wait(running, tuning.WATCH_SECONDS, FIRST_COMPLETED).done:
+                    position, executor = running.pop(future)
+                    if isinstance(future.exception(), BrokenExecutor):
+                        notify("a worker process died, and its task is left out")
+                        continue
+                    self._idle += [executor] * (executor is not self.executor)
+                    yield position, future.result()
         finally:
-            for future in pending if self._own is None else ():
-                future.cancel()
+            for future, (_, executor) in running.items():
+                if executor is self.executor:
+                    future.cancel()
 
-    def _executor(self, tasks: int) -> Executor | None:
-        """None where new processes would gain nothing."""
-        if self.executor is None and tasks > 1 and self.count != 1 and not self.deadline.passed:
-            import loky  # slow to import
+    def _started(self, task: Callable[[Deadline], Result]) -> tuple[Future[Result], Executor]:
+        while True:
+            executor = self.executor or (self._idle.pop() if self._idle else self._new_process())
+            try:
+                return executor.submit(_Errand(task, self.deadline.share(1))), executor
+            except BrokenExecutor:
+                self.executor = None
 
-            if (count := min(self.count or loky.cpu_count(), tuning.MOST_WORKERS)) > 1:
-                self.executor = self._own = loky.ProcessPoolExecutor(count, initializer=_keep_quiet)
-        return self.executor
+    @cached_property
+    def _processes(self) -> int:
+        if self.count == 1 or multiprocessing.current_process().daemon:  # which may have no children
+            return 1
+        import loky  # slow to import
+
+        return int(min(self.count or loky.cpu_count(), tuning.MOST_WORKERS))
+
+    def _new_process(self) -> Executor:
+        import loky
+
+        lifeline, _ = map(self._to_end.enter_context, multiprocessing.Pipe(duplex=False))
+        executor = loky.ProcessPoolExecutor(1, initializer=_settle_in, initargs=(lifeline,))
+        self._to_end.callback(executor.shutdown, kill_workers=True)
+        return executor
 
 
-def _keep_quiet() -> None:
-    """Ctrl-C, and remarks to the user, are for the first process."""
+def _settle_in(lifeline: Any) -> None:
+    """Ctrl-C, and remarks to the user, are for the first process. However that ends, this one follows."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     warnings.simplefilter("ignore", Notice)
+
+    def follow(parent: int) -> None:
+        try:  # a fork of the parent may keep the pipe open, and on Windows an orphan keeps its parent's number
+            while os.getppid() == parent and not lifeline.poll(tuning.WATCH_SECONDS):
+                pass
+        finally:
+            os._exit(1)
+
+    Thread(target=follow, args=(os.getppid(),), daemon=True).start()
 
 
 class _Errand:

@@ -11,6 +11,7 @@ from exactvsi.arithmetic.conditions import Condition
 from exactvsi.arithmetic.formulas import Formula, ordered, substituted
 from exactvsi.arithmetic.intervals import without
 from exactvsi.arithmetic.numbers import ONE, Number
+from exactvsi.arithmetic.points import Point, attempts
 from exactvsi.checker.symbolic.claims import Criterion, Departure, Plan, Requirement, SymbolicEvidence
 from exactvsi.checker.symbolic.conditions import Setting, all_margins
 from exactvsi.checker.symbolic.margins import Margins
@@ -20,7 +21,6 @@ from exactvsi.model.objective import Objective
 from exactvsi.model.policy import Policy
 from exactvsi.policies import values
 from exactvsi.progress import Deadline
-from exactvsi.symbolic.points import Point, attempts
 from exactvsi.symbolic.positivity import SearchedContradictions
 
 
@@ -129,6 +129,8 @@ def possible_setting(setting: Setting) -> Setting:
     """Everything would follow from assumptions that contradict each other."""
     if setting.region.implies(Condition(-ONE, ">=")):
         raise InputError("no values meet the assumptions, with chances in [0, 1] and a discount in [0, 1)", "assume")
+    if not setting.has_values:
+        raise InputError("no values were found that meet the assumptions, so any claim might hold emptily", "assume")
     return setting
 
 

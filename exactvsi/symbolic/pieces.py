@@ -8,9 +8,9 @@ from exactvsi.arithmetic.conditions import Condition, solution_set
 from exactvsi.arithmetic.formulas import substituted
 from exactvsi.arithmetic.intervals import Interval, common, ends, without
 from exactvsi.arithmetic.numbers import exact_text, rational
+from exactvsi.arithmetic.points import simple_between
 from exactvsi.checker.claims import EXACT, AtLeast, AtMost, Claim, Empty, Inducible
 from exactvsi.checker.symbolic.claims import Part, Piece
-from exactvsi.symbolic.points import simple_between
 
 
 def needs_a_policy(claim: Claim) -> bool:

@@ -17,11 +17,11 @@ from exactvsi.arithmetic.conditions import Condition
 from exactvsi.arithmetic.formulas import Formula, Terms, symbols_of
 from exactvsi.arithmetic.geometry import LinearProgram, Optimal
 from exactvsi.arithmetic.numbers import ONE
+from exactvsi.arithmetic.points import Point, attempts
 from exactvsi.checker.symbolic.claims import Contradiction, Term
 from exactvsi.checker.symbolic.regions import Contradictions, Facts, signed_factors
 from exactvsi.errors import InputError
 from exactvsi.progress import Deadline
-from exactvsi.symbolic.points import Point, attempts
 
 Degrees = tuple[int, ...]  # in each symbol, and then in all
 

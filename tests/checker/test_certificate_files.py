@@ -7,7 +7,7 @@ from checker.released_files import FOLDER, NAMES, checked, read
 from formats.mutations import mutated_bytes, mutated_values
 
 from exactvsi import InputError, InvalidCertificate, check, load_certificate, number, save_certificate
-from exactvsi.checker.statements import statement
+from exactvsi.checker.wording import sentence
 from exactvsi.formats.certificate_json import certificate_from_dict, certificate_to_dict
 from exactvsi.presentation.cli.main import main
 
@@ -59,7 +59,7 @@ def test_damaged_values_get_a_verdict_or_an_input_error(name):
     (game, data), outcomes = read(name), set()
     for damaged in mutated_values(data, 150 if len(str(data)) < 10_000 else 15):
         try:
-            statement(game, checked(game, damaged))
+            sentence(game, checked(game, damaged))
         except (InputError, InvalidCertificate) as error:
             outcomes.add(type(error))
     assert outcomes == {InputError, InvalidCertificate}

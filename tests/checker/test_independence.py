@@ -10,7 +10,7 @@ from checker.released_files import RELEASED
 NUMBERS = {"arithmetic", "arithmetic.algebraic", "arithmetic.numbers", "arithmetic.roots"}
 NUMBERS |= {"arithmetic.boundary", "arithmetic.rationals"}
 NUMBERS |= {"arithmetic.formulas", "arithmetic.formula_reading", "arithmetic.polynomial_text"}
-NUMBERS |= {"arithmetic.conditions", "arithmetic.intervals"}
+NUMBERS |= {"arithmetic.conditions", "arithmetic.intervals", "arithmetic.points", "arithmetic.recognition"}
 TRUSTED = {"checker", "errors", "limits", "model", "progress", "showable", "tuning", *NUMBERS}
 COMMAND = {"formats", "presentation", "presentation.cli"}
 LIBRARIES = {"exactvsi", "flint", "lazy_loader"}

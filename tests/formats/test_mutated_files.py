@@ -12,7 +12,7 @@ from sample_files import GAME, JSON, NFG_OUTCOMES, NFG_PAYOFFS, PHI_TABLE, POLIC
 
 import exactvsi
 from exactvsi import InputError, InvalidCertificate, check, load_certificate, load_game, load_policy
-from exactvsi.checker.statements import statement
+from exactvsi.checker.wording import sentence
 from exactvsi.formats.certificate_json import certificate_to_dict
 from exactvsi.formats.sets_json import load_sets
 
@@ -111,7 +111,7 @@ def test_check_on_damaged_certificates(tmp_path, kind):
 
     def replay(path):
         certificate = load_certificate(path, game)
-        assert statement(game, check(game, certificate))
+        assert sentence(game, check(game, certificate))
 
     contents = [*map(json.dumps, mutated_values(data, 600)), *mutated_bytes(json.dumps(data).encode(), 200)]
     assert set(outcomes(tmp_path, contents, replay)) == {"read", "refused", "invalid"}

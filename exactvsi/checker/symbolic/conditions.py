@@ -9,6 +9,7 @@ from exactvsi.arithmetic.algebraic import Algebraic
 from exactvsi.arithmetic.conditions import Condition, solution_set
 from exactvsi.arithmetic.formulas import DISCOUNT, symbols_of
 from exactvsi.arithmetic.intervals import Interval
+from exactvsi.arithmetic.points import is_met_somewhere
 from exactvsi.checker.frame import require
 from exactvsi.checker.symbolic.claims import WORTH, Criterion, Departure, SymbolicEvidence
 from exactvsi.checker.symbolic.margins import Margins
@@ -29,6 +30,13 @@ class Setting:
         self.symbol = (*self.symbols, DISCOUNT)[0] if len(self.symbols) <= 1 else None  # with none, any name will do
         self.line = [] if self.symbol is None else solution_set(self.region.conditions, self.symbol)
 
+    @property
+    def has_values(self) -> bool:
+        """Whether some are shown to exist. Anything at all would be true of none."""
+        if self.symbol is not None:
+            return bool(self.line)
+        return is_met_somewhere(self.region.conditions, self.symbols)
+
     def solved(self, conditions: Sequence[Condition]) -> list[Interval] | None:
         return solution_set((*self.region.conditions, *conditions), *self.symbols) if len(self.symbols) == 1 else None
 
@@ -45,7 +53,7 @@ def all_margins(
 
 def confirm_conditions(game: Game, objective: Objective, claim: Criterion, evidence: SymbolicEvidence) -> None:
     setting = Setting(game, claim.assumptions, claim.at_least, Contradictions(evidence.contradictions))
-    require(setting.symbol is None or setting.line, "no value meets the assumptions")
+    require(setting.has_values, "its region is empty: no values were found that make a game and meet the assumptions")
     _require_rational(claim, evidence, setting.symbols)
     fixed = {*game.assigned, DISCOUNT} - set(game.parameters)
     require(fixed.isdisjoint(setting.symbols), "the claim has a symbol that has been given a value")

@@ -21,15 +21,25 @@ from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective
 
 
+def patience_only_helps(game: Game, symbol: str) -> bool:
+    """Whether the symbol is the discount factor of a game that repeats one stage, whose values are average payoffs."""
+    return _repeats(game, symbol, ONE - Formula.symbol(symbol))
+
+
+def _repeats(game: Game, symbol: str, unit: Any) -> bool:
+    """With rewards that are constant in this unit."""
+    if len(game.stages) != 1 or game.discount != Formula.symbol(symbol):
+        return False
+    return not symbols_of(
+        *(reward / unit for outcome in game.stages[0].outcomes for reward in outcome.rewards.values())
+    )
+
+
 def carried_down(game: Game, symbol: str, anchor: Anchor) -> Any:
     """The anchor's bound at each lower discount factor. None unless the game repeats a stage that stays the same."""
-    factor = Formula.symbol(symbol)
-    if len(game.stages) != 1 or game.discount != factor:
-        return None
-    rewards = [reward for outcome in game.stages[0].outcomes for reward in outcome.rewards.values()]
-    if not symbols_of(*rewards):
-        return anchor.upper * (ONE - anchor.at) / (ONE - factor)
-    return None if symbols_of(*(reward / (ONE - factor) for reward in rewards)) else anchor.upper
+    if _repeats(game, symbol, ONE):
+        return anchor.upper * (ONE - anchor.at) / (ONE - Formula.symbol(symbol))
+    return anchor.upper if patience_only_helps(game, symbol) else None
 
 
 def confirm_part(game: Game, objective: Objective, symbol: str, part: Part) -> None:

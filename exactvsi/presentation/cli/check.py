@@ -4,20 +4,18 @@ import re
 import warnings
 from argparse import ArgumentParser, Namespace
 from concurrent.futures import Future
+from contextlib import suppress
 from threading import TIMEOUT_MAX, Thread
 
 from exactvsi.arithmetic.formulas import DISCOUNT
-from exactvsi.checker import check
-from exactvsi.checker.certificate import Certificate
-from exactvsi.checker.statements import statement
-from exactvsi.checker.symbolic.claims import SYMBOLIC
-from exactvsi.checker.symbolic.statements import symbolic_statement
-from exactvsi.errors import InvalidCertificate, notify, within
+from exactvsi.checker.overrides import as_when_solved
+from exactvsi.checker.statements import confirmed, statement_of
+from exactvsi.errors import InputError, InvalidCertificate, within
 from exactvsi.formats.certificate_json import claim_to_dict, load_certificate
 from exactvsi.formats.stage_games import ONE_SHOT
 from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective
-from exactvsi.presentation.cli.options import add_equilibrium_option, setting
+from exactvsi.presentation.cli.options import add_equilibrium_option, overridden
 from exactvsi.presentation.cli.reading import add_game_options, read_game_file
 from exactvsi.presentation.cli.report import Exit, Report
 from exactvsi.progress import Deadline
@@ -51,53 +49,37 @@ def execute(args: Namespace) -> Report:
 
 def _replay(args: Namespace) -> Report:
     warnings.filterwarnings("ignore", re.escape(ONE_SHOT))  # the certificate knows its discount, and the report says it
-    game = read_game_file(args, symbolic=True)
+    game = _read_game(args)
     try:
         certificate = load_certificate(args.certificate, game)
-        with within(file=args.certificate):
-            game = _as_when_solved(game, certificate, args)
+        if args.equilibrium not in (None, certificate.equilibrium):
+            raise InvalidCertificate(f"the certificate is about {certificate.equilibrium} equilibria")
         if args.maximize and Objective.of(game, args.maximize).weights != certificate.objective.weights:
             raise InvalidCertificate(f"the certificate is about the objective {certificate.objective.name}")
         with within(file=args.certificate):
-            claim = check(game, certificate)
+            stated = statement_of(confirmed(as_when_solved(game, certificate, set(overridden(args))), certificate))
     except InvalidCertificate as failure:
         return Report(Exit.REFUTED, {"valid": False, "reason": str(failure)}, f"invalid: {failure}")
-    average, objective = "average" in certificate.overrides, certificate.objective.name
-    words = (symbolic_statement if isinstance(claim, SYMBOLIC) else statement)(game, claim, certificate.evidence.policy)
     data = {
         "valid": True,
-        "claim": claim_to_dict(claim),
-        "proves": words,
-        "equilibrium": certificate.equilibrium,
-        "objective": objective,
-        "discount": game.discount,
-        "start": game.states[game.start],
-        "average": average,
+        "claim": claim_to_dict(stated.claim),
+        "proves": stated.sentence,
+        "caveats": stated.caveats,
+        "equilibrium": stated.game.concept.value,
+        "objective": stated.objective.name,
+        "assigned": dict(stated.game.assigned),
+        "discount": stated.game.discount,
+        "start": stated.game.states[stated.game.start],
+        "average": stated.game.is_averaged,
     }
-    return Report(Exit.OK, data, f"valid ({setting(game, objective, average)})\n{words}")
+    return Report(Exit.OK, data, f"valid ({stated.setting()})\n{stated.sentence}")
 
 
-def _as_when_solved(game: Game, certificate: Certificate, args: Namespace) -> Game:
-    """Repeat the options that the certificate was made with, unless the user gives their own."""
-    if args.equilibrium not in (None, certificate.equilibrium):
-        raise InvalidCertificate(f"the certificate is about {certificate.equilibrium} equilibria")
-    game = game.under(certificate.equilibrium)
-    if values := {name: x for name, x in certificate.assigned.items() if name in game.parameters}:
-        listed = ",".join(f"{name}={x}" for name, x in values.items())
-        notify(f"the certificate was made with --set {listed}, and is checked with it")
-        game = game.with_values(values)
-    has_own = "discount" in certificate.overrides or DISCOUNT in game.parameters
-    if has_own and args.discount is None and certificate.discount != game.discount:
-        option = "--vary" if str(certificate.discount) == DISCOUNT else "--discount"
-        notify(f"the certificate was made with {option} {certificate.discount}, and is checked with it")
-        game = game.at({}, certificate.discount)
-    if "state" in certificate.overrides and args.state is None and certificate.start != game.start:
-        notify(f"the certificate was made with --state {game.states[certificate.start]}, and is checked with it")
-        game = game.with_start(game.states[certificate.start])
-    if "average" in certificate.overrides:
-        if not args.average:
-            notify("the certificate was made with --average, and is checked with it")
-        return game.averaged()
-    if args.average:
-        raise InvalidCertificate("the certificate is about discounted sums, not average payoffs")
-    return game
+def _read_game(args: Namespace) -> Game:
+    """A file that cannot be read without a discount factor takes the certificate's."""
+    try:
+        return read_game_file(args, symbolic=True)
+    except InputError as error:
+        with suppress(InputError):
+            return read_game_file(args, DISCOUNT, symbolic=True)
+        raise error from None

@@ -5,7 +5,8 @@ from typing import Any
 
 import exactvsi
 from exactvsi.arithmetic.conditions import Condition
-from exactvsi.checker.symbolic.statements import condition_in_words
+from exactvsi.checker.symbolic.wording import condition_in_words
+from exactvsi.checker.wording import setting
 from exactvsi.errors import InputError
 from exactvsi.formats.symbolic_json import INTERVAL
 from exactvsi.model.objective import Objective
@@ -14,11 +15,11 @@ from exactvsi.presentation.cli.options import (
     add_latex_option,
     add_strategy_options,
     add_symbol_options,
+    caveats,
+    certificate_file,
     given,
     read_policy,
     require_outputs,
-    setting,
-    write_certificate,
 )
 from exactvsi.presentation.cli.reading import add_game_options, read_game
 from exactvsi.presentation.cli.report import Report, answer
@@ -38,15 +39,14 @@ def configure(parser: ArgumentParser) -> None:
 
 def execute(args: Namespace) -> Report:
     game = read_game(args, symbolic=True)
-    require_outputs([args.certificate], [args.game, args.policy])
+    require_outputs([args.certificate], [args.game, args.policy], beside_answer=True)
     if (policy := read_policy(game, args)) is None:
         raise InputError("give --policy or --strategy")
     keywords = given(args, "assume", "vary", "on_path", "at_least", "maximize", "time_limit", "equilibrium")
     found = exactvsi.conditions(game, policy, **keywords)
-    write_certificate(args, found.certificate, args.certificate)
-    about = setting(game, args.at_least and Objective.of(game, args.maximize).name, args.average)
+    about = setting(game, args.at_least and Objective.of(game, args.maximize).name)
     data: dict[str, Any] = {"status": found.status, "statement": found.statement, "equilibrium": args.equilibrium}
-    lines = [found.statement]
+    lines, data["caveats"] = [found.statement], caveats(found.certificate)
     if found.conditions is None:
         return answer(found.status, about, lines, data, found, about)
     data |= {"values": found.values, "conditions": list(map(str, found.conditions))}
@@ -57,4 +57,5 @@ def execute(args: Namespace) -> Report:
     for formula, relation, deviations in found.conditions:
         lines += [f"  {condition_in_words(Condition(formula, relation))}", *(f"    or else {d}" for d in deviations)]
     lines += ["Values:", *(f"  {player}: {value}" for player, value in found.values.items())]
-    return answer(found.status, about, lines, data, found, about)
+    report = answer(found.status, about, lines, data, found, about)
+    return report.writing(certificate_file(args, found.certificate, args.certificate))

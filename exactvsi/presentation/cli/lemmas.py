@@ -95,7 +95,7 @@ def _run(statements: list[Statement], options: Options, workers: int | None) -> 
                 found[position] = outcome
                 tally = f"[{len(found)}/{len(statements)}]"
                 print(f"{deadline.elapsed:5.0f} s  {tally} {statements[position].label}", file=sys.stderr)
-    if len(found) < len(statements):
+    if len(found) < len(statements) and deadline.passed:
         notify(deadline.reason)
     done = [(statements[position], outcome) for position, outcome in sorted(found.items())]
     results = [Result(statement, *outcome) for statement, outcome in done if not isinstance(outcome, str)]
@@ -104,7 +104,7 @@ def _run(statements: list[Statement], options: Options, workers: int | None) -> 
 
 def _findings(
     label: str, options: Options, scratch: str, deadline: Deadline
-) -> tuple[Finding, Finding | None] | str | None:
+) -> tuple[Finding, Finding | None, bool] | str | None:
     """As printed and as repaired; or why the statement does not apply; or None if time ran out."""
     set_hypothesis_home_dir(scratch)  # or its caches would land in the user's folder
     try:
@@ -115,7 +115,7 @@ def _findings(
         return None
     finally:
         set_hypothesis_home_dir(None)
-    return result.printed, result.repair
+    return result.printed, result.repair, result.is_stock
 
 
 def _row(result: Result, folder: str | None) -> dict[str, Any]:
@@ -137,6 +137,7 @@ def _row(result: Result, folder: str | None) -> dict[str, Any]:
         "nontrivial": result.final.nontrivial,
         "checked": statement.scope,
         "repair": statement.repair and statement.repair.change,
+        "stock_witness": result.is_stock,
         "witness": described(result.printed.witness, ""),
         "repaired_witness": None if result.repair is None else described(result.repair.witness, "-repaired"),
     }
@@ -174,7 +175,8 @@ def _notes(row: dict[str, Any]) -> str:
         return lines
 
     lines = [f"{row['label']}: {row['title']}"]
-    lines += failure("Fails as printed", row["witness"], unexplained=row["repaired"] is None)
+    heading = "Fails as printed" + ", on a stock example and not on your game" * row["stock_witness"]
+    lines += failure(heading, row["witness"], unexplained=row["repaired"] is None)
     lines += [_paragraph(f"Repair: {row['repair']}")] if row["repair"] else []
     lines += failure("Fails as repaired", row["repaired_witness"], unexplained=True)
     return "\n".join([*lines, _paragraph(f"Checked: {row['checked']}")])
@@ -188,7 +190,8 @@ def _table(rows: list[dict[str, Any]]) -> str:
     cells = [("statement", "as printed", "repaired", "cases", "non-trivial", "")]
     for row in rows:
         counts = (str(row["cases"]), str(row["nontrivial"]))
-        cells.append((row["label"], row["as_printed"], row["repaired"] or "-", *counts, row["title"]))
+        printed = row["as_printed"] + " (stock)" * row["stock_witness"]
+        cells.append((row["label"], printed, row["repaired"] or "-", *counts, row["title"]))
     widths = [max(map(len, column)) for column in zip(*cells)]
     lines = ("  ".join(f"{cell:{side}{width}}" for cell, side, width in zip(line, "<<<>><", widths)) for line in cells)
     return "\n".join(line.rstrip() for line in lines)

@@ -8,13 +8,15 @@ import re
 import sys
 import traceback
 import warnings
+from collections import Counter
 from collections.abc import Sequence
 from importlib import import_module
 from typing import NoReturn
 
 from exactvsi import __version__
-from exactvsi.errors import InputError, Notice
+from exactvsi.errors import InputError, Notice, notify
 from exactvsi.presentation.cli.report import Exit, Report
+from exactvsi.progress import Stuck
 
 COMMANDS = {
     "solve": "find the best correlated equilibrium, with proved bounds",
@@ -69,21 +71,55 @@ def main(arguments: Sequence[str]) -> int:
             arguments = _spell_out(arguments, set(re.findall(r"--[a-z][a-z-]*", command.format_usage())))
     args = parser.parse_args(_attach_negative_numbers(arguments))
     try:
-        report = _execute(args)
+        report = _execute(args, arguments)
     except InputError as error:
-        print(f"exactvsi: {_printable(str(error))}", file=sys.stderr)
-        report = Report(Exit.BAD_INPUT, {"error": {"file": error.file, "place": error.place, "cause": error.cause}}, "")
+        report = Report(Exit.BAD_INPUT, _failure(error), "")
+    except Stuck as stuck:  # before the question itself could be put
+        data = {"status": "stopped", "verdict": "undecided", "reason": str(stuck)}
+        report = Report(Exit.UNDECIDED, data, f"undecided\nStopped because {stuck}.")
     except KeyboardInterrupt:
         print("exactvsi: interrupted", file=sys.stderr)
         return Exit.INTERRUPTED
-    if args.json:
-        print(json.dumps(report.data, default=_exact))
-    elif report.text:
-        print(_printable(report.text))
+    try:
+        if args.json:
+            print(json.dumps(report.data, default=_exact), flush=True)
+        elif report.text:
+            print(_printable(report.text), flush=True)
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        print(f"exactvsi: the answer cannot be written: {error.strerror}", file=sys.stderr)
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python would try again as it ends
+        return Exit.BAD_INPUT
     return report.exit
 
 
-def _execute(args: argparse.Namespace) -> Report:
+def _failure(error: InputError) -> dict[str, object]:
+    print(f"exactvsi: {_printable(str(error))}", file=sys.stderr)
+    return {"error": {"file": error.file, "place": error.place, "cause": error.cause}}
+
+
+def _with_files_written(report: Report) -> Report:
+    for path, write in report.files:
+        try:
+            if path:
+                write(path)
+        except InputError as error:
+            report = report._replace(exit=Exit.BAD_INPUT, data=_failure(error) | report.data)
+    return report
+
+
+def _remark_on_repeats(args: argparse.Namespace, arguments: Sequence[str]) -> None:
+    for option, count in Counter(argument.partition("=")[0] for argument in arguments).items():
+        if (
+            count > 1
+            and option.startswith("--")
+            and type(vars(args).get(option[2:].replace("-", "_"))) in (str, int, float)
+        ):
+            notify(f"{option} is given {count} times, and only the last counts")
+
+
+def _execute(args: argparse.Namespace, arguments: Sequence[str]) -> Report:
     shown: set[str] = set()
 
     def show(message: Warning | str, *place: object, **more: object) -> None:
@@ -94,7 +130,8 @@ def _execute(args: argparse.Namespace) -> Report:
     with warnings.catch_warnings():
         warnings.simplefilter("always", Notice)
         warnings.showwarning = show
-        report: Report = args.execute(args)
+        _remark_on_repeats(args, arguments)
+        report = _with_files_written(args.execute(args))
         if getattr(args, "latex", False):
             from exactvsi.presentation.typesetting import latex
 

@@ -7,15 +7,17 @@ from dataclasses import replace
 from typing import Any
 
 import exactvsi
-from exactvsi.arithmetic.formulas import DISCOUNT
-from exactvsi.checker.certificate import Certificate
-from exactvsi.errors import InputError
+from exactvsi.checker.certificate import OVERRIDES, Certificate
+from exactvsi.checker.statements import statement_of
+from exactvsi.checker.wording import unproved_gain
+from exactvsi.errors import InputError, notify
 from exactvsi.formats.certificate_json import save_certificate
 from exactvsi.formats.files import require_writable
-from exactvsi.model.concepts import NAMES, Concept
+from exactvsi.model.concepts import NAMES
 from exactvsi.model.game import Game
 from exactvsi.model.policy import Policy
-from exactvsi.progress import Progress
+from exactvsi.presentation.cli.report import File
+from exactvsi.progress import Deadline, Progress
 
 
 def add_symbol_options(parser: ArgumentParser) -> None:
@@ -48,7 +50,9 @@ def add_equilibrium_option(parser: ArgumentParser, default: str | None = "correl
 
 def add_strategy_options(parser: ArgumentParser) -> None:
     group = parser.add_argument_group("a named strategy, in place of a policy file")
-    group.add_argument("--strategy", metavar="NAME", help="grim, punish-for:K, tit-for-tat or win-stay-lose-shift")
+    group.add_argument(
+        "--strategy", action="append", metavar="NAME", help="grim, punish-for:K, tit-for-tat or win-stay-lose-shift"
+    )
     group.add_argument("--cooperate", metavar="A,B", help="each agent's action (default: their first)")
     group.add_argument("--defect", metavar="A,B", help="each agent's action (default: their last)")
 
@@ -63,41 +67,63 @@ def given(args: Namespace, *names: str) -> dict[str, Any]:
 
 
 def read_policy(game: Game, args: Namespace) -> Policy | None:
-    """From the policy file or the named strategy, whichever is given."""
-    if args.strategy is None:
-        if args.cooperate is not None or args.defect is not None:
-            raise InputError("--cooperate and --defect go with --strategy only")
-        return None if args.policy is None else exactvsi.load_policy(args.policy, game)
-    if args.policy is not None:
+    """From the policy file or the named strategy, whichever is given. The time that it takes comes off the limit."""
+    if args.strategy is None and (args.cooperate is not None or args.defect is not None):
+        raise InputError("--cooperate and --defect go with --strategy only")
+    if args.strategy is not None and args.policy is not None:
         raise InputError("give a policy file or --strategy, and not both")
-    return exactvsi.named_strategy(game, args.strategy, cooperate=args.cooperate, defect=args.defect)
+    if len(set(args.strategy or ())) > 1:
+        raise InputError("it is given more than once, but all agents follow one named strategy", "--strategy")
+    with (deadline := Deadline(args.time_limit)).enforced():
+        if args.strategy is not None:
+            policy = exactvsi.named_strategy(game, args.strategy[0], cooperate=args.cooperate, defect=args.defect)
+        elif args.policy is not None:
+            policy = exactvsi.load_policy(args.policy, game)
+        else:
+            return None
+    args.time_limit = deadline.share(1)
+    return policy
 
 
-def require_outputs(outputs: list[str | None], inputs: list[str | None]) -> None:
-    """Refuse, before any work, an output that cannot be written or that would replace another file in use."""
+def require_outputs(outputs: list[str | None], inputs: list[str | None], *, beside_answer: bool = False) -> None:
+    """Refuse, before any work, an output that would replace another file in use, or that cannot be written.
+
+    Where the outputs only come `beside_answer`, the work is still worth doing, and the user is told at once.
+    """
     used = {os.path.realpath(path) for path in inputs if path and os.path.isfile(path)}
     for path in outputs:
         if path is not None:
-            require_writable(path)
+            try:
+                require_writable(path)
+            except InputError as error:
+                if not beside_answer:
+                    raise
+                notify(f"{error}; the answer will still be printed")
             if os.path.realpath(path) in used:
                 raise InputError("this output would overwrite another file of the same command", file=path)
             used.add(os.path.realpath(path))
 
 
-def write_certificate(args: Namespace, certificate: Certificate | None, path: str | None) -> None:
-    if path and certificate is not None:
-        overrides = tuple(name for name in ("discount", "state", "average") if getattr(args, name))
-        save_certificate(replace(certificate, overrides=overrides), path)
+def certificate_file(args: Namespace, certificate: Certificate | None, path: str | None) -> File:
+    def write(place: str) -> None:
+        if certificate is not None:
+            save_certificate(replace(certificate, overrides=overridden(args)), place)
+
+    return path, write
 
 
-def setting(game: Game, objective: str | None, average: bool) -> str:
-    """The line that says what the numbers below it are about."""
-    parts = [] if game.concept is Concept.CORRELATED else [f"{game.concept.value} equilibria"]
-    parts += [] if objective is None else [f"objective {objective}"]
-    parts += [f"{name} = {value}" for name, value in game.assigned.items()]
-    parts += [] if str(game.discount) == DISCOUNT else [f"discount {game.discount}"]
-    parts.append(f"start {game.states[game.start]}")
-    return ", ".join([*parts, "average payoffs" if average else "discounted sums"])
+def overridden(args: Namespace) -> tuple[str, ...]:
+    return tuple(name for name in OVERRIDES if getattr(args, name))
+
+
+def caveats(certificate: Certificate | None) -> list[str]:
+    return [] if certificate is None else list(statement_of(certificate).caveats)
+
+
+def only_approximately(args: Namespace, certificate: Certificate) -> str:
+    """For the first line, where a result has slack that nobody asked for."""
+    gain = args.delta is None and unproved_gain(statement_of(certificate).claim)
+    return f", but only with an approximate equilibrium: {gain}" if gain else ""
 
 
 class BracketPrinter:

@@ -1,20 +1,22 @@
 """`exactvsi sets`"""
 
 from argparse import ArgumentParser, Namespace
+from functools import partial
 
 import exactvsi
 from exactvsi.arithmetic.numbers import Point, decimal, exact_text
-from exactvsi.checker.statements import statement
+from exactvsi.checker.statements import statement_of
 from exactvsi.formats.sets_json import save_sets, sets_to_dict
 from exactvsi.presentation.cli.options import (
     BracketPrinter,
     add_equilibrium_option,
     add_latex_option,
     add_slack_option,
+    caveats,
+    certificate_file,
     given,
+    only_approximately,
     require_outputs,
-    setting,
-    write_certificate,
 )
 from exactvsi.presentation.cli.reading import add_game_options, read_game
 from exactvsi.presentation.cli.report import Report, answer
@@ -29,7 +31,7 @@ def configure(parser: ArgumentParser) -> None:
         metavar="E",
         help="how far a vertex may be from a value (default: exact where that is affordable, else range / 1000)",
     )
-    parser.add_argument("--delta", metavar="D", help="greatest slack near each vertex (default: as epsilon)")
+    parser.add_argument("--delta", metavar="D", help="greatest slack near each vertex (default: as for solve)")
     add_slack_option(parser)
     add_equilibrium_option(parser)
     parser.add_argument("-o", "--output", metavar="OUT", help="write the sets here, as `verify --sets` reads them")
@@ -39,22 +41,22 @@ def configure(parser: ArgumentParser) -> None:
 
 def execute(args: Namespace) -> Report:
     game = read_game(args)
-    require_outputs([args.output, args.certificate], [args.game])
+    require_outputs([args.output, args.certificate], [args.game], beside_answer=True)
     keywords = given(args, "epsilon", "delta", "slack", "time_limit", "equilibrium")
     result = exactvsi.value_sets(game, progress=BracketPrinter(), **keywords)
-    write_certificate(args, result.certificate, args.certificate)
-    if args.output:
-        save_sets(result.coordinates, result.sets, args.output, exact=result.exact)
     data = sets_to_dict(result.coordinates, result.sets, result.exact)
     data |= {name: getattr(result, name) for name in ("status", "epsilon", "delta", "reason")}
-    data["equilibrium"] = args.equilibrium
-    about, lines = setting(game, None, args.average), [statement(game, result.certificate.claim)]
+    data |= {"equilibrium": args.equilibrium, "caveats": caveats(result.certificate)}
+    stated = statement_of(result.certificate)
+    about, lines = stated.setting(objective=False), [stated.sentence]
     for state, vertices in result.sets.items():
         lines += [f"{state} ({', '.join(result.coordinates)})", *(f"  {_shown(v)}" for v in vertices[:MOST_SHOWN])]
         lines += [f"  empty: no {game.concept.noun()} starts here"] * (not vertices)
         lines += [f"  and {len(vertices) - MOST_SHOWN} more; --json lists all"] * (len(vertices) > MOST_SHOWN)
     lines += [f"Stopped because {result.reason}."] if result.reason else []
-    return answer(result.status, about, lines, data, result, about)
+    report = answer(result.status, about, lines, data, result, about, only_approximately(args, result.certificate))
+    saved = args.output, partial(save_sets, result.coordinates, result.sets, exact=result.exact)
+    return report.writing(certificate_file(args, result.certificate, args.certificate), saved)
 
 
 def _shown(vertex: Point) -> str:

@@ -1,36 +1,38 @@
 """`exactvsi solve`"""
 
 from argparse import ArgumentParser, Namespace
+from functools import partial
 from typing import Any
 
 import exactvsi
 from exactvsi.arithmetic.algebraic import Algebraic, polynomial_text
 from exactvsi.arithmetic.numbers import Number, describe
-from exactvsi.checker.statements import statement
+from exactvsi.checker.claims import Optimum
+from exactvsi.checker.statements import Statement, statement_of
 from exactvsi.errors import notify
-from exactvsi.model.game import Game
 from exactvsi.presentation.cli.options import (
     BracketPrinter,
     add_equilibrium_option,
     add_latex_option,
     add_slack_option,
+    caveats,
+    certificate_file,
     given,
+    only_approximately,
     require_outputs,
-    setting,
-    write_certificate,
 )
 from exactvsi.presentation.cli.reading import add_game_options, read_game
 from exactvsi.presentation.cli.report import Report, answer
-from exactvsi.questions.results import Solution
+from exactvsi.presentation.words import true_equilibrium
 
 
 def configure(parser: ArgumentParser) -> None:
     add_game_options(parser)
-    parser.add_argument("--epsilon", metavar="E", help="greatest gap to the optimum (default: 1/1000 of its range)")
+    parser.add_argument("--epsilon", metavar="E", help="greatest gap to the optimum (default: feasible range / 1000)")
     parser.add_argument(
         "--delta",
         metavar="D",
-        help="greatest slack, not the discount; 0 asks for a true equilibrium (default: as epsilon)",
+        help="greatest slack, not the discount (default: 0 if that comes in reasonable time, else as epsilon)",
     )
     add_slack_option(parser)
     add_equilibrium_option(parser)
@@ -43,12 +45,12 @@ def configure(parser: ArgumentParser) -> None:
 
 def execute(args: Namespace) -> Report:
     game = read_game(args)
-    require_outputs([args.policy, args.certificate], [args.game])
+    require_outputs([args.policy, args.certificate], [args.game], beside_answer=True)
     keywords = given(args, "epsilon", "delta", "maximize", "slack", "method", "time_limit", "seed", "equilibrium")
     result = exactvsi.solve(game, progress=BracketPrinter(), **keywords)
-    write_certificate(args, result.certificate, args.certificate)
-    if args.policy and result.policy is not None:
-        exactvsi.save_policy(result.policy, args.policy)
+    files = [certificate_file(args, result.certificate, args.certificate)]
+    if result.policy is not None:
+        files.append((args.policy, partial(exactvsi.save_policy, result.policy)))
     elif args.policy:
         notify(f"there is no policy{' yet' * (result.status != 'empty')}, so {args.policy} was not written")
     data: dict[str, Any] = {
@@ -57,28 +59,33 @@ def execute(args: Namespace) -> Report:
     }
     data["equilibrium"] = args.equilibrium
     data["nodes"] = None if result.policy is None else len(result.policy.nodes)
-    lines = _figures(game, result)
+    data["caveats"], lines = caveats(result.certificate), _figures(stated := statement_of(result.certificate))
     if isinstance(result.upper, Algebraic) and result.upper == result.value:
         data["minimal_polynomial"] = polynomial_text(result.upper.minimal_polynomial())
         lines.append(f"  minimal polynomial  {data['minimal_polynomial']}")
-    lines += [f"Stopped because {result.reason}."] if result.reason else []
-    about = setting(game, result.objective, args.average)
-    return answer(result.status, about, lines, data, result, setting(game, None, args.average))
+    if result.true_equilibrium is not None:
+        data["true_value"] = result.true_equilibrium.value
+    lines += true_equilibrium(result) + [f"Stopped because {result.reason}."] * bool(result.reason)
+    remark = only_approximately(args, result.certificate)
+    return answer(
+        result.status, stated.setting(), lines, data, result, stated.setting(objective=False), remark
+    ).writing(*files)
 
 
-def _figures(game: Game, result: Solution) -> list[str]:
-    if result.upper is None:
-        return [statement(game, result.certificate.claim)]
-    upper = describe(result.upper, up=True, digits=(digits := _digits(result.upper, result.value)))
-    lines = [f"  upper  {upper}: no exact {game.concept.noun()} is worth more"]
-    if result.policy is None or result.value is None or result.slack is None or result.conditional_slack is None:
+def _figures(stated: Statement) -> list[str]:
+    claim, noun = stated.claim, stated.game.concept.noun()
+    if not isinstance(claim, Optimum):
+        return [stated.sentence]
+    upper = describe(claim.upper, up=True, digits=(digits := _digits(claim.upper, claim.value)))
+    lines = [f"  upper  {upper}: no exact {noun} is worth more"]
+    if stated.policy is None or claim.value is None or claim.slack is None or claim.conditional_slack is None:
         return lines
-    size = len(result.policy.nodes)
-    value = describe(result.value, up=False, digits=digits)
+    size = len(stated.policy.nodes)
+    value = describe(claim.value, up=False, digits=digits)
     lines.append(f"  value  {value}: a policy of {size} node{'s' * (size != 1)} is worth at least this")
-    if result.slack == 0:
-        return [*lines, f"  slack  0: the policy is an exact {game.concept.noun()}"]
-    slack, conditional = (describe(x, up=True, digits=3) for x in (result.slack, result.conditional_slack))
+    if claim.slack == 0:
+        return [*lines, f"  slack  0: the policy is an exact {noun}"]
+    slack, conditional = (describe(x, up=True, digits=3) for x in (claim.slack, claim.conditional_slack))
     return [*lines, f"  slack  {slack}: no deviation plan gains more (conditional slack {conditional})"]
 
 

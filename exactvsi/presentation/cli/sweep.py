@@ -1,21 +1,22 @@
 """`exactvsi sweep`"""
 
 from argparse import ArgumentParser, Namespace
+from functools import partial
 from typing import Any
 
 import exactvsi
 from exactvsi import tuning
-from exactvsi.checker.symbolic.statements import set_in_words, symbolic_statement
+from exactvsi.checker.statements import statement_of
+from exactvsi.checker.symbolic.wording import set_in_words
 from exactvsi.formats.symbolic_json import INTERVAL
 from exactvsi.presentation.cli.options import (
     add_equilibrium_option,
     add_latex_option,
     add_symbol_options,
     add_workers_option,
+    certificate_file,
     given,
     require_outputs,
-    setting,
-    write_certificate,
 )
 from exactvsi.presentation.cli.reading import add_game_options, read_game
 from exactvsi.presentation.cli.report import Report, answer
@@ -42,24 +43,24 @@ def execute(args: Namespace) -> Report:
     _require_outputs(args)
     keywords = given(args, "assume", "between", "maximize", "samples", "workers", "time_limit", "equilibrium")
     found = exactvsi.sweep(game, args.vary, **keywords)
-    write_certificate(args, found.certificate, args.certificate)
-    if args.table is not None:
-        save_sweep(found, args.table)
-    if args.plot is not None:
-        exactvsi.plots.plot_sweep(found, units="average value" if args.average else "value").save(args.plot)
     data: dict[str, Any] = {name: getattr(found, name) for name in ("status", "reason", "objective", "symbol")}
     data["equilibrium"] = args.equilibrium
     data["pieces"] = [INTERVAL.write(interval) | {"optimum": optimum} for interval, optimum in found.pieces]
     data["samples"] = [sample._asdict() for sample in found.samples]
     data["gaps"] = list(map(INTERVAL.write, found.gaps))
-    lines = [symbolic_statement(game, found.certificate.claim)]
+    lines = [(stated := statement_of(found.certificate)).sentence]
     if found.gaps:
         lines += [
             f"No formula is proved for {set_in_words(found.symbol, found.gaps)}.",
             f"Stopped because {found.reason}.",
         ]
-    about = setting(game, found.objective, args.average)
-    return answer(found.status, about, lines, data, found, setting(game, None, args.average))
+
+    def draw(path: str) -> None:
+        exactvsi.plots.plot_sweep(found, units="average value" if args.average else "value").save(path)
+
+    report = answer(found.status, stated.setting(), lines, data, found, stated.setting(objective=False))
+    proof = certificate_file(args, found.certificate, args.certificate)
+    return report.writing(proof, (args.table, partial(save_sweep, found)), (args.plot, draw))
 
 
 def _require_outputs(args: Namespace) -> None:
@@ -69,4 +70,4 @@ def _require_outputs(args: Namespace) -> None:
         picture_format(args.plot)
     if args.table is not None:
         table_ending(args.table)
-    require_outputs([args.certificate, args.plot, args.table], [args.game])
+    require_outputs([args.certificate, args.plot, args.table], [args.game], beside_answer=True)

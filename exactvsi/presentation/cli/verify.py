@@ -6,6 +6,7 @@ from typing import Any
 
 import exactvsi
 from exactvsi.arithmetic.formulas import missing_values
+from exactvsi.checker.wording import setting
 from exactvsi.errors import InputError
 from exactvsi.model.arguments import amount
 from exactvsi.model.game import Game
@@ -17,11 +18,11 @@ from exactvsi.presentation.cli.options import (
     add_strategy_options,
     add_symbol_options,
     add_workers_option,
+    caveats,
+    certificate_file,
     given,
     read_policy,
     require_outputs,
-    setting,
-    write_certificate,
 )
 from exactvsi.presentation.cli.reading import add_game_options, read_game
 from exactvsi.presentation.cli.report import Report, answer
@@ -61,7 +62,7 @@ def execute(args: Namespace) -> Report:
     game, for_all = read_game(args, symbolic=True), args.assume is not None or args.vary is not None
     if game.parameters and not for_all:
         raise InputError(f"{missing_values(game.parameters)}, or --assume to ask about all values")
-    require_outputs([args.certificate], [args.game, args.policy, args.sets])
+    require_outputs([args.certificate], [args.game, args.policy, args.sets], beside_answer=True)
     if args.sets is not None or args.xi is not None:
         if for_all:
             raise InputError("--sets is about one game, and goes with neither --assume nor --vary")
@@ -69,10 +70,10 @@ def execute(args: Namespace) -> Report:
     if for_all:
         verdict = _for_all(game, args)
     else:
-        verdict = verify(game, args.time_limit, **read_claim(game, args), progress=BracketPrinter())
-    write_certificate(args, verdict.certificate, args.certificate)
+        claim = read_claim(game, args)
+        verdict = verify(game, args.time_limit, **claim, progress=BracketPrinter())
     data: dict[str, Any] = {"verdict": verdict.verdict, "reason": verdict.reason, "objective": verdict.objective}
-    data["equilibrium"] = args.equilibrium
+    data |= {"equilibrium": args.equilibrium, "caveats": caveats(verdict.certificate)}
     for name in ("upper", "value", "slack", "conditional_slack"):
         if (figure := getattr(verdict, name)) is not None:
             data[name] = figure
@@ -80,8 +81,9 @@ def execute(args: Namespace) -> Report:
         data["deviation"] = asdict(verdict.deviation)
     if verdict.counterexample is not None:
         data["counterexample"] = verdict.counterexample
-    about = setting(game, None if args.inducible else verdict.objective, args.average)
-    return answer(verdict.verdict, about, [verdict.reason], data, verdict, setting(game, None, args.average))
+    about = setting(game, None if args.inducible else verdict.objective)
+    report = answer(verdict.verdict, about, [verdict.reason], data, verdict, setting(game, None))
+    return report.writing(certificate_file(args, verdict.certificate, args.certificate))
 
 
 def _for_all(game: Game, args: Namespace) -> Verdict:
@@ -99,12 +101,14 @@ def _compare_sets(game: Game, args: Namespace) -> Report:
     if args.equilibrium != "correlated":
         raise InputError("--sets is about the paper's map Phi, and so about correlated equilibria only")
     verdict = exactvsi.verify_sets(game, args.sets, "0" if args.xi is None else args.xi, time_limit=args.time_limit)
-    write_certificate(args, verdict.certificate, args.certificate)
     data = {name: getattr(verdict, name) for name in ("verdict", "reason", "distance", "epsilon", "delta")}
     for name in ("image_in_sets", "sets_near_image"):
         data[name] = (inclusion := getattr(verdict, name)) and inclusion._asdict()
-    about = setting(game, None, args.average)
-    return answer(verdict.verdict, about, [verdict.reason], data, verdict, about)
+    about = setting(game, None)
+    report = answer(
+        verdict.verdict, about, [verdict.reason], data | {"caveats": caveats(verdict.certificate)}, verdict, about
+    )
+    return report.writing(certificate_file(args, verdict.certificate, args.certificate))
 
 
 def read_claim(game: Game, args: Namespace) -> dict[str, Any]:

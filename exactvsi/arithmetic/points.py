@@ -1,7 +1,9 @@
 """Rational points that meet conditions. Symbols are fixed one by one, each within what the conditions then allow."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import islice
 from random import Random
+from typing import Any
 
 from flint import fmpq
 
@@ -22,6 +24,52 @@ def attempts(conditions: Iterable[Condition], symbols: Sequence[str], count: int
         yield _attempt(listed, symbols, random, attempt // tuning.TRIES_AT_ONE_SCALE)
 
 
+def is_met_somewhere(conditions: Sequence[Condition], symbols: Sequence[str]) -> bool:
+    """True only for a point that is put into every condition. Its last value may be irrational."""
+    random = Random(0)
+    for attempt in range(tuning.COUNTEREXAMPLE_TRIES):
+        order = random.sample(list(symbols), len(symbols))
+        point: dict[str, Any] = {}
+        for name, own in zip(order, _shadows(conditions, order)):
+            allowed = [] if (left := _put(own, point)) is None else solution_set(left, name)
+            if rationals := [part for part in allowed if isinstance(part.inner(), fmpq)]:
+                point[name] = _drawn(random.choice(rationals), random, attempt // tuning.TRIES_AT_ONE_SCALE)
+            elif allowed and name == order[-1]:
+                point[name] = allowed[0].inner()
+            else:
+                break
+        else:
+            if all(condition.holds_at(point) for condition in conditions):
+                return True
+    return False
+
+
+def _shadows(conditions: Sequence[Condition], order: Sequence[str]) -> list[list[Condition]]:
+    """For each symbol, what is asked of it and the earlier ones. Fourier's elimination projects linear conditions."""
+    left, shadows = list(conditions), []
+    for name in reversed(order):
+        own = [condition for condition in left if name in symbols_of(condition.formula)]
+        left, slopes = [condition for condition in left if condition not in own], []
+        for formula, relation in own:
+            if relation != "!=" and formula.degree == 1 and formula.quotient()[1] == 1:
+                slope = formula.at({name: 1}) - formula.at({name: 0})
+                sides = (1, -1) if relation == "==" else (1,)
+                slopes += [(side * slope > 0, side * formula / abs(slope), relation == ">") for side in sides]
+        pairs = ((a + b, x or y) for rises, a, x in slopes if rises for up, b, y in slopes if not up)
+        implied = (Condition(total, ">" if strict else ">=") for total, strict in pairs)
+        left = list(dict.fromkeys([*left, *islice(implied, tuning.MOST_IMPLIED)]))
+        shadows.append(own)
+    return shadows[::-1]
+
+
+def _put(conditions: Iterable[Condition], point: Mapping[str, Any]) -> list[Condition] | None:
+    """None at a pole."""
+    try:
+        return [Condition(substituted(formula, point), relation) for formula, relation in conditions]
+    except ZeroDivisionError:
+        return None
+
+
 def _attempt(conditions: list[Condition], symbols: Sequence[str], random: Random, boldness: int) -> Point | None:
     point: Point = {}
     while free := [name for name in symbols if name not in point]:
@@ -31,10 +79,9 @@ def _attempt(conditions: list[Condition], symbols: Sequence[str], random: Random
         if not allowed:
             return None
         point[name] = _drawn(random.choice(allowed), random, boldness)
-        try:
-            conditions = [Condition(substituted(formula, point), relation) for formula, relation in conditions]
-        except ZeroDivisionError:
+        if (left := _put(conditions, point)) is None:
             return None
+        conditions = left
         if not all(isinstance(condition.formula, Formula) or condition.holds_at({}) for condition in conditions):
             return None
     return {name: point[name] for name in symbols} if all(c.holds_at({}) for c in conditions) else None

@@ -1,14 +1,14 @@
-"""Symbolic claims in plain words."""
+"""Symbolic claims in plain words. Outside the checker, they are had from a `Statement`."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from exactvsi.arithmetic.conditions import Condition
 from exactvsi.arithmetic.formulas import DISCOUNT, Formula, symbols_of
 from exactvsi.arithmetic.intervals import Interval
 from exactvsi.arithmetic.numbers import ZERO, describe, exact_text
-from exactvsi.checker.claims import AtLeast, AtMost, Claim, Inducible
-from exactvsi.checker.statements import equilibrium, may_hide_its_node, statement
+from exactvsi.checker import wording
+from exactvsi.checker.claims import Claim
 from exactvsi.checker.symbolic.claims import Criterion, Optima, Throughout
 from exactvsi.model.game import Game
 from exactvsi.model.policy import Policy
@@ -76,11 +76,13 @@ def free_symbol(game: Game, claim: Criterion) -> str:
     return (*game.parameters, *symbols_of(claim.at_least, *(given.formula for given in claim.assumptions)))[0]
 
 
-def symbolic_statement(game: Game, claim: Claim, policy: Policy | None = None) -> str:
+def sentence(game: Game, claim: Claim, policy: Policy | None = None) -> str:
     if isinstance(claim, Criterion):
-        return _conditions(game, claim) + caveat(game, claim, policy)
+        return " ".join([_conditions(game, claim), *caveats(game, claim, policy)])
     if isinstance(claim, Throughout):
-        lines = [f"For {interval_in_words(claim.symbol, where)}: {_fact(game, fact)}" for where, fact in claim.facts]
+        write = wording.PLAIN._replace(exact=exact_text)
+        facts = ((where, wording.sentence(game, fact, None, write)) for where, fact in claim.facts)
+        lines = [f"For {interval_in_words(claim.symbol, where)}: {fact}" for where, fact in facts]
         return "\n".join(lines) or "Nothing is claimed."
     assert isinstance(claim, Optima)
     noun, lines = game.concept.noun(), []
@@ -95,9 +97,9 @@ def symbolic_statement(game: Game, claim: Claim, policy: Policy | None = None) -
     return "\n".join(lines) or "Nothing is claimed."
 
 
-def caveat(game: Game, claim: Criterion, policy: Policy | None) -> str:
-    hidden = claim.requirements and policy is not None and may_hide_its_node(game, policy)
-    return " For agents who cannot see the policy's node, less may be enough." if hidden else ""
+def caveats(game: Game, claim: Claim, policy: Policy | None) -> Iterator[str]:
+    if isinstance(claim, Criterion) and claim.requirements and wording.may_hide_its_node(game, policy):
+        yield wording.HIDDEN_NODE
 
 
 def _conditions(game: Game, claim: Criterion) -> str:
@@ -110,14 +112,3 @@ def _conditions(game: Game, claim: Criterion) -> str:
     required = " and ".join(condition_in_words(requirement.condition) for requirement in claim.requirements)
     solved = required if claim.holds_on is None else set_in_words(free_symbol(game, claim), claim.holds_on)
     return f"{start} {subject(game, claim)} if and only if {solved}."
-
-
-def _fact(game: Game, claim: Claim) -> str:
-    if not isinstance(claim, AtMost | AtLeast | Inducible):
-        return statement(game, claim)
-    exists = claim.holds != isinstance(claim, AtMost)
-    start = f"{'Some' if exists else 'No'} {equilibrium(game, claim.tolerance)}"
-    if isinstance(claim, Inducible):
-        point = ", ".join(f"{game.players[player]}={exact_text(value)}" for player, value in claim.point.items())
-        return f"{start} {f'comes within {claim.epsilon} of' if claim.epsilon else 'has the values'} {point}."
-    return f"{start} is worth {'more than' if isinstance(claim, AtMost) else 'at least'} {exact_text(claim.bound)}."

@@ -1,0 +1,40 @@
+"""From a game as its file has it to the game that a certificate is about."""
+
+from exactvsi.arithmetic.formulas import DISCOUNT
+from exactvsi.checker.certificate import OVERRIDES, Certificate
+from exactvsi.checker.frame import require
+from exactvsi.errors import InputError, InvalidCertificate, notify
+from exactvsi.model.game import Game
+
+
+def as_when_solved(game: Game, certificate: Certificate, given: set[str]) -> Game:
+    """Repeat the options that the certificate was made with, except those of `OVERRIDES` that the user has `given`."""
+
+    def repeating(option: str) -> None:
+        notify(f"the certificate was made with {option}, and is checked with it")
+
+    overrides = set(certificate.overrides)
+    for name in sorted(overrides - set(OVERRIDES)):
+        raise InvalidCertificate(f"the certificate overrides {name!r}, which is none of {', '.join(OVERRIDES)}")
+    require(
+        "average" in overrides or "average" not in given,
+        "the certificate is about discounted sums, not average payoffs",
+    )
+    try:
+        if values := {
+            name: x for name, x in certificate.assigned.items() if name in game.parameters and name != DISCOUNT
+        }:
+            repeating(f"--set {','.join(f'{name}={x}' for name, x in values.items())}")
+            game = game.with_values(values)
+        has_own = "discount" in overrides or DISCOUNT in game.parameters
+        if has_own and "discount" not in given and certificate.discount != game.discount:
+            repeating(f"{'--vary' if str(certificate.discount) == DISCOUNT else '--discount'} {certificate.discount}")
+            game = game.at({}, certificate.discount)
+    except InputError as error:
+        raise InvalidCertificate(f"the certificate's options make no game: {error}") from None
+    if "state" in overrides - given and certificate.start != game.start:
+        repeating(f"--state {game.states[certificate.start]}")
+        game = game.with_start(game.states[certificate.start])
+    if "average" in overrides - given:
+        repeating("--average")
+    return game.averaged() if "average" in overrides else game

@@ -1,0 +1,170 @@
+"""Claims in plain words. Outside the checker, they are had from a `Statement`."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+from exactvsi.arithmetic.formulas import DISCOUNT
+from exactvsi.arithmetic.numbers import Number, decimal, describe, exact_text
+from exactvsi.checker.claims import (
+    AtLeast,
+    AtMost,
+    Claim,
+    Empty,
+    Equilibrium,
+    Inclusions,
+    Inducible,
+    Located,
+    OnPath,
+    Optimum,
+    OuterSets,
+    Tolerance,
+)
+from exactvsi.model.concepts import Concept
+from exactvsi.model.game import Game
+from exactvsi.model.policy import Policy
+
+HIDDEN_NODE = "For agents who cannot see the policy's node, less may be enough."
+NOT_OUTER = "This does not show that V contains V*, the values of all exact CEs."
+
+
+def figure(value: Number) -> str:
+    """A number from a claim, never rounded."""
+    short = describe(value, up=True, digits=15)
+    return short if short == describe(value, up=False, digits=15) and " " not in short else exact_text(value)
+
+
+def exactly(value: Number, *, digits: int = 8, up: bool = True) -> str:
+    """The number itself, and beside it a decimal if that says more."""
+    short = decimal(value, up=up, digits=digits)
+    return short if short == decimal(value, up=not up, digits=digits) else f"{exact_text(value)} ({short})"
+
+
+class Figures(NamedTuple):
+    """How to write a user's name, a number as it is, and a bound, which may be rounded up or down."""
+
+    name: Callable[[str], str]
+    exact: Callable[[Number], str]
+    bound: Callable[[Number, bool], str]
+
+
+PLAIN = Figures(str, figure, lambda value, up: describe(value, up=up))
+
+
+def setting(game: Game, objective: str | None) -> str:
+    """What the numbers are about."""
+    parts = [] if game.concept is Concept.CORRELATED else [f"{game.concept.value} equilibria"]
+    parts += [] if objective is None else [f"objective {objective}"]
+    parts += [f"{name} = {value}" for name, value in game.assigned.items()]
+    parts += [] if str(game.discount) == DISCOUNT else [f"discount {game.discount}"]
+    parts.append(f"start {game.states[game.start]}")
+    return ", ".join([*parts, "average payoffs" if game.is_averaged else "discounted sums"])
+
+
+def equilibrium(game: Game, tolerance: Tolerance, write: Figures = PLAIN) -> str:
+    if tolerance.delta == 0:
+        return f"exact {game.concept.noun()}"
+    slack = f"{'conditional ' * tolerance.conditional}slack"
+    return f"{game.concept.noun()} with {slack} at most {write.exact(tolerance.delta)}"
+
+
+def sentence(game: Game, claim: Claim, policy: Policy | None = None, write: Figures = PLAIN) -> str:
+    def some(exists: bool, tolerance: Tolerance) -> str:
+        return f"{'Some' if exists else 'No'} {equilibrium(game, tolerance, write)}"
+
+    match claim:
+        case Optimum():
+            upper = write.bound(claim.upper, True)
+            return f"No exact {game.concept.noun()} is worth more than {upper}.{_figures(claim, write, 'The policy')}"
+        case Empty():
+            return f"No {game.concept.noun()} starts at state {write.name(game.states[game.start])}."
+        case AtMost():
+            return f"{some(not claim.holds, claim.tolerance)} is worth more than {write.exact(claim.bound)}."
+        case AtLeast():
+            return f"{some(claim.holds, claim.tolerance)} is worth at least {write.exact(claim.bound)}."
+        case Inducible():
+            point = ", ".join(f"{write.name(game.players[k])}={write.exact(x)}" for k, x in claim.point.items())
+            verb = f"comes within {write.exact(claim.epsilon)} of" if claim.epsilon else "has the values"
+            return f"{some(claim.holds, claim.tolerance)} {verb} {point}."
+        case Equilibrium() | OnPath():
+            kind = ("a " if claim.tolerance.delta else "an ") + equilibrium(game, claim.tolerance, write)
+            if isinstance(claim, OnPath):
+                kind += " on the path of play (Nash)"
+            worth = "" if claim.at_least is None else f" that is worth at least {write.exact(claim.at_least)}"
+            caveat = ", for agents who see its node" * (HIDDEN_NODE in caveats(game, claim, policy))
+            return f"The policy is {'' if claim.holds else 'not '}{kind}{worth}{caveat}.{_figures(claim, write, 'It')}"
+        case OuterSets():
+            return _outer_sets(game, claim, write)
+        case Inclusions():
+            return _inclusions(game, claim)
+    raise TypeError(f"there are no words for {claim!r}")
+
+
+def caveats(game: Game, claim: Claim, policy: Policy | None) -> Iterator[str]:
+    if isinstance(claim, Equilibrium | OnPath) and not claim.holds and may_hide_its_node(game, policy):
+        yield HIDDEN_NODE
+    if isinstance(claim, Inclusions):
+        yield NOT_OUTER
+    if gain := unproved_gain(claim):
+        yield f"Only an approximate equilibrium is proved: {gain}."
+
+
+def unproved_gain(claim: Claim) -> str:
+    """In words, the slack of the policy that an optimum or a value set rests on. It is empty if there is none."""
+    slack = claim.slack if isinstance(claim, Optimum) else None
+    if isinstance(claim, OuterSets) and claim.epsilon is not None:
+        slack = claim.tolerance.delta
+    if not slack:
+        return ""
+    return (
+        f"an agent could gain up to {decimal(slack, up=True, digits=3)} in expectation by disobeying a recommendation"
+    )
+
+
+def may_hide_its_node(game: Game, policy: Policy | None) -> bool:
+    """A history shows joint actions but not moves, and a plan that needs the node may be beyond the agents."""
+    if policy is None or game.concept is Concept.PURE:  # there, the lotteries are public
+        return False
+    policy = policy if policy.game is game else replace(policy, game=game)  # the game decides which nodes are reached
+    moves = (policy.nodes[index].moves for index in policy.reached)
+    return len(policy.start) > 1 or any(len({move.joint for move in own}) < len(own) for own in moves)
+
+
+def _outer_sets(game: Game, claim: OuterSets, write: Figures) -> str:
+    names = ", ".join(write.name(game.players[player]) for player in claim.coordinates)
+    players, kind = f"for {names or 'nobody'} at every state", f"exact {game.concept.noun(plural=True)}"
+    if claim.exact:
+        return f"The listed vertices span exactly the values of {kind}, {players}."
+    contain = f"The listed vertices span sets that contain the values of all {kind}, {players}."
+    if claim.epsilon is None:
+        return contain
+    near = write.bound(claim.epsilon, True)
+    return f"{contain} Each vertex is within {near} of some {equilibrium(game, claim.tolerance, write)}."
+
+
+def _inclusions(game: Game, claim: Inclusions) -> str:
+    def located(witness: Located) -> str:
+        pairs = (f"{game.players[player]}={figure(x)}" for player, x in zip(claim.coordinates, witness.point))
+        return f"at state {game.states[witness.state]}, the point {', '.join(pairs)}"
+
+    near = f"within {figure(claim.xi)} of Phi(V)" if claim.xi else "in Phi(V)"
+    first = f"not in V: {located(claim.escape)} is in Phi(V) only" if claim.escape else "in V"
+    second = f"not {near}: {located(claim.stray)} of V is not" if claim.stray else near
+    implied = "Every point of V is the value of an exact CE."
+    if claim.distance:
+        gap, epsilon, delta = (describe(x, up=True) for x in (claim.distance, *claim.inducibility(game.discount)))
+        implied = (
+            f"V is within {gap} of Phi(V), so each of its points is within epsilon = {epsilon} of the value of a CE "
+            f"with slack at most delta = {delta}."
+        )
+    return f"Phi(V) is {first}.\nV is {second}.\n{implied}\n{NOT_OUTER}"
+
+
+def _figures(claim: Optimum | Equilibrium | OnPath, write: Figures, subject: str) -> str:
+    parts = [] if claim.value is None else [f"value at least {write.bound(claim.value, False)}"]
+    slacks: dict[str, Number | None] = {"slack from the start": claim.slack}
+    if not isinstance(claim, OnPath):
+        slacks = {"slack": claim.slack, "conditional slack": claim.conditional_slack}
+    for name, slack in slacks.items():
+        parts += [] if slack is None else [f"{name} at most {write.bound(slack, True)}"]
+    return f" {subject} has {', '.join(parts)}." if parts else ""
