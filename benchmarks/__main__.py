@@ -14,10 +14,12 @@ from benchmarks.measuring import exactvsi
 from benchmarks.published import families, matrices, models, pure
 from benchmarks.repeated import repeated
 from benchmarks.speed import growth, solving, start
+from benchmarks.ties import ties
 from exactvsi.search.kernels import PACKAGE
 
 SUITES = {
-    suite.__name__: suite for suite in (solving, growth, start, exactness, models, families, matrices, pure, repeated)
+    suite.__name__: suite
+    for suite in (solving, growth, start, exactness, models, families, matrices, pure, repeated, ties)
 }
 
 
@@ -33,7 +35,7 @@ def main() -> None:
         metavar="'COMMAND {game} {epsilon}'",
         help='solving: time this too; if it prints {"secs": S}, then S counts in place of its wall time',
     )
-    parser.add_argument("--count", type=int, default=100, help="exactness: how many games (default: 100)")
+    parser.add_argument("--count", type=int, default=100, help="exactness, ties: how many games (default: 100)")
     args = parser.parse_args()
     compileall.compile_dir(PACKAGE, quiet=1)  # as an installer does
     exactvsi("solve", "guessing", "--maximize", "A=-1")  # compiles the kernels

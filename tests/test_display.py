@@ -76,9 +76,9 @@ def test_a_verdict_shows_its_figures():
 def test_value_sets_say_whether_they_are_exact():
     sets = exactvsi.value_sets(exactvsi.example("chicken"))
     text, rows = page(sets)
-    assert "value sets, exact" in text and all(v in rows[1][1] for v in ("(2, 7)", "(18/5, 18/5)", "(21/4, 21/4)"))
-    text, _ = page(replace(sets, status="stopped", exact=False, epsilon=None, delta=None))
-    assert "outer bounds only" in text and "exact" not in text
+    assert "span exactly" in text and all(v in rows[1][1] for v in ("(2, 7)", "(18/5, 18/5)", "(21/4, 21/4)"))
+    text, _ = page(exactvsi.value_sets(exactvsi.example("dilemma"), time_limit=0))
+    assert "span sets that contain" in text and "exactly" not in text
 
 
 def test_a_threshold_shows_both_verdicts():

@@ -5,7 +5,7 @@ Evidence is in the game's own units. Its coordinates are the players, 0 to n, an
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from flint import fmpq
 
@@ -14,9 +14,6 @@ from exactvsi.checker.claims import Claim
 from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective
 from exactvsi.model.policy import Policy
-
-if TYPE_CHECKING:
-    from exactvsi.checker.statements import Statement
 
 OVERRIDES = ("discount", "state", "average")
 Vector = Mapping[int, Number]  # by coordinate; what is left out is 0
@@ -129,7 +126,7 @@ class Certificate:
     """It is about the game with these agents, states, discount and start; `check` replays it against one.
 
     `overrides` names the options that changed the game file (`discount`, `state`, `average`), for `exactvsi check`.
-    `assigned` has the values that the file's parameters were given. The checker alone fills in the `statement`.
+    `assigned` has the values that the file's parameters were given. Only `statements` fills in the `statement`.
     """
 
     agents: tuple[str, ...]
@@ -142,7 +139,7 @@ class Certificate:
     overrides: tuple[str, ...] = ()
     equilibrium: str = "correlated"
     assigned: Mapping[str, fmpq] = field(default_factory=dict)
-    statement: "Statement | None" = field(default=None, init=False, compare=False)
+    statement: object = field(default=None, init=False, compare=False)
 
     @staticmethod
     def about(game: Game, objective: Objective, claim: Claim, evidence: Evidence) -> "Certificate":

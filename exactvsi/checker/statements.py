@@ -79,7 +79,7 @@ def certified(replay: Replay, claim: Claim) -> Certificate:
 
 def statement_of(certificate: Certificate) -> Statement:
     """Of a result's certificate. One that was read from a file, or changed, has none until it is `confirmed`."""
-    if certificate.statement is None:
+    if not isinstance(certificate.statement, Statement):
         raise InputError("this certificate has not been checked, so nothing can be stated from it")
     return certificate.statement
 

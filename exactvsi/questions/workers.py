@@ -88,7 +88,7 @@ class Workers:
         import loky
 
         lifeline, _ = map(self._to_end.enter_context, multiprocessing.Pipe(duplex=False))
-        executor = loky.ProcessPoolExecutor(1, initializer=_settle_in, initargs=(lifeline,))
+        executor: Executor = loky.ProcessPoolExecutor(1, initializer=_settle_in, initargs=(lifeline,))
         self._to_end.callback(executor.shutdown, kill_workers=True)
         return executor
 

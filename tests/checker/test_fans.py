@@ -23,6 +23,7 @@ from checker.test_cut_rules import (
 )
 from flint import fmpq
 from oracles import evaluate, fraction
+from stages_alone import use_only
 
 from exactvsi import InputError, InvalidCertificate, game_from_dict, number, solve, tuning
 from exactvsi.checker.certificate import Bound, Cut
@@ -30,7 +31,7 @@ from exactvsi.checker.claims import Tolerance
 from exactvsi.checker.fans import Fans
 from exactvsi.constructions import random_game
 from exactvsi.formats.certificate_json import certificate_to_dict
-from exactvsi.questions import solving, stages
+from exactvsi.questions import stages
 
 IMPATIENT = COOPERATION.with_discount("1/3")
 NORMALS = [(1, 0), (2, 1), (1, 1), (1, 3), (0, 1), (-1, 2), (-3, 1), (-1, 0), (-1, -1), (0, -1), (1, -2), (4, -1)]
@@ -214,12 +215,12 @@ def test_a_file_lists_each_fan_by_its_state():
 @pytest.mark.parametrize("options", [{}, {"maximize": "A=-1"}, {"maximize": "A=1,B=-1"}])
 @pytest.mark.parametrize("seed", [0, 2, 3])
 def test_the_search_proves_the_same_bound_with_fans_as_with_citations(seed, options, monkeypatch):
-    monkeypatch.setattr(solving, "STAGES", [stages.approximate_search])
+    use_only(monkeypatch, stages.approximate_search)
     game = random_game(states=2, agents=2, actions=6, discount="1/5", seed=seed, principal=False)
     found = []
     for few in (10**6, 2):
         monkeypatch.setattr(tuning, "FEW_CITATIONS", few)
-        found.append(solve(game, epsilon="1e-2", **options))
+        found.append(solve(game, epsilon="1e-2", delta="1e-2", **options))
     plain, short = (certificate_to_dict(own.certificate) for own in found)
     assert (plain["format"], short["format"]) == ("exactvsi-certificate/1", "exactvsi-certificate/2")
     assert fraction(checked(game, short).upper) == pytest.approx(fraction(found[0].upper), abs=1e-6)

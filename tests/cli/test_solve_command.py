@@ -91,14 +91,13 @@ def assert_stopped_with_a_proof(data, game, certificate):
     assert all(claim[key] == data[key] for key in ("upper", "value", "slack"))
 
 
-def test_with_no_time_the_bound_is_still_proved_and_no_policy_is_written(hard_game, tmp_path):
+def test_with_no_time_there_is_still_a_bound_and_a_stationary_policy(hard_game, tmp_path):
     policy, certificate = tmp_path / "policy.json", tmp_path / "proof.json"
-    policy.write_text("earlier")
     files = ("--policy", policy, "--certificate", certificate)
     stopped = run("solve", hard_game, "--epsilon", "1e-9", "--time-limit", 0, *files, "--json")
-    assert (stopped.code, stopped.data["value"], stopped.data["slack"]) == (3, None, None)
+    assert stopped.code == 3
     assert_stopped_with_a_proof(stopped.data, hard_game, certificate)
-    assert policy.read_text() == "earlier" and "was not written" in stopped.err
+    assert run("verify", hard_game, "--policy", policy, "--delta", stopped.data["slack"]).code == 0
 
 
 def test_a_time_limit_returns_what_is_proved(hard_game, tmp_path):

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from questions.known import checked
 from scipy.optimize import linprog
+from stages_alone import use_only
 
 import exactvsi
 from benchmarks import models
@@ -16,7 +17,7 @@ from exactvsi.checker.claims import EXACT
 from exactvsi.constructions import random_game
 from exactvsi.model.objective import Objective
 from exactvsi.progress import Deadline, Stuck
-from exactvsi.questions import solving, stages
+from exactvsi.questions import stages
 
 PURE_WELFARE = {  # SGSolve's, which a correlated equilibrium reaches, and equals where agents take turns
     "two-state-dilemma": 38 / 11,
@@ -62,7 +63,7 @@ def test_a_constant_sum_matrix_with_repeated_and_dominated_rows_has_its_value(to
 
 def test_a_large_matrix_whose_every_equilibrium_is_punishment_enough(monkeypatch):
     """The two agents' punishments differ, and one would rather have their own than the other's."""
-    monkeypatch.setattr(solving, "STAGES", [stages.simple_strategies])
+    use_only(monkeypatch, stages.simple_strategies)
     game = models.random_matrix(50, "1/2", 1)
     found = solve(game.averaged(), delta=0)
     assert found.value == max(sum(outcome.rewards.values()) for outcome in game.stages[0].outcomes) and not found.slack

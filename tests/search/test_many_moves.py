@@ -8,6 +8,7 @@ from checker.small_games import any_small_game, small_game
 from flint import fmpq
 from oracles import evaluate, one_agent_optimum, one_shot_optimum
 from questions.known import checked
+from stages_alone import use_only
 
 import exactvsi
 from benchmarks import models
@@ -17,7 +18,7 @@ from exactvsi.constructions import random_game
 from exactvsi.model.objective import Objective
 from exactvsi.policies.tight_incentives import exact_equilibrium
 from exactvsi.progress import Deadline, Run
-from exactvsi.questions import best_value, solving, stages
+from exactvsi.questions import stages
 from exactvsi.search import engine, saddle
 from exactvsi.search.driver import Search
 from exactvsi.search.engine import Engine
@@ -39,7 +40,7 @@ def first_order_alone(monkeypatch):
         solve_roughly(problem, tables, iterates, found, place)
         decided.append(found.shortfall[place % len(found.shortfall)] >= 0)
 
-    monkeypatch.setattr(solving, "STAGES", [stages.approximate_search])
+    use_only(monkeypatch, stages.approximate_search)
     monkeypatch.setattr(saddle, "has_many_rows", every_state)
     monkeypatch.setattr(engine, "solve_roughly", watched)
     monkeypatch.setattr(Engine, "_move_limits", lambda own, _: np.where(every_state(own.game), 0, own.no_limits))
@@ -48,10 +49,9 @@ def first_order_alone(monkeypatch):
 
 @pytest.fixture
 def repair_alone(monkeypatch):
-    for module in (solving, best_value):
-        monkeypatch.setattr(module, "STAGES", [stages.repaired_search])
     monkeypatch.setattr(stages, "has_many_rows", every_state)
     monkeypatch.setattr(stages, "mixes_many_moves", lambda _: True)
+    return use_only(monkeypatch, stages.repaired_search)
 
 
 def new_search(game):
@@ -101,7 +101,7 @@ def test_a_repaired_policy_is_a_true_equilibrium(agents, weights, repair_alone):
 def test_a_node_that_cannot_bear_the_margin_leaves_the_game_to_the_next_stage(repair_alone):
     game = random_game(states=2, agents=2, actions=2, discount="1/2", seed=1, principal=False)
     assert solve(game, epsilon="1e-2", delta=0).status == "stopped"
-    solving.STAGES.append(stages.exact_search)
+    repair_alone.append(stages.exact_search)
     assert_is_as_claimed(game, solve(game, epsilon="1e-2", delta=0))
 
 
@@ -123,7 +123,7 @@ def test_impatient_firms_mix_many_prices(delta, tmp_path):
 
 @pytest.mark.parametrize(("seed", "options"), [(25, {"maximize": "A=-1"}), (45, {"equilibrium": "coarse"})])
 def test_a_program_that_fails_after_it_has_grown_can_be_tried_again(seed, options, repair_alone):
-    solving.STAGES.append(stages.exact_search)
+    repair_alone.append(stages.exact_search)
     found = solve(exactvsi.game_from_dict(any_small_game(seed)), epsilon="0.2", delta=0, **options)
     assert (found.status, found.slack) == ("solved", 0)
 

@@ -5,6 +5,7 @@ import pytest
 from checker.small_games import any_small_game, small_game
 from oracles import mdp_optimum
 from scipy.optimize import linprog
+from stages_alone import use_only
 
 import exactvsi
 from exactvsi import tuning
@@ -72,9 +73,9 @@ def test_a_climb_crosses_an_edge_of_no_length():
 @pytest.mark.parametrize("seed", [1, 3, 5])
 def test_fine_accuracy_needs_no_second_try(seed, monkeypatch):
     monkeypatch.setattr(tuning, "FLOAT_SHARES", tuning.FLOAT_SHARES[:1])
-    monkeypatch.setattr("exactvsi.questions.solving.STAGES", [approximate_search])
+    use_only(monkeypatch, approximate_search)
     game = random_game(states=3, agents=2, actions=2, discount="7/10", seed=seed)
-    assert exactvsi.solve(game, epsilon="1e-6").status == "solved"
+    assert exactvsi.solve(game, epsilon="1e-6", delta="1e-6").status == "solved"
 
 
 @pytest.mark.parametrize("discount", ["1/2", "999/1000"])

@@ -1,0 +1,12 @@
+"""For tests of one stage, which would otherwise be left nothing to do by those before it."""
+
+from exactvsi.questions import best_value, solving
+
+
+def use_only(monkeypatch, *stages):
+    """Returns their list, which a test may extend."""
+    chosen = list(stages)
+    for module in (solving, best_value):
+        monkeypatch.setattr(module, "SHORT_CUTS", ())
+        monkeypatch.setattr(module, "SEARCHES", chosen)
+    return chosen
