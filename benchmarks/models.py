@@ -3,10 +3,11 @@
 Irrational payoffs are rounded to nine places. The numbers of `booms`, `quality_ladder` and `fish_war` are ours.
 """
 
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from functools import partial
-from itertools import product
+from itertools import combinations, product
 from math import exp, log1p, sqrt
 from random import Random
 from typing import Any
@@ -138,6 +139,44 @@ def cournot_grid(quantities: int, discount: str) -> Game:
     return cournot(actions=quantities, discount=discount)
 
 
+def medium_access(discount: str = "0.9") -> Game:
+    """After a case study of PRISM-games: two radios can each send once, and get through less often together."""
+
+    def step(energy: tuple[int, int], *sent: int) -> Any:
+        chance = Fraction(3, 4) if all(sent) else Fraction(9, 10)
+        return [chance * own for own in sent], {(energy[0] - sent[0], energy[1] - sent[1]): 1}
+
+    return _game(discount, {(a, b): (1 + a, 1 + b) for a, b in product((1, 0), repeat=2)}, step)
+
+
+def goofspiel(cards: int = 4, discount: str = "0.9") -> Game:
+    """The higher of two secret bids wins a prize from the other. The highest prize is first, and the rest at random."""
+    hands = [hand for size in range(cards, 0, -1) for hand in combinations(range(cards, 0, -1), size)]
+    deals = (deal for deal in product(hands, repeat=3) if len(set(map(len, deal))) == 1)
+    choices: dict[Any, Sequence[int]] = {(*deal, prize): [len(deal[0])] * 2 for deal in deals for prize in deal[2]}
+
+    def step(state: Any, *places: int) -> Any:
+        if state is None:
+            return [0, 0], {None: 1}
+        used = state[0][places[0]], state[1][places[1]], state[3]
+        *held, prizes = (tuple(card for card in hand if card != gone) for hand, gone in zip(state, used))
+        won = used[2] * ((used[0] > used[1]) - (used[0] < used[1]))
+        later: list[Any] = [(*held, prizes, prize) for prize in prizes]
+        return [won, -won], dict.fromkeys(later or [None], Fraction(1, len(later) or 1))
+
+    return _game(discount, choices | {None: (1, 1)}, step)
+
+
+def reservoirs(size: int = 20, discount: str = "2/3") -> Game:
+    """After Kranz: two firms sell stored water at the price 20 less all sales, and rain adds 3 or 4 to each store."""
+
+    def step(stocks: tuple[int, int], *sold: int) -> Any:
+        later = Counter(product(*([min(size, x - q + rain) for rain in (3, 4)] for x, q in zip(stocks, sold))))
+        return [q * max(20 - sum(sold), 0) for q in sold], {state: Fraction(n, 4) for state, n in later.items()}
+
+    return _game(discount, {(a, b): (a + 1, b + 1) for a, b in product(range(size, -1, -1), repeat=2)}, step)
+
+
 def random_matrix(size: int, discount: str, seed: int, *, zero_sum: bool = False) -> Game:
     draw = Random(seed)
     first, second = ([[draw.randrange(-20, 20) for _ in range(size)] for _ in range(size)] for _ in range(2))
@@ -161,6 +200,9 @@ MODELS: dict[str, Callable[[], Game]] = {
     "public-goods 6": lambda: public_goods(6),
     "public-goods 10": lambda: public_goods(10),
     "big-match": big_match,
+    "medium-access": medium_access,
+    "goofspiel 4": goofspiel,
+    "reservoirs": reservoirs,
 }
 
 RELATIVES: dict[str, Callable[[], Game]] = {

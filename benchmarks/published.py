@@ -28,29 +28,29 @@ SGSOLVE = {
 
 def _solved(game: Game, folder: Path, *options: str) -> Measurement:
     save_game(game, path := folder / "game.json")
-    return exactvsi("solve", path, "--average", "--time-limit", 30, "--json", *options, may_stop=True)
+    return exactvsi("solve", path, "--average", "--time-limit", 60, "--json", *options, may_stop=True)
 
 
 def _kind(run: Measurement) -> str:
     exact = run.answer["upper"] == run.answer["value"] and run.answer["slack"] == "0"
-    return "exact" if exact else str(run.answer["status"])
+    return "exact" if exact else f"{run.answer['status']}{', with slack' * (run.answer['slack'] != '0')}"
 
 
 def models(args: Namespace, folder: Path) -> None:
-    """`solve` on each published model, at the default accuracy and with `--delta 0`."""
-    _both_ways(MODELS, folder)
+    """`solve` on each published model, at the default accuracy."""
+    _by_default(MODELS, folder)
 
 
 def families(args: Namespace, folder: Path) -> None:
     """The same for other sizes and discounts of those models, down to agents who are too impatient to collude."""
-    _both_ways(RELATIVES, folder)
+    _by_default(RELATIVES, folder)
 
 
-def _both_ways(builders: Mapping[str, Callable[[], Game]], folder: Path) -> None:
-    heading("Model", "Answer", "Nodes", "Seconds", "Memory, MB", "With delta 0", "Seconds")
+def _by_default(builders: Mapping[str, Callable[[], Game]], folder: Path) -> None:
+    heading("Model", "Answer", "Nodes", "Seconds", "Memory, MB")
     for name, build in builders.items():
-        near, true = _solved(game := build(), folder), _solved(game, folder, "--delta", "0")
-        row(name, _kind(near), near.answer["nodes"], near.seconds, round(near.megabytes), _kind(true), true.seconds)
+        run = _solved(build(), folder)
+        row(name, _kind(run), run.answer["nodes"], run.seconds, round(run.megabytes))
 
 
 def matrices(args: Namespace, folder: Path) -> None:

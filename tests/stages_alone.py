@@ -9,4 +9,5 @@ def use_only(monkeypatch, *stages):
     for module in (solving, best_value):
         monkeypatch.setattr(module, "SHORT_CUTS", ())
         monkeypatch.setattr(module, "SEARCHES", chosen)
+    monkeypatch.setattr(solving, "stationary_play", lambda *_: iter(()))
     return chosen

@@ -10,7 +10,7 @@ from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future
 from contextlib import ExitStack
 from functools import cached_property
 from threading import Thread
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from exactvsi import tuning
 from exactvsi.errors import InputError, Notice, notify, quoted
@@ -88,9 +88,9 @@ class Workers:
         import loky
 
         lifeline, _ = map(self._to_end.enter_context, multiprocessing.Pipe(duplex=False))
-        executor: Executor = loky.ProcessPoolExecutor(1, initializer=_settle_in, initargs=(lifeline,))
+        executor = loky.ProcessPoolExecutor(1, initializer=_settle_in, initargs=(lifeline,))
         self._to_end.callback(executor.shutdown, kill_workers=True)
-        return executor
+        return cast("Executor", executor)
 
 
 def _settle_in(lifeline: Any) -> None:

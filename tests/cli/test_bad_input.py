@@ -37,7 +37,7 @@ def files(tmp_path, monkeypatch):
         ("solve game.json --policy game.json", "game.json", "", "would overwrite"),
         ("solve game.json --policy proof.json --certificate ./proof.json", "./proof.json", "", "would overwrite"),
         ("verify game.json --policy policy.json --certificate policy.json", "policy.json", "", "would overwrite"),
-        ("convert game.json absent/game.csv", "absent/game.csv", "", "cannot be written"),
+        ("convert game.json -o absent/game.csv", "absent/game.csv", "", "cannot be written"),
         ("solve game.json --epsilon -1/2 --certificate proof.json", "", "epsilon", "must not be negative"),
         ("solve game.json --delta 1/0", "", "delta", "divides by zero"),
         ("solve game.json --discount 1", "", "discount", "below 1"),

@@ -197,5 +197,6 @@ def test_while_the_bound_falls_fast_only_a_time_limit_calls_for_a_repair(
     monkeypatch.setattr(stages, "repaired", lambda *arguments: calls.append(1) or repaired(*arguments))
     monkeypatch.setattr(tuning, "FALLING_FAST", -np.inf)
     game = random_game(states=2, agents=2, actions=2, discount="1/2", seed=0, principal=False)
+    monkeypatch.setattr(tuning, "FAR_FINER", 10**6)
     found = solve(game, epsilon="1e-4", delta=0, time_limit=time_limit)
     assert (len(calls), found.policy is not None) == (repairs, bool(repairs))
