@@ -59,11 +59,11 @@ class Accuracy:
     def with_slack(self, delta: Number) -> Tolerance:
         return tolerance_of(self.game, delta, self.slack)
 
-    def rounds(self, default: Number, deadline: Deadline, is_met: Callable[[], bool]) -> Iterator[Round]:
-        """`is_met` tells whether the last round succeeded."""
-        epsilon = default if self.epsilon is None else self.epsilon
-        if epsilon * tuning.FAR_FINER < default and not (epsilon and self.tolerance.delta):
-            yield from self._true_if_possible(default, deadline, is_met)
+    def rounds(self, default: Callable[[], Number], deadline: Deadline, is_met: Callable[[], bool]) -> Iterator[Round]:
+        """`default` gives the default epsilon, and `is_met` tells whether the last round succeeded."""
+        epsilon = default() if self.epsilon is None else self.epsilon
+        if not (epsilon and self.tolerance.delta) and epsilon * tuning.FAR_FINER < default():
+            yield from self._true_if_possible(default(), deadline, is_met)
         if epsilon and not self.is_delta_given:
             yield from self._true_if_possible(epsilon, deadline, is_met)
         elif epsilon or deadline.seconds is not None:

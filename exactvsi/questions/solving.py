@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import cache
 from operator import eq
 
 from exactvsi import tuning
@@ -77,8 +78,8 @@ class _Solver:
     def __init__(self, game: Game, objective: Objective, accuracy: Accuracy, run: Run) -> None:
         self.game, self.accuracy, self.run = game, accuracy, run
         self.known = Bracket(game, Question(objective, EXACT, EXACT, eq, run))
-        self.default = default_epsilon(game, objective, None if is_small(game) else self.known.scaled)
-        self.epsilon = self.default if accuracy.epsilon is None else accuracy.epsilon
+        self.default = cache(lambda: default_epsilon(game, objective, None if is_small(game) else self.known.scaled))
+        self.epsilon = self.default() if accuracy.epsilon is None else accuracy.epsilon
 
     def solution(self) -> Solution:
         known, accuracy, short_cuts = self.known, self.accuracy, SHORT_CUTS

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from functools import cache, partial
 from typing import TypeVar
 
 import numpy as np
@@ -97,7 +98,7 @@ class _Sets:
             assert nothing is not None
             return nothing
         scaled, stages = ScaledGame(self.game, self.objective), [self._from_polygons] * has_polygons(self.game)
-        default = default_epsilon(self.game, scaled=scaled)
+        default = cache(partial(default_epsilon, self.game, scaled=scaled))
         for epsilon, tolerance, seconds, expired in self.accuracy.rounds(default, run.deadline, self._is_met):
             self.epsilon, self.tolerance = epsilon, tolerance
             with run.deadline.within(seconds, expired) as deadline:

@@ -35,7 +35,7 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument("-o", "--output", required=True, metavar="FILE", help="ends in .png, .svg or .pdf")
     parser.add_argument("--kind", choices=KINDS, help="default: sets, or the kind that the other options call for")
     parser.add_argument("--epsilon", metavar="E", help="accuracy (default: finer than the eye)")
-    parser.add_argument("--delta", metavar="D", help="greatest slack, for the kinds that solve (default: as epsilon)")
+    parser.add_argument("--delta", metavar="D", help="greatest slack, for the kinds that solve (default: as for solve)")
     parser.add_argument("--coordinates", type=_items, metavar="A,B[,C]", help="the players on the axes")
     parser.add_argument("--states", type=_items, metavar="S,T", help="one panel each (default: the first six)")
     parser.add_argument("--no-feasible", action="store_true", default=None, help="leave out the feasible set")
