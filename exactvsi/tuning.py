@@ -150,6 +150,7 @@ MARKOV_SEARCHING = 0.7  # of their time; the rest is for the proof
 LEAST_MARKOV_SECONDS = 0.5  # even after Ctrl-C, or at the very end of a time limit
 BLURRED = 1e-5  # the 1 - discount below which stationary play is found exactly, since one period is lost in floats
 SMALL_STAGE = 600  # entries of its program, up to which exact pivots take a few milliseconds
+MOST_WIDE_STATES = 20  # with several equilibrium values, after which a game is unlikely to unravel
 INDUCTION_BITS = 2_000  # of a value in backward induction, where each mixed stage can multiply its length
 MOST_OWN_PUNISHMENTS = 16  # with more agents, all share one punishment
 MINMAX_ROUNDS, TRANSFER_ROUNDS = 8, 8  # both converge as Newton's method does

@@ -2,7 +2,6 @@
 
 from exactvsi.arithmetic.formulas import DISCOUNT
 from exactvsi.checker.certificate import OVERRIDES, Certificate
-from exactvsi.checker.frame import require
 from exactvsi.errors import InputError, InvalidCertificate, notify
 from exactvsi.model.game import Game
 
@@ -16,10 +15,6 @@ def as_when_solved(game: Game, certificate: Certificate, given: set[str]) -> Gam
     overrides = set(certificate.overrides)
     for name in sorted(overrides - set(OVERRIDES)):
         raise InvalidCertificate(f"the certificate overrides {name!r}, which is none of {', '.join(OVERRIDES)}")
-    require(
-        "average" in overrides or "average" not in given,
-        "the certificate is about discounted sums, not average payoffs",
-    )
     try:
         if values := {
             name: x for name, x in certificate.assigned.items() if name in game.parameters and name != DISCOUNT
@@ -37,4 +32,4 @@ def as_when_solved(game: Game, certificate: Certificate, given: set[str]) -> Gam
         game = game.with_start(game.states[certificate.start])
     if "average" in overrides - given:
         repeating("--average")
-    return game.averaged() if "average" in overrides else game
+    return game.averaged() if "average" in overrides | given else game

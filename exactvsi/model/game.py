@@ -84,6 +84,11 @@ class Stage:
         }
         return replace(self, outcomes=tuple(put[id(outcome)] for outcome in self.outcomes))
 
+    def scaled(self, factor: Any) -> Stage:
+        """With all rewards times this."""
+        outcomes = (Outcome({player: r * factor for player, r in paid.items()}, later) for paid, later in self.outcomes)
+        return replace(self, outcomes=tuple(outcomes))
+
     def action(self, joint: int, player: int) -> int:
         return joint // self.strides[player] % len(self.actions[player])
 
@@ -136,7 +141,7 @@ class Game(Showable):
     declared: tuple[str, ...] = field(default=(), compare=False, kw_only=True)  # the parameters' names, in order
     assigned: Mapping[str, Any] = field(default_factory=dict, compare=False, kw_only=True)  # those that have values
     written: tuple[Stage, ...] = field(default=(), compare=False, kw_only=True)  # the stages, if they name `discount`
-    is_averaged: bool = field(default=False, compare=False, kw_only=True)  # whether `averaged` scaled its rewards
+    is_averaged: bool = field(default=False, compare=False, kw_only=True)  # whether values are average payoffs
 
     def __post_init__(self) -> None:
         if not isinstance(self.discount, Formula) and not 0 <= self.discount < 1:
@@ -220,6 +225,7 @@ class Game(Showable):
         return {self.players[player]: names[stage.action(joint, player)] for player, names in stage.actions.items()}
 
     def with_discount(self, discount: NumberLike) -> Game:
+        """The game at another discount factor, which is a number. Questions take `vary="discount"` for a symbol."""
         with within("discount"):
             exact = rational(discount)
         return self.at({}, exact)
@@ -239,13 +245,13 @@ class Game(Showable):
             # The symbol `discount` stays in what was written, so that the rewards follow any later factor too.
             others = {name: value for name, value in values.items() if name != DISCOUNT}
             stages, written = self.stages, tuple(stage.at(others) for stage in self.written)
+            if self.is_averaged and not written and discount is not None:
+                stages = tuple(stage.scaled((1 - factor) / (1 - self.discount)) for stage in stages)
             if values or written or isinstance(self.discount, Formula):
                 stages = tuple(stage.at({**others, DISCOUNT: factor}) for stage in written or stages)
         except ZeroDivisionError:
             raise InputError("one of the game's formulas divides by zero at these values") from None
-        follows = discount is None or factor == self.discount or str(self.discount) == DISCOUNT
-        changed = {"assigned": {**self.assigned, **others}, "is_averaged": self.is_averaged and follows}
-        return replace(self, stages=stages, discount=factor, written=written, **changed)  # type: ignore[arg-type]
+        return replace(self, stages=stages, discount=factor, assigned={**self.assigned, **others}, written=written)
 
     def with_start(self, state: str) -> Game:
         return replace(self, start=self.state_index(state))
@@ -255,15 +261,14 @@ class Game(Showable):
         return self if concept is self.concept else replace(self, concept=concept)
 
     def averaged(self) -> Game:
-        """The game with rewards times 1 - discount, whose values are this game's average payoffs."""
+        """The game with rewards times 1 - discount, whose values are this game's average payoffs.
 
-        def scaled(outcome: Outcome) -> Outcome:
-            return Outcome({player: r * (1 - self.discount) for player, r in outcome.rewards.items()}, outcome.next)
-
-        stages, written = (
-            tuple(replace(stage, outcomes=tuple(map(scaled, stage.outcomes))) for stage in own)
-            for own in (self.stages, self.written)
-        )
+        They stay so at any later discount factor, and averaging again changes nothing.
+        """
+        if self.is_averaged:
+            return self
+        stages = tuple(stage.scaled(1 - self.discount) for stage in self.stages)
+        written = tuple(stage.scaled(1 - Formula.symbol(DISCOUNT)) for stage in self.written)
         return replace(self, stages=stages, written=written, is_averaged=True)
 
     def __repr__(self) -> str:

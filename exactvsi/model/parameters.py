@@ -38,6 +38,11 @@ def as_written(game: Game) -> Game:
     return replace(game, stages=game.written, written=()) if game.written else game
 
 
+def at_any_discount(game: Game) -> Game:
+    """With every transition that some discount factor has, for building a policy that is to serve at them all."""
+    return game.at({}, Formula.symbol(DISCOUNT)) if game.written else game
+
+
 def varying(game: Game, name: object, *, average: bool = False) -> Game:
     """With the discount factor as a symbol, if that is the name. Any other name must be a parameter."""
     if str(name) == DISCOUNT:

@@ -2,11 +2,13 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from exactvsi import limits
 from exactvsi.arithmetic.numbers import ONE
 from exactvsi.errors import InputError, notify, quoted, unknown, within
 from exactvsi.model.game import Game, look_up, numbering
+from exactvsi.model.parameters import at_any_discount
 from exactvsi.model.policy import Move, Node, Policy
 from exactvsi.policies.automata import Automaton, policy_from_automata
 from exactvsi.policies.mixtures import for_player
@@ -28,6 +30,7 @@ def named_strategy(game: Game, name: str, *, cooperate: Actions = None, defect: 
     >>> verify_policy(game, named_strategy(game, "punish-for:1")).verdict
     'proved'
     """
+    given, game = game, at_any_discount(game)
     with within("strategy"):
         kind, periods = _parsed(name)
         if any(len(stage.actions.get(0, ())) > 1 for stage in game.stages):
@@ -39,9 +42,11 @@ def named_strategy(game: Game, name: str, *, cooperate: Actions = None, defect: 
     if kind in ("grim", "punish-for"):
         if nice == nasty and any(stage.deviators for stage in game.stages):
             notify("cooperating and defecting are the same actions, so a deviation is not punished")
-        return _trigger(game, nice, nasty, periods)
-    with within(kind):
-        return _reciprocal(game, nice, nasty, copies=kind == "tit-for-tat")
+        policy = _trigger(game, nice, nasty, periods)
+    else:
+        with within(kind):
+            policy = _reciprocal(game, nice, nasty, copies=kind == "tit-for-tat")
+    return policy if game is given else replace(policy, game=given)
 
 
 def _parsed(name: object) -> tuple[str, int | None]:
@@ -51,7 +56,7 @@ def _parsed(name: object) -> tuple[str, int | None]:
             raise unknown("strategy", name, STRATEGIES)
         return kind, None
     if not re.fullmatch("[0-9]{1,9}", periods) or not int(periods):
-        raise InputError(f"expected a number of periods from 1 up, as in 'punish-for:3', found {quoted(name)}")
+        raise InputError(f"expected 1 to 999999999 periods, as in 'punish-for:3', found {quoted(name)}")
     return kind, int(periods)
 
 

@@ -46,7 +46,7 @@ def theorem(found: Conditions, notation: Notation) -> Iterator[str]:
         yield f"{opening}The policy is {kind} if and only if"
         yield from (display(line + ",."[k == len(lines)]) for k, line in enumerate(lines, 1))
     values = ", ".join(f"{inline(exact_math(value))} to {text(player)}" for player, value in found.values.items())
-    yield " ".join([f"It is worth {values or 'nothing'}.", *stated.caveats])
+    yield " ".join([f"It is worth {values or 'nothing'}.", *map(text, stated.caveats)])
 
 
 def sweep_theorem(found: Sweep, notation: Notation) -> Iterator[str]:

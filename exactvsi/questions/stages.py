@@ -19,6 +19,7 @@ from exactvsi.bounds.minmax import Guarantee, guarantee
 from exactvsi.bounds.one_shot import is_small_one_shot, large_one_shot_optimum, one_shot_optimum
 from exactvsi.bounds.rounded_cuts import outer_evidence
 from exactvsi.bounds.transfers import Transfers
+from exactvsi.bounds.unravelling import Unravelling
 from exactvsi.checker.certificate import Evidence
 from exactvsi.checker.claims import EXACT
 from exactvsi.checker.frame import Frame
@@ -63,6 +64,13 @@ def induction(game: Game, known: Bracket) -> Iterator[Evidence]:
     """Exact stationary play comes first where there is no cycle, or where floats blur the discount."""
     if (len(game.stages) > 1 and never_returns(game)) or (float(1 - game.discount) < tuning.BLURRED and is_small(game)):
         yield from _exactly_stationary(known)
+
+
+def unravelling(game: Game, known: Bracket) -> Iterator[Evidence | None]:
+    """In a small enough game with no cycle, a bound that shows whether backward induction is all there is."""
+    is_affordable = sum(map(entries, game.stages)) * len(game.agents) <= tuning.MOST_ONE_SHOT_ENTRIES
+    if len(game.stages) > 1 and not known.question.bounded.delta and is_affordable and never_returns(game):
+        yield Unravelling(known.above.frame).evidence(known.question.run.deadline)
 
 
 def stage_equilibria(game: Game, known: Bracket) -> Iterator[Evidence]:
@@ -250,6 +258,8 @@ def exact_search(game: Game, known: Bracket) -> Iterator[Evidence | None]:
                         yield from refinement.exact_bounds(level, [known.value])
             if not question.epsilon and known.value is None:
                 yield from refinement.exact_bounds(level, [])
+            elif level < refinement.target:  # a hair from where the optimum jumps, only exact cuts can tell the side
+                yield from refinement.exact_bounds(level, [known.value])
     question.history[:] = refinement.history
     yield refinement.outer_evidence()
     raise Stuck(refinement.reason)
@@ -296,6 +306,7 @@ SHORT_CUTS: tuple[Stage, ...] = (
     one_shot_program,
     constant_sum,
     induction,
+    unravelling,
     simple_strategies,
     transferable_utility,
     stage_equilibria,

@@ -13,7 +13,7 @@ from exactvsi.arithmetic.numbers import NumberLike, rational
 from exactvsi.arithmetic.recognition import simplest
 from exactvsi.checker.symbolic.parts import patience_only_helps
 from exactvsi.checker.symbolic.wording import set_in_words
-from exactvsi.errors import InputError
+from exactvsi.errors import InputError, within
 from exactvsi.model.arguments import amount, discount_factor
 from exactvsi.model.game import Game
 from exactvsi.model.objective import ObjectiveLike
@@ -151,7 +151,8 @@ class _Bisection:
     def _probes(self, discounts: Iterable[fmpq]) -> Iterator[Probe]:
         """The verdicts at these discounts, without the undecided ones."""
         for discount in discounts:
-            game = self.game.with_discount(discount)
+            with within(f"at discount {discount}"):
+                game = self.game.with_discount(discount)
             verdict = verify(game.averaged() if self.average else game, self.deadline.share(3), **self.claim)
             if verdict.verdict != "undecided":
                 yield Probe(discount, verdict)

@@ -44,6 +44,7 @@ class StageProgram(NamedTuple):
     surplus: Sequence[fmpq] = ()
     gifts: Sequence[Gift] = ()
     enough: fmpq | None = None  # a merit that need not be exceeded, which can make the program far easier
+    promised: Mapping[int, Sequence[fmpq]] | None = None  # for `solve_exactly`: their worth if they obey, where more
 
     def solve(self, deadline: Deadline, pivots: int | None = None) -> Solved | None:
         """None if the floats fail, or the time or the pivots run out."""
@@ -70,18 +71,19 @@ class StageProgram(NamedTuple):
     def solve_exactly(self, tolerance: Tolerance = EXACT) -> Solved:
         """By exact pivots, which no near-tie misleads. It is for small stages, and ignores the gifts."""
         delta, program = rational(tolerance.delta), LinearProgram()
-        if self.concept is Concept.PURE:
+        if self.concept is Concept.PURE and self.promised is None:
             return self.best_joint_action(delta)
         joints, gains = program.add_variables(len(self.merit)), dict[Constraint, dict[int, fmpq]]()
         for joint in joints:
             for agent, told, played, other in self.stage.deviations(joint, self.concept):
-                gain = self.secured[agent][other] - self.secured[agent][joint]
+                gain = self.secured[agent][other] - (self.promised or self.secured)[agent][joint]
                 gains.setdefault((agent, told, played), {})[joint] = gain - delta * tolerance.conditional
         for terms in gains.values():
             program.add_constraint(terms, "<=", delta * (not tolerance.conditional))
         program.add_constraint(dict.fromkeys(joints, 1), "==", 1)
         best = program.maximize(dict(enumerate(self.merit)))
-        assert isinstance(best, Optimal)  # every finite game has a correlated equilibrium
+        if not isinstance(best, Optimal):  # only under `pure`, since every finite game has a correlated equilibrium
+            return {}, {}
         multipliers = {row: dual for row, dual in zip(gains, best.duals) if dual}
         return {joint: chance for joint, chance in enumerate(best.point) if chance}, multipliers
 

@@ -125,3 +125,43 @@ def test_a_true_equilibrium_is_kept_beside_an_approximate_one(monkeypatch):
     true = found.true_equilibrium
     assert found.status == "solved" and found.slack > 0 and true.slack == 0 and true.value < found.value
     assert evaluate(game, true.policy, exact=True).slack == 0 and "that was found" in found._repr_html_()
+
+
+def fading_trust():
+    """Play goes on with the chance 2g, and a state is named as grim's second node is."""
+    on = {"on": "2*discount", "defect": "1 - 2*discount"}
+    paid = {("C", "C"): (3, 3), ("C", "D"): (0, 4), ("D", "C"): (4, 0), ("D", "D"): (0, 0)}
+
+    def step(state, play):
+        return dict(zip("AB", paid[play["A"], play["B"]])), on
+
+    menus = {"on": {"A": ["C", "D"], "B": ["C", "D"]}, "defect": None}
+    return exactvsi.game_from_function(step, menus, agents=["A", "B"], discount=0, parameters=["discount"])
+
+
+@pytest.mark.parametrize("strategy", ["grim", "win-stay-lose-shift"])
+def test_a_named_strategy_has_the_links_that_other_discount_factors_need(strategy):
+    """With d = 2g^2, grim needs 3 / (1 - d) >= 4, and the other needs 3 + 3d >= 4."""
+    game, least = fading_trust(), {"grim": "sqrt(1/8)", "win-stay-lose-shift": "sqrt(1/6)"}[strategy]
+    found = exactvsi.threshold(game, policy=exactvsi.named_strategy(game, strategy), between=(0, "1/2"), width="1e-2")
+    assert found.exact == exactvsi.number(least)
+
+
+def test_for_all_values_says_which_values_make_a_game():
+    game = fading_trust()
+    found = exactvsi.conditions(game, exactvsi.named_strategy(game, "grim"), vary="discount", assume="discount >= 2/5")
+    assert "make a game count: discount <= 1/2" in found.statement and "make a game count" in exactvsi.latex(found)
+
+
+def test_average_payoffs_stay_average_payoffs():
+    """Cooperation pays 18 a period, and can be had from the discount 1/7."""
+    game = exactvsi.example("dilemma").averaged()
+    assert {exactvsi.solve(own).value for own in (game.averaged(), game.with_discount("1/2"))} == {18}
+    for average in (False, True):
+        assert exactvsi.threshold(game, at_least=12, average=average, width="1e-2").exact == exactvsi.number("1/7")
+        assert [piece.optimum for piece in exactvsi.sweep(game, "discount", average=average, workers=1).pieces] == [
+            6,
+            18,
+        ]
+    exactvsi.save_certificate(exactvsi.solve(game).certificate, "proof.json")
+    assert run("check", "dilemma", "proof.json", "--average", "--json").data["average"]

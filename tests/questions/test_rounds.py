@@ -109,3 +109,11 @@ def test_a_run_that_stops_has_a_stationary_policy():
     found = solve(game, maximize="A", time_limit=0)
     assert (found.status, found.slack) == ("stopped", 0) and 15 <= found.value <= found.upper
     assert evaluate(game, found.policy).slack < 1e-9
+
+
+@pytest.mark.parametrize("concept", CONCEPTS)
+def test_a_long_finitely_repeated_dilemma_unravels(concept):
+    names, g = [*map(str, range(200)), "over"], number("0.99")
+    game = staged(lambda _: [[(3, 3), (0, 5)], [(5, 0), (1, 1)]], lambda s, *_: names[int(s) + 1], names[:-1], g)
+    found = solve(game, equilibrium=concept)
+    assert found.value <= 2 * (1 - g**200) / (1 - g) <= found.upper < found.value + 1e-8

@@ -10,7 +10,9 @@ from exactvsi.arithmetic.numbers import ZERO, describe, exact_text
 from exactvsi.checker import wording
 from exactvsi.checker.claims import Claim
 from exactvsi.checker.symbolic.claims import Criterion, Optima, Throughout
+from exactvsi.checker.symbolic.regions import polynomial_of
 from exactvsi.model.game import Game
+from exactvsi.model.parameters import domain
 from exactvsi.model.policy import Policy
 
 
@@ -98,8 +100,16 @@ def sentence(game: Game, claim: Claim, policy: Policy | None = None) -> str:
 
 
 def caveats(game: Game, claim: Claim, policy: Policy | None) -> Iterator[str]:
-    if isinstance(claim, Criterion) and claim.requirements and wording.may_hide_its_node(game, policy):
+    if not isinstance(claim, Criterion):
+        return
+    if claim.requirements and wording.may_hide_its_node(game, policy):
         yield wording.HIDDEN_NODE
+    factor = Formula.symbol(DISCOUNT)
+    said = {factor, polynomial_of(1 - factor), *(polynomial_of(given.formula) for given in claim.assumptions)}
+    unsaid = [condition for condition in domain(game) if polynomial_of(condition.formula) not in said]
+    if unsaid and not (claim.requirements and claim.holds_on is not None):  # a set of values says it all
+        listed = ", ".join([*map(condition_in_words, unsaid[:4]), *["and so on"] * (len(unsaid) > 4)])
+        yield f"Only values that make a game count: {listed}."
 
 
 def _conditions(game: Game, claim: Criterion) -> str:

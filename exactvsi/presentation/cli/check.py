@@ -49,17 +49,20 @@ def execute(args: Namespace) -> Report:
 
 def _replay(args: Namespace) -> Report:
     warnings.filterwarnings("ignore", re.escape(ONE_SHOT))  # the certificate knows its discount, and the report says it
-    game = _read_game(args)
+    game, hint = _read_game(args), ""
     try:
         certificate = load_certificate(args.certificate, game)
         if args.equilibrium not in (None, certificate.equilibrium):
             raise InvalidCertificate(f"the certificate is about {certificate.equilibrium} equilibria")
         if args.maximize and Objective.of(game, args.maximize).weights != certificate.objective.weights:
             raise InvalidCertificate(f"the certificate is about the objective {certificate.objective.name}")
+        if args.average and "average" not in certificate.overrides:  # one that was saved from Python records no options
+            hint = "; the certificate may be about discounted sums, not average payoffs"
         with within(file=args.certificate):
             stated = statement_of(confirmed(as_when_solved(game, certificate, set(overridden(args))), certificate))
     except InvalidCertificate as failure:
-        return Report(Exit.REFUTED, {"valid": False, "reason": str(failure)}, f"invalid: {failure}")
+        reason = f"{failure}{hint}"
+        return Report(Exit.REFUTED, {"valid": False, "reason": reason}, f"invalid: {reason}")
     data = {
         "valid": True,
         "claim": claim_to_dict(stated.claim),
