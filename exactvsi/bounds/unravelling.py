@@ -50,7 +50,8 @@ class Unravelling:
     def _is_wide(self, state: int, agent: int) -> bool:
         """By more than rounding."""
         low, high = self.box[agent][state]
-        return (self.height[agent, 1][state] + self.height[agent, -1][state]) * 2**tuning.STEERING_BITS > high - low
+        width = self.height[agent, 1][state] + self.height[agent, -1][state]
+        return bool(width * 2**tuning.STEERING_BITS > high - low)
 
     def _worth(self, state: int, side: Side) -> list[fmpq]:
         """By joint action, the reward plus the extreme value that follows."""

@@ -258,8 +258,6 @@ def exact_search(game: Game, known: Bracket) -> Iterator[Evidence | None]:
                         yield from refinement.exact_bounds(level, [known.value])
             if not question.epsilon and known.value is None:
                 yield from refinement.exact_bounds(level, [])
-            elif level < refinement.target:  # a hair from where the optimum jumps, only exact cuts can tell the side
-                yield from refinement.exact_bounds(level, [known.value])
     question.history[:] = refinement.history
     yield refinement.outer_evidence()
     raise Stuck(refinement.reason)
