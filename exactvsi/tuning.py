@@ -162,7 +162,7 @@ LP_TOLERANCE = 1e-10  # the finest that HiGHS accepts
 FEW_OUTCOMES = 3_000  # in all, up to which the feasible values are found exactly and not in floats
 SMALL_GAME = 400  # joint actions, up to which exactness that nobody asked for is cheap
 TOUCHING_LEVEL, TOUCHING_NODES = 1e-6, 150  # where the unasked search for a bound that touches gives up
-TRUE_SECONDS, TRUE_SHARE = 40, 0.6  # for a true equilibrium before slack is allowed: with no time limit, and of one
+TRUE_SECONDS, TRUE_SHARE = 60, 0.7  # for a true equilibrium before slack is allowed: with no time limit, and of one
 UNASKED_SECONDS = 120  # for the search with slack after that, if neither epsilon nor a time limit is given
 FAR_FINER = 10  # an epsilon so many times below the default is tried after that, which costs little beside it
 EXACT_SECONDS = 20  # for epsilon = 0 with no time limit, and so much again for each 1,000 joint actions
