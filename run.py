@@ -24,7 +24,8 @@ def install(extras: str) -> None:
     print(f"installing exactvsi{extras} into {HOME}", file=sys.stderr)
     if not any(HOME.glob("installed*.toml")):
         venv.create(HOME, with_pip=True)
-    pip = [str(PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--editable", f".{extras}"]
+    pip = [str(PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--prefer-binary"]
+    pip += ["--editable", f".{extras}"]
     if subprocess.call(pip, cwd=ROOT, stdout=sys.stderr):
         sys.exit("the installation failed; see pip's message above")
     stamp.write_bytes(wanted)

@@ -16,6 +16,7 @@ ROOT_WORK = 200_000_000  # bits of the polynomials that are formed to separate i
 JOINT_ACTIONS = 2_000_000  # over all states, after wildcards are expanded
 MATCHES = 20_000_000  # pairs of an outcome, or a policy's `after` rule, and a joint action that it matches
 NODES = 1_000_000  # of a policy that is built from a name or from automata
+MEMORY_CHARACTERS = 10_000  # of an automaton's memory, as it prints, if there are over a thousand
 TRANSITIONS = 50_000_000  # non-zero rewards and chances, over all joint actions
 SET_COORDINATES = 8  # of a value set, whose box alone has 2**coordinates vertices
 

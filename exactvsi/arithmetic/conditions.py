@@ -9,17 +9,12 @@ from typing import Any, NamedTuple
 from exactvsi.arithmetic.formula_reading import declaring, parameter_names, quantity
 from exactvsi.arithmetic.formulas import Formula, substituted
 from exactvsi.arithmetic.intervals import Interval, where, zeros
+from exactvsi.arithmetic.notation import spelt_out
 from exactvsi.errors import InputError, quoted
 
 _TESTS = {">=": operator.ge, ">": operator.gt, "==": operator.eq, "!=": operator.ne}
 RELATIONS = tuple(_TESTS)
-_SPELLINGS = {
-    "\N{GREATER-THAN OR EQUAL TO}": ">=",
-    "\N{LESS-THAN OR EQUAL TO}": "<=",
-    "\N{NOT EQUAL TO}": "!=",
-    "=": "==",
-}
-_RELATION = re.compile(rf"([<>!=]=|[<>{''.join(_SPELLINGS)}])")
+_RELATION = re.compile("([<>!=]=|[<>=])")
 
 
 class Condition(NamedTuple):
@@ -58,7 +53,7 @@ def read_conditions(given: Any) -> Iterator[Condition]:
             found = list(_chain(f"{given.lhs} {given.rel_op} {given.rhs}"))
         yield from found
     elif isinstance(given, str):
-        for chain in re.split(r"[,;&]|\band\b", given):
+        for chain in re.split(r"[,;&]|\band\b", spelt_out(given)):
             yield from _chain(chain)
     else:
         raise InputError(f"expected a relation such as 'T > R', found {quoted(given)}")
@@ -69,5 +64,5 @@ def _chain(text: str) -> Iterator[Condition]:
     if len(parts) < 3 or not all(part.strip() for part in parts):
         raise InputError(f"expected a relation such as 'T > R' or '0 < p <= 1/2', found {quoted(text.strip())}")
     for (left, right), spelt in zip(pairwise(quantity(side.strip()) for side in parts[::2]), parts[1::2]):
-        relation = _SPELLINGS.get(spelt, spelt)
+        relation = "==" if spelt == "=" else spelt
         yield Condition(right - left if "<" in relation else left - right, relation.replace("<", ">"))

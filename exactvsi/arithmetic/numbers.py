@@ -6,10 +6,11 @@ from decimal import Decimal
 from fractions import Fraction
 from numbers import Integral, Real
 
-from flint import fmpq, fmpq_poly, fmpz
+from flint import fmpq, fmpz
 
 from exactvsi import limits
-from exactvsi.arithmetic.algebraic import Algebraic, Number, bit_size, real_root, square_root
+from exactvsi.arithmetic.algebraic import Algebraic, Number
+from exactvsi.arithmetic.expressions import Expression
 from exactvsi.arithmetic.formulas import Formula, missing_values
 from exactvsi.arithmetic.rationals import Rational
 from exactvsi.errors import InputError, quoted
@@ -35,9 +36,6 @@ ZERO, ONE = fmpq(0), fmpq(1)
 
 _FRACTION = re.compile(r"(-?[0-9]{1,100})(?:/([1-9][0-9]{0,99}))?")
 _POINTED = re.compile(r"(-?[0-9]{1,100})\.([0-9]{1,100})")
-DECIMAL = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
-_DASHES = str.maketrans("\N{MINUS SIGN}\N{EN DASH}", "--")
-_TOKEN = re.compile(rf"{DECIMAL}|\*\*|[A-Za-z]+|\S")
 
 
 def number(value: object) -> Number:
@@ -140,131 +138,6 @@ def describe(value: Number, *, up: bool, digits: int = 8) -> str:
     if short == decimal(value, up=not up, digits=digits):
         return short
     return f"{exact} ({short})" if len(exact) <= (100 if isinstance(value, Algebraic) else 15) else short
-
-
-_Term = Number | fmpq_poly
-
-
-class Expression:
-    """A recursive-descent reader for + - * / **, sqrt(rational) and CRootOf(polynomial in x, index)."""
-
-    token = _TOKEN
-
-    def __init__(self, text: str) -> None:
-        if len(text) > limits.EXPRESSION_CHARACTERS:
-            raise InputError(f"a number may have at most {limits.EXPRESSION_CHARACTERS} characters")
-        self.text, self.depth, self.in_polynomial = text, 0, False
-        self.tokens: list[str] = ["", *self.token.findall(text.translate(_DASHES))[::-1]]
-        if len(self.tokens) > limits.EXPRESSION_TOKENS:
-            raise InputError(f"a number may have at most {limits.EXPRESSION_TOKENS:,} terms, signs and brackets")
-        # A result may be a few times as long as its text, plus what one exponent adds to a numerator and a denominator.
-        self.most_bits = 8 * (len(text) + limits.EXPONENT)
-
-    def read(self) -> Number:
-        try:
-            value = self.sum()
-        except ZeroDivisionError:
-            raise InputError(f"{quoted(self.text)} divides by zero") from None
-        if self.tokens[-1] or isinstance(value, fmpq_poly):
-            raise self.unreadable()
-        return value
-
-    def unreadable(self) -> InputError:
-        return InputError(f"{quoted(self.text)} is not a number; write it like 3, 0.25, 1e-6, 2/3 or sqrt(2)")
-
-    def take(self, *choices: str) -> str:
-        return self.tokens.pop() if self.tokens[-1] in choices else ""
-
-    def expect(self, token: str) -> None:
-        if not self.take(token):
-            raise self.unreadable()
-
-    def sum(self) -> _Term:
-        self.depth += 1
-        if self.depth > limits.NESTING:
-            raise InputError(f"a number may nest at most {limits.NESTING} brackets")
-        value = self.product()
-        while sign := self.take("+", "-"):
-            value = self.combine(value, sign, self.product())
-        self.depth -= 1
-        return value
-
-    def product(self) -> _Term:
-        value = self.power()
-        while operator := self.take("*", "/"):
-            value = self.combine(value, operator, self.power())
-        return value
-
-    def power(self) -> _Term:
-        negative = self.take("+", "-") == "-"
-        value = base = self.atom()
-        if self.take("**", "^"):
-            inverse = self.take("-")
-            value = ONE
-            for bit in f"{self.whole():b}":
-                value = self.combine(value, "*", value)
-                value = self.combine(value, "*", base) if bit == "1" else value
-            value = self.combine(ONE, "/", value) if inverse else value
-        return -value if negative else value
-
-    def whole(self) -> int:
-        token = self.tokens[-1]
-        if not re.fullmatch("[0-9]{1,4}", token) or int(token) > limits.EXPONENT:
-            raise InputError(f"in {quoted(self.text)}, expected a whole number up to {limits.EXPONENT}")
-        return int(self.tokens.pop())
-
-    def atom(self) -> _Term:
-        if re.fullmatch(DECIMAL, self.tokens[-1]):
-            return _read_decimal(self.tokens.pop())
-        if self.in_polynomial and self.take("x"):
-            return fmpq_poly([0, 1])
-        function = "" if self.in_polynomial else self.take("sqrt", "CRootOf")
-        self.expect("(")
-        outside, self.in_polynomial = self.in_polynomial, self.in_polynomial or function == "CRootOf"
-        value = self.sum()
-        self.in_polynomial = outside
-        if function == "sqrt":
-            if not isinstance(value, fmpq):
-                raise InputError(f"in {quoted(self.text)}, sqrt takes a rational; write nested roots with CRootOf")
-            value = square_root(value)
-        elif function:
-            self.expect(",")
-            if not isinstance(value, fmpq_poly):
-                raise self.unreadable()
-            value = real_root(value, self.whole())
-        self.expect(")")
-        return value
-
-    def combine(self, left: _Term, operator: str, right: _Term) -> _Term:
-        if operator == "/":
-            if isinstance(right, fmpq_poly):
-                raise self.unreadable()
-            if isinstance(right, Algebraic) and right.field.degree * bit_size(right.polynomial) > self.most_bits:
-                raise self.too_large()
-            right = 1 / right
-        elif operator == "-":
-            right = -right
-        # Polynomials and algebraic numbers never meet: no root is allowed inside CRootOf.
-        value: _Term = left + right if operator in "+-" else left * right  # type: ignore[operator]
-        polynomial = value.polynomial if isinstance(value, Algebraic) else fmpq_poly(value)
-        if bit_size(polynomial) > self.most_bits or polynomial.degree() > limits.FIELD_DEGREE:
-            raise self.too_large()
-        return value
-
-    def too_large(self) -> InputError:
-        return InputError(
-            f"{quoted(self.text)} works out far longer than it is written, or above degree {limits.FIELD_DEGREE}"
-        )
-
-
-def _read_decimal(token: str) -> fmpq:
-    mantissa, _, exponent = token.lower().partition("e")
-    whole, _, fraction = mantissa.partition(".")
-    if len(whole) + len(fraction) > limits.DIGITS:
-        raise InputError(f"a number may have at most {limits.DIGITS} digits")
-    if len(exponent) > 10 or abs(int(exponent or 0)) > limits.EXPONENT:
-        raise InputError(f"the exponent of {quoted(token)} is beyond the limit of {limits.EXPONENT}")
-    return fmpq(fmpz(whole + fraction)) * fmpq(10) ** (int(exponent or 0) - len(fraction))
 
 
 def plain(value: Number) -> float:

@@ -2,42 +2,51 @@
 
 import re
 from collections.abc import Sequence
-from contextlib import suppress
 
-from exactvsi.arithmetic.formula_reading import NAME, parameter_names
-from exactvsi.errors import InputError
+from exactvsi import limits
+from exactvsi.arithmetic.formula_reading import how_to_declare, letters_in, parameter_names
+from exactvsi.errors import InputError, notify, quoted
 from exactvsi.formats.sheets import TITLE_ROWS
 
-_LINE = re.compile(r"""[\s#%"|]*+parameters?\s*+[:=]([\w\s,;"|]++)""", re.IGNORECASE)
-_PAIRS = re.compile(r"""\b[A-Za-z], ?[A-Za-z]\b[)"$]?[ \t,;|&]+[("$]?[A-Za-z], ?[A-Za-z]\b""")
+_LINE = re.compile(r"""(?:<!--|[\s#%"|*,;])*+parameters?[\s*]*+[:=](?:\*\*)?(.*?)(?:\.|-->)?""", re.IGNORECASE)
+_LONGEST = 10_000
 
 
 def declaration(names: Sequence[str]) -> str:
     return f"parameters: {', '.join(names)}"
 
 
+def is_declaration(line: str) -> bool:
+    return len(line) < _LONGEST and bool(_LINE.fullmatch(line.strip()))
+
+
 def declared_in(line: str) -> tuple[str, ...]:
     """A line that only starts so is a title, and declares nothing."""
-    with suppress(InputError):
-        if found := _LINE.fullmatch(line):
-            return parameter_names(NAME.findall(found[1]))
-    return ()
+    if not (found := _LINE.fullmatch(line.strip()) if len(line) < _LONGEST else None):
+        return ()
+    listed = re.sub(r'["|$`]|\band\b', " ", found[1])
+    try:
+        return parameter_names(listed)
+    except InputError as error:
+        if len(re.findall(r"[^,;\t]+", listed)) > limits.PARAMETERS:
+            raise InputError(error.cause, "parameters") from None
+        notify(f"{quoted(line.strip())} was read as a title, and declares nothing: {error.cause}")
+        return ()
 
 
 def split_declaration(text: str) -> tuple[tuple[str, ...], str]:
     """The names, and the text with that line left empty."""
-    lines = text.split("\n", TITLE_ROWS)
-    for position, line in enumerate(lines[:TITLE_ROWS]):
-        if names := declared_in(line):
-            return names, "\n".join([*lines[:position], "", *lines[position + 1 :]])
+    start = 0
+    for _ in range(TITLE_ROWS):
+        end = found if (found := text.find("\n", start)) >= 0 else len(text)
+        if end - start < _LONGEST and (names := declared_in(text[start:end])):
+            return names, text[:start] + text[end:]
+        start = end + 1
     return (), text
 
 
-def advice(text: str, cause: str) -> str:
-    """What to add to an error, if the file may have letters that it has not declared."""
-    is_word = re.match(r"'[^']*[^\W\d][^']*' is not a number", cause)
-    if text.lstrip().startswith("{"):
-        return '; letters for numbers must be listed under "parameters"' if is_word else ""
-    if is_word or _PAIRS.search(text[:10_000]):
-        return "; letters for numbers need a line like 'parameters: T, R' at the top, or --parameters"
-    return ""
+def advice(cause: str) -> str:
+    """What to add to an error, if a number in the file may have letters that it has not declared."""
+    found = re.match(r"'([^']*)' is not a number", cause)
+    _, strange = (found and letters_in(found[1])) or ([], [])
+    return f"; {how_to_declare(list(dict.fromkeys(strange)))}" if strange else ""

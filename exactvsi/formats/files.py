@@ -14,6 +14,7 @@ from exactvsi.errors import InputError, notify
 
 PathLike = str | os.PathLike[str]
 
+_KEPT_BYTES = 2**26  # a larger file is measured first and then read again, so that refusing it takes no memory
 _ACCENTED = re.compile(r"(?:(?<!\\)[A-Za-z])?[^\x00-\x7f]{1,200}")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -35,9 +36,14 @@ def read_bytes(path: PathLike) -> bytes:
             stream = gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file
             chunks, size = [], 0
             while chunk := stream.read(2**22):
-                chunks.append(chunk)
                 if (size := size + len(chunk)) > limits.FILE_BYTES:
                     raise _too_large(path, "" if stream is file else " once unpacked")
+                if size <= _KEPT_BYTES or not file.seekable():
+                    chunks.append(chunk)
+            if size > _KEPT_BYTES and file.seekable():
+                chunks.clear()
+                stream.seek(0)
+                return stream.read(size)
     except (gzip.BadGzipFile, EOFError, zlib.error) as error:
         raise InputError(f"damaged gzip data: {error}", file=str(path)) from None
     except OSError as error:

@@ -2,32 +2,37 @@
 
 import re
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import PurePath
+from typing import TYPE_CHECKING, NamedTuple
 
 from flint import fmpq
 
-from exactvsi.arithmetic.formula_reading import declared, declaring
+from exactvsi.arithmetic.formula_reading import declaring
 from exactvsi.arithmetic.formulas import DISCOUNT
 from exactvsi.arithmetic.numbers import NumberLike
 from exactvsi.errors import InputError, Notice, notify, unknown, within
-from exactvsi.formats.declarations import advice, declaration, declared_in, split_declaration
+from exactvsi.formats.declarations import advice, declaration, declared_in, is_declaration, split_declaration
 from exactvsi.formats.files import PathLike, decode, read_bytes, write_atomically
 from exactvsi.formats.game_json import game_from_dict, game_to_dict
 from exactvsi.formats.json_text import json_text, parse_json
-from exactvsi.formats.matrices import READINGS
+from exactvsi.formats.matrices import READINGS, SPACINGS
 from exactvsi.formats.nfg import game_from_nfg, nfg_text
-from exactvsi.formats.sheets import Cell, delimited_text, sheet_from_text
+from exactvsi.formats.sheets import TITLE_ROWS, Cell, delimited_text, sheet_from_text
 from exactvsi.formats.stage_games import discounted
 from exactvsi.formats.table import game_from_sheet
-from exactvsi.formats.table_columns import HEADER, is_header
+from exactvsi.formats.table_columns import is_header
 from exactvsi.formats.table_writer import start_first, table_rows
 from exactvsi.model.game import Game
+from exactvsi.model.outcomes import require_size
 from exactvsi.model.parameters import as_written, discount_formula, lettered, named_parameters
+
+if TYPE_CHECKING:
+    from exactvsi.formats.matrices.grids import Grid
 
 TABLES, TYPESET = (".csv", ".tsv", ".xlsx"), (".md", ".tex", ".txt")
 ENDINGS = (".json", *TABLES, ".nfg", *TYPESET)
-LAYOUTS = ("table", "pairs", "two")
+LAYOUTS = ("table", "pairs", "two", "long")
 _JSON = re.compile(r"""\s*(?:\{\s*["'}/]|\[\s*[\[{"])""")
 _LETTER = re.compile(r"(?<![0-9.])[^\W\d]")
 _FOREIGN = {
@@ -37,93 +42,123 @@ _FOREIGN = {
 }
 
 
+class Loaded(NamedTuple):
+    """`kind` is `matrix` or `table` if cells had to be interpreted, and otherwise empty."""
+
+    game: Game
+    kind: str = ""
+
+
+class _Options(NamedTuple):
+    path: PathLike
+    discount: fmpq | None = None
+    matrix: str | None = None
+    spaces: str | None = None
+
+
 def load_game(
     path: PathLike,
     *,
     discount: NumberLike | None = None,
     matrix: str | None = None,
     parameters: str | Sequence[str] | None = None,
+    spaces: str | None = None,
 ) -> Game:
     """Read a game file (JSON), a payoff matrix, an sGameSolver table (`.csv`, `.xlsx`) or a Gambit file (`.nfg`).
 
     `discount` replaces the file's own. A matrix or a Gambit file has none, and is one-shot without it. `matrix` says
-    how to read cells that could be single numbers: `pairs`, `zero-sum`, `symmetric`, `common` or `two`.
-    `parameters` names the letters in its formulas, if the file does not.
+    how to read cells that could be single numbers: `pairs`, `zero-sum`, `symmetric`, `common`, `two` or `long`.
+    `parameters` names the letters in its formulas, if the file does not. `spaces` says whether single spaces in
+    aligned text `join` or `part`, where they could do either.
     """
+    return loaded_game(path, discount, matrix, parameters, spaces).game
+
+
+def loaded_game(
+    path: PathLike, discount: NumberLike | None, matrix: str | None, parameters: object, spaces: str | None
+) -> Loaded:
     names = named_parameters(parameters)
     has_letters = isinstance(discount, str) and _LETTER.search(discount)  # which the file may be the one to declare
     factor = None if discount is None else discount_formula(DISCOUNT if has_letters else discount)
-    if matrix is not None and matrix not in READINGS:
-        raise unknown("kind of matrix", matrix, READINGS)
+    for kind, given, known in (("kind of matrix", matrix, READINGS), ("use of spaces", spaces, SPACINGS)):
+        if given is not None and given not in known:
+            raise unknown(kind, given, known)
     with within(file=str(path)), declaring(names):
-        game = _read(read_bytes(path), path, factor, matrix)
+        game, kind = _read(read_bytes(path), _Options(path, factor, matrix, spaces))
     if has_letters:
         with declaring(game.declared):
             factor = discount_formula(discount)
-    return game if factor is None or factor == game.discount else lettered(game.at({}, factor))
+    return Loaded(game if factor is None or factor == game.discount else lettered(game.at({}, factor)), kind)
 
 
-def _read(data: bytes, path: PathLike, discount: fmpq | None, matrix: str | None = None) -> Game:
+def _read(data: bytes, options: _Options) -> Loaded:
     """The content decides the format; the ending only decides whose errors are reported."""
     for mark, remedy in _FOREIGN.items():
         if data.startswith(mark):
             raise InputError(remedy)
     if data.startswith(b"PK\x03\x04"):
-        return _from_workbook(data, discount, matrix)
-    names, text = split_declaration(decode(data, path))
+        return _from_workbook(data, options)
+    text = decode(data, options.path)
+    del data  # a large file is not held twice
+    names, text = split_declaration(text)
     with declaring(names):
-        try:
-            return lettered(_from_text(text, path, discount, matrix))
-        except InputError as error:
-            error.cause += "" if declared() else advice(text, error.cause)
-            raise
+        return _interpreted(lambda: _from_text(text, options), options)
 
 
-def _from_workbook(data: bytes, discount: fmpq | None, matrix: str | None) -> Game:
+def _interpreted(read: Callable[[], Loaded], options: _Options) -> Loaded:
+    try:
+        game, kind = read()
+    except InputError as error:
+        error.cause += advice(error.cause)
+        raise
+    if options.matrix is not None and kind != "matrix":
+        notify("--matrix has no effect, since this file is not a matrix; to write one, use convert --layout")
+    return Loaded(lettered(game), kind)
+
+
+def _from_workbook(data: bytes, options: _Options) -> Loaded:
+    from exactvsi.formats.matrices.grids import workbook_grid
+    from exactvsi.formats.matrices.sizes import require_modest_workbook
     from exactvsi.formats.workbooks import sheet_from_workbook, worksheets  # openpyxl is slow to import
 
-    def names(cells: Sequence[str]) -> tuple[str, ...]:
-        return declared_in(" ".join(cells)) if sum(map(bool, cells)) == 1 else ()
-
-    sheets = worksheets(data, lambda cells: bool(names(cells)), most=1).values()
-    with declaring(next((found for rows in sheets for row in rows if (found := names(row.cells))), ())):
+    def read() -> Loaded:
         if sheet := sheet_from_workbook(data, is_header):
-            return lettered(_not_a_matrix(game_from_sheet(sheet, discount), matrix))
-        return lettered(_from_matrix(data, matrix, discount))
+            return Loaded(game_from_sheet(sheet, options.discount), "table")
+        return _from_grids([lambda: workbook_grid(data)], options)
+
+    require_modest_workbook(data, options.matrix)
+    sheets = worksheets(data, lambda cells: is_declaration(", ".join(filter(None, cells))), most=1).values()
+    lines = (", ".join(dict.fromkeys(filter(None, row.cells))) for rows in sheets for row in rows[:TITLE_ROWS])
+    with declaring(next(filter(None, map(declared_in, lines)), ())):
+        return _interpreted(read, options)
 
 
-def _from_text(text: str, path: PathLike, discount: fmpq | None, matrix: str | None) -> Game:
-    start = text.lstrip()[:5]
+def _from_text(text: str, options: _Options) -> Loaded:
+    start, ending = found[0] if (found := re.search(r"\S.{0,4}", text)) else "", _ending(options.path)
     if not start:
         raise InputError("the file is empty")
     if not start.startswith("{") and (sheet := sheet_from_text(text, is_header)):
-        return _not_a_matrix(game_from_sheet(sheet, discount), matrix)
-    if start.startswith("NFG") or _ending(path) == ".nfg":
-        return _not_a_matrix(discounted(game_from_nfg(text), discount), matrix)
-    if (
-        _ending(path) == ".json"
-        or (start.startswith(("{", "[")) and _ending(path) not in (*TABLES, *TYPESET))
-        or _JSON.match(text)
-    ):
-        return _not_a_matrix(game_from_dict(parse_json(text)), matrix)
-    return _from_matrix(text, matrix, discount)
+        return Loaded(game_from_sheet(sheet, options.discount), "table")
+    if start.startswith("NFG") or ending == ".nfg":
+        return Loaded(discounted(game_from_nfg(text), options.discount))
+    if ending == ".json" or (start.startswith(("{", "[")) and ending not in (*TABLES, *TYPESET)) or _JSON.match(text):
+        require_size(min(text.count('"play":'), text.count('"next":')))  # each outcome has a joint action of its own
+        data = parse_json(text)
+        if options.discount is not None and isinstance(data, dict):  # the file's own is not read, as in a table
+            data["discount"] = options.discount
+        return Loaded(game_from_dict(data))
+    # The matrices' many patterns are compiled only for the commands that need them.
+    from exactvsi.formats.matrices.grids import text_grids
+    from exactvsi.formats.matrices.sizes import require_modest_text
+
+    require_modest_text(text, options.matrix, options.spaces)
+    return _from_grids(text_grids(text, options.matrix == "pairs", options.spaces), options)
 
 
-def _from_matrix(source: str | bytes, matrix: str | None, discount: fmpq | None) -> Game:
-    """From text or a workbook. The matrices' many patterns are compiled only for the commands that need them."""
-    from exactvsi.formats.matrices.grids import text_grid, workbook_grid
-    from exactvsi.formats.matrices.reading import game_from_grid
+def _from_grids(ways: "Sequence[Callable[[], Grid]]", options: _Options) -> Loaded:
+    from exactvsi.formats.matrices.reading import game_from_grids
 
-    grid = text_grid(source, matrix == "pairs") if isinstance(source, str) else workbook_grid(source)
-    if (game := game_from_grid(grid, matrix)) is None:
-        raise InputError(f"not JSON, a Gambit file or a matrix of payoffs, and no row is a table's header: {HEADER}")
-    return discounted(game, discount)
-
-
-def _not_a_matrix(game: Game, matrix: str | None) -> Game:
-    if matrix is not None:
-        notify("--matrix has no effect, since this file is not a matrix; to write one, use convert --layout")
-    return game
+    return Loaded(discounted(game_from_grids(ways, options.matrix), options.discount), "matrix")
 
 
 def _ending(path: PathLike) -> str:
@@ -134,8 +169,8 @@ def save_game(game: Game, path: PathLike, *, layout: str | None = None) -> None:
     """Write the format that the ending names: JSON if there is none, and gzip if `.gz` follows.
 
     `.md`, `.tex` and `.txt` hold a matrix of `pairs`, and `.csv`, `.tsv` and `.xlsx` a `table`, unless `layout` asks
-    for `pairs` or `two` matrices. What a format cannot keep is named in a `Notice`. A game that it cannot hold at all
-    is refused.
+    for `pairs`, `two` matrices or a `long` table. Three or more agents get a matrix for each choice of the others.
+    What a format cannot keep is named in a `Notice`. A game that it cannot hold at all is refused.
     """
     ending = _ending(path) or ".json"
     with within(file=str(path)):
@@ -152,15 +187,15 @@ def save_game(game: Game, path: PathLike, *, layout: str | None = None) -> None:
             game = start_first(as_written(game))
             content = _confirmed(sheet_bytes([*_heading(game), *table_rows(game)], ending), path, game, "table")
         else:
-            content = _matrix_bytes(game, path, two=layout == "two")
+            content = _matrix_bytes(game, path, layout or "pairs")
     write_atomically(path, content)
 
 
-def _matrix_bytes(game: Game, path: PathLike, *, two: bool) -> bytes:
+def _matrix_bytes(game: Game, path: PathLike, layout: str) -> bytes:
     from exactvsi.formats.matrices.writing import matrix_game, matrix_tables, typeset
 
     game = matrix_game(as_written(game))
-    tables, ending = matrix_tables(game, two=two), _ending(path)
+    tables, ending = matrix_tables(game, layout), _ending(path)
     if ending in TYPESET:
         heading = "".join(f"{'% ' * (ending == '.tex')}{line}\n\n" for (line,) in _heading(game))
         data = (heading + typeset(tables, ending)).encode()
@@ -186,7 +221,7 @@ def _confirmed(data: bytes, path: PathLike, game: Game, kind: str) -> bytes:
     """Cells are read forgivingly and have limits, so only reading them back shows that nothing was lost."""
     with warnings.catch_warnings(action="ignore", category=Notice):
         try:
-            kept = as_written(_read(data, path, None)) == game
+            kept = as_written(_read(data, _Options(path)).game) == game
         except InputError:
             kept = False
     if not kept:

@@ -3,7 +3,8 @@
 import csv
 import io
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
+from itertools import islice
 from typing import NamedTuple
 
 from flint import fmpq
@@ -13,12 +14,15 @@ from exactvsi.arithmetic.formulas import Formula
 from exactvsi.arithmetic.numbers import exact_decimal
 from exactvsi.errors import InputError
 from exactvsi.formats.files import composed
+from exactvsi.model.outcomes import require_size
 
 Cell = str | fmpq
 HeaderTest = Callable[[Sequence[str]], bool]
 TITLE_ROWS = 100  # how far down the header may be
 
 _BLANKS = " \t\n\r\N{NARROW NO-BREAK SPACE}\N{ZERO WIDTH SPACE}\N{BYTE ORDER MARK}\N{IDEOGRAPHIC SPACE}"
+_CLOSERS = ' \t"|,;)]}$\\*%'
+_MAY_HEAD = re.compile("_|state", re.IGNORECASE)
 _FORMULA = re.compile(r"'*[-=+@]")
 _SIGNED_NUMBER = re.compile(r"[-+][0-9]+(\.[0-9]+)?")
 
@@ -56,14 +60,30 @@ def require_cells(cells: int) -> None:
 
 def sheet_from_text(text: str, is_header: HeaderTest) -> Sheet | None:
     """The table under the first line that some delimiter splits into a header."""
-    lines = text.split("\n", TITLE_ROWS)
-    for position, line in enumerate(lines[:TITLE_ROWS]):
+    lines = [line[0] for line in islice(re.finditer("^.*", text, re.M), TITLE_ROWS)]
+    for position, line in enumerate(lines):
         for delimiter in ",;\t|":
-            if delimiter in line and is_header(_split(line, delimiter)):
+            if delimiter in line and _MAY_HEAD.search(line) and is_header(_split(line, delimiter)):
                 require_cells(text.count(delimiter) + text.count("\n"))
-                header, *rows = delimited_rows("\n".join(lines[position:]), delimiter, position)
-                return Sheet(header, rows, delimiter)
+                if text.count("\n") > limits.JOINT_ACTIONS:  # one row more gives the discount factors
+                    rows = filled_lines(text, delimiter, 2, {*lines[: position + 1]}, "\n", limits.JOINT_ACTIONS + 1)
+                    require_size(rows - 1)
+                header, *body = delimited_rows(text.split("\n", position)[-1], delimiter, position)
+                return Sheet(header, body, delimiter)
     return None
+
+
+def filled_lines(text: str, delimiter: str, marks: int, skipped: Container[str], barred: str, enough: int) -> int:
+    """A quick count of the rows with so many delimiters that end in a number or a name, until it passes `enough`."""
+    count = start = 0
+    while start < len(text) and count <= enough:
+        end = found if (found := text.find("\n", start + 2**20)) >= 0 else len(text)
+        lines = (line for line in text[start:end].split("\n") if line.count(delimiter) >= marks and barred not in line)
+        count += sum(
+            [line.rstrip(_CLOSERS)[-1:].isalnum() and line[0] not in "#%" and line not in skipped for line in lines]
+        )
+        start = end + 1
+    return count
 
 
 def _split(line: str, delimiter: str) -> list[str]:

@@ -1,8 +1,10 @@
-"""Numbers as spreadsheets spell them: decimal commas, groups of thousands, percentages and typographic signs."""
+"""Numbers as spreadsheets spell them: decimal commas, groups of thousands, percentages, money and signs."""
 
 import re
 from collections.abc import Iterable
 
+from exactvsi.arithmetic.formula_reading import declared, exponent_or_product
+from exactvsi.arithmetic.notation import CURRENCIES
 from exactvsi.errors import InputError, notify, quoted
 from exactvsi.formats.sheets import Stored
 
@@ -15,7 +17,8 @@ _GROUPED = re.compile(
 )
 _PLAIN = re.compile(r"[-+]?[0-9]++(?:\.?+(?:[eE][-+]?[0-9]++)?| ?/ ?[0-9]++)")
 _PERCENT = re.compile(r"([^%]*+)%")
-_OWED = re.compile(r"\(([0-9., ]++)\)")
+_OWED = re.compile(rf"[{CURRENCIES} ]*+\([0-9., {CURRENCIES}]++\)")
+_MONEY = re.compile(rf"([-+]?)(?:[{CURRENCIES}] ?([-+]?[0-9.][0-9.,' ]*+)|([0-9][0-9.,' ]*?) ?[{CURRENCIES}])")
 
 
 class Spelling:
@@ -31,6 +34,8 @@ class Spelling:
             return text
         if _OWED.fullmatch(text):
             raise InputError(f"{quoted(text)} may be an accountant's negative number; write it with a sign")
+        if readings := exponent_or_product(text, declared()):
+            raise InputError(f"{quoted(text)} has two meanings; write {readings[0]} or {readings[1]}")
         bare = self._with_point(_bare(text))
         if not _PERCENT.fullmatch(text):
             return bare
@@ -64,7 +69,9 @@ def spells_number(text: str, *, spaced: bool = True) -> bool:
 
 
 def _bare(text: str) -> str:
-    return (found[1].rstrip() if (found := _PERCENT.fullmatch(text)) else text).translate(_SIGNS).translate(_FULL_WIDTH)
+    text = found[1].rstrip() if (found := _PERCENT.fullmatch(text)) else text
+    text = text if text.isascii() else text.translate(_SIGNS).translate(_FULL_WIDTH)
+    return "".join(found.groups("")) if (found := _MONEY.fullmatch(text)) else text
 
 
 def _decimal_mark(text: str) -> str | None:

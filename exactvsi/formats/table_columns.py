@@ -29,8 +29,8 @@ class Columns(NamedTuple):
 
 def is_header(cells: Sequence[str]) -> bool:
     """Loose enough that a header with a column missing is found, and its fault named."""
-    kinds = {_kind(cell)[0] for cell in cells}
-    return len(kinds - {""}) >= 2
+    kinds = {_kind(cell)[0] for cell in cells} - {""}
+    return len(kinds) >= 2 and kinds != {"a", "u"}  # with no states, it is a long table
 
 
 def _kind(cell: str) -> tuple[str, str]:

@@ -6,6 +6,7 @@ import warnings
 import zipfile
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import openpyxl
@@ -45,35 +46,56 @@ def sheet_from_workbook(data: bytes, is_header: HeaderTest) -> Sheet | None:
 
 def worksheets(data: bytes, is_wanted: HeaderTest, most: int) -> dict[str, list[Row]]:
     """By name, the rows of the first few worksheets that have a wanted row near their top."""
-    try:
+    with _reading():
         _require_modest(data)
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # openpyxl remarks on styles and extensions that it drops
-            book = _Workbook(data)
-            names = [name for name in book.names if any(is_wanted(row.cells) for row in book.rows(name, TITLE_ROWS))]
-            found = {name: book.table(name) for name in names[:most]}
-    except InputError:
-        raise
-    except Exception as error:  # a damaged workbook can fail anywhere in zipfile, the XML parser or openpyxl
-        raise InputError(f"this is not a readable .xlsx workbook: {quoted(str(error))}") from None
+        book = _Workbook(data)
+        names = [name for name in book.names if any(is_wanted(row.cells) for row in book.rows(name, TITLE_ROWS))]
+        found = {name: book.table(name) for name in names[:most]}
     if len(names) > most:
         notify(f"{len(names)} worksheets hold a game; the first, {quoted(names[0])}, was read")
     return found
 
 
-def _require_modest(data: bytes) -> None:
-    """zipfile never inflates a member beyond its declared size. Only a document type could expand it further."""
+def largest_sheet(data: bytes, least: int) -> tuple[int, list[Row]]:
+    """The number of values in the workbook and its first rows, if one worksheet has them all and over `least`."""
+    with _reading():
+        counts = [count for count in _require_modest(data) if count]
+        if len(counts) != 1 or counts[0] <= least:
+            return 0, []
+        book = _Workbook(data)
+        return counts[0], [row for name in book.names for row in book.rows(name, 6)]
+
+
+@contextmanager
+def _reading() -> Iterator[None]:
+    try:
+        with warnings.catch_warnings(action="ignore"):  # openpyxl remarks on styles and extensions that it drops
+            yield
+    except InputError:
+        raise
+    except Exception as error:  # a damaged workbook can fail anywhere in zipfile, the XML parser or openpyxl
+        raise InputError(f"this is not a readable .xlsx workbook: {quoted(str(error))}") from None
+
+
+def _require_modest(data: bytes) -> list[int]:
+    """The number of values in each part.
+
+    zipfile never inflates a member beyond its declared size. Only a document type could expand it further.
+    """
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         members = archive.infolist()
         if sum(member.file_size for member in members) > limits.FILE_BYTES:
             raise InputError(f"larger than the limit of {limits.FILE_BYTES >> 20} MiB once unpacked")
         if any(member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for member in members):
             raise InputError("this archive is not packed as workbooks are")
-        for member in members:
+        counts = [0] * len(members)
+        for position, member in enumerate(members):
             with archive.open(member) as part:
                 while chunk := part.read(2**22):
+                    counts[position] += chunk.count(b"</c>")
                     if not member.filename.endswith(".svg") and b"<!ENTITY" in chunk.replace(b"\0", b""):
                         raise InputError("this workbook declares XML entities, which no spreadsheet does")
+    return counts
 
 
 class _Workbook:

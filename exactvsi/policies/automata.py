@@ -11,11 +11,11 @@ from dataclasses import dataclass
 from itertools import chain
 from typing import Any, NamedTuple, TypeVar
 
-from exactvsi import limits
 from exactvsi.arithmetic.numbers import ONE
 from exactvsi.errors import InputError, quoted, within
 from exactvsi.model.game import Game, Stage
 from exactvsi.model.policy import Move, Node, Policy, Punishments, Reaction, require_matches
+from exactvsi.policies.memories import require_finite, require_memories
 from exactvsi.policies.mixtures import MixedAction, for_player, independent, mixture_by_name
 from exactvsi.progress import checkpoint
 
@@ -52,6 +52,7 @@ def policy_from_automata(game: Game, automata: Mapping[str, Automaton]) -> Polic
         by_player = {game.player_index(name): own for name, own in automata.items()}
         for player in sorted({player for stage in game.stages for player in stage.choosers} - by_player.keys()):
             raise InputError(f"{quoted(game.players[player])} has a choice, and needs an automaton")
+    require_finite(game, [(own.start, own.update) for own in by_player.values()])
     return _Product(game, dict(sorted(by_player.items()))).policy()
 
 
@@ -82,8 +83,7 @@ class _Product:
 
     def _number(self, state: int, memories: Memories) -> int:
         index = _numbered((state, memories), self.numbers, self.queue)
-        if index >= limits.NODES:
-            raise InputError(f"the automata reach more memories than the limit of {limits.NODES:,}")
+        require_memories(index + 1)
         return index
 
     def _node(self, state: int, memories: Memories) -> Node:

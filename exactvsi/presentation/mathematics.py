@@ -5,17 +5,11 @@ import re
 from flint import fmpq
 
 from exactvsi.arithmetic.algebraic import Algebraic
-from exactvsi.arithmetic.formula_reading import NAME
 from exactvsi.arithmetic.formulas import DISCOUNT, Formula
 from exactvsi.arithmetic.numbers import Number, decimal, exact_text
-from exactvsi.formats.matrices.markup import greek_command, latex_name, latex_rational
+from exactvsi.arithmetic.symbol_names import NAME
+from exactvsi.formats.matrices.markup import latex_rational, latex_symbol, single_superscripts
 from exactvsi.presentation.words import LONGEST_ALGEBRAIC, LONGEST_FRACTION, nearest
-
-_GREEK = re.findall(
-    r"\w+",
-    "alpha beta delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon phi chi psi omega "
-    "Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega",
-)
 
 
 def exact_math(value: Number | Formula) -> str:
@@ -41,8 +35,8 @@ def exact_math(value: Number | Formula) -> str:
 
 def _formula_math(formula: Formula) -> str:
     def written(text: str) -> str:
-        text = NAME.sub(lambda name: symbol_math(name[0]), text)
-        return re.sub(r"\*\*([0-9]+)", r"^{\1}", text).replace("*(", "(").replace("*", " ")
+        text = re.sub(r"\*\*([0-9]+)", r"^{\1}", text).replace("*(", "(").replace("*", " ")
+        return single_superscripts(NAME.sub(lambda name: symbol_math(name[0]), text))
 
     top, bottom = map(written, formula.texts())
     return rf"\frac{{{top}}}{{{bottom}}}" if bottom else top
@@ -52,11 +46,8 @@ def symbol_math(name: str) -> str:
     """The discount factor is gamma, as in the paper; so a parameter with that name is spelt out."""
     if name == DISCOUNT:
         return r"\gamma"
-    if found := re.fullmatch(r"([^\W\d_]+)(?:_([A-Za-z0-9]+)|([0-9]+))?", name):
-        base, index = greek_command(found[1]) or found[1], found[2] or found[3]
-        if base in _GREEK or (len(base) == 1 and base.isascii()):
-            return "\\" * (base in _GREEK) + base + (f"_{{{index}}}" if index else "")
-    return rf"\mathit{{{latex_name(greek_command(name) or name)}}}"
+    text = latex_symbol(re.sub(r"^([^\W\d_]+)([0-9]+)$", r"\1_\2", name))
+    return re.sub(r"\\gamma", r"\\mathit{gamma}", latex_symbol(name) if "mathit" in text else text)
 
 
 def short_math(value: Number, *, up: bool | None = None) -> str:

@@ -6,13 +6,15 @@ import sys
 
 import pytest
 from checker.released_files import RELEASED
+from cli.running import run
 
 NUMBERS = {"arithmetic", "arithmetic.algebraic", "arithmetic.numbers", "arithmetic.roots"}
 NUMBERS |= {"arithmetic.boundary", "arithmetic.rationals"}
 NUMBERS |= {"arithmetic.formulas", "arithmetic.formula_reading", "arithmetic.polynomial_text"}
+NUMBERS |= {"arithmetic.expressions", "arithmetic.notation", "arithmetic.symbol_names"}
 NUMBERS |= {"arithmetic.conditions", "arithmetic.intervals"}
 TRUSTED = {"checker", "errors", "limits", "model", "progress", "showable", "tuning", *NUMBERS}
-COMMAND = {"formats", "presentation", "presentation.cli"}
+COMMAND = {"formats", "presentation", "presentation.cli", "presentation.echoing"}
 LIBRARIES = {"exactvsi", "flint", "lazy_loader"}
 
 
@@ -42,3 +44,12 @@ def test_the_check_command_loads_no_solver(path):
     libraries, parts = loaded_by(f"from exactvsi.presentation.cli.main import main; assert main({arguments!r}) == 0")
     assert libraries == LIBRARIES
     assert TRUSTED <= parts <= TRUSTED | COMMAND
+
+
+@pytest.mark.parametrize("ending", ["tex", "md", "txt", "csv"])
+def test_reading_markup_loads_no_library(tmp_path, ending):
+    game, proof = str(tmp_path / f"game.{ending}"), str(tmp_path / "proof.json")
+    assert run("convert", "dilemma", "-o", game, "--layout", "pairs").code == 0
+    assert run("verify", game, "--discount", "3/4", "--strategy", "grim", "--certificate", proof).code == 0
+    code = f"from exactvsi.presentation.cli.main import main; assert main({['check', game, proof]!r}) == 0"
+    assert loaded_by(code)[0] == LIBRARIES

@@ -117,7 +117,7 @@ def test_a_gambit_file_refuses_states_and_a_principal(tmp_path):
 
 def test_the_command_converts_and_reports_notices(tmp_path, capsys):
     source, target = written(tmp_path, "game.csv", TABLE), tmp_path / "game.xlsx"
-    assert main(["convert", str(source), "-o", str(target), "--discount", "1/3", "--json"]) == 0
+    assert main(["convert", str(source), "-o", str(target), "--discount", "1/3", "--json", "--quiet"]) == 0
     printed = capsys.readouterr()
     (notice,) = json.loads(printed.out)["notices"]
     assert "fractions" in notice and printed.err == f"notice: {notice}\n"

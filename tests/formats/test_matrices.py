@@ -200,7 +200,7 @@ def test_the_flag_parts_two_matrices_that_touch(tmp_path):
         (CSV + "\n" + CSV, None, "row 6: expected one matrix"),
         (CSV, "zero-sum", "row 2: '4, 1' is a pair of payoffs"),
         (CSV.replace('1"\n', "1\n", 1), None, "quotes do not pair up"),
-        (LATEX.replace(r"\frac{6}{2}", r"1\frac{1}{2}"), None, "row 4, column 'Middle': expected a pair"),
+        (LATEX.replace(r"\frac{6}{2}", r"2\frac{3}{2}"), None, r"row 4, column 'Middle': .* 2 \+ 3/2 or 2\*3/2"),
         (LATEX.replace(r"\frac{6}{2}", r"2^{3}"), None, "row 4, column 'Middle': expected a pair"),
         (PASTED.replace("0, 0    ", ""), None, "row 4, column 'Right': the cell is empty"),
         (TWO, "common", "leave out --matrix"),

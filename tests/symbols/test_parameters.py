@@ -45,8 +45,8 @@ def test_a_formula_is_read_and_printed_as_sympy_understands_it(text):
     ("text", "cause"),
     [
         ("__import__('os').getpid()", "unknown parameter"),
-        ("a.real", "not a formula"),
-        ("2a", "not a formula"),
+        ("a.b", "not a formula"),
+        ("a 2", "not a formula"),
         ("a^b", "whole number"),
         ("a^300", "degree 256"),
         ("(a + b + discount + 1)^200", "2,000 terms"),
@@ -62,7 +62,7 @@ def test_what_is_no_small_rational_function_is_refused(text, cause):
         formula(text)
 
 
-@pytest.mark.parametrize("names", [[f"x{k}" for k in range(17)], ["a", "a"], ["lambda"], ["sqrt"], ["a b"], [1], 3])
+@pytest.mark.parametrize("names", [[f"x{k}" for k in range(17)], ["a", "a"], ["while"], ["sqrt"], ["a b"], [1], 3])
 def test_bad_lists_of_parameters_are_refused(names):
     with pytest.raises(InputError, match="parameters"):
         one_agent({"s": {"x": (1, "s")}}, names)

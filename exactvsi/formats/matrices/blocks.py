@@ -6,17 +6,25 @@ A cell that may be a payoff is never passed over in silence. It is read, refused
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import chain, pairwise
 
 from exactvsi.arithmetic.numbers import rational
 from exactvsi.errors import InputError, notify, quoted
-from exactvsi.formats.matrices.cells import is_payoff, single
+from exactvsi.formats.matrices.cells import (
+    Label,
+    is_payoff,
+    lacks_declaration,
+    letter_advice,
+    list_letters,
+    listed,
+    single,
+    single_letters,
+)
 from exactvsi.formats.matrices.grids import APART, SPACES, Grid, Line
+from exactvsi.formats.matrices.labels import ROLE, names_players
 from exactvsi.formats.sheets import TITLE_ROWS
 
 MOST_MARGINS = 2  # columns of names: the player's, and the actions'
-_CORNER = re.compile(r"(.+?)\s*(?:\\|\s/\s|(?<=[^\W\d]{2})/)\s*(.+)")
-_ROLE = re.compile(r"(?:row|col|column|player)s?\b.*", re.IGNORECASE)
 
 
 @dataclass
@@ -39,11 +47,15 @@ class Block:
     @property
     def players(self) -> tuple[str, str]:
         """Who picks the row and who the column, as far as the file says."""
-        if named := _names_players(self.corner):
+        if named := names_players(self.corner):
             return named[1], named[2]
         above = self.titles[-1] if self.titles and self.across is not None else None
         is_over = above is not None and len(set(above.filled)) == 1 and not any(above.cells[: max(self.first, 1)])
         return next(iter(self._margin(2)), ""), above.filled[0] if above and is_over else ""
+
+    @property
+    def cells(self) -> Iterator[str]:
+        return (cell for row in self.rows for cell in row.cells[self.first :])
 
     def _margin(self, distance: int) -> set[str]:
         return {row.cells[self.first - distance] for row in self.rows} - {""} if distance <= self.first else set()
@@ -51,28 +63,27 @@ class Block:
     def place(self, row: Line, column: int) -> str:
         named = self.across is not None and self.first <= column < self.end
         name = quoted(self.across[column - self.first]) if self.across and named else column + self.shift + 1
-        return f"{where(row)}, column {name}"
+        return f"{row.place}, column {name}"
 
 
-def where(line: Line) -> str:
-    return f"worksheet {quoted(line.sheet)}, row {line.number}" if line.sheet else f"row {line.number}"
-
-
-def find_blocks(grid: Grid, pairs: bool) -> list[Block]:
+def find_blocks(grid: Grid, lists: bool) -> list[Block]:
     """None are found if the rows of numbers have more names before them than a matrix has."""
-    halves = _side_by_side(grid.lines, pairs)
+    halves = _side_by_side(grid.lines, lists)
     blocks = [
-        block for shift, lines in halves for block in _Finder(lines, pairs, grid.delimiter == SPACES, shift).blocks()
+        block for shift, lines in halves for block in _Finder(lines, lists, grid.delimiter == SPACES, shift).blocks()
     ]
     return [] if any(len([c for c in b.rows[0].cells[: b.first] if c]) > MOST_MARGINS for b in blocks) else blocks
 
 
-def _side_by_side(lines: Sequence[Line], pairs: bool) -> list[tuple[int, Sequence[Line]]]:
-    """An empty column parts two matrices of single numbers."""
-    paid = {k for line in lines if len(line.filled) > 1 for k, cell in enumerate(line.cells) if is_payoff(cell, pairs)}
-    used = {k for line in lines if len(line.filled) > 1 for k, cell in enumerate(line.cells) if cell}
-    empty = next((k for k in range(min(paid, default=0), max(paid, default=0)) if k not in used), None)
-    if empty is None or pairs:
+def _side_by_side(lines: Sequence[Line], lists: bool) -> list[tuple[int, Sequence[Line]]]:
+    """An empty column parts two matrices, unless they hold pairs, of which there is only one."""
+    rows = [line for line in lines if len(line.filled) > 1]
+    used = {k for line in rows for k, cell in enumerate(line.cells) if cell}
+    if len(used) == max(used, default=0) - min(used, default=0) + 1:
+        return [(0, lines)]
+    paid = {k: cell for line in rows for k, cell in enumerate(line.cells) if is_payoff(cell, lists)}
+    empty = [k for k in range(min(paid, default=0), max(paid, default=0)) if k not in used][:TITLE_ROWS]
+    if not empty or (lists and len(listed(paid[max(paid)]) or ()) < 3):
         return [(0, lines)]
 
     def part(start: int, end: int | None) -> list[Line]:
@@ -83,11 +94,11 @@ def _side_by_side(lines: Sequence[Line], pairs: bool) -> list[tuple[int, Sequenc
             if line.filled
         ]
 
-    return [(0, part(0, empty)), (empty + 1, part(empty + 1, None))]
+    return [(start, part(start, end)) for start, end in zip([0, *(k + 1 for k in empty)], [*empty, None])]
 
 
-def _names_players(corner: str) -> re.Match[str] | None:
-    return None if corner.startswith("#") or len(corner) > 200 else _CORNER.fullmatch(corner)  # as in #DIV/0!
+def _may_be_list(cell: str) -> bool:
+    return bool(re.search(r"[0-9].{0,9}[,;].{0,9}[0-9]", cell)) or lacks_declaration(cell)
 
 
 def _is_monotone(cells: Sequence[str]) -> bool:
@@ -98,21 +109,21 @@ def _is_monotone(cells: Sequence[str]) -> bool:
     return {(a < b) - (a > b) for a, b in pairwise(values)} in ({1}, {-1})
 
 
-def _counts_up(cells: Sequence[str]) -> bool:
+def counts_up(cells: Sequence[str]) -> bool:
     """As the labels that a program gives to rows and columns do."""
     return len(cells) > 1 and any(list(cells) == [str(start + k) for k in range(len(cells))] for start in (0, 1))
 
 
 class _Finder:
-    def __init__(self, lines: Sequence[Line], pairs: bool, spaced: bool, shift: int) -> None:
-        self.lines, self.pairs, self.spaced, self.shift = lines, pairs, spaced, shift
-        self.counts = [sum(is_payoff(cell, pairs) for cell in line.cells) for line in lines]
+    def __init__(self, lines: Sequence[Line], lists: bool, spaced: bool, shift: int) -> None:
+        self.lines, self.lists, self.spaced, self.shift = lines, lists, spaced, shift
+        self.counts = [sum(is_payoff(cell, lists) for cell in line.cells) for line in lines]
 
     def blocks(self) -> Iterator[Block]:
         widest, runs = max(self.counts, default=0), list[tuple[list[Line], list[Line]]]()
         above: list[Line] = []
         for line, count in zip(self.lines, self.counts):
-            is_prose = count == 1 and widest > 1 and not self.pairs and not is_payoff(line.filled[0])  # "Table 1"
+            is_prose = count == 1 and widest > 1 and not self.lists and not is_payoff(line.filled[0])  # "Table 1"
             if not count or is_prose:
                 above.append(line)
             elif above or not runs or line.gap >= APART or self._repeats_header(line, runs[-1][1]):
@@ -145,7 +156,7 @@ class _Finder:
 
     def _is_header(self, line: Line, rows: Sequence[Line]) -> bool:
         """Whether a first row that holds numbers names the columns: its corner is empty, or names the players."""
-        if self.pairs or not rows:
+        if self.lists or not rows:
             return False
         start = min(next(k for k, cell in enumerate(row.cells) if cell) for row in rows)
         labels = [
@@ -153,9 +164,9 @@ class _Finder:
         ]
         corner = "".join(line.cells[max(labels, default=start) :][:1])
         is_short = labels and len(line.cells) == len(rows[0].cells) - 1 and is_payoff(line.cells[0])
-        is_role = _ROLE.fullmatch(corner) and not _ROLE.fullmatch(rows[0].cells[max(labels, default=start)])
-        if labels or _names_players(corner):
-            return bool(not corner or is_short or is_role or _names_players(corner))
+        is_role = ROLE.fullmatch(corner) and not ROLE.fullmatch(rows[0].cells[max(labels, default=start)])
+        if labels or names_players(corner):
+            return bool(not corner or is_short or is_role or names_players(corner))
         # With numbers all round, a bad first payoff looks the same, so they must run as prices and indices do.
         down = ["".join(row.cells[start : start + 1]) for row in rows]
         return (not corner or corner[0].isalpha()) and _is_monotone(line.cells[start + 1 :]) and _is_monotone(down[:2])
@@ -164,19 +175,20 @@ class _Finder:
         has_numbers = self._is_header(rows[0], rows[1:])
         if has_numbers:
             titles, rows = [*titles, rows[0]], rows[1:]
-        first = min(next(k for k, cell in enumerate(row.cells) if is_payoff(cell, self.pairs)) for row in rows)
+        first = min(next(k for k, cell in enumerate(row.cells) if is_payoff(cell, self.lists)) for row in rows)
         block = Block(rows, first, max(len(row.cells) for row in rows), titles=titles, shift=self.shift)
         if titles and self._take_header(block, titles[-1], has_numbers):
             block.titles = titles[:-1]
-        if self.pairs:
+        self._confirm_names(block)
+        if self.lists:
             return block
-        if block.first > first and has_numbers and not _names_players(block.corner):
-            block.remarks.append(f"{where(titles[-1])} and the first column were read as the names of actions")
-        if block.across is None and _counts_up(rows[0].cells[first:]) and len(rows) > 1:
+        if block.first > first and has_numbers and not names_players(block.corner):
+            block.remarks.append(f"{titles[-1].place} and the first column were read as the names of actions")
+        if block.across is None and counts_up(rows[0].cells[first:]) and len(rows) > 1:
             block.remarks.append(
-                f"{where(rows[0])} was read as payoffs; if it names the columns, leave the corner empty"
+                f"{rows[0].place} was read as payoffs; if it names the columns, leave the corner empty"
             )
-        if block.down is None and len(rows) > 2 and _counts_up([row.cells[first] for row in rows if row.cells[first:]]):
+        if block.down is None and len(rows) > 2 and counts_up([row.cells[first] for row in rows if row.cells[first:]]):
             block.remarks.append("the first column was read as payoffs; if it names the rows, leave the corner empty")
         return block
 
@@ -198,7 +210,7 @@ class _Finder:
             is_aligned
             and not is_named
             and width > 1
-            and (is_inset or has_numbers or _names_players(line.cells[block.first]))
+            and (is_inset or has_numbers or names_players(line.cells[block.first]))
         ):
             block.first += 1  # the rows are named by numbers
         elif (
@@ -216,25 +228,47 @@ class _Finder:
                 len(names) > 1 and (not line.cells[0] or (len(names) > width and not block.rows[0].gap))
             ):
                 count = sum(map(bool, line.cells[block.first :])) if len(line.cells) >= block.end else len(names)
-                raise InputError(f"this row names {count} columns, but the rows below it have {width}", where(line))
+                raise InputError(f"this row names {count} columns, but the rows below it have {width}", line.place)
             return False
         block.corner, block.across = "".join(line.cells[block.first - 1 : block.first]), line.cells[block.first :]
         return self._confirm_header(block, line)
 
     def _confirm_header(self, block: Block, line: Line) -> bool:
         for name in block.across or ():
-            if self.pairs and single(name) is None and re.search(r"[0-9].{0,9}[,;].{0,9}[0-9]", name):
-                raise InputError(f"expected a pair of numbers or an action's name, found {quoted(name)}", where(line))
+            if self.lists and not isinstance(name, Label) and single(name) is None and _may_be_list(name):
+                cause = f"expected a pair of numbers or an action's name, found {quoted(name)}"
+                raise InputError(cause + letter_advice(chain(line.cells, block.cells), True), line.place)
         return True
+
+    def _confirm_names(self, block: Block) -> None:
+        """With no header to show it, what stands before the payoffs may be one more, with a slip or a new letter."""
+        if block.across is not None and not block.corner:
+            return
+        for row, name in zip(block.rows, block.down or ()):
+            if isinstance(name, Label):
+                continue
+            if self.lists and single(name) is None and _may_be_list(name):
+                advice = letter_advice((cell for row in block.rows for cell in row.cells), True)
+                raise InputError(
+                    f"expected a pair of numbers or an action's name, found {quoted(name)}{advice}", row.place
+                )
+            letters = list_letters(name) if self.lists else single_letters(name)
+            if letters and (self.lists or (max(map(len, letters)) == 1 and not name.isidentifier())):
+                block.remarks.append(f"{quoted(name)} was read as an action's name{letter_advice([name], self.lists)}")
+                return
 
     def _pass_over(self, block: Block, line: Line, *, is_below: bool) -> None:
         """Text around a matrix is left out, unless it may be one of its rows."""
         text = ", ".join(dict.fromkeys(line.filled))
         if len(set(line.filled)) > 1 and len(line.cells) == block.end and len(line.filled) >= block.end - block.first:
-            column = next(k for k in range(block.first, block.end) if not is_payoff(line.cells[k], self.pairs))
-            raise InputError(f"expected a payoff, found {quoted(line.cells[column])}", block.place(line, column))
-        if is_below or (is_payoff(line.cells[-1]) and block.across is None):
-            block.remarks.append(f"{where(line)} is no part of the matrix, and was left out: {quoted(text)}")
+            column = next(k for k in range(block.first, block.end) if not is_payoff(line.cells[k], self.lists))
+            advice = letter_advice(chain(line.cells[column:], block.cells), self.lists)
+            raise InputError(
+                f"expected a payoff, found {quoted(line.cells[column])}{advice}", block.place(line, column)
+            )
+        is_numeric = is_payoff(line.cells[-1]) or not re.search(r"[^\W\d]{2}|^\D*$", text)
+        if is_below or any(map(_may_be_list, line.cells)) or (is_numeric and block.across is None):
+            block.remarks.append(f"{line.place} is no part of the matrix, and was left out: {quoted(text)}")
 
 
 def announce(blocks: Sequence[Block]) -> None:

@@ -1,7 +1,8 @@
-"""A game of two agents as a matrix of pairs, or as one matrix for each of them."""
+"""A stage game as matrices with every agent's payoff in each cell, as a matrix for each of two, or as a long table."""
 
 import re
 from collections.abc import Sequence
+from itertools import product
 
 from flint import fmpq
 
@@ -29,31 +30,46 @@ class Pair(str):
 
 def matrix_game(game: Game) -> Game:
     """What a matrix keeps of the game."""
-    if len(game.agents) != 2:
-        raise InputError(f"a matrix has two agents, and this game has {len(game.agents)}; write .json, .nfg or a table")
+    if len(game.agents) < 2:
+        raise InputError(
+            f"a matrix has two agents or more, and this game has {len(game.agents)}; write .json or a table"
+        )
     stage = stage_game(game, "a matrix")
     outcomes = tuple(Outcome(outcome.rewards, {0: ONE}) for outcome in stage.outcomes)
     return Game(game.agents, (Stage(STATE, stage.actions, outcomes),), ZERO, declared=game.declared)
 
 
-def matrix_tables(game: Game, *, two: bool) -> list[Table]:
-    (stage,) = game.stages
+def matrix_tables(game: Game, layout: str) -> list[Table]:
+    """A title is a table's first row, and has one cell."""
+    (stage,), agents = game.stages, range(1, len(game.players))
 
-    def table(corner: str, agents: Sequence[int]) -> Table:
-        rows: list[list[Cell]] = [[corner, *stage.actions[2]]]
+    def payoffs(outcome: Outcome, paid: Sequence[int]) -> list[fmpq]:
+        return [outcome.rewards.get(agent, ZERO) for agent in paid]
+
+    def table(corner: str, paid: Sequence[int], others: Sequence[int] = ()) -> Table:
+        title = ", ".join(f"{game.players[agent]}: {stage.actions[agent][k]}" for agent, k in enumerate(others, 3))
+        rows: list[Sequence[Cell]] = [*[[title]] * bool(others), [corner, *stage.actions[2]]]
         for i, name in enumerate(stage.actions[1]):
-            outcomes = (stage.outcomes[stage.joint({1: i, 2: j})] for j in range(len(stage.actions[2])))
-            cells = ([outcome.rewards.get(agent, ZERO) for agent in agents] for outcome in outcomes)
-            rows.append([name, *(payoffs[0] if two else Pair.of(payoffs) for payoffs in cells)])
+            joints = (stage.joint(dict(enumerate((i, j, *others), 1))) for j in range(len(stage.actions[2])))
+            cells = (payoffs(stage.outcomes[joint], paid) for joint in joints)
+            rows.append([name, *(Pair.of(cell) if len(cell) > 1 else cell[0] for cell in cells)])
         return rows
 
-    if two:
-        return [table(name, [agent]) for agent, name in enumerate(game.agents, 1)]
-    return [table(" \\ ".join(game.agents), [1, 2])]
+    if layout == "long":
+        plays = zip(product(*stage.actions.values()), stage.outcomes)
+        header = [*game.agents, *(f"{name} payoff" for name in game.agents)]
+        return [[header, *([*play, *payoffs(outcome, agents)] for play, outcome in plays)]]
+    if layout == "pairs":
+        choices = product(*(range(len(stage.actions[agent])) for agent in agents[2:]))
+        return [table(" \\ ".join(game.agents[:2]), agents, others) for others in choices]
+    if len(agents) > 2:
+        raise InputError(f"two matrices hold two agents, and this game has {len(agents)}; give --layout pairs or long")
+    return [table(name, [agent]) for agent, name in enumerate(game.agents, 1)]
 
 
 def typeset(tables: Sequence[Table], ending: str) -> str:
-    return "\n".join({".md": _markdown, ".tex": _latex, ".txt": _aligned}[ending](table) for table in tables)
+    body, plain = {".md": (_markdown, _escaped), ".tex": (_latex, latex_name), ".txt": (_aligned, str)}[ending]
+    return "\n".join(f"{plain(str(t[0][0]))}\n\n{body(t[1:])}" if len(t[0]) == 1 else body(t) for t in tables)
 
 
 def _aligned(table: Table) -> str:
@@ -62,11 +78,12 @@ def _aligned(table: Table) -> str:
     return "".join("   ".join(map(str.ljust, row, widths)).rstrip() + "\n" for row in rows)
 
 
-def _markdown(table: Table) -> str:
-    def text(cell: Cell) -> str:
-        return re.sub(r"([\\|*_`$<&\[#~])", r"\\\1", cell_text(cell))
+def _escaped(cell: Cell) -> str:
+    return re.sub(r"([\\|*_`$<&\[#~])", r"\\\1", cell_text(cell))
 
-    header, *rows = (f"| {' | '.join(map(text, row))} |\n" for row in table)
+
+def _markdown(table: Table) -> str:
+    header, *rows = (f"| {' | '.join(map(_escaped, row))} |\n" for row in table)
     return "".join([header, "|---" + "|:-:" * (len(table[0]) - 1) + "|\n", *rows])
 
 

@@ -13,7 +13,9 @@ from exactvsi.presentation.cli.report import Exit, Report
 def configure(parser: ArgumentParser) -> None:
     add_game_options(parser)
     parser.add_argument("-o", "--output", metavar="OUT", help=f"ends in {', '.join(ENDINGS)}")
-    parser.add_argument("--layout", choices=LAYOUTS, help="a table by state, a matrix of pairs, or two matrices")
+    parser.add_argument(
+        "--layout", choices=LAYOUTS, help="a table by state, matrices of pairs, two matrices, or a long table"
+    )
     add_latex_option(parser, "the game")
 
 

@@ -15,6 +15,7 @@ from typing import NoReturn
 from exactvsi import __version__
 from exactvsi.errors import InputError, Notice
 from exactvsi.presentation.cli.report import Exit, Report
+from exactvsi.presentation.cli.terminal import printable
 
 COMMANDS = {
     "solve": "find the best correlated equilibrium, with proved bounds",
@@ -31,7 +32,7 @@ COMMANDS = {
     "convert": "write a game as JSON, a table, a matrix, LaTeX or a Gambit file",
 }
 LATER_OPTIONS = {"--cooperate", "--defect", "--latex", "--layout", "--matrix", "--on-path", "--strategy"}
-LATER_OPTIONS |= {"--assume", "--parameters", "--set", "--vary", "--workers"}
+LATER_OPTIONS |= {"--assume", "--parameters", "--set", "--vary", "--workers", "--quiet", "--spaces"}
 EXITS = "exit status: 0 solved, proved or valid; 1 refuted or invalid; 2 bad input; 3 undecided or stopped early"
 
 
@@ -71,7 +72,7 @@ def main(arguments: Sequence[str]) -> int:
     try:
         report = _execute(args)
     except InputError as error:
-        print(f"exactvsi: {_printable(str(error))}", file=sys.stderr)
+        print(f"exactvsi: {printable(str(error))}", file=sys.stderr)
         report = Report(Exit.BAD_INPUT, {"error": {"file": error.file, "place": error.place, "cause": error.cause}}, "")
     except KeyboardInterrupt:
         print("exactvsi: interrupted", file=sys.stderr)
@@ -79,7 +80,7 @@ def main(arguments: Sequence[str]) -> int:
     if args.json:
         print(json.dumps(report.data, default=_exact))
     elif report.text:
-        print(_printable(report.text))
+        print(printable(report.text))
     return report.exit
 
 
@@ -89,7 +90,7 @@ def _execute(args: argparse.Namespace) -> Report:
     def show(message: Warning | str, *place: object, **more: object) -> None:
         if (text := str(message)) not in shown:
             shown.add(text)
-            print(f"notice: {_printable(text)}", file=sys.stderr)
+            print(f"notice: {printable(text)}", file=sys.stderr)
 
     with warnings.catch_warnings():
         warnings.simplefilter("always", Notice)
@@ -117,7 +118,9 @@ def _attach_negative_numbers(arguments: Sequence[str]) -> list[str]:
     """argparse would take the `-1/2` of `--at-most -1/2` for an option."""
     joined: list[str] = []
     for argument in arguments:
-        if joined and re.fullmatch("--[a-z-]+", joined[-1]) and re.match(r"-(\d|\.|\(|sqrt|CRootOf)", argument):
+        is_formula = joined[-1:] in (["--at-least"], ["--at-most"], ["--assume"]) and re.match("-[^-]", argument)
+        is_number = re.match(r"-([^-A-Za-z]|sqrt|CRootOf)", argument)
+        if joined and re.fullmatch("--[a-z-]+", joined[-1]) and (is_number or is_formula):
             joined[-1] += f"={argument}"
         else:
             joined.append(argument)
@@ -129,10 +132,3 @@ def _exact(value: object) -> str:
     from exactvsi.arithmetic.numbers import exact_text
 
     return exact_text(figure(value))
-
-
-def _printable(text: str) -> str:
-    """Names come from strangers' files: keep their control codes from the terminal, whatever its encoding."""
-    text = re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", lambda code: repr(code[0])[1:-1], text)
-    encoding = sys.stdout.encoding or "utf-8"
-    return text.encode(encoding, "backslashreplace").decode(encoding)

@@ -1,19 +1,23 @@
 """The options that choose a game, and reading it by them."""
 
 import os
+import sys
 import warnings
 from argparse import ArgumentParser, Namespace
 from typing import Any
 
 from exactvsi.arithmetic.formula_reading import assigned_texts
 from exactvsi.arithmetic.formulas import DISCOUNT
+from exactvsi.arithmetic.symbol_names import declared_as, written_name
 from exactvsi.errors import InputError, within
 from exactvsi.formats.examples import example, example_names
-from exactvsi.formats.games import load_game
-from exactvsi.formats.matrices import READINGS
+from exactvsi.formats.games import loaded_game
+from exactvsi.formats.matrices import READINGS, SPACINGS
 from exactvsi.model.arguments import NOT_THE_DISCOUNT, remark_on_delta
 from exactvsi.model.game import Game
 from exactvsi.model.parameters import discount_formula
+from exactvsi.presentation.cli.terminal import printable
+from exactvsi.presentation.echoing import as_read
 
 
 def add_game_options(parser: ArgumentParser) -> None:
@@ -31,6 +35,8 @@ def add_reading_options(group: Any) -> None:
         "--parameters", metavar="T,R", help="the letters in its formulas, if the file does not list them"
     )
     group.add_argument("--set", action="append", metavar="T=5,R=3", help="give parameters values")
+    group.add_argument("--spaces", choices=SPACINGS, help="what single spaces do in aligned text, if it is unclear")
+    group.add_argument("--quiet", action="store_true", help="do not show what was read; notices are still shown")
     group.add_argument("--state", help="start at this state")
 
 
@@ -51,7 +57,11 @@ def read_game_file(args: Namespace, stand_in: str | None = None, *, symbolic: bo
         game = example(args.game)
         game = game if discount is None else game.at({}, discount_formula(discount))
     else:
-        game = load_game(args.game, discount=discount, matrix=args.matrix, parameters=args.parameters)
+        game, kind = loaded_game(args.game, discount, args.matrix, args.parameters, args.spaces)
+        if kind and not args.quiet:
+            print(printable(as_read(game, f"{args.game} as a {kind}")), file=sys.stderr)
+    if vary := getattr(args, "vary", None):
+        args.vary = declared_as(written_name(vary), game.declared) or vary
     with within("--set"):
         game = game.with_values(values) if values else game
     if not symbolic:

@@ -1,0 +1,94 @@
+"""Names that look like payoffs, such as `(2,0)` or a parameter's letter. An empty corner shows that they are names."""
+
+import re
+from collections.abc import Sequence
+
+from exactvsi.formats.matrices.cells import Label, is_payoff, is_surely_list, list_letters, single
+from exactvsi.formats.matrices.grids import APART, Grid, Line
+from exactvsi.formats.sheets import Stored, Unreadable
+
+ROLE = re.compile(r"(?:row|col|column|player)s?\b.*", re.IGNORECASE)
+_CORNER = re.compile(r"(.+?)\s*(?:\\(?!(?:frac|bar|hat|[ou]\w+line)\b)|\s/\s|(?<=[^\W\d]{2})/)\s*(.+)")
+
+
+def names_players(corner: str) -> re.Match[str] | None:
+    if corner.startswith("#") or len(corner) > 200 or is_payoff(corner):  # as in #DIV/0!
+        return None
+    return _CORNER.fullmatch(corner)
+
+
+def labelled(grid: Grid) -> Grid:
+    lines, remarks, position, last = list(grid.lines), list(grid.remarks), 0, list[str]()
+    while position < len(lines) - 1:
+        header, above = lines[position], lines[position - 1]
+        is_first = (
+            header.gap or len(above.cells) != len(header.cells) or len(above.filled) < 2 or header.cells[1:] == last
+        )
+        corner, end = _corner(header, lines[position + 1]) if is_first else 0, position + 1
+        while is_first and end < len(lines) and _is_row(lines[end], header, corner):
+            end += 1
+        rows = lines[position + 1 : end]
+        across, down = header.cells[corner + 1 :], [row.cells[corner] for row in rows]
+        if rows and all(across) and _is_header(header, corner, down, lines[end : end + 4]):
+            if any(map(_is_disguised, (*across, *down))):
+                remarks += _doubts(header, corner, rows)
+                lines[position] = _named(header, corner + 1, len(header.cells))
+                lines[position + 1 : end] = [_named(row, corner, corner + 1) for row in rows]
+            last = list(header.cells[1:])
+        position = end
+    return grid._replace(lines=lines, remarks=remarks)
+
+
+def _corner(header: Line, row: Line) -> int:
+    first = next(k for k, cell in enumerate(header.cells) if cell)
+    return (
+        first - 1 if first and any(row.cells[first - 1 : first]) and not names_players(header.cells[first]) else first
+    )
+
+
+def _is_row(line: Line, header: Line, corner: int) -> bool:
+    if line.gap >= APART or len(line.cells) != len(header.cells) or not line.cells[corner]:
+        return False
+    return line.cells[corner + 1 :] != header.cells[corner + 1 :] and any(map(is_payoff, line.cells[corner + 1 :]))
+
+
+def _is_header(line: Line, corner: int, down: Sequence[str], later: Sequence[Line]) -> bool:
+    text, across = line.cells[corner], line.cells[corner + 1 :]
+    if not text or names_players(text):
+        return True
+    is_role = ROLE.fullmatch(text) and not ROLE.fullmatch(down[0])
+    is_repeated = any(other.cells[corner + 1 :] == across for other in later) and not any(map(is_surely_list, across))
+    is_worded = not is_payoff(across[0]) and all(map(str.isidentifier, across)) and len(across[0]) > 1
+    return not is_payoff(text) and bool(
+        is_role or is_worded or (is_repeated and all(map(str.isidentifier, across))) or set(across) == set(down)
+    )
+
+
+def _is_disguised(cell: str) -> bool:
+    """Plain numbers are left to `blocks`, which has more to go by."""
+    if isinstance(cell, Stored | Unreadable):
+        return False
+    is_formula = single(cell) and re.search(r"(?<![0-9])[^\W\d]|[^\W\deE]", cell)
+    return bool(is_formula or is_surely_list(cell) or list_letters(cell))
+
+
+def _named(line: Line, start: int, end: int) -> Line:
+    names = (cell if isinstance(cell, Unreadable) else Label(cell) for cell in line.cells[start:end])
+    return line._replace(cells=[*line.cells[:start], *names, *line.cells[end:]])
+
+
+def _doubts(header: Line, corner: int, rows: Sequence[Line]) -> list[str]:
+    """A matrix that lacks its first cell, or a row that lacks its name, looks the same, unless the brackets differ."""
+    across, down, cell = header.cells[corner + 1 :], [row.cells[corner] for row in rows], rows[0].cells[-1]
+    lists = single(cell) is None
+
+    def is_like_payoffs(names: Sequence[str]) -> bool:
+        is_alike = all((name[0] in "([") == (cell[0] in "([") for name in names)
+        return all(is_payoff(name, lists) or list_letters(name) for name in names) and (is_alike or not lists)
+
+    sides = [is_like_payoffs(across), is_like_payoffs(down)]
+    if header.cells[corner] or set(across) == set(down) or not (any(sides) if lists else all(sides)):
+        return []
+    return [
+        f"{header.place} and the first column were read as the names of actions; 'Row \\ Col' in the corner says so"
+    ]

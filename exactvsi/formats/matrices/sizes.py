@@ -1,0 +1,55 @@
+"""Refusing a matrix that is past the limit before its cells are read: its first rows show how many each row has."""
+
+import re
+import warnings
+from contextlib import suppress
+
+from exactvsi import limits
+from exactvsi.errors import InputError, Notice
+from exactvsi.formats.matrices.blocks import find_blocks
+from exactvsi.formats.matrices.grids import SPACES, Grid, Line, leading_lines, numbered_lines, text_grids
+from exactvsi.formats.matrices.labels import labelled
+from exactvsi.formats.matrices.long_table import find_columns
+from exactvsi.formats.matrices.reading import payoffs_per_cell
+from exactvsi.formats.sheets import filled_lines
+from exactvsi.model.outcomes import require_size
+
+
+def require_modest_text(text: str, reading: str | None, spaces: str | None) -> None:
+    if len(text) < 2 * limits.JOINT_ACTIONS:
+        return
+    head = leading_lines(text)
+    for name in re.findall(r"\\begin(\{\w+\*?\})", head)[::-1]:
+        head += f"\\end{name}" * (head.count(f"\\begin{name}") > head.count(f"\\end{name}"))
+    found = None
+    with suppress(InputError), warnings.catch_warnings(action="ignore", category=Notice):
+        found = _first_row(grid := text_grids(head, reading == "pairs", spaces)[0](), reading)
+    if found:
+        row, width, matrices = found
+        marks = len(row.filled) - 1 if grid.delimiter != SPACES else max(width - 1, 1)
+        above = {*head.split("\n")[: row.number - 1]}  # a header may be repeated
+        rows = filled_lines(text, grid.delimiter, marks, above, ":", (limits.JOINT_ACTIONS // width + 2) * matrices)
+        require_size(rows // matrices * width)
+
+
+def require_modest_workbook(data: bytes, reading: str | None) -> None:
+    from exactvsi.formats.workbooks import largest_sheet  # openpyxl is slow to import
+
+    values, rows = largest_sheet(data, limits.JOINT_ACTIONS)
+    found = None
+    with suppress(InputError), warnings.catch_warnings(action="ignore", category=Notice):
+        found = _first_row(Grid(numbered_lines(rows)), reading)
+    if found:
+        row, width, matrices = found
+        above = sum(map(bool, (cell for number, cells in rows if number < row.number for cell in cells)))
+        require_size((values - above) // len(row.filled) // matrices * width)
+
+
+def _first_row(grid: Grid, reading: str | None) -> tuple[Line, int, int] | None:
+    """The first row of payoffs, the joint actions in it, and the matrices that may share each of them."""
+    if reading in (None, "long") and (columns := find_columns(grid, reading == "long")):
+        return (grid.lines[columns.top], 1, 1) if columns.top < len(grid.lines) else None
+    lists = payoffs_per_cell(grid := labelled(grid), reading) > 1
+    for block in find_blocks(grid, lists)[:1]:
+        return block.rows[0], block.end - block.first, 2 if not lists and reading in (None, "two") else 1
+    return None
