@@ -1,10 +1,10 @@
 """Refusing automata with too many memories before any node is built, by counting the memories alone.
 
-Whatever the agents play is met, since they may deviate. A play that leads to a new memory is repeated for as long as it
-does, so a counter costs one update for each memory.
+Whatever the agents play is met, since they may deviate. The search is depth first, and repeats a play that led to a new
+memory, so a counter costs one update for each memory.
 """
 
-from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from contextlib import suppress
 from functools import cache
 from math import prod
@@ -16,7 +16,7 @@ from exactvsi.model.game import Game
 from exactvsi.progress import checkpoint
 
 Update = Callable[[Any, str, Mapping[str, str]], Hashable]
-_LONG_RUN = 1024
+_MANY, _UPDATES = 1024, 5  # memories that are kept to go back to; updates that are tried for each one allowed
 
 
 def require_memories(count: int) -> None:
@@ -47,34 +47,30 @@ def _count(game: Game, start: Hashable, update: Update) -> int:
         targets = [target for target in stage.outcomes[joint].next if is_known and target not in game.endings]
         return stage.name, game.play(state, joint), targets
 
-    def unseen(state: int, memory: Hashable) -> Iterator[tuple[int, Hashable, int]]:
-        for joint in range(len(game.stages[state].outcomes)):
-            name, played, targets = step(state, joint)
-            later = update(memory, name, played) if targets else None
-            yield from ((target, later, joint) for target in targets if hash((target, later)) not in seen)
-
-    seen, waiting, effort, due = {hash((game.start, start))}, [(game.start, start)], 0, _LONG_RUN
-    while waiting and effort < limits.NODES:
-        checkpoint()
-        effort += len(game.stages[waiting[-1][0]].outcomes)
-        for state, memory, joint in unseen(*waiting.pop()):
-            name, played, targets = step(state, joint)
-            before = len(seen)
-            for size in range(before, limits.NODES + 1):
-                seen.add(hash((state, memory)))
-                if len(seen) == size:
+    sizes = [len(stage.outcomes) for stage in game.stages]
+    state, memory, joint, misses, due = game.start, start, 0, 0, _MANY
+    seen, path = {hash((state, memory))}, list[tuple[int, Hashable]]()
+    for _ in range(_UPDATES * limits.NODES):
+        name, played, targets = step(state, joint)
+        later = update(memory, name, played) if targets else None
+        for target in targets:
+            if (key := hash((target, later))) not in seen:
+                seen.add(key)
+                if len(path) < _MANY:
+                    path.append((state, memory))
+                state, memory, misses = target, later, 0
+                break
+        else:
+            joint, misses = (joint + 1) % sizes[state], misses + 1
+            if misses > sizes[state]:
+                if not path:
                     break
-                if size - before < _LONG_RUN:
-                    waiting.append((state, memory))
-                if size == due:
-                    _require_short(memory)
-                    due += due // 2
-                if not targets:
-                    break
-                memory = update(memory, name, played)
-                if state != targets[0]:
-                    name, played, targets = step(state := targets[0], joint)
+                (state, memory), misses = path.pop(), 0
+        if len(seen) > due:
+            checkpoint()
             require_memories(len(seen))
+            _require_short(memory)
+            due = min(due + due // 2, limits.NODES)
     return len(seen)
 
 

@@ -55,7 +55,7 @@ def drawn(draw, agents, lettered):
 def number(draw, size, style, is_factor):
     whole, part = divmod(size, 1)
     if not part:
-        return draw.choice([str(whole), str(whole), *[] if is_factor else [f"{whole}.0", f"\xa3{whole}"]])
+        return draw.choice([str(whole), str(whole), *[f"{whole}.0", f"\xa3{whole}"] * (not is_factor)])
     ways = [f"({size})" if is_factor else str(size)]
     ways += [f"{float(size)}"] * (size.denominator != 3) + [f"{whole} {part}"] * bool(whole and not is_factor)
     if style == UNICODE and part in VULGAR:

@@ -29,7 +29,7 @@ def at_point(value):
     return Fraction(str(sympy.sympify(value).xreplace({sympy.Symbol(name): x for name, x in POINT.items()})))
 
 
-@pytest.mark.filterwarnings("error::exactvsi.Notice")
+@pytest.mark.filterwarnings("error::exactvsi.Notice", "ignore:.* were read as the names of actions")
 @pytest.mark.parametrize("kind", WRITERS)
 @pytest.mark.parametrize(("layout", "agents"), LAYOUTS)
 @pytest.mark.parametrize("lettered", [False, True], ids=["numbers", "letters"])
@@ -72,22 +72,18 @@ ROWS = {
 
 
 def payoff(text):
-    text = re.sub(r"(?<![\d.])0+(?=\d)|^\$|\$$|\*$", "", text.strip()).replace("^", "**")
+    text = re.sub(r"(?<![\d.])0+(?=\d)|\$|\\ |\*$", "", text.strip()).replace("^", "**")
     text = re.sub(r"(?<![\d./])(\d+) (\d+/\d+)", r"(\1 + \2)", re.sub(r"(?<=\d) (?=\d{3}\b)", "", text))
-    text = re.sub(r"(?<=[\dab]) *(?=[ab(])", "*", re.sub(r"^(-?\d+),(\d+)$", r"\1.\2", text))
+    text = re.sub(r"(?<=[\d.ab]) *(?=[ab(])", "*", re.sub(r"^(-?\d+),(\d+)$", r"\1.\2", text))
     text = f"{text[:-1]}/100" if text.endswith("%") else text
     assert re.fullmatch(r"[-+*/(). 0-9abe]+", text), text
     return at_point(sympy.sympify(text, rational=True))
 
 
 def independent_reading(text, kind, layout, agents):
-    """Every row that ends in a digit or a declared letter has its names, and then its payoffs."""
+    """A row that does not end in a word has its names, and then its payoffs."""
     rows = [[cell.strip() for cell in row if cell.strip()] for row in ROWS[kind](text)]
-    rows = [
-        row
-        for row in rows
-        if len(row) > 1 and re.search(r"[0-9]|\b[ab]\b", row[-1]) and re.search(r"\d", row[-2] + row[-1])
-    ]
+    rows = [row for row in rows if len(row) > 1 and not re.search("[A-Zf-z]", row[-1]) and re.search(r"\w", row[-1])]
     if layout == "long":
         return [list(map(payoff, row[agents:])) for row in rows]
     if layout == "two":

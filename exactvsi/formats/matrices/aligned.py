@@ -8,6 +8,7 @@ from typing import NamedTuple
 from exactvsi.arithmetic.formula_reading import declared
 from exactvsi.errors import InputError, quoted
 from exactvsi.formats.matrices.cells import is_payoff, is_surely_list, lacks_declaration
+from exactvsi.formats.matrices.titles import choices_in
 from exactvsi.formats.sheets import Row, trimmed
 
 _SIGN = r"[-+*/^\N{MINUS SIGN}\N{EN DASH}\N{MULTIPLICATION SIGN}\N{MIDDLE DOT}]"
@@ -20,6 +21,7 @@ _WORD = re.compile(
     rf"(?:{_SIGN} (?=\S))?(?:[0-9.]++|{_ENCLOSED}|\s{{0,2}}[,;]\s{{0,9}}+(?=\S)(?:{_SIGN} (?=\S))?"
     rf"| (?:{_SIGN}|\\cdot|\\times) (?=\S)|[-+/^] (?=[^\s])(?<![^\W\d]{{2}}..)|\S)++"
 )
+NUMBERED_TITLE = re.compile(r"[^\W\d]{2,} [0-9]+")
 _CHUNK = re.compile(r"\S++(?: \S++)*+")
 
 
@@ -71,6 +73,8 @@ class Aligned:
         words, lists = self._words(text, joins=joins), self.has_lists
         paid = (k for k, word in enumerate(words) if is_payoff(word.text, lists) or lacks_declaration(word.text))
         first, chunks = next(paid, None), _chunks(text)
+        if first is not None and len(chunks) == 1 and _is_title(text.strip()):
+            return _Parted(chunks, [])
         if first is None or (
             not lists
             and len(chunks) > 1
@@ -102,8 +106,10 @@ class Aligned:
         margin = 2 if named and not is_corner else 0
         player = ""
         for number, (text, below), (names, payoffs) in zip(self.numbers, pairwise([*self.texts, ""]), parted):
-            if not payoffs and margin and len(text) <= _indent(below):  # a player's name beside the rows
-                player = trimmed(text)
+            if not payoffs and margin and len(text) <= _indent(below) and not choices_in(text.strip()):
+                player = trimmed(text)  # beside the rows
+            elif body and not margin and NUMBERED_TITLE.fullmatch(text.strip()):
+                yield Row(number, [text.strip()])
             elif names and payoffs:
                 yield Row(number, [*[player, *names][-max(margin, len(names)) :], *payoffs])
                 player = ""
@@ -126,14 +132,17 @@ class Aligned:
         """What precedes the first payoff may be a piece of it. A name stands under the other rows' names."""
         rows = [(number, row) for number, row in zip(self.numbers, parted) if row.names and row.payoffs]
         for (number, row), (_, other) in (*pairwise(rows), *pairwise(rows[::-1])):
-            own, theirs = row.names[-1], other.names[-1]
-            if (
-                len(row.names) > 1
-                and row.is_tight
-                and (own.start >= theirs.end or (len(other.names) > 1 and other.is_tight and _is_piece(own.text)))
+            own, is_apart = row.names[-1].text, row.names[-1].start >= other.names[-1].end
+            if len(row.names) < 2:
+                continue
+            if (is_apart and (row.is_tight or _is_piece(own))) or (
+                row.is_tight and _is_piece(own) and len(other.names) > 1
             ):
-                cell = f"{own.text} {row.payoffs[0]}"
-                raise InputError(f"expected a payoff, found {quoted(cell)}", f"row {number}")
+                raise InputError(f"expected a payoff, found {quoted(f'{own} {row.payoffs[0]}')}", f"row {number}")
+            if is_apart:
+                self.remarks.append(
+                    f"{quoted(row.names[-2].text)} was read as an agent, and {quoted(own)} as an action"
+                )
         tight = [(number, row) for number, row in rows if row.is_tight and " " in row.names[-1].text]
         pieces = [(number, row) for number, row in tight if _is_piece(row.names[-1].text.rpartition(" ")[2])]
         for number, row in pieces[:1]:
@@ -141,6 +150,12 @@ class Aligned:
                 f"in row {number}, {quoted(row.names[-1].text)} was read as a name and {quoted(row.payoffs[0])} as a "
                 "cell; two spaces after a name leave no doubt"
             )
+
+
+def _is_title(text: str) -> bool:
+    """As `Cy: 1` is, and the row `Up: 1 2` is not."""
+    choices = choices_in(text)
+    return bool(choices) and all(len(_WORD.findall(action)) == 1 for _, action in choices)
 
 
 def _is_piece(word: str) -> bool:

@@ -10,6 +10,7 @@ from itertools import chain, pairwise
 
 from exactvsi.arithmetic.numbers import rational
 from exactvsi.errors import InputError, notify, quoted
+from exactvsi.formats.matrices.aligned import NUMBERED_TITLE
 from exactvsi.formats.matrices.cells import (
     Label,
     is_payoff,
@@ -199,6 +200,7 @@ class _Finder:
             and len(names) not in (width, width + 1)
             and len(words := " ".join(names).split()) == width
             and not (block.rows[0].gap and line.cells[0])
+            and not NUMBERED_TITLE.fullmatch(line.cells[0])
         ):
             names = words
         if not has_numbers and width > 1 and len(set(names)) == 1:  # a title, perhaps in merged cells

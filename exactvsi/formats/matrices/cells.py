@@ -210,6 +210,10 @@ def payoffs_in(cell: str, count: int, spelling: Spelling) -> list[fmpq]:
         wanted = {1: "a number like 3, 0.25 or 2/3", 2: "a pair of numbers like 3, 3"}.get(count, f"{count} payoffs")
         raise InputError(f"expected {wanted}, found {quoted(str(_source(cell)))}")
     for part in parts:
+        if "," in part and (
+            part.lstrip("-+")[0] == "," or (count > 1 and not re.search(f"[;|{DECIMAL_COMMA}]", _source(cell)))
+        ):
+            notify(f"{quoted(str(part))} was read as one number; to leave no doubt, part payoffs by semicolons")
         if isinstance(part, _Doubtful):
             notify(
                 f"a star or line on {quoted(str(part))} was read as the mark of a best reply; "

@@ -90,20 +90,27 @@ def _score(sample: str, delimiter: str, lists: bool) -> tuple[int, ...]:
         rows = [line.filled for line in _split(sample, delimiter, strict=False, joins=True).lines]
     except InputError:
         return ()
-    whole = uniform = 0
-    for cells in rows:
-        paid = list(dropwhile(lambda cell: not (is_payoff(cell) or lacks_declaration(cell)), cells))
-        paid = paid[len(paid) > 2 and paid[0].isalnum() :]  # a number may name the row
-        kinds = [True] if lists else [True, False]
-        if len(paid) > 1 and any(all(is_payoff(c, kind) or lacks_declaration(c) for c in paid) for kind in kinds):
-            uniform, whole = uniform + 1, whole + (not any(_is_torn(cell, delimiter) for cell in paid))
+    uniform = [paid for cells in rows if (paid := _uniform_payoffs(cells, delimiter, lists))]
+    if uniform:
+        return len(uniform), sum(not any(_is_torn(cell, delimiter) for cell in paid) for paid in uniform)
     ends = [[is_payoff(c, lists or None) and not _is_torn(c, delimiter) for c in cells[-2:]] for cells in rows]
-    return whole, uniform, sum(end == [True, True] for end in ends), sum(end[-1] for end in ends)
+    lettered = sum(len(cells) > 1 and any(map(lacks_declaration, cells[-2:])) for cells in rows)
+    return 0, 0, sum(end == [True, True] for end in ends) + lettered, sum(end[-1] for end in ends)
+
+
+def _uniform_payoffs(cells: Sequence[str], delimiter: str, lists: bool) -> Sequence[str]:
+    is_single = not lists and is_payoff(cells[-1], False)
+    paid = list(dropwhile(lambda cell: not is_payoff(cell) or (is_single and cell[0] + cell[-1] == "()"), cells))
+    if delimiter == SPACES and any(re.search("^[^(]*[,;]\\S", name) for name in cells[: -len(paid)]):
+        return ()
+    paid = paid[len(paid) > 2 and paid[0].isalnum() :]  # a number may name the row
+    kinds = [True] if lists else [True, False]
+    return paid if len(paid) > 1 and any(all(is_payoff(cell, kind) for cell in paid) for kind in kinds) else ()
 
 
 def _is_torn(cell: str, delimiter: str) -> bool:
     """Cutting `4,1 100,0` at its commas leaves `1 100`, which must not pass for a number."""
-    return delimiter == "," and " " in cell and bool(single(cell) and re.search(r"[\w)] +[-+]?[\w(]", cell))
+    return delimiter in ",;" and " " in cell and bool(single(cell) and re.search(r"[\w)] +[-+]?[\w(]", cell))
 
 
 def _split(text: str, delimiter: str, *, strict: bool = True, joins: bool = False) -> Grid:

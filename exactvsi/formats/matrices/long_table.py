@@ -96,21 +96,15 @@ def _by_header(cells: Sequence[str], top: int, line: Line) -> Columns | None:
 
 def refuse_unheaded(grid: Grid) -> None:
     """Rows that start with two names may be joint actions, or two matrices with their owners' names before them."""
-    rows = [
-        cells
-        for line in grid.lines[:TITLE_ROWS]
-        if len(cells := _cells(grid, line)) > 3 and is_payoff(cells[-1], False)
-    ]
+    lines = [line.filled if grid.delimiter == SPACES else line.cells for line in grid.lines[:TITLE_ROWS]]
+    rows = [cells for cells in lines if len(cells) > 3 and is_payoff(cells[-1], False)]
     if len(rows) < 2 or not all(row[0] and row[1] and not is_payoff(row[1]) for row in rows):
         return
     firsts, seconds = ({row[k] for row in rows} for k in (0, 1))
-    is_matrix = any(
-        set(line.filled[-len(seconds) :]) == seconds
-        or (len(line.cells) > 3 and not line.cells[0] and not is_payoff(line.cells[-1]))
-        for line in grid.lines[:TITLE_ROWS]
-    )
+    headers = (cells for cells in lines if len(cells) > 1 and cells not in rows)
+    is_matrix = any({*cells[-len(seconds) :]} == seconds or (len(cells) > 3 and not cells[0]) for cells in headers)
     if len(firsts) > 1 and len(seconds) < len(rows) and len(rows[0]) % 2 == 0 and not is_matrix:
-        other = f", or the start of {quoted(str(rows[0][0]))}'s own matrix (--matrix two)" * (len(firsts) == 2)
+        other = f", or a row of the matrix of {quoted(str(rows[0][0]))} (--matrix two)" * (len(firsts) == 2)
         raise InputError(
             f"the row {quoted(', '.join(rows[0]))} may be a joint action and its payoffs (--matrix long){other}"
         )

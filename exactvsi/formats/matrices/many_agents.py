@@ -1,6 +1,5 @@
 """Three or more agents: the first chooses the row, the second the column, and the others the matrix."""
 
-import re
 from collections.abc import Iterable, Sequence
 from itertools import product
 from math import prod
@@ -19,56 +18,35 @@ from exactvsi.formats.matrices.payoffs import (
     one_shot,
     read_matrices,
 )
+from exactvsi.formats.matrices.titles import Choice, choices_in
 from exactvsi.model.game import Game
 from exactvsi.model.outcomes import require_size
 
-_LEAD = r"(?:#++|\(\w\)|(?:Table|Figure) [0-9.]++:)? *+(?:(?:If|When) )?"
-_CHOICE = re.compile(rf"{_LEAD}(.+?) (?:plays|chooses|picks) (.+?)[.:]?|{_LEAD}([^:=]+?) *[:=] *(.+)")
-_Choice = tuple[str, str]  # an agent and an action
 
-
-def choices_in(title: str) -> list[_Choice]:
-    """What `Cy: In, Di: Out` or `Cy plays In` says."""
-    for pieces in (re.split(r"[,;] ++| and ", title), [title]) if len(title) < 1000 else ():
-        found = [[*filter(None, each.groups())] for piece in pieces if (each := _CHOICE.fullmatch(piece))]
-        if len(found) == len(pieces):
-            return [(agent, action) for agent, action in found]
-    return []
-
-
-def without_titles(grid: Grid) -> tuple[Grid, list[_Choice]]:
+def without_titles(grid: Grid) -> tuple[Grid, list[Choice]]:
     """The choices that the file names, in its order, whether above the matrices, below them or in their corners."""
-    lines, choices, is_apart, sheet = (
-        list[Line](),
-        [choice for text in grid.prose for choice in choices_in(text)],
-        False,
-        "",
-    )
+    choices = [choice for text in grid.prose for choice in choices_in(text)]
+    lines, is_apart, sheet = list[Line](), False, ""
     for line, below in zip(grid.lines, [*grid.lines[1:], None]):
         choices += choices_in(line.sheet) if line.sheet != sheet else []
-        sheet, cells = line.sheet, list(dict.fromkeys(line.filled))
-        heads = len(cells) > 1 and below is not None and not below.gap and is_payoff(below.cells[-1], True)
-        if any(is_payoff(cell, True) for cell in cells[::-1]) or heads:
-            choices += (
-                choices_in(line.cells[0])
-                if heads and not is_payoff(cells[-1], True) and len(line.cells) == len(below.cells if below else ())
-                else []
-            )
-        elif found := _titled(line):
-            choices, is_apart = choices + found, True
+        sheet, is_row = line.sheet, any(is_payoff(cell, True) for cell in reversed(line.cells))
+        is_header = below and not below.gap and len(set(line.filled)) > 1 and is_payoff(below.cells[-1], True)
+        if below and is_header and not is_row:
+            corners = (cell for cell, under in zip(line.cells, below.cells) if not is_payoff(under, True))
+            choices += (choice for corner in corners for choice in choices_in(corner))
+        elif not is_row and not is_header and (found := _titled(line)):
+            choices += found
+            is_apart = True
             continue
         lines.append(line._replace(gap=APART) if is_apart else line)
         is_apart = False
     return grid._replace(lines=lines), choices
 
 
-def _titled(line: Line) -> list[_Choice]:
-    """Merged cells repeat their text, and spaces may have parted an agent from the action."""
-    cells = [cell for cell, before in zip(line.cells, ["", *line.cells]) if cell and cell != before]
-    found = list(map(choices_in, cells))
-    if all(found):
-        return [choice for own in found for choice in own]
-    return choices_in(" ".join(cells)) if len(cells) == 2 and cells[0].endswith((":", "=")) else []
+def _titled(line: Line) -> list[Choice]:
+    """Merged cells repeat their text."""
+    found = [choices_in(cell) for cell, before in zip(line.cells, ["", *line.cells]) if cell and cell != before]
+    return [choice for own in found for choice in own] if all(found) else []
 
 
 def game_of_many(grid: Grid, count: int) -> Game | None:
@@ -113,7 +91,7 @@ def _title(agents: Iterable[str], play: Sequence[str]) -> str:
 
 
 def _chosen(
-    blocks: Sequence[Block], choices: Sequence[_Choice], count: int, prose: Sequence[str]
+    blocks: Sequence[Block], choices: Sequence[Choice], count: int, prose: Sequence[str]
 ) -> dict[str, list[str]]:
     """By agent, the action at each matrix. A title such as `Source: a textbook` shows by not recurring."""
     named: dict[str, list[str]] = {}

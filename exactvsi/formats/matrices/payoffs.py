@@ -11,7 +11,7 @@ from exactvsi.arithmetic.numbers import ONE, ZERO
 from exactvsi.arithmetic.symbol_names import ACCENTS, GREEK
 from exactvsi.errors import InputError, notify, quoted
 from exactvsi.formats.matrices.blocks import Block, counts_up
-from exactvsi.formats.matrices.cells import letter_advice, payoffs_in, single
+from exactvsi.formats.matrices.cells import Marked, letter_advice, payoffs_in, single
 from exactvsi.formats.sheets import Unreadable
 from exactvsi.formats.spelling import Spelling
 from exactvsi.formats.stage_games import STATE
@@ -126,6 +126,8 @@ def one_shot(agents: Sequence[str], actions: Sequence[tuple[str, ...]], cells: I
 
 def action_names(given: Sequence[str] | None, count: int, place: str) -> tuple[str, ...]:
     names = tuple(map(str, given or (f"a{k}" for k in range(1, count + 1))))
+    if given and len(set(names)) < count:  # a bar or a line may be all that tells two apart
+        names = tuple(name.formula if isinstance(name, Marked) else str(name) for name in given)
     require_names(names, place)
     for name in names:
         if (found := re.search(r"\\([A-Za-z]{2,})", name)) and found[1] not in (*GREEK, *ACCENTS):
