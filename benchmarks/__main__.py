@@ -12,13 +12,14 @@ from benchmarks.exactness import exactness
 from benchmarks.games import FAMILIES
 from benchmarks.measuring import exactvsi
 from benchmarks.published import families, matrices, models, pure
+from benchmarks.reading import reading, refusing
 from benchmarks.repeated import repeated
 from benchmarks.speed import growth, solving, start
 from exactvsi.search.kernels import PACKAGE
 
 SUITES = {
     suite.__name__: suite for suite in (solving, growth, start, exactness, models, families, matrices, pure, repeated)
-}
+} | {"reading": reading, "refusing": refusing}
 
 
 def main() -> None:

@@ -24,7 +24,7 @@ class Measurement(NamedTuple):
 
 
 def measure(
-    command: Sequence[object], environment: Mapping[str, str] | None = None, *, may_stop: bool = False
+    command: Sequence[object], environment: Mapping[str, str] | None = None, *, may_stop: bool = False, status: int = 0
 ) -> Measurement:
     with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as errors:
         began = time.perf_counter()
@@ -38,16 +38,16 @@ def measure(
         )
         (timer := threading.Timer(MOST_SECONDS, os.killpg, (child.pid, signal.SIGKILL))).start()
         try:
-            _, status, usage = os.wait4(child.pid, 0)
+            _, ending, usage = os.wait4(child.pid, 0)
         except KeyboardInterrupt:
             os.killpg(child.pid, signal.SIGKILL)
             raise
         finally:
             timer.cancel()
-        seconds, child.returncode = time.perf_counter() - began, os.waitstatus_to_exitcode(status)
+        seconds, child.returncode = time.perf_counter() - began, os.waitstatus_to_exitcode(ending)
         output.seek(0)
         errors.seek(0)
-        if child.returncode and not (may_stop and child.returncode == Exit.UNDECIDED):
+        if child.returncode != status and not (may_stop and child.returncode == Exit.UNDECIDED):
             raise SystemExit(f"{command} ended with status {child.returncode}:\n{output.read()}{errors.read()}")
         line = output.readline()
     megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)

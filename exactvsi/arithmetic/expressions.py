@@ -232,7 +232,7 @@ class Expression:
 
 
 def _is_decimal(token: str) -> bool:
-    return token.removeprefix(".")[:1] in _DIGITS
+    return token.removeprefix(".")[:1] in _DIGITS or token.startswith(".\\")
 
 
 def _is_whole(token: str) -> bool:

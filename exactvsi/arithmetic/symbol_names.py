@@ -3,6 +3,7 @@ r"""From a symbol as it is written to its name, which SymPy and every file can h
 import re
 import unicodedata
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from itertools import islice
 
 from exactvsi.arithmetic.notation import spelt_out
@@ -66,6 +67,7 @@ def declared_as(name: str, known: Sequence[str]) -> str | None:
     return same[0] if len(same) == 1 else None
 
 
+@lru_cache(maxsize=1024)
 def _folded(name: str) -> str:
     return re.sub(r"(?<=[^\W\d])_(?=[0-9])", "", re.sub("[A-Za-z]+", lambda word: GREEK.get(word[0], word[0]), name))
 

@@ -4,7 +4,7 @@ import re
 import warnings
 from collections.abc import Callable, Sequence
 from pathlib import PurePath
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from flint import fmpq
 
@@ -26,9 +26,6 @@ from exactvsi.formats.table_writer import start_first, table_rows
 from exactvsi.model.game import Game
 from exactvsi.model.outcomes import require_size
 from exactvsi.model.parameters import as_written, discount_formula, lettered, named_parameters
-
-if TYPE_CHECKING:
-    from exactvsi.formats.matrices.grids import Grid
 
 TABLES, TYPESET = (".csv", ".tsv", ".xlsx"), (".md", ".tex", ".txt")
 ENDINGS = (".json", *TABLES, ".nfg", *TYPESET)
@@ -117,14 +114,13 @@ def _interpreted(read: Callable[[], Loaded], options: _Options) -> Loaded:
 
 
 def _from_workbook(data: bytes, options: _Options) -> Loaded:
-    from exactvsi.formats.matrices.grids import workbook_grid
     from exactvsi.formats.matrices.sizes import require_modest_workbook
     from exactvsi.formats.workbooks import sheet_from_workbook, worksheets  # openpyxl is slow to import
 
     def read() -> Loaded:
         if sheet := sheet_from_workbook(data, is_header):
             return Loaded(game_from_sheet(sheet, options.discount), "table")
-        return _from_grids([lambda: workbook_grid(data)], options)
+        return _from_matrix(data, options)
 
     require_modest_workbook(data, options.matrix)
     sheets = worksheets(data, lambda cells: is_declaration(", ".join(filter(None, cells))), most=1).values()
@@ -147,18 +143,14 @@ def _from_text(text: str, options: _Options) -> Loaded:
         if options.discount is not None and isinstance(data, dict):  # the file's own is not read, as in a table
             data["discount"] = options.discount
         return Loaded(game_from_dict(data))
-    # The matrices' many patterns are compiled only for the commands that need them.
-    from exactvsi.formats.matrices.grids import text_grids
-    from exactvsi.formats.matrices.sizes import require_modest_text
-
-    require_modest_text(text, options.matrix, options.spaces)
-    return _from_grids(text_grids(text, options.matrix == "pairs", options.spaces), options)
+    return _from_matrix(text, options)
 
 
-def _from_grids(ways: "Sequence[Callable[[], Grid]]", options: _Options) -> Loaded:
-    from exactvsi.formats.matrices.reading import game_from_grids
+def _from_matrix(source: str | bytes, options: _Options) -> Loaded:
+    """From text or a workbook. The matrices' many patterns are compiled only for the commands that need them."""
+    from exactvsi.formats.matrices.loading import matrix_game_in
 
-    return Loaded(discounted(game_from_grids(ways, options.matrix), options.discount), "matrix")
+    return Loaded(discounted(matrix_game_in(source, options.matrix, options.spaces), options.discount), "matrix")
 
 
 def _ending(path: PathLike) -> str:

@@ -7,11 +7,24 @@ import os
 import zipfile
 
 import pytest
+from layouts import WRITERS
 from sample_files import GAME, JSON, POLICY, TABLE, workbook, written
 
-from exactvsi import InputError, game_from_dict, limits, load_certificate, load_game, load_policy, policy_from_dict
+from exactvsi import (
+    Automaton,
+    InputError,
+    example,
+    game_from_dict,
+    limits,
+    load_certificate,
+    load_game,
+    load_policy,
+    policy_from_automata,
+    policy_from_dict,
+)
 from exactvsi.formats.files import write_atomically
 from exactvsi.formats.json_text import parse_json
+from exactvsi.formats.matrices import loading
 
 READERS = [load_game, lambda path: load_policy(path, GAME), lambda path: load_certificate(path, GAME)]
 
@@ -134,3 +147,56 @@ def test_a_failed_write_leaves_the_old_file_and_no_other(tmp_path, monkeypatch):
 def test_one_long_decimal_is_not_spread_over_a_distribution_by_rescaling(tmp_path):
     with pytest.raises(InputError, match="the chances sum to"):
         load_game(written(tmp_path, "game.json", JSON.replace("0.75", "0.75" + "0" * 5000 + "1")))
+
+
+def square(layout, side=12):
+    names = [f"r{k}" for k in range(side)]
+    if layout == "long":
+        return [("", [["A", "B", "u_A", "u_B"], *([a, b, "1", "2"] for a in names for b in names)])]
+    rows = [["", *names], *([name, *["1, 2" if layout == "pairs" else "3"] * side] for name in names)]
+    return [("", rows)] * (1 + (layout == "two"))
+
+
+@pytest.mark.parametrize("layout", ["pairs", "two", "long"])
+@pytest.mark.parametrize("kind", ["csv", "tsv", "xlsx", "aligned", "markdown", "tabular"])
+def test_a_matrix_past_the_limit_is_refused_before_its_cells_are_read(tmp_path, monkeypatch, kind, layout):
+    path = written(tmp_path, "game.txt", WRITERS[kind](square(layout)))
+    monkeypatch.setattr(limits, "JOINT_ACTIONS", 144)
+    assert len(load_game(path, discount=0).stages[0].outcomes) == 144
+    monkeypatch.setattr(limits, "JOINT_ACTIONS", 143)
+    monkeypatch.setattr(loading, "game_from_grids", None)
+    with pytest.raises(InputError, match="more joint actions"):
+        load_game(path, discount=0)
+
+
+def test_a_large_file_is_read_whole_after_it_is_measured(tmp_path, monkeypatch):
+    monkeypatch.setattr("exactvsi.formats.files._KEPT_BYTES", 10)
+    for content in (JSON, gzip.compress(JSON.encode())):
+        assert load_game(written(tmp_path, "game", content)) == GAME
+
+
+@pytest.mark.parametrize(
+    ("start", "update", "message"),
+    [
+        (0, lambda memory, _, played: memory + (played["Col"] == "c1"), "more memories"),
+        (("c0", 0), lambda memory, _, played: (played["Col"], memory[1] + (memory[0] != played["Col"])), "more mem"),
+        ((), lambda memory, _, played: (*memory, played["Col"]), "10,000 characters"),
+        ((), lambda memory, _, played: (memory, played["Col"]), "10,000 characters"),
+    ],
+    ids=["defections", "switches", "history", "nested history"],
+)
+def test_an_unbounded_automaton_is_refused_before_a_node_is_built(monkeypatch, start, update, message):
+    monkeypatch.setattr(limits, "NODES", 5000)
+    automaton = Automaton(start, lambda *_: pytest.fail("a node was built"), update)
+    with pytest.raises(InputError, match=message):
+        policy_from_automata(example("dilemma"), {"Row": automaton, "Col": automaton})
+
+
+def test_automata_count_together_and_may_reach_the_limit(monkeypatch):
+    row = Automaton(0, lambda *_: "r0", lambda memory, *_: (memory + 1) % 7)
+    col = Automaton(0, lambda *_: "c0", lambda memory, *_: (memory + 1) % 9)
+    monkeypatch.setattr(limits, "NODES", 63)
+    assert len(policy_from_automata(example("dilemma"), {"Row": row, "Col": col}).nodes) == 63
+    monkeypatch.setattr(limits, "NODES", 62)
+    with pytest.raises(InputError, match="more memories"):
+        policy_from_automata(example("dilemma"), {"Row": row, "Col": col})

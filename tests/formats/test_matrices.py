@@ -314,5 +314,7 @@ def test_convert_writes_a_matrix_and_says_what_it_drops(tmp_path):
         save_game(example("breakup"), tmp_path / "game.md")
     with pytest.raises(InputError, match="a matrix has two agents"):
         save_game(example("guessing"), tmp_path / "game.tex")
+    with pytest.raises(InputError, match="two matrices hold two agents"):
+        save_game(repeated_game(pairs=[[[(1, 2, 3)]]], discount=0), tmp_path / "game.tex", layout="two")
     with pytest.raises(InputError, match="unknown layout"):
         save_game(example("dilemma"), tmp_path / "game.json", layout="pairs")

@@ -58,14 +58,14 @@ def test_what_convert_writes_reads_back(tmp_path, ending, layout, agents, seeds=
 
 # The independent reading: each kind's rows of cells, by its plainest rule, and SymPy's parser for the payoffs.
 def latex_rows(text):
-    bodies = re.findall(r"\{c\}\}(.*?)\\end", re.sub(r"%.*|\\hline|\$|\\(?=[ ,;])", "", text), re.DOTALL)
+    bodies = re.findall(r"\\begin.*?\n(.*?)\\end", re.sub(r"%.*|\\hline|\$|\\(?=[ ,;])", "", text), re.DOTALL)
     return [" ".join(row.split()).replace("--", "-").split("&") for body in bodies for row in body.split("\\\\")]
 
 
 ROWS = {
     "csv": lambda text: csv.reader(text.splitlines(), skipinitialspace=True),
     "tsv": lambda text: csv.reader(text.splitlines(), delimiter="\t"),
-    "aligned": lambda text: (re.split(r"\s{2,}", line.expandtabs().strip()) for line in text.splitlines()),
+    "aligned": lambda text: (re.split(r"\s{2,}|(?<=\d) (?=-\d)", line.expandtabs()) for line in text.splitlines()),
     "markdown": lambda text: (line.split("|") for line in text.splitlines() if "--" not in line[:4]),
     "tabular": latex_rows,
 }

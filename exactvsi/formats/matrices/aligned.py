@@ -21,7 +21,7 @@ _WORD = re.compile(
     rf"(?:{_SIGN} (?=\S))?(?:[0-9.]++|{_ENCLOSED}|\s{{0,2}}[,;]\s{{0,9}}+(?=\S)(?:{_SIGN} (?=\S))?"
     rf"| (?:{_SIGN}|\\cdot|\\times) (?=\S)|[-+/^] (?=[^\s])(?<![^\W\d]{{2}}..)|\S)++"
 )
-NUMBERED_TITLE = re.compile(r"[^\W\d]{2,} [0-9]+")
+NUMBERED_TITLE = re.compile(r"[^\W\d]{2,} [0-9]+|[^\W\d]{4,} (?:[A-Z]|II)")
 _CHUNK = re.compile(r"\S++(?: \S++)*+")
 
 

@@ -98,6 +98,10 @@ def _side_by_side(lines: Sequence[Line], lists: bool) -> list[tuple[int, Sequenc
     return [(start, part(start, end)) for start, end in zip([0, *(k + 1 for k in empty)], [*empty, None])]
 
 
+def _is_role(line: Line) -> bool:
+    return len(line.filled) == 1 and bool(re.fullmatch(r"(?i:row|col|column|player \w+)", line.filled[0]))
+
+
 def _may_be_list(cell: str) -> bool:
     return bool(re.search(r"[0-9].{0,9}[,;].{0,9}[0-9]", cell)) or lacks_declaration(cell)
 
@@ -142,7 +146,7 @@ class _Finder:
         for position, (titles, rows) in enumerate(runs):
             block = self._block(titles, rows)
             for line in block.titles:
-                self._pass_over(block, line, is_below=position > 0 and not line.gap)
+                self._pass_over(block, line, is_below=position > 0 and not (line.gap or _is_role(line)))
             for line in above if position == len(runs) - 1 else ():
                 self._pass_over(block, line, is_below=True)
             yield block

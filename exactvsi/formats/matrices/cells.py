@@ -6,8 +6,9 @@ payoff = number | formula with a declared symbol | payoff "*" | \underline{payof
 """
 
 import re
-from collections.abc import Iterable, Sequence
-from functools import lru_cache
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import cache
 from itertools import islice
 from typing import NamedTuple
 
@@ -79,7 +80,16 @@ def _content(cell: str) -> _Content:
     return _parsed(cell, declared())
 
 
-@lru_cache(maxsize=2**14)
+@contextmanager
+def parsing_once() -> Iterator[None]:
+    """Finding a layout asks about each cell many times, so its content is kept until this ends."""
+    try:
+        yield
+    finally:
+        _parsed.cache_clear()
+
+
+@cache
 def _parsed(text: str, names: tuple[str, ...]) -> _Content:
     lists = (tuple(map(_payoff, parts)) for parts in _lists(text))
     return _Content(_payoff(text), next((tuple(filter(None, parts)) for parts in lists if all(parts)), None))
@@ -121,7 +131,8 @@ def _unmarked_payoff(text: str) -> str | None:
     if spells_number(typed := re.sub(r"^([-+\N{MINUS SIGN}\N{EN DASH}]) +", r"\1", text).replace(DECIMAL_COMMA, ",")):
         return typed
     text = re.sub(f"(?<=[0-9]){DECIMAL_COMMA}(?![0-9]{{3}}(?![0-9]))", ".", text)
-    plain = spelt_out(text).strip()
+    if "," in (plain := spelt_out(text).strip()) or ";" in plain:
+        return None
     is_literal = _LITERAL.fullmatch(plain) and not re.search(r"[-+*/^]", _outside_arguments(plain))
     letters = letters_in(text) if is_literal or (declared() and text) else None
     return text if letters and not letters[1] and (letters[0] or is_literal) else None

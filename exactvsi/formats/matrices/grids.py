@@ -15,7 +15,8 @@ from exactvsi.formats.matrices.markdown import markdown_cells
 from exactvsi.formats.sheets import TITLE_ROWS, Row, delimited_rows, require_cells, trimmed
 
 SPACES, LATEX = " ", "&"
-_SAMPLE, _WORKSHEETS = 20_000, 1_000  # characters that show a layout; sheets that are looked at
+_SAMPLE, _SAMPLE_CELLS = 20_000, 40  # characters of a file, and cells of a row, that show its layout
+_WORKSHEETS = 1_000
 APART = 10**9  # the gap between two worksheets or two LaTeX tables
 _RULE = re.compile(r"[-=+|:_~`\s\u2500-\u257f]*+|```\w*+")
 
@@ -38,7 +39,7 @@ class Line(NamedTuple):
 
 
 class Grid(NamedTuple):
-    """`prose` is the text outside LaTeX's tables. `remarks` are notices, due only if this grid is the one read."""
+    """`prose` is the text outside LaTeX's tables, or Markdown's headings. `remarks` are due if this grid is read."""
 
     lines: Sequence[Line]
     delimiter: str = ""
@@ -87,7 +88,7 @@ def _latex_grid(text: str) -> Grid:
 def _score(sample: str, delimiter: str, lists: bool) -> tuple[int, ...]:
     """The rows that the delimiter leaves as payoffs of one kind, and then those that at least end in payoffs."""
     try:
-        rows = [line.filled for line in _split(sample, delimiter, strict=False, joins=True).lines]
+        rows = [line.filled[-_SAMPLE_CELLS:] for line in _split(sample, delimiter, strict=False, joins=True).lines]
     except InputError:
         return ()
     uniform = [paid for cells in rows if (paid := _uniform_payoffs(cells, delimiter, lists))]
@@ -131,7 +132,8 @@ def _split(text: str, delimiter: str, *, strict: bool = True, joins: bool = Fals
     else:
         rows, remarks = list((aligned := Aligned(kept)).rows(joins=joins, strict=strict)), aligned.remarks
     lines = numbered_lines(row for row in rows if not _is_comment(row.cells))
-    return Grid([line._replace(gap=line.gap - (line.number - 1 in rules)) for line in lines], delimiter, (), remarks)
+    lines = [line._replace(gap=line.gap - (line.number - 1 in rules)) for line in lines]
+    return Grid(lines, delimiter, [" ".join(cells).lstrip("# ") for _, cells in rows if _is_comment(cells)], remarks)
 
 
 def _unruled(text: str) -> tuple[list[tuple[int, str]], set[int]]:

@@ -3,10 +3,12 @@
 import re
 from collections.abc import Sequence
 
-from exactvsi.formats.matrices.cells import Label, is_payoff, is_surely_list, list_letters, single
+from exactvsi.arithmetic.notation import CURRENCIES
+from exactvsi.formats.matrices.cells import Label, is_payoff, is_surely_list, list_letters, listed, single
 from exactvsi.formats.matrices.grids import APART, Grid, Line
-from exactvsi.formats.sheets import Stored, Unreadable
+from exactvsi.formats.sheets import TITLE_ROWS, Stored, Unreadable
 
+_PRICE = 1  # a kind of cell, beside the lengths of lists
 ROLE = re.compile(r"(?:row|col|column|player)s?\b.*", re.IGNORECASE)
 _CORNER = re.compile(r"(.+?)\s*(?:\\(?!(?:frac|bar|hat|[ou]\w+line)\b)|\s/\s|(?<=[^\W\d]{2})/)\s*(.+)")
 
@@ -18,7 +20,7 @@ def names_players(corner: str) -> re.Match[str] | None:
 
 
 def labelled(grid: Grid) -> Grid:
-    lines, remarks, position, last = list(grid.lines), list(grid.remarks), 0, list[str]()
+    lines, remarks, position, last = _set_apart(grid.lines), list(grid.remarks), 0, list[str]()
     while position < len(lines) - 1:
         header, above = lines[position], lines[position - 1]
         is_first = (
@@ -29,7 +31,7 @@ def labelled(grid: Grid) -> Grid:
             end += 1
         rows = lines[position + 1 : end]
         across, down = header.cells[corner + 1 :], [row.cells[corner] for row in rows]
-        if rows and all(across) and _is_header(header, corner, down, lines[end : end + 4]):
+        if rows and all(across) and _is_header(header, corner, rows, lines[end : end + 4]):
             if any(map(_is_disguised, (*across, *down))):
                 remarks += _doubts(header, corner, rows)
                 lines[position] = _named(header, corner + 1, len(header.cells))
@@ -37,6 +39,25 @@ def labelled(grid: Grid) -> Grid:
             last = list(header.cells[1:])
         position = end
     return grid._replace(lines=lines, remarks=remarks)
+
+
+def _set_apart(lines: Sequence[Line]) -> list[Line]:
+    """Prices, or lists such as (1,1,0), are names if they fill the first column or a row and no payoff is like them."""
+
+    def kind(cell: str) -> int:
+        if single(cell) is None:
+            return len(listed(cell) or ()) * (cell[0] == "(")
+        return _PRICE * (cell[0] in CURRENCIES or cell[-1] in CURRENCIES)
+
+    rows = [line.filled for line in lines[:TITLE_ROWS] if len(line.filled) > 1 and is_payoff(line.cells[-1])]
+    kinds = {kind(cells[0]) for cells in rows[1:]}, {kind(cell) for cells in rows[:1] for cell in cells[1:]}
+    odd = {min(own) for own in kinds if len(own) == 1} - {0, 2}
+    body = [cells for cells in rows if not all(kind(cell) in odd for cell in cells[1:])] if odd else []
+    if not body or any(kind(cell) in odd for cells in body for cell in cells[1:]):
+        return list(lines)
+    if any(_PRICE not in odd and len(listed(cells[-1]) or ()) in odd for cells in body):
+        return list(lines)
+    return [line._replace(cells=[Label(c) if c and kind(c) in odd else c for c in line.cells]) for line in lines]
 
 
 def _corner(header: Line, row: Line) -> int:
@@ -52,16 +73,19 @@ def _is_row(line: Line, header: Line, corner: int) -> bool:
     return line.cells[corner + 1 :] != header.cells[corner + 1 :] and any(map(is_payoff, line.cells[corner + 1 :]))
 
 
-def _is_header(line: Line, corner: int, down: Sequence[str], later: Sequence[Line]) -> bool:
-    text, across = line.cells[corner], line.cells[corner + 1 :]
+def _is_header(line: Line, corner: int, rows: Sequence[Line], later: Sequence[Line]) -> bool:
+    """A word in the corner may be the name of a row, unless something else tells."""
+    text, across, down = line.cells[corner], line.cells[corner + 1 :], [row.cells[corner] for row in rows]
     if not text or names_players(text):
         return True
-    is_role = ROLE.fullmatch(text) and not ROLE.fullmatch(down[0])
-    is_repeated = any(other.cells[corner + 1 :] == across for other in later) and not any(map(is_surely_list, across))
-    is_worded = not is_payoff(across[0]) and all(map(str.isidentifier, across)) and len(across[0]) > 1
-    return not is_payoff(text) and bool(
-        is_role or is_worded or (is_repeated and all(map(str.isidentifier, across))) or set(across) == set(down)
-    )
+    if is_payoff(text):
+        return False
+    if set(across) == set(down) or (ROLE.fullmatch(text) and not ROLE.fullmatch(down[0])):
+        return True
+    if all(map(is_surely_list, across)):
+        return not any(listed(cell) for row in rows for cell in row.cells[corner + 1 :])
+    is_repeated = any(other.cells[corner + 1 :] == across for other in later)
+    return all(map(str.isidentifier, across)) and (is_repeated or (len(across[0]) > 1 and not is_payoff(across[0])))
 
 
 def _is_disguised(cell: str) -> bool:

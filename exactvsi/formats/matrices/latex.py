@@ -20,6 +20,7 @@ def _signatures(**by_signature: str) -> dict[str, str]:
 
 
 # Arguments are m for one in braces, o for an optional one in square brackets, and p for one in round brackets.
+_BRACKETS = {"m": ("{", "}"), "o": ("[", "]"), "p": ("(", ")")}
 _TEXT_TABLES = _signatures(
     om="tabular longtable tblr", omo="NiceTabular", mom="tabular* tabularx tabulary", mmooo="game game*"
 )
@@ -31,8 +32,8 @@ _TABLES = _TEXT_TABLES | _signatures(
 _PLAIN_TABLES = ("\\bordermatrix", "\\kbordermatrix")
 _UNSEEN = _signatures(
     _="hline hdashline vline centering raggedright raggedleft arraybackslash noindent strut relax bfseries itshape"
-    " bf it rm em sf boldmath displaystyle textstyle scriptstyle tiny scriptsize footnotesize small normalsize large Large"
-    " left right big bigl bigr bigg biggl biggr Big Bigl Bigr endhead endfirsthead morecmidrules !",
+    " bf it rm em sf boldmath displaystyle textstyle scriptstyle tiny scriptsize footnotesize small normalsize"
+    " large Large left right big bigl bigr bigg biggl biggr Big Bigl Bigr endhead endfirsthead morecmidrules !",
     o="toprule midrule bottomrule addlinespace",
     m="cline cdashline hhline Xhline noalign label",
     opm="cmidrule",
@@ -84,6 +85,9 @@ def is_latex(text: str) -> bool:
 def latex_tables(text: str) -> list[Table]:
     """The innermost tables, and last one with no rows, for the text after them. Bare rows are one table."""
     tokens = [token for token in _TOKEN.findall(text) if token[0] != "%"]
+    if "\\begin{document}" in tokens:  # the preamble only defines things
+        start = tokens.index("\\begin{document}")
+        tokens[:start] = ["\n" * "".join(tokens[:start]).count("\n") + " "]
     spans = _innermost(tokens)
     if not spans and not _START.search("".join(tokens)):
         return [Table(list(_rows(_Cursor(tokens), 1, is_math=False)), ())]
@@ -94,7 +98,7 @@ def latex_tables(text: str) -> list[Table]:
         if name not in _TEXT_TABLES:
             _remark_on_factors(before[-200:], "".join(tokens[end + 1 : end + 9]), line)
         cursor = _Cursor(tokens[start + 1 : end])
-        arguments = cursor.arguments(_TABLES[name]) if name in _TABLES else [cursor.group()]
+        arguments = cursor.arguments(_TABLES[name], braced=True) if name in _TABLES else [cursor.group()]
         body = cursor if name in _TABLES else _Cursor(arguments[0] or [])
         first = line + "".join(cursor.tokens[: body.position]).count("\n")
         rows = list(_rows(body, first, is_math=name not in _TEXT_TABLES, is_sgame=name.startswith("game")))
@@ -151,7 +155,8 @@ def _prose(tokens: Sequence[str]) -> list[str]:
 
 def _sgame(rows: list[Row], arguments: Sequence[list[str] | None], titles: list[str], line: int) -> Table:
     """Its arguments are the numbers of rows and columns; then a label, or the agents and perhaps a label."""
-    height, width, *options = (str(_cell(tokens, is_math=False)) for tokens in arguments if tokens is not None)
+    height, width = ("".join(tokens or ()).strip() for tokens in arguments[:2])
+    options = [str(_cell(tokens, is_math=False)) for tokens in arguments[2:] if tokens is not None]
     rows = [row for row in rows if any(row.cells)]
     if (found := (str(len(rows) - 1), str(max((len(row.cells) for row in rows), default=1) - 1))) != (height, width):
         cause = f"the game is declared as {quoted(height)} by {quoted(width)}, but is {' by '.join(found)}"
@@ -181,7 +186,7 @@ class _Cursor:
         return is_open
 
     def until(self, closing: str) -> list[str]:
-        inside, depth = [], 0
+        inside, depth = list[str](), 0
         while (token := self.next()) != closing or depth:
             depth += (token == "{") - (token == "}")
             if not token or depth < 0:
@@ -198,12 +203,16 @@ class _Cursor:
             token, self.rest = token[:1], token[1:]
         return [token] if token else []
 
-    def arguments(self, signature: str) -> list[list[str] | None]:
-        brackets = {"o": "[]", "p": "()"}
-        return [
-            self.group() if kind == "m" else self.until(brackets[kind][1]) if self.opens(brackets[kind][0]) else None
-            for kind in signature
-        ]
+    def arguments(self, signature: str, *, braced: bool = False) -> list[list[str] | None]:
+        """If they must be `braced`, a table that lacks its columns' formats does not lose a character to them."""
+
+        def argument(kind: str) -> list[str] | None:
+            if kind == "m" and not braced:
+                return self.group()
+            opening, closing = _BRACKETS[kind]
+            return self.until(closing) if self.opens(opening) else None
+
+        return list(map(argument, signature))
 
 
 def _rows(cursor: _Cursor, line: int, *, is_math: bool, is_sgame: bool = False) -> Iterator[Row]:

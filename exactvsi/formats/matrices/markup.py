@@ -41,7 +41,7 @@ def latex_symbol(name: str) -> str:
     """
     stem, marks = undecorated(name)
     found = re.fullmatch(r"([^\W\d_]+)(?:_([A-Za-z0-9]+))?", stem)
-    letter = _COMMANDS.get(found[1], found[1]) if found else ""
+    letter = str(_COMMANDS.get(found[1], found[1])) if found else ""
     if not found or not (letter in GREEK or (len(letter) == 1 and letter.isascii())):
         return marks.replace("@", rf"\mathit{{{latex_name(stem)}}}")
     accented, sign, raised = marks.replace("@", "\\" * (letter in GREEK) + letter).partition("^")

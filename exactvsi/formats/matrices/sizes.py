@@ -7,6 +7,7 @@ from contextlib import suppress
 from exactvsi import limits
 from exactvsi.errors import InputError, Notice
 from exactvsi.formats.matrices.blocks import find_blocks
+from exactvsi.formats.matrices.cells import parsing_once
 from exactvsi.formats.matrices.grids import SPACES, Grid, Line, leading_lines, numbered_lines, text_grids
 from exactvsi.formats.matrices.labels import labelled
 from exactvsi.formats.matrices.long_table import find_columns
@@ -37,7 +38,7 @@ def require_modest_workbook(data: bytes, reading: str | None) -> None:
 
     values, rows = largest_sheet(data, limits.JOINT_ACTIONS)
     found = None
-    with suppress(InputError), warnings.catch_warnings(action="ignore", category=Notice):
+    with suppress(InputError), warnings.catch_warnings(action="ignore", category=Notice), parsing_once():
         found = _first_row(Grid(numbered_lines(rows)), reading)
     if found:
         row, width, matrices = found

@@ -58,7 +58,8 @@ def matrix_tables(game: Game, layout: str) -> list[Table]:
     if layout == "long":
         plays = zip(product(*stage.actions.values()), stage.outcomes)
         header = [*game.agents, *(f"{name} payoff" for name in game.agents)]
-        return [[header, *([*play, *payoffs(outcome, agents)] for play, outcome in plays)]]
+        body: list[list[Cell]] = [[*play, *payoffs(outcome, agents)] for play, outcome in plays]
+        return [[header, *body]]
     if layout == "pairs":
         choices = product(*(range(len(stage.actions[agent])) for agent in agents[2:]))
         return [table(" \\ ".join(game.agents[:2]), agents, others) for others in choices]
