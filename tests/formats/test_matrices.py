@@ -215,6 +215,7 @@ def test_the_flag_parts_two_matrices_that_touch(tmp_path):
         ("4,0,2\n5,1-2,1", "common", "row 2, column 2: expected a number"),
         ("1,234;2\n3;4", "common", "decimal mark or a thousands separator"),
         ("4,0,2\n\n5,3,-1", None, "--matrix"),
+        ("L\tR\nb,1\n, 0x\t,22\n,1\n, 0x\t,22\n, 2", "common", "row"),
         ("Dear reader,\nthere is no game here.", None, "not JSON, a Gambit file or a matrix"),
     ],
 )
@@ -229,6 +230,8 @@ def test_bad_input_names_its_place_and_cause(tmp_path, text, matrix, message):
         ("0,1,2\n4,0,2\n5,3,-1", "row 1 was read as payoffs"),
         (",0,2\n5,3,-1\n6,1,1", "row 1 and the first column were read as the names"),
         ("Up,4\nMid,1,2,3\nDown,5,3,-1", "row 1 is no part of the matrix"),
+        ("Payoffs,L,R\n5,4,0\n7,5,3", "'Payoffs' was read as an action"),
+        ("q,L,R\n1,4,0\n2,5,3", "the first column was read as payoffs"),
         ("Up,4,0\nDown,5,3\nOut", "row 3 is no part of the matrix"),
         ("Up,4,0\nDown,5,3\nTotal,9,3", "'Total' was read as an action"),
         ("4,0\n5,3\n\n1,0\n0,2", "read as one matrix"),

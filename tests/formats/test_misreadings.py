@@ -127,6 +127,11 @@ def test_the_message_names_the_cause(read, text, message):
         ("\\begin{array} 0, 1 & 2, 3 \\\\ 4, 5 & 6, 7 \\end{array}", ("Row", "Col"), [("a1", "a2")] * 2),
         ("(1,1,0)\t0, 1\t2, 3\n(0,0,2)\t4, 5\t6, 7", ("Row", "Col"), [("(1,1,0)", "(0,0,2)"), ("a1", "a2")]),
         ("Row,$9,$5\n$5,0,2\n$7,4,6\n\nCol,$9,$5\n$5,1,3\n$7,5,7", ("Row", "Col"), [("$5", "$7"), ("$9", "$5")]),
+        *[
+            (f"{left}\t{right}\n0, 1\t2, 3\n4, 5\t6, 7", ("Row", "Col"), [("a1", "a2"), (left, right)])
+            for left, right in (("Left", "Right"), ("Column 1", "Column 2"), ("in/fight", "in/yield"))
+        ],
+        ("Row,u1,u2\nu1,0,2\nd1,4,6\n\nCol,u1,u2\nu1,1,3\nd1,5,7", ("Row", "Col"), [("u1", "d1"), ("u1", "u2")]),
         ("Player 1\n0 2\n4 6\nPlayer 2\n1 3\n5 7", ("Row", "Col"), [("a1", "a2")] * 2),
         ("Player 1,Player 2,Payoff 1,Payoff 2\nT,L,0,1\nT,R,2,3\nB,L,4,5\nB,R,6,7", ("Player 1", "Player 2"), NAMES),
         ("Ann,Bob,Bob's payoff,Ann's payoff\nT,L,1,0\nB,L,5,4\nT,R,3,2\nB,R,7,6", ("Ann", "Bob"), NAMES),
@@ -196,6 +201,7 @@ def test_hundreds_are_three_payoffs_under_a_third_agent_and_one_number_by_the_fl
         (r"\begin{pmatrix}0&2\\4&6\end{pmatrix} \begin{pmatrix}1&3\\5&7\end{pmatrix}^T", "or a transpose"),
         (filled(TEX, "0, 1").replace("T &", r"\foo T &"), r"the command \\foo is not known"),
         (filled(TEX, "$0, 1$", "a = 1"), "was read as a title, and declares nothing"),
+        ("(C,C)\t(C,D)\n0, 1\t2, 3\n4, 5\t6, 7", "was read as an action's name; if C"),
         ("T 1 0, 1 2, 3\nB 4, 5 6, 7", "'T 1' was read as a name"),
         ("\t(2,0)\t(1,1)\n(3,0)\t(0,1)\t(2,3)\n(2,1)\t(4,5)\t(6,7)", "were read as the names of actions"),
         ("A,B,u_A,u_B,note\nT,L,0,1,x\nT,R,2,3,\nB,L,4,5,\nB,R,6,7,", "column 'note' is neither"),

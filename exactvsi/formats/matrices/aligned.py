@@ -22,6 +22,7 @@ _WORD = re.compile(
     rf"| (?:{_SIGN}|\\cdot|\\times) (?=\S)|[-+/^] (?=[^\s])(?<![^\W\d]{{2}}..)|\S)++"
 )
 NUMBERED_TITLE = re.compile(r"[^\W\d]{2,} [0-9]+|[^\W\d]{4,} (?:[A-Z]|II)")
+_CAPTION = re.compile("(?:table|game|figure|example) [0-9]+", re.IGNORECASE)
 _CHUNK = re.compile(r"\S++(?: \S++)*+")
 
 
@@ -108,7 +109,7 @@ class Aligned:
         for number, (text, below), (names, payoffs) in zip(self.numbers, pairwise([*self.texts, ""]), parted):
             if not payoffs and margin and len(text) <= _indent(below) and not choices_in(text.strip()):
                 player = trimmed(text)  # beside the rows
-            elif body and not margin and NUMBERED_TITLE.fullmatch(text.strip()):
+            elif body and (_CAPTION if margin else NUMBERED_TITLE).fullmatch(text.strip()):
                 yield Row(number, [text.strip()])
             elif names and payoffs:
                 yield Row(number, [*[player, *names][-max(margin, len(names)) :], *payoffs])

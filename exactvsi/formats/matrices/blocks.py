@@ -98,6 +98,10 @@ def _side_by_side(lines: Sequence[Line], lists: bool) -> list[tuple[int, Sequenc
     return [(start, part(start, end)) for start, end in zip([0, *(k + 1 for k in empty)], [*empty, None])]
 
 
+def _style(cell: str) -> tuple[bool, bool]:
+    return cell[0] in "([", ", " in cell
+
+
 def _is_role(line: Line) -> bool:
     return len(line.filled) == 1 and bool(re.fullmatch(r"(?i:row|col|column|player \w+)", line.filled[0]))
 
@@ -193,7 +197,11 @@ class _Finder:
             block.remarks.append(
                 f"{rows[0].place} was read as payoffs; if it names the columns, leave the corner empty"
             )
-        if block.down is None and len(rows) > 2 and counts_up([row.cells[first] for row in rows if row.cells[first:]]):
+        if (
+            block.down is None
+            and len(rows) > (2 if block.across is None else 1)
+            and counts_up([row.cells[first] for row in rows if row.cells[first:]])
+        ):
             block.remarks.append("the first column was read as payoffs; if it names the rows, leave the corner empty")
         return block
 
@@ -216,7 +224,7 @@ class _Finder:
             is_aligned
             and not is_named
             and width > 1
-            and (is_inset or has_numbers or names_players(line.cells[block.first]))
+            and (is_inset or has_numbers or (names_players(line.cells[block.first]) and not names_players(names[-1])))
         ):
             block.first += 1  # the rows are named by numbers
         elif (
@@ -240,34 +248,38 @@ class _Finder:
         return self._confirm_header(block, line)
 
     def _confirm_header(self, block: Block, line: Line) -> bool:
-        for name in block.across or ():
-            if self.lists and not isinstance(name, Label) and single(name) is None and _may_be_list(name):
-                cause = f"expected a pair of numbers or an action's name, found {quoted(name)}"
-                raise InputError(cause + letter_advice(chain(line.cells, block.cells), True), line.place)
+        self._confirm_lists(block, [(line, name) for name in block.across or ()])
         return True
 
     def _confirm_names(self, block: Block) -> None:
         """With no header to show it, what stands before the payoffs may be one more, with a slip or a new letter."""
         if block.across is not None and not block.corner:
             return
-        for row, name in zip(block.rows, block.down or ()):
-            if isinstance(name, Label):
-                continue
-            if self.lists and single(name) is None and _may_be_list(name):
-                advice = letter_advice((cell for row in block.rows for cell in row.cells), True)
-                raise InputError(
-                    f"expected a pair of numbers or an action's name, found {quoted(name)}{advice}", row.place
-                )
+        self._confirm_lists(block, list(zip(block.rows, block.down or ())))
+        for name in (name for name in block.down or () if not isinstance(name, Label)):
             letters = list_letters(name) if self.lists else single_letters(name)
             if letters and (self.lists or (max(map(len, letters)) == 1 and not name.isidentifier())):
                 block.remarks.append(f"{quoted(name)} was read as an action's name{letter_advice([name], self.lists)}")
                 return
 
+    def _confirm_lists(self, block: Block, names: Sequence[tuple[Line, str]]) -> None:
+        """A name such as `(C,D)` must be written otherwise than the payoffs are."""
+        for line, name in names if self.lists else ():
+            if isinstance(name, Label) or single(name) or not _may_be_list(name):
+                continue
+            if re.search(r"\b[0-9]", name) or _style(name) == _style(block.rows[0].cells[-1]):
+                advice = letter_advice(chain((name for _, name in names), block.cells), True)
+                cause = f"expected a pair of numbers or an action's name, found {quoted(name)}{advice}"
+                raise InputError(cause, line.place)
+            remark = f"{quoted(name)} was read as an action's name{letter_advice([name], True)}"
+            block.remarks += [remark] * (not block.remarks)
+
     def _pass_over(self, block: Block, line: Line, *, is_below: bool) -> None:
         """Text around a matrix is left out, unless it may be one of its rows."""
         text = ", ".join(dict.fromkeys(line.filled))
         if len(set(line.filled)) > 1 and len(line.cells) == block.end and len(line.filled) >= block.end - block.first:
-            column = next(k for k in range(block.first, block.end) if not is_payoff(line.cells[k], self.lists))
+            unpaid = (k for k in range(block.first, block.end) if not is_payoff(line.cells[k], self.lists))
+            column = next(unpaid, block.first)
             advice = letter_advice(chain(line.cells[column:], block.cells), self.lists)
             raise InputError(
                 f"expected a payoff, found {quoted(line.cells[column])}{advice}", block.place(line, column)
@@ -278,5 +290,5 @@ class _Finder:
 
 
 def announce(blocks: Sequence[Block]) -> None:
-    for remark in (remark for block in blocks for remark in block.remarks):
+    for remark in dict.fromkeys(remark for block in blocks for remark in block.remarks):
         notify(remark)

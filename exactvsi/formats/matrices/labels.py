@@ -76,16 +76,16 @@ def _is_row(line: Line, header: Line, corner: int) -> bool:
 def _is_header(line: Line, corner: int, rows: Sequence[Line], later: Sequence[Line]) -> bool:
     """A word in the corner may be the name of a row, unless something else tells."""
     text, across, down = line.cells[corner], line.cells[corner + 1 :], [row.cells[corner] for row in rows]
-    if not text or names_players(text):
+    if not text or (names_players(text) and not any(map(names_players, across))):
         return True
     if is_payoff(text):
         return False
-    if set(across) == set(down) or (ROLE.fullmatch(text) and not ROLE.fullmatch(down[0])):
+    if set(across) == set(down) or (ROLE.fullmatch(text) and not any(map(ROLE.fullmatch, (down[0], *across)))):
         return True
     if all(map(is_surely_list, across)):
         return not any(listed(cell) for row in rows for cell in row.cells[corner + 1 :])
     is_repeated = any(other.cells[corner + 1 :] == across for other in later)
-    return all(map(str.isidentifier, across)) and (is_repeated or (len(across[0]) > 1 and not is_payoff(across[0])))
+    return is_repeated and all(map(str.isidentifier, (*across, *down))) and not all(map(is_payoff, down))
 
 
 def _is_disguised(cell: str) -> bool:
@@ -108,7 +108,9 @@ def _doubts(header: Line, corner: int, rows: Sequence[Line]) -> list[str]:
 
     def is_like_payoffs(names: Sequence[str]) -> bool:
         is_alike = all((name[0] in "([") == (cell[0] in "([") for name in names)
-        return all(is_payoff(name, lists) or list_letters(name) for name in names) and (is_alike or not lists)
+        return all(
+            is_payoff(name, lists) or (list_letters(name) and re.search(r"\b[0-9]", name)) for name in names
+        ) and (is_alike or not lists)
 
     sides = [is_like_payoffs(across), is_like_payoffs(down)]
     if header.cells[corner] or set(across) == set(down) or not (any(sides) if lists else all(sides)):

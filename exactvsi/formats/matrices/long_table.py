@@ -58,7 +58,7 @@ def find_columns(grid: Grid, is_asked: bool) -> Columns | None:
     for top, line in lines:
         if is_payoff(line.cells[-1], True) or top == len(grid.lines) or is_surely_list(grid.lines[top].cells[-1]):
             continue
-        if columns := _by_header(_cells(grid, line), top, line):
+        if columns := _by_header(_cells(grid, line), top, line, _cells(grid, grid.lines[top])):
             return columns
     for top, line in lines if is_asked else ():
         if len(cells := _cells(grid, line)) >= 4 and len(cells) % 2 == 0 and all(cells):
@@ -71,7 +71,7 @@ def find_columns(grid: Grid, is_asked: bool) -> Columns | None:
     return None
 
 
-def _by_header(cells: Sequence[str], top: int, line: Line) -> Columns | None:
+def _by_header(cells: Sequence[str], top: int, line: Line, row: Sequence[str]) -> Columns | None:
     half = len(cells) // 2
     if half > 1 and cells[:half] == cells[half:] and all(cells) and not any(map(is_payoff, cells)):
         return (
@@ -85,6 +85,8 @@ def _by_header(cells: Sequence[str], top: int, line: Line) -> Columns | None:
     if not keys and len(others) == len(paid):  # Ann, Bob, Payoff 1, Payoff 2
         keys = {k: re.sub(r"^\D*", "", name) or str(number) for number, (k, name) in enumerate(others.items(), 1)}
     if sorted(keys.values()) != sorted(set(paid.values())) or len(keys) != len(paid):
+        if sum(not is_payoff(cell) for cell in row) < 2:  # a matrix, whose actions are called u1 and u2
+            return None
         found = ", ".join(quoted(str(cells[k])) for k in list(paid)[:4])
         raise InputError(
             f"the columns {found} need one column of actions each, under the same agent's name", line.place

@@ -21,6 +21,7 @@ AGENTS = ("Row", "Col")
 _TOTAL = re.compile(
     r"(?:grand )?(?:total|sum|average|mean|min|max|minimum|maximum)s?|(?:row|col|column) (?:min|max)\w*", re.I
 )
+_CORNER_WORD = re.compile("payoffs?|profits?|utility|actions?|strateg(?:y|ies)|prices?|quantity", re.I)
 _Numbers = list[list[fmpq]]
 
 
@@ -133,6 +134,8 @@ def action_names(given: Sequence[str] | None, count: int, place: str) -> tuple[s
         if (found := re.search(r"\\([A-Za-z]{2,})", name)) and found[1] not in (*GREEK, *ACCENTS):
             notify(f"the command {found[0]} is not known, and was kept in the name {quoted(name)}")
             break
+    if _CORNER_WORD.fullmatch(names[0]):
+        notify(f"{quoted(names[0])} was read as an action; if it is the corner of the matrix, leave that empty")
     if _TOTAL.fullmatch(names[-1]):
         notify(f"{quoted(names[-1])} was read as an action; if it is a summary, remove it")
     return names
