@@ -2,7 +2,7 @@ r"""From a symbol as it is written to its name, which SymPy and every file can h
 
 import re
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import lru_cache
 from itertools import islice
 
@@ -77,17 +77,13 @@ def _are_variants(name: str, other: str) -> bool:
     return name.isascii() and other.isascii() and name.count("var") != other.count("var")
 
 
-def products(word: str, known: Sequence[str]) -> list[tuple[str, ...]]:
+@lru_cache(maxsize=1024)
+def products(word: str, known: tuple[str, ...]) -> list[tuple[str, ...]]:
     """Up to two ways in which the word is known names side by side, as `bc` is b times c."""
     ways: list[list[tuple[str, ...]]] = [[()]]
     for end in range(1, len(word) + 1 if len(word) <= LONGEST_NAME else 0):
-
-        def longer(end: int = end) -> Iterator[tuple[str, ...]]:
-            for start in range(end):
-                if ways[start] and (name := declared_as(word[start:end], known)):
-                    yield from ((*way, name) for way in ways[start])
-
-        ways.append(list(islice(longer(), 2)))
+        lasts = ((start, declared_as(word[start:end], known)) for start in range(end) if ways[start])
+        ways.append(list(islice(((*way, name) for start, name in lasts if name for way in ways[start]), 2)))
     return [way for way in ways[-1] if way]
 
 

@@ -158,7 +158,7 @@ def square(layout, side=12):
 
 
 @pytest.mark.parametrize("layout", ["pairs", "two", "long"])
-@pytest.mark.parametrize("kind", ["csv", "tsv", "xlsx", "aligned", "markdown", "tabular"])
+@pytest.mark.parametrize("kind", ["csv", "tsv", "xlsx", "aligned", "markdown", "tabular", "sgame"])
 def test_a_matrix_past_the_limit_is_refused_before_its_cells_are_read(tmp_path, monkeypatch, kind, layout):
     path = written(tmp_path, "game.txt", WRITERS[kind](square(layout)))
     monkeypatch.setattr(limits, "JOINT_ACTIONS", 144)

@@ -96,7 +96,8 @@ def _score(sample: str, delimiter: str, lists: bool) -> tuple[int, ...]:
         return len(uniform), sum(not any(_is_torn(cell, delimiter) for cell in paid) for paid in uniform)
     ends = [[is_payoff(c, lists or None) and not _is_torn(c, delimiter) for c in cells[-2:]] for cells in rows]
     lettered = sum(len(cells) > 1 and any(map(lacks_declaration, cells[-2:])) for cells in rows)
-    return 0, 0, sum(end == [True, True] for end in ends) + lettered, sum(end[-1] for end in ends)
+    anywhere = sum(sum(map(is_payoff, cells)) > 1 for cells in rows)  # a long table may end in its actions
+    return 0, 0, sum(end == [True, True] for end in ends) + lettered, anywhere, sum(end[-1] for end in ends)
 
 
 def _uniform_payoffs(cells: Sequence[str], delimiter: str, lists: bool) -> Sequence[str]:

@@ -189,6 +189,8 @@ class _Cursor:
         inside, depth = list[str](), 0
         while (token := self.next()) != closing or depth:
             depth += (token == "{") - (token == "}")
+            if depth > limits.NESTING:
+                raise InputError(f"braces are nested deeper than the limit of {limits.NESTING}")
             if not token or depth < 0:
                 raise InputError(f"a {closing!r} is missing after {quoted(''.join(inside[:20]))}")
             inside.append(token)

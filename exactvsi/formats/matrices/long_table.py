@@ -91,6 +91,8 @@ def _by_header(cells: Sequence[str], top: int, line: Line, row: Sequence[str]) -
         raise InputError(
             f"the columns {found} need one column of actions each, under the same agent's name", line.place
         )
+    if all(key.isdecimal() and len(key) < 9 for key in keys.values()):
+        keys = dict(sorted(keys.items(), key=lambda item: int(item[1])))
     by_key = {key: k for k, key in paid.items()}
     agents = [f"Player {others[k]}" if others[k].isdigit() else others[k] for k in keys]
     return Columns(agents, list(keys), [by_key[key] for key in keys.values()], top, cells)
@@ -99,13 +101,13 @@ def _by_header(cells: Sequence[str], top: int, line: Line, row: Sequence[str]) -
 def refuse_unheaded(grid: Grid) -> None:
     """Rows that start with two names may be joint actions, or two matrices with their owners' names before them."""
     lines = [line.filled if grid.delimiter == SPACES else line.cells for line in grid.lines[:TITLE_ROWS]]
-    rows = [cells for cells in lines if len(cells) > 3 and is_payoff(cells[-1], False)]
+    rows = [cells for cells in lines if len(cells) > 2 and is_payoff(cells[-1], False)]
     if len(rows) < 2 or not all(row[0] and row[1] and not is_payoff(row[1]) for row in rows):
         return
     firsts, seconds = ({row[k] for row in rows} for k in (0, 1))
     headers = (cells for cells in lines if len(cells) > 1 and cells not in rows)
-    is_matrix = any({*cells[-len(seconds) :]} == seconds or (len(cells) > 3 and not cells[0]) for cells in headers)
-    if len(firsts) > 1 and len(seconds) < len(rows) and len(rows[0]) % 2 == 0 and not is_matrix:
+    is_matrix = any({*cells[-len(seconds) :]} == seconds or (len(cells) > 2 and not cells[0]) for cells in headers)
+    if len(firsts) > 1 and len(seconds) < len(rows) and not is_matrix:
         other = f", or a row of the matrix of {quoted(str(rows[0][0]))} (--matrix two)" * (len(firsts) == 2)
         raise InputError(
             f"the row {quoted(', '.join(rows[0]))} may be a joint action and its payoffs (--matrix long){other}"

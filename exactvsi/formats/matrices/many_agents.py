@@ -65,7 +65,9 @@ def game_of_many(grid: Grid, count: int) -> Game | None:
         with within(block.rows[0].place):
             if play in by_play:
                 raise InputError(f"this is a second matrix for {_title(chosen, play)}")
-            if any(own and own != named for own, named in zip(_players(block), _players(blocks[0]))):
+            if any(
+                own and own.casefold() != named.casefold() for own, named in zip(_players(block), _players(blocks[0]))
+            ):
                 raise InputError("the agents who choose the rows and columns are not those of the first matrix")
             by_play[play] = [aligned(matrix, first, may_turn=False).payoffs for matrix in page]
     if prod(map(len, menus)) > len(by_play):
