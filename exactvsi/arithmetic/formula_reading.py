@@ -13,6 +13,7 @@ from exactvsi import limits
 from exactvsi.arithmetic.algebraic import Algebraic
 from exactvsi.arithmetic.expressions import DECIMAL, Expression, Unparsed
 from exactvsi.arithmetic.formulas import DISCOUNT, Formula
+from exactvsi.arithmetic.notation import spelt_out
 from exactvsi.arithmetic.numbers import number, rational
 from exactvsi.arithmetic.symbol_names import (
     ACCENTS,
@@ -147,7 +148,7 @@ def how_to_declare(names: Sequence[str]) -> str:
 
 def exponent_or_product(text: str, names: Sequence[str]) -> tuple[str, str] | None:
     """The two readings of a number such as `2e-1`, if its letter is a symbol too."""
-    for found in _EXPONENT.finditer(text) if any(name[0] in "eE" for name in names) else ():
+    for found in _EXPONENT.finditer(spelt_out(text)) if any(name[0] in "eE" for name in names) else ():
         factor, letter, sign, digits = found.groups()
         if (letter if sign else letter + digits) in names:
             return f"{factor}*10^{sign}{digits}", f"{factor}*{letter}{f' {sign} ' if sign else ''}{digits}"

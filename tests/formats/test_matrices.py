@@ -231,6 +231,7 @@ def test_bad_input_names_its_place_and_cause(tmp_path, text, matrix, message):
         (",0,2\n5,3,-1\n6,1,1", "row 1 and the first column were read as the names"),
         ("Up,4\nMid,1,2,3\nDown,5,3,-1", "row 1 is no part of the matrix"),
         ("Payoffs,L,R\n5,4,0\n7,5,3", "'Payoffs' was read as an action"),
+        ("$3,$1\n0,0\n0,2", r"'\$3' and its like were read as the names"),
         ("q,L,R\n1,4,0\n2,5,3", "the first column was read as payoffs"),
         ("Up,4,0\nDown,5,3\nOut", "row 3 is no part of the matrix"),
         ("Up,4,0\nDown,5,3\nTotal,9,3", "'Total' was read as an action"),

@@ -71,6 +71,7 @@ def test_the_first_cell(read, form, cell, letters, plain):
     ("text", "message"),
     [
         (filled(CSV, "2e-1, 1", "e"), r"column 'L': '2e-1' has two meanings; write 2\*10\^-1 or 2\*e - 1"),
+        (filled(TEXT, "2e\u22121, 1", "e"), "has two meanings"),
         (filled(TEX, "$a^{*} - b, 1$", "a, b"), "--parameters a_star"),
         (filled(TEX, r"$\overline{a} - \underline{a}, 1$", "a"), "--parameters a_bar,a_under"),
         (filled(TEX, "${a + b}^2, 1$", "a, b"), "of the whole or of its last term"),

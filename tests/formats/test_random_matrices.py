@@ -127,3 +127,19 @@ def test_one_changed_character_never_passes_unseen(tmp_path, kind, layout, agent
         is_same = found == truth and re.findall(r"[-0-9]", text) == re.findall(r"[-0-9]", good)
         assert is_same or found == independent_reading(text, kind, layout, agents), text
     assert outcomes == {"objection", "same", "other"}
+
+
+ODD = ["a", "ab", "2a", "1", "$5", "(2,0)", "(1,1,0)", "x, y", "1 1/2", "Payoff 1", "u2", "in/out", "**b**", "Cy: In"]
+
+
+@pytest.mark.filterwarnings("ignore::exactvsi.Notice")
+@pytest.mark.parametrize("ending", ["csv", "md", "tex", "txt"])
+@pytest.mark.parametrize("layout", ["pairs", "two"])
+def test_written_names_stay_names_however_they_look(tmp_path, ending, layout):
+    for seed in range(25):
+        draw = Random(seed)
+        actions = [draw.sample(ODD, draw.randint(1, 3)) for _ in range(2)]
+        cells = [[draw.choices(["1", "-1/3", "2*a - b", "a*b"], k=2) for _ in actions[1]] for _ in actions[0]]
+        built = repeated_game(pairs=cells, discount=0, players=["Ann", "b"], actions=actions, parameters=["a", "b"])
+        save_game(built, path := tmp_path / f"game.{ending}", layout=layout)
+        assert load_game(path) == built

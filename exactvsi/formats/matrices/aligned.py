@@ -8,14 +8,15 @@ from typing import NamedTuple
 from exactvsi.arithmetic.formula_reading import declared
 from exactvsi.errors import InputError, quoted
 from exactvsi.formats.matrices.cells import is_payoff, is_surely_list, lacks_declaration
+from exactvsi.formats.matrices.frames import frame_headers
 from exactvsi.formats.matrices.titles import choices_in
 from exactvsi.formats.sheets import Row, trimmed
 
 _SIGN = r"[-+*/^\N{MINUS SIGN}\N{EN DASH}\N{MULTIPLICATION SIGN}\N{MIDDLE DOT}]"
-_INNER = r"[^()\[\]{}]"
-_ENCLOSED = (
-    rf"[(\[{{](?:{_INNER}|[(\[{{](?:{_INNER}|[(\[{{]{_INNER}{{0,200}}+[)\]}}]){{0,200}}+[)\]}}]){{0,200}}+[)\]}}]"
-)
+_OPEN, _INNER, _CLOSE = r"[(\[{]", r"[^()\[\]{}]", r"[)\]}]"
+_ENCLOSED = _INNER
+for _ in range(3):  # brackets within brackets
+    _ENCLOSED = rf"{_OPEN}(?:{_INNER}|{_ENCLOSED}){{0,200}}+{_CLOSE}"
 # A space does not end a word inside brackets, beside a comma, or beside a sign that could not end or start one.
 _WORD = re.compile(
     rf"(?:{_SIGN} (?=\S))?(?:[0-9.]++|{_ENCLOSED}|\s{{0,2}}[,;]\s{{0,9}}+(?=\S)(?:{_SIGN} (?=\S))?"
@@ -83,13 +84,12 @@ class Aligned:
         ):
             return _Parted(chunks, [])
         names = _chunks(text[: words[first].start])
-        return _Parted(
-            names, [word.text for word in words[first:]], bool(names) and names[-1].end + 1 == words[first].start
-        )
+        is_tight = bool(names) and names[-1].end + 1 == words[first].start
+        return _Parted(names, [word.text for word in words[first:]], is_tight)
 
     def rows(self, *, joins: bool, strict: bool) -> Iterator[Row]:
         """Rows with names get two cells for them: one for the player, and one for the action."""
-        if declared() and not self.has_lists and (plain := self._under_letters()):
+        if plain := self._framed() or (declared() and not self.has_lists and self._under_letters()):
             yield from plain
             return
         found = [self._parted(text, joins=joins) for text in self.texts]
@@ -118,6 +118,12 @@ class Aligned:
                 is_inset = _is_inset(text, below)
                 yield Row(number, [*[""] * (margin or is_inset), *names, *payoffs] if payoffs or is_inset else names)
 
+    def _framed(self) -> list[Row]:
+        if any(map(_indent, self.texts)):
+            return []
+        rows = [re.split(r"\s{2,}", text) for text in self.texts]
+        return list(map(Row, self.numbers, rows)) if frame_headers(rows) else []
+
     def _under_letters(self) -> list[Row]:
         """A grid in full, for names of actions that are also parameters, so that only their places tell."""
         rows = [
@@ -136,9 +142,8 @@ class Aligned:
             own, is_apart = row.names[-1].text, row.names[-1].start >= other.names[-1].end
             if len(row.names) < 2:
                 continue
-            if (is_apart and (row.is_tight or _is_piece(own))) or (
-                row.is_tight and _is_piece(own) and len(other.names) > 1
-            ):
+            is_cut = row.is_tight and _is_piece(own) and len(other.names) > 1
+            if is_cut or (is_apart and (row.is_tight or _is_piece(own))):
                 raise InputError(f"expected a payoff, found {quoted(f'{own} {row.payoffs[0]}')}", f"row {number}")
             if is_apart:
                 self.remarks.append(

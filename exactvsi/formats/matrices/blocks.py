@@ -165,7 +165,7 @@ class _Finder:
 
     def _is_header(self, line: Line, rows: Sequence[Line]) -> bool:
         """Whether a first row that holds numbers names the columns: its corner is empty, or names the players."""
-        if self.lists or not rows:
+        if self.lists or not rows or any(isinstance(cell, Label) for cell in line.cells[:MOST_MARGINS]):
             return False
         start = min(next(k for k, cell in enumerate(row.cells) if cell) for row in rows)
         labels = [

@@ -10,6 +10,7 @@ from exactvsi.errors import InputError, quoted
 from exactvsi.formats.matrices import SPACINGS
 from exactvsi.formats.matrices.aligned import Aligned
 from exactvsi.formats.matrices.cells import holds_payoffs, is_payoff, lacks_declaration, single
+from exactvsi.formats.matrices.frames import frame_headers
 from exactvsi.formats.matrices.latex import is_latex, latex_tables
 from exactvsi.formats.matrices.markdown import markdown_cells
 from exactvsi.formats.sheets import TITLE_ROWS, Row, delimited_rows, require_cells, trimmed
@@ -88,9 +89,12 @@ def _latex_grid(text: str) -> Grid:
 def _score(sample: str, delimiter: str, lists: bool) -> tuple[int, ...]:
     """The rows that the delimiter leaves as payoffs of one kind, and then those that at least end in payoffs."""
     try:
-        rows = [line.filled[-_SAMPLE_CELLS:] for line in _split(sample, delimiter, strict=False, joins=True).lines]
+        lines = _split(sample, delimiter, strict=False, joins=True).lines
     except InputError:
         return ()
+    if frame_headers([[line.cells[0], *line.cells[1:][-_SAMPLE_CELLS:]] for line in lines]):
+        return (len(sample),)
+    rows = [line.filled[-_SAMPLE_CELLS:] for line in lines]
     uniform = [paid for cells in rows if (paid := _uniform_payoffs(cells, delimiter, lists))]
     if uniform:
         return len(uniform), sum(not any(_is_torn(cell, delimiter) for cell in paid) for paid in uniform)

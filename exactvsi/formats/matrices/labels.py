@@ -4,7 +4,9 @@ import re
 from collections.abc import Sequence
 
 from exactvsi.arithmetic.notation import CURRENCIES
+from exactvsi.errors import quoted
 from exactvsi.formats.matrices.cells import Label, is_payoff, is_surely_list, list_letters, listed, single
+from exactvsi.formats.matrices.frames import frame_headers
 from exactvsi.formats.matrices.grids import APART, Grid, Line
 from exactvsi.formats.sheets import TITLE_ROWS, Stored, Unreadable
 
@@ -14,18 +16,29 @@ _CORNER = re.compile(r"(.+?)\s*(?:\\(?!(?:frac|bar|hat|[ou]\w+line)\b)|\s/\s|(?<
 
 
 def names_players(corner: str) -> re.Match[str] | None:
-    if corner.startswith("#") or len(corner) > 200 or is_payoff(corner):  # as in #DIV/0!
+    if corner.startswith("#") or len(corner) > 200 or (is_payoff(corner) and " \\ " not in corner):  # as in #DIV/0!
         return None
     return _CORNER.fullmatch(corner)
 
 
+def framed(grid: Grid) -> Grid | None:
+    """With all names marked as such, if the grid has the form that `convert` writes."""
+    if not (headers := frame_headers([line.cells for line in grid.lines])):
+        return None
+    return grid._replace(
+        lines=[_named(line, 0, len(line.cells) if k in headers else 1) for k, line in enumerate(grid.lines)]
+    )
+
+
 def labelled(grid: Grid) -> Grid:
     lines, remarks, position, last = _set_apart(grid.lines), list(grid.remarks), 0, list[str]()
+    if all(line.cells[0] for line in lines) and not any(ROLE.fullmatch(line.cells[0]) for line in lines):
+        apart = next((cell for line in lines[:TITLE_ROWS] for cell in line.cells if isinstance(cell, Label)), "")
+        remarks += [f"{quoted(str(apart))} and its like were read as the names of actions"] * bool(single(str(apart)))
     while position < len(lines) - 1:
         header, above = lines[position], lines[position - 1]
-        is_first = (
-            header.gap or len(above.cells) != len(header.cells) or len(above.filled) < 2 or header.cells[1:] == last
-        )
+        continues = not header.gap and len(above.cells) == len(header.cells) and len(above.filled) > 1
+        is_first = not continues or header.cells[1:] == last
         corner, end = _corner(header, lines[position + 1]) if is_first else 0, position + 1
         while is_first and end < len(lines) and _is_row(lines[end], header, corner):
             end += 1
@@ -62,9 +75,8 @@ def _set_apart(lines: Sequence[Line]) -> list[Line]:
 
 def _corner(header: Line, row: Line) -> int:
     first = next(k for k, cell in enumerate(header.cells) if cell)
-    return (
-        first - 1 if first and any(row.cells[first - 1 : first]) and not names_players(header.cells[first]) else first
-    )
+    is_empty = first and any(row.cells[first - 1 : first]) and not names_players(header.cells[first])
+    return first - 1 if is_empty else first
 
 
 def _is_row(line: Line, header: Line, corner: int) -> bool:
@@ -108,9 +120,8 @@ def _doubts(header: Line, corner: int, rows: Sequence[Line]) -> list[str]:
 
     def is_like_payoffs(names: Sequence[str]) -> bool:
         is_alike = all((name[0] in "([") == (cell[0] in "([") for name in names)
-        return all(
-            is_payoff(name, lists) or (list_letters(name) and re.search(r"\b[0-9]", name)) for name in names
-        ) and (is_alike or not lists)
+        is_paid = all(is_payoff(n, lists) or (list_letters(n) and re.search(r"\b[0-9]", n)) for n in names)
+        return is_paid and (is_alike or not lists)
 
     sides = [is_like_payoffs(across), is_like_payoffs(down)]
     if header.cells[corner] or set(across) == set(down) or not (any(sides) if lists else all(sides)):

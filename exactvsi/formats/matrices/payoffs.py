@@ -7,13 +7,14 @@ from typing import NamedTuple
 
 from flint import fmpq
 
+from exactvsi.arithmetic.notation import CURRENCIES
 from exactvsi.arithmetic.numbers import ONE, ZERO
 from exactvsi.arithmetic.symbol_names import ACCENTS, GREEK
 from exactvsi.errors import InputError, notify, quoted
 from exactvsi.formats.matrices.blocks import Block, counts_up
 from exactvsi.formats.matrices.cells import Marked, letter_advice, payoffs_in, single
 from exactvsi.formats.sheets import Unreadable
-from exactvsi.formats.spelling import Spelling
+from exactvsi.formats.spelling import Spelling, spells_number
 from exactvsi.formats.stage_games import STATE
 from exactvsi.model.game import Game, Outcome, Stage, numbering, require_names
 
@@ -71,7 +72,7 @@ def _confirm_margins(block: Block) -> None:
 
 
 def is_name(text: str) -> bool:
-    return any(map(str.isalpha, text)) or (bool(text) and not single(text))
+    return bool(text) and (not spells_number(text) or any(sign in text for sign in CURRENCIES))
 
 
 def aligned(second: Matrix, first: Matrix, *, may_turn: bool = True) -> Matrix:

@@ -9,7 +9,7 @@ from exactvsi.errors import InputError, Notice, notify, quoted
 from exactvsi.formats.matrices.blocks import find_blocks
 from exactvsi.formats.matrices.cells import is_payoff, is_surely_list, lacks_declaration, letter_advice, listed
 from exactvsi.formats.matrices.grids import Grid
-from exactvsi.formats.matrices.labels import labelled
+from exactvsi.formats.matrices.labels import framed, labelled
 from exactvsi.formats.matrices.long_table import find_columns, game_of_rows, refuse_unheaded
 from exactvsi.formats.matrices.many_agents import game_of_many, without_titles
 from exactvsi.formats.matrices.two_agents import game_of_two
@@ -43,11 +43,14 @@ def game_from_grids(ways: Sequence[Callable[[], Grid]], reading: str | None) -> 
 
 
 def _game(grid: Grid, reading: str | None) -> Game:
-    if reading in (None, "long") and (columns := find_columns(grid, reading == "long")):
+    if reading != "long" and (marked := framed(grid)):
+        grid = marked
+    elif reading in (None, "long") and (columns := find_columns(grid, reading == "long")):
         return game_of_rows(grid, columns)
-    if reading is None:
-        refuse_unheaded(grid)
-    grid = labelled(grid)
+    else:
+        if reading is None:
+            refuse_unheaded(grid)
+        grid = labelled(grid)
     if (count := payoffs_per_cell(grid, reading)) > 2:
         game = game_of_many(grid, count)
     else:
