@@ -27,6 +27,7 @@ _SAME = {
     " ": "\\, \\; \\: \\! \\quad \\qquad \\left \\right \\big \\bigl \\bigr \\Big \\Bigl \\Bigr",
     "\\frac": "\\dfrac \\tfrac \\sfrac \\nicefrac \\cfrac",
     "\\epsilon ": "\N{GREEK LUNATE EPSILON SYMBOL}",
+    "\\ell ": "\N{SCRIPT SMALL L}",
     "\\phi ": "\N{GREEK PHI SYMBOL}",
     "\\vartheta ": "\N{GREEK THETA SYMBOL}",
     "\N{GREEK SMALL LETTER MU}": "\N{MICRO SIGN}",

@@ -19,7 +19,7 @@ GREEK = {
         "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon phi chi psi "
         "omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega varepsilon vartheta varrho varphi",
     )
-}
+} | {"ell": "\N{SCRIPT SMALL L}"}  # which is no Greek letter, but is written as they are
 ACCENTS = {"bar": "bar", "overline": "bar", "underline": "under", "hat": "hat", "widehat": "hat", "tilde": "tilde"}
 ACCENTS |= {"widetilde": "tilde"}
 

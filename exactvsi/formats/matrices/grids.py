@@ -46,6 +46,7 @@ class Grid(NamedTuple):
     delimiter: str = ""
     prose: Sequence[str] = ()
     remarks: Sequence[str] = ()
+    expects_lists: bool = False  # so that 3,5 is no decimal
 
 
 def workbook_grid(data: bytes) -> Grid:
@@ -83,7 +84,9 @@ def _latex_grid(text: str) -> Grid:
     lines = [
         line._replace(gap=0) if k else line for table in tables for k, line in enumerate(numbered_lines(table.rows))
     ]
-    return Grid(lines, LATEX, [line for table in tables for line in table.before if line])
+    return Grid(
+        lines, LATEX, [line for table in tables for line in table.before if line], expects_lists=tables[0].is_sgame
+    )
 
 
 def _score(sample: str, delimiter: str, lists: bool) -> tuple[int, ...]:

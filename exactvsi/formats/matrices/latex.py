@@ -25,7 +25,7 @@ _TEXT_TABLES = _signatures(
     om="tabular longtable tblr", omo="NiceTabular", mom="tabular* tabularx tabulary", mmooo="game game*"
 )
 _TABLES = _TEXT_TABLES | _signatures(
-    om="array blockarray",
+    om="array",
     _="matrix pmatrix bmatrix Bmatrix vmatrix Vmatrix smallmatrix",
     o="matrix* pmatrix* bmatrix*",
 )
@@ -66,6 +66,8 @@ _TOKEN = re.compile(
     re.DOTALL,
 )
 _START = re.compile(rf"\\begin\s*+\{{(?:{'|'.join(map(re.escape, _TABLES))})\}}|\\k?bordermatrix")
+_PERCENTAGE = re.compile(r"^[^%\n]*[0-9] ?%[^\n&\\]*+(?:&|\\\\)", re.MULTILINE)
+_PRINTING_FORMAT = re.compile(r"[@!<>]\{[\s${]*+[-.,;/0-9][^{}]*+\}")
 _LENGTH = re.compile(r"\[\s*+[-0-9. ]++(?:[a-z]{2}|\\[a-z]++)\s*+\]")
 _FACTOR = re.compile(r"(?:^|=|\$|\\\[|\\begin\{\w++\*?\})([^=$]*?)(?:\\left.)?\s*+$", re.DOTALL)
 _TRANSPOSED = re.compile(r"\s*+(?:\\right.)?\s*+(?:\^|'|[-+/]\s*+[\d\\]|\\cdot|\\times)")
@@ -76,6 +78,7 @@ class Table(NamedTuple):
 
     rows: Sequence[Row]
     before: Sequence[str]
+    is_sgame: bool = False
 
 
 def is_latex(text: str) -> bool:
@@ -84,6 +87,8 @@ def is_latex(text: str) -> bool:
 
 def latex_tables(text: str) -> list[Table]:
     """The innermost tables, and last one with no rows, for the text after them. Bare rows are one table."""
+    if found := _PERCENTAGE.search(text):
+        notify(f"the % in {quoted(found[0])} starts a comment, as in LaTeX; for a percentage write \\%")
     tokens = [token for token in _TOKEN.findall(text) if token[0] != "%"]
     if "\\begin{document}" in tokens:  # the preamble only defines things
         start = tokens.index("\\begin{document}")
@@ -99,6 +104,9 @@ def latex_tables(text: str) -> list[Table]:
             _remark_on_factors(before[-200:], "".join(tokens[end + 1 : end + 9]), line)
         cursor = _Cursor(tokens[start + 1 : end])
         arguments = cursor.arguments(_TABLES[name], braced=True) if name in _TABLES else [cursor.group()]
+        if name in _TABLES and (found := _PRINTING_FORMAT.search("".join(cursor.tokens[: cursor.position]))):
+            cause = f"the columns' format {quoted(found[0])} prints signs that the cells lack; write them in the cells"
+            raise InputError(cause, f"line {line}")
         body = cursor if name in _TABLES else _Cursor(arguments[0] or [])
         first = line + "".join(cursor.tokens[: body.position]).count("\n")
         rows = list(_rows(body, first, is_math=name not in _TEXT_TABLES, is_sgame=name.startswith("game")))
@@ -163,7 +171,7 @@ def _sgame(rows: list[Row], arguments: Sequence[list[str] | None], titles: list[
         raise InputError(cause, f"line {line}")
     if len(options) > 1 and rows and not rows[0].cells[0] and any(options[:2]):
         rows[0] = Row(rows[0].number, [f"{options[0] or 'Row'} \\ {options[1] or 'Col'}", *rows[0].cells[1:]])
-    return Table(rows, [*titles, *options[-1:] * (len(options) % 2)])
+    return Table(rows, [*titles, *options[-1:] * (len(options) % 2)], is_sgame=True)
 
 
 class _Cursor:

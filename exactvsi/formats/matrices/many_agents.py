@@ -105,7 +105,7 @@ def _chosen(
     if count > 3 or chosen or len(blocks) == 1 or any(len(actions) > 1 for actions in named.values()):
         example = ", ".join(f"P{agent}: a1" for agent in range(3, min(count, 5) + 1))
         raise InputError(
-            f"the cells have {count} payoffs, so each of the {len(blocks)} matrices needs a title that gives the "
+            f"the cells have {count} payoffs, so each matrix needs a title that gives the "
             f"action of every agent but the first two, like '{example}'"
         )
     titles = [" ".join(block.titles[-1].filled) if block.titles else "" for block in blocks]

@@ -72,7 +72,7 @@ def payoffs_per_cell(grid: Grid, reading: str | None) -> int:
     cells = list(islice((cell for line in grid.lines for cell in line.cells if is_payoff(cell)), 1000))
     sizes = Counter(len(parts) for cell in cells if (parts := listed(cell)))
     count = max(sorted(sizes), key=sizes.__getitem__, default=2)
-    if sure or reading == "pairs":
+    if sure or reading == "pairs" or (reading is None and grid.expects_lists and 2 * sizes[count] > len(cells)):
         return count
     if reading is None and count > 2 and 2 * sizes[count] > len(cells) and len(without_titles(grid)[1]) > 1:
         example = next(cell for cell in cells if listed(cell))
