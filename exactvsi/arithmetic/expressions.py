@@ -30,10 +30,6 @@ _DIGITS = frozenset("0123456789")
 _Term = Number | fmpq_poly
 
 
-class Unparsed(InputError):
-    """Text that is not in the grammar at all, unlike text with two readings or a value past a limit."""
-
-
 def _braced(text: str) -> str:
     r"""With braces round each argument of `\frac` and `\sqrt`."""
     pieces, position, is_first, opens_first = [], 0, list[bool](), False
@@ -52,6 +48,9 @@ def _braced(text: str) -> str:
 
 class Expression:
     """Reads one number. A subclass adds symbols."""
+
+    wanted = "a number; write it like 3, 0.25, 1e-6, 2/3 or sqrt(2)"
+    is_unparsed = False  # once the text proves to be outside the grammar, and not just ambiguous or past a limit
 
     def __init__(self, text: str) -> None:
         if len(text) > limits.EXPRESSION_CHARACTERS:
@@ -84,7 +83,8 @@ class Expression:
         return value
 
     def unreadable(self) -> InputError:
-        return Unparsed(f"{quoted(self.text)} is not a number; write it like 3, 0.25, 1e-6, 2/3 or sqrt(2)")
+        self.is_unparsed = True
+        return InputError(f"{quoted(self.text)} is not {self.wanted}")
 
     def two_readings(self, first: object, second: object) -> InputError:
         return InputError(f"{quoted(self.text)} may mean {first} or {second}; write the one that is meant")

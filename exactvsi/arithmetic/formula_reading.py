@@ -4,14 +4,14 @@ import keyword
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from itertools import islice
 from typing import Any
 
 from exactvsi import limits
 from exactvsi.arithmetic.algebraic import Algebraic
-from exactvsi.arithmetic.expressions import DECIMAL, Expression, Unparsed
+from exactvsi.arithmetic.expressions import DECIMAL, Expression
 from exactvsi.arithmetic.formulas import DISCOUNT, Formula
 from exactvsi.arithmetic.notation import spelt_out
 from exactvsi.arithmetic.numbers import number, rational
@@ -131,13 +131,9 @@ def letters_in(text: str) -> tuple[list[str], list[str]] | None:
         reader = _Reader(text, declared())
     except InputError:
         return None
-    try:
+    with suppress(InputError):  # whoever asks for the value will meet it
         reader.value()
-    except Unparsed:
-        return None
-    except InputError:  # two readings or a limit, which whoever asks for the value will meet
-        pass
-    return reader.known, reader.strange
+    return None if reader.is_unparsed else (reader.known, reader.strange)
 
 
 def how_to_declare(names: Sequence[str]) -> str:
@@ -160,6 +156,8 @@ class _Symbol(str):
 
 
 class _Reader(Expression):
+    wanted = "a formula; write it with + - * / ^ and brackets, like 2*(a - 1)"
+
     def __init__(self, text: str, names: tuple[str, ...]) -> None:
         self.names, self.work = names, 0
         self.known: list[str] = []
@@ -215,9 +213,6 @@ class _Reader(Expression):
         if self.doubt:
             raise self.doubt
         return super().read()
-
-    def unreadable(self) -> InputError:
-        return Unparsed(f"{quoted(self.text)} is not a formula; write it with + - * / ^ and brackets, like 2*(a - 1)")
 
     def atom(self) -> Any:
         if not isinstance(self.tokens[-1], _Symbol):
