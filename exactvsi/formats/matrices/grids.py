@@ -74,9 +74,12 @@ def text_grids(text: str, lists: bool, spaces: str | None = None) -> list[Callab
 
 def leading_lines(text: str) -> str:
     """Enough of them to show the layout."""
-    lines = list(islice(re.finditer(r"\S.*", text), 2 * TITLE_ROWS))
-    ends = [line.end() for position, line in enumerate(lines) if position < 4 or line.end() < _SAMPLE]
-    return text[: max(ends, default=0)]
+    end = long = 0
+    for line in islice(re.finditer(r"\S.*", text), 2 * TITLE_ROWS):
+        if long >= 3 and line.end() > _SAMPLE:  # a header and two rows, however wide
+            break
+        end, long = line.end(), long + (len(line[0]) > 100)
+    return text[:end]
 
 
 def _latex_grid(text: str) -> Grid:
