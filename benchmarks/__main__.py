@@ -12,6 +12,7 @@ from benchmarks.exactness import exactness
 from benchmarks.games import FAMILIES
 from benchmarks.measuring import exactvsi
 from benchmarks.published import families, matrices, models, pure
+from benchmarks.reading import reading, refusing
 from benchmarks.repeated import repeated
 from benchmarks.speed import growth, solving, start
 from benchmarks.ties import ties
@@ -19,7 +20,20 @@ from exactvsi.search.kernels import PACKAGE
 
 SUITES = {
     suite.__name__: suite
-    for suite in (solving, growth, start, exactness, models, families, matrices, pure, repeated, ties)
+    for suite in (
+        solving,
+        growth,
+        start,
+        exactness,
+        models,
+        families,
+        matrices,
+        pure,
+        repeated,
+        ties,
+        reading,
+        refusing,
+    )
 }
 
 

@@ -200,7 +200,7 @@ def test_the_flag_parts_two_matrices_that_touch(tmp_path):
         (CSV + "\n" + CSV, None, "row 6: expected one matrix"),
         (CSV, "zero-sum", "row 2: '4, 1' is a pair of payoffs"),
         (CSV.replace('1"\n', "1\n", 1), None, "quotes do not pair up"),
-        (LATEX.replace(r"\frac{6}{2}", r"1\frac{1}{2}"), None, "row 4, column 'Middle': expected a pair"),
+        (LATEX.replace(r"\frac{6}{2}", r"2\frac{3}{2}"), None, r"row 4, column 'Middle': .* 2 \+ 3/2 or 2\*3/2"),
         (LATEX.replace(r"\frac{6}{2}", r"2^{3}"), None, "row 4, column 'Middle': expected a pair"),
         (PASTED.replace("0, 0    ", ""), None, "row 4, column 'Right': the cell is empty"),
         (TWO, "common", "leave out --matrix"),
@@ -215,6 +215,7 @@ def test_the_flag_parts_two_matrices_that_touch(tmp_path):
         ("4,0,2\n5,1-2,1", "common", "row 2, column 2: expected a number"),
         ("1,234;2\n3;4", "common", "decimal mark or a thousands separator"),
         ("4,0,2\n\n5,3,-1", None, "--matrix"),
+        ("L\tR\nb,1\n, 0x\t,22\n,1\n, 0x\t,22\n, 2", "common", "row"),
         ("Dear reader,\nthere is no game here.", None, "not JSON, a Gambit file or a matrix"),
     ],
 )
@@ -229,6 +230,9 @@ def test_bad_input_names_its_place_and_cause(tmp_path, text, matrix, message):
         ("0,1,2\n4,0,2\n5,3,-1", "row 1 was read as payoffs"),
         (",0,2\n5,3,-1\n6,1,1", "row 1 and the first column were read as the names"),
         ("Up,4\nMid,1,2,3\nDown,5,3,-1", "row 1 is no part of the matrix"),
+        ("Payoffs,L,R\n5,4,0\n7,5,3", "'Payoffs' was read as an action"),
+        ("$3,$1\n0,0\n0,2", r"'\$3' and its like were read as the names"),
+        ("q,L,R\n1,4,0\n2,5,3", "the first column was read as payoffs"),
         ("Up,4,0\nDown,5,3\nOut", "row 3 is no part of the matrix"),
         ("Up,4,0\nDown,5,3\nTotal,9,3", "'Total' was read as an action"),
         ("4,0\n5,3\n\n1,0\n0,2", "read as one matrix"),
@@ -314,5 +318,7 @@ def test_convert_writes_a_matrix_and_says_what_it_drops(tmp_path):
         save_game(example("breakup"), tmp_path / "game.md")
     with pytest.raises(InputError, match="a matrix has two agents"):
         save_game(example("guessing"), tmp_path / "game.tex")
+    with pytest.raises(InputError, match="two matrices hold two agents"):
+        save_game(repeated_game(pairs=[[[(1, 2, 3)]]], discount=0), tmp_path / "game.tex", layout="two")
     with pytest.raises(InputError, match="unknown layout"):
         save_game(example("dilemma"), tmp_path / "game.json", layout="pairs")

@@ -16,6 +16,7 @@ from typing import NoReturn
 from exactvsi import __version__
 from exactvsi.errors import InputError, Notice, notify
 from exactvsi.presentation.cli.report import Exit, Report
+from exactvsi.presentation.cli.terminal import printable
 from exactvsi.progress import Stuck
 
 COMMANDS = {
@@ -33,7 +34,7 @@ COMMANDS = {
     "convert": "write a game as JSON, a table, a matrix, LaTeX or a Gambit file",
 }
 LATER_OPTIONS = {"--cooperate", "--defect", "--latex", "--layout", "--matrix", "--on-path", "--strategy"}
-LATER_OPTIONS |= {"--assume", "--parameters", "--set", "--vary", "--workers"}
+LATER_OPTIONS |= {"--assume", "--parameters", "--set", "--vary", "--workers", "--quiet", "--spaces"}
 EXITS = "exit status: 0 solved, proved or valid; 1 refuted or invalid; 2 bad input; 3 undecided or stopped early"
 
 
@@ -84,7 +85,7 @@ def main(arguments: Sequence[str]) -> int:
         if args.json:
             print(json.dumps(report.data, default=_exact), flush=True)
         elif report.text:
-            print(_printable(report.text), flush=True)
+            print(printable(report.text), flush=True)
     except BrokenPipeError:
         raise
     except OSError as error:
@@ -95,7 +96,7 @@ def main(arguments: Sequence[str]) -> int:
 
 
 def _failure(error: InputError) -> dict[str, object]:
-    print(f"exactvsi: {_printable(str(error))}", file=sys.stderr)
+    print(f"exactvsi: {printable(str(error))}", file=sys.stderr)
     return {"error": {"file": error.file, "place": error.place, "cause": error.cause}}
 
 
@@ -125,7 +126,7 @@ def _execute(args: argparse.Namespace, arguments: Sequence[str]) -> Report:
     def show(message: Warning | str, *place: object, **more: object) -> None:
         if (text := str(message)) not in shown:
             shown.add(text)
-            print(f"notice: {_printable(text)}", file=sys.stderr)
+            print(f"notice: {printable(text)}", file=sys.stderr)
 
     with warnings.catch_warnings():
         warnings.simplefilter("always", Notice)
@@ -154,7 +155,9 @@ def _attach_negative_numbers(arguments: Sequence[str]) -> list[str]:
     """argparse would take the `-1/2` of `--at-most -1/2` for an option."""
     joined: list[str] = []
     for argument in arguments:
-        if joined and re.fullmatch("--[a-z-]+", joined[-1]) and re.match(r"-(\d|\.|\(|sqrt|CRootOf)", argument):
+        is_formula = joined[-1:] in (["--at-least"], ["--at-most"], ["--assume"]) and re.match("-[^-]", argument)
+        is_number = re.match(r"-([^-A-Za-z]|sqrt|CRootOf)", argument)
+        if joined and re.fullmatch("--[a-z-]+", joined[-1]) and (is_number or is_formula):
             joined[-1] += f"={argument}"
         else:
             joined.append(argument)
@@ -166,10 +169,3 @@ def _exact(value: object) -> str:
     from exactvsi.arithmetic.numbers import exact_text
 
     return exact_text(figure(value))
-
-
-def _printable(text: str) -> str:
-    """Names come from strangers' files: keep their control codes from the terminal, whatever its encoding."""
-    text = re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", lambda code: repr(code[0])[1:-1], text)
-    encoding = sys.stdout.encoding or "utf-8"
-    return text.encode(encoding, "backslashreplace").decode(encoding)
