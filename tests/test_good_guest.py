@@ -158,3 +158,40 @@ def test_the_users_own_highs_solves_may_have_other_threads():
 def test_sympy_gets_an_algebraic_number_exactly(text):
     assert sympy.sympify(exactvsi.number(text)) == sympy.parse_expr(text)
     assert not (sympy.Symbol("y") * exactvsi.number(text)).atoms(sympy.Float)
+
+
+def donation(b, c, g):
+    return exactvsi.repeated_game(pairs=[[(b - c, b - c), (-c, b)], [(b, -c), (0, 0)]], discount=g)
+
+
+def test_results_come_back_in_the_users_symbols_and_their_signs_count():
+    """Grim needs g b >= c, and defection needs c >= 0, which the symbol says already."""
+    b, c, g = sympy.symbols("b c g", positive=True)
+    game = pickle.loads(pickle.dumps(donation(b, c, g)))
+    found = exactvsi.conditions(game, exactvsi.named_strategy(game, "grim"), assume=[b > c, c > 0])
+    assert [sympy.sympify(condition.formula) for condition in found.conditions] == [b * g - c]
+    assert sympy.simplify(sympy.sympify(found.values["P1"]) - (b - c) / (1 - g)) == 0 and "c > 0" in found.statement
+    (piece,) = exactvsi.sweep(game.with_values(b=4, c=1), between=("1/2", "3/4"), workers=1).pieces
+    assert sympy.simplify(sympy.sympify(piece.optimum) - 6 / (1 - g)) == 0
+    plain = donation(*(letters := sympy.symbols("b c g")))
+    found = exactvsi.conditions(plain, exactvsi.named_strategy(plain, "grim"), assume="b > c")
+    assert len(found.conditions) == 2 and sympy.sympify(found.values["P1"]).free_symbols == set(letters)
+
+
+def test_symbols_that_only_the_question_has():
+    game, (t, r) = dilemma(P=0, S=-1), sympy.symbols("T R", positive=True)
+    found = exactvsi.conditions(game, exactvsi.named_strategy(game, "grim"), assume=t > r)
+    assert {t, r} < sympy.sympify(found.conditions[0].formula).free_symbols and "R > 0" in found.statement
+
+
+def test_assumptions_that_cannot_count_get_a_notice():
+    game = donation(sympy.Symbol("n", integer=True, positive=True), 1, "1/2")
+    with pytest.warns(Notice, match="assumptions on n, only a sign counts"):
+        assert [str(part) for part in exactvsi.conditions(game, exactvsi.named_strategy(game, "grim")).holds] == [
+            "[2, oo)"
+        ]
+
+
+def test_a_negative_power_from_sympy():
+    x = sympy.Symbol("x")
+    assert donation(x**-2, 1, 0).with_values(x="1/2") == donation(4, 1, 0)

@@ -7,6 +7,7 @@ from typing import Any, TypeVar, cast
 from flint import fmpq
 
 from exactvsi.arithmetic import numbers
+from exactvsi.arithmetic.formulas import Formula
 from exactvsi.arithmetic.rationals import Rational
 
 Value = TypeVar("Value")
@@ -21,19 +22,27 @@ def number(value: object) -> numbers.Number:
     return exported(numbers.number(value))
 
 
-def exported(value: Value, *, records: bool = False) -> Value:
-    """The value with its numbers converted, through tuples, lists and mappings; with `records`, dataclasses too."""
+def exported(value: Value, *, records: bool = False, symbols: Mapping[str, Any] | None = None) -> Value:
+    """The value with its numbers converted, through tuples, lists and mappings; with `records`, dataclasses too.
+
+    Its formulas are to reach SymPy in the user's own `symbols`.
+    """
     given: Any = value
     if type(given) is fmpq:
         given = Rational(given)
+    elif isinstance(given, Formula) and symbols is not None:
+        given = given.in_sympy_symbols(symbols)
     elif isinstance(given, tuple | list):
-        items = [exported(item, records=records) for item in given]
+        items = [exported(item, records=records, symbols=symbols) for item in given]
         given = given._make(items) if hasattr(given, "_make") else type(given)(items)
     elif isinstance(given, Mapping):
-        given = {key: exported(item, records=records) for key, item in given.items()}
+        given = {key: exported(item, records=records, symbols=symbols) for key, item in given.items()}
     elif records and is_dataclass(given) and not isinstance(given, type):
         given = replace(
-            given, **{f.name: exported(getattr(given, f.name), records=True) for f in fields(given) if f.init}
+            given,
+            **{
+                f.name: exported(getattr(given, f.name), records=True, symbols=symbols) for f in fields(given) if f.init
+            },
         )
     return cast("Value", given)
 

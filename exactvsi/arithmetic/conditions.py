@@ -10,6 +10,7 @@ from exactvsi.arithmetic.formula_reading import declaring, parameter_names, quan
 from exactvsi.arithmetic.formulas import Formula, substituted
 from exactvsi.arithmetic.intervals import Interval, where, zeros
 from exactvsi.arithmetic.notation import spelt_out
+from exactvsi.arithmetic.numbers import ZERO
 from exactvsi.errors import InputError, quoted
 
 _TESTS = {">=": operator.ge, ">": operator.gt, "==": operator.eq, "!=": operator.ne}
@@ -48,6 +49,8 @@ def read_conditions(given: Any) -> Iterator[Condition]:
     elif isinstance(given, list | tuple) or type(given).__name__ == "And":
         for part in getattr(given, "args", given):
             yield from read_conditions(part)
+    elif type(given).__name__ in ("BooleanTrue", "BooleanFalse"):  # SymPy has decided it from its own assumptions
+        yield Condition(ZERO, "==" if given else "!=")
     elif getattr(given, "is_Relational", False):
         with declaring(parameter_names(sorted(map(str, given.free_symbols)))):
             found = list(_chain(f"{given.lhs} {given.rel_op} {given.rhs}"))

@@ -12,7 +12,7 @@ from typing import Any
 from exactvsi import limits
 from exactvsi.arithmetic.algebraic import Algebraic
 from exactvsi.arithmetic.expressions import DECIMAL, Expression
-from exactvsi.arithmetic.formulas import DISCOUNT, Formula
+from exactvsi.arithmetic.formulas import DISCOUNT, Formula, SympyName
 from exactvsi.arithmetic.notation import spelt_out
 from exactvsi.arithmetic.numbers import number, rational
 from exactvsi.arithmetic.symbol_names import (
@@ -43,6 +43,7 @@ def parameter_names(given: object) -> tuple[str, ...]:
         raise InputError(f"expected a list of names, found {quoted(given)}")
     if len(names) - (DISCOUNT in names) > limits.PARAMETERS:
         raise InputError(f"there are more parameters than the limit of {limits.PARAMETERS}")
+    symbols = [name if getattr(name, "is_Symbol", False) else None for name in names]
     names = [name.name if getattr(name, "is_Symbol", False) else name for name in names]
     for name in names:
         if isinstance(name, str) and name.endswith("*") and name[:-1] in names:
@@ -58,7 +59,7 @@ def parameter_names(given: object) -> tuple[str, ...]:
             raise InputError(f"SymPy could not read a formula with the name {quoted(name)}; spell it another way")
         if name in names[:position]:
             raise InputError(f"the parameter {quoted(name)} is repeated")
-    return tuple(names)
+    return tuple(name if symbol is None else SympyName.of(name, symbol) for name, symbol in zip(names, symbols))
 
 
 @contextmanager
@@ -89,8 +90,16 @@ def figure(value: object) -> Any:
     if isinstance(value, Formula):
         return value
     if symbols := getattr(value, "free_symbols", None):
-        return _Reader(str(value), parameter_names(sorted(map(str, symbols)))).read()
+        found = _Reader(str(value), parameter_names(sorted(map(str, symbols)))).read()
+        return found.in_sympy_symbols(sympy_symbols_in(value)) if isinstance(found, Formula) else found
     return number(value)
+
+
+def sympy_symbols_in(given: object) -> dict[str, Any]:
+    """By name, those of an expression or a relation, or of a list of them."""
+    if isinstance(given, list | tuple):
+        return {name: symbol for part in given for name, symbol in sympy_symbols_in(part).items()}
+    return {str(parameter_names([symbol])[0]): symbol for symbol in getattr(given, "free_symbols", ())}
 
 
 def quantity(value: object) -> Any:

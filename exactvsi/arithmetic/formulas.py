@@ -51,6 +51,18 @@ def missing_values(names: tuple[str, ...]) -> InputError:
     return InputError(f"this needs a value for {', '.join(names)}; give --set (with_values in Python)")
 
 
+class SympyName(str):
+    """A name that remembers its SymPy `symbol`, since two symbols of one name differ if their assumptions do."""
+
+    symbol: Any
+
+    @staticmethod
+    def of(name: str, symbol: Any) -> SympyName:
+        found = SympyName(name)
+        found.symbol = symbol
+        return found
+
+
 class Formula(Comparable, _AnyNumber):  # type: ignore[misc]
     """A rational function of named symbols, in lowest terms. `sympy.sympify` turns it into an expression."""
 
@@ -217,7 +229,13 @@ class Formula(Comparable, _AnyNumber):  # type: ignore[misc]
     def _sympy_(self) -> Any:
         import sympy  # only SymPy calls this
 
-        return sympy.parse_expr(str(self), {name: sympy.Symbol(name) for name in self.symbols})
+        own = {str(name): getattr(name, "symbol", sympy.Symbol(str(name))) for name in self.symbols}
+        return sympy.parse_expr(str(self), own)
+
+    def in_sympy_symbols(self, symbols: Mapping[str, Any]) -> Formula:
+        """The same formula, which SymPy is to get in these symbols, by name, and otherwise in plain ones."""
+        names = (SympyName.of(name, symbols[name]) if name in symbols else str(name) for name in self.symbols)
+        return Formula(tuple(names), self._top, self._bottom)
 
 
 Quantity = fmpq | Formula

@@ -12,4 +12,4 @@ __all__ = ["Replay", "check"]
 
 def check(game: Game, certificate: Certificate) -> Claim:
     """The claim that the certificate proves about this game. Raises `InvalidCertificate` if any step fails."""
-    return exported(confirmed(game, certificate).claim, records=True)
+    return exported(confirmed(game, certificate).claim, records=True, symbols=game.sympy_symbols)

@@ -141,6 +141,7 @@ class Game(Showable):
     declared: tuple[str, ...] = field(default=(), compare=False, kw_only=True)  # the parameters' names, in order
     assigned: Mapping[str, Any] = field(default_factory=dict, compare=False, kw_only=True)  # those that have values
     written: tuple[Stage, ...] = field(default=(), compare=False, kw_only=True)  # the stages, if they name `discount`
+    sympy_symbols: Mapping[str, Any] = field(default_factory=dict, compare=False, kw_only=True)  # the user's, by name
     is_averaged: bool = field(default=False, compare=False, kw_only=True)  # whether values are average payoffs
 
     def __post_init__(self) -> None:

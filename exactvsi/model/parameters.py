@@ -1,12 +1,13 @@
 """Games with letters in them. The symbol `discount` stands for the discount factor, whatever that is."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
 from exactvsi.arithmetic.conditions import Condition, read_conditions
-from exactvsi.arithmetic.formula_reading import declared, declaring, figure, parameter_names, quantity
-from exactvsi.arithmetic.formulas import DISCOUNT, Formula, substituted, symbols_of
-from exactvsi.errors import InputError, quoted, unknown, within
+from exactvsi.arithmetic.formula_reading import declared, declaring, figure, parameter_names, quantity, sympy_symbols_in
+from exactvsi.arithmetic.formulas import DISCOUNT, Formula, SympyName, substituted, symbols_of
+from exactvsi.errors import InputError, notify, quoted, unknown, within
 from exactvsi.model.arguments import discount_factor
 from exactvsi.model.game import Game
 
@@ -30,7 +31,40 @@ def lettered(game: Game) -> Game:
         return game
     named_parameters(names)
     mentions = DISCOUNT in replace(game, discount=discount_factor(0)).parameters
-    return replace(game, declared=names, written=game.written or game.stages * mentions).at({})
+    game = replace(game, declared=tuple(map(str, names)), written=game.written or game.stages * mentions)
+    outcomes = (outcome for stage in game.stages for outcome in stage.outcomes)
+    numbers = (game.discount, *(x for outcome in outcomes for part in outcome for x in part.values()))
+    used = (*declared(), *(name for x in numbers if type(x) is Formula for name in x.symbols))
+    return _knowing(game, ((str(name), name.symbol) for name in used if isinstance(name, SympyName))).at({})
+
+
+def with_symbols_of(game: Game, *given: object) -> Game:
+    """With the SymPy symbols in which a question about it was put."""
+    return _knowing(game, sympy_symbols_in(given).items())
+
+
+def _knowing(game: Game, symbols: Iterable[tuple[str, Any]]) -> Game:
+    known = dict(game.sympy_symbols)
+    for name, symbol in dict.fromkeys(symbols):
+        if known.setdefault(name, symbol) != symbol:
+            notify(f"two different SymPy symbols are called {name}; both are taken for the first, with its assumptions")
+    return game if known == game.sympy_symbols else replace(game, sympy_symbols=known)
+
+
+def _assumed_by_sympy(game: Game) -> Iterator[Condition]:
+    """What the free symbols were made with, as in `Symbol("c", positive=True)`."""
+    for name in (name for name in game.parameters if name in game.sympy_symbols):
+        symbol, letter = game.sympy_symbols[name], Formula.symbol(name)
+        signs = (
+            (symbol.is_extended_positive, Condition(letter, ">")),
+            (symbol.is_extended_negative, Condition(-letter, ">")),
+            (symbol.is_extended_nonnegative, Condition(letter, ">=")),
+            (symbol.is_extended_nonpositive, Condition(-letter, ">=")),
+            (symbol.is_zero is False, Condition(letter, "!=")),
+        )
+        yield from [condition for applies, condition in signs if applies][:1]
+        if symbol.is_zero or symbol.is_rational or symbol.is_irrational or symbol.is_real is False:
+            notify(f"of SymPy's assumptions on {name}, only a sign counts here; it ranges over real numbers")
 
 
 def as_written(game: Game) -> Game:
@@ -65,6 +99,7 @@ def read_assumptions(game: Game, given: object) -> tuple[Condition, ...]:
         found = [Condition(_settled(game, formula), relation) for formula, relation in read_conditions(given)]
         if not all(symbols_of(condition.formula) or condition.holds_at({}) for condition in found):
             raise InputError("an assumption is false for the values that are given")
+        found = [*_assumed_by_sympy(game), *found]
         return tuple(dict.fromkeys(condition for condition in found if symbols_of(condition.formula)))
 
 

@@ -7,13 +7,14 @@ unseen, just as it is when the players randomise for themselves.
 
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain
 from typing import Any, NamedTuple, TypeVar
 
 from exactvsi.arithmetic.numbers import ONE
 from exactvsi.errors import InputError, quoted, within
 from exactvsi.model.game import Game, Stage
+from exactvsi.model.parameters import at_any_discount
 from exactvsi.model.policy import Move, Node, Policy, Punishments, Reaction, require_matches
 from exactvsi.policies.memories import require_finite, require_memories
 from exactvsi.policies.mixtures import MixedAction, for_player, independent, mixture_by_name
@@ -52,8 +53,9 @@ def policy_from_automata(game: Game, automata: Mapping[str, Automaton]) -> Polic
         by_player = {game.player_index(name): own for name, own in automata.items()}
         for player in sorted({player for stage in game.stages for player in stage.choosers} - by_player.keys()):
             raise InputError(f"{quoted(game.players[player])} has a choice, and needs an automaton")
-    require_finite(game, [(own.start, own.update) for own in by_player.values()])
-    return _Product(game, dict(sorted(by_player.items()))).policy()
+    require_finite(general := at_any_discount(game), [(own.start, own.update) for own in by_player.values()])
+    policy = _Product(general, dict(sorted(by_player.items()))).policy()
+    return policy if general is game else replace(policy, game=game)
 
 
 class _Continuations(NamedTuple):

@@ -19,7 +19,7 @@ from exactvsi.checker.symbolic.wording import condition_in_words, set_in_words
 from exactvsi.errors import InputError, within
 from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective, ObjectiveLike, by_player
-from exactvsi.model.parameters import read_assumptions, read_figure, varying
+from exactvsi.model.parameters import read_assumptions, read_figure, varying, with_symbols_of
 from exactvsi.model.policy import Policy
 from exactvsi.progress import Deadline, Stuck
 from exactvsi.questions.conditions import incentives_of, symbolic_certificate
@@ -62,7 +62,7 @@ def verify_for_all(
     'proved'
     """
     require_one_claim(at_most, at_least, inducible, policy, on_path)
-    game = varying(game.under(equilibrium), vary, average=average)
+    game = varying(with_symbols_of(game, assume, vary, at_least, at_most).under(equilibrium), vary, average=average)
     objective, deadline = Objective.of(game, maximize), Deadline(time_limit)
     if policy is None:
         family, region = family_of(game, maximize, read_assumptions(game, assume))

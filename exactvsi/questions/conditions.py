@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from exactvsi.arithmetic.boundary import exported
 from exactvsi.arithmetic.formulas import Formula
 from exactvsi.arithmetic.numbers import rational
 from exactvsi.checker.certificate import Certificate, Evidence
@@ -13,7 +14,7 @@ from exactvsi.errors import InputError, notify, quoted, within
 from exactvsi.model.concepts import Concept
 from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective, ObjectiveLike
-from exactvsi.model.parameters import read_assumptions, read_figure, varying
+from exactvsi.model.parameters import read_assumptions, read_figure, varying, with_symbols_of
 from exactvsi.model.policy import Policy
 from exactvsi.progress import Deadline, Stuck
 from exactvsi.questions.results import Conditions, Incentive
@@ -44,7 +45,7 @@ def conditions(
     >>> print(found.values["Row"], *found.conditions, *found.holds, sep=", ")
     9/(1 - discount), 7*discount - 1 >= 0, [1/7, 1)
     """
-    game = varying(game.under(equilibrium), vary, average=average)
+    game = varying(with_symbols_of(game, assume, vary, at_least).under(equilibrium), vary, average=average)
     objective, deadline = Objective.of(game, maximize), Deadline(time_limit)
     try:
         with deadline.catching_interrupt(), deadline.enforced():
@@ -55,6 +56,7 @@ def conditions(
     if not incentives.setting.symbols:
         notify("no symbol is free; to make the discount factor one, give --vary discount (vary= in Python)")
     certificate, policy = symbolic_certificate(game, objective, claim, evidence), incentives.margins.policy
+    claim = exported(claim, records=True, symbols=game.sympy_symbols)
     listed = (Incentive(*condition, tuple(_in_words(policy, d) for d in own)) for condition, own in claim.requirements)
     return Conditions(
         "solved",

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from concurrent.futures import Executor
 
 from exactvsi import tuning
+from exactvsi.arithmetic.boundary import exported
 from exactvsi.arithmetic.conditions import Condition, solution_set
 from exactvsi.arithmetic.formulas import DISCOUNT, symbols_of
 from exactvsi.arithmetic.intervals import Interval, common
@@ -15,7 +16,7 @@ from exactvsi.errors import InputError, quoted
 from exactvsi.model.arguments import amount, whole
 from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective, ObjectiveLike
-from exactvsi.model.parameters import domain, read_assumptions, varying
+from exactvsi.model.parameters import domain, read_assumptions, varying, with_symbols_of
 from exactvsi.progress import Deadline
 from exactvsi.questions.conditions import symbolic_certificate
 from exactvsi.questions.results import Sweep
@@ -50,7 +51,7 @@ def sweep(
     [1/7, 1/4) 8 + 7*discount
     [1/4, 1) 39/4
     """
-    game = varying(game.under(equilibrium), vary, average=average)
+    game = varying(with_symbols_of(game, assume, vary).under(equilibrium), vary, average=average)
     family, region = family_of(game, maximize, read_assumptions(game, assume), between)
     most, symbol, parts = whole("samples", samples, least=1), family.symbol, list[Part]()
     with Deadline(time_limit).catching_interrupt() as deadline, Workers(deadline, workers, executor) as team:
@@ -65,7 +66,12 @@ def sweep(
     claim = Optima(symbol, tuple(pieces), tuple(brackets))
     used = (part for where, fact in facts_of(claim) for part in needed(implied(parts, fact, [where], symbol)))
     certificate = symbolic_certificate(game, family.objective, claim, SymbolicEvidence(parts=tuple(used)))
-    listed = symbol, tuple(pieces), tuple(brackets), tuple(gaps := uncovered(region, pieces))
+    listed = (
+        symbol,
+        exported(tuple(pieces), symbols=game.sympy_symbols),
+        tuple(brackets),
+        tuple(gaps := uncovered(region, pieces)),
+    )
     return Sweep("stopped" if gaps else "solved", family.objective.name, *listed, certificate, reason * bool(gaps))
 
 

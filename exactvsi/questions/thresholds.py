@@ -54,6 +54,7 @@ def threshold(
     >>> threshold(example("dilemma"), inducible="Row=9,Col=9", average=True, width="1e-3").high.discount
     1/7
     """
+    game = replace(game, sympy_symbols={})  # `between` alone says which discount factors count
     low, high = map(discount_factor, between)
     if low >= high:
         raise InputError("the first discount must be below the second", "between")
