@@ -56,6 +56,10 @@ def read_conditions(given: Any) -> Iterator[Condition]:
             found = list(_chain(f"{given.lhs} {given.rel_op} {given.rhs}"))
         yield from found
     elif isinstance(given, str):
+        if grouped := re.search(r"(?<![\w.])[0-9]{1,3},[0-9]{3}(?![0-9])", given):
+            raise InputError(
+                f"{quoted(grouped[0])} may be one number or end a relation; drop the comma, or add a space"
+            )
         for chain in re.split(r"[,;&]|\band\b", spelt_out(given)):
             yield from _chain(chain)
     else:

@@ -31,7 +31,7 @@ from exactvsi.errors import InputError, notify, quoted, unknown, within
 _RESERVED = ("sqrt", "CRootOf", "Integer")  # SymPy's parser needs the last
 _TOKEN = re.compile(rf"{DECIMAL}|\*\*|(?P<symbol>{SYMBOL})(?P<star>\*(?!\*))?|\\[A-Za-z]+|\S")
 _EXPONENT = re.compile(r"(?<![\w.])([0-9]++\.?[0-9]*+|\.[0-9]++)([eE])([-+]?)([0-9]++)")
-_AFTER_STAR = re.compile(r"(?P<ends>\s*+(?:$|[/)\]}^*])|\s++[-+]\s)|(?P<space>\s)|")
+_AFTER_STAR = re.compile(r"(?P<ends>\s*+(?:$|[/)\]}^*])|\s++[-+]\s)|(?P<space>\s)|(?P<sign>[-+])|")
 _LISTED = re.compile(rf"(?:\\(?:{'|'.join(ACCENTS)}) +|\{{[^{{}}]*+\}}|[^\s,;])++")
 _declared: ContextVar[tuple[str, ...]] = ContextVar("declared", default=())
 
@@ -172,7 +172,12 @@ class _Reader(Expression):
         self.known: list[str] = []
         self.strange: list[str] = []
         self.doubt: InputError | None = None
+        self.stars: list[str] = []  # the letters that have a star and then a sign after them
         super().__init__(text)
+        for name in self.stars[:1]:
+            self.remarks.append(
+                f"in {quoted(text)}, the star after {name} was read as times, and not as a mark or as italics"
+            )
         if readings := exponent_or_product(text, names):
             self.remarks.append(f"in {quoted(text)}, {readings[0]} was read, and not {readings[1]}")
 
@@ -199,6 +204,8 @@ class _Reader(Expression):
         after = _AFTER_STAR.match(text, position)
         if after and after["ends"]:
             return True
+        if after and after["sign"] and self.ways(name):
+            self.stars.append(name)
         if not self.ways(f"{name}_star"):
             return False
         if after and after["space"] and self.ways(name):
@@ -226,7 +233,12 @@ class _Reader(Expression):
     def atom(self) -> Any:
         if not isinstance(self.tokens[-1], _Symbol):
             return super().atom()
-        return Formula.symbol(str(self.tokens.pop()))
+        name = str(self.tokens.pop())
+        if self.tokens[-1] == "(" and isinstance(self.tokens[-2], _Symbol) and self.tokens[-3] == ")":
+            self.remarks.append(
+                f"{name}({self.tokens[-2]}) was read as a product; for a function's value, use one symbol"
+            )
+        return Formula.symbol(name)
 
     def combine(self, left: Any, operator: str, right: Any) -> Any:
         if not isinstance(left, Formula) and not isinstance(right, Formula):

@@ -56,6 +56,7 @@ def _assumed_by_sympy(game: Game) -> Iterator[Condition]:
     for name in (name for name in game.parameters if name in game.sympy_symbols):
         symbol, letter = game.sympy_symbols[name], Formula.symbol(name)
         signs = (
+            (symbol.is_zero, Condition(letter, "==")),
             (symbol.is_extended_positive, Condition(letter, ">")),
             (symbol.is_extended_negative, Condition(-letter, ">")),
             (symbol.is_extended_nonnegative, Condition(letter, ">=")),
@@ -63,7 +64,7 @@ def _assumed_by_sympy(game: Game) -> Iterator[Condition]:
             (symbol.is_zero is False, Condition(letter, "!=")),
         )
         yield from [condition for applies, condition in signs if applies][:1]
-        if symbol.is_zero or symbol.is_rational or symbol.is_irrational or symbol.is_real is False:
+        if not symbol.is_zero and (symbol.is_rational or symbol.is_irrational or symbol.is_real is False):
             notify(f"of SymPy's assumptions on {name}, only a sign counts here; it ranges over real numbers")
 
 
@@ -80,7 +81,9 @@ def at_any_discount(game: Game) -> Game:
 def varying(game: Game, name: object, *, average: bool = False) -> Game:
     """With the discount factor as a symbol, if that is the name. Any other name must be a parameter."""
     if str(name) == DISCOUNT:
-        game = game.at({}, Formula.symbol(DISCOUNT))
+        former, game = symbols_of(game.discount), game.at({}, Formula.symbol(DISCOUNT))
+        for letter in sorted(set(former) & set(game.parameters) - {DISCOUNT}):
+            notify(f"{letter} is no longer tied to the discount factor; to keep them together, vary {letter}")
     elif name is not None and str(name) not in game.parameters:
         expected = ", ".join(dict.fromkeys((DISCOUNT, *game.parameters)))
         raise InputError(f"expected a symbol with no value ({expected}), found {quoted(name)}", "vary")

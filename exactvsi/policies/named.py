@@ -56,7 +56,7 @@ def _parsed(name: object) -> tuple[str, int | None]:
             raise unknown("strategy", name, STRATEGIES)
         return kind, None
     if not re.fullmatch("[0-9]{1,9}", periods) or not int(periods):
-        raise InputError(f"expected 1 to 999999999 periods, as in 'punish-for:3', found {quoted(name)}")
+        raise InputError(f"expected a number of periods from 1 to 10**9 - 1, as in 'punish-for:3', not {quoted(name)}")
     return kind, int(periods)
 
 

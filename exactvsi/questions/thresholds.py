@@ -13,7 +13,7 @@ from exactvsi.arithmetic.numbers import NumberLike, rational
 from exactvsi.arithmetic.recognition import simplest
 from exactvsi.checker.symbolic.parts import patience_only_helps
 from exactvsi.checker.symbolic.wording import set_in_words
-from exactvsi.errors import InputError, within
+from exactvsi.errors import InputError, notify, within
 from exactvsi.model.arguments import amount, discount_factor
 from exactvsi.model.game import Game
 from exactvsi.model.objective import ObjectiveLike
@@ -54,7 +54,9 @@ def threshold(
     >>> threshold(example("dilemma"), inducible="Row=9,Col=9", average=True, width="1e-3").high.discount
     1/7
     """
-    game = replace(game, sympy_symbols={})  # `between` alone says which discount factors count
+    if getattr(game.sympy_symbols.get(DISCOUNT), "is_zero", None) is not None:
+        notify("SymPy's assumptions on the discount factor do not count here; `between` says where to look")
+    game = replace(game, sympy_symbols={})
     low, high = map(discount_factor, between)
     if low >= high:
         raise InputError("the first discount must be below the second", "between")

@@ -39,7 +39,7 @@ def formula(text, letters=LETTERS):
         (r"0.1\overline{6} + 0.\bar3 + .\overline{09}", "1/6 + 1/3 + 1/11"),
         ("w' w^\\prime / \\pi^{M}", "w_prime**2/pi_sup_M"),
         ("lambda - 2\\lambda + \u03c6", "varphi - \u03bb"),
-        ("a*-b + a* -b + a * - b", "-3*a*b"),
+        ("a*(-b) + a* -b + a * - b", "-3*a*b"),
         (r"\frac{\frac ab}{1 - \frac1c}", "(a/b)/(1 - 1/c)"),
     ],
 )

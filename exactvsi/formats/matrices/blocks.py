@@ -25,6 +25,7 @@ from exactvsi.formats.matrices.grids import APART, SPACES, Grid, Line
 from exactvsi.formats.matrices.labels import ROLE, names_players
 from exactvsi.formats.sheets import TITLE_ROWS
 
+_ACROSS, _DOWN = "\N{RIGHTWARDS ARROW}", "\N{DOWNWARDS ARROW}"
 MOST_MARGINS = 2  # columns of names: the player's, and the actions'
 
 
@@ -49,7 +50,10 @@ class Block:
     def players(self) -> tuple[str, str]:
         """Who picks the row and who the column, as far as the file says."""
         if named := names_players(self.corner):
-            return named[1], named[2]
+            first, second = named.groups()
+            is_turned = _ACROSS in first or _DOWN in second
+            first, second = (name.strip(f" {_ACROSS}{_DOWN}") for name in (first, second))
+            return (second, first) if is_turned else (first, second)
         above = self.titles[-1] if self.titles and self.across is not None else None
         is_over = above is not None and len(set(above.filled)) == 1 and not any(above.cells[: max(self.first, 1)])
         return next(iter(self._margin(2)), ""), above.filled[0] if above and is_over else ""

@@ -70,7 +70,10 @@ _PERCENTAGE = re.compile(r"^[^%\n]*[0-9] ?%[^\n&\\]*+(?:&|\\\\)", re.MULTILINE)
 _PRINTING_FORMAT = re.compile(r"[@!<>]\{[\s${]*+[-.,;/0-9][^{}]*+\}")
 _LENGTH = re.compile(r"\[\s*+[-0-9. ]++(?:[a-z]{2}|\\[a-z]++)\s*+\]")
 _FACTOR = re.compile(r"(?:^|=|\$|\\\[|\\begin\{\w++\*?\})([^=$]*?)(?:\\left.)?\s*+$", re.DOTALL)
-_TRANSPOSED = re.compile(r"\s*+(?:\\right.)?\s*+(?:\^|'|[-+/]\s*+[\d\\]|\\cdot|\\times)")
+_TRANSPOSED = re.compile(r"\s*+(?:\\right.)?\s*+(?:\^|'|[-+/]\s*+[\w\\]|\\cdot|\\times)")
+_ALTERED = re.compile(
+    r"(?:[-\d]\s*+[A-Za-z]\w*+|\^\s*+\{?\s*+(?:[Tt]|\\top|\\intercal|\\\w+\{T\})\s*+\}?|')\s*+&?=[^=]*+$"
+)
 
 
 class Table(NamedTuple):
@@ -148,7 +151,8 @@ def _innermost(tokens: Sequence[str]) -> list[tuple[int, int]]:
 def _remark_on_factors(before: str, after: str, line: int) -> None:
     found = _FACTOR.search(before.rpartition("\n\n")[2])
     factor = re.sub(r"\\(?:q?quad|[,; ]|text\{[^{}]*\})|[\s,&]", "", found[1]) if found else ""
-    if re.fullmatch(r"(?:[-+*/(){}.\d]|\\[dt]?frac|\\cdot|\\times)+|\\?[A-Za-z]", factor) or _TRANSPOSED.match(after):
+    is_factor = re.fullmatch(r"(?:[-+*/(){}.\d]|\\[dt]?frac|\\cdot|\\times)+|\\?[A-Za-z]", factor)
+    if is_factor or _TRANSPOSED.match(after) or _ALTERED.search(before):
         notify(
             f"line {line}: the mathematics beside the matrix, such as a factor or a transpose, was not applied to it"
         )

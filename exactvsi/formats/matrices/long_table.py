@@ -11,7 +11,7 @@ from exactvsi.errors import InputError, notify, quoted
 from exactvsi.formats.matrices.blocks import counts_up
 from exactvsi.formats.matrices.cells import is_payoff, is_surely_list, letter_advice, payoffs_in, spelling_of
 from exactvsi.formats.matrices.grids import SPACES, Grid, Line
-from exactvsi.formats.matrices.payoffs import AGENTS, action_names, one_shot
+from exactvsi.formats.matrices.payoffs import AGENTS, action_names, is_out_of_order, one_shot
 from exactvsi.formats.sheets import TITLE_ROWS, Unreadable
 from exactvsi.model.game import Game
 from exactvsi.model.outcomes import joint_actions, require_size
@@ -65,10 +65,19 @@ def find_columns(grid: Grid, is_asked: bool) -> Columns | None:
             count, has_header = len(cells) // 2, not any(map(is_payoff, cells[len(cells) // 2 :]))
             default = AGENTS if count == 2 else [f"P{k}" for k in range(1, count + 1)]
             names, header = (cells[:count], cells) if has_header else (default, ())
+            _require_own_headings(names, header[count:], line)
             return Columns(names, range(count), range(count, 2 * count), top - (not has_header), header)
     if is_asked:
         raise InputError("--matrix long needs a column for each agent's action, and then one for each agent's payoff")
     return None
+
+
+def _require_own_headings(agents: Sequence[str], headings: Sequence[str], line: Line) -> None:
+    for agent, heading in zip(agents, headings):
+        named = [name for name in agents if re.search(rf"(?<![^\W_]){re.escape(name)}(?![^\W_])", heading)]
+        if named and agent not in named:
+            cause = f"by its place the column {quoted(str(heading))} pays {agent}, and by its heading {named[0]}"
+            raise InputError(f"{cause}; move it, or head it 'Payoff {named[0]}'", line.place)
 
 
 def _by_header(cells: Sequence[str], top: int, line: Line, row: Sequence[str]) -> Columns | None:
@@ -84,6 +93,8 @@ def _by_header(cells: Sequence[str], top: int, line: Line, row: Sequence[str]) -
     keys = {k: _key(name) for k, name in others.items() if _key(name) in paid.values()}
     if not keys and len(others) == len(paid):  # Ann, Bob, Payoff 1, Payoff 2
         keys = {k: re.sub(r"^\D*", "", name) or str(number) for number, (k, name) in enumerate(others.items(), 1)}
+        if is_out_of_order(names := list(others.values())) and not any(map(str.isdigit, "".join(names))):
+            notify(f"the numbered payoffs were given to {', '.join(map(quoted, map(str, names)))}, in that order")
     if sorted(keys.values()) != sorted(set(paid.values())) or len(keys) != len(paid):
         if sum(not is_payoff(cell) for cell in row) < 2:  # a matrix, whose actions are called u1 and u2
             return None

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from itertools import chain
+from itertools import chain, zip_longest
 from typing import NamedTuple
 
 from flint import fmpq
@@ -23,6 +23,10 @@ _TOTAL = re.compile(
     r"(?:grand )?(?:total|sum|average|mean|min|max|minimum|maximum)s?|(?:row|col|column) (?:min|max)\w*", re.I
 )
 _CORNER_WORD = re.compile("payoffs?|profits?|utility|actions?|strateg(?:y|ies)|prices?|quantity", re.I)
+_PLACES = [
+    re.compile(rf"(?<![0-9]){number}$|{words}")
+    for number, words in zip_longest(range(1, 10), [r"\bI$|^Row\b| A$", r"\bII$|^Col(?:umn)?\b| B$"], fillvalue="(?!)")
+]
 _Numbers = list[list[fmpq]]
 
 
@@ -114,9 +118,12 @@ def agent_names(named: Sequence[str]) -> list[str]:
 
 
 def is_out_of_order(agents: Sequence[str]) -> bool:
-    """Whether a name such as `Firm 2` is not in the place that its number suggests."""
-    numbers = (re.search(r"(?<![0-9])[1-9]$", name) for name in agents)
-    return any(found and position != int(found[0]) <= len(agents) for position, found in enumerate(numbers, 1))
+    """Whether a name such as `Firm 2`, `II` or `Col` is not in the place that it suggests."""
+    return any(
+        position != place < len(agents) and pattern.search(name)
+        for position, name in enumerate(agents)
+        for place, pattern in enumerate(_PLACES)
+    )
 
 
 def one_shot(agents: Sequence[str], actions: Sequence[tuple[str, ...]], cells: Iterable[Sequence[fmpq]]) -> Game:

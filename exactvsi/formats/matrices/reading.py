@@ -12,7 +12,9 @@ from exactvsi.formats.matrices.grids import Grid
 from exactvsi.formats.matrices.labels import framed, labelled
 from exactvsi.formats.matrices.long_table import find_columns, game_of_rows, refuse_unheaded
 from exactvsi.formats.matrices.many_agents import game_of_many, without_titles
+from exactvsi.formats.matrices.titles import remark_on_stated_order
 from exactvsi.formats.matrices.two_agents import game_of_two
+from exactvsi.formats.sheets import TITLE_ROWS
 from exactvsi.formats.table_columns import HEADER
 from exactvsi.model.game import Game
 
@@ -58,6 +60,10 @@ def _game(grid: Grid, reading: str | None) -> Game:
         game = game_of_two(grid, blocks, count == 2, reading) if blocks else None
     if game is None:
         raise _no_matrix(grid, reading)
+    if count > 1:
+        outer = (*grid.lines[:TITLE_ROWS], *grid.lines[TITLE_ROWS:][-TITLE_ROWS:])
+        titles = (", ".join(line.filled) for line in outer if not is_payoff(line.cells[-1], True))
+        remark_on_stated_order((*grid.prose, *titles), game.agents)
     for remark in grid.remarks:
         notify(remark)
     return game

@@ -17,10 +17,11 @@ from exactvsi.formats.matrices.payoffs import (
     one_shot,
     read_matrices,
 )
+from exactvsi.formats.matrices.titles import ROLES
 from exactvsi.model.game import Game
 from exactvsi.model.outcomes import require_size
 
-_ROLES = (re.compile(r"\brow\b|\bplayer ?(?:1|I)\b", re.I), re.compile(r"\bcol(?:umn)?\b|\bplayer ?(?:2|II)\b", re.I))
+_LABELS = (re.compile(r"(?:\bA|_\{?1\}?) *="), re.compile(r"(?:\bB|_\{?2\}?) *="))  # as in u_2 = ...
 
 
 def game_of_two(grid: Grid, blocks: list[Block], pairs: bool, reading: str | None) -> Game:
@@ -34,12 +35,15 @@ def game_of_two(grid: Grid, blocks: list[Block], pairs: bool, reading: str | Non
         _require_no_lists(blocks)
     spelling = spelling_of((cell for block in blocks for cell in block.cells), pairs, grid.delimiter)
     first, *others = (matrix for block in blocks for matrix in read_matrices(block, 1 + pairs, spelling))
+    named = blocks[0].players
+    if is_turned := len(blocks) == 2 and len(set(named) - {""}) == 2 and blocks[1].players == named[::-1]:
+        others = [others[0].transposed()]  # each agent's matrix has their own actions as its rows
     second = aligned(others[0], first) if others else _implied(first, blocks[0], reading)
     agents = agent_names(_owners(blocks) or blocks[0].players)
     announce(blocks)
-    if len(blocks) == 2:
+    if len(blocks) == 2 and not is_turned:
         _remark_on_order(blocks, grid.prose)
-    elif is_out_of_order(agents):
+    elif len(blocks) == 1 and is_out_of_order(agents):
         notify(f"{quoted(agents[0])} chooses the rows, and so was given the first payoff of each cell")
     actions = (
         action_names(first.down or second.down, len(first.payoffs), "the rows"),
@@ -60,7 +64,8 @@ def _remark_on_order(blocks: Sequence[Block], prose: Sequence[str]) -> None:
     """Where the file calls the two matrices something, it is only a convention that the first is Row's."""
     titles = _owners(blocks) or [" ".join(block.titles[-1].filled) if block.titles else "" for block in blocks]
     is_titled = all(titles) and titles[0] != titles[1] and [_role(block) for block in blocks] != [0, 1]
-    spoken = next((role for line in prose for role, words in enumerate(_ROLES) if words.search(line)), 0)
+    said = (role for line in prose for role, words in (*enumerate(ROLES), *enumerate(_LABELS)) if words.search(line))
+    spoken = next(said, 0)
     if is_titled or spoken or _role(blocks[0]) == 1 or _role(blocks[1]) == 0:
         name = f", {quoted(str(titles[0]))}," if is_titled else ""
         notify(
@@ -133,7 +138,7 @@ def _may_be_pairs(block: Block) -> bool:
 def _role(block: Block) -> int | None:
     """Whose payoffs a matrix holds, if its corner or title says Row or Col."""
     texts = [block.corner, *(" ".join(line.filled) for line in block.titles[-1:]), block.rows[0].sheet]
-    roles = [role for role, words in enumerate(_ROLES) if any(map(words.search, texts))]
+    roles = [role for role, words in enumerate(ROLES) if any(map(words.search, texts))]
     return roles[0] if len(roles) == 1 else None
 
 
