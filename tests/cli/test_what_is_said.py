@@ -113,7 +113,7 @@ def test_the_first_line_owns_up_to_slack_that_nobody_asked_for(command, monkeypa
     found = run(command, "game.json")
     assert (
         found.code == 0
-        and "only with an approximate equilibrium: an agent could gain up to" in found.out.splitlines()[0]
+        and "with only an approximate equilibrium: an agent could gain up to" in found.out.splitlines()[0]
     )
     assert "an agent could gain" in run(command, "game.json", "--latex", "--json").data["caveats"][0]
     assert run(command, "game.json", "--delta", "1e-3").out.startswith("solved (")

@@ -123,7 +123,7 @@ def caveats(certificate: Certificate | None) -> list[str]:
 def only_approximately(args: Namespace, certificate: Certificate) -> str:
     """For the first line, where a result has slack that nobody asked for."""
     gain = args.delta is None and unproved_gain(statement_of(certificate).claim)
-    return f", but only with an approximate equilibrium: {gain}" if gain else ""
+    return f", with only an approximate equilibrium: {gain}" if gain else ""
 
 
 class BracketPrinter:
