@@ -48,9 +48,11 @@ def solution(replay: Replay, epsilon: Number, tolerance: Tolerance, reason: str 
     """The result of `solve` that the evidence supports. `reason` says why, should it fall short."""
     claim, solved = Optimum(shortened(replay.upper(), up=True)), False
     if replay.evidence.policy is not None:
-        spare, room = epsilon - (replay.upper() - replay.value), replay.room(tolerance)
-        solved = spare >= 0 and room >= 0
-        give = min(spare / 2, epsilon / 1000) if spare >= 0 else None
+        is_near = replay.upper() <= replay.value + epsilon
+        solved, give = is_near and replay.is_equilibrium(tolerance), None
+        # Only fractions are shortened, and two irrational numbers may lie in fields that are too large to join.
+        if is_near and (isinstance(replay.upper(), fmpq) or isinstance(replay.value, fmpq)):
+            give = min((epsilon - (replay.upper() - replay.value)) / 2, epsilon / 1000)
         claim = Optimum(
             shortened(replay.upper(), up=True, give=give),
             shortened(replay.value, up=False, give=give),

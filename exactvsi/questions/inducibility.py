@@ -12,7 +12,7 @@ from exactvsi.checker.claims import Inducible, Tolerance
 from exactvsi.checker.frame import Frame
 from exactvsi.checker.statements import certified, statement_of
 from exactvsi.checker.wording import figure
-from exactvsi.errors import within
+from exactvsi.errors import InputError, within
 from exactvsi.model.arguments import remark_on_delta
 from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective, by_player
@@ -72,8 +72,8 @@ class _Question:
         try:
             with run.deadline.enforced():
                 return self._by_search(run)
-        except Stuck as stuck:
-            return self._undecided(str(stuck))
+        except (Stuck, InputError) as obstacle:  # the second, if a guess needs too large a field
+            return self._undecided(str(obstacle))
 
     def _by_search(self, run: Run) -> Verdict:
         with Refinement(ScaledGame(self.game, self.objective), self.tolerance, run, self.players) as refinement:

@@ -205,6 +205,14 @@ class _Sets:
         vertices = self._vertices(outer)
         if outer is None or vertices is None:
             return None
+        try:
+            return self._with_witnesses(outer, vertices, found, anticlockwise)
+        except InputError:  # the vertices and the values were guessed in fields that are too large to join
+            return None
+
+    def _with_witnesses(
+        self, outer: Evidence, vertices: list[list[Point]], found: Rooted, anticlockwise: bool
+    ) -> ValueSets | None:
         mixtures = [self._mixtures(found, state, points, anticlockwise) for state, points in enumerate(vertices)]
         used = sorted({node for row in mixtures for mixture in row for node in mixture})
         found = trimmed(found._replace(roots=used), mixtures[self.game.start][0])

@@ -8,7 +8,7 @@ import pytest
 from oracles import evaluate
 
 from benchmarks import models
-from benchmarks.ties import distance
+from benchmarks.ties import distance, tied_game
 from exactvsi import game_from_function, number, repeated_game, solve, value_sets, verify_at_least
 from exactvsi.model.objective import Objective
 from exactvsi.questions.rounds import default_epsilon
@@ -117,3 +117,9 @@ def test_a_long_finitely_repeated_dilemma_unravels(concept):
     game = staged(lambda _: [[(3, 3), (0, 5)], [(5, 0), (1, 1)]], lambda s, *_: names[int(s) + 1], names[:-1], g)
     found = solve(game, equilibrium=concept)
     assert found.value <= 2 * (1 - g**200) / (1 - g) <= found.upper < found.value + 1e-8
+
+
+def test_a_guess_in_too_large_a_field_is_only_a_failed_guess():
+    """The vertices and the values of this game are recognised in two fields whose join has degree 64."""
+    for concept in ("correlated", "coarse"):
+        assert value_sets(tied_game(641), epsilon="1/100", equilibrium=concept).status == "solved"

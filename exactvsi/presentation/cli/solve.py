@@ -6,7 +6,7 @@ from typing import Any
 
 import exactvsi
 from exactvsi.arithmetic.algebraic import Algebraic, polynomial_text
-from exactvsi.arithmetic.numbers import Number, describe
+from exactvsi.arithmetic.numbers import Number, decimal, describe, number
 from exactvsi.checker.claims import Optimum
 from exactvsi.checker.statements import Statement, statement_of
 from exactvsi.errors import notify
@@ -93,4 +93,5 @@ def _digits(upper: Number, value: Number | None) -> int:
     """Enough that rounding does not visibly widen the bracket."""
     if value is None or value == upper:
         return 8
-    return min(max(8, len(str((upper / (upper - value)).floor())) + 2), 40)
+    high, low = (number(decimal(x, up=True, digits=40)) for x in (upper, value))  # their fields may differ
+    return 40 if high == low else min(max(8, len(str((high / (high - low)).floor())) + 2), 40)
