@@ -244,8 +244,10 @@ def exact_search(game: Game, known: Bracket) -> Iterator[Evidence | None]:
     if known.settled:
         yield None
     question.run.deadline.poll()
+    earlier: list[Search] = []  # near the limit of floats, a level's cuts can be worse than those before, or fail
     with Refinement(known.scaled, question.bounded, question.run) as refinement:
         for level in refinement.levels(question.epsilon):
+            earlier += [refinement.search.twin()] if refinement.nodes <= tuning.TOUCHING_NODES else []
             question.history[:], estimate = refinement.history, refinement.search.upper()
             if question.settled_by(known.value, estimate):
                 yield refinement.outer_evidence()
@@ -260,6 +262,9 @@ def exact_search(game: Game, known: Bracket) -> Iterator[Evidence | None]:
                 yield from refinement.exact_bounds(level, [])
     question.history[:] = refinement.history
     yield refinement.outer_evidence()
+    for search in reversed(earlier):
+        if search.upper() < known.upper and not question.run.deadline.passed:
+            yield outer_evidence(search)
     raise Stuck(refinement.reason)
 
 

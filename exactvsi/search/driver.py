@@ -78,19 +78,19 @@ class Search:
 
     def with_margins(self, margin: Floats) -> "Search":
         """A search that goes on from here for equilibria in which obeying wins by `margin`, by agent and state."""
-        twin = self._twin()
+        twin = self.twin()
         twin.precision = self.precision._replace(margin=margin, strictness=tuning.CONDITIONAL_STRICTNESS)
         twin.least_surplus = np.where(margin > 0, margin / 4, -margin.max())
         return twin
 
     def tightened(self) -> "Search":
         """A copy in which every facet is as low as its multipliers allow, so that each has a tight line."""
-        twin = self._twin()
+        twin = self.twin()
         for _ in range(3):
             twin.engine.tighten(twin.precision, forgone=0.0)
         return twin
 
-    def _twin(self) -> "Search":
+    def twin(self) -> "Search":
         twin = copy(self)
         twin.engine, twin.run, twin.history = self.engine.copy(), self.run._replace(listener=None), []
         twin.candidate, twin.settled = None, False

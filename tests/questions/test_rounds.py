@@ -81,6 +81,7 @@ def test_the_exact_optimum_is_sought_from_what_the_default_run_proves():
     for epsilon in (0, "1e-13"):
         finer = solve(game, maximize="A=-1", epsilon=epsilon, delta=0, time_limit=4)
         assert usual.value <= finer.value <= finer.upper <= usual.upper + 1e-11 and finer.slack == 0
+    assert solve(game, maximize="A=-1", epsilon=0).upper <= number("-0.7999")  # a policy is worth -4/5
 
 
 def test_exact_sets_are_sought_from_those_of_the_default_run():
