@@ -1,7 +1,9 @@
 (* Prints the statement as it was read, and then on a line of its own whether the proved checker accepts it.
    The input has the most outcomes to print, the names, the statement and the evidence. Names are only printed. *)
 
+module Zarith = Z
 open Extracted
+module Z = Zarith
 
 let most = Z.to_int (Reading.nat ())
 let players = Array.of_list (Reading.list Reading.word ())

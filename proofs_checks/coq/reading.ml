@@ -1,7 +1,9 @@
 (* A statement and its evidence, from words on standard input. A list is its length and then its items; a record is
    its fields in order. OCaml does not fix the order in which arguments are evaluated, so each read has its own `let`. *)
 
+module Zarith = Z
 open Extracted
+module Z = Zarith
 
 let text =
   let buffer = Buffer.create 65536 in

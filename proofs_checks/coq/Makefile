@@ -1,0 +1,22 @@
+# `make` checks every proof, and `make checker` extracts the proved checker and compiles it.
+# In a folder that `exactvsi check --coq` wrote, `make` checks the theorem in Claim.v.
+
+COQC = coqc -q -Q . ExactVSI
+SOURCES = $(filter-out Extraction.v,$(wildcard *.v))
+PROGRAM = native.ml extracted.mli extracted.ml reading.ml main.ml
+
+all: $(SOURCES:.v=.vo)
+
+%.vo: %.v
+	$(COQC) $<
+
+checker: Extraction.vo native.ml reading.ml main.ml
+	ocamlfind ocamlopt -inline 100 -w -a -package zarith -linkpkg $(PROGRAM) -o $@
+
+.depend: $(wildcard *.v)
+	coqdep -Q . ExactVSI $^ > $@
+
+include .depend
+
+.PHONY: all
+.DELETE_ON_ERROR:
