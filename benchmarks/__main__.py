@@ -11,12 +11,13 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command line does, 
 from benchmarks.exactness import exactness
 from benchmarks.games import FAMILIES
 from benchmarks.measuring import exactvsi
+from benchmarks.mechanisms import mechanisms
 from benchmarks.published import families, matrices, models, pure
 from benchmarks.reading import reading, refusing
 from benchmarks.repeated import repeated
 from benchmarks.speed import growth, solving, start
 from benchmarks.ties import ties
-from exactvsi.search.kernels import PACKAGE
+from exactvsi.search.compiling.kernels import PACKAGE
 
 SUITES = {
     suite.__name__: suite
@@ -31,6 +32,7 @@ SUITES = {
         pure,
         repeated,
         ties,
+        mechanisms,
         reading,
         refusing,
     )
@@ -50,6 +52,7 @@ def main() -> None:
         help='solving: time this too; if it prints {"secs": S}, then S counts in place of its wall time',
     )
     parser.add_argument("--count", type=int, default=100, help="exactness, ties: how many games (default: 100)")
+    parser.add_argument("--parts", nargs="+", metavar="WORD", help="mechanisms: only those with one of these words")
     args = parser.parse_args()
     compileall.compile_dir(PACKAGE, quiet=1)  # as an installer does
     exactvsi("solve", "guessing", "--maximize", "A=-1")  # compiles the kernels

@@ -13,8 +13,8 @@ from exactvsi.checker import Replay
 from exactvsi.model.game import Game, Stage
 from exactvsi.model.objective import Objective
 from exactvsi.model.policy import Move, Node, Policy
-from exactvsi.paper.expansion import Incentive, action_value
-from exactvsi.paper.stage import Answer, StageProblem
+from exactvsi.paper.expansion import Constraint, action_value
+from exactvsi.paper.stage import StageAnswer, StageProblem
 from exactvsi.paper.value_sets import everyone
 from exactvsi.policies.simple import stationary_policy
 from exactvsi.policies.values import exact_evidence, policy_values
@@ -45,7 +45,7 @@ def starting_at(game: Game, nodes: Sequence[Node], node: int) -> Policy:
     return Policy(replace(game, start=nodes[node].state), tuple(nodes), {node: ONE})
 
 
-def lottery_node(name: str, problem: StageProblem, answer: Answer, keeper: Callable[[int, Vector], int]) -> Node:
+def lottery_node(name: str, problem: StageProblem, answer: StageAnswer, keeper: Callable[[int, Vector], int]) -> Node:
     """The node that plays a lottery, where `keeper(state, vertex)` is the node that keeps each promise."""
 
     def links(promises: Mapping[int, Vector]) -> dict[int, int]:
@@ -138,7 +138,7 @@ def best_one_shot_ce(
     program = LinearProgram()
     chances = program.add_variables(len(payoffs))
     program.add_constraint(dict.fromkeys(chances, 1), "==", 1)
-    gains: dict[Incentive, dict[int, fmpq]] = {}
+    gains: dict[Constraint, dict[int, fmpq]] = {}
     for joint in chances:
         for agent, told, played, changed in stage.deviations(joint):
             gain = payoffs[changed][agent] - payoffs[joint][agent]

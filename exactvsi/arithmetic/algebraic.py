@@ -19,7 +19,7 @@ from flint import arb, ctx, fmpq, fmpq_mat, fmpq_poly, fmpz, fmpz_poly
 
 from exactvsi import limits
 from exactvsi.arithmetic.rationals import Comparable, Rational, formatted
-from exactvsi.arithmetic.roots import Interval, isolate, narrow
+from exactvsi.arithmetic.roots import Enclosure, isolate, narrow
 from exactvsi.errors import InputError, quoted
 from exactvsi.showable import Showable
 
@@ -353,7 +353,7 @@ def _field(coefficients: tuple[int, ...], index: int) -> Field:
 
 
 @lru_cache(maxsize=1024)
-def _intervals(coefficients: tuple[int, ...]) -> list[Interval]:
+def _intervals(coefficients: tuple[int, ...]) -> list[Enclosure]:
     if len(coefficients) == 3 and coefficients[1:] == (0, 1):  # the square roots of a whole number
         whole = fmpq(isqrt(-coefficients[0]))
         return [(-whole - 1, -whole), (whole, whole + 1)]

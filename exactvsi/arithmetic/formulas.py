@@ -17,14 +17,13 @@ from typing import Any
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly, fmpz
 
 from exactvsi import limits
-from exactvsi.arithmetic.polynomial_text import quotient_text
+from exactvsi.arithmetic.polynomial_text import Terms, quotient_text
 from exactvsi.arithmetic.rationals import Comparable
 from exactvsi.errors import InputError
 from exactvsi.progress import checkpoint
 from exactvsi.showable import Showable
 
 DISCOUNT = "discount"
-Terms = Mapping[tuple[int, ...], fmpq]  # by the exponents of the symbols
 _order: ContextVar[Callable[[Formula], int] | None] = ContextVar("order", default=None)
 _AnyNumber: Any = object  # so that a formula may stand wherever an annotation asks for a number
 

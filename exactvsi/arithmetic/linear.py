@@ -10,7 +10,7 @@ from exactvsi.arithmetic.numbers import ONE, ZERO, Number
 from exactvsi.progress import checkpoint
 
 
-class Row(NamedTuple):
+class Affine(NamedTuple):
     """One unknown, as a constant plus a weighted sum of the others."""
 
     constant: Number
@@ -20,7 +20,7 @@ class Row(NamedTuple):
         return sum((weight * values[index] for index, weight in self.weights.items()), self.constant)
 
 
-def fixed_point(rows: Mapping[int, Row]) -> dict[int, Number]:
+def fixed_point(rows: Mapping[int, Affine]) -> dict[int, Number]:
     solution: dict[int, Number] = {}
     for component in components({index: row.weights for index, row in rows.items()}):
         checkpoint()

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from flint import fmpq
 
-Terms = Mapping[tuple[int, ...], fmpq]
+Terms = Mapping[tuple[int, ...], fmpq]  # by the exponents of the symbols
 
 
 def quotient_text(

@@ -98,7 +98,7 @@ def _in_field(value: fmpq, generator: Algebraic, bits: int) -> Number | None:
     return field.element(fmpq_poly(relation[1:])) / (field.element(slope) * relation[0])
 
 
-def shortened(value: fmpq, bits: int = tuning.STEERING_BITS) -> fmpq:
+def with_fewer_bits(value: fmpq, bits: int = tuning.STEERING_BITS) -> fmpq:
     """A number that only steers the next step need not keep growing. One that is longer keeps a quarter of the bits."""
     if value.height_bits() <= bits:
         return value

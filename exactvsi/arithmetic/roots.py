@@ -11,10 +11,10 @@ from flint import fmpq, fmpz, fmpz_poly
 from exactvsi import limits
 from exactvsi.errors import InputError
 
-Interval = tuple[fmpq, fmpq]
+Enclosure = tuple[fmpq, fmpq]
 
 
-def isolate(polynomial: fmpz_poly) -> list[Interval]:
+def isolate(polynomial: fmpz_poly) -> list[Enclosure]:
     """An open interval round each real root, in order, by bisection with Descartes' rule of signs."""
     *lower, leading = polynomial.coeffs()
     # Fujiwara: every root is smaller than twice the largest |c_k / c_n| ** (1 / (n - k)).
@@ -43,7 +43,7 @@ def _sign_changes(polynomial: fmpz_poly) -> int:
     return sum(a != b for a, b in pairwise(c > 0 for c in polynomial.coeffs() if c))
 
 
-def narrow(polynomial: fmpz_poly, interval: Interval, bits: int) -> Interval:
+def narrow(polynomial: fmpz_poly, interval: Enclosure, bits: int) -> Enclosure:
     """The same root's interval, at most 2**-bits wide. The secant only guesses; a change of sign decides."""
     (low, high), zoom = interval, 2
     while (excess := ((high - low) * fmpz(2) ** bits).ceil()) > 1:

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from flint import fmpq
 
 from exactvsi import tuning
-from exactvsi.arithmetic.linear import Row
+from exactvsi.arithmetic.linear import Affine
 from exactvsi.arithmetic.numbers import rational
 from exactvsi.checker.frame import Frame
 from exactvsi.checker.policies import OBEY
@@ -13,7 +13,7 @@ from exactvsi.model.game import Game
 from exactvsi.policies.values import Options, Plan, improved_plan, plan_values
 
 
-def greatest(rows: Sequence[Sequence[Row]]) -> list[fmpq]:
+def greatest(rows: Sequence[Sequence[Affine]]) -> list[fmpq]:
     """The solution of v(s) = max of the state's rows, by policy iteration."""
     choices: Mapping[int, Options] = {state: {0: dict(enumerate(own, OBEY))} for state, own in enumerate(rows)}
     plan: Plan = {}
@@ -27,10 +27,10 @@ def feasible_support(frame: Frame, direction: Mapping[int, fmpq]) -> list[fmpq]:
     rows = []
     for state in range(len(frame.game.stages)):
         rewards = zip(*([weight * reward for reward in frame.rewards(state, k)] for k, weight in direction.items()))
-        best: dict[int, Row] = {}  # of the joint actions with the same future, only the best paid can matter
+        best: dict[int, Affine] = {}  # of the joint actions with the same future, only the best paid can matter
         for paid, later in zip(rewards, frame.continuation(state)):
-            if (total := sum(paid, fmpq(0))) > best.setdefault(id(later), Row(total, dict(later))).constant:
-                best[id(later)] = Row(total, best[id(later)].weights)
+            if (total := sum(paid, fmpq(0))) > best.setdefault(id(later), Affine(total, dict(later))).constant:
+                best[id(later)] = Affine(total, best[id(later)].weights)
         rows.append(list(best.values()))
     return greatest(rows)
 

@@ -14,9 +14,9 @@ from flint import fmpq
 
 from exactvsi import tuning
 from exactvsi.arithmetic.geometry import LinearProgram, Optimal
-from exactvsi.arithmetic.linear import Row
+from exactvsi.arithmetic.linear import Affine
 from exactvsi.arithmetic.numbers import ONE, ZERO, rational
-from exactvsi.arithmetic.recognition import shortened
+from exactvsi.arithmetic.recognition import with_fewer_bits
 from exactvsi.bounds.decision_processes import greatest
 from exactvsi.checker.certificate import Citation, Cut
 from exactvsi.checker.frame import Frame
@@ -24,12 +24,12 @@ from exactvsi.model.concepts import Concept
 from exactvsi.policies.markov import backward_order, never_returns, secured
 from exactvsi.progress import Deadline
 
-Mixture = Mapping[int, fmpq]  # by action
+MixedAction = Mapping[int, fmpq]  # by action
 
 
 class Guarantee(NamedTuple):
     agent: int
-    strategy: Sequence[Sequence[Mixture]]  # by state, then play of the others
+    strategy: Sequence[Sequence[MixedAction]]  # by state, then play of the others
     threat: Sequence[fmpq]  # by state
 
 
@@ -40,10 +40,10 @@ def guarantee(frame: Frame, agent: int, deadline: Deadline) -> Guarantee:
     if iterated and never_returns(frame.game):
         return _by_backward_induction(frame, agent, deadline)
     for _ in range(tuning.MINMAX_ROUNDS if iterated else 1):
-        steering, bits = list(map(shortened, threat)), tuning.STEERING_BITS if iterated else None
+        steering, bits = list(map(with_fewer_bits, threat)), tuning.STEERING_BITS if iterated else None
         strategy = [_strategy(frame, state, agent, steering, bits) for state in states]
         threat = [-x for x in greatest([_replies(frame, state, agent, strategy[state]) for state in states])]
-        if found is not None and (deadline.passed or list(map(shortened, threat)) == steering):
+        if found is not None and (deadline.passed or list(map(with_fewer_bits, threat)) == steering):
             break
         found = Guarantee(agent, strategy, threat)
     assert found is not None
@@ -52,7 +52,7 @@ def guarantee(frame: Frame, agent: int, deadline: Deadline) -> Guarantee:
 
 def _by_backward_induction(frame: Frame, agent: int, deadline: Deadline) -> Guarantee:
     stages = frame.game.stages
-    strategy, threat = dict[int, list[Mixture]](), [ZERO] * len(stages)
+    strategy, threat = dict[int, list[MixedAction]](), [ZERO] * len(stages)
     for (state,) in backward_order(frame.game):
         stays = state in stages[state].successors
         for done in range(tuning.MINMAX_ROUNDS if stays else 1):
@@ -63,7 +63,7 @@ def _by_backward_induction(frame: Frame, agent: int, deadline: Deadline) -> Guar
             before, threat[state] = threat[state], ZERO
             replies = _replies(frame, state, agent, strategy[state])
             harms = (
-                Row(harm, later).at({s: -threat[s] for s in later}) / (1 - later.get(state, ZERO))
+                Affine(harm, later).at({s: -threat[s] for s in later}) / (1 - later.get(state, ZERO))
                 for harm, later in replies
             )
             threat[state] = -rational(max(harms))
@@ -79,7 +79,7 @@ def _columns(frame: Frame, state: int, agent: int) -> list[range]:
     return [range(k, k + step * choices, step) for k in range(len(stage.outcomes)) if k // step % choices == 0]
 
 
-def _strategy(frame: Frame, state: int, agent: int, threat: Sequence[fmpq], bits: int | None) -> list[Mixture]:
+def _strategy(frame: Frame, state: int, agent: int, threat: Sequence[fmpq], bits: int | None) -> list[MixedAction]:
     worth = secured(frame, state, agent, threat)
     columns = [tuple(worth[joint] for joint in column) for column in _columns(frame, state, agent)]
     if frame.game.concept is Concept.PURE:
@@ -88,7 +88,7 @@ def _strategy(frame: Frame, state: int, agent: int, threat: Sequence[fmpq], bits
     return [mixture if bits is None else _shortened_mixture(mixture, bits)] * len(columns)
 
 
-def _maximin(columns: Sequence[Sequence[fmpq]]) -> Mixture:
+def _maximin(columns: Sequence[Sequence[fmpq]]) -> MixedAction:
     worst = [min(row) for row in zip(*columns)]
     if max(worst) == min(map(max, columns)):
         return {worst.index(max(worst)): ONE}
@@ -102,20 +102,20 @@ def _maximin(columns: Sequence[Sequence[fmpq]]) -> Mixture:
     return {action: chance for action, chance in enumerate(best.duals[:-1]) if chance}
 
 
-def _shortened_mixture(mixture: Mixture, bits: int) -> Mixture:
-    chances = {action: shortened(chance, bits) for action, chance in mixture.items()}
+def _shortened_mixture(mixture: MixedAction, bits: int) -> MixedAction:
+    chances = {action: with_fewer_bits(chance, bits) for action, chance in mixture.items()}
     chances[max(chances, key=chances.__getitem__)] += 1 - sum(chances.values(), ZERO)
     return chances
 
 
-def _replies(frame: Frame, state: int, agent: int, mixtures: Sequence[Mixture]) -> list[Row]:
+def _replies(frame: Frame, state: int, agent: int, mixtures: Sequence[MixedAction]) -> list[Affine]:
     rewards, successors, rows = frame.rewards(state, agent), frame.continuation(state), []
     for column, mixture in zip(_columns(frame, state, agent), mixtures):
         later: dict[int, fmpq] = {}
         for action, chance in mixture.items():
             for target, weight in successors[column[action]]:
                 later[target] = later.get(target, ZERO) + chance * weight
-        rows.append(Row(-sum((chance * rewards[column[action]] for action, chance in mixture.items()), ZERO), later))
+        rows.append(Affine(-sum((chance * rewards[column[action]] for action, chance in mixture.items()), ZERO), later))
     return rows
 
 

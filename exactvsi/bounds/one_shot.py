@@ -14,7 +14,7 @@ from exactvsi.model.objective import Objective
 from exactvsi.policies.simple import stationary_policy
 from exactvsi.policies.values import exact_evidence
 from exactvsi.progress import Deadline
-from exactvsi.search.stage_program import Solved, StageProgram, entries
+from exactvsi.search.stationary.stage_program import Solved, StageProgram, entries
 
 
 def is_small_one_shot(game: Game) -> bool:

@@ -13,7 +13,7 @@ from exactvsi.arithmetic.recognition import simplest
 from exactvsi.bounds.polygon_cuts import Chain, Limit
 from exactvsi.checker.certificate import Evidence
 from exactvsi.progress import Stuck
-from exactvsi.search.polygons import AXES, CROWDED, PolygonIteration, Supports
+from exactvsi.search.polygons.iteration import AXES, CROWDED, PolygonIteration, Supports
 
 ByState = Sequence[Sequence[Point]]
 Directions = list[list[float]]
@@ -32,7 +32,7 @@ def approximate_bound(iteration: PolygonIteration, tolerance: float) -> tuple[Ev
     return None
 
 
-def exact_bounds(iteration: PolygonIteration, polygons: ByState) -> Iterator[Evidence]:
+def exact_outlines(iteration: PolygonIteration, polygons: ByState) -> Iterator[Evidence]:
     """Attempts to prove these polygons, which are in scaled units. The cheapest come first."""
     normals = [_normals(polygon) for polygon in polygons]
     for prove, counts in (_on_their_own_fan, tuning.PAST_DIRECTIONS[:-1]), (_by_turning, tuning.PAST_DIRECTIONS[1:]):

@@ -12,9 +12,9 @@ from exactvsi.arithmetic.numbers import ONE, ZERO, Number, Point, exact_float
 from exactvsi.bounds.rounded_cuts import in_game_units
 from exactvsi.checker.certificate import Bound, Citation, Cut, Evidence
 from exactvsi.progress import Deadline, checkpoint
-from exactvsi.search.polygon_multipliers import FIRST_FREE, SECOND_FREE, Strides
-from exactvsi.search.polygons import Polygons
-from exactvsi.search.tables import ScaledGame
+from exactvsi.search.layout.tables import ScaledGame
+from exactvsi.search.polygons.iteration import Polygons
+from exactvsi.search.polygons.multipliers import FIRST_FREE, SECOND_FREE, Strides
 
 
 class Limit:

@@ -13,14 +13,14 @@ from flint import fmpq
 
 from exactvsi import tuning
 from exactvsi.arithmetic.numbers import ONE, Number
-from exactvsi.checker.certificate import Bound, Cut, Emptiness, Evidence, Vector
+from exactvsi.checker.certificate import Bound, Cut, Direction, Emptiness, Evidence
 from exactvsi.progress import checkpoint
-from exactvsi.search.derivations import Derivations, unpacked
 from exactvsi.search.driver import Search
-from exactvsi.search.engine import Emptied, Engine
-from exactvsi.search.stage import Precision
-from exactvsi.search.store import ALIVE, BOX, CUTS, MULTIPLIERS
-from exactvsi.search.tables import ScaledGame
+from exactvsi.search.iteration.derivations import Derivations, unpacked
+from exactvsi.search.iteration.engine import Emptied, Engine
+from exactvsi.search.layout.tables import ScaledGame
+from exactvsi.search.polytopes.store import ALIVE, BOX, CUTS, MULTIPLIERS
+from exactvsi.search.programs.lagrangians import Precision
 
 
 def in_game_units(scaled: ScaledGame, cut: Cut) -> Cut:
@@ -33,11 +33,11 @@ def in_game_units(scaled: ScaledGame, cut: Cut) -> Cut:
     )
 
 
-def unscaled(scaled: ScaledGame, direction: Vector) -> dict[int, Number]:
+def unscaled(scaled: ScaledGame, direction: Direction) -> dict[int, Number]:
     return {coordinate: entry / scaled.unit[coordinate] for coordinate, entry in direction.items()}
 
 
-class Found(NamedTuple):
+class FoundCut(NamedTuple):
     cut: int
     past: bool  # whether it is proved as it was found
 
@@ -59,8 +59,8 @@ class RoundedCuts:
         self.lifts = cycle.lifts(precision.padding / 2)
         self.position = {cut: k for k, cut in enumerate(cycle.cuts.tolist()) if self.lifts[k] > 0}
         self.top_rank = int(engine.store.used[CUTS]) + 1
-        self.numbers: dict[Found | BoxSide, int] = {}
-        self.order: list[Found | BoxSide] = []
+        self.numbers: dict[FoundCut | BoxSide, int] = {}
+        self.order: list[FoundCut | BoxSide] = []
         multipliers = engine.store.multipliers.value[: engine.store.used[MULTIPLIERS]]
         largest = max(multipliers.max(initial=1), cycle.derivations.share.max(initial=1))
         # Rounding must cost less than the padding, and leave the contraction intact.
@@ -71,9 +71,9 @@ class RoundedCuts:
         return fmpq(round(value * self.scale), self.denominator)
 
     def cite(self, cut: int, *, past: bool = False) -> int:
-        return self._number(Found(cut, past or cut not in self.position))
+        return self._number(FoundCut(cut, past or cut not in self.position))
 
-    def _number(self, key: Found | BoxSide) -> int:
+    def _number(self, key: FoundCut | BoxSide) -> int:
         if key not in self.numbers:
             self.numbers[key] = self.first + len(self.order)
             self.order.append(key)
@@ -89,7 +89,7 @@ class RoundedCuts:
         store, agents = self.engine.store, self.engine.scaled.game.stages[self.state(cut)].deviators
         own = slice(first := store.cuts.first_multiplier[cut], first + store.cuts.multiplier_count[cut])
         game, sets, played = self.engine.game, store.multipliers.information[own], store.multipliers.played[own]
-        rows = zip([agents[mover] for mover in game.informed[sets]], game.signal[sets].tolist(), played.tolist())
+        rows = zip([agents[mover] for mover in game.informed[sets]], game.told[sets].tolist(), played.tolist())
         return dict(zip(rows, store.multipliers.value[own].tolist()))
 
     def state(self, cut: int) -> int:
@@ -97,9 +97,9 @@ class RoundedCuts:
 
     def cuts(self) -> list[Cut]:
         written: list[Cut] = []
-        size = 1 + tuning.TERMS_AT_ONCE // len(self.engine.stages[0].hint)
+        size = 1 + tuning.TERMS_AT_ONCE // len(self.engine.workspaces[0].hint)
         while batch := self.order[len(written) : len(written) + size]:
-            old = [key.cut for key in batch if isinstance(key, Found) and key.past]
+            old = [key.cut for key in batch if isinstance(key, FoundCut) and key.past]
             history = self.engine.derivations(self.precision, np.array(old, np.int32), past=True)
             positions = iter(range(len(old)))
             for key in batch:
@@ -179,7 +179,7 @@ class RoundedCuts:
 
 def goal_direction(search: Search) -> dict[int, Number]:
     """The objective as a direction in the game's units."""
-    return {k: entry * search.plan.unit for k, entry in unscaled(search.scaled, search.plan.direction).items()}
+    return {k: entry * search.tracking.unit for k, entry in unscaled(search.scaled, search.tracking.direction).items()}
 
 
 def outer_evidence(search: Search) -> Evidence:
@@ -187,7 +187,7 @@ def outer_evidence(search: Search) -> Evidence:
     engine, rounded = search.engine, RoundedCuts(search.engine, search.precision)
     if not search.pinned:
         shares = engine.shares(search.root_metas[0])
-        cites = {rounded.cite(cut): rounded.exact(share) * search.plan.unit for cut, share in shares.items()}
+        cites = {rounded.cite(cut): rounded.exact(share) * search.tracking.unit for cut, share in shares.items()}
         bounds = [Bound(search.scaled.game.start, goal_direction(search), cites)]
         return Evidence(box=search.box(), cuts=rounded.cuts(), bounds=bounds)
     numbers = [rounded.cite(cut) for cut in engine.facets(engine.living(search.root_metas)).tolist()]

@@ -21,9 +21,9 @@ from exactvsi.bounds.decision_processes import exact_box
 from exactvsi.bounds.rounded_cuts import RoundedCuts, goal_direction, in_game_units
 from exactvsi.checker.certificate import Bound, Citation, Cut, Evidence
 from exactvsi.checker.claims import Tolerance
-from exactvsi.search.cycles import Cycle
-from exactvsi.search.derivations import Derivations, Term
 from exactvsi.search.driver import Search
+from exactvsi.search.iteration.cycles import Cycle
+from exactvsi.search.iteration.derivations import Cited, Derivations
 
 Key = TypeVar("Key")
 Shares = dict[int, Polynomial]  # by exact cut
@@ -108,7 +108,7 @@ class _Cuts:
                 self.system.require_zero(entry)
         return shares, Polynomial.total(parts)
 
-    def _lines(self, cut: _Unknown) -> Iterable[tuple[float, list[Term]]]:
+    def _lines(self, cut: _Unknown) -> Iterable[tuple[float, list[Cited]]]:
         return self.rounded.cycle.derivations.lines(self.position[cut.source])
 
     def _expand(self, cut: _Unknown) -> None:
@@ -117,7 +117,7 @@ class _Cuts:
             if room < self.threshold:
                 self.system.require_zero(self._line(cut, joint, terms) - cut.offset)
 
-    def _line(self, cut: _Unknown, joint: int, terms: list[Term]) -> Polynomial:
+    def _line(self, cut: _Unknown, joint: int, terms: list[Cited]) -> Polynomial:
         scaled, state = self.scaled, self.rounded.state(cut.source)
         stage, discount = scaled.game.stages[state], scaled.game.discount
 
@@ -147,7 +147,7 @@ class _Cuts:
 
     def evidence(self, hint: Algebraic | None) -> Evidence | None:
         search, engine, start = self.search, self.search.engine, self.scaled.game.start
-        goal = {k: Polynomial({(): entry}) for k, entry in search.plan.direction.items()}
+        goal = {k: Polynomial({(): entry}) for k, entry in search.tracking.direction.items()}
         top = {} if search.pinned else self._support(start, goal, engine.shares(search.root_metas[0]).items())[0]
         facets = engine.facets(engine.living(search.root_metas)).tolist() if search.pinned else []
         roots = sorted({self._admit(cut) for cut in facets})
@@ -161,7 +161,7 @@ class _Cuts:
         cuts += self.rounded.cuts()
         bounds = [Bound.of(cuts, number) for number in roots]
         if not search.pinned:
-            cites = {number: share.at(point) * search.plan.unit for number, share in top.items()}
+            cites = {number: share.at(point) * search.tracking.unit for number, share in top.items()}
             bounds.append(Bound(start, goal_direction(search), cites))
         return Evidence(box={k: self.box(k) for k in search.coordinates}, cuts=cuts, bounds=bounds)
 
@@ -176,7 +176,7 @@ class _Cuts:
                 first_term.append(len(terms))
             first_line.append(len(first_term) - 1)
         cycle = Derivations.listing(first_line, first_term, terms)
-        return Cycle(np.arange(len(self.unknowns), dtype=np.int32), cycle, self.scaled.patience).weights
+        return Cycle(np.arange(len(self.unknowns), dtype=np.int32), cycle, self.scaled.impatience).weights
 
     def _write(self, cut: _Unknown, point: Mapping[int, Number], weight: float) -> Cut:
         def known(unknowns: Mapping[Key, Polynomial]) -> dict[Key, Number]:

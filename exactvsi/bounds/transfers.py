@@ -13,16 +13,16 @@ from collections.abc import Iterator, Mapping, Sequence
 from flint import fmpq
 
 from exactvsi import tuning
-from exactvsi.arithmetic.linear import Row
+from exactvsi.arithmetic.linear import Affine
 from exactvsi.arithmetic.numbers import ONE, ZERO
-from exactvsi.arithmetic.recognition import shortened
+from exactvsi.arithmetic.recognition import with_fewer_bits
 from exactvsi.bounds.decision_processes import feasible_support, greatest
 from exactvsi.bounds.minmax import Guarantee, threat_cuts
 from exactvsi.checker.certificate import Bound, Citation, Cut, Emptiness, Evidence
 from exactvsi.checker.frame import Frame
 from exactvsi.policies.markov import secured
 from exactvsi.progress import Deadline
-from exactvsi.search.stage_program import Constraint, Gift, StageProgram
+from exactvsi.search.stationary.stage_program import Constraint, Gift, StageProgram
 
 Weights = Mapping[int, fmpq]  # by player
 
@@ -86,7 +86,7 @@ class Transfers:
             for (direction, constant), surplus, later in zip(own, self._surplus(state), self.frame.continuation(state)):
                 rate = self._rate(direction)
                 rises.add((constant + rate * surplus - self.welfare[state], rate * self._share(rate), tuple(later)))
-            rows.append([Row(rise, {s: rate * weight for s, weight in later}) for rise, rate, later in rises])
+            rows.append([Affine(rise, {s: rate * weight for s, weight in later}) for rise, rate, later in rises])
         change = greatest(rows)
         size = max(high - low for high, low in zip(self.welfare, self.least))
         if -min(change) <= size * fmpq(*tuning.LP_TOLERANCE.as_integer_ratio()) or self.deadline.passed:
@@ -120,7 +120,7 @@ class Transfers:
             stage, own, self._merit(state, direction), self.game.concept, self._surplus(state), gifts
         )
         solved = program.solve(self.deadline, self.pivots) if own else None
-        return {} if solved is None else {row: shortened(multiplier) for row, multiplier in solved[1].items()}
+        return {} if solved is None else {row: with_fewer_bits(multiplier) for row, multiplier in solved[1].items()}
 
     def _lines(
         self, state: int, direction: Weights, multipliers: Mapping[Constraint, fmpq]

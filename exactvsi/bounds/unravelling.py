@@ -10,13 +10,13 @@ from flint import fmpq
 
 from exactvsi import tuning
 from exactvsi.arithmetic.numbers import ONE, ZERO
-from exactvsi.arithmetic.recognition import shortened
+from exactvsi.arithmetic.recognition import with_fewer_bits
 from exactvsi.bounds.decision_processes import exact_box
 from exactvsi.checker.certificate import Bound, Citation, Cut, Evidence
 from exactvsi.checker.frame import Frame
 from exactvsi.policies.markov import backward_order, secured
 from exactvsi.progress import Deadline
-from exactvsi.search.stage_program import Constraint, StageProgram
+from exactvsi.search.stationary.stage_program import Constraint, StageProgram
 
 Side = tuple[int, int]  # a coordinate, and 1 for its greatest value or -1 for its least
 
@@ -63,13 +63,15 @@ class Unravelling:
         least, most = ({agent: worth[agent, sign] for agent in stage.deviators} for sign in (-1, 1))
         totals = [side[1] * value for value in worth[side]]
         found = StageProgram(stage, least, totals, self.game.concept, promised=most).solve_exactly()[1]
-        multipliers: dict[Constraint, fmpq] = {row: shortened(x, tuning.INDUCTION_BITS) for row, x in found.items()}
+        multipliers: dict[Constraint, fmpq] = {
+            row: with_fewer_bits(x, tuning.INDUCTION_BITS) for row, x in found.items()
+        }
         shares = [{side: ONE} for _ in totals]
         for (agent, told, played), multiplier in multipliers.items():
             for joint in self.frame.information_set(state, agent, told):
                 totals[joint] += multiplier * (most[agent][joint] - least[agent][stage.swap(joint, agent, played)])
                 shares[joint][agent, 1] = shares[joint].get((agent, 1), ZERO) + multiplier
-        if (offset := -shortened(-max(totals), tuning.INDUCTION_BITS)) >= self.height[side][state]:
+        if (offset := -with_fewer_bits(-max(totals), tuning.INDUCTION_BITS)) >= self.height[side][state]:
             return
         lines = [
             {s: self._citation(s, own) for s, _ in later} for own, later in zip(shares, self.frame.continuation(state))

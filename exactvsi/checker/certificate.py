@@ -16,7 +16,7 @@ from exactvsi.model.objective import Objective
 from exactvsi.model.policy import Policy
 
 OVERRIDES = ("discount", "state", "average")
-Vector = Mapping[int, Number]  # by coordinate; what is left out is 0
+Direction = Mapping[int, Number]  # by coordinate; what is left out is 0
 Citation = Mapping[int, Number]  # a nonnegative weight for each cut cited
 Table = Mapping[int, Number]  # by node
 Box = Mapping[int, Sequence[tuple[Number, Number]]]  # coordinate -> state -> range
@@ -30,7 +30,7 @@ class Cut(NamedTuple):
     """
 
     state: int
-    direction: Vector
+    direction: Direction
     offset: Number
     multipliers: Mapping[tuple[int, int, int], Number]  # by (agent, what they are told, action played)
     continuation: Sequence[Mapping[int, Citation]]  # by joint action, then next state; bounds the continuation value
@@ -46,7 +46,7 @@ class Bound(NamedTuple):
     """A combination of cuts that bounds `direction . v` at `state`."""
 
     state: int
-    direction: Vector
+    direction: Direction
     cites: Citation
 
     @staticmethod

@@ -18,7 +18,7 @@ from operator import add
 from typing import NamedTuple, TypeVar
 
 from exactvsi.arithmetic.numbers import ONE, ZERO, Number
-from exactvsi.checker.certificate import Bound, Citation, Cut, Vector
+from exactvsi.checker.certificate import Bound, Citation, Cut, Direction
 from exactvsi.checker.claims import Tolerance
 from exactvsi.checker.fans import Fans
 from exactvsi.checker.frame import Frame, Successors, require
@@ -39,7 +39,7 @@ class _Line(NamedTuple):
     citations: Mapping[int, Citation]
 
 
-class Cuts:
+class ProvedCuts:
     """Cuts that have all been confirmed for the equilibria within `tolerance`."""
 
     def __init__(self, frame: Frame, cuts: Sequence[Cut], tolerance: Tolerance) -> None:
@@ -59,7 +59,7 @@ class Cuts:
         require(0 <= bound.state < len(self.frame.game.stages), f"there is no state {bound.state}")
         return self._support(bound.state, bound.direction, bound.cites, None)[0]
 
-    def _support(self, state: int, direction: Vector, cites: Citation, rank: int | None) -> tuple[Number, Number]:
+    def _support(self, state: int, direction: Direction, cites: Citation, rank: int | None) -> tuple[Number, Number]:
         """A bound on h(state, direction), and the weight that it draws from cuts of this rank."""
         total: Number = ZERO
         load: Number = ZERO

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 from exactvsi.checker.certificate import Bound, Emptiness
 from exactvsi.checker.claims import Tolerance
-from exactvsi.checker.cuts import Cuts
+from exactvsi.checker.cuts import ProvedCuts
 from exactvsi.checker.frame import Frame, require
 from exactvsi.errors import InvalidCertificate
 from exactvsi.model.game import Game, Stage
@@ -41,7 +41,7 @@ def confirm_emptiness(game: Game, objective: Objective, proofs: Iterable[Emptine
     """Each proof bounds 0 by a negative number, in the game that the proofs before it leave."""
     for position, (state, box, cuts, cites) in enumerate(proofs):
         try:
-            limit = Cuts(Frame(game, objective, box), cuts, tolerance).limit(Bound(state, {}, cites))
+            limit = ProvedCuts(Frame(game, objective, box), cuts, tolerance).limit(Bound(state, {}, cites))
             require(limit < 0, "its cuts do not contradict each other")
             game = pruned(game, [state])[0]
         except InvalidCertificate as failure:

@@ -10,7 +10,7 @@ from operator import attrgetter
 from typing import NamedTuple
 
 from exactvsi.arithmetic.numbers import ZERO, Number
-from exactvsi.checker.certificate import Cut, Vector
+from exactvsi.checker.certificate import Cut, Direction
 from exactvsi.checker.frame import Successors, require
 
 
@@ -69,7 +69,7 @@ class Fans:
         x, y = cited.direction.get(self._across, ZERO), cited.direction.get(self._up, ZERO)
         return _Side(_angle(x, y), x, y, cited.offset, cited.weight if cited.rank == rank else ZERO)
 
-    def expected(self, successors: Successors, direction: Vector) -> tuple[Number, Number]:
+    def expected(self, successors: Successors, direction: Direction) -> tuple[Number, Number]:
         """A bound on g E h(s', direction), and the weight that it draws from cuts of the same rank."""
         x, y = direction.get(self._across, ZERO), direction.get(self._up, ZERO)
         key = bisect_right(self._angles, angle := _angle(x, y)), id(successors)

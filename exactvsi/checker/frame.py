@@ -7,7 +7,7 @@ from typing import NamedTuple
 from flint import fmpq, fmpq_mat, fmpz, fmpz_mat
 
 from exactvsi.arithmetic.numbers import ZERO, Number
-from exactvsi.checker.certificate import Vector
+from exactvsi.checker.certificate import Direction
 from exactvsi.errors import InvalidCertificate
 from exactvsi.model.game import Game, Outcome
 from exactvsi.model.objective import Objective
@@ -132,7 +132,7 @@ class Frame:
                 if low < ranges[state][0] or high > ranges[state][1]:
                     raise InvalidCertificate(f"box {coordinate}: play can leave the range at state {stage.name!r}")
 
-    def by_player(self, direction: Vector) -> dict[int, Number]:
+    def by_player(self, direction: Direction) -> dict[int, Number]:
         """The same linear function with the objective's coordinate spelled out, and no zeros."""
         weights = {player: weight for player, weight in direction.items() if player != self.objective}
         for player, weight in self.weights.items() if self.objective in direction else ():

@@ -19,7 +19,7 @@ from exactvsi.progress import checkpoint
 
 LOW, HIGH = 0, 1
 OBEY = -1  # in place of an action played
-Choice = Callable[[int, int], Iterable[int]]  # (node, what is told) -> the actions among which the best is played
+Options = Callable[[int, int], Iterable[int]]  # (node, what is told) -> the actions among which the best is played
 
 
 def _total(terms: Sequence[Number]) -> Number:
@@ -44,7 +44,7 @@ class Estimate:
     table. The true share lies at most `spread` times the recommendation's chance beyond it.
     """
 
-    def __init__(self, plays: "Plays", coordinate: int, table: Table, side: int, choice: Choice | None = None) -> None:
+    def __init__(self, plays: "Plays", coordinate: int, table: Table, side: int, choice: Options | None = None) -> None:
         self.plays, self.coordinate, self.table = plays, coordinate, table
         self.edge = [ends[side] for ends in plays.frame.box(coordinate)]
         require(table.keys() <= plays.reached.keys(), f"coordinate {coordinate} lists a node never reached")
@@ -63,7 +63,7 @@ class Estimate:
     def at(self, mixture: Table) -> Number:
         return sum((chance * self.value(index) for index, chance in mixture.items()), ZERO)
 
-    def _step(self, index: int, choice: Choice | None) -> Number:
+    def _step(self, index: int, choice: Options | None) -> Number:
         checkpoint()
         node, agent = self.plays.policy.nodes[index], self.coordinate
         game = self.plays.frame.game

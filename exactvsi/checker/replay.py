@@ -21,7 +21,7 @@ from exactvsi.checker.claims import (
     Tolerance,
 )
 from exactvsi.checker.corners import corners
-from exactvsi.checker.cuts import Cuts
+from exactvsi.checker.cuts import ProvedCuts
 from exactvsi.checker.emptiness import confirm_emptiness, pruned
 from exactvsi.checker.frame import Frame, require
 from exactvsi.checker.inclusions import confirm_inclusions
@@ -39,7 +39,7 @@ class Replay:
         self.game, self.objective, self.evidence = game, objective, evidence
         left, self._empty = pruned(game, (proof.state for proof in evidence.empty))
         self.frame = Frame(left, objective, evidence.box)
-        self._cuts: dict[Tolerance, Cuts] = {}
+        self._cuts: dict[Tolerance, ProvedCuts] = {}
         self._vertices: dict[tuple[int, tuple[int, ...]], list[Point]] = {}
 
     def revised(self, evidence: Evidence) -> "Replay":
@@ -49,10 +49,10 @@ class Replay:
             other._cuts, other._vertices = self._cuts, self._vertices
         return other
 
-    def _confirmed(self, tolerance: Tolerance) -> Cuts:
+    def _confirmed(self, tolerance: Tolerance) -> ProvedCuts:
         if tolerance not in self._cuts:
             confirm_emptiness(self.game, self.objective, self.evidence.empty, tolerance)
-            self._cuts[tolerance] = Cuts(self.frame, self.evidence.cuts, tolerance)
+            self._cuts[tolerance] = ProvedCuts(self.frame, self.evidence.cuts, tolerance)
         return self._cuts[tolerance]
 
     def is_empty(self, state: int, tolerance: Tolerance = EXACT) -> bool:

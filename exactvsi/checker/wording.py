@@ -28,7 +28,7 @@ HIDDEN_NODE = "For agents who cannot see the policy's node, less may be enough."
 NOT_OUTER = "This does not show that V contains V*, the values of all exact CEs."
 
 
-def figure(value: Number) -> str:
+def unrounded(value: Number) -> str:
     """A number from a claim, never rounded."""
     short = describe(value, up=True, digits=15)
     return short if short == describe(value, up=False, digits=15) and " " not in short else exact_text(value)
@@ -48,7 +48,7 @@ class Figures(NamedTuple):
     bound: Callable[[Number, bool], str]
 
 
-PLAIN = Figures(str, figure, lambda value, up: describe(value, up=up))
+PLAIN = Figures(str, unrounded, lambda value, up: describe(value, up=up))
 
 
 def setting(game: Game, objective: str | None) -> str:
@@ -144,10 +144,10 @@ def _outer_sets(game: Game, claim: OuterSets, write: Figures) -> str:
 
 def _inclusions(game: Game, claim: Inclusions) -> str:
     def located(witness: Located) -> str:
-        pairs = (f"{game.players[player]}={figure(x)}" for player, x in zip(claim.coordinates, witness.point))
+        pairs = (f"{game.players[player]}={unrounded(x)}" for player, x in zip(claim.coordinates, witness.point))
         return f"at state {game.states[witness.state]}, the point {', '.join(pairs)}"
 
-    near = f"within {figure(claim.xi)} of Phi(V)" if claim.xi else "in Phi(V)"
+    near = f"within {unrounded(claim.xi)} of Phi(V)" if claim.xi else "in Phi(V)"
     first = f"not in V: {located(claim.escape)} is in Phi(V) only" if claim.escape else "in V"
     second = f"not {near}: {located(claim.stray)} of V is not" if claim.stray else near
     implied = "Every point of V is the value of an exact CE."

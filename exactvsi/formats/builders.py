@@ -17,13 +17,13 @@ from exactvsi.model.game import PRINCIPAL, Game, Stage, require_names
 from exactvsi.model.outcomes import common_discount, exact_outcome, joint_actions, require_size, with_ending
 from exactvsi.model.parameters import lettered, named_parameters
 
-Actions = Mapping[str, Sequence[str]]
-Step = Callable[[str, dict[str, str]], tuple[Mapping[str, NumberLike], str | Mapping[str, NumberLike]]]
+Menus = Mapping[str, Sequence[str]]
+StepFunction = Callable[[str, dict[str, str]], tuple[Mapping[str, NumberLike], str | Mapping[str, NumberLike]]]
 
 
 def game_from_function(
-    step: Step,
-    actions: Mapping[str, Actions | None],
+    step: StepFunction,
+    actions: Mapping[str, Menus | None],
     *,
     agents: Sequence[str],
     discount: NumberLike,

@@ -13,15 +13,15 @@ from exactvsi.model.game import Game, look_up, numbering
 from exactvsi.model.policy import HistoryStep
 
 StepLike = HistoryStep | Mapping[str, Any] | str
-Actions = Mapping[str, str] | str
+JointActionLike = Mapping[str, str] | str
 
 
 class GivenStep(NamedTuple):
     """A step whose actions are still names, because its state may have to be inferred first."""
 
     state: str | None
-    told: Actions
-    played: Actions
+    told: JointActionLike
+    played: JointActionLike
 
     def joints(self, game: Game, state: int) -> tuple[int, int]:
         """The joint actions told and played. Whoever is left out of those played obeyed."""
@@ -57,7 +57,7 @@ def _in_a_name(game: Game, mark: str) -> bool:
     return any(mark in name for name in (*game.players, *actions))
 
 
-def _choices(game: Game, state: int, given: Actions) -> dict[int, int]:
+def _choices(game: Game, state: int, given: JointActionLike) -> dict[int, int]:
     actions, choices = game.stages[state].actions, {}
     for name, action in _split(game, state, given) if isinstance(given, str) else mapping(given).items():
         if (player := game.player_index(name)) not in actions:

@@ -13,7 +13,7 @@ from exactvsi.arithmetic.numbers import ZERO, NumberLike, rational
 from exactvsi.errors import InputError, quoted, within
 from exactvsi.formats.builders import stage_for_ever
 from exactvsi.formats.nfg import game_from_nfg
-from exactvsi.formats.sheets import Row, Sheet, Stored, trimmed
+from exactvsi.formats.sheets import Sheet, SheetRow, Stored, trimmed
 from exactvsi.formats.stage_games import discounted
 from exactvsi.formats.table import DISCOUNT_ROW, game_from_sheet
 from exactvsi.model.arguments import discount_factor
@@ -90,7 +90,7 @@ def _frame_sheet(frame: Any) -> Sheet:
 
 def _sheet(rows: Iterable[Iterable[object]]) -> Sheet:
     """Rows are numbered as in the file that they would be saved to."""
-    header, *body = (Row(number, [_text(cell) for cell in cells]) for number, cells in enumerate(rows, 1))
+    header, *body = (SheetRow(number, [_text(cell) for cell in cells]) for number, cells in enumerate(rows, 1))
     return Sheet(header, body)
 
 

@@ -35,7 +35,7 @@ class Unreadable(str):
     """In place of a cell that holds neither text nor a number: what is wrong with it."""
 
 
-class Row(NamedTuple):
+class SheetRow(NamedTuple):
     number: int
     cells: Sequence[str]
 
@@ -43,8 +43,8 @@ class Row(NamedTuple):
 class Sheet(NamedTuple):
     """The header and the rows below it that are not empty. A workbook has no `delimiter`."""
 
-    header: Row
-    rows: Sequence[Row]
+    header: SheetRow
+    rows: Sequence[SheetRow]
     delimiter: str = ""
 
 
@@ -90,7 +90,7 @@ def _split(line: str, delimiter: str) -> list[str]:
     return [trimmed(trimmed(cell).strip('"')) for cell in line.split(delimiter)]
 
 
-def delimited_rows(text: str, delimiter: str, above: int = 0) -> Iterator[Row]:
+def delimited_rows(text: str, delimiter: str, above: int = 0) -> Iterator[SheetRow]:
     """The rows that are not empty, numbered as if so many lines stood above the text."""
     # Strict quoting keeps an open quote from swallowing the rows below, but it would not bear spaces after a quote.
     gap = "" if delimiter == "\t" else "\t"
@@ -100,7 +100,7 @@ def delimited_rows(text: str, delimiter: str, above: int = 0) -> Iterator[Row]:
     try:
         for cells in reader:
             if any(cleaned := [_unescaped(trimmed(cell)) for cell in cells]):
-                yield Row(first, cleaned)
+                yield SheetRow(first, cleaned)
             first = above + reader.line_num + 1
     except csv.Error as error:
         raise InputError(f"a cell is too long, or its quotes do not pair up ({error})", f"row {first}") from None

@@ -4,7 +4,7 @@ from exactvsi.arithmetic.conditions import RELATIONS, Condition
 from exactvsi.arithmetic.formula_reading import parameter_names, quantity
 from exactvsi.arithmetic.intervals import Interval
 from exactvsi.arithmetic.numbers import exact_text, number
-from exactvsi.checker.symbolic.claims import Anchor, Departure, Piece, Plan, Requirement, Sample, Term
+from exactvsi.checker.symbolic.claims import Anchor, Departure, Piece, Requirement, Sample, Term, ValuedPlan
 from exactvsi.errors import InputError, quoted
 from exactvsi.formats.codecs import (
     FIGURE,
@@ -47,5 +47,5 @@ SYMBOLIC_CLAIM_FIELDS = {
 }
 SYMBOLIC_EVIDENCE = {
     "contradictions": numbered(listed(fields_of(Term, weight=RATIONAL, facts=listed(_CONDITION), factor=_FORMULA))),
-    "plans": numbered(fields_of(Plan, departure=_DEPARTURE, values=SPARSE)),
+    "plans": numbered(fields_of(ValuedPlan, departure=_DEPARTURE, values=SPARSE)),
 }

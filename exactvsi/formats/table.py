@@ -8,7 +8,7 @@ from flint import fmpq
 
 from exactvsi.arithmetic.formula_reading import quantity
 from exactvsi.errors import InputError, notify, quoted, unknown, within
-from exactvsi.formats.sheets import Row, Sheet, Stored, Unreadable, require_cells, trimmed
+from exactvsi.formats.sheets import Sheet, SheetRow, Stored, Unreadable, require_cells, trimmed
 from exactvsi.formats.spelling import Spelling
 from exactvsi.formats.table_columns import read_columns, same_names
 from exactvsi.model.game import PRINCIPAL, Game, Outcome, Stage, numbering
@@ -42,7 +42,7 @@ class _Table:
         self.players = (PRINCIPAL, *self.columns.agents)
         require_cells(len(sheet.rows) * len(self.header))
         rows = list(self._rows(sheet))
-        self.by_state: dict[str, list[Row]] = {}
+        self.by_state: dict[str, list[SheetRow]] = {}
         for row in rows:
             self.by_state.setdefault(row.cells[self.columns.state], []).append(row)
         self.discount_rows = self._take_discount_rows()
@@ -54,11 +54,11 @@ class _Table:
             self.chance_columns = self._chance_columns()
         self.spelling = Spelling((text for row in rows for text in self._numbers(row)), sheet.delimiter)
 
-    def _rows(self, sheet: Sheet) -> Iterator[Row]:
+    def _rows(self, sheet: Sheet) -> Iterator[SheetRow]:
         """The rows that say something about the game, each as wide as the header."""
         used, width = self.columns.used, max(position for position, name in enumerate(self.header, 1) if name)
         for number, given in sheet.rows:
-            row = Row(number, [*given, *[""] * (width - len(given))])
+            row = SheetRow(number, [*given, *[""] * (width - len(given))])
             is_comment = given[0].startswith("#") and not any(given[1:])
             if is_comment or not any(row.cells[column] for column in used) or given == self.header:
                 continue
@@ -74,10 +74,10 @@ class _Table:
                 raise InputError("the cell is empty; name the state in every row", self._place(row, self.columns.state))
             yield row
 
-    def _place(self, row: Row, column: int) -> str:
+    def _place(self, row: SheetRow, column: int) -> str:
         return f"row {row.number}, column {quoted(self.header[column])}"
 
-    def _take_discount_rows(self) -> list[Row]:
+    def _take_discount_rows(self) -> list[SheetRow]:
         if DISCOUNT_ROW in self.by_state:
             return self.by_state.pop(DISCOUNT_ROW)
         for name, rows in self.by_state.items():  # in another case, it may be the name of a true state
@@ -98,14 +98,14 @@ class _Table:
                 raise InputError(f"the state {quoted(name)} has no column {quoted(f'phi_{name}')}")
         return {self.states[name]: column for name, column in columns.items()}
 
-    def _numbers(self, row: Row) -> Iterator[str]:
+    def _numbers(self, row: SheetRow) -> Iterator[str]:
         """The numbers that someone typed, which show the decimal mark in use."""
         cells = (row.cells[column] for column in (*self.columns.payoffs.values(), *self.chance_columns.values()))
         yield from (cell for cell in cells if not isinstance(cell, Stored))
         if self.columns.to_state is not None and row.cells[self.columns.to_state] not in self.states:
             yield from (chance for _, chance in _entries(row.cells[self.columns.to_state]) or ())
 
-    def _number(self, row: Row, column: int) -> str:
+    def _number(self, row: SheetRow, column: int) -> str:
         """The cell in plain spelling. It stays text, since only a decimal may have been rounded."""
         try:
             if not row.cells[column]:
@@ -128,10 +128,10 @@ class _Table:
         with within(f"row {row.number}"):
             return common_discount(factors)
 
-    def stage(self, name: str, rows: Sequence[Row]) -> Stage:
+    def stage(self, name: str, rows: Sequence[SheetRow]) -> Stage:
         actions = {p: names for p, column in self.columns.actions.items() if (names := self._actions(rows, column))}
         columns = [self.columns.actions[player] for player in actions]
-        listed: dict[tuple[str, ...], Row] = {}
+        listed: dict[tuple[str, ...], SheetRow] = {}
         for row in rows:
             if (first := listed.setdefault(tuple(row.cells[column] for column in columns), row)) is not row:
                 raise InputError(f"it repeats the state and actions of row {first.number}", f"row {row.number}")
@@ -152,7 +152,7 @@ class _Table:
                     return f"; are {quoted(other)} and {quoted(name)} one action of {self.players[player]}?"
         return ""
 
-    def _actions(self, rows: Sequence[Row], column: int) -> tuple[str, ...]:
+    def _actions(self, rows: Sequence[SheetRow], column: int) -> tuple[str, ...]:
         names = dict.fromkeys(str(row.cells[column]) for row in rows)
         if "" in names and len(names) > 1:
             row = next(row for row in rows if not row.cells[column])
@@ -161,7 +161,7 @@ class _Table:
             )
         return () if "" in names else tuple(names)
 
-    def _outcome(self, row: Row) -> Outcome:
+    def _outcome(self, row: SheetRow) -> Outcome:
         payoffs = self.columns.payoffs.items()
         rewards = {player: reward for player, column in payoffs if (reward := quantity(self._number(row, column)))}
         ending = len(self.states)

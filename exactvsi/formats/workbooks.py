@@ -21,8 +21,8 @@ from exactvsi.formats.sheets import (
     TITLE_ROWS,
     Cell,
     HeaderTest,
-    Row,
     Sheet,
+    SheetRow,
     Stored,
     Unreadable,
     cell_text,
@@ -44,7 +44,7 @@ def sheet_from_workbook(data: bytes, is_header: HeaderTest) -> Sheet | None:
     return None if top is None else Sheet(rows[top], rows[top + 1 :])
 
 
-def worksheets(data: bytes, is_wanted: HeaderTest, most: int) -> dict[str, list[Row]]:
+def worksheets(data: bytes, is_wanted: HeaderTest, most: int) -> dict[str, list[SheetRow]]:
     """By name, the rows of the first few worksheets that have a wanted row near their top."""
     with _reading():
         _require_modest(data)
@@ -56,7 +56,7 @@ def worksheets(data: bytes, is_wanted: HeaderTest, most: int) -> dict[str, list[
     return found
 
 
-def largest_sheet(data: bytes, least: int) -> tuple[int, list[Row]]:
+def largest_sheet(data: bytes, least: int) -> tuple[int, list[SheetRow]]:
     """The number of values in the workbook and its first rows, if one worksheet has them all and over `least`."""
     with _reading():
         counts = [count for count in _require_modest(data) if count]
@@ -120,13 +120,13 @@ class _Workbook:
         self.cells += cells
         require_cells(self.cells)
 
-    def rows(self, name: str, last: int = _EXCEL_ROWS) -> Iterator[Row]:
+    def rows(self, name: str, last: int = _EXCEL_ROWS) -> Iterator[SheetRow]:
         for position, cells in self._raw_rows(self.book[name]):
             if position > last:
                 return
-            yield Row(position, [_text(cell) for cell in cells])
+            yield SheetRow(position, [_text(cell) for cell in cells])
 
-    def table(self, name: str) -> list[Row]:
+    def table(self, name: str) -> list[SheetRow]:
         """An empty cell has a meaning in a game, so no cell may be empty only because it is merged or not computed."""
         cells = {row.number: list(row.cells) for row in self.rows(name) if row.cells}
         with self.book[name]._get_source() as source:  # openpyxl's streaming reader does not report merged cells
@@ -141,7 +141,7 @@ class _Workbook:
                 self._count(right)
                 cells[position] += [""] * (right - len(cells[position]))
                 cells[position][left - 1 : right] = [value] * (right - left + 1)
-        return [Row(position, row) for position, row in cells.items() if any(row)]
+        return [SheetRow(position, row) for position, row in cells.items() if any(row)]
 
     def _settle_formulas(self, name: str, cells: dict[int, list[str]]) -> None:
         with zipfile.ZipFile(io.BytesIO(self.data)) as archive:  # openpyxl reports this flag even where it is absent

@@ -66,7 +66,7 @@ class Node(NamedTuple):
     punish: Punishments = _Nothing()  # wins over the policy's own
 
 
-class Step(NamedTuple):
+class Transition(NamedTuple):
     """One way to leave a node: the move drawn, the joint action played, who is blamed, and the next state."""
 
     move: Move
@@ -205,7 +205,7 @@ class Policy(Showable):
             moves.setdefault(concept.told(place, stage.action(move.joint, agent)), []).append(move)
         return moves
 
-    def steps(self, node: Node, settled: dict[tuple[int, int], set[int]] | None = None) -> Iterator[Step]:
+    def steps(self, node: Node, settled: dict[tuple[int, int], set[int]] | None = None) -> Iterator[Transition]:
         """Every way to leave a node, joint deviations too, with one witness for each deviator and next state.
 
         Where a move has `after` rules, the actions matter as well, and every joint action is a step of its own. A walk
@@ -214,23 +214,23 @@ class Policy(Showable):
         blamed, stage, concept = set(), self.game.stages[node.state], self.game.concept
         for move in node.moves:
             for state in stage.outcomes[move.joint].next:
-                yield Step(move, move.joint, None, state)
+                yield Transition(move, move.joint, None, state)
             if move.after:
                 alone = [row.joint for row in stage.deviations(move.joint, concept)]  # the plainest witnesses first
                 done = set() if settled is None else settled.setdefault((node.state, id(move.after)), set())
                 for played in filterfalse(done.__contains__, dict.fromkeys([*alone, *stage.profiles(move.joint)])):
                     for deviator in stage.first_deviators(move.joint, played, concept):
                         states = stage.outcomes[played].next
-                        yield from (Step(move, played, deviator, state) for state in states)
+                        yield from (Transition(move, played, deviator, state) for state in states)
                         if states.keys() <= self.reaction(node, move, played).keys():
                             done.add(played)
                 continue
             for key, played in self._exits(node.state, move.joint).items():
                 if key not in blamed:
                     blamed.add(key)
-                    yield Step(move, played, *key)
+                    yield Transition(move, played, *key)
 
-    def links(self, node: Node) -> Iterator[tuple[Step, int | None]]:
+    def links(self, node: Node) -> Iterator[tuple[Transition, int | None]]:
         """Each step with the node that follows it, or None where the game ends."""
         for step in self.steps(node):
             yield step, self.following(node, step.move, step.deviator, step.state, step.played)
@@ -262,12 +262,12 @@ class Policy(Showable):
         return self._known_exits[state, joint]
 
     @cached_property
-    def reached(self) -> dict[int, tuple[int, Step] | None]:
+    def reached(self) -> dict[int, tuple[int, Transition] | None]:
         """The nodes that any history reaches, nearest first, each with the node and step that first lead to it."""
         return self.reach(self.start)
 
-    def reach(self, roots: Iterable[int]) -> dict[int, tuple[int, Step] | None]:
-        reached: dict[int, tuple[int, Step] | None] = dict.fromkeys(roots)
+    def reach(self, roots: Iterable[int]) -> dict[int, tuple[int, Transition] | None]:
+        reached: dict[int, tuple[int, Transition] | None] = dict.fromkeys(roots)
         queue, settled = list(reached), dict[tuple[int, int], set[int]]()
         for index in queue:
             checkpoint()

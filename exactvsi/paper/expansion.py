@@ -21,10 +21,10 @@ from exactvsi.arithmetic.numbers import ONE, ZERO
 from exactvsi.model.game import Game
 from exactvsi.paper.normalization import reward_vector
 
-Incentive = tuple[int, int, int]  # agent, action told, action played
+Constraint = tuple[int, int, int]  # agent, action told, action played
 
 
-class Region(Protocol):
+class Expandable(Protocol):
     """Any set of values, bounded or not."""
 
     def __contains__(self, point: Vector, /) -> bool: ...
@@ -50,12 +50,12 @@ class Expansion:
         """The right side of the Bellman constraint."""
         return combine((chance, self._q(joint, joint)) for joint, chance in self.distribution.items())
 
-    def violation(self, sets: Sequence[Region]) -> str | None:
+    def violation(self, sets: Sequence[Expandable]) -> str | None:
         """A constraint of F_s(V) that fails, in words, or None."""
         stage = self.game.stages[self.state]
         if sum(self.distribution.values(), ZERO) != 1 or min(self.distribution.values()) <= 0:
             return f"{dict(self.distribution)} is not a distribution"
-        gains: dict[Incentive, fmpq] = defaultdict(fmpq)
+        gains: dict[Constraint, fmpq] = defaultdict(fmpq)
         for joint, chance in self.distribution.items():
             obeying = self._q(joint, joint)
             for agent, told, played, changed in stage.deviations(joint):

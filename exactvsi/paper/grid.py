@@ -19,8 +19,8 @@ from exactvsi.arithmetic.geometry import Halfspace, Polytope
 from exactvsi.arithmetic.geometry.lattice import integer_hull
 from exactvsi.arithmetic.geometry.vectors import IntegerVector, unit
 from exactvsi.model.game import Game
-from exactvsi.paper.stage import Answer, StageProblem
-from exactvsi.paper.value_sets import HALF, Cylinder, ValueSets, cube, everyone, restrict
+from exactvsi.paper.stage import StageAnswer, StageProblem
+from exactvsi.paper.value_sets import HALF, Cylinder, SetsByState, cube, everyone, restrict
 
 
 def grid_step(discount: fmpq, epsilon: fmpq, delta: fmpq) -> fmpq:
@@ -54,18 +54,18 @@ class Grid:
         radius, states = HALF + self.step, range(len(self.game.stages))
         return [Cylinder(cube(len(self.players(state)), radius), self.players(state), radius) for state in states]
 
-    def map(self, sets: ValueSets) -> list[Cylinder]:
+    def map(self, sets: SetsByState) -> list[Cylinder]:
         """The grid map."""
         return [self.image(sets, state) for state in range(len(sets))]
 
-    def image(self, sets: ValueSets, state: int) -> Cylinder:
+    def image(self, sets: SetsByState, state: int) -> Cylinder:
         """The grid map at one state."""
         return self._image(sets, state, {}, None)
 
     def iterates(self) -> Iterator[list[Cylinder]]:
         """The sets of Algorithm 1, from the first to the fixed point."""
         sets, stages = self.start(), self.game.stages
-        witnesses: list[dict[IntegerVector, Answer]] = [{} for _ in sets]
+        witnesses: list[dict[IntegerVector, StageAnswer]] = [{} for _ in sets]
         changed, shrinking = set(range(len(sets))), False
         while changed:
             yield sets
@@ -84,7 +84,7 @@ class Grid:
         return last
 
     def _image(
-        self, sets: ValueSets, state: int, witnesses: dict[IntegerVector, Answer], superset: Polytope | None
+        self, sets: SetsByState, state: int, witnesses: dict[IntegerVector, StageAnswer], superset: Polytope | None
     ) -> Cylinder:
         """The new set at a state. `witnesses` holds lotteries from earlier steps, which may still serve."""
         players = self.players(state)

@@ -14,7 +14,7 @@ from flint import fmpq
 from exactvsi.arithmetic.geometry import Infeasible, LinearProgram, Polytope
 from exactvsi.arithmetic.geometry.vectors import Coordinates, Vector, combine
 from exactvsi.model.game import Game
-from exactvsi.paper.expansion import Expansion, Incentive
+from exactvsi.paper.expansion import Constraint, Expansion
 from exactvsi.paper.value_sets import everyone
 
 
@@ -46,7 +46,7 @@ def membership(game: Game, sets: Sequence[Polytope], state: int, point: Coordina
         program.add_constraint(bellman, "<=", point[player] + xi)
         program.add_constraint(bellman, ">=", point[player] - xi)
 
-    incentives: dict[Incentive, dict[int, fmpq]] = defaultdict(lambda: defaultdict(fmpq))
+    incentives: dict[Constraint, dict[int, fmpq]] = defaultdict(lambda: defaultdict(fmpq))
     for joint in chances:
         for agent, told, played, changed in stage.deviations(joint):
             add_value(incentives[agent, told, played], 1, agent, joint, joint)

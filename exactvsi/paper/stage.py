@@ -22,11 +22,11 @@ from exactvsi.arithmetic.geometry.simplex import Column, Simplex
 from exactvsi.arithmetic.geometry.vectors import Coordinates, Vector, combine, distance, dot, unit, vector
 from exactvsi.arithmetic.numbers import ONE, ZERO
 from exactvsi.model.game import Game
-from exactvsi.paper.expansion import Expansion, Incentive, action_value
-from exactvsi.paper.value_sets import ValueSets, everyone, extend, restrict
+from exactvsi.paper.expansion import Constraint, Expansion, action_value
+from exactvsi.paper.value_sets import SetsByState, everyone, extend, restrict
 
 
-class Plan(NamedTuple):
+class PromisedMove(NamedTuple):
     """A joint action, a vertex promised at each next state, and the value q of both."""
 
     joint: int
@@ -35,12 +35,12 @@ class Plan(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Answer:
+class StageAnswer:
     """A lottery that gives a point of Phi(V)(s), and multipliers that prove direction.x <= bound on all of it."""
 
-    lottery: Sequence[tuple[Plan, fmpq]]
+    lottery: Sequence[tuple[PromisedMove, fmpq]]
     direction: Vector
-    multipliers: Mapping[Incentive, fmpq]
+    multipliers: Mapping[Constraint, fmpq]
     bound: fmpq
 
     @cached_property
@@ -56,20 +56,20 @@ class _Auxiliary(NamedTuple):
     entries: Mapping[int, int]
 
 
-_Variable = Plan | _Auxiliary
+_Variable = PromisedMove | _Auxiliary
 
 
 class StageProblem:
     """Phi(V)(s), for nonempty sets V. Distances and `image` use the coordinates of the `tracked` players."""
 
-    def __init__(self, game: Game, sets: ValueSets, state: int, tracked: Sequence[int] | None = None) -> None:
+    def __init__(self, game: Game, sets: SetsByState, state: int, tracked: Sequence[int] | None = None) -> None:
         self.game, self.sets, self.state = game, sets, state
         self.tracked = everyone(game) if tracked is None else tuple(tracked)
         self._stage = stage = game.stages[state]
         self.punishments = {
             agent: {target: self._punishment(agent, target) for target in stage.successors} for agent in stage.deviators
         }
-        self._rows: dict[Incentive, int] = {}
+        self._rows: dict[Constraint, int] = {}
         self._temptations = [self._list_temptations(joint) for joint in range(len(stage.outcomes))]
         # The rows are the incentives, the sum of the chances, and for distances two for each tracked player.
         self._total_row = len(self._rows)
@@ -79,22 +79,22 @@ class StageProblem:
         self._margins.append(_Auxiliary(-ONE, {row: -sign for row, sign in signs.items()}))
         self._bases: dict[int, Simplex[_Variable]] = {}
 
-    def maximize(self, direction: Coordinates) -> Answer:
+    def maximize(self, direction: Coordinates) -> StageAnswer:
         """The farthest point in a direction, which has a coordinate for every player."""
         return self._solve(vector(direction), (), None)
 
-    def approach(self, point: Coordinates, radius: fmpq = ZERO) -> Answer:
+    def approach(self, point: Coordinates, radius: fmpq = ZERO) -> StageAnswer:
         """A point within `radius` of the given tracked coordinates if there is one, and otherwise the nearest.
 
         In that case the answer's direction c has 1-norm one, and c.point - bound is the distance.
         """
         return self._solve(vector([0] * len(self.game.players)), vector(point), radius)
 
-    def reaches(self, answer: Answer, point: Coordinates, radius: fmpq) -> bool:
+    def reaches(self, answer: StageAnswer, point: Coordinates, radius: fmpq) -> bool:
         """Whether an answer lies within `radius` of the given tracked coordinates."""
         return distance(restrict(answer.point, self.tracked), point) <= radius
 
-    def admits(self, answer: Answer) -> bool:
+    def admits(self, answer: StageAnswer) -> bool:
         """Whether a lottery that was found for other sets is feasible for these too."""
         surplus = [ZERO] * self._total_row
         for plan, chance in answer.lottery:
@@ -104,7 +104,7 @@ class StageProblem:
                 surplus[row] += chance * (plan.value[agent] - payoff)
         return all(entry >= 0 for entry in surplus)
 
-    def tilt(self, joint: int, direction: Vector, multipliers: Mapping[Incentive, fmpq]) -> tuple[Vector, fmpq]:
+    def tilt(self, joint: int, direction: Vector, multipliers: Mapping[Constraint, fmpq]) -> tuple[Vector, fmpq]:
         """d(a), and the part of the bound at a that no promise affects: d(a).r(a) - sum of mu D."""
         tilted, constant = list(direction), ZERO
         for _, incentive, payoff in self._temptations[joint]:
@@ -127,7 +127,7 @@ class StageProblem:
         """Drop the warm starts, so that the next answer depends on its question alone."""
         self._bases.clear()
 
-    def expansion(self, answer: Answer) -> Expansion:
+    def expansion(self, answer: StageAnswer) -> Expansion:
         """An answer in the paper's form (pi, w). Of several deviators, the first is punished."""
         distribution: dict[int, fmpq] = {}
         for plan, chance in answer.lottery:
@@ -146,7 +146,7 @@ class StageProblem:
     def _punishment(self, agent: int, target: int) -> Vector:
         return self.sets[target].farthest(unit(len(self.game.players), agent, -1))
 
-    def _list_temptations(self, joint: int) -> list[tuple[int, Incentive, fmpq]]:
+    def _list_temptations(self, joint: int) -> list[tuple[int, Constraint, fmpq]]:
         """The row, its name and D_i(a, b), for each deviation from a joint action."""
         temptations = []
         for agent, told, played, changed in self._stage.deviations(joint):
@@ -155,13 +155,13 @@ class StageProblem:
             temptations.append((self._rows.setdefault(incentive, len(self._rows)), incentive, payoff))
         return temptations
 
-    def _solve(self, objective: Vector, target: Vector, radius: fmpq | None) -> Answer:
+    def _solve(self, objective: Vector, target: Vector, radius: fmpq | None) -> StageAnswer:
         bounds = [ZERO] * self._total_row + [ONE] + [entry for entry in target for _ in range(2)]
         height = len(bounds)
         auxiliaries = self._slacks + (self._margins if target else [])
 
         def cost(variable: _Variable) -> fmpq:
-            return dot(objective, variable.value) if isinstance(variable, Plan) else variable.cost
+            return dot(objective, variable.value) if isinstance(variable, PromisedMove) else variable.cost
 
         def improve(prices: Vector, feasible: bool) -> Column[_Variable] | None:
             if feasible and radius is not None and -dot(prices, bounds) <= radius:
@@ -178,8 +178,8 @@ class StageProblem:
         status = simplex.maximize(bounds, cost, improve)
         assert status == "optimal", "the stage game has a correlated equilibrium, and its values are bounded"
         prices = simplex.prices
-        return Answer(
-            [(variable, level) for variable, level in simplex.solution() if isinstance(variable, Plan)],
+        return StageAnswer(
+            [(variable, level) for variable, level in simplex.solution() if isinstance(variable, PromisedMove)],
             self._direction(objective, prices),
             self._multipliers(prices),
             prices[self._total_row],
@@ -191,7 +191,7 @@ class StageProblem:
             direction[self.tracked[row // 2]] -= price
         return tuple(direction)
 
-    def _best_plan(self, direction: Vector, prices: Vector) -> Plan | None:
+    def _best_plan(self, direction: Vector, prices: Vector) -> PromisedMove | None:
         """The plan with the greatest reduced cost, if that is positive."""
         multipliers = self._multipliers(prices)
         # Many joint actions share d(a), and with it their farthest points.
@@ -210,9 +210,9 @@ class StageProblem:
         if best is None:
             return None
         joint, continuation = best
-        return Plan(joint, continuation, action_value(self.game, self.state, joint, continuation.__getitem__))
+        return PromisedMove(joint, continuation, action_value(self.game, self.state, joint, continuation.__getitem__))
 
-    def _multipliers(self, prices: Vector) -> dict[Incentive, fmpq]:
+    def _multipliers(self, prices: Vector) -> dict[Constraint, fmpq]:
         return {incentive: -prices[row] for incentive, row in self._rows.items() if prices[row]}
 
     def _column(self, variable: _Variable, height: int) -> Column[_Variable]:

@@ -38,7 +38,7 @@ class Cylinder:
         return free and restrict(point, self.tracked) in self.base
 
 
-ValueSets = Sequence[Polytope | Cylinder]
+SetsByState = Sequence[Polytope | Cylinder]
 
 
 def cube(dimension: int, radius: fmpq = HALF) -> Polytope:

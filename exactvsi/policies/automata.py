@@ -54,7 +54,7 @@ def policy_from_automata(game: Game, automata: Mapping[str, Automaton]) -> Polic
         for player in sorted({player for stage in game.stages for player in stage.choosers} - by_player.keys()):
             raise InputError(f"{quoted(game.players[player])} has a choice, and needs an automaton")
     require_finite(general := at_any_discount(game), [(own.start, own.update) for own in by_player.values()])
-    policy = _Product(general, dict(sorted(by_player.items()))).policy()
+    policy = _JointAutomaton(general, dict(sorted(by_player.items()))).policy()
     return policy if general is game else replace(policy, game=game)
 
 
@@ -64,7 +64,7 @@ class _Continuations(NamedTuple):
     after: tuple[Reaction, ...]
 
 
-class _Product:
+class _JointAutomaton:
     def __init__(self, game: Game, automata: Mapping[int, Automaton]) -> None:
         self.game, self.automata = game, automata
         self.numbers: dict[tuple[int, Memories], int] = {}

@@ -10,10 +10,10 @@ from exactvsi.checker.claims import Tolerance
 from exactvsi.checker.policies import OBEY
 from exactvsi.formats.histories import play_text
 from exactvsi.model.concepts import Concept
-from exactvsi.model.policy import HistoryStep, Policy, Step
+from exactvsi.model.policy import HistoryStep, Policy, Transition
 from exactvsi.policies.values import improved_plan, options
 
-Arrivals = Mapping[int, tuple[int, Step] | None]  # by node: the node and step that first lead to it
+Arrivals = Mapping[int, tuple[int, Transition] | None]  # by node: the node and step that first lead to it
 
 
 @dataclass(frozen=True)
@@ -81,7 +81,7 @@ def profitable_plan_on_path(policy: Policy, evidence: Evidence, tolerance: Toler
 
 def _arrivals(policy: Policy, agent: int, plan: Mapping[int, Mapping[int, int]]) -> Arrivals:
     """The nodes that play reaches when the agent follows the plan and the others obey, nearest first."""
-    reached: dict[int, tuple[int, Step] | None] = dict.fromkeys(policy.start)
+    reached: dict[int, tuple[int, Transition] | None] = dict.fromkeys(policy.start)
     queue = list(reached)
     for index in queue:
         node = policy.nodes[index]
@@ -93,7 +93,7 @@ def _arrivals(policy: Policy, agent: int, plan: Mapping[int, Mapping[int, int]])
             for state in stage.outcomes[played].next:
                 target = policy.following(node, move, deviator, state, played)
                 if target is not None and target not in reached:
-                    reached[target] = index, Step(move, played, deviator, state)
+                    reached[target] = index, Transition(move, played, deviator, state)
                     queue.append(target)
     return reached
 

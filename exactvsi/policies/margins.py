@@ -7,10 +7,10 @@ import numpy as np
 from exactvsi.arithmetic.arrays import Floats
 from exactvsi.policies.tight_incentives import exact_equilibrium
 from exactvsi.policies.trimming import Rooted
-from exactvsi.search.candidate import Candidate
+from exactvsi.search.candidates.candidate import Candidate
+from exactvsi.search.candidates.surpluses import surpluses
 from exactvsi.search.driver import Search
-from exactvsi.search.engine import Emptied, Imprecise
-from exactvsi.search.incentives import incentives
+from exactvsi.search.iteration.engine import Emptied, Imprecise
 
 
 def thresholds(level: float) -> list[float]:
@@ -30,7 +30,7 @@ def recognised(search: Search, level: float, coordinates: Collection[int]) -> It
 
 def strict(search: Search, level: float, coordinates: Collection[int], *, exact_values: bool) -> Iterator[Rooted]:
     """An exact CE that comes close to the roots. With `exact_values`, try to know its values there exactly."""
-    margin = level * search.scaled.patience
+    margin = level * search.scaled.impatience
     if (candidate := _with_margins(search, margin, level)) is not None:
         for exact_at in (candidate.roots, ()) if exact_values else ((),):
             if found := exact_equilibrium(candidate, margin / 8, coordinates, exact_at, search.run.deadline):
@@ -48,7 +48,7 @@ def _with_margins(search: Search, margin: float, level: float) -> Candidate | No
             errors = candidate.errors() / (level if bearing.all() else margin / 40)
             searched = candidate.metas.reversion[candidate.meta] < 0
             for agent in candidate.choosers:
-                rows = incentives(candidate, agent)
+                rows = surpluses(candidate, agent)
                 least = rows.surplus[bearing[candidate.flat.state[rows.node]] & searched[rows.node]].min(initial=margin)
                 errors[agent] = max(errors[agent], (margin - least) / (0.8 * margin))
             return wary.gap(candidate) / level, errors

@@ -12,18 +12,18 @@ from flint import fmpq
 from exactvsi import tuning
 from exactvsi.arithmetic.arrays import Floats, Ints
 from exactvsi.arithmetic.graphs import components
-from exactvsi.arithmetic.linear import Row, fixed_point
+from exactvsi.arithmetic.linear import Affine, fixed_point
 from exactvsi.arithmetic.numbers import ONE, ZERO, exact_float, rational
-from exactvsi.arithmetic.recognition import shortened, simplest
+from exactvsi.arithmetic.recognition import simplest, with_fewer_bits
 from exactvsi.checker.frame import Frame
 from exactvsi.model.concepts import Concept
 from exactvsi.model.game import Game
 from exactvsi.model.policy import Policy
 from exactvsi.policies.simple import stationary_policy
 from exactvsi.progress import Deadline
-from exactvsi.search.stage_program import StageProgram, entries
-from exactvsi.search.stationary import Stationary, is_within_reach
-from exactvsi.search.tables import ScaledGame
+from exactvsi.search.layout.tables import ScaledGame
+from exactvsi.search.stationary.play import Stationary, is_within_reach
+from exactvsi.search.stationary.stage_program import StageProgram, entries
 
 Lottery = Mapping[int, fmpq]  # by joint action
 
@@ -58,7 +58,9 @@ def backward_induction(frame: Frame, deadline: Deadline) -> Policy | None:
                 solved = fixed_point({state: _row(frame, state, k, found, own) for state in group})
                 is_plain = not repeats or all(len(lottery) == 1 for lottery in found.values())
                 for state, value in solved.items():
-                    own[state] = shortened(rational(value), tuning.INDUCTION_BITS if is_plain else tuning.STEERING_BITS)
+                    own[state] = with_fewer_bits(
+                        rational(value), tuning.INDUCTION_BITS if is_plain else tuning.STEERING_BITS
+                    )
     return stationary_policy(game, [lotteries[state] for state in sorted(lotteries)])
 
 
@@ -75,7 +77,7 @@ def _program(frame: Frame, state: int, values: Mapping[int, Sequence[fmpq]]) -> 
     return StageProgram(stage, worth, merit, frame.game.concept)
 
 
-def _row(frame: Frame, state: int, coordinate: int, group: Mapping[int, Lottery], values: Sequence[fmpq]) -> Row:
+def _row(frame: Frame, state: int, coordinate: int, group: Mapping[int, Lottery], values: Sequence[fmpq]) -> Affine:
     """The state's value, in terms of those of its own group."""
     constant, weights = ZERO, dict[int, fmpq]()
     for joint, chance in group[state].items():
@@ -85,7 +87,7 @@ def _row(frame: Frame, state: int, coordinate: int, group: Mapping[int, Lottery]
                 weights[target] = weights.get(target, ZERO) + chance * weight
             else:
                 constant += chance * weight * values[target]
-    return Row(constant, weights)
+    return Affine(constant, weights)
 
 
 def _best_lottery(program: StageProgram, present: Lottery | None, repeats: bool, deadline: Deadline) -> Lottery:

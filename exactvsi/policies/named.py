@@ -15,11 +15,11 @@ from exactvsi.policies.mixtures import for_player
 from exactvsi.progress import checkpoint
 
 STRATEGIES = ("grim", "punish-for:K", "tit-for-tat", "win-stay-lose-shift")
-Actions = str | Sequence[str] | Mapping[str, str] | None
+NamedActions = str | Sequence[str] | Mapping[str, str] | None
 Joints = Mapping[int, int]  # by state that does not end the game
 
 
-def named_strategy(game: Game, name: str, *, cooperate: Actions = None, defect: Actions = None) -> Policy:
+def named_strategy(game: Game, name: str, *, cooperate: NamedActions = None, defect: NamedActions = None) -> Policy:
     """`grim`, `punish-for:K`, `tit-for-tat` or `win-stay-lose-shift`, as a policy for this game.
 
     `cooperate` and `defect` name an action for each agent, as `"C,C"`, a list or a mapping, or one action for them
@@ -60,7 +60,7 @@ def _parsed(name: object) -> tuple[str, int | None]:
     return kind, int(periods)
 
 
-def _joints(game: Game, given: Actions, *, first: bool) -> dict[int, int]:
+def _joints(game: Game, given: NamedActions, *, first: bool) -> dict[int, int]:
     names, joints = _by_agent(game, given), {}
     for state, stage in enumerate(game.stages):
         choices = {}
@@ -73,7 +73,7 @@ def _joints(game: Game, given: Actions, *, first: bool) -> dict[int, int]:
     return joints
 
 
-def _by_agent(game: Game, given: Actions) -> dict[int, str]:
+def _by_agent(game: Game, given: NamedActions) -> dict[int, str]:
     if given is None:
         return {}
     if isinstance(given, str):

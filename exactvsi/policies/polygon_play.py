@@ -16,8 +16,8 @@ from exactvsi.model.policy import Move, Node, Policy
 from exactvsi.policies.postponing import postponed
 from exactvsi.policies.trimming import Rooted
 from exactvsi.progress import Deadline, checkpoint
-from exactvsi.search.polygons import Supports, best_deviation
-from exactvsi.search.tables import ScaledGame
+from exactvsi.search.layout.tables import ScaledGame
+from exactvsi.search.polygons.iteration import Supports, best_deviation
 
 
 class _Vertex(NamedTuple):

@@ -5,8 +5,8 @@ import numpy as np
 from exactvsi.checker.certificate import Evidence
 from exactvsi.model.objective import Objective
 from exactvsi.model.policy import Policy
-from exactvsi.search.policy_values import FlatPolicy, assess
-from exactvsi.search.tables import ScaledGame
+from exactvsi.search.candidates.policy_values import FlatPolicy, assess
+from exactvsi.search.layout.tables import ScaledGame
 
 BITS = 52
 

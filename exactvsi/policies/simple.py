@@ -9,7 +9,7 @@ from exactvsi.arithmetic.numbers import ONE
 from exactvsi.model.game import Game
 from exactvsi.model.policy import Move, Node, Policy
 from exactvsi.policies.merging import merged
-from exactvsi.search.simple_profiles import Play, Profile
+from exactvsi.search.stationary.simple_profiles import Play, Profile
 
 
 def stationary_policy(game: Game, lotteries: Sequence[Mapping[int, fmpq]]) -> Policy:

@@ -10,8 +10,8 @@ from exactvsi.checker.claims import EXACT, Tolerance
 from exactvsi.model.policy import Move, Node, Policy
 from exactvsi.policies.merging import merged
 from exactvsi.policies.values import exact_evidence
-from exactvsi.search.stationary import Stationary, is_within_reach
-from exactvsi.search.tables import ScaledGame
+from exactvsi.search.layout.tables import ScaledGame
+from exactvsi.search.stationary.play import Stationary, is_within_reach
 
 
 def simplified(replay: Replay, scaled: ScaledGame, tolerance: Tolerance) -> Replay:

@@ -18,8 +18,8 @@ from exactvsi.errors import InputError
 from exactvsi.policies.trimming import Rooted, trimmed
 from exactvsi.policies.values import policy_values
 from exactvsi.progress import Deadline
-from exactvsi.search.candidate import Candidate
-from exactvsi.search.incentives import incentives
+from exactvsi.search.candidates.candidate import Candidate
+from exactvsi.search.candidates.surpluses import surpluses
 
 Way = tuple[int, tuple[int, ...]]  # a joint action, numbered across states, and the next node for each of its edges
 
@@ -53,7 +53,7 @@ class _Core:
         self.values = np.stack([candidate.assessed(coordinate)[1].values for coordinate in self.coordinates], axis=1)
         self.tight: dict[int, list[tuple[int, int, int]]] = {}
         for agent in candidate.choosers:
-            rows = incentives(candidate, agent)
+            rows = surpluses(candidate, agent)
             for node, told, played in zip(*(column[rows.surplus < threshold].tolist() for column in rows[:3])):
                 self.tight.setdefault(node, []).append((agent, told, played))
         self.standing_for = np.append(np.arange(len(self.values)), -1).astype(np.int32)

@@ -8,7 +8,7 @@ from collections.abc import Collection, Mapping, Sequence
 
 from flint import fmpq
 
-from exactvsi.arithmetic.linear import Row, fixed_point
+from exactvsi.arithmetic.linear import Affine, fixed_point
 from exactvsi.arithmetic.numbers import ONE, ZERO, Number
 from exactvsi.checker.certificate import Evidence, Table
 from exactvsi.checker.policies import OBEY
@@ -16,7 +16,7 @@ from exactvsi.model.objective import Objective
 from exactvsi.model.policy import Move, Policy
 from exactvsi.progress import Deadline, checkpoint
 
-Options = Mapping[int, Mapping[int, Row]]  # what is told -> action played, or OBEY -> its share of the node's value
+Options = Mapping[int, Mapping[int, Affine]]  # what is told -> action played, or OBEY -> its share of the node's value
 Plan = dict[int, dict[int, int]]  # node -> what is told -> action played
 
 
@@ -26,7 +26,7 @@ def options(policy: Policy, index: int, weights: Mapping[int, fmpq], agent: int 
     game, node = policy.game, policy.nodes[index]
     stage = game.stages[node.state]
 
-    def row(moves: Sequence[Move], played: int) -> Row:
+    def row(moves: Sequence[Move], played: int) -> Affine:
         constant: Number = ZERO
         shares: dict[int, Number] = {}
         for move in moves:
@@ -40,7 +40,7 @@ def options(policy: Policy, index: int, weights: Mapping[int, fmpq], agent: int 
             for state, chance in outcome.next.items():
                 if (target := policy.following(node, move, deviator, state, joint)) is not None and game.discount:
                     shares[target] = shares.get(target, ZERO) + move.probability * (game.discount * chance)
-        return Row(constant, shares)
+        return Affine(constant, shares)
 
     def deviations(joint: int) -> list[int]:
         if agent is None or agent not in stage.deviators:
@@ -68,7 +68,7 @@ def plan_values(choices: Mapping[int, Options], plan: Plan) -> dict[int, Number]
         for part in parts:
             for target, share in part.weights.items():
                 shares[target] = shares.get(target, ZERO) + share
-        rows[index] = Row(sum((part.constant for part in parts), ZERO), shares)
+        rows[index] = Affine(sum((part.constant for part in parts), ZERO), shares)
     return fixed_point(rows)
 
 

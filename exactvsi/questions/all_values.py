@@ -29,7 +29,7 @@ from exactvsi.questions.samples import Family, sampled
 from exactvsi.questions.sweeps import family_of, require_only
 from exactvsi.questions.verification import require_one_claim
 from exactvsi.questions.workers import Workers
-from exactvsi.symbolic.criteria import Incentives
+from exactvsi.symbolic.criteria import IncentiveFormulas
 from exactvsi.symbolic.pieces import needed, uncovered
 
 
@@ -124,7 +124,9 @@ def _tried(
     return [] if verdict.certificate is None else family.widened(claim, verdict.certificate, point, gap, deadline)
 
 
-def _about_policy(incentives: Incentives, objective: Objective, maximize: ObjectiveLike, deadline: Deadline) -> Verdict:
+def _about_policy(
+    incentives: IncentiveFormulas, objective: Objective, maximize: ObjectiveLike, deadline: Deadline
+) -> Verdict:
     policy, unmet = incentives.margins.policy, incentives.unmet()
     game, point = policy.game, incentives.counterexample(unmet, deadline)
     if unmet and point is None:

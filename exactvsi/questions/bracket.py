@@ -13,8 +13,8 @@ from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective
 from exactvsi.progress import Progress, Run, Stuck
 from exactvsi.questions.emptiness import start_again_if_empty
-from exactvsi.search.engine import Imprecise
-from exactvsi.search.tables import ScaledGame
+from exactvsi.search.iteration.engine import Imprecise
+from exactvsi.search.layout.tables import ScaledGame
 
 
 @dataclass(frozen=True)
@@ -80,7 +80,7 @@ class Bracket:
         if new := replayed(self.above, evidence, lambda new: (value is None or new.value > value) and bool(new.slacks)):
             self._policies = [*(old for old in self._policies if not _outdoes(new, old)), new]
 
-    def narrow(self, stages: Iterable["Stage"]) -> None:
+    def narrow(self, stages: Iterable["Step"]) -> None:
         """Take each stage's evidence in turn, until the question is settled or a stage is stuck for good."""
         for stage in stages:
             try:
@@ -104,4 +104,4 @@ def _outdoes(new: Replay, old: Replay) -> bool:
     return new.value >= old.value and all(mine <= other for mine, other in zip(new.slacks, old.slacks))
 
 
-Stage = Callable[[Game, Bracket], Iterator[Evidence | None]]
+Step = Callable[[Game, Bracket], Iterator[Evidence | None]]

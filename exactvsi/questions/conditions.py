@@ -18,7 +18,7 @@ from exactvsi.model.parameters import read_assumptions, read_figure, varying, wi
 from exactvsi.model.policy import Policy
 from exactvsi.progress import Deadline, Stuck
 from exactvsi.questions.results import Conditions, Incentive
-from exactvsi.symbolic.criteria import Incentives
+from exactvsi.symbolic.criteria import IncentiveFormulas
 
 
 def conditions(
@@ -77,7 +77,7 @@ def incentives_of(
     on_path: bool,
     at_least: object,
     deadline: Deadline,
-) -> Incentives:
+) -> IncentiveFormulas:
     if not isinstance(policy, Policy):
         raise InputError(f"expected a Policy, as from load_policy or named_strategy, found {quoted(policy)}")
     if not fits(policy, game):
@@ -87,7 +87,9 @@ def incentives_of(
     with within("at_least"):
         worth = None if at_least is None else read_figure(game, at_least)
         worth = worth if worth is None or isinstance(worth, Formula) else rational(worth)
-    return Incentives(replace(policy, game=game), objective, read_assumptions(game, assume), on_path, worth, deadline)
+    return IncentiveFormulas(
+        replace(policy, game=game), objective, read_assumptions(game, assume), on_path, worth, deadline
+    )
 
 
 def symbolic_certificate(game: Game, objective: Objective, claim: Claim, evidence: Evidence) -> Certificate:

@@ -23,7 +23,7 @@ from exactvsi.formats.files import PathLike
 from exactvsi.formats.sets_json import PointSets, load_sets, sets_from_dict
 from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective
-from exactvsi.paper.stage import Answer, StageProblem
+from exactvsi.paper.stage import StageAnswer, StageProblem
 from exactvsi.paper.value_sets import Cylinder, extend, restrict
 from exactvsi.progress import Deadline, Stuck
 from exactvsi.questions.conclusions import nonnegative
@@ -137,7 +137,7 @@ class _Comparison:
                 facets[state].append(self._facet(answer))
         return facets, None, None
 
-    def _lottery(self, answer: Answer) -> list[Promise]:
+    def _lottery(self, answer: StageAnswer) -> list[Promise]:
         def listed(continuation: Mapping[int, Vector]) -> dict[int, int]:
             return {
                 state: self.numbers[state][restrict(vertex, self.tracked)] for state, vertex in continuation.items()
@@ -145,7 +145,7 @@ class _Comparison:
 
         return [Promise(chance, plan.joint, listed(plan.continuation)) for plan, chance in answer.lottery]
 
-    def _facet(self, answer: Answer) -> Facet:
+    def _facet(self, answer: StageAnswer) -> Facet:
         return Facet(restrict(answer.direction, self.order), answer.multipliers)
 
     def _written(self, tracked: Vector) -> Point:

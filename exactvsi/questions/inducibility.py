@@ -11,7 +11,7 @@ from exactvsi.checker.certificate import Bound, Evidence
 from exactvsi.checker.claims import Inducible, Tolerance
 from exactvsi.checker.frame import Frame
 from exactvsi.checker.statements import certified, statement_of
-from exactvsi.checker.wording import figure
+from exactvsi.checker.wording import unrounded
 from exactvsi.errors import InputError, within
 from exactvsi.model.arguments import remark_on_delta
 from exactvsi.model.game import Game
@@ -25,7 +25,7 @@ from exactvsi.questions.conclusions import nonnegative, shortened_slacks, tolera
 from exactvsi.questions.emptiness import Remainder
 from exactvsi.questions.refinement import Refinement
 from exactvsi.questions.results import Verdict
-from exactvsi.search.tables import ScaledGame
+from exactvsi.search.layout.tables import ScaledGame
 
 LONGEST_INEQUALITY = 120  # characters
 
@@ -135,7 +135,7 @@ class _Question:
             plain, conditional = shortened_slacks(replay, self.tolerance)
             return replace(found, policy=evidence.policy, slack=plain, conditional_slack=conditional)
         ((weights, limit),) = replay.halfspaces(self.game.start, self.tolerance)
-        terms = (f"{figure(weight)} {self.game.players[player]}" for player, weight in weights.items())
+        terms = (f"{unrounded(weight)} {self.game.players[player]}" for player, weight in weights.items())
         if len(side := " + ".join(terms).replace("+ -", "- ")) > LONGEST_INEQUALITY:
             return replace(found, reason=f"{reason} The certificate holds an inequality that shuts the point out.")
         return replace(found, reason=f"{reason} They all have {side} <= {describe(limit, up=True, digits=12)}.")

@@ -7,17 +7,17 @@ from typing import NamedTuple
 
 from exactvsi import tuning
 from exactvsi.arithmetic.numbers import ZERO, Number
-from exactvsi.bounds.outer_polygons import approximate_bound, exact_bounds
+from exactvsi.bounds.outer_polygons import approximate_bound, exact_outlines
 from exactvsi.checker.certificate import Evidence
 from exactvsi.model.concepts import Concept
 from exactvsi.model.game import Game
 from exactvsi.policies.polygon_play import PolygonPlay
 from exactvsi.policies.trimming import Rooted
 from exactvsi.progress import Deadline
-from exactvsi.search.polygons import PolygonIteration, Supports
-from exactvsi.search.tables import ScaledGame
+from exactvsi.search.layout.tables import ScaledGame
+from exactvsi.search.polygons.iteration import PolygonIteration, Supports
 
-Found = tuple[Evidence, Rooted]  # outer polygons, and a policy whose roots go anticlockwise round each
+Polygons = tuple[Evidence, Rooted]  # outer polygons, and a policy whose roots go anticlockwise round each
 
 
 class Wish(NamedTuple):
@@ -33,16 +33,18 @@ def has_polygons(game: Game) -> bool:
     return game.concept is Concept.PURE and two_coordinates and 0 < float(game.discount) <= 1 - tuning.PATIENT
 
 
-def rough_polygons(scaled: ScaledGame, deadline: Deadline) -> Iterator[Found]:
+def rough_polygons(scaled: ScaledGame, deadline: Deadline) -> Iterator[Polygons]:
     """Something to report if time runs out."""
-    return _approximate(PolygonIteration(scaled, deadline), tuning.FIRST_LEVEL * scaled.patience / tuning.POLYGON_PARTS)
+    return _approximate(
+        PolygonIteration(scaled, deadline), tuning.FIRST_LEVEL * scaled.impatience / tuning.POLYGON_PARTS
+    )
 
 
-def polygon_candidates(scaled: ScaledGame, wish: Wish, deadline: Deadline) -> Iterator[Found]:
+def polygon_candidates(scaled: ScaledGame, wish: Wish, deadline: Deadline) -> Iterator[Polygons]:
     """Each is meant to be exact, or within epsilon and delta."""
     iteration = PolygonIteration(scaled, deadline)
     error = wish.delta if ZERO < wish.delta < wish.epsilon else wish.epsilon
-    target = float(scaled.scale(error)[1:3].min()) * scaled.patience / tuning.POLYGON_PARTS
+    target = float(scaled.scale(error)[1:3].min()) * scaled.impatience / tuning.POLYGON_PARTS
     target = min(max(target, tuning.POLYGON_FINEST * 10), tuning.FIRST_LEVEL)
     iteration.refine(target)
     finest = iteration.copy()
@@ -60,24 +62,24 @@ def _has_long_numbers(supports: Supports) -> bool:
     return any(abs(x.limit_denominator(tuning.SHORT_DENOMINATOR) - x) > tuning.SAME_VERTEX for x in coordinates)
 
 
-def _approximate(iteration: PolygonIteration, tolerance: float) -> Iterator[Found]:
+def _approximate(iteration: PolygonIteration, tolerance: float) -> Iterator[Polygons]:
     iteration.refine(tolerance)
     if bound := approximate_bound(iteration, tolerance):
         outer, supports = bound
         yield outer, PolygonPlay(iteration.scaled, supports, supports.outlines(tolerance), tolerance).rounded()
 
 
-def _with_margin(iteration: PolygonIteration, margin: float) -> Iterator[Found]:
+def _with_margin(iteration: PolygonIteration, margin: float) -> Iterator[Polygons]:
     """True equilibria: obeying wins by more than the errors of all later promises add up to."""
     iteration.refine(margin)
-    tolerance = max(margin * iteration.scaled.patience / tuning.POLYGON_PARTS, tuning.POLYGON_FINEST)
+    tolerance = max(margin * iteration.scaled.impatience / tuning.POLYGON_PARTS, tuning.POLYGON_FINEST)
     if (bound := approximate_bound(iteration, margin)) and (
         supports := iteration.with_margin(margin).refine(tolerance)
     ):
         yield bound[0], PolygonPlay(iteration.scaled, supports, supports.outlines(tolerance), tolerance).rounded()
 
 
-def _exact(iteration: PolygonIteration, supports: Supports, *, asked: bool) -> Iterator[Found]:
+def _exact(iteration: PolygonIteration, supports: Supports, *, asked: bool) -> Iterator[Polygons]:
     scaled, vertices = iteration.scaled, supports.outlines(tuning.SAME_VERTEX)
     sizes = list(map(len, vertices))
     most_vertices, bits = (inf, tuning.ASKED_POLYGON_BITS) if asked else (tuning.EXACT_VERTICES, tuning.POLYGON_BITS)
@@ -89,4 +91,4 @@ def _exact(iteration: PolygonIteration, supports: Supports, *, asked: bool) -> I
     ended = tuple(scaled.exact_value(agent, ZERO) for agent in (1, 2))
     polygons = [[solved[0][node] for node in own] or [ended] for own in play.nodes]
     policy = play.rooted(*solved)
-    yield from ((outer, policy) for outer in exact_bounds(iteration, polygons))
+    yield from ((outer, policy) for outer in exact_outlines(iteration, polygons))

@@ -23,8 +23,8 @@ from exactvsi.policies.trimming import Rooted
 from exactvsi.progress import Progress, Run, Stuck
 from exactvsi.questions.emptiness import start_again_if_empty
 from exactvsi.search.driver import Search
-from exactvsi.search.engine import Emptied
-from exactvsi.search.tables import ScaledGame
+from exactvsi.search.iteration.engine import Emptied
+from exactvsi.search.layout.tables import ScaledGame
 
 
 @contextmanager
@@ -62,7 +62,7 @@ class Refinement:
         return isinstance(error, Stuck)
 
     def _new_search(self, tolerance: Tolerance, run: Run) -> Search:
-        accuracy = np.full(self.scaled.coordinates, self.accuracy * self.scaled.patience)
+        accuracy = np.full(self.scaled.coordinates, self.accuracy * self.scaled.impatience)
         return Search(self.scaled, run, accuracy, tolerance=tolerance, pinned=self.pinned, roots=self.roots)
 
     @cached_property
@@ -97,8 +97,8 @@ class Refinement:
 
     def is_near(self, value: Number, level: float) -> bool:
         """Whether the search's upper bound might be converging to this value."""
-        reach = rational(tuning.NEAR_LEVELS * level / self.scaled.patience)
-        return self.search.upper() - value < self.search.plan.unit * reach
+        reach = rational(tuning.NEAR_LEVELS * level / self.scaled.impatience)
+        return self.search.upper() - value < self.search.tracking.unit * reach
 
     def outer_evidence(self) -> Evidence | None:
         return outer_evidence(self.search) if "search" in vars(self) else None

@@ -16,7 +16,7 @@ from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective
 from exactvsi.progress import Deadline
 from exactvsi.questions.conclusions import nonnegative, tolerance_of
-from exactvsi.search.tables import ScaledGame
+from exactvsi.search.layout.tables import ScaledGame
 
 
 def default_epsilon(game: Game, objective: Objective | None = None, scaled: ScaledGame | None = None) -> Number:
@@ -27,7 +27,7 @@ def default_epsilon(game: Game, objective: Objective | None = None, scaled: Scal
     def span(coordinate: int, state: int) -> Number:
         if floats is not None and floats.has_tight_box:
             share = floats.tables.high[state, coordinate] - floats.tables.low[state, coordinate]
-            if share > tuning.LAST_LEVEL / floats.patience or not floats.varies[coordinate]:
+            if share > tuning.LAST_LEVEL / floats.impatience or not floats.varies[coordinate]:
                 return floats.unit[coordinate] * exact_float(share * (1 + tuning.LAST_LEVEL))
         low, high = exact_box(frame, coordinate)[state]
         return high - low
@@ -38,7 +38,7 @@ def default_epsilon(game: Game, objective: Objective | None = None, scaled: Scal
     return number(decimal(widest / 1000, up=False, digits=3))
 
 
-class Round(NamedTuple):
+class Attempt(NamedTuple):
     """It has so many `seconds`, if the run's own limit leaves them, and `expired` says why it stopped after them."""
 
     epsilon: Number
@@ -59,7 +59,9 @@ class Accuracy:
     def with_slack(self, delta: Number) -> Tolerance:
         return tolerance_of(self.game, delta, self.slack)
 
-    def rounds(self, default: Callable[[], Number], deadline: Deadline, is_met: Callable[[], bool]) -> Iterator[Round]:
+    def rounds(
+        self, default: Callable[[], Number], deadline: Deadline, is_met: Callable[[], bool]
+    ) -> Iterator[Attempt]:
         """`default` gives the default epsilon, and `is_met` tells whether the last round succeeded."""
         epsilon = default() if self.epsilon is None else self.epsilon
         if not (epsilon and self.tolerance.delta) and epsilon * tuning.FAR_FINER < default():
@@ -67,21 +69,21 @@ class Accuracy:
         if epsilon and not self.is_delta_given:
             yield from self._true_if_possible(epsilon, deadline, is_met)
         elif epsilon or deadline.seconds is not None:
-            yield Round(epsilon, self.tolerance)
+            yield Attempt(epsilon, self.tolerance)
         else:  # an exact answer need not exist, so a search for one always has a limit
             seconds = tuning.EXACT_SECONDS * (1 + sum(len(stage.outcomes) for stage in self.game.stages) // 1000)
             yield _brief(epsilon, self.tolerance, seconds, "no exact structure was recognised")
 
-    def _true_if_possible(self, epsilon: Number, deadline: Deadline, is_met: Callable[[], bool]) -> Iterator[Round]:
+    def _true_if_possible(self, epsilon: Number, deadline: Deadline, is_met: Callable[[], bool]) -> Iterator[Attempt]:
         left = deadline.share(1)
-        yield Round(epsilon, self.with_slack(ZERO), tuning.TRUE_SECONDS if left is None else left * tuning.TRUE_SHARE)
+        yield Attempt(epsilon, self.with_slack(ZERO), tuning.TRUE_SECONDS if left is None else left * tuning.TRUE_SHARE)
         if is_met():
             return
         if left is None and epsilon != self.epsilon:  # a question with no options must get an answer
             yield _brief(epsilon, self.with_slack(epsilon), tuning.UNASKED_SECONDS, "the gap did not close")
         else:
-            yield Round(epsilon, self.with_slack(epsilon))
+            yield Attempt(epsilon, self.with_slack(epsilon))
 
 
-def _brief(epsilon: Number, tolerance: Tolerance, seconds: int, failure: str) -> Round:
-    return Round(epsilon, tolerance, seconds, f"{failure} in {seconds} seconds; a time limit allows more")
+def _brief(epsilon: Number, tolerance: Tolerance, seconds: int, failure: str) -> Attempt:
+    return Attempt(epsilon, tolerance, seconds, f"{failure} in {seconds} seconds; a time limit allows more")

@@ -17,7 +17,7 @@ from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective, ObjectiveLike
 from exactvsi.policies.simplifying import simplified
 from exactvsi.progress import Deadline, Listener, Progress, Run
-from exactvsi.questions.bracket import Bracket, Question, Stage
+from exactvsi.questions.bracket import Bracket, Question, Step
 from exactvsi.questions.conclusions import solution
 from exactvsi.questions.emptiness import Remainder
 from exactvsi.questions.results import Solution
@@ -106,7 +106,7 @@ class _Solver:
         asked = {"allowed": tolerance, "settled_by": close_enough, "epsilon": epsilon}
         self.known.question = replace(self.known.question, run=self.run._replace(deadline=deadline), **asked)  # type: ignore[arg-type]
 
-    def _narrow(self, stages: Iterable[Stage], epsilon: Number, tolerance: Tolerance, deadline: Deadline) -> None:
+    def _narrow(self, stages: Iterable[Step], epsilon: Number, tolerance: Tolerance, deadline: Deadline) -> None:
         self._ask(epsilon, tolerance, deadline)
         if not self.known.settled:
             self.known.narrow(stages)

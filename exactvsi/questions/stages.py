@@ -34,15 +34,15 @@ from exactvsi.policies.tight_incentives import exact_equilibrium
 from exactvsi.policies.trimming import Rooted
 from exactvsi.policies.values import exact_evidence
 from exactvsi.progress import Stuck
-from exactvsi.questions.bracket import Bracket, Stage
+from exactvsi.questions.bracket import Bracket, Step
 from exactvsi.questions.refinement import Refinement, watching_for_emptiness
-from exactvsi.search.candidate import Candidate
+from exactvsi.search.candidates.candidate import Candidate
 from exactvsi.search.driver import Search, shrinkage
-from exactvsi.search.engine import Imprecise
+from exactvsi.search.iteration.engine import Imprecise
+from exactvsi.search.programs.saddle import has_many_rows
 from exactvsi.search.repair import mixes_many_moves, repaired
-from exactvsi.search.saddle import has_many_rows
-from exactvsi.search.simple_profiles import simple_profiles
-from exactvsi.search.stage_program import entries
+from exactvsi.search.stationary.simple_profiles import simple_profiles
+from exactvsi.search.stationary.stage_program import entries
 
 
 def finished_game(game: Game, known: Bracket) -> Iterator[Evidence]:
@@ -179,7 +179,7 @@ def approximate_search(game: Game, known: Bracket) -> Iterator[Evidence]:
 
 
 def _refine(search: Search, epsilon: Number, allowed: Floats, conditional: bool, value: Number | None) -> None:
-    gap = max(float(min(epsilon / search.plan.unit, rational(1e30))), 1e-300)
+    gap = max(float(min(epsilon / search.tracking.unit, rational(1e30))), 1e-300)
 
     def measure(candidate: Candidate) -> tuple[float, Floats]:
         slacks = np.zeros(len(allowed))
@@ -197,7 +197,7 @@ def repaired_search(game: Game, known: Bracket) -> Iterator[Evidence]:
     if question.epsilon == 0 or question.allowed.delta or not has_many_rows(scaled.tables).any():
         return
     question.run.deadline.poll()
-    search = Search(scaled, question.run, np.full(scaled.coordinates, tuning.EXACT_FROM * scaled.patience))
+    search = Search(scaled, question.run, np.full(scaled.coordinates, tuning.EXACT_FROM * scaled.impatience))
     try:
         yield from _repairs(search, known)
     except Stuck:
@@ -210,21 +210,21 @@ def _repairs(search: Search, known: Bracket) -> Iterator[Evidence]:
     epsilon, deadline, unrepaired = question.epsilon, question.run.deadline, known.below
     target = scaled.scale(epsilon)[own] if epsilon else tuning.FIRST_LEVEL
     level = min(tuning.REPAIR_FROM * target, tuning.FIRST_LEVEL)
-    if not mixes_many_moves(search.with_tolerance(tuning.FIRST_LEVEL * scaled.patience)):
+    if not mixes_many_moves(search.with_tolerance(tuning.FIRST_LEVEL * scaled.impatience)):
         return
     while level > tuning.EXACT_FROM:
         before, shrink = search.upper(), tuning.MOST_REPAIR_SHRINK
-        if search.bound_falls_until(partial(question.settled_by, known.value), level * scaled.patience):
+        if search.bound_falls_until(partial(question.settled_by, known.value), level * scaled.impatience):
             question.history[:] = search.history
             yield outer_evidence(search)
-        if not mixes_many_moves(rough := search.with_tolerance(level * scaled.patience)):
+        if not mixes_many_moves(rough := search.with_tolerance(level * scaled.impatience)):
             return
         question.history[:], upper = search.history, search.upper()
         fall = float((before - upper) / epsilon) if epsilon else 0.0
         # While the bound falls fast a finer policy will be needed anyway. But a time limit may come before that one.
         too_soon = fall > tuning.FALLING_FAST and (deadline.seconds is None or known.below is not unrepaired)
         if not too_soon and question.settled_by(upper, upper) and not question.settled_by(known.value, upper):
-            margin = min(level, target) * scaled.patience / tuning.REPAIR_MARGINS
+            margin = min(level, target) * scaled.impatience / tuning.REPAIR_MARGINS
             if (candidate := repaired(search, rough, margin)) is None:
                 deadline.poll()
                 if fall < tuning.STILL_FALLING:
@@ -304,7 +304,7 @@ def touching_bound(game: Game, known: Bracket) -> Iterator[Evidence]:
                 return
 
 
-SHORT_CUTS: tuple[Stage, ...] = (
+SHORT_CUTS: tuple[Step, ...] = (
     finished_game,
     one_shot_program,
     constant_sum,
@@ -314,4 +314,4 @@ SHORT_CUTS: tuple[Stage, ...] = (
     transferable_utility,
     stage_equilibria,
 )
-SEARCHES: tuple[Stage, ...] = (approximate_search, repaired_search, exact_search)
+SEARCHES: tuple[Step, ...] = (approximate_search, repaired_search, exact_search)

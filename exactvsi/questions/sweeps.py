@@ -22,7 +22,7 @@ from exactvsi.questions.conditions import symbolic_certificate
 from exactvsi.questions.results import Sweep
 from exactvsi.questions.samples import Family, sampled
 from exactvsi.questions.workers import Workers
-from exactvsi.symbolic.pieces import implied, needed, pieces_of, shortened, uncovered
+from exactvsi.symbolic.pieces import implied, needed, pieces_of, uncovered, with_short_ends
 
 
 def sweep(
@@ -57,7 +57,7 @@ def sweep(
     with Deadline(time_limit).catching_interrupt() as deadline, Workers(deadline, workers, executor) as team:
         for found in sampled(family.optimum, lambda: uncovered(region, pieces_of(parts, region, symbol)), team, most):
             parts.extend(found)
-    pieces = shortened(pieces_of(parts, region, symbol), region)
+    pieces = with_short_ends(pieces_of(parts, region, symbol), region)
     gaps = uncovered(region, pieces)
     reason = (
         deadline.reason if deadline.passed else f"no formula for the rest was proved within the limit of {most} samples"

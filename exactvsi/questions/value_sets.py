@@ -30,7 +30,7 @@ from exactvsi.questions.pure_polygons import Wish, has_polygons, polygon_candida
 from exactvsi.questions.refinement import Refinement
 from exactvsi.questions.results import ValueSets
 from exactvsi.questions.rounds import Accuracy, default_epsilon
-from exactvsi.search.tables import ScaledGame
+from exactvsi.search.layout.tables import ScaledGame
 
 Item = TypeVar("Item")
 

@@ -12,13 +12,13 @@ from exactvsi.arithmetic.numbers import exact_float, plain
 from exactvsi.checker.claims import EXACT, Tolerance
 from exactvsi.model.concepts import Concept
 from exactvsi.progress import Progress, Run
-from exactvsi.search.candidate import Candidate
-from exactvsi.search.engine import Engine, Imprecise
-from exactvsi.search.incentives import without_stray_moves
-from exactvsi.search.planning import plan_search
-from exactvsi.search.stage import Precision
-from exactvsi.search.stationary import minmax_reversions
-from exactvsi.search.tables import ScaledGame
+from exactvsi.search.candidates.candidate import Candidate
+from exactvsi.search.candidates.surpluses import without_stray_moves
+from exactvsi.search.iteration.engine import Engine, Imprecise
+from exactvsi.search.layout.tables import ScaledGame
+from exactvsi.search.layout.tracking import choose_tracking
+from exactvsi.search.programs.lagrangians import Precision
+from exactvsi.search.stationary.play import minmax_reversions
 
 # Given a candidate, how many times too large its gap is, and its errors by coordinate.
 Measure = Callable[[Candidate], tuple[float, Floats]]
@@ -50,10 +50,10 @@ class Search:
         conditional = conditional or scaled.game.concept is Concept.PURE
         self.root_states = [s for s in roots or [scaled.game.start] if s not in scaled.game.endings]
         self.reversions = minmax_reversions(scaled) if self.exact else {}  # slack allows harsher punishments
-        self.plan = plan_search(scaled, accuracy, pinned, self.root_states, self.reversions)
-        self.engine = Engine(scaled, self.plan.metas, run.seed)
+        self.tracking = choose_tracking(scaled, accuracy, pinned, self.root_states, self.reversions)
+        self.engine = Engine(scaled, self.tracking.metas, run.seed)
         relief = np.minimum(scaled.scale(tolerance.delta), 10.0)
-        coarse = np.full(scaled.coordinates, max(scaled.patience / 4, tuning.FINEST))
+        coarse = np.full(scaled.coordinates, max(scaled.impatience / 4, tuning.FINEST))
         self.precision = Precision(
             goal=coarse,
             promise=coarse,
@@ -66,7 +66,7 @@ class Search:
         self._require(coarse, coarse)
         self.least_surplus = np.outer(-accuracy / 2, np.ones(len(scaled.game.stages))) if conditional else None
         # Candidates need be no finer than this, except for conditional slack, which needs the odds among rare moves.
-        self.resolution = np.minimum(accuracy, scaled.patience) / 200 * (not conditional)
+        self.resolution = np.minimum(accuracy, scaled.impatience) / 200 * (not conditional)
         self.candidate: Candidate | None = None
         self.settled = False
         self.history: list[Progress] = []
@@ -98,7 +98,7 @@ class Search:
 
     @property
     def root_metas(self) -> list[int]:
-        return [int(self.plan.metas.root[state]) for state in self.root_states]
+        return [int(self.tracking.metas.root[state]) for state in self.root_states]
 
     def roots(self) -> list[int]:
         if self.pinned:
@@ -199,10 +199,10 @@ class Search:
         pairs = float(sizes @ sizes) if self.pinned else 0.0
         game = self.engine.game
         edges = float(
-            self.engine.store.polytopes.size @ np.diff(game.first_edge[game.first_joint])[self.plan.metas.state]
+            self.engine.store.polytopes.size @ np.diff(game.first_edge[game.first_joint])[self.tracking.metas.state]
         )
         nodes = 0 if self.candidate is None else len(self.engine.reached)
-        planar = self.plan.metas.width.max() <= 2
+        planar = self.tracking.metas.width.max() <= 2
         return (
             tuning.SECONDS_FOR_A_NODE * nodes
             + tuning.SECONDS_FOR_A_TERM * (pairs + edges)
@@ -211,18 +211,18 @@ class Search:
 
     def upper(self) -> fmpq:
         """The bound on the objective in the game's units, not yet proved."""
-        return self.plan.offset + self.plan.unit * exact_float(self.engine.goal_height(self.root_metas[0]))
+        return self.tracking.offset + self.tracking.unit * exact_float(self.engine.goal_height(self.root_metas[0]))
 
     def value(self, candidate: Candidate) -> fmpq:
         own = self.scaled.coordinates - 1
         return self.scaled.origin[own] + self.scaled.unit[own] * exact_float(candidate.assessed(own)[1].values[0])
 
     def gap(self, candidate: Candidate) -> float:
-        return 0.0 if self.pinned else float((self.upper() - self.value(candidate)) / self.plan.unit)
+        return 0.0 if self.pinned else float((self.upper() - self.value(candidate)) / self.tracking.unit)
 
     @property
     def coordinates(self) -> list[int]:
-        return sorted({*np.unique(self.plan.metas.coordinate).tolist(), self.scaled.coordinates - 1} - {-1})
+        return sorted({*np.unique(self.tracking.metas.coordinate).tolist(), self.scaled.coordinates - 1} - {-1})
 
     def box(self) -> dict[int, list[tuple[fmpq, fmpq]]]:
         return {coordinate: self.scaled.box(coordinate) for coordinate in self.coordinates}

@@ -8,10 +8,10 @@ import numpy as np
 
 from exactvsi import tuning
 from exactvsi.arithmetic.arrays import Floats
-from exactvsi.search.candidate import Candidate
+from exactvsi.search.candidates.candidate import Candidate
+from exactvsi.search.candidates.node_program import NodeProgram
+from exactvsi.search.compiling.threads import shared_out
 from exactvsi.search.driver import Search
-from exactvsi.search.node_program import NodeProgram
-from exactvsi.search.threads import shared_out
 
 
 def mixes_many_moves(candidate: Candidate) -> bool:
@@ -28,8 +28,8 @@ def repaired(search: Search, candidate: Candidate, margin: float) -> Candidate |
     programs = [NodeProgram(candidate, node, margin) for node in free]
     points, ray = _values(candidate), _outwards(search, candidate)
     holds_down = (punish >= 0) & (metas.punished[candidate.meta[punish]] == np.arange(len(punish))[:, None])
-    against, deadline, patience = metas.goal[candidate.meta] < 0, search.run.deadline, candidate.scaled.patience
-    spare = margin * patience / 4  # a node that falls short by so much leaves most of the margin intact
+    against, deadline, impatience = metas.goal[candidate.meta] < 0, search.run.deadline, candidate.scaled.impatience
+    spare = margin * impatience / 4  # a node that falls short by so much leaves most of the margin intact
     threat = np.zeros(holds_down.shape)
 
     def solve(_: int, program: NodeProgram) -> tuple[float, Floats] | None:
@@ -47,13 +47,13 @@ def repaired(search: Search, candidate: Candidate, margin: float) -> Candidate |
             steps[k], gains[k] = solved
         if steps.min() >= -spare:
             return _with_new_moves(candidate, programs)
-        points[free] += _newton_steps(gains[:, free], steps - spare, patience)[:, None] * ray[free]
+        points[free] += _newton_steps(gains[:, free], steps - spare, impatience)[:, None] * ray[free]
     return None
 
 
-def _newton_steps(gains: Floats, steps: Floats, patience: float) -> Floats:
+def _newton_steps(gains: Floats, steps: Floats, impatience: float) -> Floats:
     """They are damped where the nodes amplify each other's steps, since they would then go the wrong way."""
-    damping = max(abs(np.linalg.eigvals(gains)).max() / (1 - patience / 4), 1.0)
+    damping = max(abs(np.linalg.eigvals(gains)).max() / (1 - impatience / 4), 1.0)
     return np.asarray(np.linalg.solve(np.eye(len(gains)) - gains / damping, steps))
 
 

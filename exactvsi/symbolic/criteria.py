@@ -11,8 +11,8 @@ from exactvsi.arithmetic.conditions import Condition
 from exactvsi.arithmetic.formulas import Formula, ordered, substituted
 from exactvsi.arithmetic.intervals import without
 from exactvsi.arithmetic.numbers import ONE, Number
-from exactvsi.arithmetic.points import Point, attempts
-from exactvsi.checker.symbolic.claims import Criterion, Departure, Plan, Requirement, SymbolicEvidence
+from exactvsi.arithmetic.points import Assignment, attempts
+from exactvsi.checker.symbolic.claims import Criterion, Departure, Requirement, SymbolicEvidence, ValuedPlan
 from exactvsi.checker.symbolic.conditions import Setting, all_margins
 from exactvsi.checker.symbolic.margins import Margins
 from exactvsi.checker.symbolic.regions import Region
@@ -24,7 +24,7 @@ from exactvsi.progress import Deadline
 from exactvsi.symbolic.positivity import SearchedContradictions
 
 
-class Incentives:
+class IncentiveFormulas:
     """A policy's margins in its game, on the values that meet the assumptions."""
 
     def __init__(
@@ -52,7 +52,7 @@ class Incentives:
         for departure, margin in all_margins(self.margins, setting, self.evidence, on_path, at_least).items():
             self.distinct.setdefault(margin, departure)
 
-    def _plans(self, agent: int) -> Iterator[Plan]:
+    def _plans(self, agent: int) -> Iterator[ValuedPlan]:
         """With one symbol, a best plan for each stretch of its values. With more, every plan."""
         policy, symbol = self.margins.policy, self.setting.symbol
         choices = {index: values.options(policy, index, {agent: ONE}, agent) for index in policy.reached}
@@ -61,9 +61,9 @@ class Incentives:
                 plan: values.Plan = {}
                 for index, told, played in departure.steps:
                     plan.setdefault(index, {})[told] = played
-                yield Plan(departure, values.plan_values(choices, plan))
+                yield ValuedPlan(departure, values.plan_values(choices, plan))
             return
-        obedience = Plan(Departure(agent, ()), self.margins.tables[agent])
+        obedience = ValuedPlan(Departure(agent, ()), self.margins.tables[agent])
         left = without(self.setting.line, self.margins.best_on(obedience, symbol))
         while left:
             yield (best := _best_plan(agent, choices, {symbol: left[0].inner()}))
@@ -103,13 +103,13 @@ class Incentives:
                 return kept
             kept += missed
 
-    def counterexample(self, unmet: Sequence[Requirement], deadline: Deadline) -> Point | None:
+    def counterexample(self, unmet: Sequence[Requirement], deadline: Deadline) -> Assignment | None:
         """Rational values that meet the assumptions and break a requirement."""
         given, symbols = self.setting.region.conditions, self.setting.symbols
         broken = ([*given, Condition(-requirement.condition.formula, ">")] for requirement in unmet)
         for found in zip(*(attempts(own, symbols, tuning.COUNTEREXAMPLE_TRIES) for own in broken)):
             deadline.poll()
-            points: list[Point] = [point for point in found if point is not None]
+            points: list[Assignment] = [point for point in found if point is not None]
             if points:
                 return min(points, key=lambda point: sum(value.height_bits() for value in point.values()))
         return None
@@ -139,7 +139,7 @@ def _follows(requirement: Requirement, region: Region) -> bool:
     return all(region.implies(Condition(side, ">=")) for side in (formula, -formula)[: 1 + (relation == "==")])
 
 
-def _best_plan(agent: int, choices: Mapping[int, values.Options], point: Mapping[str, Number]) -> Plan:
+def _best_plan(agent: int, choices: Mapping[int, values.Options], point: Mapping[str, Number]) -> ValuedPlan:
     """Policy iteration on formulas, which are compared at the point."""
 
     def sign(formula: Formula) -> int:
@@ -153,5 +153,5 @@ def _best_plan(agent: int, choices: Mapping[int, values.Options], point: Mapping
             better = values.improved_plan(choices, worth, plan)
         if better == plan:
             steps = ((index, told, played) for index, own in plan.items() for told, played in own.items())
-            return Plan(Departure(agent, tuple(sorted(steps))), worth)
+            return ValuedPlan(Departure(agent, tuple(sorted(steps))), worth)
         plan = better

@@ -22,7 +22,7 @@ from exactvsi.arithmetic.numbers import ONE, ZERO, Number
 from exactvsi.arithmetic.ranks import PRIME, independent_columns
 from exactvsi.arithmetic.rationals import Comparable
 from exactvsi.checker import Replay
-from exactvsi.checker.certificate import Cut, Evidence, Vector
+from exactvsi.checker.certificate import Cut, Direction, Evidence
 from exactvsi.checker.claims import AtLeast, AtMost
 from exactvsi.checker.symbolic.cells import Argument, mapped
 from exactvsi.errors import InputError, InvalidCertificate
@@ -149,7 +149,7 @@ def _filled(evidence: Evidence, game: Game, take: Callable[[Any], Any]) -> Evide
     return replace(_directed(rest, iter(directions)), policy=policy, bounds=bounds)
 
 
-def _directed(evidence: Evidence, directions: Iterator[Vector]) -> Evidence:
+def _directed(evidence: Evidence, directions: Iterator[Direction]) -> Evidence:
     def directed(cuts: Sequence[Cut]) -> list[Cut]:
         return [cut._replace(direction=next(directions)) for cut in cuts]
 

@@ -75,7 +75,7 @@ def pieces_of(parts: Sequence[Part], region: Sequence[Interval], symbol: str) ->
     return disjoint[::-1]
 
 
-def shortened(pieces: Sequence[Piece], region: Sequence[Interval]) -> list[Piece]:
+def with_short_ends(pieces: Sequence[Piece], region: Sequence[Interval]) -> list[Piece]:
     """An end that borders on a gap only tells how far one proof went. A long one gives way to a simple fraction."""
     loose, found = ends([gap for gap in uncovered(region, pieces) if not gap.is_point]), []
     for interval, optimum in pieces:

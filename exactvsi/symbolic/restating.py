@@ -14,7 +14,7 @@ from flint import fmpq
 from exactvsi import tuning
 from exactvsi.arithmetic.formulas import substituted
 from exactvsi.arithmetic.geometry import LinearProgram, Optimal
-from exactvsi.arithmetic.linear import Row, fixed_point
+from exactvsi.arithmetic.linear import Affine, fixed_point
 from exactvsi.arithmetic.numbers import ONE, ZERO
 from exactvsi.bounds.decision_processes import exact_box, feasible_support
 from exactvsi.checker.certificate import Bound, Citation, Cut, Emptiness, Evidence
@@ -260,7 +260,7 @@ def reweighted(game: Game, evidence: Evidence, point: Mapping[str, fmpq]) -> Evi
         if any(cut.fans for cut in cuts):  # what they draw is known only to the checker
             return list(cuts)
         left, weights = pruned(game, (proof.state for proof in proofs))[0], [cut.weight for cut in cuts]
-        lines = [[Row(ONE, line) for line in _loads(left, cut)] for cut in cuts]
+        lines = [[Affine(ONE, line) for line in _loads(left, cut)] for cut in cuts]
         table = dict(enumerate(weights))
         solved = fixed_point(
             {k: max(own, key=lambda row: substituted(row.at(table), point)) for k, own in enumerate(lines)}

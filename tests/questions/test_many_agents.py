@@ -6,7 +6,7 @@ from questions.known import checked
 
 from exactvsi import example, number, solve, verify_at_most, verify_inducible, verify_policy
 from exactvsi.constructions import centipede, generations, help_ring, random_ring
-from exactvsi.search import meta_states
+from exactvsi.search.layout import meta_states
 
 
 def test_a_ring_of_fifty_helps_for_ever(tmp_path):

@@ -8,7 +8,7 @@ from pathlib import Path
 SCRIPT = """
 import numpy as np
 from benchmarks.ties import tally
-from exactvsi.search.tables import _iterate, ScaledGame
+from exactvsi.search.layout.tables import _iterate, ScaledGame
 from exactvsi import example
 from exactvsi.model.objective import Objective
 

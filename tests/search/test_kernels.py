@@ -17,8 +17,9 @@ import pytest
 import exactvsi
 from exactvsi import Notice, example, progress, save_certificate, solve, tuning, value_sets
 from exactvsi.constructions import random_game
-from exactvsi.search import compiler, engine, kernels, quick_start, sweep, threads
-from exactvsi.search.kernels import Kernel, inner
+from exactvsi.search.compiling import compiler, kernels, quick_start, threads
+from exactvsi.search.compiling.kernels import Kernel, inner
+from exactvsi.search.iteration import engine, sweep
 
 pytestmark = pytest.mark.filterwarnings("ignore::exactvsi.Notice")
 tried = pytest.mark.skipif(numba.version_info.short not in quick_start.TRIED, reason="the quick start is not in use")
@@ -116,8 +117,8 @@ def test_any_failure_of_the_quick_start_falls_back(part, folder, monkeypatch):
 
 
 def test_the_quick_start_may_be_missing(folder, monkeypatch):
-    monkeypatch.delattr("exactvsi.search.quick_start")
-    monkeypatch.setitem(sys.modules, "exactvsi.search.quick_start", None)
+    monkeypatch.delattr("exactvsi.search.compiling.quick_start")
+    monkeypatch.setitem(sys.modules, "exactvsi.search.compiling.quick_start", None)
     run_product()
     assert list(folder.rglob("*.nbc")) and not list(folder.glob("*.kernel"))
 
@@ -134,7 +135,7 @@ def test_the_public_way_gives_the_same_certificates(tmp_path):
     games = example("dilemma"), random_game(states=20, agents=2, actions=3, discount="7/10", seed=1)
     script = """
         import exactvsi as e
-        from exactvsi.search import quick_start
+        from exactvsi.search.compiling import quick_start
         quick_start._read = lambda file: b""  # the mark of a kernel that it could not compile
         e.save_certificate(e.solve(e.load_game("{0}/game.json"), epsilon="1e-2").certificate, "{0}/public.json")
         print("numba" in sys.modules)

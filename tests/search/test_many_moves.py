@@ -13,18 +13,19 @@ from stages_alone import use_only
 import exactvsi
 from benchmarks import models
 from exactvsi import example, progress, solve, tuning, verify_at_least, verify_at_most
-from exactvsi.checker.cuts import Cuts
+from exactvsi.checker.cuts import ProvedCuts
 from exactvsi.constructions import random_game
 from exactvsi.model.objective import Objective
 from exactvsi.policies.tight_incentives import exact_equilibrium
 from exactvsi.progress import Deadline, Run
 from exactvsi.questions import stages
-from exactvsi.search import engine, saddle
 from exactvsi.search.driver import Search
-from exactvsi.search.engine import Engine
+from exactvsi.search.iteration import engine
+from exactvsi.search.iteration.engine import Engine
+from exactvsi.search.layout.tables import ScaledGame
+from exactvsi.search.polytopes.store import PROGRAMS, drop_dead_moves, runs
+from exactvsi.search.programs import saddle
 from exactvsi.search.repair import repaired
-from exactvsi.search.store import PROGRAMS, drop_dead_moves, runs
-from exactvsi.search.tables import ScaledGame
 
 
 def every_state(tables):
@@ -56,7 +57,7 @@ def repair_alone(monkeypatch):
 
 def new_search(game):
     scaled = ScaledGame(game, Objective.welfare(game))
-    return Search(scaled, Run(Deadline()), np.full(scaled.coordinates, tuning.EXACT_FROM * scaled.patience))
+    return Search(scaled, Run(Deadline()), np.full(scaled.coordinates, tuning.EXACT_FROM * scaled.impatience))
 
 
 def assert_is_as_claimed(game, found, weights=None, equilibrium="correlated"):
@@ -159,7 +160,7 @@ def test_time_is_kept_back_to_prove_every_cut_that_was_made(monkeypatch):
         return slow
 
     monkeypatch.setattr(engine, "solve_roughly", ticking(engine.solve_roughly))
-    monkeypatch.setattr(Cuts, "_confirm", ticking(Cuts._confirm))
+    monkeypatch.setattr(ProvedCuts, "_confirm", ticking(ProvedCuts._confirm))
     found = solve(models.booms(3, 21, "0.25").averaged(), epsilon="1e-5", time_limit=4)
     assert found.status == "stopped" and clock.now < 4 * 1.2 + 1
     assert found.upper < fmpq(1, 4)  # monopoly profits, which need no cuts, are above 1/3

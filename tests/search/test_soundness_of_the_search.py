@@ -13,11 +13,11 @@ from exactvsi.constructions import random_game
 from exactvsi.model.objective import Objective
 from exactvsi.progress import Deadline, Run
 from exactvsi.questions.stages import approximate_search
-from exactvsi.search import store
+from exactvsi.search.candidates.extrapolation import extrapolate
 from exactvsi.search.driver import Search
-from exactvsi.search.extrapolation import extrapolate
-from exactvsi.search.support import support_vertex
-from exactvsi.search.tables import ScaledGame
+from exactvsi.search.layout.tables import ScaledGame
+from exactvsi.search.polytopes import store
+from exactvsi.search.polytopes.support import support_vertex
 
 
 def alternating_prices(prices, discount):

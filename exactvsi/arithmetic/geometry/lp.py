@@ -27,7 +27,7 @@ from exactvsi.arithmetic.geometry.vectors import Vector, clear_denominators, dot
 from exactvsi.arithmetic.numbers import ZERO
 
 Relation = Literal["<=", "==", ">="]
-Terms = Mapping[int, fmpq | int]
+Coefficients = Mapping[int, fmpq | int]
 
 _SLACK_SIGN = {"<=": 1, "==": 0, ">=": -1}
 
@@ -48,7 +48,7 @@ class Infeasible:
     farkas: Vector
 
 
-Solution = Optimal | Infeasible
+ProgramResult = Optimal | Infeasible
 
 
 @dataclass(frozen=True)
@@ -70,14 +70,14 @@ class LinearProgram:
         self._free += [free] * count
         return range(len(self._free) - count, len(self._free))
 
-    def add_constraint(self, terms: Terms, relation: Relation, bound: fmpq | int) -> int:
+    def add_constraint(self, terms: Coefficients, relation: Relation, bound: fmpq | int) -> int:
         """Require sum(coefficient * variable) `relation` `bound`, and return the constraint's number."""
         if relation not in _SLACK_SIGN:
             raise ValueError(f"relation must be '<=', '==' or '>=', not {relation!r}")
         self._constraints.append(_Constraint(self._exact(terms), _SLACK_SIGN[relation], fmpq(bound)))
         return len(self._constraints) - 1
 
-    def maximize(self, objective: Terms, *, proposer: Proposer | None = propose_with_glpk) -> Solution:
+    def maximize(self, objective: Coefficients, *, proposer: Proposer | None = propose_with_glpk) -> ProgramResult:
         """Solve a bounded program. The proposer affects the time taken and which optimum is returned, nothing else."""
         costs = self._exact(objective)
         solution = self._solve(costs, proposer)
@@ -85,13 +85,13 @@ class LinearProgram:
             raise ArithmeticError(f"the simplex method gave an answer that its certificate does not prove: {solution}")
         return solution
 
-    def _exact(self, terms: Terms) -> dict[int, fmpq]:
+    def _exact(self, terms: Coefficients) -> dict[int, fmpq]:
         for variable in terms:
             if not 0 <= variable < len(self._free):
                 raise ValueError(f"there is no variable {variable}; the program has {len(self._free)}")
         return {variable: fmpq(coefficient) for variable, coefficient in terms.items()}
 
-    def _solve(self, objective: dict[int, fmpq], proposer: Proposer | None) -> Solution:
+    def _solve(self, objective: dict[int, fmpq], proposer: Proposer | None) -> ProgramResult:
         """Pass to integer equations in nonnegative variables: x, then -x where x is free, then the slacks."""
         count, height = len(self._free), len(self._constraints)
         columns = [[0] * height for _ in range(count)]
@@ -122,7 +122,7 @@ class LinearProgram:
         point = tuple(levels.get(variable, ZERO) for variable in range(count))
         return Optimal(_evaluate(objective, point), point, duals)
 
-    def _proves(self, solution: Solution, objective: dict[int, fmpq]) -> bool:
+    def _proves(self, solution: ProgramResult, objective: dict[int, fmpq]) -> bool:
         bounds = [constraint.bound for constraint in self._constraints]
         if isinstance(solution, Infeasible):
             return self._covers(solution.farkas, {}) and dot(solution.farkas, bounds) < 0

@@ -102,7 +102,7 @@ class Term(NamedTuple):
 Contradiction = Sequence[Term]  # they add up to 0, although none is negative and one is positive where the facts hold
 
 
-class Plan(NamedTuple):
+class ValuedPlan(NamedTuple):
     """A deviation plan, and its exact worth to the agent at each node that it reaches."""
 
     departure: Departure
@@ -128,5 +128,5 @@ class Part(NamedTuple):
 @dataclass(frozen=True)
 class SymbolicEvidence(Evidence):
     contradictions: Sequence[Contradiction] = ()
-    plans: Sequence[Plan] = ()
+    plans: Sequence[ValuedPlan] = ()
     parts: Sequence[Part] = ()

@@ -17,7 +17,7 @@ from exactvsi.arithmetic.numbers import ONE, ZERO
 from exactvsi.checker.certificate import Table
 from exactvsi.checker.frame import require
 from exactvsi.checker.policies import OBEY, fits
-from exactvsi.checker.symbolic.claims import Departure, Plan
+from exactvsi.checker.symbolic.claims import Departure, ValuedPlan
 from exactvsi.errors import InputError, InvalidCertificate
 from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective
@@ -55,9 +55,9 @@ class Margins:
         self.values = {p: self.worth(self._obedience(p)) for p in range(len(game.players))}
         self.values[len(game.players)] = sum((w * self.values[p] for p, w in objective.weights.items()), ZERO)
 
-    def _obedience(self, player: int) -> Plan:
+    def _obedience(self, player: int) -> ValuedPlan:
         require(set(self.nodes) == self.tables.get(player, {}).keys(), f"player {player} needs a value at each node")
-        return Plan(Departure(player, ()), self.tables.get(player, {}))
+        return ValuedPlan(Departure(player, ()), self.tables.get(player, {}))
 
     def choices(self, player: int, index: int) -> Choices:
         if (player, index) not in self._choices:
@@ -91,7 +91,7 @@ class Margins:
             require(played in shares, "a plan plays an action that is no deviation")
             yield shares[played], shares
 
-    def worth(self, plan: Plan) -> Any:
+    def worth(self, plan: ValuedPlan) -> Any:
         """At the start. Its table must solve the equations of its values, which have only one solution."""
         require(0 <= plan.departure.agent < len(self.game.players), "a plan is nobody's")
         require(plan.values.keys() <= self.policy.reached.keys(), "a table lists a node never reached")
@@ -145,7 +145,9 @@ class Margins:
                         if (target := self.policy.following(node, move, deviator, state, played)) is not None:
                             yield target, chance
 
-    def of_plans(self, plans: Sequence[Plan], symbol: str | None, values: Sequence[Interval]) -> dict[Departure, Any]:
+    def of_plans(
+        self, plans: Sequence[ValuedPlan], symbol: str | None, values: Sequence[Interval]
+    ) -> dict[Departure, Any]:
         """One for each plan, from the start. They must be all there are, or hold a best one for each of the values."""
         worth = {plan.departure: self.worth(plan) for plan in plans}
         for agent in self.agents:
@@ -157,7 +159,7 @@ class Margins:
             require(complete, f"agent {agent} may have a better plan than those listed")
         return {departure: self.values[departure.agent] - value for departure, value in worth.items()}
 
-    def best_on(self, plan: Plan, symbol: str) -> list[Interval]:
+    def best_on(self, plan: ValuedPlan, symbol: str) -> list[Interval]:
         """Where no single step improves the plan at any node, so that no plan does."""
         choices = (choice for index in self.nodes for choice in self._followed(plan.departure, index))
         gaps = (own.at(plan.values) - other.at(plan.values) for own, shares in choices for other in shares.values())

@@ -10,7 +10,7 @@ from exactvsi.errors import InputError, quoted
 from exactvsi.formats.matrices.cells import is_payoff, is_surely_list, lacks_declaration
 from exactvsi.formats.matrices.frames import frame_headers
 from exactvsi.formats.matrices.titles import choices_in
-from exactvsi.formats.sheets import Row, trimmed
+from exactvsi.formats.sheets import SheetRow, trimmed
 
 _SIGN = r"[-+*/^\N{MINUS SIGN}\N{EN DASH}\N{MULTIPLICATION SIGN}\N{MIDDLE DOT}]"
 _OPEN, _INNER, _CLOSE = r"[(\[{]", r"[^()\[\]{}]", r"[)\]}]"
@@ -87,7 +87,7 @@ class Aligned:
         is_tight = bool(names) and names[-1].end + 1 == words[first].start
         return _Parted(names, [word.text for word in words[first:]], is_tight)
 
-    def rows(self, *, joins: bool, strict: bool) -> Iterator[Row]:
+    def rows(self, *, joins: bool, strict: bool) -> Iterator[SheetRow]:
         """Rows with names get two cells for them: one for the player, and one for the action."""
         if plain := self._framed() or (declared() and not self.has_lists and self._under_letters()):
             yield from plain
@@ -110,24 +110,26 @@ class Aligned:
             if not payoffs and margin and len(text) <= _indent(below) and not choices_in(text.strip()):
                 player = trimmed(text)  # beside the rows
             elif body and (_CAPTION if margin else NUMBERED_TITLE).fullmatch(text.strip()):
-                yield Row(number, [text.strip()])
+                yield SheetRow(number, [text.strip()])
             elif names and payoffs:
-                yield Row(number, [*[player, *names][-max(margin, len(names)) :], *payoffs])
+                yield SheetRow(number, [*[player, *names][-max(margin, len(names)) :], *payoffs])
                 player = ""
             else:
                 is_inset = _is_inset(text, below)
-                yield Row(number, [*[""] * (margin or is_inset), *names, *payoffs] if payoffs or is_inset else names)
+                yield SheetRow(
+                    number, [*[""] * (margin or is_inset), *names, *payoffs] if payoffs or is_inset else names
+                )
 
-    def _framed(self) -> list[Row]:
+    def _framed(self) -> list[SheetRow]:
         if any(map(_indent, self.texts)):
             return []
         rows = [re.split(r"\s{2,}", text) for text in self.texts]
-        return list(map(Row, self.numbers, rows)) if frame_headers(rows) else []
+        return list(map(SheetRow, self.numbers, rows)) if frame_headers(rows) else []
 
-    def _under_letters(self) -> list[Row]:
+    def _under_letters(self) -> list[SheetRow]:
         """A grid in full, for names of actions that are also parameters, so that only their places tell."""
         rows = [
-            Row(number, [*[""] * _is_inset(text, below), *(chunk.text for chunk in _chunks(text))])
+            SheetRow(number, [*[""] * _is_inset(text, below), *(chunk.text for chunk in _chunks(text))])
             for number, (text, below) in zip(self.numbers, pairwise([*self.texts, ""]))
         ]
         header, *body = [cells for _, cells in rows if len(cells) > 2] or [[]]

@@ -21,7 +21,7 @@ from exactvsi.formats.matrices.cells import (
     single,
     single_letters,
 )
-from exactvsi.formats.matrices.grids import APART, SPACES, Grid, Line
+from exactvsi.formats.matrices.grids import APART, SPACES, CellGrid, Line
 from exactvsi.formats.matrices.labels import ROLE, names_players
 from exactvsi.formats.sheets import TITLE_ROWS
 
@@ -71,7 +71,7 @@ class Block:
         return f"{row.place}, column {name}"
 
 
-def find_blocks(grid: Grid, lists: bool) -> list[Block]:
+def find_blocks(grid: CellGrid, lists: bool) -> list[Block]:
     """None are found if the rows of numbers have more names before them than a matrix has."""
     halves = _side_by_side(grid.lines, lists)
     blocks = [

@@ -13,7 +13,7 @@ from exactvsi.formats.matrices.cells import holds_payoffs, is_payoff, lacks_decl
 from exactvsi.formats.matrices.frames import frame_headers
 from exactvsi.formats.matrices.latex import is_latex, latex_tables
 from exactvsi.formats.matrices.markdown import markdown_cells
-from exactvsi.formats.sheets import TITLE_ROWS, Row, delimited_rows, require_cells, trimmed
+from exactvsi.formats.sheets import TITLE_ROWS, SheetRow, delimited_rows, require_cells, trimmed
 
 SPACES, LATEX = " ", "&"
 _SAMPLE, _SAMPLE_CELLS = 20_000, 40  # characters of a file, and cells of a row, that show its layout
@@ -39,7 +39,7 @@ class Line(NamedTuple):
         return f"worksheet {quoted(self.sheet)}, row {self.number}" if self.sheet else f"row {self.number}"
 
 
-class Grid(NamedTuple):
+class CellGrid(NamedTuple):
     """`prose` is the text outside LaTeX's tables, or Markdown's headings. `remarks` are due if this grid is read."""
 
     lines: Sequence[Line]
@@ -49,15 +49,15 @@ class Grid(NamedTuple):
     expects_lists: bool = False  # so that 3,5 is no decimal
 
 
-def workbook_grid(data: bytes) -> Grid:
+def workbook_grid(data: bytes) -> CellGrid:
     """Each worksheet may hold a matrix."""
     from exactvsi.formats.workbooks import worksheets  # openpyxl is slow to import
 
     sheets = worksheets(data, holds_payoffs, most=_WORKSHEETS)
-    return Grid([line._replace(sheet=name) for name, rows in sheets.items() for line in numbered_lines(rows)])
+    return CellGrid([line._replace(sheet=name) for name, rows in sheets.items() for line in numbered_lines(rows)])
 
 
-def text_grids(text: str, lists: bool, spaces: str | None = None) -> list[Callable[[], Grid]]:
+def text_grids(text: str, lists: bool, spaces: str | None = None) -> list[Callable[[], CellGrid]]:
     """The ways to cut the text into cells. There are two only if single spaces may either join or part."""
     require_cells(sum(map(text.count, ",;\t|& \n")))
     if is_latex(text):
@@ -82,12 +82,12 @@ def leading_lines(text: str) -> str:
     return text[:end]
 
 
-def _latex_grid(text: str) -> Grid:
+def _latex_grid(text: str) -> CellGrid:
     tables = latex_tables(text)
     lines = [
         line._replace(gap=0) if k else line for table in tables for k, line in enumerate(numbered_lines(table.rows))
     ]
-    return Grid(
+    return CellGrid(
         lines, LATEX, [line for table in tables for line in table.before if line], expects_lists=tables[0].is_sgame
     )
 
@@ -125,7 +125,7 @@ def _is_torn(cell: str, delimiter: str) -> bool:
     return delimiter in ",;" and " " in cell and bool(single(cell) and re.search(r"[\w)] +[-+]?[\w(]", cell))
 
 
-def _split(text: str, delimiter: str, *, strict: bool = True, joins: bool = False) -> Grid:
+def _split(text: str, delimiter: str, *, strict: bool = True, joins: bool = False) -> CellGrid:
     if delimiter not in ("|", SPACES):
         # A pair in brackets is one cell, quoted or not.
         bracketed = r'\([^()"\n]{0,200}+\)|\[[^\[\]"\n]{0,200}+\]'
@@ -134,17 +134,19 @@ def _split(text: str, delimiter: str, *, strict: bool = True, joins: bool = Fals
             text = re.sub(cell, lambda found: found[1] or f'"{found[2]}"', text, flags=re.M)
         if not strict:  # an open quote is reported once the delimiter is known
             text = "\n".join(line for line in text.split("\n") if line.count('"') % 2 == 0)
-        return Grid(
+        return CellGrid(
             numbered_lines(row for row in delimited_rows(text, delimiter) if not _is_comment(row.cells)), delimiter
         )
     kept, rules = _unruled(text)
     if delimiter == "|":
-        rows, remarks = [Row(number, markdown_cells(line)) for number, line in kept], []
+        rows, remarks = [SheetRow(number, markdown_cells(line)) for number, line in kept], []
     else:
         rows, remarks = list((aligned := Aligned(kept)).rows(joins=joins, strict=strict)), aligned.remarks
     lines = numbered_lines(row for row in rows if not _is_comment(row.cells))
     lines = [line._replace(gap=line.gap - (line.number - 1 in rules)) for line in lines]
-    return Grid(lines, delimiter, [" ".join(cells).lstrip("# ") for _, cells in rows if _is_comment(cells)], remarks)
+    return CellGrid(
+        lines, delimiter, [" ".join(cells).lstrip("# ") for _, cells in rows if _is_comment(cells)], remarks
+    )
 
 
 def _unruled(text: str) -> tuple[list[tuple[int, str]], set[int]]:
@@ -158,7 +160,7 @@ def _is_comment(cells: Sequence[str]) -> bool:
     return bool(cells) and cells[0].startswith("#") and not any(map(is_payoff, cells[1:]))
 
 
-def numbered_lines(rows: Iterable[Row]) -> list[Line]:
+def numbered_lines(rows: Iterable[SheetRow]) -> list[Line]:
     lines: list[Line] = []
     for number, cells in rows:
         if any(cells):

@@ -7,7 +7,7 @@ from exactvsi.arithmetic.notation import CURRENCIES
 from exactvsi.errors import quoted
 from exactvsi.formats.matrices.cells import Label, is_payoff, is_surely_list, list_letters, listed, single
 from exactvsi.formats.matrices.frames import frame_headers
-from exactvsi.formats.matrices.grids import APART, Grid, Line
+from exactvsi.formats.matrices.grids import APART, CellGrid, Line
 from exactvsi.formats.sheets import TITLE_ROWS, Stored, Unreadable
 
 _PRICE = 1  # a kind of cell, beside the lengths of lists
@@ -21,7 +21,7 @@ def names_players(corner: str) -> re.Match[str] | None:
     return _CORNER.fullmatch(corner)
 
 
-def framed(grid: Grid) -> Grid | None:
+def framed(grid: CellGrid) -> CellGrid | None:
     """With all names marked as such, if the grid has the form that `convert` writes."""
     if not (headers := frame_headers([line.cells for line in grid.lines])):
         return None
@@ -30,7 +30,7 @@ def framed(grid: Grid) -> Grid | None:
     )
 
 
-def labelled(grid: Grid) -> Grid:
+def labelled(grid: CellGrid) -> CellGrid:
     lines, remarks, position, last = _set_apart(grid.lines), list(grid.remarks), 0, list[str]()
     if all(line.cells[0] for line in lines) and not any(ROLE.fullmatch(line.cells[0]) for line in lines):
         apart = next((cell for line in lines[:TITLE_ROWS] for cell in line.cells if isinstance(cell, Label)), "")

@@ -12,7 +12,7 @@ from exactvsi import limits
 from exactvsi.arithmetic.symbol_names import SYMBOL
 from exactvsi.errors import InputError, notify, quoted
 from exactvsi.formats.matrices.cells import DECIMAL_COMMA, Marked
-from exactvsi.formats.sheets import Row, trimmed
+from exactvsi.formats.sheets import SheetRow, trimmed
 
 
 def _signatures(**by_signature: str) -> dict[str, str]:
@@ -76,10 +76,10 @@ _ALTERED = re.compile(
 )
 
 
-class Table(NamedTuple):
+class Tabular(NamedTuple):
     """`before` is the text between this table and the one before it."""
 
-    rows: Sequence[Row]
+    rows: Sequence[SheetRow]
     before: Sequence[str]
     is_sgame: bool = False
 
@@ -88,7 +88,7 @@ def is_latex(text: str) -> bool:
     return "\\" in text and bool(_START.search(text) or re.search(r"&[^\n&]*\\\\", text))
 
 
-def latex_tables(text: str) -> list[Table]:
+def latex_tables(text: str) -> list[Tabular]:
     """The innermost tables, and last one with no rows, for the text after them. Bare rows are one table."""
     if found := _PERCENTAGE.search(text):
         notify(f"the % in {quoted(found[0])} starts a comment, as in LaTeX; for a percentage write \\%")
@@ -98,7 +98,7 @@ def latex_tables(text: str) -> list[Table]:
         tokens[:start] = ["\n" * "".join(tokens[:start]).count("\n") + " "]
     spans = _innermost(tokens)
     if not spans and not _START.search("".join(tokens)):
-        return [Table(list(_rows(_Cursor(tokens), 1, is_math=False)), ())]
+        return [Tabular(list(_rows(_Cursor(tokens), 1, is_math=False)), ())]
     tables, line, done = [], 1, 0
     for start, end in spans:
         before, name = "".join(tokens[done:start]), _environment(tokens[start])
@@ -114,9 +114,9 @@ def latex_tables(text: str) -> list[Table]:
         first = line + "".join(cursor.tokens[: body.position]).count("\n")
         rows = list(_rows(body, first, is_math=name not in _TEXT_TABLES, is_sgame=name.startswith("game")))
         titles = _prose(tokens[done:start])
-        tables.append(_sgame(rows, arguments, titles, line) if name.startswith("game") else Table(rows, titles))
+        tables.append(_sgame(rows, arguments, titles, line) if name.startswith("game") else Tabular(rows, titles))
         line, done = line + "".join(tokens[start : end + 1]).count("\n"), end + 1
-    return [*tables, Table((), _prose(tokens[done:]))]
+    return [*tables, Tabular((), _prose(tokens[done:]))]
 
 
 def _environment(token: str) -> str:
@@ -165,7 +165,7 @@ def _prose(tokens: Sequence[str]) -> list[str]:
     return [latex_plain(piece) for piece in pieces if len(piece) < 200 and piece.count("{") == piece.count("}")]
 
 
-def _sgame(rows: list[Row], arguments: Sequence[list[str] | None], titles: list[str], line: int) -> Table:
+def _sgame(rows: list[SheetRow], arguments: Sequence[list[str] | None], titles: list[str], line: int) -> Tabular:
     """Its arguments are the numbers of rows and columns; then a label, or the agents and perhaps a label."""
     height, width = ("".join(tokens or ()).strip() for tokens in arguments[:2])
     options = [str(_cell(tokens, is_math=False)) for tokens in arguments[2:] if tokens is not None]
@@ -174,8 +174,8 @@ def _sgame(rows: list[Row], arguments: Sequence[list[str] | None], titles: list[
         cause = f"the game is declared as {quoted(height)} by {quoted(width)}, but is {' by '.join(found)}"
         raise InputError(cause, f"line {line}")
     if len(options) > 1 and rows and not rows[0].cells[0] and any(options[:2]):
-        rows[0] = Row(rows[0].number, [f"{options[0] or 'Row'} \\ {options[1] or 'Col'}", *rows[0].cells[1:]])
-    return Table(rows, [*titles, *options[-1:] * (len(options) % 2)], is_sgame=True)
+        rows[0] = SheetRow(rows[0].number, [f"{options[0] or 'Row'} \\ {options[1] or 'Col'}", *rows[0].cells[1:]])
+    return Tabular(rows, [*titles, *options[-1:] * (len(options) % 2)], is_sgame=True)
 
 
 class _Cursor:
@@ -229,7 +229,7 @@ class _Cursor:
         return list(map(argument, signature))
 
 
-def _rows(cursor: _Cursor, line: int, *, is_math: bool, is_sgame: bool = False) -> Iterator[Row]:
+def _rows(cursor: _Cursor, line: int, *, is_math: bool, is_sgame: bool = False) -> Iterator[SheetRow]:
     """Each row has the number of the line on which it ends."""
     tab = "\\>" if is_sgame and "&" not in cursor.tokens else "&"
     cells, cell, depth, last = list[str](), list[str](), 0, line
@@ -244,7 +244,7 @@ def _rows(cursor: _Cursor, line: int, *, is_math: bool, is_sgame: bool = False) 
             if token == tab:
                 last = line
                 continue
-            yield Row(last, cells)
+            yield SheetRow(last, cells)
             if not token:
                 return
             cells = []

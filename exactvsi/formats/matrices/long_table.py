@@ -10,7 +10,7 @@ from flint import fmpq
 from exactvsi.errors import InputError, notify, quoted
 from exactvsi.formats.matrices.blocks import counts_up
 from exactvsi.formats.matrices.cells import is_payoff, is_surely_list, letter_advice, payoffs_in, spelling_of
-from exactvsi.formats.matrices.grids import SPACES, Grid, Line
+from exactvsi.formats.matrices.grids import SPACES, CellGrid, Line
 from exactvsi.formats.matrices.payoffs import AGENTS, action_names, is_out_of_order, one_shot
 from exactvsi.formats.sheets import TITLE_ROWS, Unreadable
 from exactvsi.model.game import Game
@@ -27,7 +27,7 @@ _PAYOFF = _heading("payoffs?|utility|profits?|rewards?|score|points", "u|\\\\?pi
 _ACTION = _heading("actions?|strategy|move|choice", "a|s")
 
 
-class Columns(NamedTuple):
+class LongColumns(NamedTuple):
     """Positions by agent. `top` is the position of the first line below the header."""
 
     agents: Sequence[str]
@@ -45,14 +45,14 @@ def _key(name: str) -> str:
     return re.sub(r"^(?:player|agent|firm|p(?=[0-9]))[ _]*(?=.)", "", name.casefold())
 
 
-def _cells(grid: Grid, line: Line, width: int = 0) -> Sequence[str]:
+def _cells(grid: CellGrid, line: Line, width: int = 0) -> Sequence[str]:
     if grid.delimiter != SPACES:
         return line.cells
     words = [] if ", " in (text := " ".join(line.filled)) else text.split()
     return words if len(line.filled) < max(width, 4) <= len(words) == (width or len(words)) else line.filled
 
 
-def find_columns(grid: Grid, is_asked: bool) -> Columns | None:
+def find_columns(grid: CellGrid, is_asked: bool) -> LongColumns | None:
     """By the header. If this layout `is_asked` for, failing that by position: the actions, and then the payoffs."""
     lines = list(enumerate(grid.lines[:TITLE_ROWS], 1))
     for top, line in lines:
@@ -66,7 +66,7 @@ def find_columns(grid: Grid, is_asked: bool) -> Columns | None:
             default = AGENTS if count == 2 else [f"P{k}" for k in range(1, count + 1)]
             names, header = (cells[:count], cells) if has_header else (default, ())
             _require_own_headings(names, header[count:], line)
-            return Columns(names, range(count), range(count, 2 * count), top - (not has_header), header)
+            return LongColumns(names, range(count), range(count, 2 * count), top - (not has_header), header)
     if is_asked:
         raise InputError("--matrix long needs a column for each agent's action, and then one for each agent's payoff")
     return None
@@ -80,11 +80,13 @@ def _require_own_headings(agents: Sequence[str], headings: Sequence[str], line: 
             raise InputError(f"{cause}; move it, or head it 'Payoff {named[0]}'", line.place)
 
 
-def _by_header(cells: Sequence[str], top: int, line: Line, row: Sequence[str]) -> Columns | None:
+def _by_header(cells: Sequence[str], top: int, line: Line, row: Sequence[str]) -> LongColumns | None:
     half = len(cells) // 2
     if half > 1 and cells[:half] == cells[half:] and all(cells) and not any(map(is_payoff, cells)):
         return (
-            Columns(cells[:half], range(half), range(half, 2 * half), top, cells) if len(set(cells)) == half else None
+            LongColumns(cells[:half], range(half), range(half, 2 * half), top, cells)
+            if len(set(cells)) == half
+            else None
         )
     paid = {k: _key(owner) for k, cell in enumerate(cells) if (owner := _owner(_PAYOFF, cell))}
     others = {k: _owner(_ACTION, cell) or cell for k, cell in enumerate(cells) if cell and k not in paid}
@@ -106,10 +108,10 @@ def _by_header(cells: Sequence[str], top: int, line: Line, row: Sequence[str]) -
         keys = dict(sorted(keys.items(), key=lambda item: int(item[1])))
     by_key = {key: k for k, key in paid.items()}
     agents = [f"Player {others[k]}" if others[k].isdigit() else others[k] for k in keys]
-    return Columns(agents, list(keys), [by_key[key] for key in keys.values()], top, cells)
+    return LongColumns(agents, list(keys), [by_key[key] for key in keys.values()], top, cells)
 
 
-def refuse_unheaded(grid: Grid) -> None:
+def refuse_unheaded(grid: CellGrid) -> None:
     """Rows that start with two names may be joint actions, or two matrices with their owners' names before them."""
     lines = [line.filled if grid.delimiter == SPACES else line.cells for line in grid.lines[:TITLE_ROWS]]
     rows = [cells for cells in lines if len(cells) > 2 and is_payoff(cells[-1], False)]
@@ -125,7 +127,7 @@ def refuse_unheaded(grid: Grid) -> None:
         )
 
 
-def game_of_rows(grid: Grid, columns: Columns) -> Game:
+def game_of_rows(grid: CellGrid, columns: LongColumns) -> Game:
     used = {*columns.actions, *columns.payoffs}
     width, rows = max(len(columns.header), max(used) + 1), list[Line]()
     for line in grid.lines[columns.top :]:
@@ -166,11 +168,11 @@ def game_of_rows(grid: Grid, columns: Columns) -> Game:
     return one_shot(list(map(str, columns.agents)), menus, payoffs)
 
 
-def _name(columns: Columns, column: int) -> str:
+def _name(columns: LongColumns, column: int) -> str:
     return quoted(str(columns.header[column])) if any(columns.header[column : column + 1]) else str(column + 1)
 
 
-def _by_play(rows: Sequence[Line], columns: Columns) -> dict[tuple[str, ...], Line]:
+def _by_play(rows: Sequence[Line], columns: LongColumns) -> dict[tuple[str, ...], Line]:
     found: dict[tuple[str, ...], Line] = {}
     for row in rows:
         for column in columns.actions:

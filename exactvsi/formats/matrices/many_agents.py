@@ -9,7 +9,7 @@ from flint import fmpq
 from exactvsi.errors import InputError, notify, quoted, within
 from exactvsi.formats.matrices.blocks import Block, announce, find_blocks
 from exactvsi.formats.matrices.cells import is_payoff, spelling_of
-from exactvsi.formats.matrices.grids import APART, Grid, Line
+from exactvsi.formats.matrices.grids import APART, CellGrid, Line
 from exactvsi.formats.matrices.payoffs import (
     action_names,
     agent_names,
@@ -18,12 +18,12 @@ from exactvsi.formats.matrices.payoffs import (
     one_shot,
     read_matrices,
 )
-from exactvsi.formats.matrices.titles import Choice, choices_in
+from exactvsi.formats.matrices.titles import AgentAction, choices_in
 from exactvsi.model.game import Game
 from exactvsi.model.outcomes import require_size
 
 
-def without_titles(grid: Grid) -> tuple[Grid, list[Choice]]:
+def without_titles(grid: CellGrid) -> tuple[CellGrid, list[AgentAction]]:
     """The choices that the file names, in its order, whether above the matrices, below them or in their corners."""
     choices = [choice for text in grid.prose for choice in choices_in(text)]
     lines, is_apart, sheet = list[Line](), False, ""
@@ -43,13 +43,13 @@ def without_titles(grid: Grid) -> tuple[Grid, list[Choice]]:
     return grid._replace(lines=lines), choices
 
 
-def _titled(line: Line) -> list[Choice]:
+def _titled(line: Line) -> list[AgentAction]:
     """Merged cells repeat their text."""
     found = [choices_in(cell) for cell, before in zip(line.cells, ["", *line.cells]) if cell and cell != before]
     return [choice for own in found for choice in own] if all(found) else []
 
 
-def game_of_many(grid: Grid, count: int) -> Game | None:
+def game_of_many(grid: CellGrid, count: int) -> Game | None:
     grid, choices = without_titles(grid)
     sheets = list(dict.fromkeys(line.sheet for line in grid.lines))
     blocks = sorted(find_blocks(grid, True), key=lambda b: (sheets.index(b.rows[0].sheet), b.rows[0].number))
@@ -93,7 +93,7 @@ def _title(agents: Iterable[str], play: Sequence[str]) -> str:
 
 
 def _chosen(
-    blocks: Sequence[Block], choices: Sequence[Choice], count: int, prose: Sequence[str]
+    blocks: Sequence[Block], choices: Sequence[AgentAction], count: int, prose: Sequence[str]
 ) -> dict[str, list[str]]:
     """By agent, the action at each matrix. A title such as `Source: a textbook` shows by not recurring."""
     named: dict[str, list[str]] = {}

@@ -8,7 +8,7 @@ from itertools import islice
 from exactvsi.errors import InputError, Notice, notify, quoted
 from exactvsi.formats.matrices.blocks import find_blocks
 from exactvsi.formats.matrices.cells import is_payoff, is_surely_list, lacks_declaration, letter_advice, listed
-from exactvsi.formats.matrices.grids import Grid
+from exactvsi.formats.matrices.grids import CellGrid
 from exactvsi.formats.matrices.labels import framed, labelled
 from exactvsi.formats.matrices.long_table import find_columns, game_of_rows, refuse_unheaded
 from exactvsi.formats.matrices.many_agents import game_of_many, without_titles
@@ -19,7 +19,7 @@ from exactvsi.formats.table_columns import HEADER
 from exactvsi.model.game import Game
 
 
-def game_from_grids(ways: Sequence[Callable[[], Grid]], reading: str | None) -> Game:
+def game_from_grids(ways: Sequence[Callable[[], CellGrid]], reading: str | None) -> Game:
     """The one-shot game. Of two ways to cut the cells, joined and then parted at single spaces, only one may fit."""
     if len(ways) == 1:
         return _game(ways[0](), reading)
@@ -44,7 +44,7 @@ def game_from_grids(ways: Sequence[Callable[[], Grid]], reading: str | None) -> 
     return games[0][0]
 
 
-def _game(grid: Grid, reading: str | None) -> Game:
+def _game(grid: CellGrid, reading: str | None) -> Game:
     if reading != "long" and (marked := framed(grid)):
         grid = marked
     elif reading in (None, "long") and (columns := find_columns(grid, reading == "long")):
@@ -69,7 +69,7 @@ def _game(grid: Grid, reading: str | None) -> Game:
     return game
 
 
-def payoffs_per_cell(grid: Grid, reading: str | None) -> int:
+def payoffs_per_cell(grid: CellGrid, reading: str | None) -> int:
     """What most cells hold, so that the odd one out is the one reported."""
     sure = next(((line, cell) for line in grid.lines for cell in line.cells if is_surely_list(cell)), None)
     if sure and reading not in (None, "pairs"):
@@ -87,7 +87,7 @@ def payoffs_per_cell(grid: Grid, reading: str | None) -> int:
     return 1
 
 
-def _no_matrix(grid: Grid, reading: str | None) -> InputError:
+def _no_matrix(grid: CellGrid, reading: str | None) -> InputError:
     lettered = list(islice((cell for line in grid.lines for cell in line.cells if lacks_declaration(cell)), 500))
     if lettered:
         return InputError(f"expected payoffs, found {quoted(str(lettered[0]))}{letter_advice(lettered, True)}")

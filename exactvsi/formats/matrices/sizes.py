@@ -8,7 +8,7 @@ from exactvsi import limits
 from exactvsi.errors import InputError, Notice
 from exactvsi.formats.matrices.blocks import find_blocks
 from exactvsi.formats.matrices.cells import is_payoff, parsing_once
-from exactvsi.formats.matrices.grids import LATEX, SPACES, Grid, Line, leading_lines, numbered_lines, text_grids
+from exactvsi.formats.matrices.grids import LATEX, SPACES, CellGrid, Line, leading_lines, numbered_lines, text_grids
 from exactvsi.formats.matrices.labels import labelled
 from exactvsi.formats.matrices.long_table import find_columns
 from exactvsi.formats.matrices.reading import payoffs_per_cell
@@ -51,14 +51,14 @@ def require_modest_workbook(data: bytes, reading: str | None) -> None:
     values, rows = largest_sheet(data, limits.JOINT_ACTIONS)
     found = None
     with suppress(InputError), warnings.catch_warnings(action="ignore", category=Notice), parsing_once():
-        found = _first_row(Grid(numbered_lines(rows)), reading)
+        found = _first_row(CellGrid(numbered_lines(rows)), reading)
     if found:
         row, width, matrices = found
         above = sum(map(bool, (cell for number, cells in rows if number < row.number for cell in cells)))
         require_size((values - above) // len(row.filled) // matrices * width)
 
 
-def _first_row(grid: Grid, reading: str | None) -> tuple[Line, int, int] | None:
+def _first_row(grid: CellGrid, reading: str | None) -> tuple[Line, int, int] | None:
     """The first row of payoffs, the joint actions in it, and the matrices that may share each of them."""
     if reading in (None, "long") and (columns := find_columns(grid, reading == "long")):
         return (grid.lines[columns.top], 1, 1) if columns.top < len(grid.lines) else None

@@ -9,10 +9,10 @@ _LEAD = r"(?:#++|\(\w\)|(?:Table|Figure) [0-9.]++:)? *+(?:(?:If|When) )?"
 _CHOICE = re.compile(rf"{_LEAD}(.+?) (?:plays|chooses|picks) (.+?)[.:]?|{_LEAD}([^:=]+?) *[:=] *(.+)")
 ROLES = (re.compile(r"\brow\b|\bplayer ?(?:1|I)\b", re.I), re.compile(r"\bcol(?:umn)?\b|\bplayer ?(?:2|II)\b", re.I))
 _ABOUT_PAYOFFS = re.compile(r"payoff|utilit|profit|reward|order|first|entr(?:y|ies)", re.I)
-Choice = tuple[str, str]  # an agent and an action
+AgentAction = tuple[str, str]  # an agent and an action
 
 
-def choices_in(title: str) -> list[Choice]:
+def choices_in(title: str) -> list[AgentAction]:
     """What `Cy: In, Di: Out` or `Cy plays In` says."""
     for pieces in (re.split(r"[,;] ++| and ", title), [title]) if len(title) < 1000 else ():
         found = [[*filter(None, each.groups())] for piece in pieces if (each := _CHOICE.fullmatch(piece))]

@@ -7,7 +7,7 @@ from dataclasses import replace
 from exactvsi.errors import InputError, notify, quoted
 from exactvsi.formats.matrices.blocks import Block, announce
 from exactvsi.formats.matrices.cells import listed, single, spelling_of
-from exactvsi.formats.matrices.grids import APART, Grid
+from exactvsi.formats.matrices.grids import APART, CellGrid
 from exactvsi.formats.matrices.payoffs import (
     Matrix,
     action_names,
@@ -24,7 +24,7 @@ from exactvsi.model.outcomes import require_size
 _LABELS = (re.compile(r"(?:\bA|_\{?1\}?) *="), re.compile(r"(?:\bB|_\{?2\}?) *="))  # as in u_2 = ...
 
 
-def game_of_two(grid: Grid, blocks: list[Block], pairs: bool, reading: str | None) -> Game:
+def game_of_two(grid: CellGrid, blocks: list[Block], pairs: bool, reading: str | None) -> Game:
     require_size(sum(len(block.rows) * (block.end - block.first) for block in blocks) // len(blocks))
     blocks = _first_game(blocks, pairs or reading not in (None, "two"))
     if len(blocks) == 1 and not pairs:

@@ -13,7 +13,7 @@ from exactvsi.formats.sheets import Cell, cell_text
 from exactvsi.formats.stage_games import STATE, stage_game
 from exactvsi.model.game import Game, Outcome, Stage
 
-Table = Sequence[Sequence[Cell]]
+CellRows = Sequence[Sequence[Cell]]
 
 
 class Pair(str):
@@ -39,14 +39,14 @@ def matrix_game(game: Game) -> Game:
     return Game(game.agents, (Stage(STATE, stage.actions, outcomes),), ZERO, declared=game.declared)
 
 
-def matrix_tables(game: Game, layout: str) -> list[Table]:
+def matrix_tables(game: Game, layout: str) -> list[CellRows]:
     """A title is a table's first row, and has one cell."""
     (stage,), agents = game.stages, range(1, len(game.players))
 
     def payoffs(outcome: Outcome, paid: Sequence[int]) -> list[fmpq]:
         return [outcome.rewards.get(agent, ZERO) for agent in paid]
 
-    def table(corner: str, paid: Sequence[int], others: Sequence[int] = ()) -> Table:
+    def table(corner: str, paid: Sequence[int], others: Sequence[int] = ()) -> CellRows:
         title = ", ".join(f"{game.players[agent]}: {stage.actions[agent][k]}" for agent, k in enumerate(others, 3))
         rows: list[Sequence[Cell]] = [*[[title]] * bool(others), [corner, *stage.actions[2]]]
         for i, name in enumerate(stage.actions[1]):
@@ -68,12 +68,12 @@ def matrix_tables(game: Game, layout: str) -> list[Table]:
     return [table(name, [agent]) for agent, name in enumerate(game.agents, 1)]
 
 
-def typeset(tables: Sequence[Table], ending: str) -> str:
+def typeset(tables: Sequence[CellRows], ending: str) -> str:
     body, plain = {".md": (_markdown, _escaped), ".tex": (_latex, latex_name), ".txt": (_aligned, str)}[ending]
     return "\n".join(f"{plain(str(t[0][0]))}\n\n{body(t[1:])}" if len(t[0]) == 1 else body(t) for t in tables)
 
 
-def _aligned(table: Table) -> str:
+def _aligned(table: CellRows) -> str:
     rows = [list(map(cell_text, row)) for row in table]
     widths = [max(map(len, column)) for column in zip(*rows)]
     return "".join("   ".join(map(str.ljust, row, widths)).rstrip() + "\n" for row in rows)
@@ -83,12 +83,12 @@ def _escaped(cell: Cell) -> str:
     return re.sub(r"([\\|*_`$<&\[#~])", r"\\\1", cell_text(cell))
 
 
-def _markdown(table: Table) -> str:
+def _markdown(table: CellRows) -> str:
     header, *rows = (f"| {' | '.join(map(_escaped, row))} |\n" for row in table)
     return "".join([header, "|---" + "|:-:" * (len(table[0]) - 1) + "|\n", *rows])
 
 
-def _latex(table: Table) -> str:
+def _latex(table: CellRows) -> str:
     def text(cell: Cell) -> str:
         if isinstance(cell, Pair) or not isinstance(cell, str):
             return f"${', '.join(map(latex_rational, cell.payoffs if isinstance(cell, Pair) else [cell]))}$"

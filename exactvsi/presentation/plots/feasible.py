@@ -12,7 +12,7 @@ from exactvsi.arithmetic.arrays import Floats, Ints
 from exactvsi.arithmetic.numbers import Point
 from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective
-from exactvsi.search.tables import ScaledGame, Tables
+from exactvsi.search.layout.tables import ScaledGame, Tables
 
 MOST_STATES = 1000  # each step solves a dense system
 _BITS, _MOST_STEPS = 24, 100

@@ -29,7 +29,7 @@ from exactvsi.presentation.plots.picture import INK, Picture, add_legend, style
 from exactvsi.presentation.plots.sets import projected, sets_to_draw
 from exactvsi.progress import Deadline
 from exactvsi.questions.results import ValueSets
-from exactvsi.search.tables import ScaledGame
+from exactvsi.search.layout.tables import ScaledGame
 
 MOST_DRAWN = 7
 _LIMIT = to_rgba("#08306B", 0.8)

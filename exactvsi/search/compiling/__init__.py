@@ -1,0 +1,1 @@
+"""How the inner loops become machine code, and run on two threads."""

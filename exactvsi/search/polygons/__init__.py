@@ -1,0 +1,1 @@
+"""The pure value sets of two agents, which need no linear program."""
