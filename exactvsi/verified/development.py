@@ -41,7 +41,7 @@ _EVIDENCE = """\
 {prelude}
 Definition given := {evidence}.
 """
-_NOT_NEEDED = ("Extraction.v", "Examples.v")
+_NOT_NEEDED = ("Extraction.v", "Examples.v", "Partnership.v", "Meaning.v")
 
 
 def development(game: Game, certificate: Certificate) -> dict[str, bytes]:

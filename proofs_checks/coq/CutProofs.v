@@ -66,7 +66,8 @@ Section Equilibrium.
 
   Lemma key_in_range s i a : (a < joints G s)%nat -> (key X s i a < joints G s)%nat.
   Proof.
-    unfold key. destruct (kind X); try lia. unfold digit. generalize (fst (place X s i)) (snd (place X s i)). intros w k.
+    unfold key. destruct (kind X); try lia. rewrite (digit_is HX). unfold action_of.
+    generalize (stride G s i) (actions G s i). intros w k.
     assert (a / w <= a)%nat by (destruct w; [simpl; lia | apply Nat.div_le_upper_bound; lia]).
     assert ((a / w) mod k <= a / w)%nat by (destruct k; [simpl; lia | now apply Nat.mod_le]). lia.
   Qed.

@@ -96,9 +96,9 @@ Section Policies.
 
   (** * Slack *)
 
-  Definition has_choice i k : bool := 1 <? snd (place X (state_of M k) i).
+  Definition has_choice i k : bool := 1 <? actions (shape X) (state_of M k) i.
   Definition any_choice i k : list response :=
-    [] :: if has_choice i k then map (fun b => [(i, b)]) (seq 0 (snd (place X (state_of M k) i))) else [].
+    [] :: if has_choice i k then map (fun b => [(i, b)]) (seq 0 (actions (shape X) (state_of M k) i)) else [].
 
   Definition is_obedience k (some : list (number * move)) (d : response) : bool :=
     match kind X, d with

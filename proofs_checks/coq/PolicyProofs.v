@@ -233,11 +233,11 @@ Section Machine.
       Proof. intros R. apply when_told_ext. intros m P <-. apply (bellman G); auto. Qed.
 
       Lemma has_choice_is h s : reachable h s -> has_choice X M i (node h s) = (1 <? actions G s i)%nat.
-      Proof. intros [_ E]%node_reached. unfold has_choice. now rewrite (place_is _ _ HX), E. Qed.
+      Proof. intros [_ E]%node_reached. unfold has_choice. now rewrite E. Qed.
 
       Lemma in_any_choice h s choice : reachable h s -> In (choose G s i choice) (any_choice X M i (node h s)).
       Proof.
-        intros R. unfold any_choice, choose. rewrite has_choice_is, (place_is _ _ HX), (proj2 (node_reached h s R)) by auto.
+        intros R. unfold any_choice, choose. rewrite has_choice_is, (proj2 (node_reached h s R)) by auto.
         destruct choice as [b|]; [|now left]. destruct (1 <? _)%nat; [|now left]. destruct (Nat.ltb_spec b (actions G s i)); [right | now left].
         apply in_map_iff. exists b. split; auto. apply in_seq. split; [lia | assumption].
       Qed.

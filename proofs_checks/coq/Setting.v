@@ -13,13 +13,13 @@ Record setting := {
   weights : list (player * Q);
   field : root;
   choosing : state -> list player;
-  place : state -> player -> nat * nat  (* a player's stride and number of actions *)
+  place : state -> player -> nat  (* a player's stride *)
 }.
 
 Definition setting_from F c g result objective r : setting :=
   {| shape := F; kind := c; rate := g; result := result; weights := objective; field := r;
      choosing := cached (choosers F);
-     place := cached (fun s => cached (fun i => (stride F s i, actions F s i))) |}.
+     place := cached (fun s => cached (stride F s)) |}.
 
 Definition every (n : nat) (p : nat -> bool) : bool := forallb p (seq 0 n).
 Definition signed (up : bool) (a : number) : number := if up then a else neg a.
@@ -31,8 +31,9 @@ Definition ceiling (B : box) c (up : bool) s : number := if up then snd (B c s) 
 Section Setting.
   Variable X : setting.
 
-  Definition digit s (a : joint) i : action := (a / fst (place X s i)) mod snd (place X s i).
-  Definition swapped s (a : joint) i (b : action) : joint := a + b * fst (place X s i) - digit s a i * fst (place X s i).
+  Definition digit s (a : joint) i : action :=
+    let count := actions (shape X) s i in if count =? 1 then 0 else (a / place X s i) mod count.
+  Definition swapped s (a : joint) i (b : action) : joint := a + b * place X s i - digit s a i * place X s i.
   Definition after_response s (a : joint) (d : response) : joint := fold_left (fun a e => swapped s a (fst e) (snd e)) d a.
   Definition all_responses s : list response := responses_of (shape X) s (choosing X s).
   Definition is_agent i : bool := (1 <=? i) && (i <=? agents (shape X)).

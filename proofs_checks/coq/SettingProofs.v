@@ -25,7 +25,7 @@ Record faithful (X : setting) (x : R) : Prop := {
   root_is : is_root (field X) x;
   actions_seen : forall s, hidden (shape X) s = false;
   choosing_is : choosing X = choosers (shape X);
-  place_is : place X = fun s i => (stride (shape X) s i, actions (shape X) s i);
+  place_is : place X = stride (shape X);
   game_checked : game_ok X = true
 }.
 
@@ -35,7 +35,10 @@ Section Setting.
   Notation g := (Q2R (rate X)).
 
   Lemma digit_is : digit X = action_of G.
-  Proof. unfold digit. now rewrite (place_is _ _ HX). Qed.
+  Proof.
+    extensionality s. extensionality a. extensionality i. unfold digit, action_of. rewrite (place_is _ _ HX).
+    cbn [game_in game_from form_of]. destruct (Nat.eqb_spec (actions (shape X) s i) 1) as [->|]; auto.
+  Qed.
   Lemma swapped_is : swapped X = swap G.
   Proof. unfold swapped. now rewrite digit_is, (place_is _ _ HX). Qed.
   Lemma after_response_is : after_response X = played G.
