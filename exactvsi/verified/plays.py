@@ -22,13 +22,13 @@ def policy_terms(w: Words, game: Game, policy: Policy | None, evidence: Evidence
 
 
 def _deviation(w: Words, game: Game, policy: Policy, deviation: ProfitablePlan) -> str:
-    def message(node: int, told: int) -> list[int]:
-        if game.concept is Concept.PURE:
-            return [*(move.joint for move in policy.nodes[node].moves[told : told + 1]), told]
-        return [told] if game.concept is Concept.CORRELATED else []
+    def message(node: int, told: int) -> str:
+        if game.concept is Concept.PURE and node in policy.reached:
+            return w.listed(map(w.nat, [*(move.joint for move in policy.nodes[node].moves[told : told + 1]), told]))
+        return w.listed([] if game.concept is Concept.COARSE and not told else [w.nat(told)])
 
     choices = (
-        (node, w.listed(w.together(w.listed(map(w.nat, message(node, t))), w.nat(b)) for t, b in own.items()))
+        (node, w.listed(w.together(message(node, t), w.nat(b)) for t, b in own.items()))
         for node, own in deviation.plan.items()
         if node in policy.reached
     )
@@ -39,5 +39,5 @@ def _deviation(w: Words, game: Game, policy: Policy, deviation: ProfitablePlan) 
         played = {agent: stage.action(step.played, agent) for agent in stage.deviators}
         own = {i: b for i, b in played.items() if i == step.deviator or b != stage.action(step.move.joint, i)}
         path.append(w.together(w.nat(place), w.indices(own), w.nat(step.state)))
-    route = w.nat(node), w.listed(reversed(path))
+    route = w.nat(node), w.listed(reversed(path)), message(deviation.node, deviation.told)
     return w.applied("Deviation", w.nat(deviation.agent), *route, w.keyed(choices), w.sparse(deviation.values))

@@ -12,7 +12,7 @@ from exactvsi.verified.terms import NotCovered, Words
 
 def require_covered(game: Game, claim: Claim) -> None:
     if not isinstance(claim, Optimum | Empty | AtMost | AtLeast | Inducible | Equilibrium | OnPath):
-        raise NotCovered(f"claims of the kind {claim.kind}")
+        raise NotCovered(f"claims of the kind {getattr(claim, 'kind', None)}")
     if isinstance(game.discount, tuple):
         raise NotCovered("a discount factor for each player")
     if any(getattr(stage, "monitoring", None) for stage in game.stages):
@@ -102,6 +102,8 @@ def claim_term(w: Words, claim: Claim) -> str:
         return conjunction(atom("AtMost", ZERO, False, claim.upper) + atom("PolicyWorth", claim.value) + slacks(claim))
     assert isinstance(claim, AtMost | AtLeast | Inducible | Equilibrium | OnPath)
     delta, conditional, figures = claim.tolerance.delta, claim.tolerance.conditional, []
+    if delta < 0 or (isinstance(claim, Inducible) and (claim.epsilon < 0 or not claim.point)):
+        raise InvalidCertificate("delta or epsilon is negative, or the point names no player")
     match claim:
         case AtMost() | AtLeast():
             parts = atom("AtMost" if isinstance(claim, AtMost) else "AtLeast", delta, conditional, claim.bound)

@@ -9,6 +9,7 @@ Record deviation := {
   deviator : player;
   origin : node;                           (* where a history starts *)
   path : list (nat * response * state);    (* and how it reaches the node at which the plan pays *)
+  first_told : list nat;                   (* and what the agent is told there *)
   choices : node -> list nat -> option action;
   plan_values : node -> option number
 }.
@@ -44,8 +45,9 @@ Section Checker.
     | Some dead =>
         match confirm X delta conditional dead (main_layer E) with
         | Some limit =>
+            let found := map (fun e => (by_player (fst e), limit (start (shape X)) (fst e) (snd e))) (bounds E) in
             existsb (Nat.eqb (start (shape X))) dead ||
-            existsb (fun e => test (by_player (fst e)) (limit (start (shape X)) (fst e) (snd e))) (bounds E)
+            forallb (fun e => valid (snd e)) found && existsb (fun e => test (fst e) (snd e)) found
         | None => false
         end
     | None => false
@@ -110,7 +112,7 @@ Section Checker.
     with_plan (fun D planned obedient =>
       existsb (fun e => snd e =? origin D) (starts M) &&
       match follow X M (origin D) (path D) with
-      | Some k => pays_at X M delta conditional (deviator D) (answer D) planned obedient k
+      | Some k => pays_at X M delta conditional (deviator D) (answer D) planned obedient k (first_told D)
       | None => false
       end).
 

@@ -118,9 +118,20 @@ Section Cuts.
       | None => false
       end.
 
+    (** The proof needs none of this. It refuses what the file format forbids, so that both checkers give one verdict. *)
+    Definition well_formed (k : cut) : bool :=
+      let s := cut_state k in
+      let is_row i t b := match kind X with
+                          | Pure => negb (b =? digit X s t i)
+                          | Correlated => (t <? actions (shape X) s i) && negb (b =? t)
+                          | Coarse => t =? 0
+                          end in
+      (s <? states (shape X)) && match prior k with Some _ => prior_ok k | None => true end &&
+      forallb (fun e => every (joints (shape X) s) (fun t => forallb (fun row => is_row (fst e) t (fst row)) (snd e t))) (multipliers k).
+
     Definition cut_ok (k : cut) : bool :=
       let s := cut_state k in
-      (s <? states (shape X)) && less r zero (weight k) && rows_ok k &&
+      well_formed k && less r zero (weight k) && rows_ok k &&
       let threats := map (fun e => (e, threat k (fst e))) (multipliers k) in
       let room := sub (offset k) (allowance k) in
       let has_prior := prior_ok k in

@@ -46,7 +46,7 @@ Theorem impatient_agents_do_not : ~ is_equilibrium (game_of (cooperation (1 # 3)
 Proof.
   destruct (by_checking (Statement (cooperation (1 # 3)) Correlated welfare rational cooperate (Not (PolicyEquilibrium zero false)))
                         (Evidence [] no_cuts [] wide [0; 1] [(1, [(0, Rat (3 # 2))])] []
-                                  (Some (Deviation 1 0 [] [(0, [([0], 1)])] [(0, whole 2)]))) eq_refl) as (_ & _ & N); [now vm_compute|].
+                                  (Some (Deviation 1 0 [] [0] [(0, [([0], 1)])] [(0, whole 2)]))) eq_refl) as (_ & _ & N); [now vm_compute|].
   intros E. apply N. intros k [<-|[]]. now rewrite zero_real.
 Qed.
 
@@ -65,7 +65,7 @@ Theorem the_concepts_differ :
   ~ is_equilibrium (game_of chicken) Pure 0 false mediating.
 Proof.
   pose (E := Evidence [] no_cuts [] (Box [(1, (zero, whole 7, [])); (2, (zero, whole 7, []))]) [0] [] []
-                      (Some (Deviation 1 0 [] [(0, [([0; 0], 1)])] []))).
+                      (Some (Deviation 1 0 [] [0; 0] [(0, [([0; 0], 1)])] []))).
   pose proof (fun c p => by_checking (Statement chicken c welfare rational mediator p) E eq_refl) as H.
   rewrite <- (zero_real 0). split; [|split].
   - apply (H Coarse (PolicyEquilibrium zero false)); [now vm_compute | now left].

@@ -155,7 +155,8 @@ Section Policies.
     end.
 
   (** [planned] bounds the plan from below, and [obeying] bounds obedience from above. *)
-  Definition pays_at delta conditional i (answer : node -> list nat -> response) (planned obeying : estimate) k : bool :=
-    existsb (fun e => less r (allowed_gain delta conditional (total (snd e) fst))
+  Definition pays_at delta conditional i (answer : node -> list nat -> response) (planned obeying : estimate) k t : bool :=
+    existsb (fun e => (same (fst e) t || negb (has_choice i k)) &&
+                      less r (allowed_gain delta conditional (total (snd e) fst))
                              (neg (add (share planned k (snd e) (answer k (fst e))) (share obeying k (snd e) [])))) (classes i k).
 End Policies.

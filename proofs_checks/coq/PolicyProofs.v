@@ -388,13 +388,13 @@ Section Machine.
         Qed.
       End Temptation.
 
-      Lemma pays_at_sound delta conditional choices planned obeying h s :
+      Lemma pays_at_sound delta conditional choices planned obeying h s t0 :
         let rho := fun h s => choices (node h s) in
         bounds planned (deviate G c i rho) i false -> bounds obeying obey i true -> reachable h s ->
-        pays_at X M delta conditional i (fun k t => choose G (state_of M k) i (choices k t)) planned obeying (node h s) = true ->
+        pays_at X M delta conditional i (fun k t => choose G (state_of M k) i (choices k t)) planned obeying (node h s) t0 = true ->
         ~ is_equilibrium G c (real x delta) conditional pi.
       Proof.
-        intros rho P O R (e & I & L%(less_real Hx))%existsb_exists [_ H]. rewrite classes_are in I. apply in_map_iff in I as (t & <- & _).
+        intros rho P O R (e & I & [_ L%(less_real Hx)]%andb_prop)%existsb_exists [_ H]. rewrite classes_are in I. apply in_map_iff in I as (t & <- & _).
         cbn [fst snd] in L. rewrite neg_real, add_real, (proj2 (node_reached h s R)) in L. specialize (H i h s t rho Hi R).
         rewrite obeying_brings, plan_brings, when_told_const, class_chance in H by auto.
         pose proof (brings_bounded _ _ _ t _ h s P R (choice_responds G s i (rho h s t) Hi)) as U.

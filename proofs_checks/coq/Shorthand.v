@@ -53,9 +53,9 @@ Definition Cut s direction offset (multipliers : list (player * list (nat * list
 
 Definition Layer B (cuts : list cut) : layer := {| layer_box := B; cuts := cuts |}.
 
-Definition Deviation i origin path (choices : list (node * list (list nat * action))) (values : list (node * number)) : deviation :=
+Definition Deviation i origin path told (choices : list (node * list (list nat * action))) (values : list (node * number)) : deviation :=
   let at_node := by_key choices in
-  {| deviator := i; origin := origin; path := path; plan_values := lookup values;
+  {| deviator := i; origin := origin; path := path; first_told := told; plan_values := lookup values;
      choices := fun k t => option_map snd (find (fun e => same (fst e) t) (at_node k)) |}.
 
 Definition Evidence empty_states main_layer bounds whole_box reached (values best_values : list (nat * list (node * number)))

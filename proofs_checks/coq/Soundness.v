@@ -41,9 +41,9 @@ Section Claims.
   Proof.
     unfold bounded. intros H [Heq _]. destruct prune as [dead|] eqn:P; [|easy]. destruct confirm as [limit|] eqn:C; [|easy].
     apply (prune_sound HX _ _ pi Heq) in P; [|now intros h s _].
-    apply orb_prop in H as [(s & D & <-%Nat.eqb_eq)%existsb_exists|(e & _ & T)%existsb_exists].
+    apply orb_prop in H as [(s & D & <-%Nat.eqb_eq)%existsb_exists|[_ (? & (e & <- & _)%in_map_iff & T)%existsb_exists]%andb_prop].
     - destruct (P [] _ (at_start G c pi) D).
-    - do 2 eexists. split; [exact T|]. rewrite by_player_dot. exact (confirm_sound HX _ _ pi Heq _ _ _ P C [] _ _ _ (at_start G c pi)).
+    - do 2 eexists. split; [exact T|]. cbn [fst snd]. rewrite by_player_dot. exact (confirm_sound HX _ _ pi Heq _ _ _ P C [] _ _ _ (at_start G c pi)).
   Qed.
 
   Lemma objective_bounded delta conditional test pi : bounded X E delta conditional (on_objective X test) = true ->
@@ -163,7 +163,7 @@ Section Claims.
     intros (D & planned & HM & I & O & [(e & S & Q%Nat.eqb_eq)%existsb_exists T]%andb_prop & P)%with_plan_sound H.
     assert (Hk : possible (opening A) (origin D)) by (apply possible_real; eauto). destruct follow as [k|] eqn:F; [|easy].
     apply (follow_sound HX HM Hk _ _ _ _ (at_start _ _ _)) in F as (h & s & R & <-).
-    exact (pays_at_sound HX HM Hk I _ _ (choices D) _ _ h s (P _ Hk) (obeying_bounds HM Hk _ _ O) R T (H _ Hk)).
+    exact (pays_at_sound HX HM Hk I _ _ (choices D) _ _ h s _ (P _ Hk) (obeying_bounds HM Hk _ _ O) R T (H _ Hk)).
   Qed.
 
   Lemma plan_pays_on_path_sound delta : plan_pays_on_path X M E K delta = true -> ~ holds G c (real x) objective A (PolicyOnPath delta).

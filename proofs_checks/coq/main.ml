@@ -12,8 +12,9 @@ let statement = Reading.statement ()
 let evidence = Reading.evidence ()
 let () = Reading.finish ()
 
-let player j = players.(Z.to_int j)
-let state s = fst states.(Z.to_int s)
+let named names k = if Z.lt k (Z.of_int (Array.length names)) then names.(Z.to_int k) else "#" ^ Z.to_string k
+let player = named players
+let state = named (Array.map fst states)
 let joined separator show items = String.concat separator (List.map show items)
 let rational q = if Z.equal q.qden Z.one then Z.to_string q.qnum else Z.to_string q.qnum ^ "/" ^ Z.to_string q.qden
 

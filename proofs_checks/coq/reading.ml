@@ -132,8 +132,8 @@ let layer = record "Layer" (fun () -> let ranges = box () in layer0 ranges (list
 
 let deviation = record "Deviation" (fun () ->
   let (agent, origin), path = triple nat nat (list (triple nat (keyed nat) nat)) () in
-  let choices = keyed (list (pair (list nat) nat)) () in
-  deviation0 agent origin path choices (sparse ()))
+  let told, choices = pair (list nat) (keyed (list (pair (list nat) nat))) () in
+  deviation0 agent origin path told choices (sparse ()))
 
 let evidence = record "Evidence" (fun () ->
   let (empty, main), bounds = triple (list (triple nat layer sparse)) layer (list (pair sparse sparse)) () in

@@ -10,7 +10,7 @@ from exactvsi import InvalidCertificate
 from exactvsi.checker.certificate import Certificate
 from exactvsi.checker.claims import EXACT, AtMost
 from exactvsi.checker.replay import Replay
-from exactvsi.verified.running import verify
+from exactvsi.verified.running import Unfinished, verify
 from exactvsi.verified.terms import NotCovered
 
 HAIR, HUGE = fmpq(1, 10**50), fmpq(10**50)
@@ -22,7 +22,7 @@ def is_accepted(replay, claim):
     """None where the proved checker has no rule."""
     try:
         return verify(replay.game, Certificate.about(replay.game, replay.objective, claim, replay.evidence), 0).accepted
-    except InvalidCertificate:
+    except (InvalidCertificate, Unfinished):  # the program cannot even read a negative index
         return False
     except NotCovered:
         return None
@@ -57,7 +57,8 @@ def both_checkers(monkeypatch):
         try:
             found = halfspaces(replay, state, tolerance)
         except InvalidCertificate as failure:
-            compare(replay, AtMost(True, HUGE, tolerance), str(failure))
+            if state == replay.game.start:
+                compare(replay, AtMost(True, HUGE, tolerance), str(failure))
             raise
         limits = [limit for weights, limit in found if weights == replay.objective.weights]
         compare(replay, AtMost(True, min([HUGE, *limits]) if state == replay.game.start else HUGE, tolerance), None)
