@@ -11,7 +11,7 @@ from pathlib import Path
 from exactvsi.errors import InputError, notify
 
 INSTALL = (
-    "on Debian or Ubuntu, run 'apt-get install coq libcoq-core-ocaml-dev libzarith-ocaml-dev ocaml-findlib make'; "
+    "on Debian or Ubuntu, run 'apt-get install coq libzarith-ocaml-dev ocaml-findlib make'; "
     "with opam, 'opam install coq.8.16.1 zarith'"
 )
 

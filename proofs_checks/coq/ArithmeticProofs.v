@@ -13,7 +13,8 @@ Lemma qzero_real a : qzero a = true -> Q2R a = 0.
 Proof. intros H%Z.eqb_eq. unfold Q2R. rewrite H. lra. Qed.
 Lemma qadd_real a b : Q2R (qadd a b) = Q2R a + Q2R b.
 Proof.
-  unfold qadd. destruct (qzero a) eqn:A; [apply qzero_real in A; lra|]. destruct (qzero b) eqn:B; [apply qzero_real in B; lra|].
+  unfold qadd. destruct (qzero a) eqn:A; [apply qzero_real in A; lra|].
+  destruct (qzero b) eqn:B; [apply qzero_real in B; lra|].
   now rewrite (Qeq_eqR _ _ (Qred_correct _)), Q2R_plus.
 Qed.
 Lemma qsum_real {A} (l : list A) f : Q2R (qsum l f) = sum l (fun e => Q2R (f e)).
@@ -106,7 +107,8 @@ Section Root.
   Proof.
     unfold greater. destruct (at_most r b a) eqn:A; [apply at_most_real in A; lra|].
     destruct (at_most r a b) eqn:B; [apply at_most_real in B; lra|].
-    pose proof (enclosure_real (sub b a)). pose proof (qmax_real 0 (snd (enclosure r (sub b a)))). autorewrite with real in *. lra.
+    pose proof (enclosure_real (sub b a)). pose proof (qmax_real 0 (snd (enclosure r (sub b a)))).
+    autorewrite with real in *. lra.
   Qed.
 
   Lemma greatest_real l a : In a l -> real x a <= real x (greatest r l).

@@ -17,16 +17,19 @@ Section Bounds.
   Proof. intros _. cbn [exactly level load]. rewrite zero_real. lra. Qed.
   Lemma below_plus y z a b : below x m y a -> below x m z b -> below x m (y + z) (plus a b).
   Proof. intros A B [U%A V%B]%andb_prop. cbn [plus level load]. rewrite !add_real. lra. Qed.
-  Lemma below_all {A} (l : list A) y f : (forall e, In e l -> below x m (y e) (f e)) -> below x m (sum l y) (all_of l f).
+  Lemma below_all {A} (l : list A) y f : (forall e, In e l -> below x m (y e) (f e)) ->
+    below x m (sum l y) (all_of l f).
   Proof. induction l; simpl; intros H; [rewrite <- (zero_real x); apply below_exactly | apply below_plus; auto]. Qed.
   Lemma below_chance q y a : below x m y a -> below x m (Q2R q * y) (by_chance q a).
   Proof. intros A [P%qle_real V%A]%andb_prop. cbn [by_chance level load]. autorewrite with real in *. nra. Qed.
   Lemma below_times k y a : below x m y a -> below x m (real x k * y) (times X k a).
   Proof.
-    intros A [P%(at_most_real Hx) V%A]%andb_prop. cbn [times level load]. rewrite !(mul_real Hx). rewrite zero_real in P. nra.
+    intros A [P%(at_most_real Hx) V%A]%andb_prop. cbn [times level load]. rewrite !(mul_real Hx).
+    rewrite zero_real in P. nra.
   Qed.
 
-  Lemma below_box side u v : (forall c up, below x m (sign up * v c) (side c up)) -> below x m (dot x u v) (over_box X side u).
+  Lemma below_box side u v : (forall c up, below x m (sign up * v c) (side c up)) ->
+    below x m (dot x u v) (over_box X side u).
   Proof.
     intros H. apply below_all. intros [c a] _. cbn [fst snd]. destruct (is_zero a) eqn:Z; [|destruct at_most].
     - eapply below_weaken; [apply below_exactly|]. rewrite zero_real, (is_zero_real _ _ Z). lra.
@@ -59,7 +62,8 @@ Section Equilibrium.
   Definition then_obeying h s m d (c : nat) : R :=
     step G (kind X) g (fun s a => Q2R (paid X c s a)) (coordinate_value (X := X) pi obey c) h s m d.
 
-  Lemma dot_expect {A} (l : lottery A) u v : dot x u (fun c => expect l (fun e => v e c)) = expect l (fun e => dot x u (v e)).
+  Lemma dot_expect {A} (l : lottery A) u v : dot x u (fun c => expect l (fun e => v e c)) =
+    expect l (fun e => dot x u (v e)).
   Proof. unfold dot. rewrite expect_sum. apply sum_ext. intros. now rewrite expect_scale. Qed.
 
   (** * Incentive constraints *)
@@ -72,27 +76,32 @@ Section Equilibrium.
     assert ((a / w) mod k <= a / w)%nat by (destruct k; [simpl; lia | now apply Nat.mod_le]). lia.
   Qed.
 
-  Lemma message_constraint h s i b t : reachable h s -> (1 <= i <= agents G)%nat -> (1 < actions G s i)%nat -> (b < actions G s i)%nat ->
+  Lemma message_constraint h s i b t : reachable h s -> (1 <= i <= agents G)%nat -> (1 < actions G s i)%nat ->
+    (b < actions G s i)%nat ->
     0 <= when_told G (kind X) (pi h s) s i t
            (fun m => then_obeying h s m [] i + (real x (each_time X delta conditional) - then_obeying h s m [(i, b)] i))
          + real x (once_only X delta conditional).
   Proof.
     intros R I C%Nat.ltb_lt B%Nat.ltb_lt. pose proof (proj2 Heq i h s t (once h (Some b)) I R) as H.
-    assert (S : forall m d, then_obeying h s m d i = step G (kind X) g (reward G i) (value G (kind X) pi obey i) h s m d).
+    assert (S : forall m d, then_obeying h s m d i =
+        step G (kind X) g (reward G i) (value G (kind X) pi obey i) h s m d).
     { intros. unfold then_obeying, step. now rewrite player_paid, player_value. }
     rewrite (when_told_ext _ _ _ _ _ _ (q_value _ _ _ obey _ _ _) (fun m => then_obeying h s m [] i)) in H
       by (intros; rewrite S; now apply (bellman G)).
     rewrite (when_told_ext _ _ _ _ _ _ (q_value _ _ _ _ _ _ _) (fun m => then_obeying h s m [(i, b)] i)) in H
       by (intros; rewrite S, q_value_once by auto; unfold choose; now rewrite C, B).
     unfold Rminus. rewrite !when_told_plus.
-    rewrite (when_told_ext _ _ _ _ _ _ (fun m => - _) (fun m => -1 * then_obeying h s m [(i, b)] i)), when_told_scale by (intros; lra).
-    unfold each_time, once_only. destruct is_conditional; rewrite zero_real; [|rewrite (when_told_const _ _ _ _ _ _ 0)]; lra.
+    rewrite (when_told_ext _ _ _ _ _ _ (fun m => - _) (fun m => -1 * then_obeying h s m [(i, b)] i)), when_told_scale
+      by (intros; lra).
+    unfold each_time, once_only.
+    destruct is_conditional; rewrite zero_real; [|rewrite (when_told_const _ _ _ _ _ _ 0)]; lra.
   Qed.
 
   Definition margin h s i b m : R :=
     then_obeying h s m [] i + (real x (each_time X delta conditional) - then_obeying h s m [(i, b)] i).
 
-  Lemma key_constraint h s i b t : reachable h s -> (1 <= i <= agents G)%nat -> (1 < actions G s i)%nat -> (b < actions G s i)%nat ->
+  Lemma key_constraint h s i b t : reachable h s -> (1 <= i <= agents G)%nat -> (1 < actions G s i)%nat ->
+    (b < actions G s i)%nat ->
     0 <= expect (pi h s) (fun m => if (key X s i (recommended m) =? t)%nat then margin h s i b m else 0)
          + real x (once_only X delta conditional).
   Proof.
@@ -100,11 +109,13 @@ Section Equilibrium.
     assert (cases : kind X = Pure \/ kind X <> Pure) by (destruct (kind X); auto; now right). destruct cases as [P|P].
     - assert (Z : real x (once_only X delta conditional) = 0) by (unfold once_only; rewrite P; apply zero_real).
       rewrite Z, Rplus_0_r, (by_message G (kind X) _ s i) in *. apply sum_nonneg. intros t' _. specialize (H t').
-      rewrite (when_told_ext _ _ _ _ _ _ _ (fun m => (if (hd 0 t' =? t)%nat then 1 else 0) * margin h s i b m)), when_told_scale.
+      rewrite (when_told_ext _ _ _ _ _ _ _ (fun m => (if (hd 0 t' =? t)%nat then 1 else 0) * margin h s i b m)),
+        when_told_scale.
       + destruct (_ =? _)%nat; lra.
       + intros m _ <-. unfold key. rewrite P. simpl. destruct (_ =? _)%nat; lra.
     - assert (cases : (exists t', forall m, told G (kind X) s i m = t' <-> key X s i (recommended m) = t)).
-      { unfold key. rewrite (digit_is HX). destruct (kind X); [easy | exists [t] | exists (repeat 0%nat t)]; intros m; cbn [told].
+      { unfold key. rewrite (digit_is HX).
+        destruct (kind X); [easy | exists [t] | exists (repeat 0%nat t)]; intros m; cbn [told].
         - split; congruence.
         - destruct t; now split. }
       destruct cases as [t' T]. specialize (H t'). unfold when_told in H. erewrite expect_ext; [exact H|].
@@ -122,7 +133,8 @@ Section Equilibrium.
     set (s := cut_state k). intros R OK. set (d := real x (once_only X delta conditional)).
     replace (real x (allowance _ _ _ _)) with
       (d * real x (total (multipliers k) (fun e => total (seq 0 (joints G s)) (fun t => total (snd e t) snd))));
-      [|unfold allowance, d; destruct is_zero eqn:Z; [rewrite (is_zero_real _ _ Z), zero_real; lra | now rewrite (mul_real Hx)]].
+      [|unfold allowance, d; destruct is_zero eqn:Z;
+          [rewrite (is_zero_real _ _ Z), zero_real; lra | now rewrite (mul_real Hx)]].
     unfold weighed. rewrite expect_sum, total_real, <- sum_scale, <- sum_plus. apply sum_nonneg. intros [i rows] E.
     apply (all_true OK), andb_prop in E as [[I%is_agent_true C%Nat.ltb_lt]%andb_prop T]. cbn [fst snd] in *.
     rewrite (expect_ext _ _ (fun m => sum (seq 0 (joints G s)) (fun t => sum (rows t) (fun row =>
@@ -130,17 +142,21 @@ Section Equilibrium.
     - rewrite expect_sum, total_real, <- sum_scale, <- sum_plus. apply sum_nonneg. intros t [_ N]%in_seq.
       rewrite expect_sum, total_real, <- sum_scale, <- sum_plus. apply sum_nonneg.
       intros [b mu] [B%Nat.ltb_lt P%(at_most_real Hx)]%(all_true (every_true _ _ t T N))%andb_prop.
-      rewrite expect_scale. pose proof (key_constraint h s i b t R I C B) as K. fold d in K. rewrite zero_real in P. cbn [fst snd] in *. nra.
+      rewrite expect_scale. pose proof (key_constraint h s i b t R I C B) as K. fold d in K. rewrite zero_real in P.
+      cbn [fst snd] in *. nra.
     - intros m M. set (t := key X s i (recommended m)).
-      rewrite <- (sum_select (seq 0 (joints G s)) (Nat.eqb t) (fun t => sum (rows t) (fun row => real x (snd row) * margin h s i (fst row) m)) t).
-      + apply sum_ext. intros t' _. destruct (t =? t')%nat; auto. rewrite <- (sum_zero (rows t')) at 1. apply sum_ext. intros. lra.
+      rewrite <- (sum_select (seq 0 (joints G s)) (Nat.eqb t) (fun t =>
+          sum (rows t) (fun row => real x (snd row) * margin h s i (fst row) m)) t).
+      + apply sum_ext. intros t' _. destruct (t =? t')%nat; auto. rewrite <- (sum_zero (rows t')) at 1. apply sum_ext.
+        intros. lra.
       + apply seq_NoDup.
       + apply in_seq. split; [lia|]. now apply key_in_range, (Hpi h s R).
       + apply Nat.eqb_eq.
   Qed.
 
   Section Layer.
-    Variables (allowed : nat -> nat -> bool) (side : nat -> nat -> bool -> bound) (cut_at : nat -> option cut) (all : list cut).
+    Variables (allowed : nat -> nat -> bool) (side : nat -> nat -> bool -> bound) (cut_at : nat -> option cut) (all :
+        list cut).
     Hypothesis Hallowed : forall h s m, reachable h s -> possible (pi h s) m -> allowed s (recommended m) = true.
     Hypothesis Hside : forall m h s c up, reachable h s -> below x m (sign up * values_at h s c) (side s c up).
     Hypothesis Hlisted : forall n k, cut_at n = Some k -> In k all.
@@ -160,14 +176,16 @@ Section Equilibrium.
       { subst both. induction cites as [|[j y] cites IH]; cbn [fold_right fst snd].
         - eapply below_weaken; [apply below_exactly | rewrite zero_real; lra].
         - destruct (cut_at j) as [k|] eqn:C; [|easy]. cbn [fst snd]. rewrite (add_multiple_dot Hx), neg_real.
-          eapply below_weaken; [apply below_plus; [apply (below_times HX) with (y := dot x (direction k) (values_at h s)) | exact IH] | lra].
+          eapply below_weaken; [apply below_plus;
+              [apply (below_times HX) with (y := dot x (direction k) (values_at h s)) | exact IH] | lra].
           intros [<-%Nat.eqb_eq L%Nat.leb_le]%andb_prop. pose proof (K k (Hlisted _ _ C) L h R). cbn [level load].
           destruct (_ =? _)%nat; rewrite ?zero_real; lra. }
       destruct both as [cited rest]. cbn [fst snd] in B.
       eapply below_weaken; [apply below_plus; [exact B | apply (below_box HX) with (v := values_at h s); auto] | lra].
     Qed.
 
-    Lemma threat_sound k m h mv i b : known (rank k) m -> reachable h (cut_state k) -> possible (pi h (cut_state k)) mv ->
+    Lemma threat_sound k m h mv i b : known (rank k) m -> reachable h (cut_state k) ->
+      possible (pi h (cut_state k)) mv ->
       In [(i, b)] (responses G (cut_state k)) ->
       below x m (real x (each_time X delta conditional) - then_obeying h (cut_state k) mv [(i, b)] i)
             (threat X delta conditional side cut_at k i (swapped X (cut_state k) (recommended mv) i b)).
@@ -175,33 +193,40 @@ Section Equilibrium.
       intros K R P D. rewrite (swapped_is HX). unfold threat, cached. eapply below_weaken.
       - apply below_plus; [apply below_exactly|]. apply below_ahead. intros o O.
         apply support_sound; [exact K | exact (one_more G _ pi h _ mv [(i, b)] o R P D O)].
-      - rewrite sub_real, rat_real, <- dot_expect. unfold dot, then_obeying, step, values_at. cbn [sum fold_right fst snd played fold_left].
+      - rewrite sub_real, rat_real, <- dot_expect. unfold dot, then_obeying, step, values_at.
+        cbn [sum fold_right fst snd played fold_left].
         rewrite neg_real, one_real. lra.
     Qed.
 
     (** The inequality of a cut, for one move. *)
-    Lemma at_joint_sound k m h mv : known (rank k) m -> reachable h (cut_state k) -> possible (pi h (cut_state k)) mv -> rows_ok X k = true ->
+    Lemma at_joint_sound k m h mv : known (rank k) m -> reachable h (cut_state k) -> possible (pi h (cut_state k)) mv ->
+      rows_ok X k = true ->
       below x m (dot x (direction k) (then_obeying h (cut_state k) mv []) + weighed k h (cut_state k) mv)
-            (at_joint X side cut_at k (map (fun e => (e, threat X delta conditional side cut_at k (fst e))) (multipliers k)) (recommended mv)).
+            (at_joint X side cut_at k (map (fun e =>
+                (e, threat X delta conditional side cut_at k (fst e))) (multipliers k)) (recommended mv)).
     Proof.
       intros K R P OK. unfold at_joint. set (s := cut_state k) in *. set (tilted := fold_right _ (direction k) _).
       set (q := then_obeying h s mv []).
       assert (T : dot x tilted q = dot x (direction k) q + sum (multipliers k) (fun e =>
                     sum (snd e (key X s (fst e) (recommended mv))) (fun row => real x (snd row) * q (fst e)))).
-      { subst tilted. clear OK. induction (multipliers k) as [|e l IH]; cbn [fold_right]; [simpl; lra|]. rewrite sum_cons.
-        destruct (snd e _) as [|row rows]; [rewrite sum_nil; lra|]. rewrite add_entry_dot, IH, total_real, Rmult_comm, <- sum_scale.
+      { subst tilted. clear OK. induction (multipliers k) as [|e l IH]; cbn [fold_right]; [simpl; lra|].
+        rewrite sum_cons.
+        destruct (snd e _) as [|row rows]; [rewrite sum_nil; lra|].
+        rewrite add_entry_dot, IH, total_real, Rmult_comm, <- sum_scale.
         rewrite (sum_ext (row :: rows) _ (fun row => real x (snd row) * q (fst e))); intros; lra. }
       clearbody tilted. eapply below_weaken; [apply below_plus; [apply below_plus|]|].
       - apply below_exactly.
       - apply below_ahead. intros o O.
         apply support_sound; [exact K | exact (one_more G _ pi h _ mv [] o R P (obeying_responds _ _ _) O)].
       - apply below_all with (y := fun z => let i := fst (fst z) in sum (snd (fst z) (key X s i (recommended mv)))
-          (fun row => real x (snd row) * (real x (each_time X delta conditional) - then_obeying h s mv [(i, fst row)] i))).
+          (fun row => real x (snd row) *
+              (real x (each_time X delta conditional) - then_obeying h s mv [(i, fst row)] i))).
         intros ? ([i rows] & <- & E)%in_map_iff. cbn [fst snd]. apply below_all. intros [b mu] B.
         apply (below_times HX), threat_sound; auto.
         apply (all_true OK), andb_prop in E as [[I%is_agent_true C]%andb_prop T']. cbn [fst snd] in *.
         apply (all_true (every_true _ _ _ T' (key_in_range s i _ (proj2 (Hpi h s R) mv P)))), andb_prop in B as [B _].
-        pose proof (choice_responds G s i (Some b) I) as D. unfold choose in D. cbn [game_in game_from form_of fst] in D, B.
+        pose proof (choice_responds G s i (Some b) I) as D. unfold choose in D.
+        cbn [game_in game_from form_of fst] in D, B.
         fold s in C, B. now rewrite C, B in D.
       - rewrite sum_map, <- dot_expect, total_real. cbn [fst snd].
         replace (sum tilted _ + _) with (dot x tilted q).
@@ -221,7 +246,8 @@ Section Equilibrium.
     Lemma cut_improves k m : cut_ok X delta conditional allowed side cut_at k = true -> 0 < m -> known (rank k) m ->
       exists m', m' < m /\ exceeds_by k (m' * real x (weight k)).
     Proof.
-      intros OK M K. pose proof (weight_positive k OK) as W. apply andb_prop in OK as [[_ rows]%andb_prop J]. cbv zeta in J.
+      intros OK M K. pose proof (weight_positive k OK) as W. apply andb_prop in OK as [[_ rows]%andb_prop J].
+      cbv zeta in J.
       set (s := cut_state k) in *. set (b := at_joint X side cut_at k _) in J. set (u := real x (weight k)) in *.
       assert (cases : (prior_ok X side cut_at k = true /\ 1 < m) \/ (prior_ok X side cut_at k = true -> m <= 1)).
       { destruct prior_ok; [destruct (Rle_or_lt m 1)|]; auto. now right. }
@@ -231,7 +257,8 @@ Section Equilibrium.
         apply (support_sound _ m h _ _ _ K R) in V. rewrite Z in V. rewrite add_real in A. fold u in A. lra. }
       set (room := sub (offset k) _) in J.
       destruct (common_bound (seq 0 (joints G s)) (fun m' => m' < m) (fun a m' => allowed s a = true ->
-        valid (b a) = true /\ real x (level (b a)) + m * real x (load (b a)) <= real x room + m' * u) 0) as (m' & L & B); auto.
+        valid (b a) = true /\ real x (level (b a)) + m * real x (load (b a)) <= real x room + m' * u) 0)
+          as (m' & L & B); auto.
       - intros a y y' _ Y H [V B]%H. split; auto. nra.
       - intros a [_ A]%in_seq. apply (every_true _ _ a J) in A. destruct (allowed s a); [|now exists 0].
         apply andb_prop in A as [[V O%(at_most_real Hx)]%andb_prop C].
@@ -240,33 +267,40 @@ Section Equilibrium.
                                   replace (y / u * u) with y by (field; lra); subst y; lra].
         subst y. apply orb_prop in C as [C%(less_real Hx)|[P%small C%(less_real Hx)]%andb_prop];
           rewrite ?add_real in C; fold u in C; nra.
-      - exists m'. split; auto. intros h R. fold s in R |- *. pose proof (weighed_constraints k h R rows) as C. fold s in C.
-        assert (E : expect (pi h s) (fun mv => dot x (direction k) (then_obeying h s mv []) + weighed k h s mv) <= real x room + m' * u).
+      - exists m'. split; auto. intros h R. fold s in R |- *. pose proof (weighed_constraints k h R rows) as C.
+        fold s in C.
+        assert (E : expect (pi h s) (fun mv => dot x (direction k) (then_obeying h s mv []) + weighed k h s mv) <=
+            real x room + m' * u).
         { apply expect_at_most; [now apply Hpi|]. intros mv P. destruct (B (recommended mv)) as [V A]; eauto.
           - apply in_seq. split; [lia | now apply (Hpi h s R)].
           - apply (at_joint_sound k m h mv K R P rows) in V. eapply Rle_trans; [exact V | exact A]. }
         rewrite expect_plus, <- dot_expect in E. unfold room in E. rewrite sub_real in E.
-        replace (dot x (direction k) (values_at h s)) with (dot x (direction k) (fun c => expect (pi h s) (fun mv => then_obeying h s mv [] c))); [lra|].
+        replace (dot x (direction k) (values_at h s))
+          with (dot x (direction k) (fun c => expect (pi h s) (fun mv => then_obeying h s mv [] c))); [lra|].
         apply sum_ext. intros e _. f_equal. symmetry. now apply (coordinate_sums_up HX Hpi obey).
     Qed.
 
     Lemma dot_bounded u : exists b, forall h s, reachable h s -> dot x u (values_at h s) <= b.
     Proof.
-      destruct (sums_up_combination G (kind X) pi obey g u (fun e => real x (snd e)) (fun e s a => Q2R (paid X (fst e) s a))
+      destruct (sums_up_combination G (kind X) pi obey g u (fun e => real x (snd e)) (fun e s a =>
+          Q2R (paid X (fst e) s a))
                   (fun e => coordinate_value (X := X) pi obey (fst e))) as [[b B] _].
       - intros. now apply (coordinate_sums_up HX Hpi).
       - exists b. intros h s R%B%abs_le. apply R.
     Qed.
 
-    Theorem cuts_hold : forallb (cut_ok X delta conditional allowed side cut_at) all = true -> forall k, In k all -> exceeds_by k 0.
+    Theorem cuts_hold : forallb (cut_ok X delta conditional allowed side cut_at) all = true -> forall k, In k all ->
+      exceeds_by k 0.
     Proof.
       intros OK. pose proof (fun k I => weight_positive k (all_true OK k I)) as W.
       enough (H : forall n k, In k all -> rank k = n -> exceeds_by k 0) by eauto.
       induction n as [n IH] using lt_wf_ind.
       set (P := fun i : cut * history => In (fst i) all /\ rank (fst i) = n /\ reachable (snd i) (cut_state (fst i))).
       set (ratio := fun i : cut * history =>
-        (dot x (direction (fst i)) (values_at (snd i) (cut_state (fst i))) - real x (offset (fst i))) / real x (weight (fst i))).
-      assert (as_ratio : forall m, (forall i, P i -> ratio i <= m) <-> forall k, In k all -> rank k = n -> exceeds_by k (m * real x (weight k))).
+        (dot x (direction (fst i)) (values_at (snd i) (cut_state (fst i))) - real x (offset (fst i))) / real x
+          (weight (fst i))).
+      assert (as_ratio : forall m, (forall i, P i -> ratio i <= m) <-> forall k, In k all -> rank k = n ->
+          exceeds_by k (m * real x (weight k))).
       { assert (E : forall a b u m, 0 < u -> (a - b) / u <= m <-> a <= b + m * u).
         { intros a b u m U. replace a with (b + (a - b) / u * u) at 2 by (field; lra). split; nra. }
         intros m. split.
@@ -276,8 +310,10 @@ Section Equilibrium.
                                         rank k = n -> exceeds_by k (b' * real x (weight k))).
       { intros k b b' I%W L H N%H. eapply exceeds_more; [|exact N]. nra. }
       intros k I N. rewrite <- (Rmult_0_l (real x (weight k))). revert k I N. apply as_ratio, descent.
-      - destruct (common_bound all (fun _ => True) _ 0 Logic.I monotone) as (b & _ & B); [|exists b; now apply as_ratio].
-        intros k I%W. destruct (dot_bounded (direction k)) as [b B]. exists ((b - real x (offset k)) / real x (weight k)).
+      - destruct (common_bound all (fun _ => True) _ 0 Logic.I monotone) as (b & _ & B);
+          [|exists b; now apply as_ratio].
+        intros k I%W. destruct (dot_bounded (direction k)) as [b B].
+        exists ((b - real x (offset k)) / real x (weight k)).
         split; auto. intros _ h R%B. replace (_ / _ * _) with (b - real x (offset k)) by (field; lra). lra.
       - intros m M H. rewrite as_ratio in H.
         destruct (common_bound all (fun m' => m' < m) _ 0 M monotone) as (b & L & B); [|exists b; now rewrite as_ratio].
@@ -291,11 +327,13 @@ Section Equilibrium.
 
   Definition avoids (dead : list nat) : Prop := forall h s, reachable h s -> ~ In s dead.
 
-  Lemma allowed_sound dead h s m : avoids dead -> reachable h s -> possible (pi h s) m -> allowed_without X dead s (recommended m) = true.
+  Lemma allowed_sound dead h s m : avoids dead -> reachable h s -> possible (pi h s) m ->
+    allowed_without X dead s (recommended m) = true.
   Proof.
     intros A R P. assert (alive : forall h s, reachable h s -> negb (existsb (Nat.eqb s) dead) = true).
     { intros h' s' R'%A. apply negb_true_iff, not_true_is_false. now intros (? & ? & ->%Nat.eqb_eq)%existsb_exists. }
-    unfold allowed_without, cached. destruct dead; auto. rewrite (alive h s R), (all_responses_is HX), (after_response_is HX).
+    unfold allowed_without, cached. destruct dead; auto.
+    rewrite (alive h s R), (all_responses_is HX), (after_response_is HX).
     apply forallb_forall. intros d D. apply forallb_forall. intros e E.
     eapply alive, (one_more G _ pi h s m d (0%nat, snd e)); auto. apply possible_transition. eauto.
   Qed.
@@ -303,11 +341,13 @@ Section Equilibrium.
   Lemma confirm_sound dead L limit : avoids dead -> confirm X delta conditional dead L = Some limit ->
     forall h s u cites, reachable h s -> below x 0 (dot x u (values_at h s)) (limit s u cites).
   Proof.
-    intros A. unfold confirm. set (side := fun s c up => Bound _ _ zero). destruct forallb eqn:OK; intros [= <-] h s u cites R.
+    intros A. unfold confirm. set (side := fun s c up => Bound _ _ zero).
+    destruct forallb eqn:OK; intros [= <-] h s u cites R.
     assert (S : forall m h s c up, reachable h s -> below x m (sign up * values_at h s c) (side s c up)).
     { intros m h' s' c up R' V. cbn [side level load]. rewrite zero_real, Rmult_0_r, Rplus_0_r.
       apply (box_sound HX Hpi obey (allowed_without X dead)); auto. intros. eapply allowed_sound; eauto. }
-    assert (I : forall n k, lookup (numbered (cuts L)) n = Some k -> In k (cuts L)) by now intros n k ?%assoc_in%in_combine_r.
+    assert (I : forall n k, lookup (numbered (cuts L)) n = Some k -> In k (cuts L))
+      by now intros n k ?%assoc_in%in_combine_r.
     apply support_sound with (all := cuts L); auto. intros k K _.
     eapply exceeds_more; [|eapply cuts_hold; [| exact S | exact I | exact OK | exact K]; eauto using allowed_sound].
     destruct (_ =? _)%nat; lra.
@@ -316,7 +356,8 @@ Section Equilibrium.
   Lemma negative_sound y b : below x 0 y b -> negative X b = true -> y < 0.
   Proof. intros B [V%B N%(less_real Hx)]%andb_prop. rewrite zero_real in N. lra. Qed.
 
-  Lemma prune_sound proofs : forall dead dead', avoids dead -> prune X delta conditional dead proofs = Some dead' -> avoids dead'.
+  Lemma prune_sound proofs : forall dead dead', avoids dead -> prune X delta conditional dead proofs = Some dead' ->
+    avoids dead'.
   Proof.
     induction proofs as [|[[s L] cites] proofs IH]; simpl; intros dead dead' A; [now intros [= <-]|].
     destruct confirm as [limit|] eqn:C; [|easy]. destruct negative eqn:N; [|easy]. apply IH.

@@ -22,14 +22,17 @@ Record cut := {
 
 Record layer := { layer_box : box; cuts : list cut }.
 
-(** If [valid], it bounds something by level + m * load, where the cuts of one rank are false by m times their weights. *)
+(** If [valid], it bounds something by level + m * load, where the cuts of one rank are false by m times their weights.
+    *)
 Record bound := Bound { valid : bool; level : number; load : number }.
 
 Definition exactly (a : number) : bound := Bound true a zero.
 Definition no_bound : bound := Bound false zero zero.
 Definition plus (a b : bound) : bound := Bound (valid a && valid b) (add (level a) (level b)) (add (load a) (load b)).
-Definition all_of {A} (l : list A) (f : A -> bound) : bound := fold_right (fun e rest => plus (f e) rest) (exactly zero) l.
-Definition by_chance (q : Q) (a : bound) : bound := Bound (Qle_bool 0 q && valid a) (scale q (level a)) (scale q (load a)).
+Definition all_of {A} (l : list A) (f : A -> bound) : bound :=
+  fold_right (fun e rest => plus (f e) rest) (exactly zero) l.
+Definition by_chance (q : Q) (a : bound) : bound :=
+  Bound (Qle_bool 0 q && valid a) (scale q (level a)) (scale q (load a)).
 
 Section Cuts.
   Variable X : setting.
@@ -42,7 +45,8 @@ Section Cuts.
   Definition over_box (side : nat -> bool -> bound) (u : vector) : bound :=
     all_of u (fun e =>
       if is_zero (snd e) then exactly zero
-      else if at_most r zero (snd e) then times (snd e) (side (fst e) true) else times (neg (snd e)) (side (fst e) false)).
+      else if at_most r zero (snd e) then times (snd e) (side (fst e) true)
+        else times (neg (snd e)) (side (fst e) false)).
 
   (** No equilibrium starts at a [dead] state, so none draws a joint action from which the agents can reach one. *)
   Definition allowed_without (dead : list state) : state -> joint -> bool :=
@@ -52,7 +56,8 @@ Section Cuts.
         let alive := cached (fun s => negb (existsb (Nat.eqb s) dead)) in
         let safe := cached (fun s => cached (fun a => forallb (fun e => alive (snd e)) (leads X s a))) in
         let everywhere := cached (fun s => let options := all_responses X s in
-                                           cached (fun a => forallb (fun d => safe s (after_response X s a d)) options)) in
+                                           cached (fun a => forallb (fun d =>
+                                               safe s (after_response X s a d)) options)) in
         fun s a => alive s && everywhere s a
     end.
 
@@ -65,7 +70,8 @@ Section Cuts.
       let (cited, rest) := fold_right (fun e so_far =>
         match cut_at (fst e) with
         | Some k =>
-            let claimed := Bound ((cut_state k =? s) && (rank k <=? n)) (offset k) (if rank k =? n then weight k else zero) in
+            let claimed := Bound ((cut_state k =? s) && (rank k <=? n)) (offset k) (if rank k =? n then weight k
+                else zero) in
             (plus (times (snd e) claimed) (fst so_far), add_multiple r (neg (snd e)) (direction k) (snd so_far))
         | None => (no_bound, snd so_far)
         end) (exactly zero, u) cites in
@@ -89,7 +95,8 @@ Section Cuts.
       forallb (fun e =>
         let count := actions (shape X) (cut_state k) (fst e) in
         is_agent X (fst e) && (1 <? count) &&
-        every (joints (shape X) (cut_state k)) (fun t => forallb (fun row => (fst row <? count) && at_most r zero (snd row)) (snd e t)))
+        every (joints (shape X) (cut_state k)) (fun t => forallb (fun row => (fst row <? count) &&
+            at_most r zero (snd row)) (snd e t)))
         (multipliers k).
 
     Definition allowance (k : cut) : number :=
@@ -98,7 +105,8 @@ Section Cuts.
              total (seq 0 (joints (shape X) (cut_state k))) (fun t => total (snd e t) snd))).
 
     (** The right side of the cut's inequality at the joint action a, without the allowance. *)
-    Definition at_joint (k : cut) (threats : list (player * (nat -> list (action * number)) * (joint -> bound))) a : bound :=
+    Definition at_joint (k : cut) (threats : list (player * (nat -> list (action * number)) * (joint -> bound))) a :
+      bound :=
       let s := cut_state k in
       let tilted := fold_right (fun e u => match snd e (key s (fst e) a) with
                                            | [] => u
@@ -118,7 +126,8 @@ Section Cuts.
       | None => false
       end.
 
-    (** The proof needs none of this. It refuses what the file format forbids, so that both checkers give one verdict. *)
+    (** The proof needs none of this. It refuses what the file format forbids, so that both checkers give one verdict.
+        *)
     Definition well_formed (k : cut) : bool :=
       let s := cut_state k in
       let is_row i t b := match kind X with
@@ -127,7 +136,8 @@ Section Cuts.
                           | Coarse => t =? 0
                           end in
       (s <? states (shape X)) && match prior k with Some _ => prior_ok k | None => true end &&
-      forallb (fun e => every (joints (shape X) s) (fun t => forallb (fun row => is_row (fst e) t (fst row)) (snd e t))) (multipliers k).
+      forallb (fun e => every (joints (shape X) s) (fun t => forallb (fun row => is_row (fst e) t (fst row)) (snd e t)))
+        (multipliers k).
 
     Definition cut_ok (k : cut) : bool :=
       let s := cut_state k in
@@ -143,7 +153,8 @@ Section Cuts.
   End Layer.
 
   (** If all the cuts hold: a function that bounds a direction at a state, by a citation. *)
-  Definition confirm delta conditional (dead : list state) (L : layer) : option (state -> vector -> citation -> bound) :=
+  Definition confirm delta conditional (dead : list state) (L : layer) :
+    option (state -> vector -> citation -> bound) :=
     let allowed := allowed_without dead in
     let sides := checked_sides X allowed (layer_box L) in
     let side s c up := Bound (sides c up) (ceiling (layer_box L) c up s) zero in
@@ -154,7 +165,8 @@ Section Cuts.
   Definition negative (b : bound) : bool := valid b && less r (level b) zero.
 
   (** Each proof bounds 0 by a negative number, in the game that the proofs before it leave. *)
-  Fixpoint prune delta conditional (dead : list state) (proofs : list (state * layer * citation)) : option (list state) :=
+  Fixpoint prune delta conditional (dead : list state) (proofs : list (state * layer * citation)) :
+    option (list state) :=
     match proofs with
     | [] => Some dead
     | (s, L, cites) :: rest =>

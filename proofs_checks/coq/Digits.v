@@ -40,7 +40,8 @@ Section Digits.
     { destruct H as [k H]. rewrite <- (swap_same a i) at 2. rewrite !H; auto. now apply Nat.mod_upper_bound. }
     destruct (Nat.lt_ge_cases i j).
     - destruct (stride_split i j) as [n E]; [lia|]. exists (action_of F s (a mod stride F s i) j). intros b' _.
-      rewrite swap_digits by auto. generalize (a mod stride F s i) (a / stride F s i / actions F s i * actions F s i + b').
+      rewrite swap_digits by auto.
+      generalize (a mod stride F s i) (a / stride F s i / actions F s i * actions F s i + b').
       intros low high. unfold action_of. now rewrite E, !Nat.mul_assoc, Nat.div_add_l, Nat.add_comm, Nat.mod_add.
     - destruct (stride_split j i) as [n E]; [lia|]. exists ((a / stride F s i / actions F s i / n) mod actions F s j).
       intros b' B'. assert (n <> 0) by (intros ->; lia). unfold action_of.
@@ -53,7 +54,8 @@ Section Digits.
   Proof.
     induction who as [|i who IH]; intros W J N d a A D; [now destruct D as [<-|[]]|]. simpl in W, N.
     apply in_responses_cons in D as [D|(b & d' & -> & B & D)]; [auto|].
-    simpl. rewrite IH, action_of_swap; auto using swap_in_range. destruct (Nat.eqb_spec j i); [subst; tauto | reflexivity].
+    simpl. rewrite IH, action_of_swap; auto using swap_in_range.
+    destruct (Nat.eqb_spec j i); [subst; tauto | reflexivity].
   Qed.
 
   Lemma nobody_deviates a d : a < joints F s -> In d (responses F s) ->

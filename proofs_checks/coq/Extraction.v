@@ -5,7 +5,8 @@ From ExactVSI Require Import Specification Tables Checker Shorthand Soundness.
 
 (** All whole numbers become Zarith's, so nothing can overflow. *)
 Extract Inductive nat => "Native.whole" ["Native.zero" "Native.succ"] "Native.match_nat".
-Extract Inductive positive => "Native.whole" ["Native.twice_plus_one" "Native.twice" "Native.one"] "Native.match_positive".
+Extract Inductive positive =>
+  "Native.whole" ["Native.twice_plus_one" "Native.twice" "Native.one"] "Native.match_positive".
 Extract Inductive Z => "Native.whole" ["Native.zero" "" "Native.neg"] "Native.match_integer".
 
 Extract Inlined Constant Init.Nat.add => "Native.add".

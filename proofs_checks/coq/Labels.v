@@ -1,4 +1,5 @@
-(** From nodes to histories: a lottery over equilibria with labels has the payoffs of one equilibrium of the paper's kind.
+(** From nodes to histories: a lottery over equilibria with labels has the payoffs of one equilibrium of the paper's
+    kind.
     That policy recommends by the posterior over the equilibrium drawn and its labels so far. *)
 
 From Coq Require Import Reals List Bool Lra Lia.
@@ -25,7 +26,8 @@ Proof.
   unfold expect, jointly. rewrite sum_flat_map. apply sum_ext. intros. rewrite sum_map, <- sum_scale.
   apply sum_ext. intros. simpl. lra.
 Qed.
-Lemma possible_jointly {A B} l (f : A -> lottery B) z : possible (jointly l f) z -> possible l (fst z) /\ possible (f (fst z)) (snd z).
+Lemma possible_jointly {A B} l (f : A -> lottery B) z : possible (jointly l f) z -> possible l (fst z) /\
+  possible (f (fst z)) (snd z).
 Proof. intros (? & <- & (e & E & (e' & <- & E')%in_map_iff)%in_flat_map)%in_map_iff. simpl. auto using possible_in. Qed.
 Lemma jointly_lottery {A B} l (f : A -> lottery B) :
   is_lottery l -> (forall x, possible l x -> is_lottery (f x)) -> is_lottery (jointly l f).
@@ -42,7 +44,8 @@ Section Conditioning.
 
   Definition on (m : move) (x : A) : R := if move_eq_dec (key x) m then 1 else 0.
   Definition given (m : move) : lottery A :=
-    map (fun e => (fst e / expect l (on m), snd e)) (filter (fun e => if move_eq_dec (key (snd e)) m then true else false) l).
+    map (fun e => (fst e / expect l (on m), snd e)) (filter (fun e => if move_eq_dec (key (snd e)) m then true
+        else false) l).
 
   Lemma expect_given m f : expect (given m) f = / expect l (on m) * expect l (fun x => on m x * f x).
   Proof.
@@ -72,7 +75,8 @@ Section Conditioning.
   Qed.
 
   (** The expectation of a conditional expectation. *)
-  Lemma tower (f : move -> A -> R) : expect l (fun x => expect (given (key x)) (f (key x))) = expect l (fun y => f (key y) y).
+  Lemma tower (f : move -> A -> R) : expect l (fun x => expect (given (key x)) (f (key x))) =
+    expect l (fun y => f (key y) y).
   Proof.
     transitivity (expect l (fun x => expect l (fun y => (/ expect l (on (key y)) * f (key y) y) * on (key y) x))).
     - apply expect_ext. intros x _. rewrite expect_given, <- expect_scale. apply expect_ext. intros y _.
@@ -88,9 +92,11 @@ Proof. unfold expect at 2. rewrite expect_sum. apply sum_ext. intros. now rewrit
 
 Section Posterior.
   Variables (G : game) (c : concept) (first : lottery nat) (family : nat -> policy).
-  Hypotheses (HG : is_game G) (Hfirst : is_lottery first) (Hfamily : forall k, possible first k -> is_policy G c (family k)).
+  Hypotheses (HG : is_game G) (Hfirst : is_lottery first) (Hfamily :
+      forall k, possible first k -> is_policy G c (family k)).
 
-  Definition erase (m : move) : move := match c with Pure => m | _ => {| recommended := recommended m; label := 0 |} end.
+  Definition erase (m : move) : move := match c with Pure => m | _ => {| recommended := recommended m; label :=
+    0 |} end.
   Definition with_move (p : period) (m : move) : period :=
     {| at_state := at_state p; drawn := m; seen := seen p; opted_out := opted_out p; heard := heard p |}.
   Definition forget : history -> history := map (fun p => with_move p (erase (drawn p))).
@@ -134,7 +140,8 @@ Section Posterior.
   Qed.
 
   Lemma draws_explain h s : reachable G c posterior h s -> is_lottery (draws (belief h) s) /\
-    forall z, possible (draws (belief h) s) z -> explains h s (fst z) /\ possible (family (fst (fst z)) (snd (fst z)) s) (snd z).
+    forall z, possible (draws (belief h) s) z -> explains h s (fst z) /\
+      possible (family (fst (fst z)) (snd (fst z)) s) (snd z).
   Proof. intros [B E]%belief_explains. split; [eauto using draws_lottery|]. intros z []%possible_jointly. auto. Qed.
 
   Lemma posterior_policy : is_policy G c posterior.
@@ -194,7 +201,8 @@ Section Posterior.
 
     Lemma posterior_told i t h s : reachable G c posterior h s ->
       when_told G c (posterior h s) s i t (q_value G c posterior D j h s) =
-      expect (belief h) (fun x => when_told G c (family (fst x) (snd x) s) s i t (q_value G c (family (fst x)) D' j (snd x) s)).
+      expect (belief h) (fun x =>
+          when_told G c (family (fst x) (snd x) s) s i t (q_value G c (family (fst x)) D' j (snd x) s)).
     Proof.
       intros R. etransitivity; [|etransitivity];
         [|apply (posterior_value (fun m => if list_eq_dec Nat.eq_dec (told G c s i m) t then 1 else 0) h s R)|].
@@ -205,30 +213,36 @@ Section Posterior.
 
   Lemma posterior_payoff j : payoff G c posterior j = expect first (fun k => payoff G c (family k) j).
   Proof.
-    etransitivity; [|etransitivity]; [|apply (posterior_value obey obey j) with (weight := fun _ => 1); auto; constructor|].
+    etransitivity; [|etransitivity]; [|apply (posterior_value obey obey j) with (weight := fun _ => 1); auto;
+        constructor|].
     - apply expect_ext. intros. lra.
     - simpl. rewrite expect_image. apply expect_ext. intros. apply expect_ext. intros. simpl. lra.
   Qed.
 
   Lemma posterior_CE delta conditional :
-    (forall k, possible first k -> is_equilibrium G c delta conditional (family k)) -> is_CE G c delta conditional posterior.
+    (forall k, possible first k -> is_equilibrium G c delta conditional (family k)) ->
+      is_CE G c delta conditional posterior.
   Proof.
     intros H. split; [split; [exact posterior_policy|]|].
     - intros i h s t rho I R. destruct (belief_explains h s R) as [B E].
-      rewrite (posterior_told obey obey), (posterior_told (deviate G c i rho) (deviate G c i (fun h => rho (forget h)))); auto;
+      rewrite (posterior_told obey obey),
+        (posterior_told (deviate G c i rho) (deviate G c i (fun h => rho (forget h)))); auto;
         [|intros; unfold deviate; now rewrite erase_told].
       replace (if is_conditional c conditional then _ else _) with (expect (belief h) (fun x =>
-        if is_conditional c conditional then when_told G c (family (fst x) (snd x) s) s i t (fun _ => delta) else delta)).
+        if is_conditional c conditional then when_told G c (family (fst x) (snd x) s) s i t (fun _ => delta)
+          else delta)).
       + rewrite <- expect_minus. apply Rle_ge, expect_le; auto. intros x (K & R' & _)%E. now apply Rge_le, (H _ K).
       + destruct is_conditional; [|now apply expect_const]. unfold when_told, posterior, draws.
-        rewrite expect_image, expect_jointly. apply expect_ext. intros. apply expect_ext. intros. unfold shown. now rewrite erase_told.
+        rewrite expect_image, expect_jointly. apply expect_ext. intros. apply expect_ext. intros. unfold shown.
+        now rewrite erase_told.
     - intros N h s ? (z & -> & _)%possible_image. unfold shown, erase. now destruct c.
   Qed.
 End Posterior.
 
 Theorem labels_add_nothing G c delta conditional (first : lottery nat) family :
   is_game G -> is_lottery first -> (forall k, possible first k -> is_equilibrium G c delta conditional (family k)) ->
-  exists pi, is_CE G c delta conditional pi /\ forall j, payoff G c pi j = expect first (fun k => payoff G c (family k) j).
+  exists pi, is_CE G c delta conditional pi /\
+    forall j, payoff G c pi j = expect first (fun k => payoff G c (family k) j).
 Proof.
   intros HG L H. assert (P : forall k, possible first k -> is_policy G c (family k)) by (intros; now apply H).
   exists (posterior c first family). auto using posterior_CE, posterior_payoff.

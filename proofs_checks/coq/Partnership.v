@@ -42,7 +42,10 @@ Section Partnership.
   Qed.
 
   Lemma trigger_is_policy : is_policy G Pure trigger.
-  Proof. intros h s _. repeat split; [intros e [<-|[]]; simpl; lra | cbn; lra |]. intros m [<-|[]]. cbn. destruct all_good; lia. Qed.
+  Proof.
+    intros h s _. repeat split; [intros e [<-|[]]; simpl; lra | cbn; lra |]. intros m [<-|[]]. cbn.
+    destruct all_good; lia.
+  Qed.
 
   Let HG := partnership_is_game.
   Let Hpi := trigger_is_policy.
@@ -72,11 +75,13 @@ Section Partnership.
     - exists (Rabs (k * (2 / (1 - g j * (9 / 10))))). intros h s _. unfold promised.
       destruct all_good; [lra | rewrite Rmult_0_r, Rabs_R0; apply Rabs_pos].
     - intros m M L h s R. apply expect_at_most; [now apply Hpi|]. intros mv P.
-      eapply Rle_trans; [apply (step_shifted G Pure trigger HG Hpi) with (Y := fun h s => k * promised j h s); eauto; apply Hg|].
+      eapply Rle_trans; [apply (step_shifted G Pure trigger HG Hpi) with (Y := fun h s => k * promised j h s); eauto;
+          apply Hg|].
       rewrite step_scale. destruct P as [<-|[]]. apply Rplus_le_compat_r, H.
   Qed.
 
-  Lemma obedience_is_worth j h s : (1 <= j <= 2)%nat -> reachable h s -> value G Pure trigger obey j h s = promised j h s.
+  Lemma obedience_is_worth j h s : (1 <= j <= 2)%nat -> reachable h s -> value G Pure trigger obey j h s =
+    promised j h s.
   Proof.
     intros J R. assert (H : forall h s, one_period j h s [] = promised j h s).
     { intros h' s'. rewrite one_period_is. unfold promised. destruct (promise j) as (v & -> & V & _).
@@ -90,22 +95,27 @@ Section Partnership.
   Proof. intros J. apply (obedience_is_worth j [] 0%nat J). constructor. Qed.
 
   (** With p and q for the two chances, the condition is g (3p - 2q) >= 1, for each partner's own g. *)
-  Theorem trigger_is_equilibrium_iff : is_equilibrium G Pure 0 false trigger <-> 10 / 19 <= g 1%nat /\ 10 / 19 <= g 2%nat.
+  Theorem trigger_is_equilibrium_iff : is_equilibrium G Pure 0 false trigger <-> 10 / 19 <= g 1%nat /\
+    10 / 19 <= g 2%nat.
   Proof.
     assert (J1 : (1 <= 1 <= 2)%nat) by lia. assert (J2 : (1 <= 2 <= 2)%nat) by lia. split.
     - intros [_ H]. enough (forall j, (1 <= j <= 2)%nat -> 10 / 19 <= g j) by auto. intros j J.
       pose proof (at_start G Pure trigger) as R. specialize (H j [] _ [0; 0]%nat (once [] (Some 1%nat)) J R).
-      unfold when_told in H. cbn -[q_value] in H. pose proof (trigger_payoff j J) as P. unfold payoff, value in P. cbn -[q_value] in P.
+      unfold when_told in H. cbn -[q_value] in H. pose proof (trigger_payoff j J) as P. unfold payoff, value in P.
+      cbn -[q_value] in P.
       rewrite (q_value_once G Pure trigger HG Hpi) in H by (auto; now left). unfold step in H.
-      rewrite (expect_ext _ _ (fun o => promised j (record G Pure 0 {| recommended := 0; label := 0 |} (choose G 0 j (Some 1%nat)) (fst o) :: []) 0)) in H.
+      rewrite (expect_ext _ _ (fun o => promised j (record G Pure 0 {| recommended := 0; label :=
+          0 |} (choose G 0 j (Some 1%nat)) (fst o) :: []) 0)) in H.
       + unfold promised in H. destruct (promise j) as (v & E & V & L). rewrite E in *.
         destruct j as [|[|[|]]]; try lia; cbn -[q_value] in H; nra.
-      + intros o O. apply (obedience_is_worth j _ (snd o)); auto. apply (one_more G Pure trigger [] 0%nat); auto. now left.
+      + intros o O. apply (obedience_is_worth j _ (snd o)); auto. apply (one_more G Pure trigger [] 0%nat); auto.
+        now left.
     - intros [G1 G2]. split; [exact Hpi|]. intros j h s t rho J R.
       assert (L : 1 * value G Pure trigger (deviate G Pure j rho) j h s <= 1 * promised j h s).
       { apply signed_bound; auto. intros h' s' m. rewrite one_period_is. unfold deviate, promised.
         destruct (promise j) as (v & -> & V & P). simpl in J.
         destruct j as [|[|[|]]]; try lia; destruct (rho _ _ _) as [[|[|b]]|], (all_good h'); cbn; nra. }
-      rewrite <- obedience_is_worth in L by auto. unfold when_told, value in *. cbn -[q_value list_eq_dec] in *. destruct list_eq_dec; lra.
+      rewrite <- obedience_is_worth in L by auto. unfold when_told, value in *. cbn -[q_value list_eq_dec] in *.
+      destruct list_eq_dec; lra.
   Qed.
 End Partnership.

@@ -34,7 +34,8 @@ Section Setting.
   Definition digit s (a : joint) i : action :=
     let count := actions (shape X) s i in if count =? 1 then 0 else (a / place X s i) mod count.
   Definition swapped s (a : joint) i (b : action) : joint := a + b * place X s i - digit s a i * place X s i.
-  Definition after_response s (a : joint) (d : response) : joint := fold_left (fun a e => swapped s a (fst e) (snd e)) d a.
+  Definition after_response s (a : joint) (d : response) : joint :=
+    fold_left (fun a e => swapped s a (fst e) (snd e)) d a.
   Definition all_responses s : list response := responses_of (shape X) s (choosing X s).
   Definition is_agent i : bool := (1 <=? i) && (i <=? agents (shape X)).
 
@@ -59,7 +60,8 @@ Section Setting.
   Definition box_ok (allowed : state -> joint -> bool) (B : box) c up : bool :=
     every (states (shape X)) (fun s =>
       let top := ceiling B c up s in
-      every (joints (shape X) s) (fun a => negb (allowed s a) || at_most (field X) (backup c up s a (ceiling B c up)) top)).
+      every (joints (shape X) s) (fun a => negb (allowed s a) ||
+          at_most (field X) (backup c up s a (ceiling B c up)) top)).
 
   (** Each side of the box is checked when it is first used. *)
   Definition checked_sides allowed (B : box) : nat -> bool -> bool :=

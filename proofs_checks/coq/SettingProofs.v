@@ -48,9 +48,11 @@ Section Setting.
   Lemma is_agent_true i : is_agent X i = true -> (1 <= i <= agents G)%nat.
   Proof. intros [A%Nat.leb_le B%Nat.leb_le]%andb_prop. auto. Qed.
 
-  Lemma expect_transition s a f : expect (transition G s a) f = sum (leads X s a) (fun e => Q2R (fst e) * f (0%nat, snd e)).
+  Lemma expect_transition s a f :
+    expect (transition G s a) f = sum (leads X s a) (fun e => Q2R (fst e) * f (0%nat, snd e)).
   Proof. apply sum_map. Qed.
-  Lemma possible_transition s a o : possible (transition G s a) o <-> exists e, In e (leads X s a) /\ o = (0%nat, snd e).
+  Lemma possible_transition s a o : possible (transition G s a) o <-> exists e, In e (leads X s a) /\
+    o = (0%nat, snd e).
   Proof. unfold possible. simpl. rewrite map_map, in_map_iff. split; intros (e & ? & ?); eauto. Qed.
 
   Lemma rate_range : 0 <= g < 1.
@@ -85,7 +87,10 @@ Section Setting.
 
   Lemma backup_real c up s a f :
     real x (backup X c up s a f) = signed_reward c up s a + g * expect (transition G s a) (fun o => real x (f (snd o))).
-  Proof. unfold backup. autorewrite with real. rewrite expect_transition. do 2 f_equal. apply sum_ext. intros. apply scale_real. Qed.
+  Proof.
+    unfold backup. autorewrite with real. rewrite expect_transition. do 2 f_equal. apply sum_ext. intros.
+    apply scale_real.
+  Qed.
 
   Section Policy.
     Context {pi : policy} (Hpi : is_policy G (kind X) pi).
@@ -101,7 +106,8 @@ Section Setting.
       - extensionality s. extensionality a. rewrite qsum_real. apply sum_ext. intros. now rewrite Q2R_mult.
     Qed.
 
-    Lemma signed_sums_up D c up : is_conduct G D -> sums_up G (kind X) pi D g (signed_reward c up) (signed_value pi D c up).
+    Lemma signed_sums_up D c up :
+      is_conduct G D -> sums_up G (kind X) pi D g (signed_reward c up) (signed_value pi D c up).
     Proof.
       intros HD. destruct (coordinate_sums_up D c HD) as [[b B] E]. unfold signed_value, signed_reward. split.
       - exists b. intros h s R%B%abs_le. apply abs_le. destruct up; simpl; lra.
@@ -109,7 +115,8 @@ Section Setting.
     Qed.
 
     Lemma box_sound D allowed B c up : is_conduct G D ->
-      (forall h s m, reachable G (kind X) pi h s -> possible (pi h s) m -> allowed s (played G s (recommended m) (D h s m)) = true) ->
+      (forall h s m, reachable G (kind X) pi h s -> possible (pi h s) m ->
+          allowed s (played G s (recommended m) (D h s m)) = true) ->
       checked_sides X allowed B c up = true ->
       forall h s, reachable G (kind X) pi h s -> signed_value pi D c up h s <= real x (ceiling B c up s).
     Proof.

@@ -30,37 +30,48 @@ Section Claims.
 
   Lemma by_player_dot u pi : dot x (by_player X u) (payoffs pi) = dot x u (payoffs pi).
   Proof.
-    induction u as [|[co a] u IH]; auto. change (dot x (_ :: u) (payoffs pi)) with (real x a * payoffs pi co + dot x u (payoffs pi)).
+    induction u as [|[co a] u IH]; auto.
+    change (dot x (_ :: u) (payoffs pi)) with (real x a * payoffs pi co + dot x u (payoffs pi)).
     rewrite <- IH. cbn [by_player fold_right fst snd]. destruct (Nat.leb_spec co n); [apply add_entry_dot|].
-    rewrite (add_multiple_dot Hx), (payoffs_objective pi co) by auto. do 2 f_equal. unfold dot, worth, real_weights. rewrite !sum_map.
+    rewrite (add_multiple_dot Hx), (payoffs_objective pi co) by auto. do 2 f_equal. unfold dot, worth, real_weights.
+    rewrite !sum_map.
     apply sum_ext. intros w W%Hweights. cbn [fst snd real]. now rewrite payoffs_player.
   Qed.
 
-  Lemma bounded_sound delta conditional test pi : bounded X E delta conditional test = true -> is_CE G c (real x delta) conditional pi ->
+  Lemma bounded_sound delta conditional test pi : bounded X E delta conditional test = true ->
+    is_CE G c (real x delta) conditional pi ->
     exists u b, test u b = true /\ below x 0 (dot x u (payoffs pi)) b.
   Proof.
-    unfold bounded. intros H [Heq _]. destruct prune as [dead|] eqn:P; [|easy]. destruct confirm as [limit|] eqn:C; [|easy].
+    unfold bounded. intros H [Heq _]. destruct prune as [dead|] eqn:P; [|easy].
+    destruct confirm as [limit|] eqn:C; [|easy].
     apply (prune_sound HX _ _ pi Heq) in P; [|now intros h s _].
-    apply orb_prop in H as [(s & D & <-%Nat.eqb_eq)%existsb_exists|[_ (? & (e & <- & _)%in_map_iff & T)%existsb_exists]%andb_prop].
+    apply orb_prop in H as [(s & D & <-%Nat.eqb_eq)%existsb_exists|[_
+        (? & (e & <- & _)%in_map_iff & T)%existsb_exists]%andb_prop].
     - destruct (P [] _ (at_start G c pi) D).
-    - do 2 eexists. split; [exact T|]. cbn [fst snd]. rewrite by_player_dot. exact (confirm_sound HX _ _ pi Heq _ _ _ P C [] _ _ _ (at_start G c pi)).
+    - do 2 eexists. split; [exact T|]. cbn [fst snd]. rewrite by_player_dot.
+      exact (confirm_sound HX _ _ pi Heq _ _ _ P C [] _ _ _ (at_start G c pi)).
   Qed.
 
   Lemma objective_bounded delta conditional test pi : bounded X E delta conditional (on_objective X test) = true ->
     is_CE G c (real x delta) conditional pi -> exists v, test v = true /\ worth G c objective pi <= real x v.
   Proof.
-    intros H P. destruct (bounded_sound _ _ _ _ H P) as (u & b & [[Z V]%andb_prop T]%andb_prop & B). exists (level b). split; auto.
+    intros H P. destruct (bounded_sound _ _ _ _ H P) as (u & b & [[Z V]%andb_prop T]%andb_prop & B). exists (level b).
+    split; auto.
     assert (D : dot x (add_multiple (field X) (neg one) u (by_player X [(S n, one)])) (payoffs pi) = 0).
     { etransitivity; [apply sum_ext | apply sum_zero]. intros e ->%(all_true Z)%(is_zero_real x). lra. }
-    rewrite (add_multiple_dot Hx), by_player_dot in D. unfold dot at 2 in D. rewrite sum_cons, sum_nil in D. cbn [fst snd] in D.
+    rewrite (add_multiple_dot Hx), by_player_dot in D. unfold dot at 2 in D. rewrite sum_cons, sum_nil in D.
+    cbn [fst snd] in D.
     rewrite payoffs_objective, neg_real, one_real in D by lia. specialize (B V). lra.
   Qed.
 
-  Lemma point_excluded delta conditional point epsilon pi : bounded X E delta conditional (excludes X point epsilon) = true ->
-    is_CE G c (real x delta) conditional pi -> ~ forall j y, In (j, y) point -> Rabs (payoff G c pi j - real x y) <= real x epsilon.
+  Lemma point_excluded delta conditional point epsilon pi : bounded X E delta conditional (excludes X point epsilon) =
+    true ->
+    is_CE G c (real x delta) conditional pi -> ~ forall j y, In (j, y) point -> Rabs (payoff G c pi j - real x y) <=
+      real x epsilon.
   Proof.
     intros H P near. destruct (bounded_sound _ _ _ _ H P) as (u & b & N & B). eapply (negative_sound HX) in N; cycle 1.
-    - apply below_plus; [exact B|]. apply (below_box HX) with (v := payoffs pi). intros j up. destruct assoc as [y|] eqn:Y; [|easy].
+    - apply below_plus; [exact B|]. apply (below_box HX) with (v := payoffs pi). intros j up.
+      destruct assoc as [y|] eqn:Y; [|easy].
       intros J%Nat.leb_le. cbn [level load]. rewrite payoffs_player, add_real, signed_real by auto.
       apply assoc_in, near, abs_le in Y. destruct up; cbn [sign]; lra.
     - unfold dot in N. rewrite sum_map, <- sum_plus, (sum_ext _ _ (fun _ => 0)), sum_zero in N; [lra|].
@@ -77,7 +88,8 @@ Section Claims.
     Lemma obeying_bounds up co : sound (obeying K up co) = true -> bounds (obeying K up co) obey co up.
     Proof. destruct up; apply (estimate_sound HX HM Hk) with (answer := fun _ _ _ => []); simpl; auto. Qed.
 
-    Lemma best_bounds i rho : (1 <= i <= n)%nat -> sound (best K i) = true -> bounds (best K i) (deviate G c i rho) i true.
+    Lemma best_bounds i rho : (1 <= i <= n)%nat -> sound (best K i) = true ->
+      bounds (best K i) (deviate G c i rho) i true.
     Proof.
       intros I. apply (estimate_sound HX HM Hk) with (answer := fun h s t => choose G s i (rho h s t)); auto.
       intros. now apply (in_any_choice HX HM Hk).
@@ -100,7 +112,10 @@ Section Claims.
   Proof. intros. apply expect_ext. intros. now apply payoffs_player. Qed.
 
   Lemma worth_at_least_sound y : worth_at_least X M K y = true -> average (worth G c objective) >= real x y.
-  Proof. intros (v & L%(at_most_real Hx) & B)%opening_value_sound. rewrite neg_real in L. rewrite average_worth in B. cbn [sign] in B. lra. Qed.
+  Proof.
+    intros (v & L%(at_most_real Hx) & B)%opening_value_sound. rewrite neg_real in L. rewrite average_worth in B.
+    cbn [sign] in B. lra.
+  Qed.
 
   Lemma each_agent test i : for_each_agent X K test = true -> (1 <= i <= n)%nat ->
     sound (best K i) = true /\ sound (obeying K false i) = true /\ (untempted (tempted K i) = true \/ test i = true).
@@ -120,25 +135,34 @@ Section Claims.
   Qed.
 
   Lemma some_CE delta conditional : has_slack X M E K delta conditional = true ->
-    exists pi, is_CE G c (real x delta) conditional pi /\ (forall j, payoff G c pi j = average (fun pi => payoff G c pi j)) /\
+    exists pi, is_CE G c (real x delta) conditional pi /\
+      (forall j, payoff G c pi j = average (fun pi => payoff G c pi j)) /\
                worth G c objective pi = average (worth G c objective).
   Proof.
     intros H. destruct (andb_prop _ _ H) as [_ [HM _]%andb_prop].
-    destruct (labels_add_nothing G c _ _ _ _ (setting_game HX) (opening_lottery HX HM) (slack_sound _ _ H)) as (pi & P & V).
-    exists pi. do 2 (split; auto). unfold average, worth. rewrite expect_sum. apply sum_ext. intros. now rewrite expect_scale, V.
+    destruct (labels_add_nothing G c _ _ _ _ (setting_game HX) (opening_lottery HX HM) (slack_sound _ _ H))
+      as (pi & P & V).
+    exists pi. do 2 (split; auto). unfold average, worth. rewrite expect_sum. apply sum_ext. intros.
+    now rewrite expect_scale, V.
   Qed.
 
   Lemma gain_from_start i (D : nat -> conduct) : (i <= n)%nat ->
     expect (opening A) (fun k => value G c (run A k) (D k) i [] (start G) - payoff G c (run A k) i) =
-    expect (opening A) (fun k => coordinate_value (X := X) (run A k) (D k) i [] (start G)) - average (fun pi => payoffs pi i).
-  Proof. intros I. unfold average. rewrite <- expect_minus. apply expect_ext. intros. now rewrite payoffs_player, player_value. Qed.
+    expect (opening A) (fun k => coordinate_value (X := X) (run A k) (D k) i [] (start G)) - average (fun pi =>
+        payoffs pi i).
+  Proof.
+    intros I. unfold average. rewrite <- expect_minus. apply expect_ext. intros.
+    now rewrite payoffs_player, player_value.
+  Qed.
 
-  Lemma on_path_sound delta : has_slack_on_path X M K delta = true -> holds G c (real x) objective A (PolicyOnPath delta).
+  Lemma on_path_sound delta : has_slack_on_path X M K delta = true ->
+    holds G c (real x) objective A (PolicyOnPath delta).
   Proof.
     intros [P%(at_most_real Hx) H]%andb_prop i rho I. rewrite zero_real in P. destruct (andb_prop _ _ H) as [HM _].
     destruct (each_agent _ i H I) as (B & O & [T|T%(at_most_real Hx)]).
     - apply expect_at_most; [exact (opening_lottery HX HM)|]. intros k Hk.
-      pose proof (no_plan_gains HX HM Hk I (fun rho => best_bounds HM Hk i rho I B) (obeying_bounds HM Hk _ _ O) (rho k) T _ _ (at_start _ _ _)).
+      pose proof (no_plan_gains HX HM Hk I (fun rho =>
+          best_bounds HM Hk i rho I B) (obeying_bounds HM Hk _ _ O) (rho k) T _ _ (at_start _ _ _)).
       unfold payoff. lra.
     - rewrite add_real in T. rewrite (gain_from_start i (fun k => deviate G c i (rho k))) by apply I.
       pose proof (at_opening_sound HX HM _ _ _ _ (fun k Hk => best_bounds HM Hk i (rho k) I B)).
@@ -149,11 +173,14 @@ Section Claims.
 
   Lemma with_plan_sound test : with_plan X M E K test = true -> exists D planned, let i := deviator D in
     runs K = true /\ (1 <= i <= n)%nat /\ sound (obeying K true i) = true /\ test D planned (obeying K true i) = true /\
-    forall k, possible (opening A) k -> PolicyProofs.bounds (X := X) (x := x) (M := M) (first := k) planned (deviate G c i (plan_of D k)) i false.
+    forall k, possible (opening A) k -> PolicyProofs.bounds (X := X) (x := x) (M := M) (first :=
+        k) planned (deviate G c i (plan_of D k)) i false.
   Proof.
     unfold with_plan. destruct (profitable E) as [D|]; [|easy].
-    intros [[[[HM I%is_agent_true]%andb_prop S]%andb_prop O]%andb_prop T]%andb_prop. exists D. eexists. do 4 (split; [eassumption|]).
-    intros k Hk. apply (estimate_sound HX HM Hk) with (answer := fun h s t => choose G s (deviator D) (plan_of D k h s t)); auto.
+    intros [[[[HM I%is_agent_true]%andb_prop S]%andb_prop O]%andb_prop T]%andb_prop. exists D. eexists.
+    do 4 (split; [eassumption|]).
+    intros k Hk. apply (estimate_sound HX HM Hk)
+      with (answer := fun h s t => choose G s (deviator D) (plan_of D k h s t)); auto.
     intros h s t [_ R]%(node_reached HX HM Hk). left. unfold answer. now rewrite R.
   Qed.
 
@@ -161,15 +188,18 @@ Section Claims.
     ~ holds G c (real x) objective A (PolicyEquilibrium delta conditional).
   Proof.
     intros (D & planned & HM & I & O & [(e & S & Q%Nat.eqb_eq)%existsb_exists T]%andb_prop & P)%with_plan_sound H.
-    assert (Hk : possible (opening A) (origin D)) by (apply possible_real; eauto). destruct follow as [k|] eqn:F; [|easy].
+    assert (Hk : possible (opening A) (origin D)) by (apply possible_real; eauto).
+    destruct follow as [k|] eqn:F; [|easy].
     apply (follow_sound HX HM Hk _ _ _ _ (at_start _ _ _)) in F as (h & s & R & <-).
     exact (pays_at_sound HX HM Hk I _ _ (choices D) _ _ h s _ (P _ Hk) (obeying_bounds HM Hk _ _ O) R T (H _ Hk)).
   Qed.
 
-  Lemma plan_pays_on_path_sound delta : plan_pays_on_path X M E K delta = true -> ~ holds G c (real x) objective A (PolicyOnPath delta).
+  Lemma plan_pays_on_path_sound delta : plan_pays_on_path X M E K delta = true ->
+    ~ holds G c (real x) objective A (PolicyOnPath delta).
   Proof.
     intros (D & planned & HM & I & O & T%(less_real Hx) & P)%with_plan_sound H. specialize (H _ (plan_of D) I).
-    rewrite (gain_from_start _ (fun k => deviate G c (deviator D) (plan_of D k))) in H by apply I. rewrite neg_real, add_real in T.
+    rewrite (gain_from_start _ (fun k => deviate G c (deviator D) (plan_of D k))) in H by apply I.
+    rewrite neg_real, add_real in T.
     pose proof (at_opening_sound HX HM _ _ _ _ P). pose proof (obeying_at_opening _ _ HM O). cbn [sign] in *. lra.
   Qed.
 
@@ -187,10 +217,12 @@ Section Claims.
     - apply andb_prop in H as [(pi & P & V & _)%some_CE N]. exists pi. split; auto.
       intros j y [[J%Nat.leb_le U]%andb_prop L]%(all_true N)%andb_prop. cbn [fst snd] in *.
       apply opening_value_sound in U as (u & U%(at_most_real Hx) & U'), L as (l & L%(at_most_real Hx) & L').
-      rewrite average_payoff, <- V in U', L' by auto. rewrite add_real in U. rewrite sub_real in L. cbn [sign] in *. apply abs_le. lra.
+      rewrite average_payoff, <- V in U', L' by auto. rewrite add_real in U. rewrite sub_real in L. cbn [sign] in *.
+      apply abs_le. lra.
     - intros (pi & P & N). exact (point_excluded _ _ _ _ _ H P N).
     - now apply worth_at_least_sound.
-    - apply opening_value_sound in H as (v & L%(less_real Hx) & B). rewrite average_worth in B. unfold average in B. cbn [sign holds] in *. lra.
+    - apply opening_value_sound in H as (v & L%(less_real Hx) & B). rewrite average_worth in B. unfold average in B.
+      cbn [sign holds] in *. lra.
     - exact (slack_sound _ _ H).
     - now apply plan_pays_sound.
     - now apply on_path_sound.
@@ -204,9 +236,11 @@ End Claims.
 
 Theorem check_sound (S : statement) (E : evidence) : check S E = true -> is_true S.
 Proof.
-  intros [[[root game]%andb_prop objective]%andb_prop [policy claim]%andb_prop]%andb_prop. split; [now apply root_exists|]. intros x Hx.
+  intros [[[root game]%andb_prop objective]%andb_prop [policy claim]%andb_prop]%andb_prop.
+  split; [now apply root_exists|]. intros x Hx.
   assert (HX : faithful (setting_of S) x) by now constructor. split; [|split].
   - exact (setting_game HX).
-  - intros N. apply (machine_sound HX (reached := reached E)). cbn [starts machine_of] in policy. now destruct (begins (the_policy S)).
+  - intros N. apply (machine_sound HX (reached := reached E)). cbn [starts machine_of] in policy.
+    now destruct (begins (the_policy S)).
   - refine (shows_sound HX _ E _ _ true claim). now intros w W%(all_true objective)%Nat.leb_le.
 Qed.

@@ -48,11 +48,13 @@ Record game := {
 }.
 
 (** A joint action is a number whose digits are the players' actions, with the last player's digit last. *)
-Definition combinations (F : form) s (players : list player) : nat := fold_right Nat.mul 1%nat (map (actions F s) players).
+Definition combinations (F : form) s (players : list player) : nat :=
+  fold_right Nat.mul 1%nat (map (actions F s) players).
 Definition joints (F : form) s : nat := combinations F s (seq 0 (S (agents F))).
 Definition stride (F : form) s i : nat := combinations F s (seq (S i) (agents F - i)).
 Definition action_of (F : form) s (a : joint) i : action := ((a / stride F s i) mod actions F s i)%nat.
-Definition swap (F : form) s (a : joint) i (b : action) : joint := (a + b * stride F s i - action_of F s a i * stride F s i)%nat.
+Definition swap (F : form) s (a : joint) i (b : action) : joint :=
+  (a + b * stride F s i - action_of F s a i * stride F s i)%nat.
 
 Definition is_game (G : game) : Prop :=
   (start G < states G)%nat /\

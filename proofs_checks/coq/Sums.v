@@ -138,13 +138,15 @@ Proof.
   assert (constant : forall r, Un_cv (fun _ => r) r) by (intros r e E; exists 0%nat; intros; now rewrite R_dist_eq).
   induction l; simpl; intros H.
   - apply (Un_cv_ext (fun _ => 0) (sum_f_R0 _)); auto. intros. rewrite sum_cte. lra.
-  - apply (Un_cv_ext (fun n => k a * sum_f_R0 (u a) n + sum_f_R0 (fun t => sum l (fun e => k e * u e t)) n) (sum_f_R0 _)).
+  - apply (Un_cv_ext (fun n => k a * sum_f_R0 (u a) n + sum_f_R0 (fun t => sum l (fun e => k e * u e t)) n)
+        (sum_f_R0 _)).
     + induction n; simpl; lra.
     + apply CV_plus; [apply (CV_mult (fun _ => k a)); [auto | apply H; auto] | apply IHl; auto].
 Qed.
 
 Lemma expect_series {A} (l : lottery A) (u : A -> nat -> R) x :
-  (forall e, possible l e -> infinite_sum (u e) (x e)) -> infinite_sum (fun t => expect l (fun e => u e t)) (expect l x).
+  (forall e, possible l e -> infinite_sum (u e) (x e)) ->
+    infinite_sum (fun t => expect l (fun e => u e t)) (expect l x).
 Proof. intros H. apply (sum_of_series l (fun e => u (snd e)) fst (fun e => x (snd e))). auto using possible_in. Qed.
 
 Lemma series_ext u v x : (forall t, u t = v t) -> infinite_sum u x -> infinite_sum v x.

@@ -143,7 +143,8 @@ Record statement := Statement {
   the_claim : claim number
 }.
 
-Definition real_weights (weights : list (player * Q)) : list (player * R) := map (fun w => (fst w, Q2R (snd w))) weights.
+Definition real_weights (weights : list (player * Q)) : list (player * R) :=
+  map (fun w => (fst w, Q2R (snd w))) weights.
 
 Definition true_at (S : statement) (x : R) : Prop :=
   let G := game_of (the_game S) in

@@ -100,7 +100,8 @@ Section Values.
     is_lottery (transition G s (played G s (recommended m) d)).
   Proof. intros R M D. apply HG; eauto using reachable_state, played_joint. Qed.
 
-  Lemma rewards_bounded j : exists b, forall s a, (s < states G)%nat -> (a < joints G s)%nat -> Rabs (reward G j s a) <= b.
+  Lemma rewards_bounded j : exists b, forall s a, (s < states G)%nat -> (a < joints G s)%nat -> Rabs (reward G j s a) <=
+    b.
   Proof.
     destruct (finitely_many_bounded (flat_map (fun s => map (pair s) (seq 0 (joints G s))) (seq 0 (states G)))
                 (fun e => reward G j (fst e) (snd e))) as [b B].

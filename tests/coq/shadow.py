@@ -1,6 +1,5 @@
-"""A pytest plugin that puts each question which a test asks of the Python checker to the proved checker too."""
+"""A pytest plugin that puts each claim or bound which a test asks of the Python checker to the proved one too."""
 
-import re
 from collections import Counter
 
 import pytest
@@ -13,32 +12,21 @@ from exactvsi.checker.replay import Replay
 from exactvsi.verified.running import Unfinished, verify
 from exactvsi.verified.terms import NotCovered
 
-HAIR, HUGE = fmpq(1, 10**50), fmpq(10**50)
-FORMALITIES = re.compile("XXXX")
-counts = Counter()
+HUGE = fmpq(10**50)
+verdicts = Counter()
 
 
-def is_accepted(replay, claim):
-    """None where the proved checker has no rule."""
+def compare(replay, claim, failure=None):
+    certificate = Certificate.about(replay.game, replay.objective, claim, replay.evidence)
     try:
-        return verify(replay.game, Certificate.about(replay.game, replay.objective, claim, replay.evidence), 0).accepted
+        accepted = verify(replay.game, certificate, most=0).accepted
     except (InvalidCertificate, Unfinished):  # the program cannot even read a negative index
-        return False
+        accepted = False
     except NotCovered:
-        return None
-
-
-def compare(replay, claim, failure):
-    import os
-    try:
-        accepted = is_accepted(replay, claim)
-    except Exception as e:
-        accepted=repr(e)
-    if accepted is None:
         return
-    counts["refused" if failure else "accepted"]+=1
-    if accepted != (not failure):
-        open("/tmp/cb/dis","a").write(f"{os.environ.get('PYTEST_CURRENT_TEST','')[:130]} | {claim.kind} coq={accepted} py={failure}\n")
+    if accepted != (failure is None):
+        pytest.fail(f"the checkers disagree on {claim}: Python says {failure or 'valid'}")
+    verdicts[accepted] += 1
 
 
 @pytest.fixture(autouse=True)
@@ -49,19 +37,20 @@ def both_checkers(monkeypatch):
         try:
             confirm(replay, claim)
         except InvalidCertificate as failure:
-            compare(replay, claim, str(failure))
+            compare(replay, claim, failure)
             raise
-        compare(replay, claim, None)
+        compare(replay, claim)
 
     def bounding(replay, state, tolerance=EXACT):
+        if state != replay.game.start:
+            return halfspaces(replay, state, tolerance)
         try:
             found = halfspaces(replay, state, tolerance)
         except InvalidCertificate as failure:
-            if state == replay.game.start:
-                compare(replay, AtMost(True, HUGE, tolerance), str(failure))
+            compare(replay, AtMost(True, HUGE, tolerance), failure)
             raise
         limits = [limit for weights, limit in found if weights == replay.objective.weights]
-        compare(replay, AtMost(True, min([HUGE, *limits]) if state == replay.game.start else HUGE, tolerance), None)
+        compare(replay, AtMost(True, min([HUGE, *limits]), tolerance))
         return found
 
     monkeypatch.setattr(Replay, "confirm", confirming)
@@ -69,4 +58,4 @@ def both_checkers(monkeypatch):
 
 
 def pytest_terminal_summary(terminalreporter):
-    terminalreporter.write_line(f"both checkers: {counts['accepted']} accepted, {counts['refused']} refused")
+    terminalreporter.write_line(f"both checkers: {verdicts[True]} accepted, {verdicts[False]} refused")
