@@ -42,7 +42,7 @@ class Pruned:
         """The extreme rewards for ever, narrowed by the certificate's ranges."""
         w, ends, terms = self.w, self.game.endings, []
         for coordinate, widest in enumerate(self._widest()):
-            ranges = {state: (ZERO, ZERO) for state in ends}
+            ranges = dict.fromkeys(ends, (ZERO, ZERO))
             if coordinate in given:
                 for state, (low, high) in enumerate(given[coordinate]):
                     least, most = ranges.get(state, widest)

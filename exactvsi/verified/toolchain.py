@@ -33,7 +33,7 @@ def missing_tools() -> list[str]:
 
 
 def built() -> Path:
-    """A folder with the sources, their compiled proofs and the program `checker`. Its name is a digest of the sources."""
+    """A folder with the sources, their compiled proofs and the program `checker`. It is named for the sources."""
     texts = sources()
     digest = hashlib.sha256(repr(texts).encode()).hexdigest()[:24]
     personal = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"), "exactvsi")

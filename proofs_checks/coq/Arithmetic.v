@@ -75,8 +75,8 @@ Section Root.
   Definition greatest (l : list number) : number := match l with [] => zero | a :: rest => fold_left greater rest a end.
 End Root.
 
-Fixpoint at_rational (a : number) (x : Q) : Q := match a with Rat q => q | Poly q rest =>
-  qadd q (x * at_rational rest x) end.
+Fixpoint at_rational (a : number) (x : Q) : Q :=
+  match a with Rat q => q | Poly q rest => qadd q (x * at_rational rest x) end.
 Definition changes_sign (r : root) : bool :=
   Qle_bool (low r) (high r) && Qle_bool (at_rational (modulus r) (low r) * at_rational (modulus r) (high r)) 0.
 

@@ -54,12 +54,12 @@ Section Checker.
     end.
 
   Definition on_objective (test : number -> bool) (u : vector) (b : bound) : bool :=
-    forallb (fun e => is_zero (snd e)) (add_multiple r (neg one) u (by_player [(S n, one)])) && valid b &&
-      test (level b).
+    forallb (fun e => is_zero (snd e)) (add_multiple r (neg one) u (by_player [(S n, one)])) &&
+    valid b && test (level b).
 
   Definition excludes (point : vector) epsilon (u : vector) (b : bound) : bool :=
-    let side j up := match assoc point j with Some x => Bound (j <=? n) (add (signed up x) epsilon) zero | None =>
-      no_bound end in
+    let side j up :=
+      match assoc point j with Some x => Bound (j <=? n) (add (signed up x) epsilon) zero | None => no_bound end in
     negative X (plus b (over_box X side (map (fun e => (fst e, neg (snd e))) u))).
 
   (** * Claims about the policy *)
@@ -78,11 +78,10 @@ Section Checker.
     let obedient up c := estimated X M (reached E) (whole_box E) sides c up 0 (fun _ _ => [[]]) (values E c) in
     let above := cached (obedient true) in
     let below := cached (obedient false) in
-    let best := cached (fun i => estimated X M (reached E) (whole_box E) sides i true i (fun k _ =>
-        any_choice X M i k) (best_values E i)) in
-    {| runs := machine_ok X M (reached E); sides := sides; obeying := fun up => if up then above else below; best :=
-      best;
-       tempted := cached (fun i => temptations X M (reached E) i (best i) (below i)) |}.
+    let best := cached (fun i =>
+      estimated X M (reached E) (whole_box E) sides i true i (fun k _ => any_choice X M i k) (best_values E i)) in
+    {| runs := machine_ok X M (reached E); sides := sides; obeying := fun up => if up then above else below;
+       best := best; tempted := cached (fun i => temptations X M (reached E) i (best i) (below i)) |}.
 
   Variable K : facts.
 
@@ -91,8 +90,8 @@ Section Checker.
     runs K && sound (obeying K up c) && test (at_opening X M (obeying K up c)).
 
   Definition for_each_agent (test : player -> bool) : bool :=
-    runs K && forallb (fun i => sound (best K i) && sound (obeying K false i) &&
-        (untempted (tempted K i) || test i)) (seq 1 n).
+    runs K &&
+    forallb (fun i => sound (best K i) && sound (obeying K false i) && (untempted (tempted K i) || test i)) (seq 1 n).
 
   Definition has_slack delta conditional : bool :=
     at_most r zero delta &&
@@ -108,8 +107,8 @@ Section Checker.
     match profitable E with
     | Some D =>
         let i := deviator D in
-        let planned := estimated X M (reached E) (whole_box E) (sides K) i false i (fun k t =>
-            [answer D k t]) (plan_values D) in
+        let planned :=
+          estimated X M (reached E) (whole_box E) (sides K) i false i (fun k t => [answer D k t]) (plan_values D) in
         runs K && is_agent X i && sound planned && sound (obeying K true i) && test D planned (obeying K true i)
     | None => false
     end.

@@ -22,8 +22,7 @@ Record cut := {
 
 Record layer := { layer_box : box; cuts : list cut }.
 
-(** If [valid], it bounds something by level + m * load, where the cuts of one rank are false by m times their weights.
-    *)
+(** If [valid], it bounds something by level + m * load, where one rank's cuts are false by m times their weights. *)
 Record bound := Bound { valid : bool; level : number; load : number }.
 
 Definition exactly (a : number) : bound := Bound true a zero.
@@ -46,7 +45,7 @@ Section Cuts.
     all_of u (fun e =>
       if is_zero (snd e) then exactly zero
       else if at_most r zero (snd e) then times (snd e) (side (fst e) true)
-        else times (neg (snd e)) (side (fst e) false)).
+      else times (neg (snd e)) (side (fst e) false)).
 
   (** No equilibrium starts at a [dead] state, so none draws a joint action from which the agents can reach one. *)
   Definition allowed_without (dead : list state) : state -> joint -> bool :=
@@ -55,9 +54,9 @@ Section Cuts.
     | _ =>
         let alive := cached (fun s => negb (existsb (Nat.eqb s) dead)) in
         let safe := cached (fun s => cached (fun a => forallb (fun e => alive (snd e)) (leads X s a))) in
-        let everywhere := cached (fun s => let options := all_responses X s in
-                                           cached (fun a => forallb (fun d =>
-                                               safe s (after_response X s a d)) options)) in
+        let everywhere := cached (fun s =>
+          let options := all_responses X s in
+          cached (fun a => forallb (fun d => safe s (after_response X s a d)) options)) in
         fun s a => alive s && everywhere s a
     end.
 
@@ -70,8 +69,8 @@ Section Cuts.
       let (cited, rest) := fold_right (fun e so_far =>
         match cut_at (fst e) with
         | Some k =>
-            let claimed := Bound ((cut_state k =? s) && (rank k <=? n)) (offset k) (if rank k =? n then weight k
-                else zero) in
+            let drawn := if rank k =? n then weight k else zero in
+            let claimed := Bound ((cut_state k =? s) && (rank k <=? n)) (offset k) drawn in
             (plus (times (snd e) claimed) (fst so_far), add_multiple r (neg (snd e)) (direction k) (snd so_far))
         | None => (no_bound, snd so_far)
         end) (exactly zero, u) cites in
@@ -95,8 +94,8 @@ Section Cuts.
       forallb (fun e =>
         let count := actions (shape X) (cut_state k) (fst e) in
         is_agent X (fst e) && (1 <? count) &&
-        every (joints (shape X) (cut_state k)) (fun t => forallb (fun row => (fst row <? count) &&
-            at_most r zero (snd row)) (snd e t)))
+        every (joints (shape X) (cut_state k)) (fun t =>
+          forallb (fun row => (fst row <? count) && at_most r zero (snd row)) (snd e t)))
         (multipliers k).
 
     Definition allowance (k : cut) : number :=
@@ -126,8 +125,7 @@ Section Cuts.
       | None => false
       end.
 
-    (** The proof needs none of this. It refuses what the file format forbids, so that both checkers give one verdict.
-        *)
+    (** The proof needs none of this. It refuses what the file format forbids, so that both checkers agree. *)
     Definition well_formed (k : cut) : bool :=
       let s := cut_state k in
       let is_row i t b := match kind X with

@@ -7,19 +7,19 @@ Open Scope R_scope.
 
 (** The series in [q_value] converges, so its value is the sum. *)
 Theorem values_are_sums G c pi D j h s m :
-  is_game G -> is_policy G c pi -> (forall h s m, In (D h s m) (responses G s)) -> reachable G c pi h s ->
-    possible (pi h s) m ->
+  is_game G -> is_policy G c pi -> (forall h s m, In (D h s m) (responses G s)) ->
+  reachable G c pi h s -> possible (pi h s) m ->
   infinite_sum (fun t => discount G j ^ t * reward_after G c pi D j t h s m) (q_value G c pi D j h s m).
 Proof. intros HG P HD R M. destruct (q_value_converges G c pi HG P D HD j) as [b C]. now apply C. Qed.
 
 (** The paper's recursive definition of Q from V. *)
 Theorem values_obey_the_recursion G c pi D j h s m :
-  is_game G -> is_policy G c pi -> (forall h s m, In (D h s m) (responses G s)) -> reachable G c pi h s ->
-    possible (pi h s) m ->
+  is_game G -> is_policy G c pi -> (forall h s m, In (D h s m) (responses G s)) ->
+  reachable G c pi h s -> possible (pi h s) m ->
   let a := played G s (recommended m) (D h s m) in
   q_value G c pi D j h s m =
   reward G j s a + discount G j * expect (transition G s a) (fun o =>
-      value G c pi D j (record G c s m (D h s m) (fst o) :: h) (snd o)).
+                     value G c pi D j (record G c s m (D h s m) (fst o) :: h) (snd o)).
 Proof. intros HG P HD. now apply (bellman G c pi HG P D HD). Qed.
 
 (** [swap] is the paper's unilateral deviation. *)

@@ -9,8 +9,9 @@ Fixpoint same (t t' : list nat) : bool :=
   match t, t' with [], [] => true | x :: t, y :: t' => (x =? y) && same t t' | _, _ => false end.
 
 (** An upper bound on a signed value. It is the table's entry plus [error], or the box's where there is no entry. *)
-Record estimate := { sound : bool; error : number; guess : node -> number; at_node : node -> number; coordinate :
-  nat; upward : bool }.
+Record estimate := {
+  sound : bool; error : number; guess : node -> number; at_node : node -> number; coordinate : nat; upward : bool
+}.
 
 (** For one message: its chance, a bound on what a plan gains, and whether no single deviation gains at all. *)
 Record temptation := { likelihood : number; gain : number; calm : bool }.
@@ -33,9 +34,9 @@ Section Policies.
     forallb (fun e => less r zero (fst e)) l && is_zero (sub (total l fst) one).
 
   Definition next_states s : list state :=
-    fold_left (fun found a => fold_left (fun found e => if existsb (Nat.eqb (snd e)) found then found
-        else snd e :: found)
-                                        (leads X s a) found) (seq 0 (joints (shape X) s)) [].
+    fold_left (fun found a =>
+      fold_left (fun found e => if existsb (Nat.eqb (snd e)) found then found else snd e :: found) (leads X s a) found)
+      (seq 0 (joints (shape X) s)) [].
 
   Section Node.
     Variables (fits : node -> state -> bool) (size : state -> nat) (later : state -> list state).
@@ -86,10 +87,10 @@ Section Policies.
   Definition estimated (B : box) (sides : nat -> bool -> bool) c up i (options : node -> list nat -> list response)
                        (table : node -> option number) : estimate :=
     let f k := match table k with Some t => signed up t | None => ceiling B c up (state_of M k) end in
-    let residual k := sub (total (classes i k) (fun e => greatest r (map (part c up f k (snd e)) (options k (fst e)))))
-      (f k) in
-    let worst := fold_left (fun w k => match table k with Some _ => greater r w (residual k) | None =>
-        w end) reached zero in
+    let residual k :=
+      sub (total (classes i k) (fun e => greatest r (map (part c up f k (snd e)) (options k (fst e))))) (f k) in
+    let worst :=
+      fold_left (fun w k => match table k with Some _ => greater r w (residual k) | None => w end) reached zero in
     let e := scale (Qred (/ (1 - rate X))) worst in
     {| sound := sides c up; error := e; guess := f; coordinate := c; upward := up;
        at_node := fun k => match table k with Some _ => add (f k) e | None => f k end |}.
@@ -132,9 +133,9 @@ Section Policies.
   Definition within delta conditional i (best obeying : estimate) (all : list (list temptation)) : bool :=
     forallb (forallb (fun t => at_most r (gain t) (allowed_gain delta conditional (likelihood t)))) all &&
     (at_most r (scale (rate X) (greatest r (zero :: map (fun here => total here gain) all))) delta ||
-     forallb (fun k => has_choice i k ||
-                       (length (classes i k) =? 1) &&
-                         at_most r (add (at_node best k) (at_node obeying k)) delta) reached).
+     forallb (fun k =>
+       has_choice i k || (length (classes i k) =? 1) && at_most r (add (at_node best k) (at_node obeying k)) delta)
+       reached).
 
   (** * A profitable plan *)
 
@@ -162,10 +163,11 @@ Section Policies.
     end.
 
   (** [planned] bounds the plan from below, and [obeying] bounds obedience from above. *)
-  Definition pays_at delta conditional i (answer : node -> list nat -> response) (planned obeying : estimate) k t :
-    bool :=
-    existsb (fun e => (same (fst e) t || negb (has_choice i k)) &&
-                      less r (allowed_gain delta conditional (total (snd e) fst))
-                             (neg (add (share planned k (snd e) (answer k (fst e))) (share obeying k (snd e) []))))
-                               (classes i k).
+  Definition pays_at delta conditional i (answer : node -> list nat -> response)
+                     (planned obeying : estimate) k t : bool :=
+    existsb (fun e =>
+      (same (fst e) t || negb (has_choice i k)) &&
+      less r (allowed_gain delta conditional (total (snd e) fst))
+             (neg (add (share planned k (snd e) (answer k (fst e))) (share obeying k (snd e) []))))
+      (classes i k).
 End Policies.

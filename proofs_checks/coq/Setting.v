@@ -60,8 +60,8 @@ Section Setting.
   Definition box_ok (allowed : state -> joint -> bool) (B : box) c up : bool :=
     every (states (shape X)) (fun s =>
       let top := ceiling B c up s in
-      every (joints (shape X) s) (fun a => negb (allowed s a) ||
-          at_most (field X) (backup c up s a (ceiling B c up)) top)).
+      every (joints (shape X) s) (fun a =>
+        negb (allowed s a) || at_most (field X) (backup c up s a (ceiling B c up)) top)).
 
   (** Each side of the box is checked when it is first used. *)
   Definition checked_sides allowed (B : box) : nat -> bool -> bool :=

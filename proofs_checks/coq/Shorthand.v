@@ -49,20 +49,18 @@ Definition Cut s direction offset (multipliers : list (player * list (nat * list
   let threats := by_keys floors in
   {| cut_state := s; direction := direction; offset := offset;
      multipliers := map (fun e => (fst e, by_key (snd e))) multipliers;
-     onward := onward; floors := fun i s' => or_else (threats i s') []; rank := rank; weight := weight; prior :=
-       prior |}.
+     onward := onward; floors := fun i s' => or_else (threats i s') [];
+     rank := rank; weight := weight; prior := prior |}.
 
 Definition Layer B (cuts : list cut) : layer := {| layer_box := B; cuts := cuts |}.
 
-Definition Deviation i origin path told (choices : list (node * list (list nat * action))) (values :
-    list (node * number)) : deviation :=
+Definition Deviation i origin path told (choices : list (node * list (list nat * action)))
+                     (values : list (node * number)) : deviation :=
   let at_node := by_key choices in
   {| deviator := i; origin := origin; path := path; first_told := told; plan_values := lookup values;
      choices := fun k t => option_map snd (find (fun e => same (fst e) t) (at_node k)) |}.
 
-Definition Evidence empty_states main_layer bounds whole_box reached (values best_values :
-    list (nat * list (node * number)))
-                    profitable : evidence :=
-  {| empty_states := empty_states; main_layer := main_layer; bounds := bounds; whole_box := whole_box; reached :=
-    reached;
-     values := by_keys values; best_values := by_keys best_values; profitable := profitable |}.
+Definition Evidence empty_states main_layer bounds whole_box reached
+                    (values best_values : list (nat * list (node * number))) profitable : evidence :=
+  {| empty_states := empty_states; main_layer := main_layer; bounds := bounds; whole_box := whole_box;
+     reached := reached; values := by_keys values; best_values := by_keys best_values; profitable := profitable |}.

@@ -40,7 +40,7 @@ let print_game table =
           " " ^ player j ^ "=" ^ List.nth (List.assoc j (snd states.(s))) (Z.to_int index) in
         Printf.printf "  at %s%s: pays %s; next %s\n" (state (Z.of_int s)) (joined "" action stage.movers)
           (if outcome.pays = [] then "nothing"
-              else joined ", " (fun (j, q) -> player j ^ " " ^ rational q) outcome.pays)
+           else joined ", " (fun (j, q) -> player j ^ " " ^ rational q) outcome.pays)
           (joined ", " (fun (q, s) -> state s ^ " " ^ rational q) outcome.leads_to)));
   if !printed > most then Printf.printf "  and %d more joint actions, which --json lists\n" (!printed - most)
 
@@ -64,8 +64,8 @@ let rec print_claim = function And (p, q) -> print_claim p; print_claim q | p ->
 let () =
   let { the_game; the_concept; the_objective; the_root; the_policy; the_claim } = statement in
   print_game the_game;
-  Printf.printf "concept: %s\n" (match the_concept with Pure -> "pure" | Correlated -> "correlated" | Coarse ->
-      "coarse");
+  Printf.printf "concept: %s\n"
+    (match the_concept with Pure -> "pure" | Correlated -> "correlated" | Coarse -> "coarse");
   Printf.printf "objective: %s\n"
     (if the_objective = [] then "0" else joined " + " (fun (j, q) -> rational q ^ " " ^ player j) the_objective);
   if the_root.low <> the_root.high then

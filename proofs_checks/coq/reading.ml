@@ -1,6 +1,5 @@
 (* A statement and its evidence, from words on standard input. A list is its length and then its items; a record is
-   its fields in order. OCaml does not fix the order in which arguments are evaluated, so each read has its own `let`.
-   *)
+   its fields in order. OCaml may evaluate arguments in any order, so each read has its own `let`. *)
 
 module Zarith = Z
 open Extracted
@@ -37,8 +36,9 @@ let list item () =
   more (Z.to_int (nat ())) []
 
 let keyed item = list (pair nat item)
-let option item () = match word () with "None" -> None | "Some" -> Some (item ()) | other ->
-  failwith ("not an option: " ^ other)
+
+let option item () =
+  match word () with "None" -> None | "Some" -> Some (item ()) | other -> failwith ("not an option: " ^ other)
 
 let rational_of text =
   match String.split_on_char '/' text with
@@ -57,8 +57,9 @@ let record name fields () = if word () = name then fields () else failwith ("exp
 
 (* The statement. *)
 
-let outcome = record "Outcome" (fun () -> let pays = keyed rational () in
-    { pays; leads_to = list (pair rational nat) () })
+let outcome = record "Outcome" (fun () ->
+  let pays = keyed rational () in
+  { pays; leads_to = list (pair rational nat) () })
 let stage = record "Stage" (fun () -> let movers = keyed nat () in { movers; outcomes = list outcome () })
 
 let game = record "Game" (fun () ->
@@ -72,8 +73,9 @@ let concept () =
   | "Coarse" -> Coarse
   | other -> failwith ("not a concept: " ^ other)
 
-let root = record "Root" (fun () -> let (modulus, low), high = triple number rational rational () in
-    { modulus; low; high })
+let root = record "Root" (fun () ->
+  let (modulus, low), high = triple number rational rational () in
+  { modulus; low; high })
 let links = keyed nat
 
 let move = record "Move" (fun () ->
