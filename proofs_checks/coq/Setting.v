@@ -57,15 +57,16 @@ Section Setting.
         let chances := leads s a in
         forallb (fun e => negb (Qle_bool (fst e) 0) && (snd e <? states F)) chances && Qeq_bool (qsum chances fst) 1)).
 
-  Definition box_ok (allowed : state -> joint -> bool) (B : box) c up : bool :=
+  Definition box_ok (size : state -> nat) (allowed : state -> joint -> bool) (B : box) c up : bool :=
     every (states (shape X)) (fun s =>
       let top := ceiling B c up s in
-      every (joints (shape X) s) (fun a =>
+      every (size s) (fun a =>
         negb (allowed s a) || at_most (field X) (backup c up s a (ceiling B c up)) top)).
 
   (** Each side of the box is checked when it is first used. *)
   Definition checked_sides allowed (B : box) : nat -> bool -> bool :=
-    let above := cached (fun c => box_ok allowed B c true) in
-    let below := cached (fun c => box_ok allowed B c false) in
+    let size := cached (joints (shape X)) in
+    let above := cached (fun c => box_ok size allowed B c true) in
+    let below := cached (fun c => box_ok size allowed B c false) in
     fun c up => if up then above c else below c.
 End Setting.

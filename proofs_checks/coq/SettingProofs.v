@@ -120,7 +120,7 @@ Section Setting.
       checked_sides X allowed B c up = true ->
       forall h s, reachable G (kind X) pi h s -> signed_value pi D c up h s <= real x (ceiling B c up s).
     Proof.
-      intros HD A C. assert (OK : box_ok X allowed B c up = true) by now destruct up.
+      intros HD A C. assert (OK : box_ok X (joints G) allowed B c up = true) by now destruct up.
       apply (box_rule G _ _ setting_game Hpi D HD g (signed_reward c up)); auto using rate_range, signed_sums_up.
       intros h s m R P. unfold step. rewrite <- backup_real. apply (at_most_real (root_is _ _ HX)).
       pose proof (every_true _ _ s OK (reachable_state G _ _ setting_game Hpi h s R)) as S.
