@@ -12,6 +12,7 @@ from exactvsi.verified.toolchain import built
 from exactvsi.verified.translation import Translation, translated
 
 FINER = 16  # times the digits of an irrational number, on a second try
+LONGEST_WAIT = 10**6  # seconds; the system's timers overflow not far beyond
 
 
 class Verification(NamedTuple):
@@ -49,8 +50,9 @@ def _run(heading: str, translation: Translation, seconds: float | None) -> Verif
     program, text = str(built() / "checker"), " ".join((heading, "Statement", *translation, ""))
     # Coq's functions on lists take stack in step with their length.
     deep = ["sh", "-c", 'ulimit -s "$(ulimit -H -s)" 2>/dev/null; exec "$0"'] if os.name == "posix" else []
+    limit = None if seconds is None or seconds > LONGEST_WAIT else seconds
     try:
-        run = subprocess.run([*deep, program], input=text.encode(), capture_output=True, timeout=seconds)
+        run = subprocess.run([*deep, program], input=text.encode(), capture_output=True, timeout=limit)
     except subprocess.TimeoutExpired:
         raise Unfinished("the time limit passed") from None
     *lines, verdict = run.stdout.decode().splitlines() or [""]

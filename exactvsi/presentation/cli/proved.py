@@ -12,7 +12,9 @@ from exactvsi.verified.terms import NotCovered
 PRINTED = 200  # joint actions, without --json
 
 
-def taken_to_coq(args: Namespace, valid: Report, certificate: Certificate, seconds: float | None) -> Report:
+def taken_to_coq(args: Namespace, valid: Report, seconds: float | None) -> Report:
+    certificate = valid.subject
+    assert isinstance(certificate, Certificate)
     game, data, lines = statement_of(certificate).game, dict(valid.data), [valid.text]
 
     def not_verified(reason: str) -> Report:
