@@ -61,7 +61,7 @@ def solved(folder, game, *options):
         ("pennies.empty", ["there is no exact equilibrium"]),
         ("breakup.at-least", ["some equilibrium with slack 0 is worth at least 9/5"]),
         ("breakup.inducible", ["some equilibrium with slack 0 comes within 0 of A 9/10, B -9/20"]),
-        ("dilemma.deviation", ["not (the policy is an equilibrium with slack 0)", "the policy is worth at least 20"]),
+        ("dilemma.deviation", ["not (the policy is an equilibrium with slack 1/4)"]),
         ("guessing.optimum", ["every equilibrium with slack 0 is worth at most (1 + -1/3 x)"]),
     ],
 )
