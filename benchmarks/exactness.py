@@ -27,7 +27,7 @@ def exactness(args: Namespace, folder: Path) -> None:
         states, actions, discount = draw.randint(1, 5), draw.randint(2, 3), f"{draw.randint(1, 9)}/10"
         game = random_game(states=states, agents=2, actions=actions, discount=discount, seed=seed)
         rewards = [outcome.rewards.get(0, 0) for stage in game.stages for outcome in stage.outcomes]
-        epsilon = str((max(rewards) - min(rewards)) / (1 - game.discount) / 1000)
+        epsilon = str((max(rewards) - min(rewards)) / (1 - game.common_discount) / 1000)
         approximate = _timed(game, epsilon, epsilon, SECONDS_FOR_AN_EQUILIBRIUM)[1]
         exact, seconds = _timed(game, epsilon, "0", SECONDS_FOR_AN_EQUILIBRIUM)
         ratios.append(seconds / approximate)

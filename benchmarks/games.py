@@ -13,6 +13,10 @@ class Family(NamedTuple):
     build: Callable[..., Game]
     epsilon: str  # and delta
 
+    @property
+    def accuracy(self) -> tuple[str, ...]:
+        return "--epsilon", self.epsilon, "--delta", self.epsilon
+
     def written(self, path: Path, seed: int) -> Path:
         save_game(self.build(seed=seed), path)
         return path

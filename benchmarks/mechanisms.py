@@ -8,13 +8,14 @@ from typing import Any, NamedTuple
 
 from benchmarks.games import FAMILIES, GROWTH
 from benchmarks.measuring import heading, row
-from benchmarks.models import MODELS, RELATIVES, goofspiel, public_goods, random_matrix
+from benchmarks.models import MODELS, RELATIVES, goofspiel, medium_access, public_goods, random_matrix
 from benchmarks.switching import Timing, nothing, timed
 from benchmarks.ties import tied_game
-from exactvsi import Game, example, solve, value_sets
-from exactvsi.constructions import random_game
+from exactvsi import Game, example, game_from_dict, repeated_game, solve, value_sets
+from exactvsi.constructions import centipede, random_game
 
 WORTH_KEEPING, LEAST_SECONDS = 2.0, 0.1  # a smaller difference is noise
+LONG, MOST_SECONDS = 3, 60  # a question that takes longer is measured only once; or is left out
 GIVEN_UP = 4.0  # times the time with everything on
 ANSWERS = ("", "no policy", "stopped", "with slack", "solved", "exact")  # from worst to best
 HUGE = 10**9
@@ -27,7 +28,7 @@ class Mechanism(NamedTuple):
 
 
 def _step(name: str) -> Mechanism:
-    return Mechanism({f"questions.stages.{name}": nothing}, f"questions.stages.{name}")
+    return _replaced(f"questions.{'searches' if name.endswith(('search', 'bound')) else 'short_cuts'}.{name}", nothing)
 
 
 def _replaced(name: str, new: object) -> Mechanism:
@@ -40,11 +41,6 @@ def _tuned(sign: str = "search.driver:Search.upper", *, is_compiled: bool = Fals
 
 def _none(*arguments: object, **keywords: object) -> None:
     return None
-
-
-def _in_turn(tasks: list[Callable[[], object]]) -> None:
-    for task in tasks:
-        task()
 
 
 STEPS = (
@@ -72,8 +68,7 @@ MECHANISMS = {
         "search.candidates.surpluses.without_stray_moves", lambda candidate, *_: candidate
     ),
     "Fans": _replaced("bounds.rounded_cuts:RoundedCuts._fans", _none),
-    "First-order method": _tuned("search.iteration.engine:Engine._is_open", FEW_MOVES=HUGE),
-    "Second thread": Mechanism({"search.compiling.threads.in_parallel": _in_turn}, "search.driver:Search.upper"),
+    "First-order method": _tuned("search.iteration.engine:Engine.dense_multipliers", FEW_MOVES=HUGE),
     "Shortlist of joint actions": _tuned(FEW_ACTIONS=HUGE, is_compiled=True),
     "Multipliers by line search": _tuned(FEW_SEPARABLE_ACTIONS=HUGE, is_compiled=True),
     "Preferring known vertices": _tuned(THRIFT=0.0, is_compiled=True),
@@ -100,6 +95,22 @@ def _pure_sets(build: Callable[[], Game]) -> Callable[[], Callable[[], str]]:
     return lambda: partial(ask, build().averaged())
 
 
+def _in_rounds(rounds: int, rows: list[list[int]], discount: str) -> Game:
+    """A symmetric game that is played so many times."""
+    actions = range(len(rows))
+
+    def state(later: str) -> dict[str, Any]:
+        outcomes = [
+            {"play": {"A": str(a), "B": str(b)}, "rewards": {"A": rows[a][b], "B": rows[b][a]}, "next": later}
+            for a in actions
+            for b in actions
+        ]
+        return {"actions": {agent: list(map(str, actions)) for agent in "AB"}, "outcomes": outcomes}
+
+    states = {str(k): state(str(k + 1)) if k < rounds else {} for k in range(rounds + 1)}
+    return game_from_dict({"discount": discount, "agents": ["A", "B"], "states": states})
+
+
 def _questions() -> Iterator[tuple[str, Callable[[], Callable[[], str]]]]:
     """Roughly the cheapest first."""
     slow = ("risk-sharing 5 20 0.7", "booms", "quality-ladder 5", "medium", "large", "four-agents")
@@ -107,7 +118,14 @@ def _questions() -> Iterator[tuple[str, Callable[[], Callable[[], str]]]]:
     for name in ("chicken", "breakup", "dilemma", "cooperation"):
         yield name, _solving(partial(example, name))
     yield "guessing, exactly", _solving(partial(example, "guessing"), maximize="A=-1", epsilon=0)
-    yield "breakup at 1 - 1e-9", _solving(lambda: example("breakup").with_discount("0.999999999"))
+    yield "medium-access at 1 - 1e-9", _solving(partial(medium_access, "0.999999999"))
+    yield "fish-war, with no time", _solving(MODELS["fish-war"], time_limit=0)
+    yield "centipede 30", _solving(partial(centipede, agents=30, length=30))
+    yield "dilemma, 200 rounds", _solving(partial(_in_rounds, 200, [[3, 0], [5, 1]], "0.99"))
+    endgame = partial(_in_rounds, 10, [[4, 0, 0], [5, 1, 0], [0, 0, 3]], "0.999999")
+    yield "Benoit and Krishna, 10 rounds at 1 - 1e-6", _solving(endgame)
+    indifferent = partial(repeated_game, [[[4, 1], [1, 5]], [[1, 1], [1, 5]]], discount="1/4")
+    yield "a mixed minmax, exactly", _solving(indifferent, maximize="P1=-1", epsilon=0, time_limit=3)
     for name, build in MODELS.items():
         if name not in (*slow, "reservoirs"):
             yield name, _solving(lambda build=build: build().averaged())  # type: ignore[misc]
@@ -126,12 +144,11 @@ def _questions() -> Iterator[tuple[str, Callable[[], Callable[[], str]]]]:
             yield name, _solving(partial(family.build, seed=0), epsilon=family.epsilon, delta=family.epsilon)
     for name in ("small", "patient", "welfare", "three-agents"):
         yield f"{name}, no slack", _solving(partial(FAMILIES[name].build, seed=0))
-    for seed in range(3):
+    for seed in range(2):
         patient = partial(random_game, states=3, agents=2, actions=2, discount="0.9999", seed=seed)
         yield f"patient at 0.9999, seed {seed}", _solving(patient, time_limit=20)
     for name in ("logit-pricing 15 0.3", "risk-sharing 2 200 0.4", "cournot 51"):
         yield f"{name}, pure", _solving(MODELS[name], equilibrium="pure")
-    yield "reservoirs, in 5 s", _solving(MODELS["reservoirs"], time_limit=5)
     for name in ("logit-pricing 25 0.2", "cournot-grid 31 0.05", "booms 3 21 0.5", "booms 3 21 0.1"):
         yield name, _solving(RELATIVES[name])
     for name in slow:
@@ -149,25 +166,32 @@ def mechanisms(args: Namespace, folder: Path) -> None:
 
     @cache
     def whole(name: str) -> Timing:
-        return timed(questions[name](), {}, signs, 120)
+        return timed(questions[name](), {}, signs, MOST_SECONDS)
 
-    def without(mechanism: Mechanism, name: str) -> Timing:
+    def compared(mechanism: Mechanism, name: str) -> tuple[Timing, Timing]:
+        """With it and without. A difference that counts is measured again, and each side counts at its quickest."""
         own = {"EXACTVSI_CACHE": str(folder / next(iter(mechanism.off)))} if mechanism.is_compiled else {}
-        return timed(questions[name](), mechanism.off, [], GIVEN_UP * whole(name).seconds + 1, own)
+        without = partial(timed, questions[name](), mechanism.off, [], GIVEN_UP * whole(name).seconds + 2, own)
+        on, off = whole(name), without()
+        if _ratio(on, off) >= WORTH_KEEPING and (on.seconds < LONG or own):
+            on, off = min(on, timed(questions[name](), {}, [], MOST_SECONDS)), min(off, without())
+        return on, off
 
     heading("Turned off", "Question", "Seconds", "Time ratio", "Answer")
     for title, mechanism in MECHANISMS.items():
         if args.parts and not any(part.lower() in title.lower() for part in args.parts):
             continue
         most: tuple[float, list[object]] = 0.0, ["never used"]
-        for name in (name for name in questions if mechanism.sign in whole(name).used):
-            on, off = whole(name), without(mechanism, name)
-            ratio = off.seconds / on.seconds if off.seconds > on.seconds + LEAST_SECONDS else 1.0
-            is_worse = bool(off.answer) and ANSWERS.index(off.answer) < ANSWERS.index(on.answer)
+        for name in (name for name in questions if whole(name).answer and mechanism.sign in whole(name).used):
+            on, off = compared(mechanism, name)
+            ratio, is_worse = _ratio(on, off), bool(off.answer) and ANSWERS.index(off.answer) < ANSWERS.index(on.answer)
             change = f"{on.answer} becomes {off.answer}" if is_worse else ""
-            cells: list[object] = [name, on.seconds, f"{'over ' * (not off.answer)}{ratio:.1f}", change]
             if is_worse or ratio > most[0]:
-                most = ratio, cells
+                most = ratio, [name, on.seconds, f"{'over ' * (not off.answer)}{ratio:.1f}", change]
             if is_worse or ratio >= WORTH_KEEPING:
                 break
         row(title, *most[1])
+
+
+def _ratio(on: Timing, off: Timing) -> float:
+    return off.seconds / on.seconds if off.seconds > on.seconds + LEAST_SECONDS else 1.0

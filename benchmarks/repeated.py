@@ -38,7 +38,7 @@ def repeated(args: Namespace, folder: Path) -> None:
     heading("Game", "Exact at 1e-6", "Process", "Warm call", "Warm call, exact", "Their furthest point outside our set")
     games = {"dilemma": example("dilemma"), "abreu-sannikov": example("abreu-sannikov"), "cournot": cournot()}
     for name, game in games.items():
-        (stage,), discount = game.stages, float(game.discount)
+        (stage,), discount = game.stages, float(game.common_discount)
         paid = [[float(outcome.rewards.get(agent, 0)) for agent in (1, 2)] for outcome in stage.outcomes]
         payoffs = np.reshape(paid, (-1, stage.strides[1], 2))
         theirs = theory.RepeatedGame(theory.NormalFormGame(payoffs), discount).equilibrium_payoffs

@@ -16,7 +16,7 @@ def solving(args: Namespace, folder: Path) -> None:
     for name in args.only or FAMILIES:
         family = FAMILIES[name]
         game = args.games / f"{name}.json" if args.games else family.written(folder / "game.json", args.seed)
-        solved = exactvsi("solve", game, "--epsilon", family.epsilon, "--certificate", certificate, "--json")
+        solved = exactvsi("solve", game, *family.accuracy, "--certificate", certificate, "--json")
         checked, comparison = exactvsi("check", game, certificate), []
         if args.against:
             outside = measure([word.format(game=game, epsilon=family.epsilon) for word in shlex.split(args.against)])
@@ -34,8 +34,7 @@ def growth(args: Namespace, folder: Path) -> None:
     heading("Growth", "From, s", "To, s", "Time ratio", "To, MB", "Memory ratio")
     for name, pair in GROWTH.items():
         easy, hard = (
-            exactvsi("solve", family.written(folder / "game.json", args.seed), "--epsilon", family.epsilon)
-            for family in pair
+            exactvsi("solve", family.written(folder / "game.json", args.seed), *family.accuracy) for family in pair
         )
         memory = round(hard.megabytes), hard.megabytes / easy.megabytes
         row(name, easy.seconds, hard.seconds, hard.seconds / easy.seconds, *memory)

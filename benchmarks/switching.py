@@ -17,7 +17,7 @@ from exactvsi.progress import Deadline
 
 
 class Timing(NamedTuple):
-    seconds: float
+    seconds: float  # of the processor, which other work disturbs less than the clock
     answer: str  # empty if the question was abandoned
     used: list[str]  # the watched functions that did something
 
@@ -42,7 +42,7 @@ def watch(name: str, used: set[str]) -> None:
     function = pkgutil.resolve_name(f"exactvsi.{name}")
 
     def noting(result: Any) -> Any:
-        if result is not None and not (isinstance(result, bool | dict | list) and not result):
+        if result is not None and not (isinstance(result, int | dict | list) and not result):
             used.add(name)
         return result
 
@@ -67,7 +67,7 @@ def timed(
     most_seconds: float,
     environment: Mapping[str, str] | None = None,
 ) -> Timing:
-    """Compiling is not counted. A constant may be compiled into the kernels, so it needs a cache of its own."""
+    """Compiling does not count against `most_seconds`. Constants that are compiled need a cache of their own."""
     reading, writing = os.pipe()
     if child := os.fork():
         os.close(writing)
@@ -79,7 +79,7 @@ def timed(
     clock = Deadline(most_seconds)
 
     def end(answer: str) -> None:
-        os.write(writing, json.dumps([clock.elapsed, answer, sorted(used)]).encode())
+        os.write(writing, json.dumps([time.process_time(), answer, sorted(used)]).encode())
         os._exit(0)
 
     def abandon() -> None:

@@ -5,8 +5,8 @@ from .arithmetic.boundary import number as number
 from .arithmetic.formulas import Formula as Formula
 from .arithmetic.intervals import Interval as Interval
 from .arithmetic.rationals import Rational as Rational
-from .checker import check as check
 from .checker.certificate import Certificate as Certificate
+from .checker.statements import check as check
 from .errors import InputError as InputError
 from .errors import InvalidCertificate as InvalidCertificate
 from .errors import Notice as Notice
@@ -19,11 +19,11 @@ from .formats.examples import example as example
 from .formats.examples import example_names as example_names
 from .formats.game_json import game_from_dict as game_from_dict
 from .formats.games import load_game as load_game
-from .formats.games import save_game as save_game
 from .formats.libraries import game_from_library as game_from_library
 from .formats.policy_json import load_policy as load_policy
 from .formats.policy_json import policy_from_dict as policy_from_dict
 from .formats.policy_json import save_policy as save_policy
+from .formats.saving import save_game as save_game
 from .model.game import Game as Game
 from .model.policy import Policy as Policy
 from .policies.automata import Automaton as Automaton

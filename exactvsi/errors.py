@@ -1,4 +1,4 @@
-"""The two ways in which exactvsi objects to its input, and the way it remarks on it."""
+"""The ways in which exactvsi objects to its input, remarks on it, or gives up."""
 
 import warnings
 from collections.abc import Iterable
@@ -18,6 +18,10 @@ class InputError(ValueError):
 
 class InvalidCertificate(Exception):
     """A certificate that can be read but does not prove its claim. The message names the step that fails."""
+
+
+class Stuck(Exception):
+    """The work in hand cannot go on, usually for want of time or memory. It never carries a result."""
 
 
 class Notice(UserWarning):

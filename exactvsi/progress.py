@@ -1,16 +1,18 @@
 """When to stop a long run, and whom to tell how it is going."""
 
+import logging
 import math
 import signal
 import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from contextvars import ContextVar
+from enum import Enum
 from typing import NamedTuple
 
 from exactvsi import tuning
-from exactvsi.errors import InputError, quoted
+from exactvsi.checkpoints import watchdog
+from exactvsi.errors import InputError, Stuck, quoted
 
 
 class Progress(NamedTuple):
@@ -21,6 +23,9 @@ class Progress(NamedTuple):
     value: float | None
     slack: float | None
 
+
+log = logging.getLogger("exactvsi")  # steps and rejected guesses are INFO; other rejected evidence is a WARNING
+log.addHandler(logging.NullHandler())
 
 Listener = Callable[[Progress], None]
 _pauses = 0.0, math.inf  # the seconds spent off the clock, and when the present pause began
@@ -74,11 +79,16 @@ class Deadline:
     @contextmanager
     def enforced(self) -> Iterator[None]:
         """Within this, `checkpoint` gives up the work in hand once the limit is well past. Ctrl-C does not."""
-        token = _enforced.set(self)
+
+        def give_up_if_overdue() -> None:
+            if self.is_overdue:
+                raise Stuck(self.reason)
+
+        token = watchdog.set(give_up_if_overdue)
         try:
             yield
         finally:
-            _enforced.reset(token)
+            watchdog.reset(token)
 
     def share(self, parts: int) -> float | None:
         """A time limit for one of several steps."""
@@ -121,15 +131,6 @@ class Deadline:
                 signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
-_enforced: ContextVar[Deadline | None] = ContextVar("enforced", default=None)
-
-
-def checkpoint() -> None:
-    """For writing and checking a proof, which a search leaves time for but cannot foresee exactly."""
-    if (deadline := _enforced.get()) is not None and deadline.is_overdue:
-        raise Stuck(deadline.reason)
-
-
 _catching: list[Deadline] = []  # one question may ask others, and Ctrl-C is meant for them all
 
 
@@ -147,5 +148,16 @@ class Run(NamedTuple):
     seed: int = 0
 
 
-class Stuck(Exception):
-    """A search cannot go on, for the reason given."""
+class Cause(Enum):
+    SETTLED = "settled"  # the question has its answer
+    FINISHED = "finished"  # the step has no more to add, or does not apply
+    FAILED = "failed"  # its method did not work, though another may
+    EMPTIED = "emptied"  # a state seems to have no equilibrium
+    EXHAUSTED = "exhausted"  # time or memory ran out, as it would for any later step
+
+
+class Stop(NamedTuple):
+    """Why a step, or a search within one, went no further. The `reason` can follow "stopped because"."""
+
+    cause: Cause
+    reason: str = ""

@@ -1,6 +1,7 @@
-"""Every number that steers the solver, with its reason. They decide how long an answer takes, never what is proved.
+"""The thresholds and budgets that steer the solver, each with its reason.
 
-Errors are shares of the range of values. A level is the error to which a whole search has been refined.
+They decide how long an answer takes, never what is proved. Errors are shares of the range of values.
+A level is the error to which a whole search has been refined.
 """
 
 # Refining a search level by level
@@ -30,6 +31,7 @@ LEAST_PADDING = 3e-14  # what rounding can cost one cut
 TIGHTENED_PADDING = 10  # paddings, since a replay may cite the other of two facets that are all but parallel
 RARE = 3.0  # times the tolerance of a promise: the chance up to which a move may be dropped
 LEAST_CHANCE = 1e-10  # a smaller probability is a simplex's rounding
+HEAVY_CITATION = 1e4  # a greater weight joins two facets that are all but opposite, and rounding may then spoil the cut
 SECONDS_FOR_A_NODE, SECONDS_FOR_A_TERM = 4e-4, 4e-6  # kept back from a time limit, to prove a node or a term of a cut
 SECONDS_FOR_A_MULTIPLIER = 4e-5  # the same, for each in a cut that has very many; twice that where it can have no fans
 GRACE_SHARE, GRACE_SECONDS = 0.1, 0.3  # past a time limit, after which a proof in hand is given up
@@ -41,7 +43,7 @@ STALE = 1.2  # moves with a greater shortfall are replaced; above FAR, so that t
 LONG_SWEEP = 2  # LPs for each living vertex, after which a sweep is chasing its own cuts
 SLOW_SWEEPS = 1.5  # LPs for each vertex reached, after which solving for all offsets at once is the quicker way
 IMPATIENT = 0.55  # the 1 - discount above which that would only lengthen the proof of cuts with many multipliers
-LEAST_BATCH, MOST_BATCH = 48, 512  # vertices examined together: enough to repay a thread, few enough to stay fresh
+FEW_VERTICES_AT_ONCE = 48  # between looks at the clock; with fewer, one program may be long enough to need watching
 DUALITY_GAP = 0.1  # of the shortfall; closing it further changes no decision
 THRIFT = 0.7  # the share of a column's advantage that may be given up for a smaller policy
 MOST_ROWS = 600  # in a basis, whose dense inverse makes a pivot quadratic in them

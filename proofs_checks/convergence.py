@@ -60,11 +60,11 @@ def iterates_close_in(game: Game, draw: Draw) -> bool:
     state = any_state(game, draw)
     feasible = feasible_values(game, state)
     for step, sets in enumerate(_first_iterates(game)):
-        radius = game.discount**step
+        radius = game.common_discount**step
         require(bool(sets[state].vertices), f"iterate {step} is empty")
         require(sets[state] <= feasible.neighbourhood(radius), f"iterate {step} is not within {radius} of feasible")
         require(has_incentives(game) or feasible <= sets[state], f"iterate {step} loses a point of V*")
-    return not has_incentives(game) and feasible.dimension > 0 and game.discount > 0
+    return not has_incentives(game) and feasible.dimension > 0 and game.common_discount > 0
 
 
 def iterates_reach_published_sets(name: str) -> bool:
@@ -93,15 +93,15 @@ def point_enters_limit(game: Game) -> bool:
         return next(islice(point_iterates(game, [point]), 1, None))[0]
 
     offsets = [unit(size, 0, 0), *(unit(size, player) for player in everyone(game))]
-    only_shrinks = game.discount > 0 and all(
-        step(combine([(ONE, limit), (ONE, offset)])) == combine([(ONE, limit), (game.discount, offset)])
+    only_shrinks = game.common_discount > 0 and all(
+        step(combine([(ONE, limit), (ONE, offset)])) == combine([(ONE, limit), (game.common_discount, offset)])
         for offset in offsets
     )
     first = [points[0] for points in islice(point_iterates(game, [[0] * size]), 4)]
     require(
         not only_shrinks or first[0] == limit,
         f"with constant rewards V* is the point {limit}; each step multiplies the distance to it by exactly "
-        f"{game.discount}, so {', '.join(map(str, first))}, ... never arrives",
+        f"{game.common_discount}, so {', '.join(map(str, first))}, ... never arrives",
         game,
     )
     return True

@@ -9,11 +9,12 @@ from flint import fmpq
 from exactvsi.arithmetic.geometry import LinearProgram, Optimal, Polytope
 from exactvsi.arithmetic.geometry.vectors import Vector, dot, vector
 from exactvsi.arithmetic.numbers import ONE, ZERO, Number, rational
-from exactvsi.checker import Replay
-from exactvsi.model.game import Game, Stage
+from exactvsi.checker.replay import Replay
+from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective
 from exactvsi.model.policy import Move, Node, Policy
-from exactvsi.paper.expansion import Constraint, action_value
+from exactvsi.model.stage import Constraint, Stage
+from exactvsi.paper.expansion import action_value
 from exactvsi.paper.stage import StageAnswer, StageProblem
 from exactvsi.paper.value_sets import everyone
 from exactvsi.policies.simple import stationary_policy

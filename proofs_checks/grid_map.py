@@ -30,7 +30,7 @@ def _grid(game: Game, step: fmpq | None = None) -> Grid:
 
 def _bounds_bite(game: Game, error: fmpq) -> bool:
     """Whether epsilon and delta are below 1/2, half of the whole range of values."""
-    return has_incentives(game) and max(ONE, 2 * game.discount) * error / (1 - game.discount) < HALF
+    return has_incentives(game) and max(ONE, 2 * game.common_discount) * error / (1 - game.common_discount) < HALF
 
 
 @in_paper_units
@@ -98,8 +98,8 @@ def unrolling_induces_its_promise(game: Game, draw: Draw) -> bool:
 
 @in_paper_units
 def iteration_stops_above_equilibria(game: Game, draw: Draw) -> bool:
-    epsilon = affordable_step(game) / (1 - game.discount) * fmpq(draw(st.integers(10, 19)), 10)
-    grid = _grid(game, grid_step(game.discount, epsilon, 2 * epsilon))
+    epsilon = affordable_step(game) / (1 - game.common_discount) * fmpq(draw(st.integers(10, 19)), 10)
+    grid = _grid(game, grid_step(game.common_discount, epsilon, 2 * epsilon))
     most = len(game.stages) * (1 / grid.step + 2) ** len(grid.players(0))
     sets, steps = grid.start(), 0
     while (image := grid.map(sets)) != sets:

@@ -70,7 +70,7 @@ def require_least(game: Game, agent: int, punishment: Punishment) -> None:
 
     def worth(joint: int) -> Number:
         outcome = game.stages[state].outcomes[joint]
-        return outcome.rewards.get(agent, ZERO) + value * game.discount * outcome.next.get(state, ZERO)
+        return outcome.rewards.get(agent, ZERO) + value * game.common_discount * outcome.next.get(state, ZERO)
 
     # Shapley's inequality, which bounds the agent's value under every policy, with memory or without.
     secured = min(chance * worth(a) + (1 - chance) * worth(b) for a, b in ((AA, AB), (BA, BB)))
@@ -128,7 +128,7 @@ def optimum_is_forced(instance: Instance) -> bool:
     built = instance.build()
     game, (low, high) = built.game, built.interval
     rewards = [reward for stage in game.stages for outcome in stage.outcomes for reward in outcome.rewards.values()]
-    require(max(map(abs, rewards)) <= (1 - game.discount) / 2, "a reward is outside the normalised range", game)
+    require(max(map(abs, rewards)) <= (1 - game.common_discount) / 2, "a reward is outside the normalised range", game)
     require(low == high, f"both agents may go in at any probability from {low} to {high}", game)
     witness = entry_policy(game, low, [built.punishing_probability] * 2)
     require(witness == built.policy, f"the witness does not play the forced probability {low}", game)

@@ -16,7 +16,8 @@ from hypothesis import strategies as st
 from exactvsi.arithmetic.geometry import Polytope
 from exactvsi.arithmetic.geometry.vectors import Vector, combine, vector
 from exactvsi.arithmetic.numbers import NumberLike, rational
-from exactvsi.model.game import Game, Outcome, Stage
+from exactvsi.model.game import Game
+from exactvsi.model.stage import Outcome, Stage
 
 __all__ = ["directions", "games", "points_in", "subsets", "value_sets"]
 

@@ -34,7 +34,7 @@ def _affordable(game: Game, parts: int, *, merge: bool) -> tuple[fmpq, MetaGame]
     if sum(len(stage.outcomes) for stage in game.stages) <= MOST_JOINT_ACTIONS:
         for xi in (fmpq(1, 16), fmpq(1, 8), fmpq(1, 4), HALF):
             try:
-                meta = meta_game(game, memory_length(game.discount, xi), merge=merge)
+                meta = meta_game(game, memory_length(game.common_discount, xi), merge=merge)
             except InputError:
                 continue
             if grid_lines(xi / parts, list(map(len, meta.tracked))) <= _GRID_LINES:
@@ -51,8 +51,8 @@ def _forgets(meta: MetaGame) -> bool:
 @in_paper_units
 def iteration_stops_above_equilibria(game: Game, draw: Draw) -> bool:
     xi, meta = _affordable(game, 2, merge=False)
-    memory, states = memory_length(game.discount, xi), len(game.stages)
-    require((1 + xi) * game.discount**memory < xi / 2, f"a memory of {memory} is too short for xi = {xi}")
+    memory, states = memory_length(game.common_discount, xi), len(game.stages)
+    require((1 + xi) * game.common_discount**memory < xi / 2, f"a memory of {memory} is too short for xi = {xi}")
     grid = Grid(meta.game, xi / 2, meta.tracked)
     steps = list(grid.iterates())
     movers = 1 + max(len(stage.deviators) for stage in game.stages)
@@ -70,7 +70,7 @@ def iteration_stops_above_equilibria(game: Game, draw: Draw) -> bool:
 
 def every_coordinate_is_inducible(game: Game) -> bool:
     xi = fmpq(1, 16)
-    meta, epsilon = meta_game(game, memory_length(game.discount, xi)), xi / (1 - game.discount)
+    meta, epsilon = meta_game(game, memory_length(game.common_discount, xi)), xi / (1 - game.common_discount)
     start = Grid(meta.game, xi / 2, meta.tracked).fixed_point()[0]
     for agent, name in enumerate(game.agents, 1):
         point, best = start.farthest(unit(len(game.players), agent)), greatest_value(game, agent)
@@ -116,7 +116,7 @@ def _trust_game() -> Iterable[Game]:
 def promises_outlast_the_turn(game: Game) -> bool:
     """A fine grid and a long memory, which generated games cannot afford."""
     xi = fmpq(1, 32)
-    meta = meta_game(game, memory_length(game.discount, xi), merge=True)
+    meta = meta_game(game, memory_length(game.common_discount, xi), merge=True)
     _require_tracked_inducible(game, meta, xi, lambda start: start.vertices)
     return _forgets(meta)
 

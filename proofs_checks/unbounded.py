@@ -6,8 +6,8 @@ from flint import fmpq
 
 from exactvsi.arithmetic.geometry.vectors import Vector, combine, unit, vector
 from exactvsi.arithmetic.numbers import ONE
-from exactvsi.checker import Replay
 from exactvsi.checker.certificate import Evidence
+from exactvsi.checker.replay import Replay
 from exactvsi.formats.builders import game_from_function
 from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective
@@ -39,7 +39,7 @@ def whole_space(epsilon: fmpq) -> ForEach[Game]:
 
     def test(game: Game) -> bool:
         def generated(point: Vector) -> bool:
-            step = Expansion(game, 0, {0: ONE}, lambda *history: combine([(1 / game.discount, point)]))
+            step = Expansion(game, 0, {0: ONE}, lambda *history: combine([(1 / game.common_discount, point)]))
             return step.violation([_Everything()]) is None and step.value() == point
 
         # Both constraints are affine in the point, so the origin and a basis stand for the whole space.
@@ -49,7 +49,8 @@ def whole_space(epsilon: fmpq) -> ForEach[Game]:
         best = greatest_value(game, 0)
         require(
             basis[0][0] - best <= epsilon,
-            f"with no rewards, w = {1 / game.discount} v generates every v, so the whole space is a fixed point of Phi "
+            f"with no rewards, w = {1 / game.common_discount} v generates every v, "
+            "so the whole space is a fixed point of Phi "
             f"and of the grid map; it holds {basis[0]}, but no policy gives the principal more than {best}",
             game,
         )

@@ -21,14 +21,14 @@ from proofs_checks.statement import Draw, require
 
 def _audited_values(policy: Policy, promise: Vector, epsilon: fmpq) -> Mapping[int, Vector]:
     """An error of (1 - g) epsilon at each step allows a conditional slack of 2 g epsilon."""
-    (values, _, slack), delta = audit(policy), 2 * policy.game.discount * epsilon
+    (values, _, slack), delta = audit(policy), 2 * policy.game.common_discount * epsilon
     require(slack <= delta, f"the policy for {promise} has conditional slack {slack}, above {delta}")
     return values
 
 
 def require_induces(policy: Policy, promise: Vector, players: Sequence[int], error: fmpq) -> None:
     """With an error of `error` at each step, the policy must be worth the promise to within error / (1 - g)."""
-    epsilon = error / (1 - policy.game.discount)
+    epsilon = error / (1 - policy.game.common_discount)
     values = _audited_values(policy, promise, epsilon)
     for start in policy.start:
         gap = distance(restrict(values[start], players), restrict(promise, players))
@@ -49,7 +49,7 @@ def require_vertices_inducible(game: Game, sets: Sequence[Cylinder], error: fmpq
         for index, (state, vertex) in enumerate(vertices)
     ]
     unseen = {index for index, (state, _) in enumerate(vertices) if state == game.start}
-    players, epsilon = sets[game.start].tracked, error / (1 - game.discount)
+    players, epsilon = sets[game.start].tracked, error / (1 - game.common_discount)
     while unseen:  # one audit covers every node that it reaches
         promise = extend(game, vertices[min(unseen)][1], players)
         values = _audited_values(starting_at(game, nodes, min(unseen)), promise, epsilon)
@@ -66,7 +66,7 @@ def as_cylinders(sets: Sequence[Polytope]) -> list[Cylinder]:
 
 def require_optimal(game: Game, draw: Draw, method: Callable[..., Solution], xi: fmpq) -> bool:
     """Audit a method's policy at the error xi a step, and compare it with known equilibria. Return if any exist."""
-    objective, delta = Objective.of(game), 2 * xi / (1 - game.discount)
+    objective, delta = Objective.of(game), 2 * xi / (1 - game.common_discount)
     epsilon = delta / 2 * max(len(objective.weights), 1)
     result = method(game, objective, epsilon, Tolerance(delta), Run(Deadline()))
     require(result.status == "solved", f"it ended with upper {result.upper}, value {result.value}: {result.reason}")

@@ -1,11 +1,25 @@
+import logging
 import os
 import warnings
 
+import pytest
 from hypothesis import settings
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the workers already fill the cores
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def rejections():
+    """Evidence that the checker rejects, although it was no guess, fails the test. One that expects some takes it."""
+    found = []
+    handler = logging.Handler(logging.WARNING)
+    handler.emit = lambda record: found.append(record.getMessage())
+    logging.getLogger("exactvsi").addHandler(handler)
+    yield found
+    logging.getLogger("exactvsi").removeHandler(handler)
+    assert not found
 
 
 def pytest_make_parametrize_id(val, argname):

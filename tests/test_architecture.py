@@ -1,6 +1,8 @@
 """Imports point one way, down the table in docs/architecture.md, wherever in a module they stand."""
 
 import ast
+import re
+from collections import Counter
 from graphlib import CycleError, TopologicalSorter
 from importlib.util import find_spec
 from pathlib import Path
@@ -13,7 +15,7 @@ PACKAGE = Path(exactvsi.__file__).parent
 ORDER = [
     *("__main__", "plots", "presentation", "constructions", "questions", "symbolic", "paper", "bounds", "policies"),
     *("search", "formats", "schemas", "checker", "model", "arithmetic", "progress", "showable", "tuning", "limits"),
-    "errors",
+    *("checkpoints", "errors"),
 ]
 
 
@@ -57,3 +59,13 @@ def test_an_import_inside_a_function_would_close_a_circle():
 def test_the_manual_lists_the_whole_public_api():
     page = "".join((PACKAGE.parent / "docs" / name).read_text(encoding="utf-8") for name in ("api.md", "symbols.md"))
     assert [name for name in exactvsi.__all__ if name not in page or not getattr(exactvsi, name).__doc__] == []
+
+
+def test_a_type_has_one_meaning():
+    """`Formula` is public in both senses: a rational function, and in `constructions` a 3-CNF. `Number` has one."""
+    names = Counter()
+    for path in PACKAGE.rglob("*.py"):
+        names.update(
+            re.findall(r"^(?:class (?=\w+[(:])|(?=\w+ = (?!TypeVar)))(_?[A-Z][a-z]\w*)", path.read_text("utf-8"), re.M)
+        )
+    assert sorted(name for name, count in names.items() if count > 1) == ["Formula", "Number"]

@@ -18,6 +18,7 @@ from typing import Any, cast
 from flint import arb, ctx, fmpq, fmpq_mat, fmpq_poly, fmpz, fmpz_poly
 
 from exactvsi import limits
+from exactvsi.arithmetic.extensions import Irrational
 from exactvsi.arithmetic.rationals import Comparable, Rational, formatted
 from exactvsi.arithmetic.roots import Enclosure, isolate, narrow
 from exactvsi.errors import InputError, quoted
@@ -62,7 +63,7 @@ class Field:
         return f"CRootOf({polynomial_text(self.modulus)}, {self.index})"
 
 
-class Algebraic(Comparable):
+class Algebraic(Irrational, Comparable):
     """An irrational real algebraic number. It mixes with Python's numbers, `fmpq` and numbers of other fields."""
 
     __slots__ = ("field", "polynomial")

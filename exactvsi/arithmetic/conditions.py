@@ -6,8 +6,10 @@ from collections.abc import Iterable, Iterator, Mapping
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from exactvsi.arithmetic.formula_reading import declaring, parameter_names, quantity
-from exactvsi.arithmetic.formulas import Formula, substituted
+from exactvsi.arithmetic.extensions import declaring, substituted
+from exactvsi.arithmetic.figures import quantity
+from exactvsi.arithmetic.formula_reading import parameter_names
+from exactvsi.arithmetic.formulas import Formula
 from exactvsi.arithmetic.intervals import Interval, where, zeros
 from exactvsi.arithmetic.notation import spelt_out
 from exactvsi.arithmetic.numbers import ZERO

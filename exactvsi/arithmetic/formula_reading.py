@@ -3,16 +3,16 @@
 import keyword
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
-from contextvars import ContextVar
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from itertools import islice
 from typing import Any
 
 from exactvsi import limits
 from exactvsi.arithmetic.algebraic import Algebraic
 from exactvsi.arithmetic.expressions import DECIMAL, Expression
-from exactvsi.arithmetic.formulas import DISCOUNT, Formula, SympyName
+from exactvsi.arithmetic.extensions import DISCOUNT, declared
+from exactvsi.arithmetic.formulas import Formula, SympyName
 from exactvsi.arithmetic.notation import spelt_out
 from exactvsi.arithmetic.numbers import number, rational
 from exactvsi.arithmetic.symbol_names import (
@@ -33,7 +33,6 @@ _TOKEN = re.compile(rf"{DECIMAL}|\*\*|(?P<symbol>{SYMBOL})(?P<star>\*(?!\*))?|\\
 _EXPONENT = re.compile(r"(?<![\w.])([0-9]++\.?[0-9]*+|\.[0-9]++)([eE])([-+]?)([0-9]++)")
 _AFTER_STAR = re.compile(r"(?P<ends>\s*+(?:$|[/)\]}^*])|\s++[-+]\s)|(?P<space>\s)|(?P<sign>[-+])|")
 _LISTED = re.compile(rf"(?:\\(?:{'|'.join(ACCENTS)}) +|\{{[^{{}}]*+\}}|[^\s,;])++")
-_declared: ContextVar[tuple[str, ...]] = ContextVar("declared", default=())
 
 
 def parameter_names(given: object) -> tuple[str, ...]:
@@ -62,37 +61,12 @@ def parameter_names(given: object) -> tuple[str, ...]:
     return tuple(name if symbol is None else SympyName.of(name, symbol) for name, symbol in zip(names, symbols))
 
 
-@contextmanager
-def declaring(names: Iterable[str]) -> Iterator[None]:
-    """Within this, text may hold these symbols too. With any of them comes `discount`."""
-    known = (*_declared.get(), *names)
-    token = _declared.set(tuple(dict.fromkeys((*known, DISCOUNT))) if known else ())
-    try:
-        yield
-    finally:
-        _declared.reset(token)
-
-
-def declared() -> tuple[str, ...]:
-    return _declared.get()
-
-
-def figure(value: object) -> Any:
-    """An exact number, or a formula in the declared symbols. A SymPy expression declares its own.
-
-    >>> with declaring(["T", "R"]):
-    ...     figure("(T^2 - R^2) / (2*T + 2*R)"), figure("T/T")
-    ((T - R)/2, 1)
-    """
+def read_formula(value: object) -> Any:
+    """From text with the declared symbols, or from a SymPy expression, which declares its own."""
     if isinstance(value, str):
-        names = _declared.get()
-        return _Reader(value, names).read() if names and NAME.search(value) else number(value)
-    if isinstance(value, Formula):
-        return value
-    if symbols := getattr(value, "free_symbols", None):
-        found = _Reader(str(value), parameter_names(sorted(map(str, symbols)))).read()
-        return found.in_sympy_symbols(sympy_symbols_in(value)) if isinstance(found, Formula) else found
-    return number(value)
+        return _Reader(value, declared()).read() if NAME.search(value) else number(value)
+    found = _Reader(str(value), parameter_names(sorted(map(str, getattr(value, "free_symbols", ()))))).read()
+    return found.in_sympy_symbols(sympy_symbols_in(value)) if isinstance(found, Formula) else found
 
 
 def sympy_symbols_in(given: object) -> dict[str, Any]:
@@ -100,12 +74,6 @@ def sympy_symbols_in(given: object) -> dict[str, Any]:
     if isinstance(given, list | tuple):
         return {name: symbol for part in given for name, symbol in sympy_symbols_in(part).items()}
     return {str(parameter_names([symbol])[0]): symbol for symbol in getattr(given, "free_symbols", ())}
-
-
-def quantity(value: object) -> Any:
-    """Like `figure`, where a number must be rational."""
-    found = figure(value)
-    return rational(found) if isinstance(found, Algebraic) else found
 
 
 def assigned_texts(texts: Iterable[object]) -> dict[str, str]:

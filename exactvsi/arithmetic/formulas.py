@@ -6,9 +6,7 @@ function for one, so code that was written for numbers runs unchanged, and all i
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
-from contextvars import ContextVar
+from collections.abc import Mapping
 from fractions import Fraction
 from functools import cache
 from math import prod
@@ -17,37 +15,19 @@ from typing import Any
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly, fmpz
 
 from exactvsi import limits
+from exactvsi.arithmetic.extensions import DISCOUNT, Symbolic, is_ordered, missing_values, order
 from exactvsi.arithmetic.polynomial_text import Terms, quotient_text
 from exactvsi.arithmetic.rationals import Comparable
+from exactvsi.checkpoints import checkpoint
 from exactvsi.errors import InputError
-from exactvsi.progress import checkpoint
 from exactvsi.showable import Showable
 
-DISCOUNT = "discount"
-_order: ContextVar[Callable[[Formula], int] | None] = ContextVar("order", default=None)
 _AnyNumber: Any = object  # so that a formula may stand wherever an annotation asks for a number
-
-
-@contextmanager
-def ordered(sign: Callable[[Formula], int] | None) -> Iterator[None]:
-    token = _order.set(sign)
-    try:
-        yield
-    finally:
-        _order.reset(token)
 
 
 def unjudged(formula: Formula) -> int:
     """An order for building a policy whose chances are formulas. The checker builds it again under a true one."""
     return 1
-
-
-def is_ordered() -> bool:
-    return _order.get() is not None
-
-
-def missing_values(names: tuple[str, ...]) -> InputError:
-    return InputError(f"this needs a value for {', '.join(names)}; give --set (with_values in Python)")
 
 
 class SympyName(str):
@@ -62,10 +42,10 @@ class SympyName(str):
         return found
 
 
-class Formula(Comparable, _AnyNumber):  # type: ignore[misc]
+class Formula(Symbolic, Comparable, _AnyNumber):  # type: ignore[misc]
     """A rational function of named symbols, in lowest terms. `sympy.sympify` turns it into an expression."""
 
-    __slots__ = ("_bottom", "_top", "symbols")
+    __slots__ = ("_bottom", "_top")
 
     def __init__(self, symbols: tuple[str, ...], top: fmpq_mpoly, bottom: fmpq_mpoly) -> None:
         """Each symbol occurs, they are sorted, and the denominator is monic; so equal functions are stored alike."""
@@ -140,7 +120,7 @@ class Formula(Comparable, _AnyNumber):  # type: ignore[misc]
     def _compare(self, other: Any) -> int:
         if not isinstance(difference := self - other, Formula):
             return int(difference > 0) - int(difference < 0)
-        if (sign := _order.get()) is None:
+        if (sign := order()) is None:
             raise missing_values(difference.symbols)
         return sign(difference)
 
@@ -238,15 +218,6 @@ class Formula(Comparable, _AnyNumber):  # type: ignore[misc]
 
 
 Quantity = fmpq | Formula
-
-
-def symbols_of(*values: object) -> tuple[str, ...]:
-    return tuple(sorted({name for value in values if isinstance(value, Formula) for name in value.symbols}))
-
-
-def substituted(value: Any, values: Mapping[str, Any]) -> Any:
-    """A formula at these values, and anything else as it is."""
-    return value.at(values) if isinstance(value, Formula) else value
 
 
 @cache

@@ -1,23 +1,13 @@
 """Exact solutions of x = b + M x, for a sparse nonnegative M of spectral radius below 1."""
 
 from collections.abc import Mapping
-from typing import NamedTuple
 
 from flint import fmpq, fmpq_mat
 
+from exactvsi.arithmetic.affine import Affine
 from exactvsi.arithmetic.graphs import components
 from exactvsi.arithmetic.numbers import ONE, ZERO, Number
-from exactvsi.progress import checkpoint
-
-
-class Affine(NamedTuple):
-    """One unknown, as a constant plus a weighted sum of the others."""
-
-    constant: Number
-    weights: Mapping[int, Number]
-
-    def at(self, values: Mapping[int, Number]) -> Number:
-        return sum((weight * values[index] for index, weight in self.weights.items()), self.constant)
+from exactvsi.checkpoints import checkpoint
 
 
 def fixed_point(rows: Mapping[int, Affine]) -> dict[int, Number]:

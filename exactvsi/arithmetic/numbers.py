@@ -5,31 +5,20 @@ from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Integral, Real
+from typing import TYPE_CHECKING
 
 from flint import fmpq, fmpz
 
 from exactvsi import limits
-from exactvsi.arithmetic.algebraic import Algebraic, Number
-from exactvsi.arithmetic.expressions import Expression
-from exactvsi.arithmetic.formulas import Formula, missing_values
-from exactvsi.arithmetic.rationals import Rational
+from exactvsi.arithmetic.extensions import Irrational, Symbolic, missing_values
 from exactvsi.errors import InputError, quoted
 
-__all__ = [
-    "ONE",
-    "ZERO",
-    "Number",
-    "NumberLike",
-    "Point",
-    "bounded_sum",
-    "decimal",
-    "describe",
-    "exact_decimal",
-    "exact_text",
-    "number",
-    "rational",
-]
+if TYPE_CHECKING:
+    from exactvsi.arithmetic.algebraic import Algebraic
+else:
+    Algebraic = Irrational  # its base class, so that rationals alone load nothing more
 
+Number = fmpq | Algebraic
 NumberLike = int | float | str | Fraction | Decimal | fmpq | Algebraic
 Point = tuple[Number, ...]
 ZERO, ONE = fmpq(0), fmpq(1)
@@ -49,16 +38,18 @@ def number(value: object) -> Number:
             return fmpq(int(plain[1]), int(plain[2] or 1))
         if plain := _POINTED.fullmatch(value):
             return fmpq(int(plain[1] + plain[2]), 10 ** len(plain[2]))
+        from exactvsi.arithmetic.expressions import Expression
+
         value = Expression(value).read()
     if isinstance(value, fmpq | Algebraic):
-        return fmpq(value) if type(value) is Rational else value  # the plain kind is the fast one
+        return value if type(value) is fmpq or isinstance(value, Algebraic) else fmpq(value)  # the plain kind is faster
     if isinstance(value, int | Integral | fmpz) and not isinstance(value, bool):
         return fmpq(int(value))
     if isinstance(value, Fraction):
         return fmpq(value.numerator, value.denominator)
     if (isinstance(value, Decimal | Real) and not isinstance(value, bool)) or getattr(value, "is_number", None) is True:
         return number(str(value))  # the last test admits SymPy's numbers
-    if isinstance(value, Formula):
+    if isinstance(value, Symbolic):
         raise missing_values(value.symbols)
     raise InputError(f"expected a number, found {quoted(value)}")
 
@@ -88,7 +79,7 @@ def bounded_sum(terms: Iterable[Number]) -> Number:
     total: Number = ZERO
     for term in terms:
         total += term
-        if isinstance(total, Formula):  # it has limits of its own
+        if isinstance(total, Symbolic):  # it has limits of its own
             continue
         if (total.q if isinstance(total, fmpq) else total.polynomial.denom()).bit_length() > 4 * limits.DIGITS:
             raise InputError(f"the common denominator has more digits than the limit of {limits.DIGITS:,}")

@@ -9,15 +9,16 @@ from flint import fmpq
 
 from exactvsi import tuning
 from exactvsi.arithmetic.conditions import Condition, solution_set
-from exactvsi.arithmetic.formulas import Formula, substituted, symbols_of
+from exactvsi.arithmetic.extensions import substituted, symbols_of
+from exactvsi.arithmetic.formulas import Formula
 from exactvsi.arithmetic.intervals import Interval
 from exactvsi.arithmetic.numbers import ONE, Number, rational
 from exactvsi.arithmetic.recognition import approximation, simplest
 
-Assignment = dict[str, fmpq]
+SymbolValues = dict[str, fmpq]
 
 
-def attempts(conditions: Iterable[Condition], symbols: Sequence[str], count: int) -> Iterator[Assignment | None]:
+def attempts(conditions: Iterable[Condition], symbols: Sequence[str], count: int) -> Iterator[SymbolValues | None]:
     """The result of each try. The first ones take simple numbers, and the later ones go nearer to the boundary."""
     listed, random = list(conditions), Random(0)
     for attempt in range(count):
@@ -70,8 +71,8 @@ def _put(conditions: Iterable[Condition], point: Mapping[str, Any]) -> list[Cond
         return None
 
 
-def _attempt(conditions: list[Condition], symbols: Sequence[str], random: Random, boldness: int) -> Assignment | None:
-    point: Assignment = {}
+def _attempt(conditions: list[Condition], symbols: Sequence[str], random: Random, boldness: int) -> SymbolValues | None:
+    point: SymbolValues = {}
     while free := [name for name in symbols if name not in point]:
         own = {name: [c for c in conditions if symbols_of(c.formula) == (name,)] for name in free}
         name = random.choice([name for name in free if own[name]] if point and any(own.values()) else free)

@@ -5,12 +5,13 @@ from collections.abc import Mapping, Sequence
 from flint import fmpq
 
 from exactvsi import tuning
-from exactvsi.arithmetic.linear import Affine
+from exactvsi.arithmetic.affine import Affine
 from exactvsi.arithmetic.numbers import rational
-from exactvsi.checker.frame import Frame
-from exactvsi.checker.policies import OBEY
 from exactvsi.model.game import Game
-from exactvsi.policies.values import Options, Plan, improved_plan, plan_values
+from exactvsi.model.options import Options
+from exactvsi.model.policy import OBEY
+from exactvsi.policies.values import Plan, improved_plan, plan_values
+from exactvsi.search.layout.standard import StandardFrame
 
 
 def greatest(rows: Sequence[Sequence[Affine]]) -> list[fmpq]:
@@ -22,7 +23,7 @@ def greatest(rows: Sequence[Sequence[Affine]]) -> list[fmpq]:
     return [rational(values[state]) for state in choices]
 
 
-def feasible_support(frame: Frame, direction: Mapping[int, fmpq]) -> list[fmpq]:
+def feasible_support(frame: StandardFrame, direction: Mapping[int, fmpq]) -> list[fmpq]:
     """By state, the greatest `direction . v` over the values v of all policies."""
     rows = []
     for state in range(len(frame.game.stages)):
@@ -40,6 +41,6 @@ def is_small(game: Game) -> bool:
     return len(game.stages) <= tuning.EXACT_AT_ONCE and sum(len(s.outcomes) for s in game.stages) <= tuning.FEW_OUTCOMES
 
 
-def exact_box(frame: Frame, coordinate: int) -> list[tuple[fmpq, fmpq]]:
+def exact_box(frame: StandardFrame, coordinate: int) -> list[tuple[fmpq, fmpq]]:
     lowest, highest = (feasible_support(frame, {coordinate: fmpq(sign)}) for sign in (-1, 1))
     return [(-low, high) for low, high in zip(lowest, highest)]

@@ -13,27 +13,27 @@ from typing import NamedTuple
 from flint import fmpq
 
 from exactvsi import tuning
+from exactvsi.arithmetic.affine import Affine
 from exactvsi.arithmetic.geometry import LinearProgram, Optimal
-from exactvsi.arithmetic.linear import Affine
 from exactvsi.arithmetic.numbers import ONE, ZERO, rational
 from exactvsi.arithmetic.recognition import with_fewer_bits
 from exactvsi.bounds.decision_processes import greatest
 from exactvsi.checker.certificate import Citation, Cut
-from exactvsi.checker.frame import Frame
 from exactvsi.model.concepts import Concept
 from exactvsi.policies.markov import backward_order, never_returns, secured
 from exactvsi.progress import Deadline
+from exactvsi.search.layout.standard import StandardFrame
 
-MixedAction = Mapping[int, fmpq]  # by action
+RationalMixture = Mapping[int, fmpq]  # by action
 
 
 class Guarantee(NamedTuple):
     agent: int
-    strategy: Sequence[Sequence[MixedAction]]  # by state, then play of the others
+    strategy: Sequence[Sequence[RationalMixture]]  # by state, then play of the others
     threat: Sequence[fmpq]  # by state
 
 
-def guarantee(frame: Frame, agent: int, deadline: Deadline) -> Guarantee:
+def guarantee(frame: StandardFrame, agent: int, deadline: Deadline) -> Guarantee:
     states, found = range(len(frame.game.stages)), None
     threat: Sequence[fmpq] = [ZERO] * len(states)
     iterated = frame.actions_move_the_state
@@ -50,9 +50,9 @@ def guarantee(frame: Frame, agent: int, deadline: Deadline) -> Guarantee:
     return found
 
 
-def _by_backward_induction(frame: Frame, agent: int, deadline: Deadline) -> Guarantee:
+def _by_backward_induction(frame: StandardFrame, agent: int, deadline: Deadline) -> Guarantee:
     stages = frame.game.stages
-    strategy, threat = dict[int, list[MixedAction]](), [ZERO] * len(stages)
+    strategy, threat = dict[int, list[RationalMixture]](), [ZERO] * len(stages)
     for (state,) in backward_order(frame.game):
         stays = state in stages[state].successors
         for done in range(tuning.MINMAX_ROUNDS if stays else 1):
@@ -72,14 +72,16 @@ def _by_backward_induction(frame: Frame, agent: int, deadline: Deadline) -> Guar
     return Guarantee(agent, [strategy[state] for state in sorted(strategy)], threat)
 
 
-def _columns(frame: Frame, state: int, agent: int) -> list[range]:
+def _columns(frame: StandardFrame, state: int, agent: int) -> list[range]:
     """For each play of the others, the joint actions that the agent can make of it."""
     stage = frame.game.stages[state]
     step, choices = (stage.strides[agent], len(stage.actions[agent])) if agent in stage.deviators else (1, 1)
     return [range(k, k + step * choices, step) for k in range(len(stage.outcomes)) if k // step % choices == 0]
 
 
-def _strategy(frame: Frame, state: int, agent: int, threat: Sequence[fmpq], bits: int | None) -> list[MixedAction]:
+def _strategy(
+    frame: StandardFrame, state: int, agent: int, threat: Sequence[fmpq], bits: int | None
+) -> list[RationalMixture]:
     worth = secured(frame, state, agent, threat)
     columns = [tuple(worth[joint] for joint in column) for column in _columns(frame, state, agent)]
     if frame.game.concept is Concept.PURE:
@@ -88,7 +90,7 @@ def _strategy(frame: Frame, state: int, agent: int, threat: Sequence[fmpq], bits
     return [mixture if bits is None else _shortened_mixture(mixture, bits)] * len(columns)
 
 
-def _maximin(columns: Sequence[Sequence[fmpq]]) -> MixedAction:
+def _maximin(columns: Sequence[Sequence[fmpq]]) -> RationalMixture:
     worst = [min(row) for row in zip(*columns)]
     if max(worst) == min(map(max, columns)):
         return {worst.index(max(worst)): ONE}
@@ -102,13 +104,13 @@ def _maximin(columns: Sequence[Sequence[fmpq]]) -> MixedAction:
     return {action: chance for action, chance in enumerate(best.duals[:-1]) if chance}
 
 
-def _shortened_mixture(mixture: MixedAction, bits: int) -> MixedAction:
+def _shortened_mixture(mixture: RationalMixture, bits: int) -> RationalMixture:
     chances = {action: with_fewer_bits(chance, bits) for action, chance in mixture.items()}
     chances[max(chances, key=chances.__getitem__)] += 1 - sum(chances.values(), ZERO)
     return chances
 
 
-def _replies(frame: Frame, state: int, agent: int, mixtures: Sequence[MixedAction]) -> list[Affine]:
+def _replies(frame: StandardFrame, state: int, agent: int, mixtures: Sequence[RationalMixture]) -> list[Affine]:
     rewards, successors, rows = frame.rewards(state, agent), frame.continuation(state), []
     for column, mixture in zip(_columns(frame, state, agent), mixtures):
         later: dict[int, fmpq] = {}
@@ -119,21 +121,20 @@ def _replies(frame: Frame, state: int, agent: int, mixtures: Sequence[MixedActio
     return rows
 
 
-def threat_cuts(frame: Frame, found: Guarantee, first: int) -> list[Cut]:
+def threat_cuts(frame: StandardFrame, found: Guarantee, first: int) -> list[Cut]:
     """One for each state, of rank 0 and numbered from `first`."""
     agent, concept, cuts = found.agent, frame.game.concept, []
     for state, (stage, mixtures) in enumerate(zip(frame.game.stages, found.strategy)):
         multipliers: dict[tuple[int, int, int], fmpq] = {}
         continuation: list[Mapping[int, Citation]] = [{}] * len(stage.outcomes)
-        lines: dict[int, Mapping[int, Citation]] = {}  # by what the agent is told
-        for column, mixture in zip(_columns(frame, state, agent), mixtures):
-            for action, joint in enumerate(column):
-                if (told := concept.told(joint, action)) not in lines:
-                    strays = {b: x for b, x in mixture.items() if len(column) > 1 and not concept.obeys(action, b)}
-                    multipliers |= {(agent, told, b): chance for b, chance in strays.items()}
-                    rest = 1 - sum(strays.values(), ZERO)
-                    lines[told] = {target: {first + target: rest} for target in stage.successors if rest}
-                continuation[joint] = lines[told]
+        mixture_at = {joint: x for column, x in zip(_columns(frame, state, agent), mixtures) for joint in column}
+        for told, rows in stage.information(concept, agent).items():
+            strays = {b: x for b, x in mixture_at[rows.places[0]].items() if rows.choices and b != rows.obedient}
+            multipliers |= {(agent, told, b): chance for b, chance in strays.items()}
+            rest = 1 - sum(strays.values(), ZERO)
+            line = {target: {first + target: rest} for target in stage.successors if rest}
+            for joint in rows.places:
+                continuation[joint] = line
         threats = {(agent, target): {first + target: ONE} for target in stage.successors}
         cuts.append(Cut(state, {agent: -ONE}, -found.threat[state], multipliers, continuation, threats, rank=0))
     return cuts

@@ -12,7 +12,7 @@ from exactvsi.arithmetic.numbers import Point, exact_float
 from exactvsi.arithmetic.recognition import simplest
 from exactvsi.bounds.polygon_cuts import Chain, Limit
 from exactvsi.checker.certificate import Evidence
-from exactvsi.progress import Stuck
+from exactvsi.errors import Stuck
 from exactvsi.search.polygons.iteration import AXES, CROWDED, PolygonIteration, Supports
 
 ByState = Sequence[Sequence[Point]]

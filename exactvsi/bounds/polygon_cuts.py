@@ -11,7 +11,8 @@ from exactvsi.arithmetic.arrays import Floats
 from exactvsi.arithmetic.numbers import ONE, ZERO, Number, Point, exact_float
 from exactvsi.bounds.rounded_cuts import in_game_units
 from exactvsi.checker.certificate import Bound, Citation, Cut, Evidence
-from exactvsi.progress import Deadline, checkpoint
+from exactvsi.checkpoints import checkpoint
+from exactvsi.progress import Deadline
 from exactvsi.search.layout.tables import ScaledGame
 from exactvsi.search.polygons.iteration import Polygons
 from exactvsi.search.polygons.multipliers import FIRST_FREE, SECOND_FREE, Strides

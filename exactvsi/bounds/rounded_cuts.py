@@ -13,11 +13,12 @@ from flint import fmpq
 
 from exactvsi import tuning
 from exactvsi.arithmetic.numbers import ONE, Number
+from exactvsi.checker.attempts import Guess
 from exactvsi.checker.certificate import Bound, Cut, Direction, Emptiness, Evidence
-from exactvsi.progress import checkpoint
+from exactvsi.checkpoints import checkpoint
 from exactvsi.search.driver import Search
 from exactvsi.search.iteration.derivations import Derivations, unpacked
-from exactvsi.search.iteration.engine import Emptied, Engine
+from exactvsi.search.iteration.engine import Engine
 from exactvsi.search.layout.tables import ScaledGame
 from exactvsi.search.polytopes.store import ALIVE, BOX, CUTS, MULTIPLIERS
 from exactvsi.search.programs.lagrangians import Precision
@@ -59,6 +60,7 @@ class RoundedCuts:
         self.lifts = cycle.lifts(precision.padding / 2)
         self.position = {cut: k for k, cut in enumerate(cycle.cuts.tolist()) if self.lifts[k] > 0}
         self.top_rank = int(engine.store.used[CUTS]) + 1
+        self.heaviest = 0.0  # of the citations that have been written
         self.numbers: dict[FoundCut | BoxSide, int] = {}
         self.order: list[FoundCut | BoxSide] = []
         multipliers = engine.store.multipliers.value[: engine.store.used[MULTIPLIERS]]
@@ -97,7 +99,7 @@ class RoundedCuts:
 
     def cuts(self) -> list[Cut]:
         written: list[Cut] = []
-        size = 1 + tuning.TERMS_AT_ONCE // len(self.engine.workspaces[0].hint)
+        size = 1 + tuning.TERMS_AT_ONCE // len(self.engine.workspace.hint)
         while batch := self.order[len(written) : len(written) + size]:
             old = [key.cut for key in batch if isinstance(key, FoundCut) and key.past]
             history = self.engine.derivations(self.precision, np.array(old, np.int32), past=True)
@@ -122,6 +124,7 @@ class RoundedCuts:
         threats: dict[tuple[int, int], dict[int, Number]] = {}
         for cut, share, _, state, agent in terms:
             if weight := self.exact(share):
+                self.heaviest = max(self.heaviest, share)
                 cites = threats.setdefault((agent, state), {}) if agent else continuation.setdefault(state, {})
                 cites[self.cite(cut, past=past)] = weight
         return continuation, threats
@@ -184,7 +187,17 @@ def goal_direction(search: Search) -> dict[int, Number]:
 
 def outer_evidence(search: Search) -> Evidence:
     """Cuts that bound the objective, or with pinned players every facet of the roots' sets."""
-    engine, rounded = search.engine, RoundedCuts(search.engine, search.precision)
+    return _outer_evidence(search, RoundedCuts(search.engine, search.precision))
+
+
+def outer_offer(search: Search) -> Evidence | Guess:
+    """The same for a fine search, whose sets may be so thin that floats cannot tell where two facets meet."""
+    evidence = _outer_evidence(search, rounded := RoundedCuts(search.engine, search.precision))
+    return Guess(evidence) if rounded.heaviest > tuning.HEAVY_CITATION else evidence
+
+
+def _outer_evidence(search: Search, rounded: RoundedCuts) -> Evidence:
+    engine = search.engine
     if not search.pinned:
         shares = engine.shares(search.root_metas[0])
         cites = {rounded.cite(cut): rounded.exact(share) * search.tracking.unit for cut, share in shares.items()}
@@ -195,10 +208,12 @@ def outer_evidence(search: Search) -> Evidence:
     return Evidence(box=search.box(), cuts=cuts, bounds=[Bound.of(cuts, number) for number in numbers])
 
 
-def emptiness(search: Search, emptied: Emptied) -> Emptiness:
+def emptiness(search: Search) -> Guess | None:
     """The cut that left nothing of a polytope, plus the facets that bound that polytope the other way."""
+    if (state := search.engine.emptied) is None:
+        return None
     engine, rounded = search.engine, RoundedCuts(search.engine, search.precision)
     last = int(engine.store.used[CUTS])
     shares = {last: 1.0, **engine.shares(int(engine.store.cuts.meta[last]), -engine.store.cuts.direction[last])}
     cites = {rounded.cite(cut, past=True): rounded.exact(share) for cut, share in shares.items()}
-    return Emptiness(emptied.state, search.box(), rounded.cuts(), cites)
+    return Guess(Evidence(empty=[Emptiness(state, search.box(), rounded.cuts(), cites)]))

@@ -40,7 +40,7 @@ class _Unknown(NamedTuple):
     threats: dict[tuple[int, int], tuple[Shares, Polynomial]]
 
 
-class _TooLarge(Exception):
+class _TooManyCuts(Exception):
     pass
 
 
@@ -48,7 +48,7 @@ def exact_bounds(search: Search, tolerance: Tolerance, threshold: float, hint: A
     """Like `outer_evidence`, but tight. `threshold` tells tight from slack, and equal from different."""
     try:
         return _Cuts(search, tolerance, threshold).evidence(hint)
-    except _TooLarge:
+    except _TooManyCuts:
         return None
 
 
@@ -74,7 +74,7 @@ class _Cuts:
             source = int(self.rounded.cycle.cuts[alike[np.argmin(np.where(weights > 0, weights, np.inf)[alike])]])
             if source not in self.numbers:
                 if len(self.unknowns) == tuning.MOST_TIGHT_CUTS:
-                    raise _TooLarge
+                    raise _TooManyCuts
                 self.numbers[source] = len(self.unknowns)
                 offset = self.system.unknown(self.search.engine.store.cuts.offset[source], derived=True)
                 direction = self._significant(self.rounded.direction(source))
@@ -119,14 +119,14 @@ class _Cuts:
 
     def _line(self, cut: _Unknown, joint: int, terms: list[Cited]) -> Polynomial:
         scaled, state = self.scaled, self.rounded.state(cut.source)
-        stage, discount = scaled.game.stages[state], scaled.game.discount
+        stage, discount = scaled.game.stages[state], scaled.game.common_discount
 
         def cited(target: int, agent: int) -> Iterable[tuple[int, float]]:
             return {term.cut: term.share for term in terms if (term.state, term.agent) == (target, agent)}.items()
 
         direction, parts = dict(cut.direction), []
         for (agent, told, played), multiplier in cut.multipliers.items():
-            applies = scaled.game.concept.told(joint, stage.action(joint, agent)) == told
+            applies = joint in scaled.frame.information_set(state, agent, told)
             if applies or not self.tolerance.conditional:
                 parts.append(multiplier * (rational(self.tolerance.delta) / scaled.unit[agent]))
             if applies:

@@ -13,16 +13,17 @@ from collections.abc import Iterator, Mapping, Sequence
 from flint import fmpq
 
 from exactvsi import tuning
-from exactvsi.arithmetic.linear import Affine
+from exactvsi.arithmetic.affine import Affine
 from exactvsi.arithmetic.numbers import ONE, ZERO
 from exactvsi.arithmetic.recognition import with_fewer_bits
 from exactvsi.bounds.decision_processes import feasible_support, greatest
 from exactvsi.bounds.minmax import Guarantee, threat_cuts
 from exactvsi.checker.certificate import Bound, Citation, Cut, Emptiness, Evidence
-from exactvsi.checker.frame import Frame
+from exactvsi.model.stage import Constraint
 from exactvsi.policies.markov import secured
 from exactvsi.progress import Deadline
-from exactvsi.search.stationary.stage_program import Constraint, Gift, StageProgram
+from exactvsi.search.layout.standard import StandardFrame
+from exactvsi.search.stationary.stage_program import Gift, StageProgram
 
 Weights = Mapping[int, fmpq]  # by player
 
@@ -31,7 +32,7 @@ class Transfers:
     """Its cuts come in runs of one for each state: each agent's threat point, then welfare round by round."""
 
     def __init__(
-        self, frame: Frame, guarantees: Sequence[Guarantee], deadline: Deadline, pivots: int | None = None
+        self, frame: StandardFrame, guarantees: Sequence[Guarantee], deadline: Deadline, pivots: int | None = None
     ) -> None:
         self.frame, self.game, self.deadline, self.pivots = frame, frame.game, deadline, pivots
         self.states, self.threats = range(len(self.game.stages)), {own.agent: own.threat for own in guarantees}
@@ -140,7 +141,7 @@ class Transfers:
 
     def _share(self, rate: fmpq) -> fmpq:
         """How much of a line may cite the new round and still contract. The rest cites the round before."""
-        load = rate * self.game.discount
+        load = rate * self.game.common_discount
         return ONE if load < 1 else (1 - fmpq(1, 2**tuning.CONTRACTION_BITS)) / load
 
     def _citation(self, state: int, direction: Weights, rate: fmpq, first: int, share: fmpq) -> Citation:

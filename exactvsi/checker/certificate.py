@@ -14,6 +14,7 @@ from exactvsi.checker.claims import Claim
 from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective
 from exactvsi.model.policy import Policy
+from exactvsi.model.stage import Constraint
 
 OVERRIDES = ("discount", "state", "average")
 Direction = Mapping[int, Number]  # by coordinate; what is left out is 0
@@ -32,8 +33,8 @@ class Cut(NamedTuple):
     state: int
     direction: Direction
     offset: Number
-    multipliers: Mapping[tuple[int, int, int], Number]  # by (agent, what they are told, action played)
-    continuation: Sequence[Mapping[int, Citation]]  # by joint action, then next state; bounds the continuation value
+    multipliers: Mapping[Constraint, Number]
+    continuation: Sequence[Mapping[int, Citation]]  # by joint action, then observation; bounds the continuation
     threats: Mapping[tuple[int, int], Citation]  # by (agent, next state); bounds the agent's least value there
     rank: int
     weight: Number = ONE
@@ -131,7 +132,7 @@ class Certificate:
 
     agents: tuple[str, ...]
     states: tuple[str, ...]
-    discount: fmpq
+    discount: fmpq | tuple[fmpq, ...]
     start: int
     objective: Objective
     claim: Claim

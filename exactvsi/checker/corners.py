@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from itertools import product
 
 from exactvsi.arithmetic.numbers import ZERO, Number, Point
-from exactvsi.progress import checkpoint
+from exactvsi.checkpoints import checkpoint
 
 
 def corners(box: Sequence[tuple[Number, Number]], halfspaces: Iterable[tuple[Point, Number]]) -> list[Point]:

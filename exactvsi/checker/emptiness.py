@@ -12,8 +12,9 @@ from exactvsi.checker.claims import Tolerance
 from exactvsi.checker.cuts import ProvedCuts
 from exactvsi.checker.frame import Frame, require
 from exactvsi.errors import InvalidCertificate
-from exactvsi.model.game import Game, Stage
+from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective
+from exactvsi.model.stage import Stage
 
 
 def pruned(game: Game, states: Iterable[int]) -> tuple[Game, set[int]]:
@@ -31,10 +32,13 @@ def pruned(game: Game, states: Iterable[int]) -> tuple[Game, set[int]]:
 def _avoiding(stage: Stage, empty: set[int]) -> Stage | None:
     if empty.isdisjoint(stage.successors):
         return stage
-    size = len(stage.profiles(0))
-    blocks = zip(stage.actions.get(0, ()), (stage.outcomes[k : k + size] for k in range(0, len(stage.outcomes), size)))
-    safe = {name: block for name, block in blocks if all(empty.isdisjoint(outcome.next) for outcome in block)}
-    return Stage(stage.name, {**stage.actions, 0: tuple(safe)}, sum(safe.values(), ())) if safe else None
+    size, names = len(stage.profiles(0)), stage.actions.get(0, ())
+    blocks = {name: range(k * size, k * size + size) for k, name in enumerate(names)}
+    safe = [name for name in names if all(empty.isdisjoint(stage.outcomes[joint].next) for joint in blocks[name])]
+    kept, hidden = [joint for name in safe for joint in blocks[name]], stage.monitoring
+    hidden = hidden and hidden._replace(chances=tuple(hidden.chances[joint] for joint in kept))
+    outcomes = tuple(stage.outcomes[joint] for joint in kept)
+    return Stage(stage.name, {**stage.actions, 0: tuple(safe)}, outcomes, hidden) if safe else None
 
 
 def confirm_emptiness(game: Game, objective: Objective, proofs: Iterable[Emptiness], tolerance: Tolerance) -> None:

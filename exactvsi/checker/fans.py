@@ -1,28 +1,18 @@
-"""Citations that the checker works out for itself, where a cut has only two coordinates.
+"""Expanding a cut's fans into citations. This need not be trusted, since the citations are then checked as usual.
 
-A fan lists cuts of one state. A direction that lies between the normals of two neighbours is a nonnegative combination
-of them. That citation leaves nothing to the box, and its bound is the direction times the corner where the two meet.
+A fan lists cuts of one state, in two coordinates. A direction that lies between the normals of two neighbours is a
+nonnegative combination of them, and that citation leaves nothing to the box.
 """
 
 from bisect import bisect_right
 from collections.abc import Mapping, Sequence
-from operator import attrgetter
-from typing import NamedTuple
 
 from exactvsi.arithmetic.numbers import ZERO, Number
-from exactvsi.checker.certificate import Cut, Direction
-from exactvsi.checker.frame import Successors, require
+from exactvsi.checker.certificate import Citation, Cut
+from exactvsi.checker.frame import require
+from exactvsi.model.game import Game
 
-
-class _Side(NamedTuple):
-    angle: Number
-    x: Number
-    y: Number
-    offset: Number
-    load: Number  # its weight, if it is of the citing cut's rank
-
-
-_Corner = tuple[Number, Number, Number, Number]  # the point for the offsets, and the point for the loads
+Normal = tuple[Number, Number]
 
 
 def _angle(x: Number, y: Number) -> Number:
@@ -33,56 +23,64 @@ def _angle(x: Number, y: Number) -> Number:
     return rise if right else 2 - rise
 
 
-def _corner(first: _Side, second: _Side) -> _Corner:
-    cross = first.x * second.y - first.y * second.x
-    require(cross > ZERO, "a direction falls into a gap of half a turn or more in a fan")
-    return (
-        (first.offset * second.y - second.offset * first.y) / cross,
-        (second.offset * first.x - first.offset * second.x) / cross,
-        (first.load * second.y - second.load * first.y) / cross,
-        (second.load * first.x - first.load * second.x) / cross,
-    )
+class _Fan:
+    def __init__(self, normals: Mapping[int, Normal], listed: Sequence[int]) -> None:
+        angles = {index: _angle(*normals[index]) for index in listed}
+        self.normals, self.order = normals, sorted(listed, key=angles.__getitem__)
+        self.angles = [angles[index] for index in self.order]
+        self.corners: dict[int, tuple[int, Normal, int, Normal]] = {}
+
+    def corner(self, angle: Number) -> tuple[int, Normal, int, Normal]:
+        """The two cuts round a direction, each with the linear form that gives its share of that direction."""
+        require(self.order, "it needs a fan for each next state")
+        if (after := bisect_right(self.angles, angle)) not in self.corners:
+            first, second = self.order[after - 1], self.order[after % len(self.order)]
+            (a, b), (c, d) = self.normals[first], self.normals[second]
+            require((cross := a * d - b * c) > ZERO, "a direction falls into a gap of half a turn or more in a fan")
+            self.corners[after] = first, (d / cross, -c / cross), second, (-b / cross, a / cross)
+        return self.corners[after]
 
 
-class Fans:
-    """Those of one cut, by next state."""
+def citations_from_fans(
+    game: Game, cuts: Sequence[Cut], cut: Cut, fans: Mapping[int, Sequence[int]]
+) -> list[Mapping[int, Citation]]:
+    """By joint action and next state."""
+    require(not cut.continuation, "it has both fans and citations")
+    coordinates = {*cut.direction, *(agent for agent, _, _ in cut.multipliers)}
+    for state, index in ((state, index) for state, fan in fans.items() for index in fan):
+        require(0 <= index < len(cuts) and cuts[index].state == state, "a fan's cut is missing, or of another state")
+        require(cuts[index].rank <= cut.rank, "a fan's cut has a higher rank")
+        coordinates.update(cuts[index].direction)
+    require(len(coordinates) == 2, "with its fans, it must have exactly two coordinates")
+    across, up = sorted(coordinates)
+    listed = {index: cuts[index].direction for fan in fans.values() for index in fan}
+    normals = {index: (own.get(across, ZERO), own.get(up, ZERO)) for index, own in listed.items()}
+    stage = game.stages[cut.state]
+    around = {s: _Fan(normals, fans.get(s, ())) for s in stage.successors if s not in game.endings}
+    # Directions between the same two of these angles have the same corners at every state.
+    angles = sorted(angle for fan in around.values() for angle in fan.angles)
+    corners: dict[tuple[int, int], tuple[int, Normal, int, Normal]] = {}
+    found: list[Mapping[int, Citation]] = []
+    for outcome, x, y in zip(stage.outcomes, _entries(game, cut, across), _entries(game, cut, up)):
+        sector, citations = bisect_right(angles, angle := _angle(x, y)), {}
+        for state in filter(around.__contains__, outcome.next):
+            if (sector, state) not in corners:
+                corners[sector, state] = around[state].corner(angle)
+            first, (a, b), second, (c, d) = corners[sector, state]
+            citations[state] = {first: a * x + b * y, second: c * x + d * y}
+        found.append(citations)
+    return found
 
-    def __init__(self, cuts: Sequence[Cut], cut: Cut, fans: Mapping[int, Sequence[int]]) -> None:
-        coordinates = {*cut.direction, *(agent for agent, _, _ in cut.multipliers)}
-        for state, index in ((state, index) for state, fan in fans.items() for index in fan):
-            require(
-                0 <= index < len(cuts) and cuts[index].state == state, "a fan's cut is missing, or of another state"
-            )
-            require(cuts[index].rank <= cut.rank, "a fan's cut has a higher rank")
-            coordinates.update(cuts[index].direction)
-        require(len(coordinates) == 2, "with its fans, it must have exactly two coordinates")
-        self._across, self._up = sorted(coordinates)
-        self._sides = {
-            state: sorted((self._side(cuts[index], cut.rank) for index in fan), key=attrgetter("angle"))
-            for state, fan in fans.items()
-        }
-        # Directions between the same two of these angles have the same corners at every state.
-        self._angles = sorted(side.angle for sides in self._sides.values() for side in sides)
-        self._corners: dict[tuple[int, int], _Corner] = {}
 
-    def _side(self, cited: Cut, rank: int) -> _Side:
-        x, y = cited.direction.get(self._across, ZERO), cited.direction.get(self._up, ZERO)
-        return _Side(_angle(x, y), x, y, cited.offset, cited.weight if cited.rank == rank else ZERO)
-
-    def expected(self, successors: Successors, direction: Direction) -> tuple[Number, Number]:
-        """A bound on g E h(s', direction), and the weight that it draws from cuts of the same rank."""
-        x, y = direction.get(self._across, ZERO), direction.get(self._up, ZERO)
-        key = bisect_right(self._angles, angle := _angle(x, y)), id(successors)
-        if key not in self._corners:
-            self._corners[key] = self._expected_corner(successors, angle)
-        across, up, load_across, load_up = self._corners[key]
-        return x * across + y * up, x * load_across + y * load_up if load_across or load_up else ZERO
-
-    def _expected_corner(self, successors: Successors, angle: Number) -> _Corner:
-        total: _Corner = ZERO, ZERO, ZERO, ZERO
-        for state, weight in successors:
-            require(sides := self._sides.get(state, []), "it needs a fan for each next state")
-            after = bisect_right(sides, angle, key=attrgetter("angle"))
-            a, b, c, d = _corner(sides[after - 1], sides[after % len(sides)])
-            total = total[0] + weight * a, total[1] + weight * b, total[2] + weight * c, total[3] + weight * d
-        return total
+def _entries(game: Game, cut: Cut, coordinate: int) -> list[Number]:
+    """By joint action, the cut's direction in this coordinate, plus the multipliers of the agent whose it is."""
+    stage, entry = game.stages[cut.state], cut.direction.get(coordinate, ZERO)
+    totals: dict[int, Number] = {}
+    for (agent, told, _), multiplier in cut.multipliers.items():
+        if agent == coordinate:
+            totals[told] = totals.get(told, entry) + multiplier
+    entries = [entry] * len(stage.outcomes)
+    for told, rows in stage.information(game.concept, coordinate).items() if totals else ():
+        for joint in rows.places:
+            entries[joint] = totals.get(told, entry)
+    return entries

@@ -20,6 +20,7 @@ from exactvsi.model.game import Game
 def confirm_inclusions(game: Game, claim: Inclusions, proof: InclusionProof | None) -> None:
     if proof is None:
         raise InvalidCertificate("the claim needs a proof of its inclusions, and there is none")
+    game.require_standard("a claim about Phi")
     image = _Image(game, claim)
     require(len(proof.lotteries) == len(game.stages), "each state needs lotteries")
     for state, (points, lotteries) in enumerate(zip(claim.vertices, proof.lotteries)):
@@ -69,7 +70,7 @@ class _Image:
         for agent, told, played, changed in stage.deviations(joint):
             axis, (rewards, chances) = self.players.index(agent), stage.outcomes[changed]
             later = _total(chance * self.box[target][axis][0] for target, chance in chances.items())
-            yield (agent, told, played), axis, rewards.get(agent, ZERO) + self.game.discount * later
+            yield (agent, told, played), axis, rewards.get(agent, ZERO) + self.game.common_discount * later
 
     def value(self, state: int, lottery: Sequence[Promise]) -> Point:
         """The point of Phi(V) that a lottery gives."""
@@ -86,7 +87,8 @@ class _Image:
                     0 <= continuation.get(target, -1) < len(self.sets[target]), "a lottery promises no listed point"
                 )
                 worth = [
-                    x + self.game.discount * share * y for x, y in zip(worth, self.sets[target][continuation[target]])
+                    x + self.game.common_discount * share * y
+                    for x, y in zip(worth, self.sets[target][continuation[target]])
                 ]
             for row, axis, tempting in self.temptations(state, joint):
                 surplus[row] = surplus.get(row, ZERO) + chance * (worth[axis] - tempting)
@@ -106,7 +108,7 @@ class _Image:
                 charge.append(facet.multipliers.get(row, ZERO) * tempting)
             now = _dot(tilted, [rewards.get(player, ZERO) for player in self.players]) - _total(charge)
             later = _total(chance * self.support(target, tilted) for target, chance in chances.items())
-            bounds.append(now + self.game.discount * later)
+            bounds.append(now + self.game.common_discount * later)
         return max(bounds)
 
     def is_inside(self, state: int, facets: Sequence[Facet]) -> bool:

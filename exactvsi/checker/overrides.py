@@ -1,6 +1,6 @@
 """From a game as its file has it to the game that a certificate is about."""
 
-from exactvsi.arithmetic.formulas import DISCOUNT
+from exactvsi.arithmetic.extensions import DISCOUNT
 from exactvsi.checker.certificate import OVERRIDES, Certificate
 from exactvsi.errors import InputError, InvalidCertificate, notify
 from exactvsi.model.game import Game

@@ -1,7 +1,7 @@
 """Bounds on a policy's values and on what any deviation plan can gain.
 
 The certificate estimates values at some nodes; elsewhere the box stands in. If one Bellman step moves the estimates
-by at most rho in some direction, the true values lie at most rho / (1 - g) beyond them in that direction. This holds
+by at most rho in some direction, the true values lie at most rho / (1 - g) beyond them, for their own g. This holds
 for obedience, for a fixed plan, and for the best plan, whose step takes the best action after each recommendation.
 An agent who gains from no single deviation gains from no plan, and then has no slack at all despite these errors.
 """
@@ -11,15 +11,14 @@ from collections.abc import Callable, Iterable, Sequence
 from exactvsi.arithmetic.numbers import ZERO, Number
 from exactvsi.checker.certificate import Evidence, ProfitablePlan, Table
 from exactvsi.checker.frame import Frame, require
+from exactvsi.checkpoints import checkpoint
 from exactvsi.errors import InputError, InvalidCertificate
 from exactvsi.model.concepts import Concept
 from exactvsi.model.game import Game
-from exactvsi.model.policy import Move, Node, Policy
-from exactvsi.progress import checkpoint
+from exactvsi.model.policy import OBEY, Move, Node, Policy
 
 LOW, HIGH = 0, 1
-OBEY = -1  # in place of an action played
-Options = Callable[[int, int], Iterable[int]]  # (node, what is told) -> the actions among which the best is played
+Repertoire = Callable[[int, int], Iterable[int]]  # (node, what is told) -> the actions among which the best is played
 
 
 def _total(terms: Sequence[Number]) -> Number:
@@ -44,16 +43,19 @@ class Estimate:
     table. The true share lies at most `spread` times the recommendation's chance beyond it.
     """
 
-    def __init__(self, plays: "Plays", coordinate: int, table: Table, side: int, choice: Options | None = None) -> None:
+    def __init__(
+        self, plays: "Plays", coordinate: int, table: Table, side: int, choice: Repertoire | None = None
+    ) -> None:
         self.plays, self.coordinate, self.table = plays, coordinate, table
         self.edge = [ends[side] for ends in plays.frame.box(coordinate)]
+        self.discount = plays.frame.discounts[coordinate]
         require(table.keys() <= plays.reached.keys(), f"coordinate {coordinate} lists a node never reached")
         self._punished: dict[tuple[int, int], Number] = {}
         self.parts: dict[int, dict[int, Number]] = {}
         self.deviating: dict[tuple[int, int], Number] = {}  # by node and what is told: the best way not to obey
         moved = [self._step(index, choice) - estimate for index, estimate in table.items()]
-        self.error = (max if side == HIGH else min)([ZERO, *moved]) / (1 - plays.frame.game.discount)
-        self.spread = plays.frame.game.discount * self.error
+        self.error = (max if side == HIGH else min)([ZERO, *moved]) / (1 - self.discount)
+        self.spread = self.discount * self.error
 
     def value(self, index: int) -> Number:
         if index in self.table:
@@ -63,45 +65,39 @@ class Estimate:
     def at(self, mixture: Table) -> Number:
         return sum((chance * self.value(index) for index, chance in mixture.items()), ZERO)
 
-    def _step(self, index: int, choice: Options | None) -> Number:
+    def _step(self, index: int, choice: Repertoire | None) -> Number:
         checkpoint()
-        node, agent = self.plays.policy.nodes[index], self.coordinate
-        game = self.plays.frame.game
-        stage = game.stages[node.state]
-        parts = self.parts[index] = {}
-        for told, moves in self.plays.policy.recommendations(node, agent).items():
-            obeying, deviating, actions = [], [], [OBEY]
-            if choice and agent in stage.deviators:
-                own, step = stage.action(moves[0].joint, agent), stage.strides[agent]
-                actions = list(dict.fromkeys(OBEY if game.concept.obeys(own, b) else b for b in choice(index, told)))
-                firsts = [(move, stage.swap(move.joint, agent, 0)) for move in moves]
-            for played in actions:
+        node, parts = self.plays.policy.nodes[index], self.parts.setdefault(index, {})
+        for told, rows in self.plays.policy.incentive_rows(node, self.coordinate).items():
+            moves, obeying, deviating = [node.moves[place] for place in rows.places], [], []
+            actions = choice(index, told) if choice and rows.choices else (OBEY,)
+            for played in dict.fromkeys(OBEY if action == rows.obedient else action for action in actions):
                 if played == OBEY:
                     obeying.append(_total([m.probability * self._worth(node, m, m.joint, None) for m in moves]))
                 else:
-                    shift = played * step
-                    deviating.append(_total([m.probability * self._after(node, m, k + shift) for m, k in firsts]))
+                    outcomes = zip(moves, rows.joints(played))
+                    deviating.append(_total([m.probability * self._deviation(node, m, k) for m, k in outcomes]))
             if deviating:
                 self.deviating[index, told] = tempting = max(deviating)
                 obeying.append(tempting)
             parts[told] = max(obeying)
         return _total(list(parts.values()))
 
-    def _after(self, node: Node, move: Move, joint: int) -> Number:
-        """The worth of a deviation, the same for all of a state's moves that use only the policy's punishments."""
-        if node.punish or move.after:
+    def _deviation(self, node: Node, move: Move, joint: int) -> Number:
+        """Its worth is the same for all of a state's moves after which the policy's own punishments follow."""
+        if node.punish or move.after or self.plays.frame.game.stages[node.state].monitoring:
             return self._worth(node, move, joint, self.coordinate)
         if (worth := self._punished.get((node.state, joint))) is None:
             worth = self._punished[node.state, joint] = self._worth(node, move, joint, self.coordinate)
         return worth
 
     def _worth(self, node: Node, move: Move, joint: int, deviator: int | None) -> Number:
-        frame, following = self.plays.frame, self.plays.policy.following
-        worth: Number = frame.rewards(node.state, self.coordinate)[joint]
-        for state, weight in frame.continuation(node.state)[joint]:
-            index = following(node, move, deviator, state, joint)
-            worth += weight * self.table.get(index, self.edge[state])  # type: ignore[arg-type]  # None only at an ending
-        return worth
+        frame, policy = self.plays.frame, self.plays.policy
+        later: Number = ZERO
+        for observation, chance in frame.game.stages[node.state].chances(joint).items():
+            if (index := policy.following(node, move, deviator, observation, joint)) is not None:
+                later += chance * (self.table[index] if index in self.table else self.edge[policy.nodes[index].state])
+        return frame.rewards(node.state, self.coordinate)[joint] + self.discount * later
 
 
 class Plays:
@@ -131,6 +127,10 @@ class Plays:
         mixture, game = self.policy.start if start is None else start, self.frame.game
         require(mixture or start is not None or game.start in game.endings, "the policy has no start")
         return self.obeying(coordinate, side).at(mixture) if mixture else ZERO
+
+    def worth(self, side: int) -> Number:
+        """A bound on the objective at the start."""
+        return sum((w * self.value(k, side if w > 0 else 1 - side) for k, w in self.frame.goal.items()), ZERO)
 
     def slack(self) -> tuple[Number, Number]:
         """Upper bounds on the slack and on the conditional slack."""
@@ -186,7 +186,7 @@ class Plays:
         if not tempted:
             return ZERO, ZERO
         # Where the agent has no choice, any gain is made at least one step later, at a node where they do.
-        idle: Number = self.frame.game.discount * max(totals) if len(choosing) < len(self.reached) else ZERO
+        idle: Number = best.discount * max(totals) if len(choosing) < len(self.reached) else ZERO
         if idle and len(best.table) == len(self.reached):
             idle = min(idle, max(best.value(k) - obeying.value(k) for k in self.reached.keys() - set(choosing)))
         return max(idle, *gains), max(idle, *conditional)

@@ -1,4 +1,7 @@
-"""From the facts that the evidence establishes to the claim."""
+"""From the facts that the evidence establishes to the claim.
+
+A rule that few certificates use is imported where it is needed, so that no other check has to trust it.
+"""
 
 from collections.abc import Mapping
 from functools import cached_property
@@ -20,11 +23,8 @@ from exactvsi.checker.claims import (
     OuterSets,
     Tolerance,
 )
-from exactvsi.checker.corners import corners
 from exactvsi.checker.cuts import ProvedCuts
-from exactvsi.checker.emptiness import confirm_emptiness, pruned
 from exactvsi.checker.frame import Frame, require
-from exactvsi.checker.inclusions import confirm_inclusions
 from exactvsi.checker.policies import HIGH, LOW, Plays
 from exactvsi.errors import InvalidCertificate
 from exactvsi.model.concepts import Concept
@@ -37,7 +37,11 @@ class Replay:
 
     def __init__(self, game: Game, objective: Objective, evidence: Evidence) -> None:
         self.game, self.objective, self.evidence = game, objective, evidence
-        left, self._empty = pruned(game, (proof.state for proof in evidence.empty))
+        left, self._empty = game, set[int]()
+        if evidence.empty:
+            from exactvsi.checker.emptiness import pruned
+
+            left, self._empty = pruned(game, (proof.state for proof in evidence.empty))
         self.frame = Frame(left, objective, evidence.box)
         self._cuts: dict[Tolerance, ProvedCuts] = {}
         self._vertices: dict[tuple[int, tuple[int, ...]], list[Point]] = {}
@@ -51,7 +55,10 @@ class Replay:
 
     def _confirmed(self, tolerance: Tolerance) -> ProvedCuts:
         if tolerance not in self._cuts:
-            confirm_emptiness(self.game, self.objective, self.evidence.empty, tolerance)
+            if self.evidence.empty:
+                from exactvsi.checker.emptiness import confirm_emptiness
+
+                confirm_emptiness(self.game, self.objective, self.evidence.empty, tolerance)
             self._cuts[tolerance] = ProvedCuts(self.frame, self.evidence.cuts, tolerance)
         return self._cuts[tolerance]
 
@@ -68,7 +75,7 @@ class Replay:
         """No equilibrium is worth more."""
         found = self.halfspaces(self.game.start, tolerance)
         proved = [limit for weights, limit in found if weights == self.objective.weights]
-        return min([self.frame.box(self.frame.objective)[self.game.start][HIGH], *proved])
+        return min([self.frame.box_support(self.game.start, self.frame.goal), *proved])
 
     @cached_property
     def plays(self) -> Plays:
@@ -78,7 +85,7 @@ class Replay:
     @cached_property
     def value(self) -> Number:
         """The policy is worth at least this."""
-        return self.plays.value(self.frame.objective, LOW)
+        return self.plays.worth(LOW)
 
     @cached_property
     def slacks(self) -> tuple[Number, Number]:
@@ -105,6 +112,8 @@ class Replay:
 
     def outer_vertices(self, state: int, coordinates: tuple[int, ...]) -> list[Point]:
         """The vertices of a polytope that holds every exact equilibrium's values for these players."""
+        from exactvsi.checker.corners import corners
+
         if (state, coordinates) not in self._vertices:
             found = self.halfspaces(state)
             require(all(weights.keys() <= set(coordinates) for weights, _ in found), "a bound leaves the coordinates")
@@ -143,6 +152,8 @@ class Replay:
             case OuterSets():
                 self._confirm_sets(claim)
             case Inclusions():
+                from exactvsi.checker.inclusions import confirm_inclusions
+
                 require(self.game.concept is Concept.CORRELATED, "inclusions are about correlated equilibria only")
                 confirm_inclusions(self.game, claim, self.evidence.inclusions)
             case _:
@@ -161,16 +172,22 @@ class Replay:
         require(claim.point and all(player in players for player in claim.point), "the point must name known players")
         if claim.holds:
             self._confirm_equilibrium(claim.tolerance)
-            require(self.error(claim.point) <= claim.epsilon, "the policy is not shown to come close enough")
-            return
+        failure = "the policy is not shown to come close enough"
+        require(
+            self.shows(claim), failure if claim.holds else "no bound separates the point from the equilibrium values"
+        )
+
+    def shows(self, claim: Inducible) -> bool:
+        if claim.holds:
+            return self.is_equilibrium(claim.tolerance) and self.error(claim.point) <= claim.epsilon
         if self.is_empty(self.game.start, claim.tolerance):
-            return
+            return True
         for weights, limit in self.halfspaces(self.game.start, claim.tolerance):
             if weights.keys() <= claim.point.keys():
                 nearest = (w * claim.point[p] - (w if w > 0 else -w) * claim.epsilon for p, w in weights.items())
                 if sum(nearest, ZERO) > limit:
-                    return
-        raise InvalidCertificate("no bound separates the point from the equilibrium values")
+                    return True
+        return False
 
     def _confirm_policy(self, claim: Equilibrium) -> None:
         self._confirm_figures(claim)
@@ -178,7 +195,7 @@ class Replay:
             self._confirm_equilibrium(claim.tolerance)
             require(claim.at_least is None or self.value >= claim.at_least, "the policy is not shown to be worth that")
         elif self.evidence.deviation is None and claim.at_least is not None:
-            require(self.plays.value(self.frame.objective, HIGH) < claim.at_least, "the policy may be worth that much")
+            require(self.plays.worth(HIGH) < claim.at_least, "the policy may be worth that much")
         else:
             gain, chance = self.plays.gain()
             allowed = claim.tolerance.delta * (chance if claim.tolerance.conditional else ONE)
@@ -192,7 +209,7 @@ class Replay:
             require(self.slack_on_path <= claim.tolerance.delta, "a plan from the start may gain more than delta")
             require(claim.at_least is None or self.value >= claim.at_least, "the policy is not shown to be worth that")
         elif self.evidence.deviation is None and claim.at_least is not None:
-            require(self.plays.value(self.frame.objective, HIGH) < claim.at_least, "the policy may be worth that much")
+            require(self.plays.worth(HIGH) < claim.at_least, "the policy may be worth that much")
         else:
             require(self.plays.gain_on_path() > claim.tolerance.delta, "the plan is not shown to gain more than delta")
 

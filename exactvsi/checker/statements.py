@@ -5,15 +5,12 @@ Only this module makes one, and only after the rules have confirmed it.
 
 from dataclasses import dataclass, replace
 
-from exactvsi.arithmetic.formulas import DISCOUNT
+from exactvsi.arithmetic.extensions import DISCOUNT
 from exactvsi.checker import wording
 from exactvsi.checker.certificate import Certificate
-from exactvsi.checker.claims import Claim
+from exactvsi.checker.claims import NUMERIC, Claim
 from exactvsi.checker.frame import require
 from exactvsi.checker.replay import Replay
-from exactvsi.checker.symbolic import wording as symbolic_wording
-from exactvsi.checker.symbolic.claims import SYMBOLIC
-from exactvsi.checker.symbolic.replay import confirm_symbolic
 from exactvsi.errors import InputError
 from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective
@@ -34,18 +31,30 @@ class Statement:
         return self.worded(wording.PLAIN)
 
     def worded(self, figures: wording.Figures) -> str:
-        if isinstance(self.claim, SYMBOLIC):
-            return symbolic_wording.sentence(self.game, self.claim, self.policy)
-        return wording.sentence(self.game, self.claim, self.policy, figures)
+        if isinstance(self.claim, NUMERIC):
+            return wording.sentence(self.game, self.claim, self.policy, figures)
+        from exactvsi.checker.symbolic.wording import sentence
+
+        return sentence(self.game, self.claim, self.policy)
 
     @property
     def caveats(self) -> tuple[str, ...]:
         """What a reader might take the sentence to say, although it was not checked."""
-        caveats = symbolic_wording.caveats if isinstance(self.claim, SYMBOLIC) else wording.caveats
+        if isinstance(self.claim, NUMERIC):
+            return tuple(wording.caveats(self.game, self.claim, self.policy))
+        from exactvsi.checker.symbolic.wording import caveats
+
         return tuple(caveats(self.game, self.claim, self.policy))
 
     def setting(self, *, objective: bool = True) -> str:
         return wording.setting(self.game, self.objective.name if objective else None)
+
+
+def check(game: Game, certificate: Certificate) -> Claim:
+    """The claim that the certificate proves about this game. Raises `InvalidCertificate` if any step fails."""
+    from exactvsi.arithmetic.boundary import exported
+
+    return exported(confirmed(game, certificate).claim, records=True, symbols=game.sympy_symbols)
 
 
 def confirmed(game: Game, certificate: Certificate) -> Certificate:
@@ -64,10 +73,12 @@ def confirmed(game: Game, certificate: Certificate) -> Certificate:
         agrees = name not in game.parameters and game.assigned.get(name, value) == value
         require(agrees, f"the certificate is about {name} = {value}")
     game, claim = game.under(certificate.equilibrium), certificate.claim
-    if isinstance(claim, SYMBOLIC):
-        confirm_symbolic(game, certificate.objective, claim, certificate.evidence)
-    else:
+    if isinstance(claim, NUMERIC):
         Replay(game, certificate.objective, certificate.evidence).confirm(claim)
+    else:
+        from exactvsi.checker.symbolic.replay import confirm_symbolic
+
+        confirm_symbolic(game, certificate.objective, claim, certificate.evidence)
     return _stated(replace(certificate), game)
 
 

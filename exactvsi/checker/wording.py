@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-from exactvsi.arithmetic.formulas import DISCOUNT
+from exactvsi.arithmetic.extensions import DISCOUNT
 from exactvsi.arithmetic.numbers import Number, decimal, describe, exact_text
 from exactvsi.checker.claims import (
     AtLeast,
@@ -55,10 +55,17 @@ def setting(game: Game, objective: str | None) -> str:
     """What the numbers are about."""
     parts = [] if game.concept is Concept.CORRELATED else [f"{game.concept.value} equilibria"]
     parts += [] if objective is None else [f"objective {objective}"]
+    parts += ["public strategies only"] * any(stage.monitoring for stage in game.stages)
     parts += [f"{name} = {value}" for name, value in game.assigned.items()]
-    parts += [] if str(game.discount) == DISCOUNT else [f"discount {game.discount}"]
+    parts += [] if str(game.discount) == DISCOUNT else [f"discount {_discounts(game)}"]
     parts.append(f"start {game.states[game.start]}")
     return ", ".join([*parts, "average payoffs" if game.is_averaged else "discounted sums"])
+
+
+def _discounts(game: Game) -> str:
+    if not isinstance(game.discount, tuple):
+        return str(game.discount)
+    return " and ".join(f"{factor} for {player}" for player, factor in zip(game.players, game.discount))
 
 
 def equilibrium(game: Game, tolerance: Tolerance, write: Figures = PLAIN) -> str:
@@ -152,7 +159,9 @@ def _inclusions(game: Game, claim: Inclusions) -> str:
     second = f"not {near}: {located(claim.stray)} of V is not" if claim.stray else near
     implied = "Every point of V is the value of an exact CE."
     if claim.distance:
-        gap, epsilon, delta = (describe(x, up=True) for x in (claim.distance, *claim.inducibility(game.discount)))
+        gap, epsilon, delta = (
+            describe(x, up=True) for x in (claim.distance, *claim.inducibility(game.common_discount))
+        )
         implied = (
             f"V is within {gap} of Phi(V), so each of its points is within epsilon = {epsilon} of the value of a CE "
             f"with slack at most delta = {delta}."

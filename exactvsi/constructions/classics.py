@@ -5,8 +5,9 @@ from flint import fmpq
 from exactvsi.arithmetic.numbers import ONE, NumberLike
 from exactvsi.constructions.witnessed import Construction, stationary
 from exactvsi.model.arguments import amount, discount_factor, whole
-from exactvsi.model.game import Game, Stage
+from exactvsi.model.game import Game
 from exactvsi.model.outcomes import exact_outcome, require_size
+from exactvsi.model.stage import Stage
 
 
 def cooperation(*, horizon: int | None = None, discount: NumberLike = "2/3") -> Construction:

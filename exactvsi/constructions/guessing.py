@@ -31,7 +31,7 @@ def harshest_punishment(game: Game, state: int, agent: int) -> Punishment:
     A miss may pay some amount for ever, which only shifts all values.
     """
     both_a, miss, _, both_b = (outcome.rewards.get(agent, ZERO) for outcome in game.stages[state].outcomes)
-    u, w, discount = both_a - miss, both_b - miss, game.discount
+    u, w, discount = both_a - miss, both_b - miss, game.common_discount
     x = fmpq_poly([0, 1])
     indifference = x * u * (1 - discount * (1 - x)) - (1 - x) * w * (1 - discount * x)
     roots = (real_root(indifference, k) for k in range(indifference.degree()))  # all real, since the sign changes

@@ -20,9 +20,10 @@ from exactvsi.constructions.guessing import harshest_punishment
 from exactvsi.constructions.witnessed import Construction, stationary
 from exactvsi.errors import InputError, quoted
 from exactvsi.model.arguments import amount, discount_factor
-from exactvsi.model.game import Game, Outcome, Stage
+from exactvsi.model.game import Game
 from exactvsi.model.outcomes import exact_outcome
 from exactvsi.model.policy import Policy
+from exactvsi.model.stage import Outcome, Stage
 
 STATES = ("s1", "s2", "s3", "s1'", "s2'", "s1''", "s2''", "s3'", "s3''")
 S1, S2, S3, GUESS1, GUESS2, MISSED1, MISSED2, AFTER_A, AFTER_B = range(len(STATES))
@@ -117,7 +118,7 @@ def unscaled_game(matches: tuple[fmpq, fmpq], stake: fmpq, discount: fmpq) -> Ga
 
 def shifted(game: Game, scales: tuple[fmpq, fmpq], delta: fmpq) -> Game:
     """The paper's normalisation: scale each agent's rewards, and make going out worth `delta` more in all."""
-    span = 1 - game.discount
+    span = 1 - game.common_discount
     baselines = (-span / 2, span / 2 - delta * span)
 
     def reward(state: int, joint: int, agent: int, old: fmpq) -> fmpq:
@@ -160,7 +161,7 @@ def entry_interval(game: Game, delta: fmpq) -> tuple[Number, Number]:
     high: Number = ONE
     for agent, (choice, guess, _) in BRANCHES.items():
         leaving = game.stages[choice].outcomes[OUT].rewards.get(agent, ZERO)
-        secured = leaving + game.discount * harshest_punishment(game, guess, agent).value
+        secured = leaving + game.common_discount * harshest_punishment(game, guess, agent).value
         with_a, with_b = (_entering_value(game, choice, agent, action) for action in (0, 1))
         bound = (secured - delta - with_b) / (with_a - with_b)  # solves p with_a + (1 - p) with_b = secured - delta
         low, high = (max(low, bound), high) if with_a > with_b else (low, min(high, bound))
@@ -172,5 +173,5 @@ def _entering_value(game: Game, state: int, agent: int, last_action: int) -> fmp
     outcome = game.stages[state].outcomes[last_action if state == S3 else IN]
     (following,), reward = outcome.next, outcome.rewards.get(agent, ZERO)
     if following == state:
-        return reward / (1 - game.discount)
-    return reward + game.discount * _entering_value(game, following, agent, last_action)
+        return reward / (1 - game.common_discount)
+    return reward + game.common_discount * _entering_value(game, following, agent, last_action)

@@ -13,8 +13,9 @@ from flint import fmpq
 from exactvsi.arithmetic.numbers import ONE, NumberLike
 from exactvsi.constructions.turn_based import seat_names
 from exactvsi.model.arguments import discount_factor, whole
-from exactvsi.model.game import Game, Outcome, Stage
+from exactvsi.model.game import Game
 from exactvsi.model.outcomes import exact_outcome, require_size
+from exactvsi.model.stage import Outcome, Stage
 
 
 class _Draws:

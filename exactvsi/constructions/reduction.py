@@ -23,9 +23,10 @@ from exactvsi.constructions.formula import Assignment, Formula
 from exactvsi.constructions.witnessed import stationary
 from exactvsi.errors import InputError, quoted
 from exactvsi.model.arguments import discount_factor
-from exactvsi.model.game import Game, Outcome, Stage
+from exactvsi.model.game import Game
 from exactvsi.model.outcomes import require_size
 from exactvsi.model.policy import Move, Node, Policy
+from exactvsi.model.stage import Outcome, Stage
 
 TRUE, FALSE = 0, 1  # the principal's actions at a variable
 
@@ -119,7 +120,7 @@ class SatReduction:
         verdict = verify_policy(self.game, policy)
         assert verdict.value is not None and verdict.slack is not None and verdict.conditional_slack is not None
         width = max(map(len, self.formula.clauses))
-        swing = self.game.discount * (1 - self.game.discount)  # 2 R
+        swing = self.game.common_discount * (1 - self.game.common_discount)  # 2 R
         guarantee = verdict.value / self.full_value - min(width * verdict.slack, verdict.conditional_slack) / swing
         assignment = rounded_assignment(self.formula, self._chances_of_true(policy))
         return Decoding(assignment, self.formula.satisfied(assignment), guarantee, verdict.value, verdict.slack)

@@ -4,8 +4,9 @@ from itertools import compress, product
 
 from exactvsi.arithmetic.numbers import ONE, NumberLike
 from exactvsi.model.arguments import amount, discount_factor, whole
-from exactvsi.model.game import Game, Stage
+from exactvsi.model.game import Game
 from exactvsi.model.outcomes import exact_outcome, require_size
+from exactvsi.model.stage import Stage
 
 
 def help_ring(

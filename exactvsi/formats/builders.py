@@ -7,15 +7,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from exactvsi.arithmetic.formula_reading import declaring
+from exactvsi.arithmetic.extensions import declaring
 from exactvsi.arithmetic.numbers import NumberLike
 from exactvsi.errors import InputError, notify, quoted, within
 from exactvsi.formats.game_json import game_from_dict
 from exactvsi.formats.json_text import mapping, sequence
 from exactvsi.formats.stage_games import STATE
-from exactvsi.model.game import PRINCIPAL, Game, Stage, require_names
-from exactvsi.model.outcomes import common_discount, exact_outcome, joint_actions, require_size, with_ending
-from exactvsi.model.parameters import lettered, named_parameters
+from exactvsi.model.game import PRINCIPAL, Game, require_names
+from exactvsi.model.outcomes import exact_outcome, joint_actions, require_size, with_ending
+from exactvsi.model.parameters import lettered, named_parameters, one_discount
+from exactvsi.model.stage import Stage
 
 Menus = Mapping[str, Sequence[str]]
 StepFunction = Callable[[str, dict[str, str]], tuple[Mapping[str, NumberLike], str | Mapping[str, NumberLike]]]
@@ -89,7 +90,7 @@ def game_from_arrays(
     if actions is not None and len(actions) != len(names):
         raise InputError(f"expected a list for each of {len(names)} players, found {len(actions)}", "actions")
     with within("discount"):
-        factor = common_discount(np.array(discount, dtype=object).flat)
+        factor = one_discount(np.array(discount, dtype=object).flat)
     require_size(sum(joint_actions(table.shape[1:]) for table in paid))
     agents = tuple(name for name in names if name != PRINCIPAL)
     numbers = [(PRINCIPAL, *agents).index(name) for name in names]

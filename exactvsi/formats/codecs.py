@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from exactvsi.arithmetic.formula_reading import figure
+from exactvsi.arithmetic.figures import figure
 from exactvsi.arithmetic.numbers import Number, exact_text, rational
 from exactvsi.errors import InputError, quoted, within
 from exactvsi.formats.json_text import mapping, record, sequence

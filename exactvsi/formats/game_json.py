@@ -4,13 +4,13 @@ from collections.abc import Mapping
 from typing import Any
 
 from exactvsi import limits
-from exactvsi.arithmetic.formula_reading import declaring, quantity
-from exactvsi.arithmetic.formulas import DISCOUNT
+from exactvsi.arithmetic.extensions import DISCOUNT, declared, declaring
+from exactvsi.arithmetic.figures import quantity
 from exactvsi.errors import InputError, quoted, within
 from exactvsi.formats.json_text import mapping, record, require_format, sequence
-from exactvsi.model.game import PRINCIPAL, Game, Outcome, Stage, look_up, numbering, require_names
+from exactvsi.model.game import PRINCIPAL, Game, as_written, look_up, numbering, require_names
 from exactvsi.model.outcomes import exact_outcome, joint_actions, require_size
-from exactvsi.model.parameters import as_written, lettered, named_parameters
+from exactvsi.model.stage import Outcome, Stage
 
 FORMAT, NEWEST = "exactvsi-game/1", "exactvsi-game/2"
 
@@ -19,8 +19,13 @@ def game_from_dict(data: Mapping[str, Any]) -> Game:
     """The game that a dictionary in the shape of a game file describes. `format` and `start` may be left out."""
     require_format(data, FORMAT, optional=True, newest=2)
     record(data, ("discount", "agents", "states"), ("format", "parameters", "start", "$schema"))
+    plain = None if "parameters" in data or declared() else _game(data)
+    if plain is not None and not plain.parameters:
+        return plain
+    from exactvsi.model.parameters import lettered, named_parameters
+
     with declaring((*named_parameters(data["parameters"]), DISCOUNT) if "parameters" in data else ()):
-        return lettered(_game(data))
+        return lettered(plain or _game(data))
 
 
 def _game(data: Mapping[str, Any]) -> Game:
@@ -45,11 +50,12 @@ def _game(data: Mapping[str, Any]) -> Game:
 
 
 def game_to_dict(game: Game) -> dict[str, Any]:
+    game.require_standard("a game file")
     game = as_written(game)
     return {
         "format": NEWEST if game.parameters else FORMAT,
         **({"parameters": [name for name in game.parameters if name != DISCOUNT]} if game.parameters else {}),
-        "discount": str(game.discount),
+        "discount": str(game.common_discount),
         "agents": list(game.agents),
         "start": game.states[game.start],
         "states": {name: _stage_to_dict(game, state) for state, name in enumerate(game.states)},

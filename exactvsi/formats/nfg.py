@@ -10,8 +10,9 @@ from exactvsi.arithmetic.numbers import ONE, ZERO, rational
 from exactvsi.errors import InputError, notify, quoted
 from exactvsi.formats.files import composed
 from exactvsi.formats.stage_games import STATE, stage_game
-from exactvsi.model.game import PRINCIPAL, Game, Outcome, Stage
+from exactvsi.model.game import PRINCIPAL, Game
 from exactvsi.model.outcomes import require_size
+from exactvsi.model.stage import Outcome, Stage
 
 _TOKEN = re.compile(r'"(?:[^"\\]|\\.)*+"|[{}"]|[^\s{},"]+', re.DOTALL)
 _PAYOFF = re.compile(r"[-+]?(?:[0-9]++/[0-9]++|(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]++)?+)")

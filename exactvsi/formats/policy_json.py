@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from exactvsi.arithmetic.formula_reading import figure
+from exactvsi.arithmetic.figures import figure
 from exactvsi.arithmetic.numbers import ONE, Number, bounded_sum
 from exactvsi.errors import InputError, quoted, within
 from exactvsi.formats.files import PathLike, write_atomically
@@ -33,6 +33,7 @@ def policy_from_dict(data: Mapping[str, Any], game: Game) -> Policy:
 
 
 def unwalked_policy(data: Mapping[str, Any], game: Game) -> Policy:
+    game.require_standard("a policy file")
     require_format(data, FORMAT, optional=True, newest=2)
     record(data, ("nodes",), ("format", "start", "punish", "$schema"))
     with within("nodes"):
@@ -48,6 +49,7 @@ def unwalked_policy(data: Mapping[str, Any], game: Game) -> Policy:
 
 def policy_to_dict(policy: Policy) -> dict[str, Any]:
     game = policy.game
+    game.require_standard("a policy file")
 
     def links(by_state: Mapping[int, int]) -> dict[str, str]:
         return {game.states[state]: policy.nodes[index].name for state, index in by_state.items()}

@@ -3,7 +3,8 @@
 import re
 from collections.abc import Iterable
 
-from exactvsi.arithmetic.formula_reading import declared, exponent_or_product
+from exactvsi.arithmetic.extensions import declared
+from exactvsi.arithmetic.formula_reading import exponent_or_product
 from exactvsi.arithmetic.notation import CURRENCIES
 from exactvsi.errors import InputError, notify, quoted
 from exactvsi.formats.sheets import Stored

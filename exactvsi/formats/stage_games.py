@@ -5,12 +5,11 @@ from dataclasses import replace
 from flint import fmpq
 
 from exactvsi.errors import InputError, notify, quoted
-from exactvsi.model.game import Game, Stage
+from exactvsi.formats.loading import ONE_SHOT
+from exactvsi.model.game import Game
+from exactvsi.model.stage import Stage
 
 STATE, IDLE = "play", "wait"
-ONE_SHOT = (
-    "nothing gave a discount factor, so the game is played once; to repeat it, give --discount (discount= in Python)"
-)
 
 
 def discounted(game: Game, discount: fmpq | None) -> Game:
@@ -23,16 +22,16 @@ def discounted(game: Game, discount: fmpq | None) -> Game:
 def stage_game(game: Game, holder: str) -> Stage:
     """The stage of a repeated or one-shot game, with every agent moving. Notices name what `holder` cannot keep."""
     stage, targets = game.stages[game.start], set(game.stages[game.start].successors)
-    if game.discount and targets != {game.start} and not targets <= game.endings:
+    if game.common_discount and targets != {game.start} and not targets <= game.endings:
         raise InputError(
             f"{holder} holds one stage game, but this game moves between states; write .json or a table, "
             "or keep the starting state alone with --discount 0"
         )
     if not game.agents or 0 in stage.actions or any(0 in outcome.rewards for outcome in stage.outcomes):
         raise InputError(f"{holder} has agents only, and no principal; write .json or a table")
-    if game.discount and targets == {game.start}:
-        notify(f"{holder} cannot keep the discount factor; read it with --discount {game.discount}")
-    elif game.discount:
+    if game.common_discount and targets == {game.start}:
+        notify(f"{holder} cannot keep the discount factor; read it with --discount {game.common_discount}")
+    elif game.common_discount:
         notify(f"{holder} cannot keep the discount factor, which does not matter in a game that ends at once")
     if game.states != (STATE,):
         others = " or the other states" if len(game.states) > 1 else ""

@@ -1,10 +1,28 @@
 """The parts of a certificate that only claims in symbols have."""
 
+from typing import Any
+
 from exactvsi.arithmetic.conditions import RELATIONS, Condition
-from exactvsi.arithmetic.formula_reading import parameter_names, quantity
+from exactvsi.arithmetic.extensions import ordered
+from exactvsi.arithmetic.figures import quantity
+from exactvsi.arithmetic.formula_reading import parameter_names
+from exactvsi.arithmetic.formulas import unjudged
 from exactvsi.arithmetic.intervals import Interval
 from exactvsi.arithmetic.numbers import exact_text, number
-from exactvsi.checker.symbolic.claims import Anchor, Departure, Piece, Requirement, Sample, Term, ValuedPlan
+from exactvsi.checker.certificate import Evidence
+from exactvsi.checker.claims import NUMERIC
+from exactvsi.checker.symbolic.claims import (
+    SYMBOLIC,
+    Anchor,
+    Departure,
+    Fact,
+    Part,
+    Piece,
+    Requirement,
+    Sample,
+    Term,
+    ValuedPlan,
+)
 from exactvsi.errors import InputError, quoted
 from exactvsi.formats.codecs import (
     FIGURE,
@@ -20,8 +38,13 @@ from exactvsi.formats.codecs import (
     newer,
     numbered,
     optional,
+    read_fields,
     same,
+    write_fields,
 )
+from exactvsi.formats.evidence_json import CLAIM_FIELDS, EVIDENCE, NUMERIC_CLAIM, claim_codec, read_policy
+from exactvsi.formats.policy_json import policy_to_dict, unwalked_policy
+from exactvsi.model.game import Game
 
 
 def _read_condition(given: object) -> Condition:
@@ -34,8 +57,9 @@ def _read_condition(given: object) -> Condition:
 _VALUE, _FORMULA, _CONDITION = Codec(exact_text, number), Codec(str, quantity), Codec(str, _read_condition)
 _DEPARTURE = fields_of(Departure, agent=INDEX, steps=listed(listed(INDEX, 3)))
 INTERVAL = fields_of(Interval, low=optional(_VALUE), high=optional(_VALUE), closed=listed(FLAG, 2))
-ANCHOR = newer(fields_of(Anchor, at=RATIONAL, upper=RATIONAL), None)
-SYMBOLIC_CLAIM_FIELDS = {
+_ANCHOR = newer(fields_of(Anchor, at=RATIONAL, upper=RATIONAL), None)
+_CLAIM_FIELDS = {
+    "facts": listed(fields_of(Fact, interval=INTERVAL, claim=NUMERIC_CLAIM)),
     "assumptions": listed(_CONDITION),
     "holds_on": optional(listed(INTERVAL)),
     "on_path": FLAG,
@@ -45,7 +69,26 @@ SYMBOLIC_CLAIM_FIELDS = {
     "symbol": Codec(same, lambda name: parameter_names([name])[0]),
     "values": keyed(_FORMULA),
 }
-SYMBOLIC_EVIDENCE = {
+ANY_CLAIM = claim_codec((*NUMERIC, *SYMBOLIC), CLAIM_FIELDS | _CLAIM_FIELDS)
+_OWN_EVIDENCE = {
     "contradictions": numbered(listed(fields_of(Term, weight=RATIONAL, facts=listed(_CONDITION), factor=_FORMULA))),
     "plans": numbered(fields_of(ValuedPlan, departure=_DEPARTURE, values=SPARSE)),
 }
+
+
+def symbolic_evidence(game: Game | None = None) -> dict[str, Codec]:
+    """The game is for reading the parts' policies. Whether their chances are positive is for the checker to say."""
+
+    def write(part: Part) -> dict[str, Any]:
+        policy, evidence = part.evidence.policy, write_fields(part.evidence, EVIDENCE)
+        return write_fields(part, heading) | {"evidence": evidence, "policy": policy and policy_to_dict(policy)}
+
+    def read(data: Any) -> Part:
+        found = read_fields(data, heading | {"evidence": fields_of(dict, **EVIDENCE)}, ["policy"])
+        assert game is not None
+        with ordered(unjudged):
+            policy = read_policy(data["policy"], game, unwalked_policy)
+        return Part(found["interval"], found["claim"], Evidence(**found["evidence"], policy=policy), found["anchor"])
+
+    heading = {"interval": INTERVAL, "claim": NUMERIC_CLAIM, "anchor": _ANCHOR}
+    return {"values": EVIDENCE["values"], **_OWN_EVIDENCE, "parts": numbered(Codec(write, read))}

@@ -6,13 +6,15 @@ from itertools import product
 
 from flint import fmpq
 
-from exactvsi.arithmetic.formula_reading import quantity
+from exactvsi.arithmetic.figures import quantity
 from exactvsi.errors import InputError, notify, quoted, unknown, within
 from exactvsi.formats.sheets import Sheet, SheetRow, Stored, Unreadable, require_cells, trimmed
 from exactvsi.formats.spelling import Spelling
 from exactvsi.formats.table_columns import read_columns, same_names
-from exactvsi.model.game import PRINCIPAL, Game, Outcome, Stage, numbering
-from exactvsi.model.outcomes import common_discount, exact_chances, joint_actions, require_size, with_ending
+from exactvsi.model.game import PRINCIPAL, Game, numbering
+from exactvsi.model.outcomes import exact_chances, joint_actions, require_size, with_ending
+from exactvsi.model.parameters import one_discount
+from exactvsi.model.stage import Outcome, Stage
 
 DISCOUNT_ROW = "delta"
 # `label: chance`. A comma between digits belongs to the chance, unless a label and its colon follow at once.
@@ -126,7 +128,7 @@ class _Table:
             raise InputError(f"row {row.number} already gave the discount factors", f"row {others[0].number}")
         factors = [self._number(row, column) for column in self.columns.payoffs.values() if row.cells[column]]
         with within(f"row {row.number}"):
-            return common_discount(factors)
+            return one_discount(factors)
 
     def stage(self, name: str, rows: Sequence[SheetRow]) -> Stage:
         actions = {p: names for p, column in self.columns.actions.items() if (names := self._actions(rows, column))}

@@ -9,7 +9,8 @@ from exactvsi.arithmetic.numbers import ZERO
 from exactvsi.errors import InputError, notify, quoted
 from exactvsi.formats.sheets import Cell, cell_text, require_cells, trimmed
 from exactvsi.formats.table import DISCOUNT_ROW
-from exactvsi.model.game import PRINCIPAL, Game, Outcome
+from exactvsi.model.game import PRINCIPAL, Game
+from exactvsi.model.stage import Outcome
 
 
 def start_first(game: Game) -> Game:
@@ -34,9 +35,9 @@ def table_rows(game: Game) -> list[list[Cell]]:
     require_cells((2 * len(players) + 2) * sum(len(stage.outcomes) for stage in game.stages))
     rows: list[list[Cell]] = [
         ["state", *(f"{kind}_{game.players[player]}" for kind in "au" for player in players), "to_state"],
-        [DISCOUNT_ROW, *[""] * len(players), *[game.discount] * len(players), ""],
+        [DISCOUNT_ROW, *[""] * len(players), *[game.common_discount] * len(players), ""],
     ]
-    numbers, states = {game.discount}, set(game.states)
+    numbers, states = {game.common_discount}, set(game.states)
     for state, stage in enumerate(game.stages):
         for joint, outcome in enumerate(stage.outcomes):
             play = game.play(state, joint)

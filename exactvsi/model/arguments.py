@@ -33,5 +33,5 @@ def discount_factor(value: object, *, positive: bool = False) -> fmpq:
 def remark_on_delta(game: Game, delta: object) -> None:
     """Economists call the discount factor delta, so a delta that looks like one may be a slip."""
     with suppress(InputError):  # a missing or bad delta is for the question itself to deal with
-        if fmpq(1, 2 if game.discount else 10) <= number(delta) < 1:
+        if fmpq(1, 2 if any(game.discounts) else 10) <= number(delta) < 1:
             notify(f"{NOT_THE_DISCOUNT}; to set that, give --discount (with_discount in Python)")

@@ -6,136 +6,35 @@ with the number of idle agents. Players, states, actions and joint actions are i
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from math import prod
-from typing import Any, NamedTuple
+from typing import Any
 
 from flint import fmpq
 
-from exactvsi.arithmetic.formula_reading import assignments
-from exactvsi.arithmetic.formulas import DISCOUNT, Formula, is_ordered, missing_values, substituted, symbols_of
-from exactvsi.arithmetic.numbers import ONE, ZERO, NumberLike, rational
+from exactvsi.arithmetic.extensions import DISCOUNT, Symbolic, is_ordered, missing_values, substituted, symbols_of
+from exactvsi.arithmetic.numbers import ZERO, NumberLike, rational
 from exactvsi.errors import InputError, quoted, unknown, within
 from exactvsi.model.concepts import Concept
+from exactvsi.model.stage import Monitoring, Stage
 from exactvsi.showable import Showable
 
 PRINCIPAL = "principal"
-
-
-class Outcome(NamedTuple):
-    """What a joint action pays, by player, and the chance of each next state. Zeros are left out of both."""
-
-    rewards: Mapping[int, fmpq]
-    next: Mapping[int, fmpq]
-
-
-class Deviation(NamedTuple):
-    """`agent` is told `told`, as `Concept.told` numbers it, but plays `played`. That makes the joint action `joint`."""
-
-    agent: int
-    told: int
-    played: int
-    joint: int
-
-
-@dataclass(frozen=True)
-class Stage:
-    """One state. `actions` is keyed by the movers in order, and `outcomes` by joint action, the last mover fastest."""
-
-    name: str
-    actions: Mapping[int, tuple[str, ...]]
-    outcomes: tuple[Outcome, ...]
-
-    @staticmethod
-    def end(name: str, index: int) -> Stage:
-        """The state that ends the game: it pays nothing and leads to itself."""
-        return Stage(name, {}, (Outcome({}, {index: ONE}),))
-
-    @cached_property
-    def strides(self) -> dict[int, int]:
-        """How far the joint action's index moves when a player takes their next action."""
-        strides, stride = {}, len(self.outcomes)
-        for player, names in self.actions.items():
-            stride //= len(names)
-            strides[player] = stride
-        return strides
-
-    @cached_property
-    def choosers(self) -> tuple[int, ...]:
-        """The players who have a choice here, the principal too."""
-        return tuple(player for player, names in self.actions.items() if len(names) > 1)
-
-    @cached_property
-    def deviators(self) -> tuple[int, ...]:
-        """The agents who have a choice here."""
-        return tuple(player for player in self.choosers if player)
-
-    @cached_property
-    def successors(self) -> tuple[int, ...]:
-        return tuple(sorted({state for outcome in self.outcomes for state in outcome.next}))
-
-    def at(self, values: Mapping[str, Any]) -> Stage:
-        """With numbers or formulas put for some symbols."""
-        put = {
-            key: Outcome(*({k: y for k, x in part.items() if (y := substituted(x, values))} for part in outcome))
-            for key, outcome in {id(outcome): outcome for outcome in self.outcomes}.items()
-        }
-        return replace(self, outcomes=tuple(put[id(outcome)] for outcome in self.outcomes))
-
-    def scaled(self, factor: Any) -> Stage:
-        """With all rewards times this."""
-        outcomes = (Outcome({player: r * factor for player, r in paid.items()}, later) for paid, later in self.outcomes)
-        return replace(self, outcomes=tuple(outcomes))
-
-    def action(self, joint: int, player: int) -> int:
-        return joint // self.strides[player] % len(self.actions[player])
-
-    def joint(self, choices: Mapping[int, int]) -> int:
-        """The joint action with these actions by player. A mover who is left out takes their first."""
-        return sum(self.strides[player] * action for player, action in choices.items())
-
-    def swap(self, joint: int, player: int, action: int) -> int:
-        return joint + (action - self.action(joint, player)) * self.strides[player]
-
-    def profiles(self, joint: int) -> range:
-        """The joint actions that the agents can turn this one into: the principal, listed first, keeps hers."""
-        size = self.strides.get(0, len(self.outcomes))
-        return range(joint - joint % size, joint - joint % size + size)
-
-    def first_deviator(self, told: int, played: int) -> int | None:
-        for agent in self.deviators:
-            if self.action(told, agent) != self.action(played, agent):
-                return agent
-        return None
-
-    def first_deviators(self, told: int, played: int, concept: Concept) -> tuple[int, ...]:
-        """Who can be the first not to obey, if `played` comes of `told`. One who opts out may play as recommended."""
-        first = self.first_deviator(told, played)
-        if concept is Concept.COARSE:
-            return tuple(agent for agent in self.deviators if first is None or agent <= first)
-        return () if first is None else (first,)
-
-    def deviations(self, joint: int, concept: Concept = Concept.CORRELATED) -> Iterator[Deviation]:
-        for agent in self.deviators:
-            action = self.action(joint, agent)
-            told, obedient = concept.told(joint, action), action if concept.obeys(action, action) else None
-            for played in range(len(self.actions[agent])):
-                if played != obedient:
-                    yield Deviation(agent, told, played, joint + (played - action) * self.strides[agent])
 
 
 @dataclass(frozen=True, repr=False)
 class Game(Showable):
     """Build one with `load_game`, `game_from_dict`, `game_from_arrays`, `game_from_function` or `repeated_game`.
 
+    `discount` is one factor for all, or a tuple with one for each player, the principal first.
     `concept` is the rule of play that says what agents are told. Each question sets it, and no game file holds it.
     """
 
     agents: tuple[str, ...]
     stages: tuple[Stage, ...]
-    discount: fmpq
+    discount: fmpq | tuple[fmpq, ...]
     start: int = 0
     concept: Concept = Concept.CORRELATED
     declared: tuple[str, ...] = field(default=(), compare=False, kw_only=True)  # the parameters' names, in order
@@ -145,8 +44,14 @@ class Game(Showable):
     is_averaged: bool = field(default=False, compare=False, kw_only=True)  # whether values are average payoffs
 
     def __post_init__(self) -> None:
-        if not isinstance(self.discount, Formula) and not 0 <= self.discount < 1:
-            raise InputError(f"must be at least 0 and below 1, not {self.discount}", "discount")
+        if isinstance(self.discount, tuple):
+            if len(self.discount) != len(self.players):
+                raise InputError("there must be one factor for each player, the principal first", "discount")
+            own = tuple(map(rational, self.discount))
+            object.__setattr__(self, "discount", own if len(set(own)) > 1 else own[0])
+        for factor in self.discounts:
+            if not isinstance(factor, Symbolic) and not 0 <= factor < 1:
+                raise InputError(f"must be at least 0 and below 1, not {factor}", "discount")
         if DISCOUNT in symbols_of(self.discount) and str(self.discount) != DISCOUNT:
             raise InputError(f"{quoted(self.discount)} defines the discount factor by itself", "discount")
         for name in self.assigned.keys() & set(symbols_of(self.discount)):
@@ -172,10 +77,31 @@ class Game(Showable):
         for outcome in {id(outcome): outcome for outcome in stage.outcomes}.values():
             if not all(player in players and reward for player, reward in outcome.rewards.items()):
                 raise InputError("rewards must be non-zero and go to players of the game")
-            if not all(s in states and (isinstance(p, Formula) or p > 0) for s, p in outcome.next.items()):
+            if not all(s in states and _is_chance(p) for s, p in outcome.next.items()):
                 raise InputError("transitions must have positive chances and lead to states of the game")
             if (total := sum(outcome.next.values(), ZERO)) != 1:
                 raise InputError(f"the chances of the next states sum to {total}, not 1")
+        if stage.monitoring is not None:
+            _validate_monitoring(stage, stage.monitoring, states)
+
+    @cached_property
+    def discounts(self) -> tuple[fmpq, ...]:
+        """By player."""
+        return self.discount if isinstance(self.discount, tuple) else (self.discount,) * len(self.players)
+
+    @property
+    def common_discount(self) -> fmpq:
+        """For a method that needs one factor for all."""
+        if isinstance(self.discount, tuple):
+            raise InputError("this needs one discount factor for all players", "discount")
+        return self.discount
+
+    def require_standard(self, what: str) -> None:
+        """Refuse a game outside the paper's model, which has one discount factor and actions that are seen."""
+        if isinstance(self.discount, tuple):
+            raise InputError(f"{what} needs one discount factor for all players", "discount")
+        for stage in (stage for stage in self.stages if stage.monitoring is not None):
+            raise InputError(f"{what} needs the actions to be seen", f"state {quoted(stage.name)}")
 
     @cached_property
     def players(self) -> tuple[str, ...]:
@@ -198,8 +124,9 @@ class Game(Showable):
     def parameters(self) -> tuple[str, ...]:
         """The symbols that still need values."""
         outcomes = {id(outcome): outcome for stage in self.stages for outcome in stage.outcomes}.values()
-        numbers = (x for outcome in outcomes for part in outcome for x in part.values())
-        used = symbols_of(self.discount, *(x for x in numbers if type(x) is Formula))
+        hidden = (stage.monitoring.chances for stage in self.stages if stage.monitoring)
+        numbers = (x for parts in (*outcomes, *hidden) for part in parts for x in part.values())
+        used = symbols_of(self.discount, *(x for x in numbers if type(x) is not fmpq))
         return tuple(name for name in dict.fromkeys((*self.declared, *used)) if name in used)
 
     def require_numbers(self) -> None:
@@ -233,6 +160,8 @@ class Game(Showable):
 
     def with_values(self, values: str | Mapping[str, NumberLike] = "", /, **named: NumberLike) -> Game:
         """The game with values for some parameters, given as `T=5, R=3`, as a mapping, or as that text."""
+        from exactvsi.arithmetic.formula_reading import assignments
+
         known = [
             name for name in dict.fromkeys((*self.declared, *self.parameters, DISCOUNT)) if name not in self.assigned
         ]
@@ -247,8 +176,12 @@ class Game(Showable):
             others = {name: value for name, value in values.items() if name != DISCOUNT}
             stages, written = self.stages, tuple(stage.at(others) for stage in self.written)
             if self.is_averaged and not written and discount is not None:
-                stages = tuple(stage.scaled((1 - factor) / (1 - self.discount)) for stage in stages)
-            if values or written or isinstance(self.discount, Formula):
+                factors = factor if isinstance(factor, tuple) else [factor] * len(self.players)
+                ratios = [(1 - new) / (1 - old) for new, old in zip(factors, self.discounts)]
+                stages = tuple(stage.scaled(ratios) for stage in stages)
+            if isinstance(factor, tuple) and (written or DISCOUNT in self.parameters):
+                raise InputError(f"the symbol {DISCOUNT} needs one factor for all players", "discount")
+            if values or written or isinstance(self.discount, Symbolic):
                 stages = tuple(stage.at({**others, DISCOUNT: factor}) for stage in written or stages)
         except ZeroDivisionError:
             raise InputError("one of the game's formulas divides by zero at these values") from None
@@ -268,14 +201,43 @@ class Game(Showable):
         """
         if self.is_averaged:
             return self
-        stages = tuple(stage.scaled(1 - self.discount) for stage in self.stages)
-        written = tuple(stage.scaled(1 - Formula.symbol(DISCOUNT)) for stage in self.written)
+        shares, written = [1 - factor for factor in self.discounts], self.written
+        if written:
+            from exactvsi.arithmetic.formulas import Formula
+
+            written = tuple(stage.scaled([1 - Formula.symbol(DISCOUNT)] * len(shares)) for stage in written)
+        stages = tuple(stage.scaled(shares) for stage in self.stages)
         return replace(self, stages=stages, written=written, is_averaged=True)
 
     def __repr__(self) -> str:
         sizes = {"agent": len(self.agents), "state": len(self.stages)}
         counts = ", ".join(f"{size} {noun}{'s' * (size != 1)}" for noun, size in sizes.items())
         return f"<Game: {counts}, discount {self.discount}>"
+
+
+def as_written(game: Game) -> Game:
+    """With the symbol `discount` where its file had it."""
+    return replace(game, stages=game.written, written=()) if game.written else game
+
+
+def _is_chance(value: Any) -> bool:
+    return isinstance(value, Symbolic) or bool(value > 0)
+
+
+def _validate_monitoring(stage: Stage, monitoring: Monitoring, states: range) -> None:
+    observations = monitoring.observations
+    if len(set(observations)) < len(observations) or not all(state in states for _, state in observations):
+        raise InputError("the observations must differ, and lead to states of the game")
+    if len(monitoring.chances) != len(stage.outcomes):
+        raise InputError("each joint action needs the chances of the observations")
+    for outcome, chances in zip(stage.outcomes, monitoring.chances):
+        totals = dict.fromkeys(outcome.next, ZERO)
+        for seen, chance in chances.items():
+            if not 0 <= seen < len(observations) or not _is_chance(chance):
+                raise InputError("observations must be listed, and have positive chances")
+            totals[observations[seen].state] = totals.get(observations[seen].state, ZERO) + chance
+        if totals != outcome.next:
+            raise InputError("the chances of the observations do not add up to those of the next states")
 
 
 def numbering(names: Sequence[str]) -> dict[str, int]:

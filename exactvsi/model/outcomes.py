@@ -4,16 +4,15 @@ from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from itertools import count
 from numbers import Rational, Real
-from typing import Any
 
 from flint import fmpq
 
 from exactvsi import limits
-from exactvsi.arithmetic.formula_reading import quantity
-from exactvsi.arithmetic.formulas import DISCOUNT, Formula
+from exactvsi.arithmetic.extensions import Symbolic
+from exactvsi.arithmetic.figures import quantity
 from exactvsi.arithmetic.numbers import bounded_sum, exact_decimal
 from exactvsi.errors import InputError, notify, quoted, within
-from exactvsi.model.game import Outcome, Stage
+from exactvsi.model.stage import Outcome, Stage
 
 FLOAT_NOISE = fmpq(1, 10**12)  # decimal chances may always miss a sum of 1 by this
 ROUNDING = fmpq(1, 10**6)  # and by this, if rounding to their last place explains it
@@ -30,16 +29,16 @@ def exact_outcome(rewards: Mapping[int, object], chances: Mapping[int, object], 
 def exact_chances(given: Mapping[int, object], ending: int | None = None) -> dict[int, fmpq]:
     chances = {state: chance for state, value in sorted(given.items()) if (chance := quantity(value))}
     for chance in chances.values():
-        if not isinstance(chance, Formula) and chance < 0:
+        if not isinstance(chance, Symbolic) and chance < 0:
             raise InputError(f"the chance {quoted(chance)} is negative")
     total = quantity(bounded_sum(chances.values()))
     if total == 1:
         return chances
-    numeric = not any(isinstance(chance, Formula) for chance in chances.values())
+    numeric = not any(isinstance(chance, Symbolic) for chance in chances.values())
     if numeric and _rounding_explains(abs(total - 1), [chances[s] for s in chances if is_decimal(given[s])]):
         notify("some chances missed a sum of 1 by rounding, and were rescaled")
         return {state: chance / total for state, chance in chances.items()}
-    if ending is None or (not isinstance(total, Formula) and total > 1):
+    if ending is None or (not isinstance(total, Symbolic) and total > 1):
         raise InputError(f"the chances sum to {quoted(total)}, not 1")
     if total:
         notify("some chances sum to less than 1; the game ends with the chance that is left")
@@ -69,24 +68,6 @@ def with_ending(stages: Sequence[Stage]) -> tuple[Stage, ...]:
     taken = {stage.name for stage in stages}
     name = next(name for k in count(1) if (name := "end" if k == 1 else f"end {k}") not in taken)
     return (*stages, Stage.end(name, len(stages)))
-
-
-def _is_free(factor: object) -> bool:
-    return isinstance(factor, str) and factor == DISCOUNT
-
-
-def common_discount(factors: Iterable[object]) -> fmpq:
-    """The one discount factor, from a source that gives each player their own."""
-    read = (Formula.symbol(DISCOUNT) if _is_free(factor) else quantity(factor) for factor in factors)
-    distinct: list[Any] = list(dict.fromkeys(read))
-    distinct.sort(key=lambda factor: 1 if isinstance(factor, Formula) else factor)
-    if len(distinct) != 1:
-        found = ", ".join(quoted(factor) for factor in distinct[:4]) or "none"
-        raise InputError(
-            f"the players need one discount factor, found {found}; choose one with --discount (discount= in Python)"
-        )
-    factor: fmpq = distinct[0]
-    return factor
 
 
 def joint_actions(counts: Iterable[int]) -> int:

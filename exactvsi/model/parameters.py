@@ -4,9 +4,13 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
+from flint import fmpq
+
 from exactvsi.arithmetic.conditions import Condition, read_conditions
-from exactvsi.arithmetic.formula_reading import declared, declaring, figure, parameter_names, quantity, sympy_symbols_in
-from exactvsi.arithmetic.formulas import DISCOUNT, Formula, SympyName, substituted, symbols_of
+from exactvsi.arithmetic.extensions import DISCOUNT, declared, declaring, substituted, symbols_of
+from exactvsi.arithmetic.figures import figure, quantity
+from exactvsi.arithmetic.formula_reading import parameter_names, sympy_symbols_in
+from exactvsi.arithmetic.formulas import Formula, SympyName
 from exactvsi.errors import InputError, notify, quoted, unknown, within
 from exactvsi.model.arguments import discount_factor
 from exactvsi.model.game import Game
@@ -33,7 +37,7 @@ def lettered(game: Game) -> Game:
     mentions = DISCOUNT in replace(game, discount=discount_factor(0)).parameters
     game = replace(game, declared=tuple(map(str, names)), written=game.written or game.stages * mentions)
     outcomes = (outcome for stage in game.stages for outcome in stage.outcomes)
-    numbers = (game.discount, *(x for outcome in outcomes for part in outcome for x in part.values()))
+    numbers = (game.common_discount, *(x for outcome in outcomes for part in outcome for x in part.values()))
     used = (*declared(), *(name for x in numbers if type(x) is Formula for name in x.symbols))
     return _knowing(game, ((str(name), name.symbol) for name in used if isinstance(name, SympyName))).at({})
 
@@ -68,11 +72,6 @@ def _assumed_by_sympy(game: Game) -> Iterator[Condition]:
             notify(f"of SymPy's assumptions on {name}, only a sign counts here; it ranges over real numbers")
 
 
-def as_written(game: Game) -> Game:
-    """With the symbol `discount` where its file had it."""
-    return replace(game, stages=game.written, written=()) if game.written else game
-
-
 def at_any_discount(game: Game) -> Game:
     """With every transition that some discount factor has, for building a policy that is to serve at them all."""
     return game.at({}, Formula.symbol(DISCOUNT)) if game.written else game
@@ -81,7 +80,7 @@ def at_any_discount(game: Game) -> Game:
 def varying(game: Game, name: object, *, average: bool = False) -> Game:
     """With the discount factor as a symbol, if that is the name. Any other name must be a parameter."""
     if str(name) == DISCOUNT:
-        former, game = symbols_of(game.discount), game.at({}, Formula.symbol(DISCOUNT))
+        former, game = symbols_of(game.common_discount), game.at({}, Formula.symbol(DISCOUNT))
         for letter in sorted(set(former) & set(game.parameters) - {DISCOUNT}):
             notify(f"{letter} is no longer tied to the discount factor; to keep them together, vary {letter}")
     elif name is not None and str(name) not in game.parameters:
@@ -114,7 +113,7 @@ def _settled(game: Game, value: Any) -> Any:
     for name in set(symbols_of(value)) - set(_names(game)):
         raise unknown("parameter", name, dict.fromkeys(_names(game)))
     try:
-        return substituted(value, {**game.assigned, DISCOUNT: game.discount})
+        return substituted(value, {**game.assigned, DISCOUNT: game.common_discount})
     except ZeroDivisionError:
         raise InputError(f"{quoted(value)} divides by zero for the values that are given") from None
 
@@ -126,6 +125,28 @@ def domain(game: Game) -> tuple[Condition, ...]:
     rewards = {
         reward: None for outcome in outcomes for reward in outcome.rewards.values() if isinstance(reward, Formula)
     }
-    found = [Condition(game.discount, ">="), Condition(1 - game.discount, ">"), *(Condition(p, ">=") for p in chances)]
+    found = [
+        Condition(game.common_discount, ">="),
+        Condition(1 - game.common_discount, ">"),
+        *(Condition(p, ">=") for p in chances),
+    ]
     found += [Condition(reward.quotient()[1], "!=") for reward in rewards]
     return tuple(dict.fromkeys(condition for condition in found if isinstance(condition.formula, Formula)))
+
+
+def _is_free(factor: object) -> bool:
+    return isinstance(factor, str) and factor == DISCOUNT
+
+
+def one_discount(factors: Iterable[object]) -> fmpq:
+    """The one discount factor, from a source that gives each player their own."""
+    read = (Formula.symbol(DISCOUNT) if _is_free(factor) else quantity(factor) for factor in factors)
+    distinct: list[Any] = list(dict.fromkeys(read))
+    distinct.sort(key=lambda factor: 1 if isinstance(factor, Formula) else factor)
+    if len(distinct) != 1:
+        found = ", ".join(quoted(factor) for factor in distinct[:4]) or "none"
+        raise InputError(
+            f"the players need one discount factor, found {found}; choose one with --discount (discount= in Python)"
+        )
+    factor: fmpq = distinct[0]
+    return factor

@@ -1,9 +1,9 @@
 """A correlation policy with finite memory.
 
-At a node the principal draws a move and privately tells each player their part of its joint action. When the game
-reaches state s, the next node is the move's `next[s]` if all obeyed, and a punishment node for s if an agent
-deviated (the first in order, if several did). A move's `after` rules can instead choose that node by the actions
-played. A state that ends the game needs no node.
+At a node the principal draws a move and privately tells each player their part of its joint action. When the period
+ends in the observation y, the next node is the move's `next[y]`, unless an agent is seen to deviate. Then it is a
+punishment node for the next state, that of the first in order if several did. A move's `after` rules can instead
+choose that node by the actions played. A state that ends the game needs no node.
 """
 
 from __future__ import annotations
@@ -17,12 +17,14 @@ from typing import Any, NamedTuple
 
 from exactvsi import limits
 from exactvsi.arithmetic.numbers import ZERO, Number
+from exactvsi.checkpoints import checkpoint
 from exactvsi.errors import InputError, quoted, within
 from exactvsi.model.concepts import Concept
 from exactvsi.model.game import Game, numbering, require_names
-from exactvsi.progress import checkpoint
+from exactvsi.model.stage import InformationSet
 from exactvsi.showable import Showable
 
+OBEY = -1  # in place of an action played
 Punishments = Mapping[int, Mapping[int, int]]  # agent -> next state -> node
 
 
@@ -55,7 +57,7 @@ class Reaction(NamedTuple):
 class Move(NamedTuple):
     probability: Number
     joint: int
-    next: Mapping[int, int]  # next state -> node
+    next: Mapping[int, int]  # observation -> node; where the actions are seen, that is the next state
     after: tuple[Reaction, ...] = ()  # the first that matches wins over any punishment
 
 
@@ -67,12 +69,12 @@ class Node(NamedTuple):
 
 
 class Transition(NamedTuple):
-    """One way to leave a node: the move drawn, the joint action played, who is blamed, and the next state."""
+    """One way to leave a node: the move drawn, the joint action played, who is blamed, and what is observed."""
 
     move: Move
     played: int
     deviator: int | None
-    state: int
+    observation: int
 
 
 @dataclass(frozen=True)
@@ -114,10 +116,21 @@ class Policy(Showable):
         if not 0 <= node.state < len(self.game.stages):
             raise InputError(f"there is no state number {node.state}")
         _require_distribution([move.probability for move in node.moves])
+        stage = self.game.stages[node.state]
+        if node.punish and not stage.shows_deviations(self.game.concept):
+            raise InputError("it punishes a deviation, which nobody sees at this state")
         for move in node.moves:
-            if not 0 <= move.joint < len(self.game.stages[node.state].outcomes):
+            if not 0 <= move.joint < len(stage.outcomes):
                 raise InputError(f"there is no joint action number {move.joint}")
-            self._require_links(move.next)
+            if stage.monitoring is None:
+                self._require_links(move.next)
+                continue
+            if move.after:
+                raise InputError("it reacts to the actions played, which nobody sees at this state")
+            for observation, index in move.next.items():
+                if observation not in stage.observations:
+                    raise InputError(f"there is no observation number {observation}")
+                self._require_links({stage.state_after(observation): index})
         for links in node.punish.values():
             self._require_links(links)
 
@@ -169,16 +182,20 @@ class Policy(Showable):
         return numbering([node.name for node in self.nodes])
 
     def following(
-        self, node: Node, move: Move, deviator: int | None, state: int, played: int | None = None
+        self, node: Node, move: Move, deviator: int | None, observation: int, played: int | None = None
     ) -> int | None:
-        """The node after `move` when the game reaches `state`; None if that state ends the game.
+        """The node after `move` and this observation; None if the game ends. An unseen deviation changes nothing.
 
         `played` is the joint action, which matters only after a deviation from a move that has `after` rules.
         """
+        state, stage = observation, self.game.stages[node.state]
+        if stage.monitoring is not None:
+            state = stage.state_after(observation)
+            deviator = deviator if stage.shows_deviations(self.game.concept) else None
         if state in self.game.endings:
             return None
         if deviator is None:
-            index = move.next.get(state)
+            index = move.next.get(observation)
         elif move.after and played is None:
             raise InputError("this cannot follow a policy that has 'after' rules", f"node {quoted(node.name)}")
         elif not move.after or (index := self.reaction(node, move, played or 0).get(state)) is None:
@@ -195,26 +212,29 @@ class Policy(Showable):
                 )
         return index
 
+    def incentive_rows(self, node: Node, agent: int | None) -> Mapping[int, InformationSet]:
+        """By what the agent is told. The places are those of the node's moves."""
+        drawn = enumerate([move.joint for move in node.moves])
+        return self.game.stages[node.state].incentive_rows(self.game.concept, agent, drawn)
+
     def recommendations(self, node: Node, agent: int | None) -> Mapping[int, Sequence[Move]]:
-        """The node's moves by what the agent is told: under `pure`, the move's place; with no choice, 0."""
-        stage, concept = self.game.stages[node.state], self.game.concept
-        if agent is None or agent not in stage.deviators:
-            return {0: node.moves}
-        moves: dict[int, list[Move]] = {}
-        for place, move in enumerate(node.moves):
-            moves.setdefault(concept.told(place, stage.action(move.joint, agent)), []).append(move)
-        return moves
+        """The node's moves, by what the agent is told."""
+        return {told: [node.moves[k] for k in rows.places] for told, rows in self.incentive_rows(node, agent).items()}
 
     def steps(self, node: Node, settled: dict[tuple[int, int], set[int]] | None = None) -> Iterator[Transition]:
-        """Every way to leave a node, joint deviations too, with one witness for each deviator and next state.
+        """Every way to leave a node, joint deviations too, with one witness for each deviator and observation.
 
         Where a move has `after` rules, the actions matter as well, and every joint action is a step of its own. A walk
         over many nodes passes `settled`, to skip the deviations whose nodes the same rules have already given it.
         """
         blamed, stage, concept = set(), self.game.stages[node.state], self.game.concept
         for move in node.moves:
-            for state in stage.outcomes[move.joint].next:
-                yield Transition(move, move.joint, None, state)
+            for observation in stage.chances(move.joint):
+                yield Transition(move, move.joint, None, observation)
+            if not stage.shows_deviations(concept):
+                unseen = {y: played for played in stage.profiles(move.joint) for y in stage.chances(played)}
+                yield from (Transition(move, played, None, y) for y, played in unseen.items())
+                continue
             if move.after:
                 alone = [row.joint for row in stage.deviations(move.joint, concept)]  # the plainest witnesses first
                 done = set() if settled is None else settled.setdefault((node.state, id(move.after)), set())
@@ -233,7 +253,7 @@ class Policy(Showable):
     def links(self, node: Node) -> Iterator[tuple[Transition, int | None]]:
         """Each step with the node that follows it, or None where the game ends."""
         for step in self.steps(node):
-            yield step, self.following(node, step.move, step.deviator, step.state, step.played)
+            yield step, self.following(node, step.move, step.deviator, step.observation, step.played)
 
     def neighbours(self, index: int) -> set[int]:
         """The nodes that can come next."""
@@ -245,19 +265,19 @@ class Policy(Showable):
         return {}
 
     def _exits(self, state: int, joint: int) -> dict[tuple[int, int], int]:
-        """For each first deviator and next state, a joint action that leads there, unilateral where possible."""
+        """For each first deviator and observation, a joint action that leads there, unilateral where possible."""
         if (state, joint) not in self._known_exits:
             stage = self.game.stages[state]
             exits = self._known_exits[state, joint] = {}
             deviations = list(stage.deviations(joint, self.game.concept))
             for agent, _, _, played in deviations:
-                for target in stage.outcomes[played].next:
+                for target in stage.chances(played):
                     exits.setdefault((agent, target), played)
             for agent, _, _, played in deviations:
-                if any((agent, target) not in exits for target in stage.successors):
+                if any((agent, target) not in exits for target in stage.observations):
                     first = played - played % stage.strides[agent]
                     for other in range(first, first + stage.strides[agent]):
-                        for target in stage.outcomes[other].next:
+                        for target in stage.chances(other):
                             exits.setdefault((agent, target), other)
         return self._known_exits[state, joint]
 
@@ -273,7 +293,7 @@ class Policy(Showable):
             checkpoint()
             node = self.nodes[index]
             for step in self.steps(node, settled):
-                target = self.following(node, step.move, step.deviator, step.state, step.played)
+                target = self.following(node, step.move, step.deviator, step.observation, step.played)
                 if target is not None and target not in reached:
                     reached[target] = (index, step)
                     queue.append(target)

@@ -19,9 +19,8 @@ from flint import fmpq
 from exactvsi.arithmetic.geometry.vectors import Vector, combine
 from exactvsi.arithmetic.numbers import ONE, ZERO
 from exactvsi.model.game import Game
+from exactvsi.model.stage import Constraint
 from exactvsi.paper.normalization import reward_vector
-
-Constraint = tuple[int, int, int]  # agent, action told, action played
 
 
 class Expandable(Protocol):
@@ -33,7 +32,7 @@ class Expandable(Protocol):
 def action_value(game: Game, state: int, joint: int, continuation: Callable[[int], Vector]) -> Vector:
     """r(s, a) + g E[w(s') | s, a], where `continuation` gives the continuation value w at each next state."""
     outcome = game.stages[state].outcomes[joint]
-    later = ((game.discount * chance, continuation(target)) for target, chance in outcome.next.items())
+    later = ((game.common_discount * chance, continuation(target)) for target, chance in outcome.next.items())
     return combine([(ONE, reward_vector(game, outcome)), *later])
 
 

@@ -74,7 +74,7 @@ class FacetCuts:
 
             def suffices(sets: Sequence[Cylinder]) -> bool:
                 later = sum((chance * dot(tilted, sets[x].farthest(tilted)) for x, chance in chances.items()), ZERO)
-                return constant + game.discount * later <= facet.offset
+                return constant + game.common_discount * later <= facet.offset
 
             step = bisect_left(self._iterates, True, hi=rank - 1, key=suffices)
             return {self._origins[x]: cites for x in chances if (cites := self._cite(step, x, tilted))}

@@ -14,7 +14,8 @@ from flint import fmpq
 from exactvsi.arithmetic.geometry import Infeasible, LinearProgram, Polytope
 from exactvsi.arithmetic.geometry.vectors import Coordinates, Vector, combine
 from exactvsi.model.game import Game
-from exactvsi.paper.expansion import Constraint, Expansion
+from exactvsi.model.stage import Constraint
+from exactvsi.paper.expansion import Expansion
 from exactvsi.paper.value_sets import everyone
 
 
@@ -37,7 +38,7 @@ def membership(game: Game, sets: Sequence[Polytope], state: int, point: Coordina
         row[joint] += sign * outcome.rewards.get(player, 0)
         for target, chance in outcome.next.items():
             for variable, vertex in zip(mixtures[joint, played, target], sets[target].vertices):
-                row[variable] += sign * game.discount * chance * vertex[player]
+                row[variable] += sign * game.common_discount * chance * vertex[player]
 
     for player in everyone(game):
         bellman: dict[int, fmpq] = defaultdict(fmpq)

@@ -12,7 +12,8 @@ from flint import fmpq
 
 from exactvsi import tuning
 from exactvsi.errors import InputError
-from exactvsi.model.game import Game, Outcome, Stage
+from exactvsi.model.game import Game
+from exactvsi.model.stage import Outcome, Stage
 
 Window = tuple[int, ...]  # oldest first; shorter than lambda + 1 where the paper pads with *
 

@@ -11,7 +11,8 @@ from flint import fmpq
 
 from exactvsi.arithmetic.geometry.vectors import Vector, dot, unit
 from exactvsi.arithmetic.numbers import ONE, ZERO
-from exactvsi.model.game import Game, Outcome
+from exactvsi.model.game import Game
+from exactvsi.model.stage import Outcome
 from exactvsi.paper.value_sets import everyone
 
 
@@ -35,7 +36,7 @@ def natural_axes(game: Game, objective: Vector | None = None) -> list[Axis]:
     rewards = {reward_vector(game, outcome) for stage in game.stages for outcome in stage.outcomes}
     axes = []
     for weights in (unit(size, 0) if objective is None else objective, *(unit(size, i) for i in range(1, size))):
-        values = [dot(weights, paid) / (1 - game.discount) for paid in rewards]
+        values = [dot(weights, paid) / (1 - game.common_discount) for paid in rewards]
         axes.append(Axis(weights, (max(values) + min(values)) / 2, max(values) - min(values)))
     return axes
 
@@ -46,7 +47,9 @@ def normalize(game: Game, axes: Sequence[Axis] | None = None) -> Game:
 
     def convert(outcome: Outcome) -> Outcome:
         paid = reward_vector(game, outcome)
-        rewards = ((dot(axis.weights, paid) - (1 - game.discount) * axis.center) / (axis.width or ONE) for axis in axes)
+        rewards = (
+            (dot(axis.weights, paid) - (1 - game.common_discount) * axis.center) / (axis.width or ONE) for axis in axes
+        )
         return Outcome({player: reward for player, reward in enumerate(rewards) if reward}, outcome.next)
 
     stages = tuple(replace(stage, outcomes=tuple(map(convert, stage.outcomes))) for stage in game.stages)

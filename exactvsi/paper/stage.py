@@ -22,7 +22,8 @@ from exactvsi.arithmetic.geometry.simplex import Column, Simplex
 from exactvsi.arithmetic.geometry.vectors import Coordinates, Vector, combine, distance, dot, unit, vector
 from exactvsi.arithmetic.numbers import ONE, ZERO
 from exactvsi.model.game import Game
-from exactvsi.paper.expansion import Constraint, Expansion, action_value
+from exactvsi.model.stage import Constraint
+from exactvsi.paper.expansion import Expansion, action_value
 from exactvsi.paper.value_sets import SetsByState, everyone, extend, restrict
 
 
@@ -203,7 +204,7 @@ class StageProblem:
             for target, chance in outcome.next.items():
                 if (active, target) not in found:
                     vertex = self.sets[target].farthest(tilted)
-                    found[active, target] = vertex, self.game.discount * dot(tilted, vertex)
+                    found[active, target] = vertex, self.game.common_discount * dot(tilted, vertex)
                 score += chance * found[active, target][1]
             if score > best_score:
                 best, best_score = (joint, {target: found[active, target][0] for target in outcome.next}), score

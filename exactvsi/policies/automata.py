@@ -12,13 +12,14 @@ from itertools import chain
 from typing import Any, NamedTuple, TypeVar
 
 from exactvsi.arithmetic.numbers import ONE
+from exactvsi.checkpoints import checkpoint
 from exactvsi.errors import InputError, quoted, within
-from exactvsi.model.game import Game, Stage
+from exactvsi.model.game import Game
 from exactvsi.model.parameters import at_any_discount
 from exactvsi.model.policy import Move, Node, Policy, Punishments, Reaction, require_matches
+from exactvsi.model.stage import Stage
 from exactvsi.policies.memories import require_finite, require_memories
 from exactvsi.policies.mixtures import MixedAction, for_player, independent, mixture_by_name
-from exactvsi.progress import checkpoint
 
 Memories = tuple[Hashable, ...]
 Item = TypeVar("Item", bound=Hashable)
@@ -47,6 +48,7 @@ def policy_from_automata(game: Game, automata: Mapping[str, Automaton]) -> Polic
     >>> [node.name for node in policy_from_automata(game, {"P1": copying("P2"), "P2": copying("P1")}).nodes]
     ['C,C', 'D,C', 'C,D', 'D,D']
     """
+    game.require_standard("a policy of automata")
     with within("automata"):
         if not isinstance(automata, Mapping) or not all(isinstance(own, Automaton) for own in automata.values()):
             raise InputError(f"expected an Automaton by player, found {quoted(automata)}")

@@ -7,11 +7,11 @@ from exactvsi.arithmetic.boundary import Exported
 from exactvsi.arithmetic.numbers import ONE, ZERO, Number, describe
 from exactvsi.checker.certificate import Evidence, ProfitablePlan
 from exactvsi.checker.claims import Tolerance
-from exactvsi.checker.policies import OBEY
 from exactvsi.formats.histories import play_text
 from exactvsi.model.concepts import Concept
-from exactvsi.model.policy import HistoryStep, Policy, Transition
-from exactvsi.policies.values import improved_plan, options
+from exactvsi.model.options import options
+from exactvsi.model.policy import OBEY, HistoryStep, Policy, Transition
+from exactvsi.policies.values import improved_plan
 
 Arrivals = Mapping[int, tuple[int, Transition] | None]  # by node: the node and step that first lead to it
 

@@ -7,10 +7,10 @@ import numpy as np
 from exactvsi.arithmetic.arrays import Floats
 from exactvsi.policies.tight_incentives import exact_equilibrium
 from exactvsi.policies.trimming import Rooted
+from exactvsi.progress import Stop
 from exactvsi.search.candidates.candidate import Candidate
 from exactvsi.search.candidates.surpluses import surpluses
 from exactvsi.search.driver import Search
-from exactvsi.search.iteration.engine import Emptied, Imprecise
 
 
 def thresholds(level: float) -> list[float]:
@@ -20,7 +20,8 @@ def thresholds(level: float) -> list[float]:
 
 def recognised(search: Search, level: float, coordinates: Collection[int]) -> Iterator[Rooted]:
     """The candidate itself as an exact CE, where it has a small structure."""
-    candidate = search.approach(level)
+    if isinstance(candidate := search.approach(level), Stop):
+        return
     for threshold in thresholds(level):
         for exact_at in (range(len(candidate.meta)), candidate.roots):
             if found := exact_equilibrium(candidate, threshold, coordinates, exact_at, search.run.deadline):
@@ -53,12 +54,9 @@ def _with_margins(search: Search, margin: float, level: float) -> Candidate | No
                 errors[agent] = max(errors[agent], (margin - least) / (0.8 * margin))
             return wary.gap(candidate) / level, errors
 
-        try:
-            return wary.refine(measure)
-        except Emptied as failure:
-            if not bearing[failure.state]:
-                break
-            bearing[failure.state] = False
-        except Imprecise:
+        if not isinstance(found := wary.refine(measure), Stop):
+            return found
+        if wary.engine.emptied is None or not bearing[wary.engine.emptied]:
             break
+        bearing[wary.engine.emptied] = False
     return None

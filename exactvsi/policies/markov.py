@@ -10,17 +10,18 @@ import numpy as np
 from flint import fmpq
 
 from exactvsi import tuning
+from exactvsi.arithmetic.affine import Affine
 from exactvsi.arithmetic.arrays import Floats, Ints
 from exactvsi.arithmetic.graphs import components
-from exactvsi.arithmetic.linear import Affine, fixed_point
+from exactvsi.arithmetic.linear import fixed_point
 from exactvsi.arithmetic.numbers import ONE, ZERO, exact_float, rational
 from exactvsi.arithmetic.recognition import simplest, with_fewer_bits
-from exactvsi.checker.frame import Frame
 from exactvsi.model.concepts import Concept
 from exactvsi.model.game import Game
 from exactvsi.model.policy import Policy
 from exactvsi.policies.simple import stationary_policy
 from exactvsi.progress import Deadline
+from exactvsi.search.layout.standard import StandardFrame
 from exactvsi.search.layout.tables import ScaledGame
 from exactvsi.search.stationary.play import Stationary, is_within_reach
 from exactvsi.search.stationary.stage_program import StageProgram, entries
@@ -38,7 +39,7 @@ def never_returns(game: Game) -> bool:
     return len(backward_order(game)) == len(game.stages)
 
 
-def backward_induction(frame: Frame, deadline: Deadline) -> Policy | None:
+def backward_induction(frame: StandardFrame, deadline: Deadline) -> Policy | None:
     """None if some stage game has no equilibrium of the game's concept."""
     game, lotteries = frame.game, dict[int, Lottery]()
     choosers = sorted({agent for stage in game.stages for agent in stage.deviators})
@@ -64,20 +65,22 @@ def backward_induction(frame: Frame, deadline: Deadline) -> Policy | None:
     return stationary_policy(game, [lotteries[state] for state in sorted(lotteries)])
 
 
-def secured(frame: Frame, state: int, coordinate: int, values: Sequence[fmpq]) -> list[fmpq]:
+def secured(frame: StandardFrame, state: int, coordinate: int, values: Sequence[fmpq]) -> list[fmpq]:
     """By joint action, the reward plus the value that follows."""
     steps = zip(frame.rewards(state, coordinate), frame.continuation(state))
     return [sum((weight * values[target] for target, weight in later), reward) for reward, later in steps]
 
 
-def _program(frame: Frame, state: int, values: Mapping[int, Sequence[fmpq]]) -> StageProgram:
+def _program(frame: StandardFrame, state: int, values: Mapping[int, Sequence[fmpq]]) -> StageProgram:
     stage = frame.game.stages[state]
     worth = {k: secured(frame, state, k, values[k]) for k in (*stage.deviators, frame.objective)}
     merit = worth.pop(frame.objective)
     return StageProgram(stage, worth, merit, frame.game.concept)
 
 
-def _row(frame: Frame, state: int, coordinate: int, group: Mapping[int, Lottery], values: Sequence[fmpq]) -> Affine:
+def _row(
+    frame: StandardFrame, state: int, coordinate: int, group: Mapping[int, Lottery], values: Sequence[fmpq]
+) -> Affine:
     """The state's value, in terms of those of its own group."""
     constant, weights = ZERO, dict[int, fmpq]()
     for joint, chance in group[state].items():

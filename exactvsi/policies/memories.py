@@ -11,9 +11,9 @@ from math import prod
 from typing import Any
 
 from exactvsi import limits
+from exactvsi.checkpoints import checkpoint
 from exactvsi.errors import InputError
 from exactvsi.model.game import Game
-from exactvsi.progress import checkpoint
 
 Update = Callable[[Any, str, Mapping[str, str]], Hashable]
 _MANY, _UPDATES = 1024, 5  # memories that are kept to go back to; updates that are tried for each one allowed

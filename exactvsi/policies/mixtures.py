@@ -8,8 +8,9 @@ from flint import fmpq
 
 from exactvsi.arithmetic.numbers import ONE, ZERO, Number, NumberLike, number
 from exactvsi.errors import InputError, notify, quoted, within
-from exactvsi.model.game import Game, Stage, look_up, numbering
+from exactvsi.model.game import Game, look_up, numbering
 from exactvsi.model.outcomes import FLOAT_NOISE, exact_chances, is_decimal
+from exactvsi.model.stage import Stage
 
 MixedAction = str | Mapping[str, NumberLike]
 Mixture = Mapping[int, Number]  # action -> its positive chance

@@ -6,13 +6,13 @@ from dataclasses import replace
 
 from exactvsi import limits
 from exactvsi.arithmetic.numbers import ONE
+from exactvsi.checkpoints import checkpoint
 from exactvsi.errors import InputError, notify, quoted, unknown, within
 from exactvsi.model.game import Game, look_up, numbering
 from exactvsi.model.parameters import at_any_discount
 from exactvsi.model.policy import Move, Node, Policy
 from exactvsi.policies.automata import Automaton, policy_from_automata
 from exactvsi.policies.mixtures import for_player
-from exactvsi.progress import checkpoint
 
 STRATEGIES = ("grim", "punish-for:K", "tit-for-tat", "win-stay-lose-shift")
 NamedActions = str | Sequence[str] | Mapping[str, str] | None
@@ -30,6 +30,7 @@ def named_strategy(game: Game, name: str, *, cooperate: NamedActions = None, def
     >>> verify_policy(game, named_strategy(game, "punish-for:1")).verdict
     'proved'
     """
+    game.require_standard("a named strategy")
     given, game = game, at_any_discount(game)
     with within("strategy"):
         kind, periods = _parsed(name)

@@ -12,10 +12,11 @@ from exactvsi.arithmetic.equations import Polynomial, System
 from exactvsi.arithmetic.geometry.plane import mixture, summands
 from exactvsi.arithmetic.numbers import ONE, ZERO, Number, Point, exact_float, rounded_distribution
 from exactvsi.checker.certificate import Evidence
+from exactvsi.checkpoints import checkpoint
 from exactvsi.model.policy import Move, Node, Policy
 from exactvsi.policies.postponing import postponed
 from exactvsi.policies.trimming import Rooted
-from exactvsi.progress import Deadline, checkpoint
+from exactvsi.progress import Deadline
 from exactvsi.search.layout.tables import ScaledGame
 from exactvsi.search.polygons.iteration import Supports, best_deviation
 
@@ -91,7 +92,7 @@ class PolygonPlay:
         chances = [[Polynomial.total([ONE, *(p * -ONE for p in own)]), *own] for own in chances]
 
         def worth(state: int, joint: int, agent: int, promise: Mapping[int, int]) -> Polynomial:
-            ended, discount = self.scaled.exact_value(agent, ZERO), self.scaled.game.discount
+            ended, discount = self.scaled.exact_value(agent, ZERO), self.scaled.game.common_discount
             later = (
                 (points[promise[s]][agent - 1] if s in promise else ended) * (discount * p)
                 for s, p in self.scaled.game.stages[state].outcomes[joint].next.items()

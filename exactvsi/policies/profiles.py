@@ -21,6 +21,7 @@ def policy_from_profile(game: Game, profile: Any) -> Policy:
     >>> verify_policy(game, policy_from_profile(game, [[0.5, 0.5], [0.5, 0.5]])).verdict
     'proved'
     """
+    game.require_standard("a profile")
     live = [state for state in range(len(game.stages)) if state not in game.endings]
     nodes = []
     with within("profile"):

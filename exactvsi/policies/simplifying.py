@@ -4,9 +4,9 @@ from dataclasses import replace
 
 from exactvsi import tuning
 from exactvsi.arithmetic.numbers import ONE
-from exactvsi.checker import Replay
 from exactvsi.checker.attempts import replayed
 from exactvsi.checker.claims import EXACT, Tolerance
+from exactvsi.checker.replay import Replay
 from exactvsi.model.policy import Move, Node, Policy
 from exactvsi.policies.merging import merged
 from exactvsi.policies.values import exact_evidence

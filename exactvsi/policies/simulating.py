@@ -76,7 +76,7 @@ def simulate(
         history.append(Round(stage.name, game.play(state, move.joint), game.play(state, played), node.name, rewards))
         for name, reward in rewards.items():
             totals[name] += weight * reward
-        state, weight = _draw(draws, stage.outcomes[played].next.items()), weight * game.discount
+        state, weight = _draw(draws, stage.outcomes[played].next.items()), weight * game.common_discount
         index = policy.following(node, move, stage.first_deviator(move.joint, played), state, played)
     if deviate is not None and deviated is None:
         notify(f"in this run {quoted(deviate[0])} never had the chance to deviate to {quoted(deviate[1])}")

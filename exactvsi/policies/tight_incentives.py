@@ -24,7 +24,7 @@ from exactvsi.search.candidates.surpluses import surpluses
 Way = tuple[int, tuple[int, ...]]  # a joint action, numbered across states, and the next node for each of its edges
 
 
-class _TooLarge(Exception):
+class _TooManyNodes(Exception):
     pass
 
 
@@ -34,7 +34,7 @@ def exact_equilibrium(
     """`threshold` tells tight from slack and equal from different. The values at the nodes `exact_at` will be exact."""
     try:
         core = _Core(candidate, threshold, coordinates, exact_at)
-    except _TooLarge:
+    except _TooManyNodes:
         return None
     chances = core.solve(deadline)
     try:
@@ -71,7 +71,7 @@ class _Core:
         if len(twins := np.flatnonzero(near & (self.flat.state[self.members] == self.flat.state[node]))):
             self.standing_for[node] = self.members[twins[0]]
         elif len(self.members) == tuning.MOST_TIGHT_NODES:
-            raise _TooLarge
+            raise _TooManyNodes
         else:
             self.members.append(node)
         return int(self.standing_for[node])
@@ -88,7 +88,7 @@ class _Core:
                 way = joint, tuple(map(self._admit, flat.continuation[move, : len(self._edges(joint))].tolist()))
                 ways[way] = ways.get(way, 0.0) + flat.chance[move]
         if sum(map(len, self.ways.values())) > tuning.MOST_UNKNOWNS:
-            raise _TooLarge
+            raise _TooManyNodes
         for row in self.tight.get(node, ()):
             for _, other in self._deviations(node, *row):
                 for edge in self._edges(other):
@@ -98,8 +98,8 @@ class _Core:
         """The node's ways that tell the agent `told`, each with the joint action that playing `played` makes of it."""
         state = self.flat.state[node]
         stage, first = self.candidate.scaled.game.stages[state], int(self.game.first_joint[state])
-        heard = self.candidate.scaled.game.concept.told
-        told_so = [way for way in self.ways[node] if heard(way[0] - first, stage.action(way[0] - first, agent)) == told]
+        members = self.candidate.scaled.frame.information_set(state, agent, told)
+        told_so = [way for way in self.ways[node] if way[0] - first in members]
         return [(way, first + stage.swap(way[0] - first, agent, played)) for way in told_so]
 
     def solve(self, deadline: Deadline) -> dict[int, dict[Way, Number]] | None:
@@ -120,7 +120,7 @@ class _Core:
             parts: list[Polynomial | fmpq] = [scaled.exact_reward(state, joint, agent)]
             for chance, after in zip(scaled.game.stages[state].outcomes[joint].next.values(), following):
                 continuation = values[after, agent] if after >= 0 else scaled.exact_value(agent, fmpq(0))
-                parts.append(continuation * (scaled.game.discount * chance))
+                parts.append(continuation * (scaled.game.common_discount * chance))
             return Polynomial.total(parts)
 
         for node, ways in chances.items():

@@ -4,54 +4,20 @@ Against a fixed policy an agent faces a Markov decision process whose states are
 each recommendation to an action. Policy iteration solves it, starting from obedience.
 """
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping
 
 from flint import fmpq
 
-from exactvsi.arithmetic.linear import Affine, fixed_point
+from exactvsi.arithmetic.affine import Affine
+from exactvsi.arithmetic.linear import fixed_point
 from exactvsi.arithmetic.numbers import ONE, ZERO, Number
 from exactvsi.checker.certificate import Evidence, Table
-from exactvsi.checker.policies import OBEY
 from exactvsi.model.objective import Objective
-from exactvsi.model.policy import Move, Policy
-from exactvsi.progress import Deadline, checkpoint
+from exactvsi.model.options import Options, options
+from exactvsi.model.policy import OBEY, Policy
+from exactvsi.progress import Deadline
 
-Options = Mapping[int, Mapping[int, Affine]]  # what is told -> action played, or OBEY -> its share of the node's value
 Plan = dict[int, dict[int, int]]  # node -> what is told -> action played
-
-
-def options(policy: Policy, index: int, weights: Mapping[int, fmpq], agent: int | None = None) -> Options:
-    """What `agent` can do at a node, valued by `weights` on the rewards. With no choice, they are told 0 and obey."""
-    checkpoint()
-    game, node = policy.game, policy.nodes[index]
-    stage = game.stages[node.state]
-
-    def row(moves: Sequence[Move], played: int) -> Affine:
-        constant: Number = ZERO
-        shares: dict[int, Number] = {}
-        for move in moves:
-            deviator = None if played == OBEY else agent
-            outcome = stage.outcomes[
-                joint := move.joint if deviator is None else stage.swap(move.joint, deviator, played)
-            ]
-            constant += move.probability * sum(
-                (weights[p] * r for p, r in outcome.rewards.items() if p in weights), ZERO
-            )
-            for state, chance in outcome.next.items():
-                if (target := policy.following(node, move, deviator, state, joint)) is not None and game.discount:
-                    shares[target] = shares.get(target, ZERO) + move.probability * (game.discount * chance)
-        return Affine(constant, shares)
-
-    def deviations(joint: int) -> list[int]:
-        if agent is None or agent not in stage.deviators:
-            return []
-        own = stage.action(joint, agent)
-        return [played for played in range(len(stage.actions[agent])) if not game.concept.obeys(own, played)]
-
-    return {
-        told: {played: row(moves, played) for played in (OBEY, *deviations(moves[0].joint))}
-        for told, moves in policy.recommendations(node, agent).items()
-    }
 
 
 def successors(policy: Policy, index: int) -> Mapping[int, Number]:

@@ -4,8 +4,7 @@ from collections.abc import Iterator
 from itertools import islice
 
 from exactvsi.arithmetic.numbers import ZERO
-from exactvsi.model.game import Game
-from exactvsi.model.parameters import as_written
+from exactvsi.model.game import Game, as_written
 
 _ROWS, _AGENTS, _LONGEST = 4, 6, 60
 

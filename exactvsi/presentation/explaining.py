@@ -109,7 +109,7 @@ def _cases(policy: Policy) -> dict[int, list[_Case]]:
         here: dict[int, dict[int, dict[int | None, None]]] = {}
         for step, target in policy.links(policy.nodes[index]):
             if step.deviator is not None:
-                here.setdefault(step.deviator, {}).setdefault(step.state, {})[target] = None
+                here.setdefault(step.deviator, {}).setdefault(step.observation, {})[target] = None
         for agent, links in here.items():
             known = cases.setdefault(agent, [])
             # Looking only at the first few keeps this linear; the rest are not shown anyway.

@@ -5,7 +5,8 @@ import re
 from flint import fmpq
 
 from exactvsi.arithmetic.algebraic import Algebraic
-from exactvsi.arithmetic.formulas import DISCOUNT, Formula
+from exactvsi.arithmetic.extensions import DISCOUNT
+from exactvsi.arithmetic.formulas import Formula
 from exactvsi.arithmetic.numbers import Number, decimal, exact_text
 from exactvsi.arithmetic.symbol_names import NAME
 from exactvsi.formats.matrices.markup import latex_rational, latex_symbol, single_superscripts

@@ -10,8 +10,9 @@ from flint import fmpq
 from exactvsi.arithmetic.numbers import ZERO, Number, decimal, exact_decimal, exact_text
 from exactvsi.checker.statements import statement_of
 from exactvsi.checker.wording import Figures
-from exactvsi.model.game import Game, Outcome, Stage
+from exactvsi.model.game import Game
 from exactvsi.model.policy import Node, Policy
+from exactvsi.model.stage import Outcome, Stage
 from exactvsi.presentation.mathematics import exact_math, short_math
 from exactvsi.presentation.theorems import Notation, sweep_theorem, theorem
 from exactvsi.presentation.words import (
@@ -64,7 +65,7 @@ def html(shown: object) -> str:
 @html.register
 def game_html(game: Game) -> str:
     agents = f"agents {_listed(game.agents)}" if game.agents else "no agents"
-    heading = f"{agents}; discount {_math(game.discount)}; start {shown(game.states[game.start])}"
+    heading = f"{agents}; discount {_math(game.common_discount)}; start {shown(game.states[game.start])}"
     live = [state for state in range(len(game.stages)) if state not in game.endings]
     parts = [_line("Game", heading), *(_stage_html(game, state) for state in live[:MOST_STATES])]
     parts += _more(len(live) - MOST_STATES, "states")

@@ -5,13 +5,14 @@ from pathlib import PurePath
 
 from flint import fmpq
 
-from exactvsi.arithmetic.formulas import substituted
+from exactvsi.arithmetic.extensions import substituted
 from exactvsi.arithmetic.intervals import Interval, ends
 from exactvsi.arithmetic.numbers import ONE, ZERO, Number, decimal, exact_text, rational
 from exactvsi.arithmetic.recognition import approximation
 from exactvsi.errors import InputError, quoted
 from exactvsi.formats.files import PathLike, write_atomically
-from exactvsi.formats.games import TABLES, sheet_bytes
+from exactvsi.formats.loading import TABLES
+from exactvsi.formats.saving import sheet_bytes
 from exactvsi.formats.sheets import Cell
 from exactvsi.questions.results import Sweep
 

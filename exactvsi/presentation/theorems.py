@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
-from exactvsi.arithmetic.formulas import DISCOUNT
+from exactvsi.arithmetic.extensions import DISCOUNT
 from exactvsi.arithmetic.intervals import Interval
 from exactvsi.checker.statements import statement_of
 from exactvsi.checker.symbolic.claims import Criterion, Optima

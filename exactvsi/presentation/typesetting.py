@@ -12,8 +12,9 @@ from exactvsi.checker.statements import statement_of
 from exactvsi.checker.wording import Figures
 from exactvsi.errors import InputError, quoted
 from exactvsi.formats.matrices.markup import latex_name, tabular
-from exactvsi.model.game import Game, Outcome
+from exactvsi.model.game import Game
 from exactvsi.model.policy import Node, Policy
+from exactvsi.model.stage import Outcome
 from exactvsi.presentation.mathematics import exact_math, short_math, symbol_math
 from exactvsi.presentation.theorems import Notation, sweep_theorem, theorem
 from exactvsi.presentation.words import crossing, deviation_links, figures, obedient_links, remarks, setting_of
@@ -64,7 +65,7 @@ def _number(value: fmpq | Algebraic | Formula) -> Iterator[str]:
 @_parts.register
 def _game(game: Game) -> Iterator[str]:
     live = [state for state in range(len(game.stages)) if state not in game.endings]
-    yield f"The discount factor is ${exact_math(game.discount)}$." + (
+    yield f"The discount factor is ${exact_math(game.common_discount)}$." + (
         f" Play starts at {latex_name(game.states[game.start])}." * (len(game.stages) > 1)
     )
     for state in live:

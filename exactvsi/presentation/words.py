@@ -7,7 +7,8 @@ from decimal import Decimal
 from flint import fmpq
 
 from exactvsi.arithmetic.algebraic import Algebraic
-from exactvsi.arithmetic.formulas import DISCOUNT, Formula
+from exactvsi.arithmetic.extensions import DISCOUNT
+from exactvsi.arithmetic.formulas import Formula
 from exactvsi.arithmetic.numbers import Number, decimal, describe, exact_text
 from exactvsi.checker.claims import Inclusions, Inducible, Optimum, OuterSets
 from exactvsi.checker.statements import statement_of

@@ -40,7 +40,7 @@ def _estimates(
     sources = np.array([index for index, weights in continuation.items() for _ in weights], dtype=int)
     targets = np.array([target for weights in continuation.values() for target in weights], dtype=int)
     shares = np.array([float(share) for weights in continuation.values() for share in weights.values()])
-    sweeps = ceil(-log(tuning.ESTIMATED_TO) / max(float(1 - policy.game.discount), tuning.ESTIMATED_TO))
+    sweeps = ceil(-log(tuning.ESTIMATED_TO) / max(float(1 - policy.game.common_discount), tuning.ESTIMATED_TO))
     if sweeps * (len(shares) + 1_000) * len(players) > tuning.MOST_OPERATIONS:
         return {}
     estimates: dict[int, dict[int, Number]] = {}

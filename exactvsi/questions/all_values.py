@@ -9,23 +9,25 @@ from flint import fmpq
 
 from exactvsi import tuning
 from exactvsi.arithmetic.conditions import Condition, solution_set
-from exactvsi.arithmetic.formulas import Formula, substituted
+from exactvsi.arithmetic.extensions import substituted
+from exactvsi.arithmetic.formulas import Formula
 from exactvsi.arithmetic.intervals import Interval, common
 from exactvsi.arithmetic.numbers import ZERO, Number, rational
 from exactvsi.checker.claims import EXACT, AtLeast, AtMost, Inducible
 from exactvsi.checker.statements import statement_of
 from exactvsi.checker.symbolic.claims import Fact, Part, SymbolicEvidence, Throughout
 from exactvsi.checker.symbolic.wording import condition_in_words, set_in_words
-from exactvsi.errors import InputError, within
+from exactvsi.errors import InputError, Stuck, within
 from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective, ObjectiveLike, by_player
 from exactvsi.model.parameters import read_assumptions, read_figure, varying, with_symbols_of
 from exactvsi.model.policy import Policy
-from exactvsi.progress import Deadline, Stuck
+from exactvsi.progress import Deadline
 from exactvsi.questions.conditions import incentives_of, symbolic_certificate
 from exactvsi.questions.given_policy import verify_policy
+from exactvsi.questions.refinement import refine
 from exactvsi.questions.results import Verdict
-from exactvsi.questions.samples import Family, sampled
+from exactvsi.questions.samples import Family, Sampling
 from exactvsi.questions.sweeps import family_of, require_only
 from exactvsi.questions.verification import require_one_claim
 from exactvsi.questions.workers import Workers
@@ -99,12 +101,12 @@ def _read_claim(
 def _about_all_equilibria(
     family: Family, claim: AtMost | AtLeast | Inducible, region: Sequence[Interval], workers: Workers
 ) -> Verdict:
-    (game, objective, symbol), parts = family, list[Part]()
-    for found in sampled(partial(_tried, family, claim), lambda: uncovered(region, parts), workers, tuning.SAMPLES):
-        if isinstance(found, Verdict):
-            return found
-        parts.extend(found)
-    if left := uncovered(region, parts):
+    game, objective, symbol = family
+    known = Sampling(partial(_tried, family, claim), partial(uncovered, region), workers, tuning.SAMPLES)
+    refine(known, [Sampling.samples])
+    if known.refutation is not None:
+        return known.refutation
+    if left := uncovered(region, parts := known.parts):
         stopped = f" The search stopped because {workers.deadline.reason}." * workers.deadline.passed
         where = set_in_words(symbol, left[:3]) + ", among others" * (len(left) > 3)
         reason = f"Neither a proof nor a rational counterexample was found for {where}.{stopped}"

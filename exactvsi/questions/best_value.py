@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from exactvsi.arithmetic.numbers import Number, NumberLike, describe, number
+from exactvsi.checker.certificate import Emptiness
 from exactvsi.checker.claims import AtLeast, AtMost, Tolerance
 from exactvsi.checker.statements import certified, statement_of
 from exactvsi.checker.wording import exactly
@@ -15,7 +16,8 @@ from exactvsi.questions.bracket import Bracket, Question
 from exactvsi.questions.conclusions import shortened, shortened_slacks, tolerance_of
 from exactvsi.questions.emptiness import Remainder
 from exactvsi.questions.results import Verdict
-from exactvsi.questions.stages import SEARCHES, SHORT_CUTS
+from exactvsi.questions.searches import SEARCHES
+from exactvsi.questions.short_cuts import SHORT_CUTS
 
 
 def verify_at_most(
@@ -65,7 +67,7 @@ def _decide(
 
 def _compare(
     game: Game, kind: type[AtMost | AtLeast], bound: Number, objective: Objective, tolerance: Tolerance, run: Run
-) -> Verdict:
+) -> Verdict | Emptiness:
     def beats(value: Number | None) -> bool:
         """Whether an equilibrium of this value settles the claim."""
         return value is not None and (value > bound if kind is AtMost else value >= bound)
@@ -73,6 +75,8 @@ def _compare(
     bracket = Bracket(game, Question(objective, tolerance, tolerance, lambda v, u: beats(v) or not beats(u), run))
     with run.deadline.catching_interrupt():
         bracket.narrow((*SHORT_CUTS, *SEARCHES))
+    if bracket.vanished is not None:
+        return bracket.vanished
     upper = shortened(bracket.upper, up=True, give=None if beats(bracket.upper) else (bound - bracket.upper) / 2)
     bracket.above.confirm(AtMost(True, upper, tolerance))
     found = Verdict("undecided", "", objective.name, upper=upper)

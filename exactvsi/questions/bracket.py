@@ -1,19 +1,20 @@
 """What is known about the best value of an equilibrium: a bound and a policy, each confirmed by the checker."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from exactvsi.arithmetic.numbers import Number
-from exactvsi.checker import Replay
-from exactvsi.checker.attempts import replayed
+from exactvsi.checker.attempts import Offer, offered, replayed
 from exactvsi.checker.certificate import Evidence
 from exactvsi.checker.claims import Tolerance
+from exactvsi.checker.replay import Replay
 from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective
-from exactvsi.progress import Progress, Run, Stuck
-from exactvsi.questions.emptiness import start_again_if_empty
-from exactvsi.search.iteration.engine import Imprecise
+from exactvsi.progress import Progress, Run
+from exactvsi.questions.emptiness import GameInquiry
+from exactvsi.questions.refinement import Step, refine
+from exactvsi.search.layout.standard import StandardFrame
 from exactvsi.search.layout.tables import ScaledGame
 
 
@@ -30,11 +31,12 @@ class Question:
     history: list[Progress] = field(default_factory=list)
 
 
-class Bracket:
-    """Nothing in it ever gets worse, even if the `question` changes. `reason` says why the last stage gave up."""
+class Bracket(GameInquiry[Offer]):
+    """Nothing in it ever gets worse, even if the `question` changes."""
 
     def __init__(self, game: Game, question: Question) -> None:
-        self.question, self.reason = question, ""
+        self.game, self.question = game, question
+        self.frame = StandardFrame(game, question.objective, {})
         self.above = Replay(game, question.objective, Evidence())
         self._policies: list[Replay] = []  # none is worth less than another and has more slack too
 
@@ -53,7 +55,7 @@ class Bracket:
 
     @cached_property
     def scaled(self) -> ScaledGame:
-        return ScaledGame(self.above.game, self.question.objective)
+        return ScaledGame(self.game, self.question.objective)
 
     @property
     def upper(self) -> Number:
@@ -67,32 +69,26 @@ class Bracket:
     def settled(self) -> bool:
         return self.question.settled_by(self.value, self.upper)
 
-    def add(self, evidence: Evidence | None) -> None:
+    @property
+    def is_over(self) -> bool:
+        return self.vanished is not None or self.settled
+
+    def take(self, finding: Offer) -> None:
         """Keep its cuts, or its policy, if the checker finds that they narrow the bracket."""
         bounded = self.question.bounded
-        for proof in evidence.empty if evidence else ():
-            return start_again_if_empty(self.above.game, self.question.objective, proof, bounded)
-        if lower := replayed(self.above, evidence, lambda replay: replay.upper(bounded) < self.upper):
+        if (evidence := offered(finding)) is None or self.take_emptiness(self.above, finding, bounded):
+            return
+        if lower := replayed(self.above, finding, lambda replay: replay.upper(bounded) < self.upper):
             self.above = lower
-        if evidence is None or evidence.policy is None or (self.below is not None and self.settled):
+        if evidence.policy is None or (self.below is not None and self.settled):
             return
         value = self.value
-        if new := replayed(self.above, evidence, lambda new: (value is None or new.value > value) and bool(new.slacks)):
+        if new := replayed(self.above, finding, lambda new: (value is None or new.value > value) and bool(new.slacks)):
             self._policies = [*(old for old in self._policies if not _outdoes(new, old)), new]
 
-    def narrow(self, stages: Iterable["Step"]) -> None:
-        """Take each stage's evidence in turn, until the question is settled or a stage is stuck for good."""
-        for stage in stages:
-            try:
-                with self.question.run.deadline.enforced():
-                    for evidence in stage(self.above.game, self):
-                        self.add(evidence)
-                        if self.settled:
-                            return
-            except Stuck as stuck:
-                self.reason = str(stuck)
-                if not isinstance(stuck, Imprecise):  # what floats cannot resolve may still have an exact structure
-                    return
+    def narrow(self, steps: Iterable[Step["Bracket"]]) -> None:
+        with self.question.run.deadline.enforced():
+            refine(self, steps)
 
     def both_sides(self, plays: Replay | None = None) -> Replay:
         plays, cuts = plays or self.below or self.nearest or self.above, self.above.evidence
@@ -102,6 +98,3 @@ class Bracket:
 
 def _outdoes(new: Replay, old: Replay) -> bool:
     return new.value >= old.value and all(mine <= other for mine, other in zip(new.slacks, old.slacks))
-
-
-Step = Callable[[Game, Bracket], Iterator[Evidence | None]]

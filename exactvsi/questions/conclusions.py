@@ -3,8 +3,8 @@
 from flint import fmpq
 
 from exactvsi.arithmetic.numbers import Number, NumberLike, decimal, number
-from exactvsi.checker import Replay
 from exactvsi.checker.claims import Optimum, Tolerance
+from exactvsi.checker.replay import Replay
 from exactvsi.checker.statements import certified
 from exactvsi.errors import InputError, quoted, within
 from exactvsi.model.concepts import Concept

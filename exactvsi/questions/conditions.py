@@ -10,13 +10,13 @@ from exactvsi.checker.claims import Claim
 from exactvsi.checker.policies import fits
 from exactvsi.checker.statements import confirmed, statement_of
 from exactvsi.checker.symbolic.claims import WORTH, Departure
-from exactvsi.errors import InputError, notify, quoted, within
+from exactvsi.errors import InputError, Stuck, notify, quoted, within
 from exactvsi.model.concepts import Concept
 from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective, ObjectiveLike
 from exactvsi.model.parameters import read_assumptions, read_figure, varying, with_symbols_of
 from exactvsi.model.policy import Policy
-from exactvsi.progress import Deadline, Stuck
+from exactvsi.progress import Deadline
 from exactvsi.questions.results import Conditions, Incentive
 from exactvsi.symbolic.criteria import IncentiveFormulas
 

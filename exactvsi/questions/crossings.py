@@ -13,7 +13,6 @@ from exactvsi.arithmetic.numbers import ZERO, Number, rational
 from exactvsi.arithmetic.recognition import simplest
 from exactvsi.checker.certificate import Certificate
 from exactvsi.checker.claims import EXACT, AtLeast, Inducible
-from exactvsi.checker.frame import Frame
 from exactvsi.checker.symbolic.claims import Fact, Part, SymbolicEvidence, Throughout
 from exactvsi.checker.symbolic.parts import confirm_part
 from exactvsi.errors import InvalidCertificate
@@ -21,6 +20,7 @@ from exactvsi.model.objective import Objective
 from exactvsi.progress import Deadline
 from exactvsi.questions.conditions import symbolic_certificate
 from exactvsi.questions.samples import Family
+from exactvsi.search.layout.standard import StandardFrame
 from exactvsi.symbolic.pieces import implied, needed, uncovered
 
 
@@ -56,7 +56,7 @@ def _separated(
     game, objective, symbol = family
     if not proof.evidence.bounds:  # there is no equilibrium at all
         return family.widened(claim, proof, point, within, deadline)
-    direction = Frame(game.at({symbol: point}), objective, {}).by_player(proof.evidence.bounds[0].direction)
+    direction = StandardFrame(game.at({symbol: point}), objective, {}).by_player(proof.evidence.bounds[0].direction)
     largest = max((abs(float(weight)) for weight in direction.values()), default=1)
     for size in tuning.SEPARATING_WEIGHTS:
         weights = {player: fmpq(round(size * float(weight) / largest)) for player, weight in direction.items()}

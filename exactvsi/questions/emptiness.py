@@ -7,35 +7,36 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import TypeVar
 
-from exactvsi.checker import Replay
+from exactvsi.checker.attempts import Offer, offered, replayed
 from exactvsi.checker.certificate import Certificate, Emptiness, Evidence
 from exactvsi.checker.claims import AtLeast, AtMost, Claim, Inducible, Tolerance
-from exactvsi.checker.emptiness import confirm_emptiness, pruned
+from exactvsi.checker.emptiness import pruned
+from exactvsi.checker.replay import Replay
 from exactvsi.checker.statements import certified
 from exactvsi.checker.wording import equilibrium
-from exactvsi.errors import InvalidCertificate
 from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective
 from exactvsi.model.policy import Node, Policy
 from exactvsi.policies.values import exact_evidence
+from exactvsi.questions.refinement import Finding, Inquiry
 from exactvsi.questions.results import Solution, Verdict
 
 Answer = TypeVar("Answer")
 Result = TypeVar("Result", Solution, Verdict)
 
 
-class _Vanished(Exception):
-    def __init__(self, proof: Emptiness) -> None:
-        self.proof = proof
+class GameInquiry(Inquiry[Finding]):
+    """One that ends as soon as a state has `vanished`, so that it can be begun again without that state."""
 
+    vanished: Emptiness | None = None
 
-def start_again_if_empty(game: Game, objective: Objective, proof: Emptiness, tolerance: Tolerance) -> None:
-    """Abandons the question in hand, for `Remainder.answer` to ask it afresh, unless the checker refuses the proof."""
-    try:
-        confirm_emptiness(game, objective, [proof], tolerance)
-    except InvalidCertificate:
-        return
-    raise _Vanished(proof)
+    def take_emptiness(self, blank: Replay, offer: Offer, tolerance: Tolerance) -> bool:
+        """Whether the offer is of that kind."""
+        if (evidence := offered(offer)) is None or not evidence.empty:
+            return False
+        if replayed(blank, offer, lambda replay: replay.is_empty(evidence.empty[0].state, tolerance)):
+            self.vanished = evidence.empty[0]
+        return True
 
 
 class Remainder:
@@ -46,14 +47,12 @@ class Remainder:
         self.proofs: Sequence[Emptiness] = ()
         self.empty: set[int] = set()
 
-    def answer(self, ask: Callable[[Game], Answer]) -> Answer:
+    def answer(self, ask: Callable[[Game], Answer | Emptiness]) -> Answer:
         """Ask until no more states vanish. An empty state is an end in the game that is left, so that is quick."""
-        while True:
-            try:
-                return ask(self.left)
-            except _Vanished as vanished:
-                self.proofs = (*self.proofs, vanished.proof)
-                self.left, self.empty = pruned(self.game, (proof.state for proof in self.proofs))
+        while isinstance(found := ask(self.left), Emptiness):
+            self.proofs = (*self.proofs, found)
+            self.left, self.empty = pruned(self.game, (proof.state for proof in self.proofs))
+        return found
 
     @property
     def has_no_start(self) -> bool:

@@ -7,19 +7,19 @@ from dataclasses import replace
 from exactvsi import tuning
 from exactvsi.arithmetic.graphs import components
 from exactvsi.arithmetic.numbers import ONE, Number, NumberLike, decimal, number
-from exactvsi.checker import Replay
 from exactvsi.checker.certificate import Evidence
 from exactvsi.checker.claims import Equilibrium, OnPath, Tolerance
 from exactvsi.checker.policies import fits
+from exactvsi.checker.replay import Replay
 from exactvsi.checker.statements import certified, statement_of
-from exactvsi.errors import InputError, InvalidCertificate, quoted, within
+from exactvsi.errors import InputError, InvalidCertificate, Stuck, quoted, within
 from exactvsi.model.arguments import remark_on_delta
 from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective, ObjectiveLike
 from exactvsi.model.policy import Policy
 from exactvsi.policies.deviations import deviation_in_words, profitable_plan, profitable_plan_on_path, refutation
 from exactvsi.policies.values import exact_evidence, successors
-from exactvsi.progress import Deadline, Stuck
+from exactvsi.progress import Deadline
 from exactvsi.questions.conclusions import shortened, tolerance_of
 from exactvsi.questions.results import Verdict
 
@@ -49,6 +49,7 @@ def verify_policy(
         raise InputError(
             "a gain from the start is conditional on no recommendation, so on-path claims have no conditional slack"
         )
+    game.require_standard("the solver")
     if not isinstance(policy, Policy):
         raise InputError(f"expected a Policy, as from load_policy or named_strategy, found {quoted(policy)}")
     remark_on_delta(game, tolerance.delta)
@@ -79,7 +80,7 @@ def _evaluations(policy: Policy, objective: Objective, deadline: Deadline) -> It
     edges = {index: policy.neighbours(index) for index in policy.reached}
     knot = max(map(len, components(edges)), default=0)
     # Floats take about 1 / (1 - discount) sweeps over the nodes, which for patient agents is the slower way.
-    if knot > tuning.EXACT_AT_ALL or (knot > tuning.EXACT_AT_ONCE and knot**2 * (1 - policy.game.discount) > 10):
+    if knot > tuning.EXACT_AT_ALL or (knot > tuning.EXACT_AT_ONCE and knot**2 * (1 - policy.game.common_discount) > 10):
         from exactvsi.policies.rounded_values import rounded_evidence  # loads the compiler
 
         yield rounded_evidence(policy, objective), False

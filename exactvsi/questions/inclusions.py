@@ -15,17 +15,18 @@ from flint import fmpq
 from exactvsi.arithmetic.geometry import Polytope
 from exactvsi.arithmetic.geometry.vectors import Vector, distance
 from exactvsi.arithmetic.numbers import ZERO, Number, NumberLike, Point, rational
-from exactvsi.checker import Replay
 from exactvsi.checker.certificate import Escape, Evidence, Facet, InclusionProof, Promise
 from exactvsi.checker.claims import Inclusions, Located
+from exactvsi.checker.replay import Replay
 from exactvsi.checker.statements import certified, statement_of
+from exactvsi.errors import Stuck
 from exactvsi.formats.files import PathLike
 from exactvsi.formats.sets_json import PointSets, load_sets, sets_from_dict
 from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective
 from exactvsi.paper.stage import StageAnswer, StageProblem
 from exactvsi.paper.value_sets import Cylinder, extend, restrict
-from exactvsi.progress import Deadline, Stuck
+from exactvsi.progress import Deadline
 from exactvsi.questions.conclusions import nonnegative
 from exactvsi.questions.results import ValueSets, Verdict
 
@@ -78,7 +79,7 @@ def verify_sets(
         names = (game.players[player] for player in claim.coordinates)
         return Inclusion(False, game.states[witness.state], dict(zip(names, witness.point)))
 
-    epsilon, delta = claim.inducibility(game.discount)
+    epsilon, delta = claim.inducibility(game.common_discount)
     certificate = certified(Replay(game, objective, Evidence(inclusions=proof)), claim)
     return SetsVerdict(
         "proved" if claim.holds else "refuted",

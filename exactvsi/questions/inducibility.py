@@ -1,15 +1,14 @@
 """Whether some delta-equilibrium comes close to given values."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from exactvsi.arithmetic.geometry.hulls import farthest_halfspace, nearest_mixture
 from exactvsi.arithmetic.numbers import ONE, ZERO, Number, NumberLike, describe
-from exactvsi.checker import Replay
-from exactvsi.checker.attempts import replayed
-from exactvsi.checker.certificate import Bound, Evidence
+from exactvsi.checker.attempts import Guess, Offer, offered, replayed
+from exactvsi.checker.certificate import Bound, Emptiness, Evidence
 from exactvsi.checker.claims import Inducible, Tolerance
-from exactvsi.checker.frame import Frame
+from exactvsi.checker.replay import Replay
 from exactvsi.checker.statements import certified, statement_of
 from exactvsi.checker.wording import unrounded
 from exactvsi.errors import InputError, within
@@ -20,11 +19,13 @@ from exactvsi.model.policy import Policy
 from exactvsi.policies.trimming import Rooted, trimmed
 from exactvsi.policies.values import exact_evidence
 from exactvsi.policies.witnesses import root_values, with_exact_values
-from exactvsi.progress import Deadline, Listener, Run, Stuck
+from exactvsi.progress import Deadline, Listener, Run
 from exactvsi.questions.conclusions import nonnegative, shortened_slacks, tolerance_of
-from exactvsi.questions.emptiness import Remainder
-from exactvsi.questions.refinement import Refinement
+from exactvsi.questions.emptiness import GameInquiry, Remainder
+from exactvsi.questions.levels import Levels
+from exactvsi.questions.refinement import Findings, refine
 from exactvsi.questions.results import Verdict
+from exactvsi.search.layout.standard import StandardFrame
 from exactvsi.search.layout.tables import ScaledGame
 
 LONGEST_INEQUALITY = 120  # characters
@@ -47,51 +48,68 @@ def verify_inducible(
     >>> verify_inducible(example("cooperation"), "Row=3,Col=3").verdict
     'proved'
     """
+    game.require_standard("the solver")
     with within("the point"):
         values = dict(sorted(by_player(game, point).items()))
     remainder = Remainder(game := game.under(equilibrium), Objective.of(game))
     asked = values, nonnegative(epsilon, "epsilon"), tolerance_of(game, delta, slack)
     remark_on_delta(game, delta)
     with Deadline(time_limit).catching_interrupt() as deadline:
-        verdict = remainder.answer(lambda left: _Question(left, *asked).decide(Run(deadline, progress)))
+        verdict = remainder.answer(lambda left: _Nearness(left, *asked, Run(deadline, progress)).decide())
     return remainder.vacuous(Inducible(False, *asked)) if remainder.has_no_start else remainder.carried_back(verdict)
 
 
-class _Question:
-    def __init__(self, game: Game, point: Mapping[int, Number], epsilon: Number, tolerance: Tolerance) -> None:
+class _Nearness(GameInquiry[Offer | Rooted]):
+    def __init__(
+        self, game: Game, point: Mapping[int, Number], epsilon: Number, tolerance: Tolerance, run: Run
+    ) -> None:
         self.game, self.objective, self.epsilon, self.tolerance = game, Objective.of(game), epsilon, tolerance
         self.point, self.players, self.target = point, tuple(point), tuple(point.values())
-        self.blank = Replay(game, self.objective, Evidence())
+        self.run, self.blank = run, Replay(game, self.objective, Evidence())
+        self.verdict: Verdict | None = None
         self.nearest: Number | None = None  # the least distance of a delta-CE that has been proved
 
-    def decide(self, run: Run) -> Verdict:
-        if verdict := self._refute(Evidence()):
-            return verdict
-        if self.game.start in self.game.endings:
-            return self._verdict(True, exact_evidence(Policy(self.game, (), {}), self.objective)) or self._undecided("")
+    @property
+    def is_over(self) -> bool:
+        return self.vanished is not None or self.verdict is not None
+
+    def take(self, finding: Offer | Rooted) -> None:
+        if isinstance(finding, Rooted):
+            self.verdict = self._prove(finding)
+        elif not self.take_emptiness(self.blank, finding, self.tolerance):
+            self.verdict = self._refute(finding)
+
+    def decide(self) -> Verdict | Emptiness:
         try:
-            with run.deadline.enforced():
-                return self._by_search(run)
-        except (Stuck, InputError) as obstacle:  # the second, if a guess needs too large a field
-            return self._undecided(str(obstacle))
+            with self.run.deadline.enforced():
+                refine(self, (_Nearness.feasible_bound, _Nearness.exact_search))
+        except InputError as obstacle:  # a guess needs too large a field
+            self.reason = str(obstacle)
+        if self.game.start in self.game.endings and self.verdict is None:
+            self.verdict = self._verdict(True, exact_evidence(Policy(self.game, (), {}), self.objective))
+        near = "" if self.nearest is None else f"One comes within {describe(self.nearest, up=True, digits=3)}. "
+        undecided = Verdict("undecided", f"{near}The search stopped because {self.reason}.", self.objective.name)
+        return self.vanished or self.verdict or undecided
 
-    def _by_search(self, run: Run) -> Verdict:
-        with Refinement(ScaledGame(self.game, self.objective), self.tolerance, run, self.players) as refinement:
-            for level in refinement.levels():
-                if verdict := self._refute(refinement.outer_evidence()):
-                    return verdict
-                for found in refinement.equilibria(level, self.players, exact_values=False):
-                    if verdict := self._prove(found, run.deadline):
-                        return verdict
-                for evidence in refinement.exact_bounds(level, self.target):
-                    if verdict := self._refute(evidence):
-                        return verdict
-        return self._refute(refinement.outer_evidence()) or self._undecided(refinement.reason)
+    def feasible_bound(self) -> Iterator[Offer]:
+        yield Evidence()
 
-    def _refute(self, evidence: Evidence | None) -> Verdict | None:
-        if evidence is None:
+    def exact_search(self) -> Findings[Offer | Rooted]:
+        if self.game.start in self.game.endings:
             return None
-        frame, start = Frame(self.game, self.objective, evidence.box), self.game.start
+        with Levels(ScaledGame(self.game, self.objective), self.tolerance, self.run, self.players) as levels:
+            for level in levels.reached():
+                yield levels.outer_evidence()
+                yield from levels.equilibria(level, self.players, exact_values=False)
+                yield from levels.exact_bounds(level, self.target)
+        yield levels.emptiness()
+        yield levels.outer_evidence()
+        return levels.stop
+
+    def _refute(self, offer: Offer) -> Verdict | None:
+        if (evidence := offered(offer)) is None:
+            return None
+        frame, start = StandardFrame(self.game, self.objective, evidence.box), self.game.start
         facets = [index for bound in evidence.bounds for index in bound.cites]
         sides = [(evidence.cuts[index].direction, evidence.cuts[index].offset) for index in facets]
         for player in self.players:
@@ -105,9 +123,10 @@ class _Question:
         if not any(direction.values()):
             return None
         bound = Bound(start, direction, {index: weight for index, weight in zip(facets, weights) if weight})
-        return self._verdict(False, replace(evidence, bounds=[bound]))
+        bounded = replace(evidence, bounds=[bound])
+        return self._verdict(False, Guess(bounded) if isinstance(offer, Guess) else bounded)
 
-    def _prove(self, found: Rooted, deadline: Deadline) -> Verdict | None:
+    def _prove(self, found: Rooted) -> Verdict | None:
         mixture, distance = nearest_mixture(root_values(found, self.players), self.target)
         start = {found.roots[position]: weight for position, weight in mixture.items()}
         evidence = trimmed(found._replace(roots=list(start)), start).evidence
@@ -120,26 +139,22 @@ class _Question:
         self.nearest = error if self.nearest is None else min(self.nearest, error)
         # The estimates' own error may be all that stands in the way.
         if error > distance and 2 * distance - error <= self.epsilon:
-            exact = with_exact_values(found, self.objective, deadline)
-            return None if exact is None else self._prove(exact, deadline)
+            exact = with_exact_values(found, self.objective, self.run.deadline)
+            return None if exact is None else self._prove(exact)
         return None
 
-    def _verdict(self, holds: bool, evidence: Evidence) -> Verdict | None:
+    def _verdict(self, holds: bool, offer: Offer) -> Verdict | None:
         claim = Inducible(holds, self.point, self.epsilon, self.tolerance)
-        replay = replayed(self.blank, evidence, lambda replay: bool(certified(replay, claim)))
+        replay = replayed(self.blank, offer, lambda replay: replay.shows(claim))
         if replay is None:
             return None
         reason = statement_of(certificate := certified(replay, claim)).sentence
         found = Verdict("proved" if holds else "refuted", reason, self.objective.name, certificate)
         if holds:
             plain, conditional = shortened_slacks(replay, self.tolerance)
-            return replace(found, policy=evidence.policy, slack=plain, conditional_slack=conditional)
+            return replace(found, policy=replay.evidence.policy, slack=plain, conditional_slack=conditional)
         ((weights, limit),) = replay.halfspaces(self.game.start, self.tolerance)
         terms = (f"{unrounded(weight)} {self.game.players[player]}" for player, weight in weights.items())
         if len(side := " + ".join(terms).replace("+ -", "- ")) > LONGEST_INEQUALITY:
             return replace(found, reason=f"{reason} The certificate holds an inequality that shuts the point out.")
         return replace(found, reason=f"{reason} They all have {side} <= {describe(limit, up=True, digits=12)}.")
-
-    def _undecided(self, reason: str) -> Verdict:
-        near = "" if self.nearest is None else f"One comes within {describe(self.nearest, up=True, digits=3)}. "
-        return Verdict("undecided", f"{near}The search stopped because {reason}.", self.objective.name)

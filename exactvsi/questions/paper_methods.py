@@ -16,10 +16,10 @@ from flint import fmpq
 from exactvsi import tuning
 from exactvsi.arithmetic.geometry.vectors import Vector, dot, unit
 from exactvsi.arithmetic.numbers import ONE, ZERO, Number, decimal, rational
-from exactvsi.checker import Replay
 from exactvsi.checker.certificate import Evidence
 from exactvsi.checker.claims import Tolerance
-from exactvsi.errors import InputError, within
+from exactvsi.checker.replay import Replay
+from exactvsi.errors import InputError, Stuck, within
 from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective
 from exactvsi.model.policy import Policy
@@ -30,7 +30,7 @@ from exactvsi.paper.normalization import Axis, natural_axes, normalize
 from exactvsi.paper.unrolling import Unrolling
 from exactvsi.paper.value_sets import Cylinder, everyone
 from exactvsi.policies.values import exact_evidence
-from exactvsi.progress import Progress, Run, Stuck
+from exactvsi.progress import Progress, Run
 from exactvsi.questions.conclusions import solution
 from exactvsi.questions.results import Solution
 
@@ -51,7 +51,7 @@ def solve_by_turns(game: Game, objective: Objective, epsilon: Number, tolerance:
     method = _Method(game, objective, epsilon, tolerance, run)
     xi, axes = method.resolution(tracks_objective=True)
     try:
-        meta = meta_game(normalize(game, axes), memory_length(game.discount, xi), merge=True)
+        meta = meta_game(normalize(game, axes), memory_length(game.common_discount, xi), merge=True)
     except InputError as error:
         raise InputError(f"{error.cause}; {WAY_OUT}", "method") from None
     return method.finish(Grid(meta.game, xi / 4, meta.tracked, run.deadline.poll), axes, meta.origins)
@@ -82,8 +82,8 @@ class _Method:
         if not tracks_objective and axes[0].width:
             del shares[0]
         share = min(shares, default=ONE)
-        xi = grid_step(self.game.discount, share, 2 * share)
-        widths = [max(axis.width, (1 - self.game.discount) * error / xi) for error, axis in zip(allowed, axes)]
+        xi = grid_step(self.game.common_discount, share, 2 * share)
+        widths = [max(axis.width, (1 - self.game.common_discount) * error / xi) for error, axis in zip(allowed, axes)]
         return xi, [replace(axis, width=width) for axis, width in zip(axes, widths)]
 
     def finish(self, grid: Grid, axes: Sequence[Axis], origins: Sequence[int]) -> Solution:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from exactvsi import tuning
 from exactvsi.arithmetic.numbers import ZERO, Number
 from exactvsi.bounds.outer_polygons import approximate_bound, exact_outlines
-from exactvsi.checker.certificate import Evidence
+from exactvsi.checker.attempts import Guess, Offer
 from exactvsi.model.concepts import Concept
 from exactvsi.model.game import Game
 from exactvsi.policies.polygon_play import PolygonPlay
@@ -17,7 +17,7 @@ from exactvsi.progress import Deadline
 from exactvsi.search.layout.tables import ScaledGame
 from exactvsi.search.polygons.iteration import PolygonIteration, Supports
 
-Polygons = tuple[Evidence, Rooted]  # outer polygons, and a policy whose roots go anticlockwise round each
+OuterAndInner = tuple[Offer, Rooted]  # outer polygons, and a policy whose roots go anticlockwise round each
 
 
 class Wish(NamedTuple):
@@ -30,17 +30,17 @@ class Wish(NamedTuple):
 def has_polygons(game: Game) -> bool:
     """Whether the polygon iteration applies, and would settle soon."""
     two_coordinates = len(game.agents) == 2 and not game.pays_principal
-    return game.concept is Concept.PURE and two_coordinates and 0 < float(game.discount) <= 1 - tuning.PATIENT
+    return game.concept is Concept.PURE and two_coordinates and 0 < float(game.common_discount) <= 1 - tuning.PATIENT
 
 
-def rough_polygons(scaled: ScaledGame, deadline: Deadline) -> Iterator[Polygons]:
+def rough_polygons(scaled: ScaledGame, deadline: Deadline) -> Iterator[OuterAndInner]:
     """Something to report if time runs out."""
     return _approximate(
         PolygonIteration(scaled, deadline), tuning.FIRST_LEVEL * scaled.impatience / tuning.POLYGON_PARTS
     )
 
 
-def polygon_candidates(scaled: ScaledGame, wish: Wish, deadline: Deadline) -> Iterator[Polygons]:
+def polygon_candidates(scaled: ScaledGame, wish: Wish, deadline: Deadline) -> Iterator[OuterAndInner]:
     """Each is meant to be exact, or within epsilon and delta."""
     iteration = PolygonIteration(scaled, deadline)
     error = wish.delta if ZERO < wish.delta < wish.epsilon else wish.epsilon
@@ -62,14 +62,14 @@ def _has_long_numbers(supports: Supports) -> bool:
     return any(abs(x.limit_denominator(tuning.SHORT_DENOMINATOR) - x) > tuning.SAME_VERTEX for x in coordinates)
 
 
-def _approximate(iteration: PolygonIteration, tolerance: float) -> Iterator[Polygons]:
+def _approximate(iteration: PolygonIteration, tolerance: float) -> Iterator[OuterAndInner]:
     iteration.refine(tolerance)
     if bound := approximate_bound(iteration, tolerance):
         outer, supports = bound
         yield outer, PolygonPlay(iteration.scaled, supports, supports.outlines(tolerance), tolerance).rounded()
 
 
-def _with_margin(iteration: PolygonIteration, margin: float) -> Iterator[Polygons]:
+def _with_margin(iteration: PolygonIteration, margin: float) -> Iterator[OuterAndInner]:
     """True equilibria: obeying wins by more than the errors of all later promises add up to."""
     iteration.refine(margin)
     tolerance = max(margin * iteration.scaled.impatience / tuning.POLYGON_PARTS, tuning.POLYGON_FINEST)
@@ -79,7 +79,7 @@ def _with_margin(iteration: PolygonIteration, margin: float) -> Iterator[Polygon
         yield bound[0], PolygonPlay(iteration.scaled, supports, supports.outlines(tolerance), tolerance).rounded()
 
 
-def _exact(iteration: PolygonIteration, supports: Supports, *, asked: bool) -> Iterator[Polygons]:
+def _exact(iteration: PolygonIteration, supports: Supports, *, asked: bool) -> Iterator[OuterAndInner]:
     scaled, vertices = iteration.scaled, supports.outlines(tuning.SAME_VERTEX)
     sizes = list(map(len, vertices))
     most_vertices, bits = (inf, tuning.ASKED_POLYGON_BITS) if asked else (tuning.EXACT_VERTICES, tuning.POLYGON_BITS)
@@ -91,4 +91,4 @@ def _exact(iteration: PolygonIteration, supports: Supports, *, asked: bool) -> I
     ended = tuple(scaled.exact_value(agent, ZERO) for agent in (1, 2))
     polygons = [[solved[0][node] for node in own] or [ended] for own in play.nodes]
     policy = play.rooted(*solved)
-    yield from ((outer, policy) for outer in exact_outlines(iteration, polygons))
+    yield from ((Guess(outer), policy) for outer in exact_outlines(iteration, polygons))

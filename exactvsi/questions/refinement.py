@@ -1,157 +1,58 @@
-"""A search taken to ever finer levels, and the evidence that can be drawn from it at each."""
+"""The one loop by which a question is answered: take each step's findings in turn, until they settle it."""
 
-from __future__ import annotations
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Generator, Iterable, Iterator
+from typing import Any, Generic, TypeVar
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
-from contextlib import contextmanager, suppress
-from dataclasses import replace
-from functools import cached_property
+from exactvsi.errors import Stuck
+from exactvsi.progress import Cause, Deadline, Stop, log
 
-import numpy as np
-from flint import fmpq
-
-from exactvsi import tuning
-from exactvsi.arithmetic.algebraic import Algebraic
-from exactvsi.arithmetic.numbers import Number, rational
-from exactvsi.bounds.rounded_cuts import emptiness, outer_evidence
-from exactvsi.bounds.tight_cuts import exact_bounds
-from exactvsi.checker.certificate import Evidence
-from exactvsi.checker.claims import Tolerance
-from exactvsi.policies.margins import recognised, strict, thresholds
-from exactvsi.policies.postponing import postponed
-from exactvsi.policies.trimming import Rooted
-from exactvsi.progress import Progress, Run, Stuck
-from exactvsi.questions.emptiness import start_again_if_empty
-from exactvsi.search.driver import Search
-from exactvsi.search.iteration.engine import Emptied
-from exactvsi.search.layout.tables import ScaledGame
+Finding = TypeVar("Finding")
+Findings = Generator[Finding, None, Stop | None]  # of a step that may say why it stops; otherwise it has finished
 
 
-@contextmanager
-def watching_for_emptiness(search: Search, tolerance: Tolerance) -> Iterator[None]:
-    try:
-        yield
-    except Emptied as emptied:
-        start_again_if_empty(search.scaled.game, search.scaled.objective, emptiness(search, emptied), tolerance)
-        raise
+class Inquiry(ABC, Generic[Finding]):
+    """What is known so far. `reason` says why the last step that gave up did so."""
 
-
-class Refinement:
-    """As a context, it turns a search that gets stuck into a `reason`."""
-
-    def __init__(
-        self,
-        scaled: ScaledGame,
-        tolerance: Tolerance,
-        run: Run,
-        pinned: tuple[int, ...] = (),
-        roots: Sequence[int] | None = None,
-    ) -> None:
-        self.scaled, self.tolerance, self.run = scaled, tolerance, run
-        self.pinned, self.roots = pinned, roots
-        self.reason = "no exact structure was recognised, down to the finest accuracy of the search"
-        self.accuracy, self.target, self.nodes = tuning.LAST_LEVEL, 0.0, 0
-        self._share = 1.0  # of delta, that each incentive row of a policy may use
-
-    def __enter__(self) -> Refinement:
-        return self
-
-    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> bool:
-        if isinstance(error, Stuck):
-            self.reason = str(error)
-        return isinstance(error, Stuck)
-
-    def _new_search(self, tolerance: Tolerance, run: Run) -> Search:
-        accuracy = np.full(self.scaled.coordinates, self.accuracy * self.scaled.impatience)
-        return Search(self.scaled, run, accuracy, tolerance=tolerance, pinned=self.pinned, roots=self.roots)
-
-    @cached_property
-    def search(self) -> Search:
-        return self._new_search(self.tolerance, self.run)
+    reason = ""
 
     @property
-    def history(self) -> list[Progress]:
-        return self.search.history if "search" in vars(self) else []
+    @abstractmethod
+    def is_over(self) -> bool:
+        """Whether no further finding is of use."""
 
-    def levels(self, enough: Number | None = None) -> Iterator[float]:
-        """Each level once the search has reached it. `enough` is an error, in the game's units, that would do."""
-        level, step = tuning.FIRST_LEVEL, tuning.LEVEL_STEP
-        if enough:
-            self.target = max(
-                self.scaled.scale(enough)[list(self.pinned) or -1].min() / tuning.GAP_PARTS, tuning.LAST_LEVEL
-            )
-            # An exact structure, if there is one, shows long before a very fine target is reached.
-            level = min(tuning.FIRST_LEVEL_WITH_TARGET, max(self.target, tuning.EXACT_FROM / 2))
-            step = tuning.LEVEL_STEP_WITH_TARGET
-        if len(self.scaled.game.agents) > tuning.MANY_AGENTS:
-            self.accuracy = max((self.target or level) / step**3, tuning.LAST_LEVEL)
-        while True:
-            with watching_for_emptiness(self.search, self.tolerance):
-                self.nodes = len(self.search.approach(level).meta)
-            yield level
-            if level <= self.accuracy:
-                return
-            if self.nodes > tuning.MOST_NODES and (not enough or level < self.target / step):
-                raise Stuck("no exact structure was recognised before the policy grew too large")
-            level = max(level / step, self.target if level > self.target else self.accuracy)
+    @abstractmethod
+    def take(self, finding: Finding) -> None:
+        """Keep what the checker confirms of it, if that adds to what is known."""
 
-    def is_near(self, value: Number, level: float) -> bool:
-        """Whether the search's upper bound might be converging to this value."""
-        reach = rational(tuning.NEAR_LEVELS * level / self.scaled.impatience)
-        return self.search.upper() - value < self.search.tracking.unit * reach
 
-    def outer_evidence(self) -> Evidence | None:
-        return outer_evidence(self.search) if "search" in vars(self) else None
+Known = TypeVar("Known", bound=Inquiry[Any])
+Step = Callable[[Known], Iterator[Any]]
 
-    def exact_bounds(self, level: float, known: Iterable[Number | None]) -> Iterator[Evidence]:
-        """Candidates for cuts that touch. They are sought first in the field of the numbers already `known`."""
-        if level <= tuning.EXACT_FROM and isinstance(self.tolerance.delta, fmpq):
-            hint = next((value for value in known if isinstance(value, Algebraic)), None)
-            tight = self.search.tightened()
-            for threshold in thresholds(level):
-                if (evidence := exact_bounds(tight, self.tolerance, threshold, hint)) is not None:
-                    yield evidence
 
-    def equilibria(self, level: float, coordinates: Collection[int], *, exact_values: bool) -> Iterator[Rooted]:
-        """Candidates for delta-CEs near the roots."""
-        search = self.search
-        with suppress(Emptied):  # less slack than the question allows may leave no equilibrium
-            if self.tolerance.delta:
-                yield from self._relaxed(level, coordinates)
-                if not exact_values:
-                    return
-                search = self._strict
-            yield from self.recognised(level, coordinates, search)
-            yield from map(self._boxed, strict(search, level, coordinates, exact_values=exact_values))
+def refine(known: Known, steps: Iterable[Step[Known]]) -> Stop:
+    """The outcome of the last step that was run."""
+    stop = Stop(Cause.SETTLED if known.is_over else Cause.FINISHED)
+    for step in steps:
+        if stop.cause in (Cause.SETTLED, Cause.EXHAUSTED):
+            break
+        clock = Deadline()
+        stop = _followed(step(known), known)
+        known.reason = stop.reason or known.reason
+        because = f", because {stop.reason}" * bool(stop.reason)
+        log.info("%s: %s in %.3f s%s", step.__name__.lstrip("_"), stop.cause.value, clock.elapsed, because)
+    return stop
 
-    def recognised(self, level: float, coordinates: Collection[int], search: Search | None = None) -> Iterator[Rooted]:
-        return map(self._boxed, recognised(search or self.search, level, coordinates))
 
-    def candidate(self, coordinates: Collection[int]) -> Rooted:
-        """The latest policy of the search, rounded."""
-        assert self.search.candidate is not None
-        return self._boxed(Rooted(self.search.candidate.evidence(coordinates), self.search.candidate.roots))
-
-    def _boxed(self, found: Rooted) -> Rooted:
-        return postponed(found._replace(evidence=replace(found.evidence, box=self.search.box())))
-
-    @cached_property
-    def _strict(self) -> Search:
-        return self._new_search(Tolerance(), self.run._replace(listener=None))
-
-    def _relaxed(self, level: float, coordinates: Collection[int]) -> Iterator[Rooted]:
-        """Gains at single steps add up along a plan, so each row gets the share of delta that the sum allows."""
-        delta, conditional = self.tolerance.delta, self.tolerance.conditional
-        allowed, quiet = self.scaled.scale(delta), self.run._replace(listener=None)
-        for _ in range(tuning.DELTA_TRIES):
-            search = self._new_search(Tolerance(delta * rational(self._share), conditional), quiet)
-            candidate = search.approach(min(level, allowed.min() / tuning.DELTA_PARTS))
-            excess = max(
-                [1e-9, *(candidate.slack(agent, conditional) / allowed[agent] for agent in candidate.choosers)]
-            )
-            if excess < 1:
-                yield self._boxed(Rooted(candidate.evidence(coordinates), candidate.roots))
-            previous, spare = self._share, min(tuning.GAP_PARTS * level / allowed.min(), 0.1)
-            self._share = min(previous / excess * (1 - spare), 1.0)
-            if excess < 1 and self._share <= previous * 1.01:  # there is no more to be had
-                return
+def _followed(findings: Iterator[Finding], known: Inquiry[Finding]) -> Stop:
+    try:
+        while not known.is_over:
+            known.take(next(findings))
+    except StopIteration as end:
+        return end.value or Stop(Cause.FINISHED)
+    except Stuck as stuck:
+        return Stop(Cause.EXHAUSTED, str(stuck))
+    finally:
+        if isinstance(findings, Generator):
+            findings.close()
+    return Stop(Cause.SETTLED)

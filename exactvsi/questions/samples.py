@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
+from dataclasses import dataclass, field
 from functools import partial
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 from flint import fmpq
 
 from exactvsi import tuning
-from exactvsi.arithmetic.formulas import substituted
+from exactvsi.arithmetic.extensions import substituted
 from exactvsi.arithmetic.intervals import Interval, ends, without
 from exactvsi.arithmetic.numbers import ZERO, Number, rational
 from exactvsi.arithmetic.points import simple_between
@@ -16,20 +17,19 @@ from exactvsi.checker.certificate import Certificate, Evidence
 from exactvsi.checker.claims import EXACT, AtLeast, AtMost, Claim, Empty, Inducible
 from exactvsi.checker.symbolic.cells import Argument, mapped
 from exactvsi.checker.symbolic.claims import Part
-from exactvsi.errors import InputError
+from exactvsi.errors import InputError, Stuck
 from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective
-from exactvsi.progress import Deadline, Stuck
+from exactvsi.progress import Cause, Deadline, Stop, log
+from exactvsi.questions.accuracy import default_epsilon
 from exactvsi.questions.best_value import verify_at_least, verify_at_most
 from exactvsi.questions.inducibility import verify_inducible
+from exactvsi.questions.refinement import Findings, Inquiry
 from exactvsi.questions.results import Solution, Verdict
-from exactvsi.questions.rounds import default_epsilon
 from exactvsi.questions.solving import solve
 from exactvsi.questions.workers import Workers
 from exactvsi.symbolic.generalising import anchored, part_at, parts_around
 from exactvsi.symbolic.pieces import implied, uncovered
-
-Result = TypeVar("Result")
 
 
 class Family(NamedTuple):
@@ -106,20 +106,40 @@ def _sides(solution: Solution) -> Iterator[tuple[Claim, Evidence]]:
         yield AtLeast(True, solution.value, EXACT), evidence
 
 
-def sampled(
-    task: Callable[[fmpq, Interval, Deadline], Result],
-    gaps: Callable[[], Sequence[Interval]],
-    workers: Workers,
-    most: int,
-) -> Iterator[Result]:
-    """Round by round, a sample in each gap that the results so far leave. The values do not depend on the workers."""
-    taken: list[fmpq] = []
-    while not workers.deadline.passed and len(taken) < most:
-        if not (chosen := _next_points(gaps(), taken)[: most - len(taken)]):
-            return
-        taken += [point for point, _ in chosen]
-        results = dict(workers.results([partial(task, point, gap) for point, gap in chosen]))
-        yield from (results[position] for position in sorted(results))
+@dataclass
+class Sampling(Inquiry[list[Part] | Verdict]):
+    """Proofs on parts of a region, until they leave no `gaps` or a sample gives a `refutation`."""
+
+    task: Callable[[fmpq, Interval, Deadline], list[Part] | Verdict]
+    gaps: Callable[[list[Part]], Sequence[Interval]]
+    workers: Workers
+    most: int
+    parts: list[Part] = field(default_factory=list)
+    refutation: Verdict | None = None
+
+    @property
+    def is_over(self) -> bool:
+        return self.refutation is not None
+
+    def take(self, finding: list[Part] | Verdict) -> None:
+        if isinstance(finding, Verdict):
+            self.refutation = finding
+        else:
+            self.parts += finding
+
+    def samples(self) -> Findings[list[Part] | Verdict]:
+        """Round by round, one in each gap that the results so far leave. The values do not depend on the workers."""
+        taken, deadline = list[fmpq](), self.workers.deadline
+        while gaps := self.gaps(self.parts):
+            if deadline.passed:
+                return Stop(Cause.EXHAUSTED, deadline.reason)
+            if not (chosen := _next_points(gaps, taken)[: self.most - len(taken)]):
+                return Stop(Cause.FAILED, f"no formula for the rest was proved within the limit of {self.most} samples")
+            taken += [point for point, _ in chosen]
+            log.info("sampling at %s", ", ".join(str(point) for point, _ in chosen))
+            results = dict(self.workers.results([partial(self.task, point, gap) for point, gap in chosen]))
+            yield from (results[position] for position in sorted(results))
+        return Stop(Cause.SETTLED)
 
 
 def _next_points(gaps: Sequence[Interval], taken: Sequence[fmpq]) -> list[tuple[fmpq, Interval]]:

@@ -8,8 +8,9 @@ from operator import eq
 from exactvsi import tuning
 from exactvsi.arithmetic.numbers import ZERO, Number, NumberLike, plain
 from exactvsi.bounds.decision_processes import is_small
-from exactvsi.checker import Replay
+from exactvsi.checker.certificate import Emptiness
 from exactvsi.checker.claims import EXACT, Empty, Tolerance
+from exactvsi.checker.replay import Replay
 from exactvsi.errors import InputError, unknown
 from exactvsi.model.arguments import remark_on_delta, whole
 from exactvsi.model.concepts import Concept
@@ -17,12 +18,14 @@ from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective, ObjectiveLike
 from exactvsi.policies.simplifying import simplified
 from exactvsi.progress import Deadline, Listener, Progress, Run
-from exactvsi.questions.bracket import Bracket, Question, Step
+from exactvsi.questions.accuracy import Accuracy, default_epsilon
+from exactvsi.questions.bracket import Bracket, Question
 from exactvsi.questions.conclusions import solution
 from exactvsi.questions.emptiness import Remainder
+from exactvsi.questions.refinement import Step, refine
 from exactvsi.questions.results import Solution
-from exactvsi.questions.rounds import Accuracy, default_epsilon
-from exactvsi.questions.stages import SEARCHES, SHORT_CUTS, feasible_bound, stationary_play, touching_bound
+from exactvsi.questions.searches import SEARCHES, touching_bound
+from exactvsi.questions.short_cuts import SHORT_CUTS, feasible_bound, stationary_play
 
 METHODS = ("cuts", "grid", "turn-based")
 
@@ -81,9 +84,9 @@ class _Solver:
         self.default = cache(lambda: default_epsilon(game, objective, None if is_small(game) else self.known.scaled))
         self.epsilon = self.default() if accuracy.epsilon is None else accuracy.epsilon
 
-    def solution(self) -> Solution:
+    def solution(self) -> Solution | Emptiness:
         known, accuracy, short_cuts = self.known, self.accuracy, SHORT_CUTS
-        for epsilon, tolerance, seconds, expired in accuracy.rounds(
+        for epsilon, tolerance, seconds, expired in accuracy.attempts(
             self.default, self.run.deadline, lambda: known.settled
         ):
             with self.run.deadline.within(seconds, expired) as deadline:
@@ -93,6 +96,8 @@ class _Solver:
                 if known.settled:
                     self._narrow([touching_bound], ZERO, EXACT, deadline)
                     self._ask(epsilon, tolerance, deadline)
+            if known.vanished is not None:
+                return known.vanished
             short_cuts = ()
         reason = known.reason
         if not known.settled:
@@ -106,10 +111,11 @@ class _Solver:
         asked = {"allowed": tolerance, "settled_by": close_enough, "epsilon": epsilon}
         self.known.question = replace(self.known.question, run=self.run._replace(deadline=deadline), **asked)  # type: ignore[arg-type]
 
-    def _narrow(self, stages: Iterable[Step], epsilon: Number, tolerance: Tolerance, deadline: Deadline) -> None:
+    def _narrow(
+        self, steps: Iterable[Step[Bracket]], epsilon: Number, tolerance: Tolerance, deadline: Deadline
+    ) -> None:
         self._ask(epsilon, tolerance, deadline)
-        if not self.known.settled:
-            self.known.narrow(stages)
+        self.known.narrow(steps)
 
     @property
     def _seconds_for_a_policy(self) -> float:
@@ -126,7 +132,7 @@ class _Solver:
         return max(deadline.seconds - kept - deadline.elapsed, 0.0)
 
     def _wind_up(self) -> None:
-        self.known.add(feasible_bound(self.game, self.known))
+        refine(self.known, [feasible_bound])
         if self.known.best(self.accuracy.tolerance) is None:
             deadline, seconds = self.run.deadline, self._seconds_for_a_policy
             if deadline.interrupted or deadline.seconds is not None:  # a search may have overrun its part

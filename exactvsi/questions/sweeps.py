@@ -6,7 +6,7 @@ from concurrent.futures import Executor
 from exactvsi import tuning
 from exactvsi.arithmetic.boundary import exported
 from exactvsi.arithmetic.conditions import Condition, solution_set
-from exactvsi.arithmetic.formulas import DISCOUNT, symbols_of
+from exactvsi.arithmetic.extensions import DISCOUNT, symbols_of
 from exactvsi.arithmetic.intervals import Interval, common
 from exactvsi.arithmetic.numbers import NumberLike
 from exactvsi.checker.claims import AtLeast, AtMost, Empty
@@ -19,8 +19,9 @@ from exactvsi.model.objective import Objective, ObjectiveLike
 from exactvsi.model.parameters import domain, read_assumptions, varying, with_symbols_of
 from exactvsi.progress import Deadline
 from exactvsi.questions.conditions import symbolic_certificate
+from exactvsi.questions.refinement import refine
 from exactvsi.questions.results import Sweep
-from exactvsi.questions.samples import Family, sampled
+from exactvsi.questions.samples import Family, Sampling
 from exactvsi.questions.workers import Workers
 from exactvsi.symbolic.pieces import implied, needed, pieces_of, uncovered, with_short_ends
 
@@ -53,15 +54,12 @@ def sweep(
     """
     game = varying(with_symbols_of(game, assume, vary).under(equilibrium), vary, average=average)
     family, region = family_of(game, maximize, read_assumptions(game, assume), between)
-    most, symbol, parts = whole("samples", samples, least=1), family.symbol, list[Part]()
+    most, symbol = whole("samples", samples, least=1), family.symbol
     with Deadline(time_limit).catching_interrupt() as deadline, Workers(deadline, workers, executor) as team:
-        for found in sampled(family.optimum, lambda: uncovered(region, pieces_of(parts, region, symbol)), team, most):
-            parts.extend(found)
+        known = Sampling(family.optimum, lambda parts: uncovered(region, pieces_of(parts, region, symbol)), team, most)
+        reason, parts = refine(known, [Sampling.samples]).reason, known.parts
     pieces = with_short_ends(pieces_of(parts, region, symbol), region)
     gaps = uncovered(region, pieces)
-    reason = (
-        deadline.reason if deadline.passed else f"no formula for the rest was proved within the limit of {most} samples"
-    )
     pieces, brackets = _with_samples(pieces, [part for part in parts if part.interval.is_point], gaps)
     claim = Optima(symbol, tuple(pieces), tuple(brackets))
     used = (part for where, fact in facts_of(claim) for part in needed(implied(parts, fact, [where], symbol)))

@@ -7,7 +7,7 @@ from typing import Any
 from flint import fmpq
 
 from exactvsi import tuning
-from exactvsi.arithmetic.formulas import DISCOUNT
+from exactvsi.arithmetic.extensions import DISCOUNT
 from exactvsi.arithmetic.intervals import Interval, boundary, cells, common, ends
 from exactvsi.arithmetic.numbers import NumberLike, rational
 from exactvsi.arithmetic.recognition import simplest
@@ -19,10 +19,11 @@ from exactvsi.model.game import Game
 from exactvsi.model.objective import ObjectiveLike
 from exactvsi.model.parameters import varying
 from exactvsi.model.policy import Policy
-from exactvsi.progress import Deadline
+from exactvsi.progress import Cause, Deadline, Stop, log
 from exactvsi.questions.conclusions import nonnegative
 from exactvsi.questions.conditions import conditions
 from exactvsi.questions.crossings import crossing
+from exactvsi.questions.refinement import Findings, Inquiry, refine
 from exactvsi.questions.results import Probe, Threshold
 from exactvsi.questions.samples import Family
 from exactvsi.questions.verification import verify
@@ -79,36 +80,54 @@ def threshold(
 
 
 @dataclass
-class _Bisection:
+class _Bisection(Inquiry[Probe]):
+    """`low` and `high` are the nearest probes with opposite verdicts. Until one differs, `low` is the latest."""
+
     game: Game
     claim: Mapping[str, Any]
     average: bool
     deadline: Deadline
     width: fmpq
     monotone: bool
-    trouble: str = ""
+    low: Probe | None = None
+    high: Probe | None = None
+    steady: int = 0  # for how many steps one end has stood still: above 0 the high one, below 0 the low one
 
-    def run(self, scan: Iterable[fmpq]) -> Threshold:
-        width, monotone = self.width, self.monotone
-        low = high = None
-        for probe in self._probes(scan):
-            if low is not None and probe.holds != low.holds:
-                high = probe
-                break
-            low = probe
-        if low is None or high is None:
-            same = "" if low is None else f"the claim is {low.verdict.verdict} at every discount that was decided"
-            return Threshold("stopped", low, None, monotone, "; ".join(filter(None, (same, self.trouble))))
-        steady = 0  # for how many steps one end has stood still: above 0 the high one, below 0 the low one
-        while high.discount - low.discount > width:
-            middle = next(self._probes(_candidates(low.discount, high.discount, width, steady)), None)
-            if middle is None:
-                return Threshold("stopped", low, high, monotone, self.trouble)
-            if middle.holds == low.holds:
-                low, steady = middle, max(steady, 0) + 1
-            else:
-                high, steady = middle, min(steady, 0) - 1
-        return Threshold("solved", low, high, monotone)
+    @property
+    def is_over(self) -> bool:
+        return self.low is not None and self.high is not None and self.high.discount - self.low.discount <= self.width
+
+    def take(self, finding: Probe) -> None:
+        is_bracketed = self.high is not None
+        if self.low is None or finding.holds == self.low.holds:
+            self.low, self.steady = finding, max(self.steady, 0) + is_bracketed
+        else:
+            self.high, self.steady = finding, min(self.steady, 0) - is_bracketed
+
+    def run(self, discounts: Iterable[fmpq]) -> Threshold:
+        def scan(known: _Bisection) -> Findings[Probe]:
+            for probe in known._probes(discounts):
+                yield probe
+                if known.high is not None:
+                    return None
+            same = (
+                "" if not known.low else f"the claim is {known.low.verdict.verdict} at every discount that was decided"
+            )
+            return Stop(Cause.FAILED, "; ".join(filter(None, (same, known.reason))))
+
+        self.low, self.high, self.steady = None, None, 0
+        refine(self, (scan, _Bisection.bisection))
+        if self.is_over:
+            return Threshold("solved", self.low, self.high, self.monotone)
+        return Threshold("stopped", self.low, self.high, self.monotone, self.reason)
+
+    def bisection(self) -> Findings[Probe]:
+        while self.low is not None and self.high is not None:
+            between = _candidates(self.low.discount, self.high.discount, self.width, self.steady)
+            if (middle := next(self._probes(between), None)) is None:
+                return Stop(Cause.EXHAUSTED if self.deadline.passed else Cause.FAILED, self.reason)
+            yield middle
+        return None
 
     def solved_in_symbols(self, found: Threshold, between: Interval) -> Threshold:
         """With all the discounts at which the policy is an equilibrium. They show a change that the scan missed."""
@@ -157,13 +176,14 @@ class _Bisection:
             with within(f"at discount {discount}"):
                 game = self.game.with_discount(discount)
             verdict = verify(game.averaged() if self.average else game, self.deadline.share(3), **self.claim)
+            log.info("at discount %s the claim is %s", discount, verdict.verdict)
             if verdict.verdict != "undecided":
                 yield Probe(discount, verdict)
             elif self.deadline.passed:
-                self.trouble = self.deadline.reason
+                self.reason = self.deadline.reason
                 return
             else:
-                self.trouble = f"the claim is undecided at discount {discount}"
+                self.reason = f"the claim is undecided at discount {discount}"
 
 
 def _candidates(low: fmpq, high: fmpq, width: fmpq, steady: int) -> Iterator[fmpq]:

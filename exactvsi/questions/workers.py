@@ -3,21 +3,24 @@
 import multiprocessing
 import os
 import signal
+import sys
 import warnings
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
 from contextlib import ExitStack
 from functools import cached_property
+from logging.handlers import BufferingHandler
 from threading import Thread
 from typing import Any, TypeVar, cast
 
 from exactvsi import tuning
 from exactvsi.errors import InputError, Notice, notify, quoted
 from exactvsi.model.arguments import whole
-from exactvsi.progress import Deadline
+from exactvsi.progress import Deadline, log
 
 Result = TypeVar("Result")
+Logged = list[tuple[int, str]]  # what a task logged in another process, each with its level
 
 
 class Workers:
@@ -45,7 +48,7 @@ class Workers:
 
     def results(self, tasks: Sequence[Callable[[Deadline], Result]]) -> Iterator[tuple[int, Result]]:
         """Each task's position and result, as they finish. A deadline, or a worker that dies, leaves some out."""
-        waiting, running = deque(enumerate(tasks)), dict[Future[Result], tuple[int, Executor]]()
+        waiting, running = deque(enumerate(tasks)), dict[Future[tuple[Result, Logged]], tuple[int, Executor]]()
         try:
             while (waiting or running) and not self.deadline.interrupted and not self.deadline.is_overdue:
                 if not running and self.executor is None and (len(waiting) == 1 or self._processes == 1):
@@ -62,13 +65,16 @@ class Workers:
                         notify("a worker process died, and its task is left out")
                         continue
                     self._idle += [executor] * (executor is not self.executor)
-                    yield position, future.result()
+                    result, lines = future.result()
+                    for line in lines:
+                        log.log(*line)
+                    yield position, result
         finally:
             for future, (_, executor) in running.items():
                 if executor is self.executor:
                     future.cancel()
 
-    def _started(self, task: Callable[[Deadline], Result]) -> tuple[Future[Result], Executor]:
+    def _started(self, task: Callable[[Deadline], Result]) -> tuple[Future[tuple[Result, Logged]], Executor]:
         while True:
             executor = self.executor or (self._idle.pop() if self._idle else self._new_process())
             try:
@@ -113,6 +119,17 @@ class _Errand:
 
     def __init__(self, task: Callable[[Deadline], Any], seconds: float | None) -> None:
         self.task, self.seconds = task, seconds
+        self.sender, self.level = os.getpid(), log.getEffectiveLevel()
 
-    def __call__(self) -> Any:
-        return self.task(Deadline(self.seconds))
+    def __call__(self) -> tuple[Any, Logged]:
+        if os.getpid() == self.sender:
+            return self.task(Deadline(self.seconds)), []
+        # A fork would inherit the sender's handlers, and say everything twice.
+        kept, before = BufferingHandler(sys.maxsize), (log.handlers, log.propagate, log.level)
+        log.handlers, log.propagate = [kept], False
+        log.setLevel(self.level)
+        try:
+            return self.task(Deadline(self.seconds)), [(line.levelno, line.getMessage()) for line in kept.buffer]
+        finally:
+            log.handlers, log.propagate = before[:2]
+            log.setLevel(before[2])

@@ -11,10 +11,10 @@ from exactvsi.arithmetic.arrays import Floats
 from exactvsi.arithmetic.numbers import exact_float, plain
 from exactvsi.checker.claims import EXACT, Tolerance
 from exactvsi.model.concepts import Concept
-from exactvsi.progress import Progress, Run
+from exactvsi.progress import Cause, Progress, Run, Stop
 from exactvsi.search.candidates.candidate import Candidate
 from exactvsi.search.candidates.surpluses import without_stray_moves
-from exactvsi.search.iteration.engine import Engine, Imprecise
+from exactvsi.search.iteration.engine import Engine
 from exactvsi.search.layout.tables import ScaledGame
 from exactvsi.search.layout.tracking import choose_tracking
 from exactvsi.search.programs.lagrangians import Precision
@@ -22,10 +22,6 @@ from exactvsi.search.stationary.play import minmax_reversions
 
 # Given a candidate, how many times too large its gap is, and its errors by coordinate.
 Measure = Callable[[Candidate], tuple[float, Floats]]
-
-
-class _LowEnough(Exception):
-    pass
 
 
 class Search:
@@ -70,7 +66,6 @@ class Search:
         self.candidate: Candidate | None = None
         self.settled = False
         self.history: list[Progress] = []
-        self._suffices: Callable[[fmpq], bool] | None = None
 
     def _require(self, goal: Floats, promise: Floats) -> None:
         padding = max(min(goal.min(), promise.min()) / tuning.PADDING_PARTS, tuning.LEAST_PADDING)
@@ -83,12 +78,12 @@ class Search:
         twin.least_surplus = np.where(margin > 0, margin / 4, -margin.max())
         return twin
 
-    def tightened(self) -> "Search":
+    def tightened(self) -> "Search | None":
         """A copy in which every facet is as low as its multipliers allow, so that each has a tight line."""
         twin = self.twin()
         for _ in range(3):
             twin.engine.tighten(twin.precision, forgone=0.0)
-        return twin
+        return twin if twin.engine.emptied is None else None
 
     def twin(self) -> "Search":
         twin = copy(self)
@@ -111,11 +106,12 @@ class Search:
         cells = (np.rint(points[self.engine.living(meta), :size] / (4 * level)) for meta in self.root_metas)
         return max(len(np.unique(rounded, axis=0)) for rounded in cells)
 
-    def refine(self, measure: Measure) -> Candidate:
-        """A candidate whose measures are all at most 1. Raises `Stuck` if it cannot get there."""
+    def refine(self, measure: Measure) -> Candidate | Stop:
+        """A candidate whose measures are all at most 1."""
         before = np.full(self.scaled.coordinates, np.inf)
         while True:
-            candidate = self._settle()
+            if isinstance(candidate := self._settle(), Stop):
+                return candidate
             gap, errors = measure(candidate)
             if gap <= 1 and errors.max() <= 1:
                 return candidate
@@ -133,39 +129,40 @@ class Search:
             goal[pinned] = promise[pinned] = np.minimum(goal, promise)[pinned]
             goal, promise = np.maximum(goal, tuning.FINEST), np.maximum(promise, tuning.FINEST)
             if (goal == self.precision.goal).all() and (promise == self.precision.promise).all():
-                raise Imprecise("the accuracy asked for is beyond the search's floating point")
+                return Stop(Cause.FAILED, "the accuracy asked for is beyond the search's floating point")
             self._require(goal, promise)
             before = np.where(errors > 1, errors, np.inf)
 
-    def approach(self, level: float) -> Candidate:
+    def approach(self, level: float) -> Candidate | Stop:
         """A candidate whose objective, promises and punishments are all within `level`, in scaled units."""
         return self.refine(
             lambda candidate: (self.gap(candidate) / level, candidate.errors(obedient=self.exact) / level)
         )
 
-    def with_tolerance(self, promise: float) -> Candidate:
-        """A candidate whose vertices each keep their promises to within this, whatever that adds up to."""
-        while (present := self.precision.promise.max()) > promise:
-            self._settle()
-            tolerance = np.full(self.scaled.coordinates, max(present * tuning.MOST_SHRINK, promise))
+    def with_tolerance(self, promise: float, suffices: Callable[[fmpq], bool] | None = None) -> Candidate | Stop:
+        """A candidate whose vertices each keep their promises to within this, whatever that adds up to.
+
+        The search stops on the way if its upper bound `suffices`, and can be taken up again.
+        """
+        while not isinstance(found := self._settle(suffices), Stop) and self.precision.promise.max() > promise:
+            tolerance = np.full(
+                self.scaled.coordinates, max(self.precision.promise.max() * tuning.MOST_SHRINK, promise)
+            )
             self._require(tolerance / tuning.GOAL_PARTS, tolerance)
-        return self._settle()
+        return found
 
-    def bound_falls_until(self, suffices: Callable[[fmpq], bool], promise: float) -> bool:
-        """Whether the upper bound comes to suffice on the way to that tolerance. If so, the search stops there."""
-        self._suffices = suffices
-        try:
-            self.with_tolerance(promise)
-        except _LowEnough:
-            return True
-        finally:
-            self._suffices = None
-        return suffices(self.upper())
+    def _settle(self, suffices: Callable[[fmpq], bool] | None = None) -> Candidate | Stop:
+        def is_enough() -> bool:
+            self._report()
+            return suffices is not None and suffices(self.upper())
 
-    def _settle(self) -> Candidate:
         if self.candidate is None or not self.settled:
             self.engine.add_minmax_cuts(self.reversions, self.precision)  # again, since the padding has shrunk
-            self.engine.settle(self.precision, self.roots, self.run.deadline, self._report)
+            self.engine.settle(self.precision, self.roots, self.run.deadline, is_enough)
+            if self.engine.emptied is not None:
+                return Stop(Cause.EMPTIED, "rounding errors emptied a value set")
+            if suffices is not None and suffices(self.upper()):
+                return Stop(Cause.SETTLED)
             accuracy = np.minimum(self.precision.goal, self.precision.promise) / 50
             accuracy[-1] = self.precision.goal[0] / 50
             self.candidate = Candidate(self.engine, np.maximum(accuracy, self.resolution), len(self.roots()))
@@ -178,8 +175,6 @@ class Search:
 
     def _report(self, record: bool = False) -> None:
         self.run.deadline.reserve = self._seconds_to_prove()
-        if self._suffices and self._suffices(self.upper()):
-            raise _LowEnough
         if self.pinned or not (record or self.run.listener):
             return
         value = slack = None

@@ -10,7 +10,6 @@ from exactvsi import tuning
 from exactvsi.arithmetic.arrays import Floats
 from exactvsi.search.candidates.candidate import Candidate
 from exactvsi.search.candidates.node_program import NodeProgram
-from exactvsi.search.compiling.threads import shared_out
 from exactvsi.search.driver import Search
 
 
@@ -32,16 +31,14 @@ def repaired(search: Search, candidate: Candidate, margin: float) -> Candidate |
     spare = margin * impatience / 4  # a node that falls short by so much leaves most of the margin intact
     threat = np.zeros(holds_down.shape)
 
-    def solve(_: int, program: NodeProgram) -> tuple[float, Floats] | None:
-        return program.solve(points, ray, threat, deadline)
-
     for _ in range(tuning.REPAIR_ROUNDS):
         threat[:] = np.where(holds_down, points[punish, 0], game.high.T)
         steps, gains = np.zeros(len(free)), np.zeros((len(free), len(points)))
-        for k, (program, solved) in enumerate(zip(programs, shared_out(solve, programs))):
+        for k, program in enumerate(programs):
+            solved = program.solve(points, ray, threat, deadline)
             if solved is None and against[program.node].any():
                 ray[program.node, against[program.node]] *= -1  # the node lies on the other side of its set
-                solved = solve(0, program)
+                solved = program.solve(points, ray, threat, deadline)
             if solved is None:
                 return None
             steps[k], gains[k] = solved

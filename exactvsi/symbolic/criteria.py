@@ -8,16 +8,18 @@ from flint import fmpq
 
 from exactvsi import tuning
 from exactvsi.arithmetic.conditions import Condition
-from exactvsi.arithmetic.formulas import Formula, ordered, substituted
+from exactvsi.arithmetic.extensions import ordered, substituted
+from exactvsi.arithmetic.formulas import Formula
 from exactvsi.arithmetic.intervals import without
 from exactvsi.arithmetic.numbers import ONE, Number
-from exactvsi.arithmetic.points import Assignment, attempts
+from exactvsi.arithmetic.points import SymbolValues, attempts
 from exactvsi.checker.symbolic.claims import Criterion, Departure, Requirement, SymbolicEvidence, ValuedPlan
 from exactvsi.checker.symbolic.conditions import Setting, all_margins
 from exactvsi.checker.symbolic.margins import Margins
 from exactvsi.checker.symbolic.regions import Region
 from exactvsi.errors import InputError
 from exactvsi.model.objective import Objective
+from exactvsi.model.options import Options, options
 from exactvsi.model.policy import Policy
 from exactvsi.policies import values
 from exactvsi.progress import Deadline
@@ -55,7 +57,7 @@ class IncentiveFormulas:
     def _plans(self, agent: int) -> Iterator[ValuedPlan]:
         """With one symbol, a best plan for each stretch of its values. With more, every plan."""
         policy, symbol = self.margins.policy, self.setting.symbol
-        choices = {index: values.options(policy, index, {agent: ONE}, agent) for index in policy.reached}
+        choices = {index: options(policy, index, {agent: ONE}, agent) for index in policy.reached}
         if symbol is None:
             for departure in self.margins.all_plans(agent):
                 plan: values.Plan = {}
@@ -103,13 +105,13 @@ class IncentiveFormulas:
                 return kept
             kept += missed
 
-    def counterexample(self, unmet: Sequence[Requirement], deadline: Deadline) -> Assignment | None:
+    def counterexample(self, unmet: Sequence[Requirement], deadline: Deadline) -> SymbolValues | None:
         """Rational values that meet the assumptions and break a requirement."""
         given, symbols = self.setting.region.conditions, self.setting.symbols
         broken = ([*given, Condition(-requirement.condition.formula, ">")] for requirement in unmet)
         for found in zip(*(attempts(own, symbols, tuning.COUNTEREXAMPLE_TRIES) for own in broken)):
             deadline.poll()
-            points: list[Assignment] = [point for point in found if point is not None]
+            points: list[SymbolValues] = [point for point in found if point is not None]
             if points:
                 return min(points, key=lambda point: sum(value.height_bits() for value in point.values()))
         return None
@@ -139,7 +141,7 @@ def _follows(requirement: Requirement, region: Region) -> bool:
     return all(region.implies(Condition(side, ">=")) for side in (formula, -formula)[: 1 + (relation == "==")])
 
 
-def _best_plan(agent: int, choices: Mapping[int, values.Options], point: Mapping[str, Number]) -> ValuedPlan:
+def _best_plan(agent: int, choices: Mapping[int, Options], point: Mapping[str, Number]) -> ValuedPlan:
     """Policy iteration on formulas, which are compared at the point."""
 
     def sign(formula: Formula) -> int:

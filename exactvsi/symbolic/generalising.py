@@ -9,12 +9,12 @@ from itertools import product
 from flint import fmpq
 
 from exactvsi import tuning
-from exactvsi.arithmetic.formulas import ordered, substituted
+from exactvsi.arithmetic.extensions import ordered, substituted
 from exactvsi.arithmetic.intervals import Interval, without
 from exactvsi.arithmetic.numbers import ZERO
-from exactvsi.checker import Replay
 from exactvsi.checker.certificate import Evidence
 from exactvsi.checker.claims import AtLeast, AtMost, Empty
+from exactvsi.checker.replay import Replay
 from exactvsi.checker.symbolic.cells import Argument, Signs, Tie, mapped
 from exactvsi.checker.symbolic.claims import Anchor, Part
 from exactvsi.checker.symbolic.parts import carried_down

@@ -17,17 +17,18 @@ from typing import Any
 from flint import fmpq, fmpq_mat, fmpq_poly, fmpz_mat
 
 from exactvsi import tuning
-from exactvsi.arithmetic.formulas import Formula, ordered, substituted, unjudged
+from exactvsi.arithmetic.extensions import ordered, substituted
+from exactvsi.arithmetic.formulas import Formula, unjudged
 from exactvsi.arithmetic.numbers import ONE, ZERO, Number
 from exactvsi.arithmetic.ranks import PRIME, independent_columns
 from exactvsi.arithmetic.rationals import Comparable
-from exactvsi.checker import Replay
 from exactvsi.checker.certificate import Cut, Direction, Evidence
 from exactvsi.checker.claims import AtLeast, AtMost
+from exactvsi.checker.replay import Replay
 from exactvsi.checker.symbolic.cells import Argument, mapped
+from exactvsi.checkpoints import checkpoint
 from exactvsi.errors import InputError, InvalidCertificate
 from exactvsi.model.game import Game
-from exactvsi.progress import checkpoint
 
 Gradient = dict[int, fmpq]  # by unknown
 

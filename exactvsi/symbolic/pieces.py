@@ -5,7 +5,7 @@ from typing import Any
 
 from exactvsi import tuning
 from exactvsi.arithmetic.conditions import Condition, solution_set
-from exactvsi.arithmetic.formulas import substituted
+from exactvsi.arithmetic.extensions import substituted
 from exactvsi.arithmetic.intervals import Interval, common, ends, without
 from exactvsi.arithmetic.numbers import exact_text, rational
 from exactvsi.arithmetic.points import simple_between

@@ -14,10 +14,11 @@ from flint import fmpq
 
 from exactvsi import tuning
 from exactvsi.arithmetic.conditions import Condition
-from exactvsi.arithmetic.formulas import Formula, symbols_of
+from exactvsi.arithmetic.extensions import symbols_of
+from exactvsi.arithmetic.formulas import Formula
 from exactvsi.arithmetic.geometry import LinearProgram, Optimal
 from exactvsi.arithmetic.numbers import ONE
-from exactvsi.arithmetic.points import Assignment, attempts
+from exactvsi.arithmetic.points import SymbolValues, attempts
 from exactvsi.arithmetic.polynomial_text import Terms
 from exactvsi.checker.symbolic.claims import Contradiction, Term
 from exactvsi.checker.symbolic.regions import Contradictions, Facts, signed_factors
@@ -43,7 +44,7 @@ class SearchedContradictions(Contradictions):
 
     def __init__(self, deadline: Deadline) -> None:
         super().__init__()
-        self.deadline, self.points, self.tried = deadline, list[Assignment](), set[Facts]()
+        self.deadline, self.points, self.tried = deadline, list[SymbolValues](), set[Facts]()
         self.allowance = tuning.TERMS_FOR_TIDYING
 
     def try_harder(self) -> None:

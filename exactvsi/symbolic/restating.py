@@ -12,17 +12,18 @@ from typing import Any, NamedTuple
 from flint import fmpq
 
 from exactvsi import tuning
-from exactvsi.arithmetic.formulas import substituted
+from exactvsi.arithmetic.affine import Affine
+from exactvsi.arithmetic.extensions import substituted
 from exactvsi.arithmetic.geometry import LinearProgram, Optimal
-from exactvsi.arithmetic.linear import Affine, fixed_point
+from exactvsi.arithmetic.linear import fixed_point
 from exactvsi.arithmetic.numbers import ONE, ZERO
 from exactvsi.bounds.decision_processes import exact_box, feasible_support
 from exactvsi.checker.certificate import Bound, Citation, Cut, Emptiness, Evidence
 from exactvsi.checker.emptiness import pruned
-from exactvsi.checker.frame import Frame
+from exactvsi.checkpoints import checkpoint
 from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective
-from exactvsi.progress import checkpoint
+from exactvsi.search.layout.standard import StandardFrame
 
 Linear = dict[int, Any]  # by variable, or by cut
 
@@ -49,19 +50,19 @@ def restated(game: Game, objective: Objective, evidence: Evidence, most_bits: in
     """
     proofs: list[Emptiness] = []
     for proof in evidence.empty:
-        frame = Frame(pruned(game, (earlier.state for earlier in proofs))[0], objective, {})
+        frame = StandardFrame(pruned(game, (earlier.state for earlier in proofs))[0], objective, {})
         if (own := _Derivations(frame, _pool(frame, proof.cuts, most_bits), thrifty).evidence(proof.state, {})) is None:
             return None
         proofs.append(Emptiness(proof.state, own.box, own.cuts, own.bounds[0].cites))
     left, empty = pruned(game, (proof.state for proof in proofs))
     if game.start in empty:
         return Evidence(empty=proofs)
-    frame = Frame(left, objective, {})
+    frame = StandardFrame(left, objective, {})
     found = _Derivations(frame, _pool(frame, evidence.cuts, most_bits), thrifty).evidence(game.start, objective.weights)
     return found and replace(found, empty=proofs)
 
 
-def _pool(frame: Frame, cuts: Sequence[Cut], most_bits: int) -> list[_Halfspace]:
+def _pool(frame: StandardFrame, cuts: Sequence[Cut], most_bits: int) -> list[_Halfspace]:
     """The short ones of the cuts, and what is feasible for the objective, each with 1 as its largest entry."""
     feasible = feasible_support(frame, frame.weights) if frame.weights else []
     found = [_Halfspace(state, frame.weights, offset) for state, offset in enumerate(feasible)]
@@ -80,7 +81,7 @@ def _pool(frame: Frame, cuts: Sequence[Cut], most_bits: int) -> list[_Halfspace]
 
 
 class _Derivations:
-    def __init__(self, frame: Frame, pool: Sequence[_Halfspace], thrifty: bool) -> None:
+    def __init__(self, frame: StandardFrame, pool: Sequence[_Halfspace], thrifty: bool) -> None:
         self.thrifty = thrifty
         self._bests: dict[object, tuple[Citation, fmpq, fmpq]] = {}
         self.frame, self.game, self.pool = frame, frame.game, dict(enumerate(pool))
@@ -235,7 +236,7 @@ def _loads(game: Game, cut: Cut) -> list[Linear]:
                 ]
         line: Linear = {}
         for cites, weight in drawn:
-            line |= {k: line.get(k, ZERO) + game.discount * weight * share for k, share in cites.items()}
+            line |= {k: line.get(k, ZERO) + game.common_discount * weight * share for k, share in cites.items()}
         lines.append(line)
     return lines
 

@@ -21,8 +21,8 @@ from exactvsi import (
     policy_from_dict,
     verify_policy,
 )
-from exactvsi.checker import Replay
 from exactvsi.checker.certificate import ProfitablePlan
+from exactvsi.checker.replay import Replay
 from exactvsi.formats import certificate_json
 from exactvsi.formats.certificate_json import certificate_from_dict, certificate_to_dict
 from exactvsi.formats.policy_json import policy_to_dict

@@ -2,12 +2,18 @@
 
 import re
 from collections import defaultdict
+from dataclasses import fields
 from functools import cache
+from unittest.mock import patch
 
 import pytest
 from checker.released_files import NAMES, checked, read
 
-from exactvsi import InputError, InvalidCertificate, number
+from exactvsi import InputError, InvalidCertificate, number, solve, tuning
+from exactvsi.checker.certificate import Bound, Cut, Emptiness, Evidence, InclusionProof, ProfitablePlan
+from exactvsi.constructions import random_game
+from exactvsi.formats.certificate_json import certificate_to_dict
+from exactvsi.questions import solving
 
 BOX = ["box/*/*/*"]
 CUTS = [f"cuts/*/{part}" for part in ("state", "direction/*", "offset", "multipliers/*", "weight")]
@@ -39,7 +45,21 @@ NEEDED = {
     "dilemma.worth-less": ESTIMATES,
     "guessing.optimum": CUTS + CITED + BOUNDS + ESTIMATES,
     "random.optimum": [*CUTS, *CITED, "cuts/*/rank", *BOUNDS, *ESTIMATES],
+    "abreu-sannikov.pure-sets": [*CUTS, *CITED, "cuts/*/prior/*", "cuts/*/rank", *BOUNDS, *ESTIMATES],
+    "dilemma.turning-sets": [*CUTS, *CITED, "cuts/*/turns_from", "cuts/*/rank", *BOUNDS],
+    "dilemma.coarse": [*CUTS, *BOUNDS],
+    "pennies.empty": ["empty/*/state", "empty/*/cites/*", *(f"empty/*/{path}" for path in CUTS)],
+    "fans": [*CUTS, "cuts/*/fans/*/*", *BOUNDS],
 }
+
+
+def sample(name):
+    """No released certificate has fans, so one is made."""
+    if name != "fans":
+        return read(name)
+    game = random_game(states=2, agents=2, actions=6, discount="1/5", seed=0, principal=False)
+    with patch.object(tuning, "FEW_CITATIONS", 2), patch.object(solving, "SHORT_CUTS", ()):
+        return game, certificate_to_dict(solve(game, epsilon="1e-2", delta="1e-2").certificate)
 
 
 def leaves(value, path=""):
@@ -77,7 +97,7 @@ def is_rejected(game, data, holder, key, value):
 @cache
 def guarded(name):
     """By path, whether a change there is rejected."""
-    game, data = read(name)
+    game, data = sample(name)
     checked(game, data)
     found = defaultdict(bool)
     for path, holder, key in leaves(data):
@@ -86,7 +106,7 @@ def guarded(name):
     return dict(found)
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", NEEDED)
 def test_each_field_of_the_evidence_that_a_claim_needs(name):
     assert [path for path in NEEDED[name] if not guarded(name)[f"evidence/{path}"]] == []
 
@@ -103,19 +123,19 @@ def test_the_objective_of_a_claim_about_worth(name):
     assert guarded(name)["objective/*"]
 
 
-def test_no_kind_of_evidence_is_left_out_above():
-    present = {path for name in NAMES for path, *_ in leaves(read(name)[1]["evidence"])}
-    assert present == {path for paths in NEEDED.values() for path in paths}
-
-
-@pytest.mark.parametrize(
-    ("name", "paths"),
-    [
-        ("abreu-sannikov.pure-sets", [*CUTS, *CITED, "cuts/*/prior/*", "cuts/*/rank", *BOUNDS, *ESTIMATES]),
-        ("dilemma.turning-sets", [*CUTS, *CITED, "cuts/*/turns_from", "cuts/*/rank", *BOUNDS]),
-        ("dilemma.coarse", [*CUTS, *BOUNDS]),
-        ("pennies.empty", ["empty/*/state", "empty/*/cites/*", *(f"empty/*/{path}" for path in CUTS)]),
-    ],
-)
-def test_each_field_that_the_other_concepts_need(name, paths):
-    assert [path for path in paths if not guarded(name)[f"evidence/{path}"]] == []
+def test_no_field_of_the_format_is_left_out_above():
+    """The fields come from the classes, so one that no sample certificate happens to use is missed too."""
+    paths = {path for own in NEEDED.values() for path in own}
+    keys = {"continuation": "onward", "threats": "floors", "facets": "sides"}
+    for prefix, names in {
+        "": [field.name for field in fields(Evidence) if field.name != "policy"],
+        "cuts/*/": Cut._fields,
+        "bounds/*/": Bound._fields,
+        "deviation/": ProfitablePlan._fields,
+        "inclusions/": InclusionProof._fields,
+        "empty/*/": [name for name in Emptiness._fields if name != "box"],  # which is read as the other box is
+    }.items():
+        guarded_here = {path.removeprefix(prefix).partition("/")[0] for path in paths if path.startswith(prefix)}
+        assert guarded_here == {keys.get(name, name) for name in names}
+    present = {path for name in NEEDED for path, *_ in leaves(sample(name)[1]["evidence"])}
+    assert {path.removeprefix("empty/*/") if "cuts" in path else path for path in present} <= paths

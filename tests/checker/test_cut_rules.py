@@ -11,9 +11,9 @@ from flint import fmpq
 from oracles import evaluate, fraction
 
 from exactvsi import InvalidCertificate, example, game_from_dict, number, repeated_game
-from exactvsi.checker import Replay
 from exactvsi.checker.certificate import Bound, Cut, Evidence
 from exactvsi.checker.claims import EXACT, Inducible, Tolerance
+from exactvsi.checker.replay import Replay
 from exactvsi.model.objective import Objective
 
 ROW, COL, WELFARE = 1, 2, 3

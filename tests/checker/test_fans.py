@@ -23,15 +23,15 @@ from checker.test_cut_rules import (
 )
 from flint import fmpq
 from oracles import evaluate, fraction
-from stages_alone import use_only
+from steps_alone import use_only
 
 from exactvsi import InputError, InvalidCertificate, game_from_dict, number, solve, tuning
 from exactvsi.checker.certificate import Bound, Cut
 from exactvsi.checker.claims import Tolerance
-from exactvsi.checker.fans import Fans
+from exactvsi.checker.fans import citations_from_fans
 from exactvsi.constructions import random_game
 from exactvsi.formats.certificate_json import certificate_to_dict
-from exactvsi.questions import stages
+from exactvsi.questions import searches
 
 IMPATIENT = COOPERATION.with_discount("1/3")
 NORMALS = [(1, 0), (2, 1), (1, 1), (1, 3), (0, 1), (-1, 2), (-3, 1), (-1, 0), (-1, -1), (0, -1), (1, -2), (4, -1)]
@@ -153,21 +153,23 @@ def test_fans_prove_exactly_what_their_citations_do(seed):
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_each_direction_draws_the_offsets_and_weights_of_its_own_two_neighbours(seed):
-    """In any order, and on the normals themselves, since the corners are kept from one direction to the next."""
-    draw, successors, cuts, fans = Random(seed), [(0, fmpq(1, 3)), (1, fmpq(1, 5))], [], {0: [], 1: []}
-    for state, (x, y) in product(fans, NORMALS):
-        if (x, y) in ((2, 1), (-3, 1), (0, -1)) or draw.random() < 0.6:
-            fans[state].append(len(cuts))
-            weight, rank = fmpq(draw.randint(1, 9)), draw.choice([-1, 0, 0])
-            cuts.append(side(x, y, draw.randint(-9, 9), state=state, weight=weight, rank=rank))
-    found = Fans(cuts, fanned(), fans)
-    for x, y in draw.sample(list(product(range(-3, 4), repeat=2)), 49):
-        drawn = [(cuts[k], p * share) for s, p in successors for k, share in spelled_out((x, y), fans[s], cuts).items()]
-        assert found.expected(successors, {ROW: fmpq(x), COL: fmpq(y)}) == (
-            sum(share * cut.offset for cut, share in drawn),
-            sum(share * cut.weight for cut, share in drawn if cut.rank == 0),
-        )
+def test_each_direction_cites_its_own_two_neighbours(seed):
+    """On the normals themselves too."""
+    draw = Random(seed)
+    cuts = [side(x, y, 0) for x, y in NORMALS if (x, y) in ((2, 1), (-3, 1), (0, -1)) or draw.random() < 0.6]
+    fan = draw.sample(range(len(cuts)), len(cuts))
+    for x, y in product(range(-3, 4), repeat=2):
+        cut = Cut(0, {ROW: fmpq(x), COL: fmpq(y)}, fmpq(0), {}, [], {}, rank=0)
+        cited = citations_from_fans(IMPATIENT, cuts, cut, {0: fan})[0][0]
+        assert {k: w for k, w in cited.items() if w} == {k: w for k, w in spelled_out((x, y), fan, cuts).items() if w}
+
+
+@pytest.mark.parametrize("forged", [{}, {0: {0: fmpq(-1)}}, {0: {0: fmpq(1, 2)}}, {0: {7: fmpq(1)}}])
+def test_a_faulty_expansion_proves_nothing_false(forged, monkeypatch):
+    """At discount 2/3, welfare is not at most 0, whatever the citations."""
+    monkeypatch.setattr("exactvsi.checker.fans.citations_from_fans", lambda *_: [forged] * 4)
+    cut = Cut(0, {ROW: fmpq(1), COL: fmpq(1)}, fmpq(0), {}, [], {}, rank=0, fans={0: [0]})
+    assert not is_accepted(IMPATIENT.with_discount("2/3"), [cut])
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -215,7 +217,7 @@ def test_a_file_lists_each_fan_by_its_state():
 @pytest.mark.parametrize("options", [{}, {"maximize": "A=-1"}, {"maximize": "A=1,B=-1"}])
 @pytest.mark.parametrize("seed", [0, 2, 3])
 def test_the_search_proves_the_same_bound_with_fans_as_with_citations(seed, options, monkeypatch):
-    use_only(monkeypatch, stages.approximate_search)
+    use_only(monkeypatch, searches.approximate_search)
     game = random_game(states=2, agents=2, actions=6, discount="1/5", seed=seed, principal=False)
     found = []
     for few in (10**6, 2):

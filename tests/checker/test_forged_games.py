@@ -20,7 +20,7 @@ from exactvsi import (
     verify_for_all,
 )
 from exactvsi.arithmetic.conditions import read_conditions
-from exactvsi.arithmetic.formula_reading import declaring
+from exactvsi.arithmetic.extensions import declaring
 from exactvsi.arithmetic.formulas import Formula
 from exactvsi.arithmetic.points import is_met_somewhere
 

@@ -9,9 +9,9 @@ from flint import fmpq
 from oracles import evaluate
 
 from exactvsi import InvalidCertificate, example, game_from_dict, number, policy_from_dict, repeated_game
-from exactvsi.checker import Replay
 from exactvsi.checker.certificate import Evidence, ProfitablePlan
 from exactvsi.checker.policies import HIGH, LOW
+from exactvsi.checker.replay import Replay
 from exactvsi.model.objective import Objective
 from exactvsi.policies.values import exact_evidence
 

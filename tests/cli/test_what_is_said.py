@@ -120,7 +120,7 @@ def test_the_first_line_owns_up_to_slack_that_nobody_asked_for(command, monkeypa
 
 
 def test_a_true_equilibrium_is_kept_beside_an_approximate_one(monkeypatch):
-    monkeypatch.setattr("exactvsi.questions.stages.Refinement.levels", lambda *_: iter(()))
+    monkeypatch.setattr("exactvsi.questions.searches.Levels.reached", lambda *_: iter(()))
     found = exactvsi.solve(game := random_game(states=3, agents=2, actions=2, discount="7/10", seed=1))
     true = found.true_equilibrium
     assert found.status == "solved" and found.slack > 0 and true.slack == 0 and true.value < found.value

@@ -19,7 +19,7 @@ SQUARE = np.array([[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0]])
 @pytest.fixture(autouse=True, scope="module")
 def no_search():
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(_Sets, "_from_search", lambda *_: None)
+        patch.setattr(_Sets, "exact_search", lambda *_: iter(()))
         yield
 
 

@@ -91,20 +91,21 @@ def test_pure_sets_are_those_of_polygon_iteration(seed):
         assert not polygon or distance(polygon, floats(sets.sets[state])) < 1e-3
 
 
-@given(SEEDS)
-@settings(max_examples=20)
+@pytest.mark.parametrize("seed", range(20))
 def test_each_concept_lies_in_the_next(seed):
     """An equilibrium under one concept is never worth more than the bound under a wider one."""
     data, draw = any_small_game(seed), Random(seed)
     weights = {agent: draw.choice([-2, -1, 1, 2]) for agent in data["agents"]}
     game, best = exactvsi.game_from_dict(data), None
     for name in CONCEPTS:
-        solution = solve(game, maximize=weights, epsilon="1/10", delta=0, equilibrium=name, time_limit=5)
-        assert best is None or best <= solution.upper
-        if solution.slack == 0:
-            judged = oracles.evaluate(data, solution.policy, weights, equilibrium=name)
-            assert judged.slack < 1e-9 and judged.value > solution.value - 1e-9
-            best = solution.value if best is None else max(best, solution.value)
+        solution = solve(game, maximize=weights, epsilon="1/10", delta=0, equilibrium=name)
+        if solution.status == "empty":
+            assert name == "pure"
+            continue
+        assert (solution.status, solution.slack) == ("solved", 0) and (best is None or best <= solution.upper)
+        judged = oracles.evaluate(data, solution.policy, weights, equilibrium=name)
+        assert judged.slack < 1e-9 and judged.value > solution.value - 1e-9
+        best = solution.value if best is None else max(best, solution.value)
 
 
 @pytest.mark.parametrize("game", [example("breakup"), centipede(), models.risk_sharing(2, 3)])

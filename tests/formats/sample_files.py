@@ -5,7 +5,8 @@ import io
 import openpyxl
 from flint import fmpq
 
-from exactvsi.model.game import Game, Outcome, Stage
+from exactvsi.model.game import Game
+from exactvsi.model.stage import Outcome, Stage
 
 TABLE = """\
 state,a_Row,a_Col,u_Row,u_Col,to_state

@@ -9,7 +9,9 @@ from sample_files import JSON, written
 
 from exactvsi import InputError, Notice, game_from_dict, latex, load_game, number
 from exactvsi.arithmetic.conditions import read_conditions
-from exactvsi.arithmetic.formula_reading import declaring, figure, parameter_names
+from exactvsi.arithmetic.extensions import declaring
+from exactvsi.arithmetic.figures import figure
+from exactvsi.arithmetic.formula_reading import parameter_names
 
 pytestmark = pytest.mark.filterwarnings("error::exactvsi.Notice")
 LETTERS = r"a, b, c, x_1, cost, \alpha, \delta_H, \varphi, \lambda, q^*, \bar v, \underline{v}, w', \pi^M"

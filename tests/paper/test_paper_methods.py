@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 from exactvsi import InputError, check, example, load_certificate, number, save_certificate, verify_policy
 from exactvsi.checker.claims import Tolerance
-from exactvsi.model.game import Outcome
 from exactvsi.model.objective import Objective
+from exactvsi.model.stage import Outcome
 from exactvsi.progress import Deadline, Run
 from exactvsi.questions.paper_methods import solve_by_grid, solve_by_turns
 from proofs_checks.strategies import directions, games

@@ -45,7 +45,7 @@ def test_the_written_policy_is_the_algorithms_output_in_any_order_of_asking(game
         assert Unrolling(grid, sets).distribution(promise, history, node.state) == written
         step = data.draw(st.sampled_from(list(policy.steps(node))))
         history.append((node.state, step.move.joint, step.played))
-        index = policy.following(node, step.move, step.deviator, step.state)
+        index = policy.following(node, step.move, step.deviator, step.observation)
 
 
 def test_a_history_of_probability_zero_still_has_a_distribution(dilemma):

@@ -11,7 +11,7 @@ from benchmarks import models
 from benchmarks.ties import distance, tied_game
 from exactvsi import game_from_function, number, repeated_game, solve, value_sets, verify_at_least
 from exactvsi.model.objective import Objective
-from exactvsi.questions.rounds import default_epsilon
+from exactvsi.questions.accuracy import default_epsilon
 
 PATIENT = ["0.999999", "0.999999999"]
 CONCEPTS = ["correlated", "pure", "coarse"]

@@ -5,19 +5,21 @@ from random import Random
 
 import numpy as np
 import pytest
+from oracles import evaluate, mdp_optimum
 from questions.known import checked
 from scipy.optimize import linprog
-from stages_alone import use_only
+from steps_alone import use_only
 
 import exactvsi
 from benchmarks import models
 from exactvsi import repeated_game, solve
-from exactvsi.checker import Replay
 from exactvsi.checker.claims import EXACT
+from exactvsi.checker.replay import Replay
 from exactvsi.constructions import random_game
+from exactvsi.errors import Stuck
 from exactvsi.model.objective import Objective
-from exactvsi.progress import Deadline, Stuck
-from exactvsi.questions import stages
+from exactvsi.progress import Deadline
+from exactvsi.questions import short_cuts
 
 PURE_WELFARE = {  # SGSolve's, which a correlated equilibrium reaches, and equals where agents take turns
     "two-state-dilemma": 38 / 11,
@@ -30,12 +32,21 @@ PURE_WELFARE = {  # SGSolve's, which a correlated equilibrium reaches, and equal
 }
 
 
+ALSO_CORRELATED = ("risk-sharing 2 20 0.7", "risk-sharing 2 200 0.4")  # one agent moves at a time
+
+
 @pytest.mark.parametrize("name", PURE_WELFARE)
 def test_published_models_get_a_true_equilibrium(name, tmp_path):
     found = solve(game := models.MODELS[name]().averaged(), delta=0)
     claim, known = checked(game, found.certificate, tmp_path), PURE_WELFARE[name]
     assert (found.status, claim.slack) == ("solved", 0) and float(claim.upper) > known - 1e-6
-    assert float(claim.value) < known + 1e-6 or not name.startswith("risk-sharing")
+    feasible, least = (mdp_optimum(game, dict.fromkeys(game.agents, w))[game.states[game.start]] for w in (1, -1))
+    epsilon = (feasible + least) / 1000 + 1e-9
+    assert known - 1e-6 - epsilon < float(claim.value) <= float(claim.upper) < float(claim.value) + epsilon
+    judged = evaluate(game, found.policy)
+    assert judged.slack < 1e-9 and float(claim.value) - 1e-9 < judged.value < feasible + 1e-9
+    if name in ALSO_CORRELATED:
+        assert float(claim.value) < known + 1e-6
 
 
 @pytest.mark.parametrize("shift", [-1, 0, 1])
@@ -63,7 +74,7 @@ def test_a_constant_sum_matrix_with_repeated_and_dominated_rows_has_its_value(to
 
 def test_a_large_matrix_whose_every_equilibrium_is_punishment_enough(monkeypatch):
     """The two agents' punishments differ, and one would rather have their own than the other's."""
-    use_only(monkeypatch, stages.simple_strategies)
+    use_only(monkeypatch, short_cuts.simple_strategies)
     game = models.random_matrix(50, "1/2", 1)
     found = solve(game.averaged(), delta=0)
     assert found.value == max(sum(outcome.rewards.values()) for outcome in game.stages[0].outcomes) and not found.slack

@@ -17,9 +17,10 @@ import pytest
 import exactvsi
 from exactvsi import Notice, example, progress, save_certificate, solve, tuning, value_sets
 from exactvsi.constructions import random_game
-from exactvsi.search.compiling import compiler, kernels, quick_start, threads
+from exactvsi.errors import Stuck
+from exactvsi.search.compiling import compiler, kernels, quick_start
 from exactvsi.search.compiling.kernels import Kernel, inner
-from exactvsi.search.iteration import engine, sweep
+from exactvsi.search.iteration import sweep
 
 pytestmark = pytest.mark.filterwarnings("ignore::exactvsi.Notice")
 tried = pytest.mark.skipif(numba.version_info.short not in quick_start.TRIED, reason="the quick start is not in use")
@@ -232,23 +233,15 @@ def test_a_change_to_any_kernel_or_constant_changes_the_fingerprint(tmp_path):
     holders = [path for path in kernels.PACKAGE.rglob("*.py") if marked.search(path.read_text(encoding="utf-8"))]
     fingerprints = set()
     for path in (*holders, Path(tuning.__file__)):
-        (copy := tmp_path / path.relative_to(kernels.PACKAGE)).parent.mkdir(exist_ok=True)
+        (copy := tmp_path / path.relative_to(kernels.PACKAGE)).parent.mkdir(parents=True, exist_ok=True)
         for text in ("old", "new"):
             copy.write_text(text)
             fingerprints.add(kernels._fingerprint.__wrapped__(tmp_path))
     assert len(fingerprints) == 2 * (len(holders) + 1) > 2
 
 
-def test_one_thread_gives_the_same_answer_as_two(monkeypatch):
-    game = random_game(states=20, agents=2, actions=3, discount="7/10", seed=1)
-    threaded, batches = solve(game, epsilon="1e-2"), []
-    monkeypatch.setattr(engine, "in_parallel", lambda tasks: batches.append([task() for task in reversed(tasks)]))
-    serial = solve(game, epsilon="1e-2")
-    assert batches and (serial.upper, serial.value, serial.policy) == (threaded.upper, threaded.value, threaded.policy)
-
-
 def test_a_watched_kernel_is_told_of_the_deadline_and_its_work_is_void():
     flag = np.zeros(1, np.int32)
-    with pytest.raises(progress.Stuck), threads.watching(progress.Deadline(0), flag):
+    with pytest.raises(Stuck), kernels.watching(progress.Deadline(0), flag):
         while not flag[0]:
             time.sleep(0.01)

@@ -8,7 +8,7 @@ from checker.small_games import any_small_game, small_game
 from flint import fmpq
 from oracles import evaluate, one_agent_optimum, one_shot_optimum
 from questions.known import checked
-from stages_alone import use_only
+from steps_alone import use_only
 
 import exactvsi
 from benchmarks import models
@@ -17,8 +17,8 @@ from exactvsi.checker.cuts import ProvedCuts
 from exactvsi.constructions import random_game
 from exactvsi.model.objective import Objective
 from exactvsi.policies.tight_incentives import exact_equilibrium
-from exactvsi.progress import Deadline, Run
-from exactvsi.questions import stages
+from exactvsi.progress import Cause, Deadline, Run, Stop
+from exactvsi.questions import searches
 from exactvsi.search.driver import Search
 from exactvsi.search.iteration import engine
 from exactvsi.search.iteration.engine import Engine
@@ -41,7 +41,7 @@ def first_order_alone(monkeypatch):
         solve_roughly(problem, tables, iterates, found, place)
         decided.append(found.shortfall[place % len(found.shortfall)] >= 0)
 
-    use_only(monkeypatch, stages.approximate_search)
+    use_only(monkeypatch, searches.approximate_search)
     monkeypatch.setattr(saddle, "has_many_rows", every_state)
     monkeypatch.setattr(engine, "solve_roughly", watched)
     monkeypatch.setattr(Engine, "_move_limits", lambda own, _: np.where(every_state(own.game), 0, own.no_limits))
@@ -50,9 +50,9 @@ def first_order_alone(monkeypatch):
 
 @pytest.fixture
 def repair_alone(monkeypatch):
-    monkeypatch.setattr(stages, "has_many_rows", every_state)
-    monkeypatch.setattr(stages, "mixes_many_moves", lambda _: True)
-    return use_only(monkeypatch, stages.repaired_search)
+    monkeypatch.setattr(searches, "has_many_rows", every_state)
+    monkeypatch.setattr(searches, "mixes_many_moves", lambda _: True)
+    return use_only(monkeypatch, searches.repaired_search)
 
 
 def new_search(game):
@@ -102,7 +102,7 @@ def test_a_repaired_policy_is_a_true_equilibrium(agents, weights, repair_alone):
 def test_a_node_that_cannot_bear_the_margin_leaves_the_game_to_the_next_stage(repair_alone):
     game = random_game(states=2, agents=2, actions=2, discount="1/2", seed=1, principal=False)
     assert solve(game, epsilon="1e-2", delta=0).status == "stopped"
-    repair_alone.append(stages.exact_search)
+    repair_alone.append(searches.exact_search)
     assert_is_as_claimed(game, solve(game, epsilon="1e-2", delta=0))
 
 
@@ -124,7 +124,7 @@ def test_impatient_firms_mix_many_prices(delta, tmp_path):
 
 @pytest.mark.parametrize(("seed", "options"), [(25, {"maximize": "A=-1"}), (45, {"equilibrium": "coarse"})])
 def test_a_program_that_fails_after_it_has_grown_can_be_tried_again(seed, options, repair_alone):
-    repair_alone.append(stages.exact_search)
+    repair_alone.append(searches.exact_search)
     found = solve(exactvsi.game_from_dict(any_small_game(seed)), epsilon="0.2", delta=0, **options)
     assert (found.status, found.slack) == ("solved", 0)
 
@@ -142,9 +142,9 @@ def test_a_repair_leaves_no_recommendation_that_fails_within_the_solvers_toleran
 def test_the_search_stops_as_soon_as_its_bound_suffices():
     game = models.booms(2, 21, "0.45").averaged()
     whole, part = new_search(game), new_search(game)
-    assert not whole.bound_falls_until(lambda upper: upper < 0, 1e-2)
+    assert not isinstance(whole.with_tolerance(1e-2, lambda upper: upper < 0), Stop)
     enough = whole.upper() * fmpq(11, 10)
-    assert part.bound_falls_until(lambda upper: upper <= enough, 1e-2) and part.upper() <= enough
+    assert part.with_tolerance(1e-2, lambda upper: upper <= enough) == Stop(Cause.SETTLED) and part.upper() <= enough
     assert part.engine.store.used[PROGRAMS] < whole.engine.store.used[PROGRAMS]
 
 
@@ -181,13 +181,23 @@ def test_a_facet_keeps_its_lottery_when_the_moves_of_dead_vertices_are_dropped()
     assert len(before[0]) > len(facets)
 
 
-@pytest.mark.parametrize(("still_falling", "status"), [(-np.inf, "solved"), (np.inf, "stopped")])
-def test_a_failed_repair_is_tried_again_only_while_the_bound_falls(still_falling, status, repair_alone, monkeypatch):
-    attempts = iter([lambda *_: None])
-    monkeypatch.setattr(stages, "repaired", lambda *arguments: next(attempts, repaired)(*arguments))
-    monkeypatch.setattr(tuning, "STILL_FALLING", still_falling)
+@pytest.mark.parametrize("is_falling", [True, False])
+def test_a_failed_repair_is_tried_again_only_while_the_bound_falls(is_falling, repair_alone, monkeypatch):
+    """The first repair is made to fail."""
+    tolerances = []
+
+    def failing_once(search, *arguments):
+        tolerances.append(search.precision.promise.max())
+        return repaired(search, *arguments) if tolerances[1:] else None
+
+    monkeypatch.setattr(searches, "repaired", failing_once)
+    monkeypatch.setattr(tuning, "STILL_FALLING", -np.inf if is_falling else np.inf)
     game = random_game(states=2, agents=2, actions=2, discount="1/2", seed=0, principal=False)
-    assert solve(game, epsilon="1e-2", delta=0).status == status
+    found = solve(game, epsilon="1e-2", delta=0)
+    if is_falling:
+        assert found.status == "solved" and tolerances[1] < tolerances[0] and evaluate(game, found.policy).slack < 1e-12
+    else:
+        assert (found.status, found.policy, len(tolerances)) == ("stopped", None, 1)
 
 
 @pytest.mark.parametrize(("time_limit", "repairs"), [(None, 0), (1000, 1)])
@@ -195,7 +205,7 @@ def test_while_the_bound_falls_fast_only_a_time_limit_calls_for_a_repair(
     time_limit, repairs, repair_alone, monkeypatch
 ):
     calls = []
-    monkeypatch.setattr(stages, "repaired", lambda *arguments: calls.append(1) or repaired(*arguments))
+    monkeypatch.setattr(searches, "repaired", lambda *arguments: calls.append(1) or repaired(*arguments))
     monkeypatch.setattr(tuning, "FALLING_FAST", -np.inf)
     game = random_game(states=2, agents=2, actions=2, discount="1/2", seed=0, principal=False)
     monkeypatch.setattr(tuning, "FAR_FINER", 10**6)

@@ -5,14 +5,14 @@ import pytest
 from checker.small_games import any_small_game, small_game
 from oracles import mdp_optimum
 from scipy.optimize import linprog
-from stages_alone import use_only
+from steps_alone import use_only
 
 import exactvsi
 from exactvsi import tuning
 from exactvsi.constructions import random_game
 from exactvsi.model.objective import Objective
 from exactvsi.progress import Deadline, Run
-from exactvsi.questions.stages import approximate_search
+from exactvsi.questions.searches import approximate_search
 from exactvsi.search.candidates.extrapolation import extrapolate
 from exactvsi.search.driver import Search
 from exactvsi.search.layout.tables import ScaledGame

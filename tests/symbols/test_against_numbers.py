@@ -21,7 +21,7 @@ from exactvsi import (
     verify_policy,
 )
 from exactvsi.arithmetic.conditions import Condition
-from exactvsi.arithmetic.formulas import substituted
+from exactvsi.arithmetic.extensions import substituted
 
 pytestmark = pytest.mark.filterwarnings("ignore::exactvsi.Notice")
 PLAYS = [{"A": a, "B": b} for a, b in product("xy", repeat=2)]
@@ -95,14 +95,23 @@ def test_conditions_in_several_symbols_hold_where_verify_proves(equilibrium, mon
         game, policy = random_case(draw := Random(seed), ["a", "b"])
         found = conditions(game, policy, equilibrium=equilibrium)
         replayed(game, found.certificate)
-        for_all = verify_for_all(game, policy=policy, assume="1/2 < a <= 1, 1/2 < b <= 1", equilibrium=equilibrium)
+        verdicts = {}
         for a, b in (*product(VALUES, repeat=2), (fmpq(draw.randrange(99), 99), fmpq(draw.randrange(99), 99))):
             if verdict := numeric(game, policy, point := {"a": a, "b": b}, equilibrium=equilibrium):
                 seen[verdict.verdict] += 1
-                holds = all(Condition(*condition[:2]).holds_at(point) for condition in found.conditions)
+                holds = verdicts[a, b] = all(
+                    Condition(*condition[:2]).holds_at(point) for condition in found.conditions
+                )
                 assert holds == (verdict.verdict == "proved"), (seed, point)
-                assert holds or for_all.verdict != "proved" or not (1 < 2 * a <= 2 and 1 < 2 * b <= 2)
-    assert seen.keys() == {"proved", "refuted"}
+        # The claim for all values must be refuted on a square round a point that fails, and proved at one that holds.
+        for (a, b), holds in {holds: (point, holds) for point, holds in verdicts.items()}.values():
+            give = 0 if holds else fmpq(1, 10)
+            assume = f"{a - give} <= a <= {a + give}, {b - give} <= b <= {b + give}"
+            for_all = verify_for_all(game, policy=policy, assume=assume, equilibrium=equilibrium)
+            seen["all " + for_all.verdict] += 1
+            assert for_all.verdict == ("proved" if holds else "refuted"), (seed, a, b)
+            assert holds or numeric(game, policy, for_all.counterexample, equilibrium=equilibrium).verdict == "refuted"
+    assert seen.keys() == {"proved", "refuted", "all proved", "all refuted"}
 
 
 @pytest.mark.parametrize("equilibrium", ["correlated", "pure", "coarse"])

@@ -7,7 +7,8 @@ from symbols.lettered import ORDER, dilemma, forged, written
 
 from exactvsi import InputError, InvalidCertificate, check, conditions, named_strategy, verify_for_all
 from exactvsi.arithmetic.conditions import read_conditions
-from exactvsi.arithmetic.formula_reading import declaring, quantity
+from exactvsi.arithmetic.extensions import declaring
+from exactvsi.arithmetic.figures import quantity
 from exactvsi.checker.symbolic.claims import Term
 from exactvsi.checker.symbolic.regions import Contradictions
 

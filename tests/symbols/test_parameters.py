@@ -13,7 +13,8 @@ from symbols.lettered import MATRIX, dilemma, one_agent
 
 import exactvsi
 from exactvsi import InputError, load_game, repeated_game, save_game
-from exactvsi.arithmetic.formula_reading import declaring, figure
+from exactvsi.arithmetic.extensions import declaring
+from exactvsi.arithmetic.figures import figure
 
 pytestmark = pytest.mark.filterwarnings("ignore::exactvsi.Notice")
 NUMBERS = {"T": 5, "R": 3, "P": 1, "S": 0}

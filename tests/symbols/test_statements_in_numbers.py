@@ -17,7 +17,7 @@ from exactvsi import (
     verify_at_most,
     verify_for_all,
 )
-from exactvsi.arithmetic.formulas import substituted
+from exactvsi.arithmetic.extensions import substituted
 from exactvsi.checker.statements import statement_of
 
 CONCEPTS = ["correlated", "pure", "coarse"]

@@ -12,18 +12,19 @@ from typing import Any, NamedTuple
 from flint import fmpq, fmpq_poly
 
 from exactvsi.arithmetic.algebraic import Algebraic
-from exactvsi.arithmetic.formulas import Formula, ordered, substituted
+from exactvsi.arithmetic.extensions import ordered, substituted
+from exactvsi.arithmetic.formulas import Formula
 from exactvsi.arithmetic.intervals import Interval, zeros
 from exactvsi.arithmetic.numbers import Number, rational
 from exactvsi.checker.certificate import Evidence
 from exactvsi.checker.claims import Claim
 from exactvsi.checker.frame import require
 from exactvsi.checker.replay import Replay
+from exactvsi.checkpoints import checkpoint
 from exactvsi.errors import InputError, InvalidCertificate
 from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective
 from exactvsi.model.policy import Node, Policy
-from exactvsi.progress import checkpoint
 
 
 def mapped(value: Any, change: Callable[[Any], Any], game: Game) -> Any:
@@ -108,7 +109,7 @@ class Argument(NamedTuple):
         game = self.game
         try:
             with ordered(signs):
-                require(0 <= game.discount < 1, "the discount factor is not in [0, 1)")
+                require(0 <= game.common_discount < 1, "the discount factor is not in [0, 1)")
                 for rewards, chances in (outcome for stage in game.stages for outcome in stage.outcomes):
                     # Asking whether each is 0 keeps the game's shape the same throughout the cell.
                     require(all(rewards.values()) and all(p > 0 for p in chances.values()), "a chance is negative")

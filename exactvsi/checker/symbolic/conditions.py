@@ -7,7 +7,7 @@ from flint import fmpq
 
 from exactvsi.arithmetic.algebraic import Algebraic
 from exactvsi.arithmetic.conditions import Condition, solution_set
-from exactvsi.arithmetic.formulas import DISCOUNT, symbols_of
+from exactvsi.arithmetic.extensions import DISCOUNT, symbols_of
 from exactvsi.arithmetic.intervals import Interval
 from exactvsi.arithmetic.points import is_met_somewhere
 from exactvsi.checker.frame import require

@@ -3,40 +3,33 @@
 The certificate gives values, and they are confirmed as identities. No step here compares two formulas.
 """
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from math import prod
-from typing import Any, NamedTuple
+from typing import Any
 
 from exactvsi import limits
+from exactvsi.arithmetic.affine import Affine
 from exactvsi.arithmetic.conditions import Condition, solution_set
 from exactvsi.arithmetic.formulas import Formula
 from exactvsi.arithmetic.intervals import Interval, without
 from exactvsi.arithmetic.numbers import ONE, ZERO
 from exactvsi.checker.certificate import Table
 from exactvsi.checker.frame import require
-from exactvsi.checker.policies import OBEY, fits
+from exactvsi.checker.policies import fits
 from exactvsi.checker.symbolic.claims import Departure, ValuedPlan
+from exactvsi.checkpoints import checkpoint
 from exactvsi.errors import InputError, InvalidCertificate
 from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective
-from exactvsi.model.policy import Move, Node, Policy
-from exactvsi.progress import checkpoint
+from exactvsi.model.options import Options, options
+from exactvsi.model.policy import OBEY, Node, Policy
 
 
-class Share(NamedTuple):
-    """The part of a node's value that comes from one recommendation: a reward, and a weight on each next node."""
-
-    reward: Any
-    onward: Mapping[int, Any]
-
-    def at(self, values: Table) -> Any:
-        require(self.onward.keys() <= values.keys(), "a table of values lacks a node")
-        return sum((weight * values[index] for index, weight in self.onward.items()), self.reward)
-
-
-Choices = Mapping[int, Mapping[int, Share]]  # what is told -> action played, or OBEY -> its share
+def _worth(share: Affine, values: Table) -> Any:
+    require(share.weights.keys() <= values.keys(), "a table of values lacks a node")
+    return share.at(values)
 
 
 class Margins:
@@ -51,7 +44,7 @@ class Margins:
         require(policy.start or game.start in game.endings, "the policy has no start")
         require(all(0 <= player < len(game.players) for player in objective.weights), "the objective is not the game's")
         self.agents = sorted({agent for k in self.nodes for agent in game.stages[policy.nodes[k].state].deviators})
-        self.tables, self._choices = values, dict[tuple[int, int], Choices]()
+        self.tables, self._choices = values, dict[tuple[int, int], Options]()
         self.values = {p: self.worth(self._obedience(p)) for p in range(len(game.players))}
         self.values[len(game.players)] = sum((w * self.values[p] for p, w in objective.weights.items()), ZERO)
 
@@ -59,32 +52,12 @@ class Margins:
         require(set(self.nodes) == self.tables.get(player, {}).keys(), f"player {player} needs a value at each node")
         return ValuedPlan(Departure(player, ()), self.tables.get(player, {}))
 
-    def choices(self, player: int, index: int) -> Choices:
+    def choices(self, player: int, index: int) -> Options:
         if (player, index) not in self._choices:
-            checkpoint()
-            node = self.policy.nodes[index]
-            stage, found = self.game.stages[node.state], {}
-            for told, moves in self.policy.recommendations(node, player).items():
-                actions = [OBEY]
-                if player in stage.deviators:
-                    own = stage.action(moves[0].joint, player)
-                    actions += [b for b in range(len(stage.actions[player])) if not self.game.concept.obeys(own, b)]
-                found[told] = {played: self._share(player, node, moves, played) for played in actions}
-            self._choices[player, index] = found
+            self._choices[player, index] = options(self.policy, index, {player: ONE}, player)
         return self._choices[player, index]
 
-    def _share(self, player: int, node: Node, moves: Iterable[Move], played: int) -> Share:
-        reward: Any = ZERO
-        stage, onward = self.game.stages[node.state], dict[int, Any]()
-        for move in moves:
-            deviator, joint = (None, move.joint) if played == OBEY else (player, stage.swap(move.joint, player, played))
-            reward += move.probability * stage.outcomes[joint].rewards.get(player, ZERO)
-            for state, chance in stage.outcomes[joint].next.items() if self.game.discount else ():
-                if (target := self.policy.following(node, move, deviator, state, joint)) is not None:
-                    onward[target] = onward.get(target, ZERO) + move.probability * chance * self.game.discount
-        return Share(reward, onward)
-
-    def _followed(self, departure: Departure, index: int) -> Iterator[tuple[Share, Mapping[int, Share]]]:
+    def _followed(self, departure: Departure, index: int) -> Iterator[tuple[Affine, Mapping[int, Affine]]]:
         """For each recommendation, the plan's share and all the choices."""
         for told, shares in self.choices(departure.agent, index).items():
             played = next((step[2] for step in departure.steps if step[:2] == (index, told)), OBEY)
@@ -96,9 +69,9 @@ class Margins:
         require(0 <= plan.departure.agent < len(self.game.players), "a plan is nobody's")
         require(plan.values.keys() <= self.policy.reached.keys(), "a table lists a node never reached")
         for index, value in plan.values.items():
-            step = sum((share.at(plan.values) for share, _ in self._followed(plan.departure, index)), ZERO)
+            step = sum((_worth(share, plan.values) for share, _ in self._followed(plan.departure, index)), ZERO)
             require(step == value, f"a value of player {plan.departure.agent} at node {index} is wrong")
-        return Share(ZERO, self.policy.start).at(plan.values)
+        return _worth(Affine(ZERO, self.policy.start), plan.values)
 
     def of_one_step(self) -> dict[Departure, Any]:
         """One for each node, agent, recommendation and deviation. It is 0 where no history reaches its node."""
@@ -106,7 +79,7 @@ class Margins:
         for index in self.nodes:
             for agent in self.game.stages[self.policy.nodes[index].state].deviators:
                 for told, shares in self.choices(agent, index).items():
-                    worth = {played: share.at(self.tables[agent]) for played, share in shares.items()}
+                    worth = {played: _worth(share, self.tables[agent]) for played, share in shares.items()}
                     for played in list(worth)[1:]:
                         margin = self._reach[index] * (worth[OBEY] - worth[played])
                         margins[Departure(agent, ((index, told, played),))] = margin
@@ -162,7 +135,11 @@ class Margins:
     def best_on(self, plan: ValuedPlan, symbol: str) -> list[Interval]:
         """Where no single step improves the plan at any node, so that no plan does."""
         choices = (choice for index in self.nodes for choice in self._followed(plan.departure, index))
-        gaps = (own.at(plan.values) - other.at(plan.values) for own, shares in choices for other in shares.values())
+        gaps = (
+            _worth(own, plan.values) - _worth(other, plan.values)
+            for own, shares in choices
+            for other in shares.values()
+        )
         return solution_set((Condition(gap, ">=") for gap in gaps), symbol)
 
     def all_plans(self, agent: int) -> Iterator[Departure]:
@@ -177,7 +154,7 @@ class Margins:
                     yield Departure(agent, steps)
                 continue
             for played, share in reversed(list(self.choices(agent, place[0])[place[1]].items())):
-                later = {(index, told) for index in share.onward for told in self.choices(agent, index)}
+                later = {(index, told) for index in share.weights for told in self.choices(agent, index)}
                 pending.append((chosen | {place: played}, met | later))
 
 

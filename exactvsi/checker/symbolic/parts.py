@@ -9,7 +9,8 @@ from typing import Any
 from flint import fmpq
 
 from exactvsi.arithmetic.conditions import Condition, solution_set
-from exactvsi.arithmetic.formulas import Formula, symbols_of
+from exactvsi.arithmetic.extensions import symbols_of
+from exactvsi.arithmetic.formulas import Formula
 from exactvsi.arithmetic.intervals import without
 from exactvsi.arithmetic.numbers import ONE
 from exactvsi.checker.claims import EXACT, AtLeast, AtMost

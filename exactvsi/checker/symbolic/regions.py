@@ -12,7 +12,8 @@ from typing import Any
 from flint import fmpq
 
 from exactvsi.arithmetic.conditions import Condition, solution_set
-from exactvsi.arithmetic.formulas import Formula, symbols_of
+from exactvsi.arithmetic.extensions import symbols_of
+from exactvsi.arithmetic.formulas import Formula
 from exactvsi.arithmetic.numbers import ONE, ZERO
 from exactvsi.checker.frame import require
 from exactvsi.checker.symbolic.claims import Contradiction

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
-from exactvsi.arithmetic.formulas import ordered
+from exactvsi.arithmetic.extensions import ordered
 from exactvsi.arithmetic.intervals import Interval, without
 from exactvsi.checker.certificate import Evidence
 from exactvsi.checker.claims import EXACT, AtLeast, AtMost, Claim, Empty, Inducible
 from exactvsi.checker.frame import require
-from exactvsi.checker.symbolic.claims import Criterion, Fact, Optima, SymbolicEvidence, Throughout
+from exactvsi.checker.symbolic.claims import SYMBOLIC, Criterion, Fact, Optima, SymbolicEvidence, Throughout
 from exactvsi.checker.symbolic.conditions import confirm_conditions
 from exactvsi.checker.symbolic.parts import confirm_part
 from exactvsi.errors import InvalidCertificate
@@ -16,15 +16,15 @@ from exactvsi.model.objective import Objective
 
 
 def confirm_symbolic(game: Game, objective: Objective, claim: Claim, evidence: Evidence) -> None:
+    require(isinstance(claim, SYMBOLIC), f"there is no rule for the claim {claim!r}")
     if not isinstance(evidence, SymbolicEvidence):
         raise InvalidCertificate("the claim needs symbolic evidence")
+    game.require_standard("a claim in symbols")
     with ordered(None):
         if isinstance(claim, Criterion):
             confirm_conditions(game, objective, claim, evidence)
         elif isinstance(claim, Throughout | Optima):
             _confirm_facts(game, objective, claim, evidence)
-        else:
-            raise InvalidCertificate(f"there is no rule for the claim {claim!r}")
 
 
 def facts_of(claim: Throughout | Optima) -> Iterator[Fact]:

@@ -4,7 +4,8 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from exactvsi.arithmetic.conditions import Condition
-from exactvsi.arithmetic.formulas import DISCOUNT, Formula, symbols_of
+from exactvsi.arithmetic.extensions import DISCOUNT, symbols_of
+from exactvsi.arithmetic.formulas import Formula
 from exactvsi.arithmetic.intervals import Interval
 from exactvsi.arithmetic.numbers import ZERO, describe, exact_text
 from exactvsi.checker import wording

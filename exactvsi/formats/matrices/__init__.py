@@ -4,6 +4,3 @@ Markup is parsed first (`latex`, `markdown`, `aligned`) into a grid of cells (`g
 payoffs or a name (`cells`, `labels`). A layout (`long_table`, or `blocks` and then `two_agents` or `many_agents`) must
 account for every cell, and `reading` refuses a file that has two readings.
 """
-
-READINGS = ("pairs", "zero-sum", "symmetric", "common", "two", "long")
-SPACINGS = ("join", "part")

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from exactvsi.arithmetic.formula_reading import declared
+from exactvsi.arithmetic.extensions import declared
 from exactvsi.errors import InputError, quoted
 from exactvsi.formats.matrices.cells import is_payoff, is_surely_list, lacks_declaration
 from exactvsi.formats.matrices.frames import frame_headers

@@ -15,7 +15,9 @@ from typing import NamedTuple
 from flint import fmpq
 
 from exactvsi.arithmetic.expressions import DECIMAL, RECURRING
-from exactvsi.arithmetic.formula_reading import declared, how_to_declare, letters_in, quantity
+from exactvsi.arithmetic.extensions import declared
+from exactvsi.arithmetic.figures import quantity
+from exactvsi.arithmetic.formula_reading import how_to_declare, letters_in
 from exactvsi.arithmetic.notation import CURRENCY, spelt_out
 from exactvsi.arithmetic.symbol_names import GREEK
 from exactvsi.errors import InputError, notify, quoted

@@ -7,7 +7,7 @@ from itertools import dropwhile, islice
 from typing import NamedTuple
 
 from exactvsi.errors import InputError, quoted
-from exactvsi.formats.matrices import SPACINGS
+from exactvsi.formats.loading import SPACINGS
 from exactvsi.formats.matrices.aligned import Aligned
 from exactvsi.formats.matrices.cells import holds_payoffs, is_payoff, lacks_declaration, single
 from exactvsi.formats.matrices.frames import frame_headers

@@ -16,7 +16,8 @@ from exactvsi.formats.matrices.cells import Marked, letter_advice, payoffs_in, s
 from exactvsi.formats.sheets import Unreadable
 from exactvsi.formats.spelling import Spelling, spells_number
 from exactvsi.formats.stage_games import STATE
-from exactvsi.model.game import Game, Outcome, Stage, numbering, require_names
+from exactvsi.model.game import Game, numbering, require_names
+from exactvsi.model.stage import Outcome, Stage
 
 AGENTS = ("Row", "Col")
 _TOTAL = re.compile(

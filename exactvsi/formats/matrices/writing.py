@@ -11,7 +11,8 @@ from exactvsi.errors import InputError
 from exactvsi.formats.matrices.markup import latex_name, latex_rational, tabular
 from exactvsi.formats.sheets import Cell, cell_text
 from exactvsi.formats.stage_games import STATE, stage_game
-from exactvsi.model.game import Game, Outcome, Stage
+from exactvsi.model.game import Game
+from exactvsi.model.stage import Outcome, Stage
 
 CellRows = Sequence[Sequence[Cell]]
 

@@ -7,18 +7,16 @@ from concurrent.futures import Future
 from contextlib import suppress
 from threading import TIMEOUT_MAX, Thread
 
-from exactvsi.arithmetic.formulas import DISCOUNT
+from exactvsi.arithmetic.extensions import DISCOUNT
 from exactvsi.checker.overrides import as_when_solved
 from exactvsi.checker.statements import confirmed, statement_of
 from exactvsi.errors import InputError, InvalidCertificate, within
 from exactvsi.formats.certificate_json import claim_to_dict, load_certificate
-from exactvsi.formats.stage_games import ONE_SHOT
+from exactvsi.formats.loading import ONE_SHOT
 from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective
-from exactvsi.presentation.cli.options import add_equilibrium_option, overridden
-from exactvsi.presentation.cli.reading import add_game_options, read_game_file
+from exactvsi.presentation.cli.reading import add_equilibrium_option, add_game_options, overridden, read_game_file
 from exactvsi.presentation.cli.report import Exit, Report
-from exactvsi.progress import Deadline
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -28,9 +26,11 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def execute(args: Namespace) -> Report:
-    deadline = Deadline(args.time_limit)
-    if deadline.seconds is None:
+    if args.time_limit is None:
         return _replay(args)
+    from exactvsi.progress import Deadline
+
+    deadline = Deadline(args.time_limit)
     # The checker stays small by never looking at a clock, so it runs beside one and is abandoned.
     outcome: Future[Report] = Future()
 
@@ -42,7 +42,7 @@ def execute(args: Namespace) -> Report:
 
     Thread(target=work, daemon=True).start()
     try:
-        return outcome.result(min(deadline.seconds, TIMEOUT_MAX))
+        return outcome.result(min(args.time_limit, TIMEOUT_MAX))
     except TimeoutError:
         return Report(Exit.UNDECIDED, {"valid": None, "reason": deadline.reason}, f"not checked: {deadline.reason}")
 

@@ -11,7 +11,6 @@ from exactvsi.errors import InputError
 from exactvsi.formats.symbolic_json import INTERVAL
 from exactvsi.model.objective import Objective
 from exactvsi.presentation.cli.options import (
-    add_equilibrium_option,
     add_latex_option,
     add_strategy_options,
     add_symbol_options,
@@ -21,7 +20,7 @@ from exactvsi.presentation.cli.options import (
     read_policy,
     require_outputs,
 )
-from exactvsi.presentation.cli.reading import add_game_options, read_game
+from exactvsi.presentation.cli.reading import add_equilibrium_option, add_game_options, read_game
 from exactvsi.presentation.cli.report import Report, answer
 
 

@@ -4,7 +4,7 @@ import warnings
 from argparse import ArgumentParser, Namespace
 
 from exactvsi.errors import InputError, Notice, notify
-from exactvsi.formats.games import ENDINGS, LAYOUTS, save_game
+from exactvsi.formats.saving import ENDINGS, LAYOUTS, save_game
 from exactvsi.presentation.cli.options import add_latex_option, require_outputs
 from exactvsi.presentation.cli.reading import add_game_options, read_game
 from exactvsi.presentation.cli.report import Exit, Report

@@ -13,9 +13,9 @@ from exactvsi.constructions.dimacs import literals_from_text
 from exactvsi.errors import InputError, within
 from exactvsi.formats.files import read_text
 from exactvsi.formats.game_json import game_to_dict
-from exactvsi.formats.games import save_game
 from exactvsi.formats.json_text import json_text
 from exactvsi.formats.policy_json import load_policy, save_policy
+from exactvsi.formats.saving import save_game
 from exactvsi.model.game import Game
 from exactvsi.model.policy import Policy
 from exactvsi.presentation.cli.options import given, require_outputs
@@ -101,11 +101,11 @@ def execute(args: Namespace) -> Report:
     require_outputs([args.output, args.policy], [args.formula, args.assignment, args.decode])
     made: Generated = args.build(args)
     game, lines = made.game, made.lines
-    data = {"agents": len(game.agents), "states": len(game.states), "discount": game.discount, **made.facts}
+    data = {"agents": len(game.agents), "states": len(game.states), "discount": game.common_discount, **made.facts}
     if args.output is not None:
         save_game(game, args.output)
         sizes = ", ".join(f"{data[name]} {name.removesuffix('s' * (data[name] == 1))}" for name in ("agents", "states"))
-        lines.append(f"Wrote the game to {args.output}: {sizes}, discount {game.discount}.")
+        lines.append(f"Wrote the game to {args.output}: {sizes}, discount {game.common_discount}.")
     if args.policy is not None and made.policy is not None:
         save_policy(made.policy, args.policy)
         lines.append(f"Wrote the policy to {args.policy}.")

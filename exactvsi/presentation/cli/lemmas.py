@@ -17,7 +17,7 @@ from hypothesis.configuration import set_hypothesis_home_dir
 
 from exactvsi.errors import InputError, notify
 from exactvsi.formats.files import require_writable
-from exactvsi.formats.games import save_game
+from exactvsi.formats.saving import save_game
 from exactvsi.formats.sets_json import save_sets
 from exactvsi.model.arguments import NOT_THE_DISCOUNT
 from exactvsi.presentation.cli.options import add_workers_option

@@ -3,21 +3,22 @@
 import argparse
 import gc
 import json
+import logging
 import os
 import re
 import sys
 import traceback
 import warnings
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, nullcontext
 from importlib import import_module
 from typing import NoReturn
 
 from exactvsi import __version__
-from exactvsi.errors import InputError, Notice, notify
+from exactvsi.errors import InputError, Notice, Stuck, notify
 from exactvsi.presentation.cli.report import Exit, Report
 from exactvsi.presentation.cli.terminal import printable
-from exactvsi.progress import Stuck
 
 COMMANDS = {
     "solve": "find the best correlated equilibrium, with proved bounds",
@@ -34,7 +35,8 @@ COMMANDS = {
     "convert": "write a game as JSON, a table, a matrix, LaTeX or a Gambit file",
 }
 LATER_OPTIONS = {"--cooperate", "--defect", "--latex", "--layout", "--matrix", "--on-path", "--strategy"}
-LATER_OPTIONS |= {"--assume", "--parameters", "--set", "--vary", "--workers", "--quiet", "--spaces"}
+LATER_OPTIONS |= {"--assume", "--parameters", "--set", "--vary", "--workers", "--quiet", "--spaces", "--verbose"}
+SEARCHING = ("solve", "verify", "sets", "threshold", "sweep", "plot")
 EXITS = "exit status: 0 solved, proved or valid; 1 refuted or invalid; 2 bad input; 3 undecided or stopped early"
 
 
@@ -68,6 +70,8 @@ def main(arguments: Sequence[str]) -> int:
             module = import_module(f"exactvsi.presentation.cli.{name}")
             module.configure(command)
             command.add_argument("--json", action="store_true", help="print one JSON object")
+            if name in SEARCHING:
+                command.add_argument("--verbose", action="store_true", help="report each step, and rejected evidence")
             command.set_defaults(execute=module.execute)
             arguments = _spell_out(arguments, set(re.findall(r"--[a-z][a-z-]*", command.format_usage())))
     args = parser.parse_args(_attach_negative_numbers(arguments))
@@ -128,7 +132,7 @@ def _execute(args: argparse.Namespace, arguments: Sequence[str]) -> Report:
             shown.add(text)
             print(f"notice: {printable(text)}", file=sys.stderr)
 
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), _reporting_steps() if getattr(args, "verbose", False) else nullcontext():
         warnings.simplefilter("always", Notice)
         warnings.showwarning = show
         _remark_on_repeats(args, arguments)
@@ -139,6 +143,20 @@ def _execute(args: argparse.Namespace, arguments: Sequence[str]) -> Report:
             text = latex(report.subject, caption=report.setting)
             report = report._replace(data={**report.data, "latex": text}, text=text)
     return report
+
+
+@contextmanager
+def _reporting_steps() -> Iterator[None]:
+    log, handler = logging.getLogger("exactvsi"), logging.StreamHandler(sys.stderr)
+    handler.format = lambda record: f"step: {printable(record.getMessage())}"  # type: ignore[method-assign]
+    level = log.level
+    log.addHandler(handler)
+    log.setLevel(logging.INFO)
+    try:
+        yield
+    finally:
+        log.removeHandler(handler)
+        log.setLevel(level)
 
 
 def _spell_out(arguments: Sequence[str], options: set[str]) -> list[str]:
@@ -165,7 +183,7 @@ def _attach_negative_numbers(arguments: Sequence[str]) -> list[str]:
 
 
 def _exact(value: object) -> str:
-    from exactvsi.arithmetic.formula_reading import figure
+    from exactvsi.arithmetic.figures import figure
     from exactvsi.arithmetic.numbers import exact_text
 
     return exact_text(figure(value))

@@ -7,15 +7,15 @@ from dataclasses import replace
 from typing import Any
 
 import exactvsi
-from exactvsi.checker.certificate import OVERRIDES, Certificate
+from exactvsi.checker.certificate import Certificate
 from exactvsi.checker.statements import statement_of
 from exactvsi.checker.wording import unproved_gain
 from exactvsi.errors import InputError, notify
 from exactvsi.formats.certificate_json import save_certificate
 from exactvsi.formats.files import require_writable
-from exactvsi.model.concepts import NAMES
 from exactvsi.model.game import Game
 from exactvsi.model.policy import Policy
+from exactvsi.presentation.cli.reading import overridden
 from exactvsi.presentation.cli.report import File
 from exactvsi.progress import Deadline, Progress
 
@@ -36,15 +36,6 @@ def add_slack_option(parser: ArgumentParser) -> None:
         choices=["unscaled", "conditional"],
         default="unscaled",
         help="conditional: delta bounds the gain divided by the recommendation's probability",
-    )
-
-
-def add_equilibrium_option(parser: ArgumentParser, default: str | None = "correlated") -> None:
-    parser.add_argument(
-        "--equilibrium",
-        choices=NAMES,
-        default=default,
-        help="an agent knows their own action (the default), the whole move (subgame perfect), or nothing",
     )
 
 
@@ -110,10 +101,6 @@ def certificate_file(args: Namespace, certificate: Certificate | None, path: str
             save_certificate(replace(certificate, overrides=overridden(args)), place)
 
     return path, write
-
-
-def overridden(args: Namespace) -> tuple[str, ...]:
-    return tuple(name for name in OVERRIDES if getattr(args, name))
 
 
 def caveats(certificate: Certificate | None) -> list[str]:

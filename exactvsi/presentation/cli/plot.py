@@ -6,14 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import exactvsi
 from exactvsi.errors import InputError
-from exactvsi.presentation.cli.options import (
-    BracketPrinter,
-    add_equilibrium_option,
-    add_strategy_options,
-    read_policy,
-    require_outputs,
-)
-from exactvsi.presentation.cli.reading import add_game_options, read_game, read_game_file
+from exactvsi.presentation.cli.options import BracketPrinter, add_strategy_options, read_policy, require_outputs
+from exactvsi.presentation.cli.reading import add_equilibrium_option, add_game_options, read_game, read_game_file
 from exactvsi.presentation.cli.report import Exit, Report
 
 if TYPE_CHECKING:

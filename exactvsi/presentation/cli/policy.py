@@ -8,14 +8,8 @@ from exactvsi.errors import InputError, quoted
 from exactvsi.formats.histories import play_text
 from exactvsi.model.objective import Objective
 from exactvsi.model.policy import Policy
-from exactvsi.presentation.cli.options import (
-    add_equilibrium_option,
-    add_strategy_options,
-    given,
-    read_policy,
-    require_outputs,
-)
-from exactvsi.presentation.cli.reading import add_game_options, read_game
+from exactvsi.presentation.cli.options import add_strategy_options, given, read_policy, require_outputs
+from exactvsi.presentation.cli.reading import add_equilibrium_option, add_game_options, read_game
 from exactvsi.presentation.cli.report import Exit, Report
 from exactvsi.presentation.words import counted, readable
 

@@ -6,18 +6,16 @@ import warnings
 from argparse import ArgumentParser, Namespace
 from typing import Any
 
-from exactvsi.arithmetic.formula_reading import assigned_texts
-from exactvsi.arithmetic.formulas import DISCOUNT
-from exactvsi.arithmetic.symbol_names import declared_as, written_name
+from exactvsi.arithmetic.extensions import DISCOUNT
+from exactvsi.checker.certificate import OVERRIDES
 from exactvsi.errors import InputError, within
 from exactvsi.formats.examples import example, example_names
 from exactvsi.formats.games import loaded_game
-from exactvsi.formats.matrices import READINGS, SPACINGS
+from exactvsi.formats.loading import READINGS, SPACINGS
 from exactvsi.model.arguments import NOT_THE_DISCOUNT, remark_on_delta
+from exactvsi.model.concepts import NAMES
 from exactvsi.model.game import Game
-from exactvsi.model.parameters import discount_formula
 from exactvsi.presentation.cli.terminal import printable
-from exactvsi.presentation.echoing import as_read
 
 
 def add_game_options(parser: ArgumentParser) -> None:
@@ -40,13 +38,30 @@ def add_reading_options(group: Any) -> None:
     group.add_argument("--state", help="start at this state")
 
 
+def add_equilibrium_option(parser: ArgumentParser, default: str | None = "correlated") -> None:
+    parser.add_argument(
+        "--equilibrium",
+        choices=NAMES,
+        default=default,
+        help="an agent knows their own action (the default), the whole move (subgame perfect), or nothing",
+    )
+
+
+def overridden(args: Namespace) -> tuple[str, ...]:
+    return tuple(name for name in OVERRIDES if getattr(args, name))
+
+
 def read_game_file(args: Namespace, stand_in: str | None = None, *, symbolic: bool = False) -> Game:
     """The game with `--discount`, `--set`, `--vary`, `--state` and `--equilibrium` applied, in its own units.
 
     A command that varies the discount factor gives a `stand_in`, since the file need not have one.
     """
-    with within("--set"):
-        values = assigned_texts(args.set or [])
+    values = {}
+    if args.set:
+        from exactvsi.arithmetic.formula_reading import assigned_texts
+
+        with within("--set"):
+            values = assigned_texts(args.set)
     varied = DISCOUNT if getattr(args, "vary", None) == DISCOUNT else None
     factors = [text for text in (args.discount, values.pop(DISCOUNT, None), varied) if text is not None]
     if len(factors) > 1:
@@ -55,12 +70,19 @@ def read_game_file(args: Namespace, stand_in: str | None = None, *, symbolic: bo
     discount = stand_in if args.discount is None else args.discount
     if not os.path.exists(args.game) and args.game in example_names():
         game = example(args.game)
-        game = game if discount is None else game.at({}, discount_formula(discount))
+        if discount is not None:
+            from exactvsi.model.parameters import discount_formula
+
+            game = game.at({}, discount_formula(discount))
     else:
         game, kind = loaded_game(args.game, discount, args.matrix, args.parameters, args.spaces)
         if kind and not args.quiet:
+            from exactvsi.presentation.echoing import as_read
+
             print(printable(as_read(game, f"{args.game} as a {kind}")), file=sys.stderr)
     if vary := getattr(args, "vary", None):
+        from exactvsi.arithmetic.symbol_names import declared_as, written_name
+
         args.vary = declared_as(written_name(vary), game.declared) or vary
     with within("--set"):
         game = game.with_values(values) if values else game

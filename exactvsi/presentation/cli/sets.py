@@ -9,7 +9,6 @@ from exactvsi.checker.statements import statement_of
 from exactvsi.formats.sets_json import save_sets, sets_to_dict
 from exactvsi.presentation.cli.options import (
     BracketPrinter,
-    add_equilibrium_option,
     add_latex_option,
     add_slack_option,
     caveats,
@@ -18,7 +17,7 @@ from exactvsi.presentation.cli.options import (
     only_approximately,
     require_outputs,
 )
-from exactvsi.presentation.cli.reading import add_game_options, read_game
+from exactvsi.presentation.cli.reading import add_equilibrium_option, add_game_options, read_game
 from exactvsi.presentation.cli.report import Report, answer
 
 MOST_SHOWN = 40  # vertices of one state

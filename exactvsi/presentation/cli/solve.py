@@ -12,7 +12,6 @@ from exactvsi.checker.statements import Statement, statement_of
 from exactvsi.errors import notify
 from exactvsi.presentation.cli.options import (
     BracketPrinter,
-    add_equilibrium_option,
     add_latex_option,
     add_slack_option,
     caveats,
@@ -21,7 +20,7 @@ from exactvsi.presentation.cli.options import (
     only_approximately,
     require_outputs,
 )
-from exactvsi.presentation.cli.reading import add_game_options, read_game
+from exactvsi.presentation.cli.reading import add_equilibrium_option, add_game_options, read_game
 from exactvsi.presentation.cli.report import Report, answer
 from exactvsi.presentation.words import true_equilibrium
 

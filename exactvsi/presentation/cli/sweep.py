@@ -10,7 +10,6 @@ from exactvsi.checker.statements import statement_of
 from exactvsi.checker.symbolic.wording import set_in_words
 from exactvsi.formats.symbolic_json import INTERVAL
 from exactvsi.presentation.cli.options import (
-    add_equilibrium_option,
     add_latex_option,
     add_symbol_options,
     add_workers_option,
@@ -18,7 +17,7 @@ from exactvsi.presentation.cli.options import (
     given,
     require_outputs,
 )
-from exactvsi.presentation.cli.reading import add_game_options, read_game
+from exactvsi.presentation.cli.reading import add_equilibrium_option, add_game_options, read_game
 from exactvsi.presentation.cli.report import Report, answer
 from exactvsi.presentation.spreadsheets import save_sweep, table_ending
 

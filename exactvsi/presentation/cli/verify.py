@@ -5,14 +5,13 @@ from dataclasses import asdict
 from typing import Any
 
 import exactvsi
-from exactvsi.arithmetic.formulas import missing_values
+from exactvsi.arithmetic.extensions import missing_values
 from exactvsi.checker.wording import setting
 from exactvsi.errors import InputError
 from exactvsi.model.arguments import amount
 from exactvsi.model.game import Game
 from exactvsi.presentation.cli.options import (
     BracketPrinter,
-    add_equilibrium_option,
     add_latex_option,
     add_slack_option,
     add_strategy_options,
@@ -24,7 +23,7 @@ from exactvsi.presentation.cli.options import (
     read_policy,
     require_outputs,
 )
-from exactvsi.presentation.cli.reading import add_game_options, read_game
+from exactvsi.presentation.cli.reading import add_equilibrium_option, add_game_options, read_game
 from exactvsi.presentation.cli.report import Report, answer
 from exactvsi.questions.results import Verdict
 from exactvsi.questions.verification import verify

@@ -38,7 +38,9 @@ def plot_concepts(
     looks = [(to_rgba(PALE), GREY, 0.7), *((to_rgba(colour, 0.2), colour, width) for _, colour, width in LAYERS)]
     with style():
         shapes = [[shape for own in panel for shape in own] for panel in zip(*layers)]
-        picture, frames = panels(game, view, shapes, f"Equilibrium values at discount {numeral(game.discount)}", units)
+        picture, frames = panels(
+            game, view, shapes, f"Equilibrium values at discount {numeral(game.common_discount)}", units
+        )
         for depth, (layer, (face, edge, width)) in enumerate(zip(layers, looks), 1):
             for axes, own in zip(frames, layer):
                 for shape in own:

@@ -95,7 +95,7 @@ def plot_discounts(
         )
         if solutions[-1].reason == "interrupted":
             break
-    factors = [float(variant.discount) for variant in games[: len(solutions)]]
+    factors = [float(variant.common_discount) for variant in games[: len(solutions)]]
     complete = all(solution.status != "stopped" for solution in solutions)
     with style():
         picture = new_picture(6.2, 4, f"The optimum against the discount factor{'' if complete else ', stopped early'}")

@@ -49,7 +49,7 @@ def plot_iteration(
     """Up to seven of the first `steps` iterates, and their limit `sets`, which is computed unless it is given."""
     view, deadline = choose_view(game, coordinates, states), Deadline(time_limit)
     if steps is None:
-        steps = min(ceil(log(0.03) / log(min(max(float(game.discount), 0.01), 0.99))), 30)
+        steps = min(ceil(log(0.03) / log(min(max(float(game.common_discount), 0.01), 0.99))), 30)
     steps = min(whole("steps", steps, least=1), 10**9)
     sets = sets_to_draw(game, sets, epsilon, deadline.share(2), "correlated")
     if sets.certificate.equilibrium != "correlated":
@@ -64,7 +64,9 @@ def plot_iteration(
         for state in view.states
     ]
     with style():
-        title = f"Value-set iteration at discount {numeral(game.discount)}{'' if complete else ', stopped early'}"
+        title = (
+            f"Value-set iteration at discount {numeral(game.common_discount)}{'' if complete else ', stopped early'}"
+        )
         picture, frames = panels(game, view, nests, title, units)
         names = [f"step {step}" if step else "starting box" for step in drawn]
         names.append("limit" if sets.status == "solved" else "bound on the limit")

@@ -15,7 +15,7 @@ from mpl_toolkits.mplot3d.proj3d import proj_transform  # type: ignore[import-un
 import exactvsi
 from exactvsi.arithmetic.geometry import Polytope
 from exactvsi.arithmetic.numbers import ZERO, Number, NumberLike, Point, decimal
-from exactvsi.checker import check
+from exactvsi.checker.statements import check
 from exactvsi.errors import InputError, InvalidCertificate, notify
 from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective, ObjectiveLike
@@ -24,8 +24,8 @@ from exactvsi.presentation.plots.feasible import MOST_STATES, feasible_points
 from exactvsi.presentation.plots.lettering import AT_MOST, literal, numeral, typeset
 from exactvsi.presentation.plots.panels import View, choose_view, draw_set, hull, panels, places, rounded
 from exactvsi.presentation.plots.picture import BLUE, GREY, INK, ORANGE, PALE, RED, Picture, add_legend, drawable, style
+from exactvsi.questions.accuracy import default_epsilon
 from exactvsi.questions.results import ValueSets
-from exactvsi.questions.rounds import default_epsilon
 
 MOST_LABELS = 10
 _FILL = to_rgba(BLUE, 0.3)
@@ -55,7 +55,7 @@ def plot_sets(
     shapes = [outline(game, sets, state, view) for state in view.states]
     backdrops = feasible_sets(game, view) if feasible else [[] for _ in view.states]
     with style():
-        title = f"Values of {sets.certificate.equilibrium} equilibria at discount {numeral(game.discount)}"
+        title = f"Values of {sets.certificate.equilibrium} equilibria at discount {numeral(game.common_discount)}"
         title += " (exact)" if sets.exact else f"\n{sets_caption(sets)}"
         picture, frames = panels(game, view, list(map(add, shapes, backdrops)), title, units)
         for axes, state, own, behind in zip(frames, view.states, shapes, backdrops):
@@ -82,7 +82,7 @@ def plot_sets(
 
 def feasible_sets(game: Game, view: View) -> list[list[Polytope]]:
     """For each panel its feasible set, or nothing where that would be slow."""
-    if len(game.stages) > MOST_STATES or 1 - game.discount < fmpq(1, 10**9):
+    if len(game.stages) > MOST_STATES or 1 - game.common_discount < fmpq(1, 10**9):
         notify("the feasible set is left out, because the game is too large or too patient to compute it quickly")
         return [[] for _ in view.states]
     return [[hull(points)] for points in feasible_points(game, view.players, view.states)]

@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from exactvsi.arithmetic.formulas import DISCOUNT, substituted
+from exactvsi.arithmetic.extensions import DISCOUNT, substituted
 from exactvsi.arithmetic.intervals import Interval
 from exactvsi.arithmetic.numbers import Number, rational
 from exactvsi.model.concepts import Concept

@@ -1,1 +1,1 @@
-"""How the inner loops become machine code, and run on two threads."""
+"""How the inner loops become machine code."""

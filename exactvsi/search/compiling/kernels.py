@@ -6,16 +6,18 @@ import os
 import struct
 import threading
 import weakref
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, Generic, ParamSpec, TypeVar
 
 import numpy as np
 
-from exactvsi.errors import notify
-from exactvsi.progress import off_the_clock
+from exactvsi import tuning
+from exactvsi.arithmetic.arrays import Ints
+from exactvsi.errors import Stuck, notify
+from exactvsi.progress import Deadline, off_the_clock
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Parameters = ParamSpec("Parameters")
@@ -64,6 +66,24 @@ class Kernel(Generic[Parameters, Result]):
             return self.returned and self.returned(result)
 
         return call
+
+
+@contextmanager
+def watching(deadline: Deadline, flag: Ints) -> Iterator[None]:
+    """Set the flag once the deadline passes, for a kernel that cannot read the clock. Its work is then void."""
+    done = threading.Event()
+
+    def watch() -> None:
+        while not done.wait(tuning.WATCH_SECONDS):
+            flag[0] |= deadline.passed
+
+    threading.Thread(target=watch, daemon=True).start()
+    try:
+        yield
+    finally:
+        done.set()
+    if flag[0]:
+        raise Stuck(deadline.reason)
 
 
 def _flattened(argument: Any) -> tuple[bytes, str]:

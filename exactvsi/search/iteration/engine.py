@@ -3,65 +3,55 @@
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import nullcontext
 from copy import copy, deepcopy
-from functools import partial
 from operator import is_not
 
 import numpy as np
 
 from exactvsi import tuning
 from exactvsi.arithmetic.arrays import Floats, Ints
-from exactvsi.progress import Deadline, Stuck
-from exactvsi.search.compiling.threads import THREADS, in_parallel, set_apart, shared_out, watching
+from exactvsi.errors import Stuck
+from exactvsi.progress import Deadline
+from exactvsi.search.compiling.kernels import watching
 from exactvsi.search.iteration.cycles import Cycle, apply_waiting_cuts
 from exactvsi.search.iteration.derivations import Derivations, derive, empty_chains, empty_derivations
 from exactvsi.search.iteration.feasible import deepest_feasible_cuts
-from exactvsi.search.iteration.sweep import UNCHANGED, Turn, advance
+from exactvsi.search.iteration.sweep import UNCHANGED, advance
 from exactvsi.search.layout.meta_states import MetaStates
 from exactvsi.search.layout.tables import ScaledGame
 from exactvsi.search.polytopes import store as at
 from exactvsi.search.polytopes.store import ALIVE, BOX, Store, drop_dead_moves, empty_store, grown, size_in_bytes
 from exactvsi.search.polytopes.support import decompose
-from exactvsi.search.programs.findings import empty_findings
 from exactvsi.search.programs.first_order import empty_first_order, solve_roughly
 from exactvsi.search.programs.lagrangians import Precision, Problem, empty_workspace
 from exactvsi.search.programs.rows import OPEN
 from exactvsi.search.programs.saddle import has_many_rows
 from exactvsi.search.programs.simplex import empty_program
+from exactvsi.search.programs.solved import empty_solved
 from exactvsi.search.stationary.play import Reversion
 
 
-class Imprecise(Stuck):
-    """Floating point is in the way."""
-
-
-class Emptied(Imprecise):
-    """A set has vanished: `state` has no equilibrium, or none with such margins, or rounding has gone wrong."""
-
-    def __init__(self, engine: "Engine") -> None:
-        super().__init__("rounding errors emptied a value set")
-        self.state = int(engine.metas.state[engine.store.used[at.META]])
-
-
 class Engine:
+    """Once a cut would leave nothing of a set, `emptied` is that set's state, and nothing changes any more.
+
+    The state then has no equilibrium, or none with such margins, or rounding has gone wrong.
+    """
+
     def __init__(self, scaled: ScaledGame, metas: MetaStates, seed: int) -> None:
         self.scaled, self.game, self.metas = scaled, scaled.tables, metas
         self.random = np.random.default_rng(seed)
         edges, dimension = int(np.diff(self.game.first_edge).max()), int(metas.dimension.max(initial=1))
         self.store = empty_store(len(metas.state), dimension, edges, self.game.low.T.copy())
-        self.workspaces = [set_apart(empty_workspace(self.game, metas)) for _ in range(THREADS)]
-        self.saddles = [empty_first_order(self.game, len(space.value)) for space in self.workspaces]
-        saddle, self.no_limits = self.saddles[0][0], np.full(len(self.game.low), np.iinfo(np.int32).max, np.int32)
-        self.programs = [empty_program(self.game, space, len(saddle.merit)) for space in self.workspaces]
-        self.rows, self.most_moves = len(self.programs[0].basis.inverse), len(self.programs[0].basis.amount)
-        self.most_multipliers = max(self.rows + int(np.diff(self.game.first_information).max()), len(saddle.cap))
-        self.budget = max(
-            1, 1_000_000 // len(self.workspaces[0].hint) // self.rows
-        )  # vertices between looks at the clock
-        slots = min(tuning.MOST_BATCH, 4 * self.budget)
-        self.found = empty_findings(slots, self.programs[0], self.most_multipliers)
-        self.least_batch = min(max(self.budget // 8, 2), tuning.LEAST_BATCH)
-        self.sweepers: dict[int, tuple[Store, Precision, Callable[[Turn], bool]]] = {}
+        self.workspace = empty_workspace(self.game, metas)
+        self.saddle, self.iterates = empty_first_order(self.game, len(self.workspace.value))
+        self.program = empty_program(self.game, self.workspace, len(self.saddle.merit))
+        self.rows, self.most_moves = len(self.program.basis.inverse), len(self.program.basis.amount)
+        self.most_multipliers = max(self.rows + int(np.diff(self.game.first_information).max()), len(self.saddle.cap))
+        self.budget = max(1, 1_000_000 // len(self.workspace.hint) // self.rows)  # vertices between looks at the clock
+        self.found = empty_solved(self.program, self.most_multipliers)
+        self.no_limits = np.full(len(self.game.low), np.iinfo(np.int32).max, np.int32)
+        self._laid_out: tuple[Store, Precision, Callable[[int, Ints], bool]] | None = None
         self.has_many_rows, self.tightened_at = has_many_rows(self.game), 0
+        self.emptied: int | None = None
         self._start_from_boxes()
 
     def _start_from_boxes(self) -> None:
@@ -103,31 +93,39 @@ class Engine:
             self.store = store
 
     def settle(
-        self, precision: Precision, roots: Callable[[], Sequence[int]], deadline: Deadline, report: Callable[[], None]
+        self,
+        precision: Precision,
+        roots: Callable[[], Sequence[int]],
+        deadline: Deadline,
+        is_enough: Callable[[], bool],
     ) -> None:
-        """Sweep until every vertex reached meets the precision. Those vertices are then `reached`."""
+        """Sweep until every vertex reached meets the precision. Those vertices are then `reached`.
+
+        It ends sooner if a set empties, or if `is_enough`, which is asked now and then.
+        """
         self.tightened_at = int(self.store.used[at.PROGRAMS])
-        while True:
+        while self.emptied is None:
             first_vertex, first_cut = self.store.used[[at.VERTICES, at.CUTS]].tolist()
-            slow = self.budget < tuning.LEAST_BATCH and deadline.seconds is not None
+            slow = self.budget < tuning.FEW_VERTICES_AT_ONCE and deadline.seconds is not None
             with watching(deadline, self.store.used[at.STOPPED :]) if slow else nullcontext():
-                if self.sweep(precision, roots(), deadline, report):
+                if self.sweep(precision, roots(), deadline, is_enough):
                     return
-            report()
+            if self.emptied is not None or is_enough():
+                return
             facets = self.facets(self.living(since=first_vertex))
             self._add_feasible_cuts(precision, facets[facets >= first_cut])
             # Tightening costs every vertex its moves, so it pays only when the sweeps are slow to settle.
             size = min(len(self.reached), self.store.polytopes.size.sum())
             slow_to_settle = self.store.used[at.PROGRAMS] - self.tightened_at > tuning.SLOW_SWEEPS * size
-            if slow_to_settle and not (self.scaled.impatience > tuning.IMPATIENT and self.dense_multipliers()):
+            lengthens_proof = self.scaled.impatience > tuning.IMPATIENT and self.dense_multipliers()
+            if slow_to_settle and not lengthens_proof:
                 self.tighten(precision)
 
-    def sweep(self, precision: Precision, roots: Sequence[int], deadline: Deadline, report: Callable[[], None]) -> bool:
+    def sweep(
+        self, precision: Precision, roots: Sequence[int], deadline: Deadline, is_enough: Callable[[], bool]
+    ) -> bool:
         used, vertices, cuts = self.store.used, self.store.vertices, int(self.store.used[at.CUTS])
-        programs = int(used[at.PROGRAMS])
-        # A batch does not see its own cuts, so it must be a small part of the sweep.
-        batch = min(max(len(self.reached) // 16, 4), len(self.found.shortfall))
-        moves, self.found.shortfall[:] = self._move_limits(precision), UNCHANGED
+        programs, moves, self.found.shortfall[0] = int(used[at.PROGRAMS]), self._move_limits(precision), UNCHANGED
         used[at.SWEEP] += 1
         used[at.CURSOR], used[at.QUEUED] = 0, len(roots)
         vertices.queue[: len(roots)] = roots
@@ -137,25 +135,21 @@ class Engine:
             # Among patient agents one sweep can chase its own cuts for very long, with each a hair below the last.
             if used[at.PROGRAMS] - programs > (long := tuning.LONG_SWEEP * int(self.store.polytopes.size.sum())):
                 return False
-            end = min(first + batch, int(used[at.QUEUED]))
-            if together := end - first >= self.least_batch:
-                turns = [Turn(first + k, end, THREADS, True, False, moves) for k in range(THREADS)]
-                in_parallel([partial(self._sweeper(k, precision), turn) for k, turn in enumerate(turns)])
-            else:
-                end = first + (min(self.budget, long) if batch < self.least_batch else self.least_batch)
-            while used[at.CURSOR] < min(end, used[at.QUEUED]):
-                if not self._sweeper(0, precision)(Turn(int(used[at.CURSOR]), end, 1, not together, True, moves)):
-                    raise Emptied(self)
-                if (place := int(used[at.CURSOR])) < min(end, used[at.QUEUED]):
-                    self.make_room()
-                    if self._is_open(place):
-                        report()  # since a sweep of such programs takes seconds
-                        self._close(precision, range(place, end if together else place + 1))
-                        deadline.poll()
-                        if not self._sweeper(0, precision)(Turn(place, place + 1, 1, False, True, moves)):
-                            raise Emptied(self)
+            if self._advance(precision, first + min(self.budget, long), moves) and self.found.shortfall[0] == OPEN:
+                if is_enough():  # since a sweep of such programs takes seconds
+                    return False
+                place = int(used[at.CURSOR])
+                vertex = int(self.store.vertices.queue[place])
+                solve_roughly(self._problem(precision), self.saddle, self.iterates, self.found, vertex)
+                deadline.poll()
+                self._advance(precision, place + 1, self.no_limits)  # by the simplex method, if it is still open
+            if self.emptied is not None:
+                return False
         self.store.vertices.traffic[self.reached] = self.store.vertices.inflow[self.reached]
         return bool(used[at.CUTS] == cuts)
+
+    def _note_emptied(self) -> None:
+        self.emptied = int(self.metas.state[self.store.used[at.META]])
 
     def _move_limits(self, precision: Precision) -> Ints:
         """By state. The simplex method's work is cubic in the moves; the first-order method's grows with accuracy."""
@@ -171,29 +165,17 @@ class Engine:
         counts = self.store.cuts.multiplier_count[: self.store.used[at.CUTS]]
         return int(counts[counts > tuning.FEW_ROWS].sum())
 
-    def _is_open(self, place: int) -> bool:
-        vertices, shortfall = self.store.vertices, self.found.shortfall
-        return bool(shortfall[place % len(shortfall)] == OPEN and vertices.killer[vertices.queue[place]] == ALIVE)
+    def _problem(self, precision: Precision) -> Problem:
+        return Problem(self.game, self.metas, self.store, precision, self.workspace)
 
-    def _close(self, precision: Precision, places: range) -> None:
-        """Solve the open programs by the first-order method, or if that fails by the simplex method with no limit."""
-
-        def close(thread: int, place: int) -> None:
-            solve_roughly(self._problem(thread, precision), *self.saddles[thread], self.found, place)
-            if self._is_open(place):
-                self._sweeper(thread, precision)(Turn(place, place + 1, 1, True, False, self.no_limits))
-
-        shared_out(close, [place for place in places if self._is_open(place)])
-
-    def _problem(self, thread: int, precision: Precision) -> Problem:
-        return Problem(self.game, self.metas, self.store, precision, self.workspaces[thread])
-
-    def _sweeper(self, k: int, precision: Precision) -> Callable[[Turn], bool]:
-        """The kernel with one thread's scratch space. It is laid out again only when an array has been replaced."""
-        if k not in self.sweepers or self.sweepers[k][0] is not self.store or self.sweepers[k][1] is not precision:
-            sweeper = advance.given(self._problem(k, precision), self.programs[k], self.found)
-            self.sweepers[k] = self.store, precision, sweeper
-        return self.sweepers[k][2]
+    def _advance(self, precision: Precision, end: int, moves: Ints) -> bool:
+        """The kernel's arguments are laid out again only when an array has been replaced."""
+        self.make_room()
+        if self._laid_out is None or self._laid_out[0] is not self.store or self._laid_out[1] is not precision:
+            self._laid_out = self.store, precision, advance.given(self._problem(precision), self.program, self.found)
+        if not self._laid_out[2](end, moves):
+            self._note_emptied()
+        return self.emptied is None
 
     @property
     def reached(self) -> Ints:
@@ -213,7 +195,7 @@ class Engine:
     def shares(self, meta: int, direction: Floats | None = None) -> dict[int, float]:
         """A direction, or else the goal, as a combination of the facets of its highest vertex, by cut."""
         direction = self.metas.goal[meta] if direction is None else direction
-        system, size = self.workspaces[0].system, int(self.metas.dimension[meta])
+        system, size = self.workspace.system, int(self.metas.dimension[meta])
         vertex = decompose(self.store, system, int(self.store.polytopes.best[meta]), direction, size)
         shares = zip(self.store.vertices.facet[vertex].tolist(), system[:size, size].tolist())
         return {cut: share for cut, share in shares if cut >= 0 and share > 1e-15}
@@ -241,7 +223,7 @@ class Engine:
         by_multiplier = counts * edges * self.game.choices[state].max(axis=1)
         threats = np.minimum(by_multiplier, lines * self.game.movers[state].astype(np.int64) * branches)
         found = empty_derivations(len(cuts), int(lines.sum()), int((edges * dimension + threats).sum()))
-        derive(self._problem(0, precision), cuts, past, empty_chains(self.game, int(counts.max(initial=0))), found)
+        derive(self._problem(precision), cuts, past, empty_chains(self.game, int(counts.max(initial=0))), found)
         return found
 
     def cycle(self, precision: Precision) -> Cycle:
@@ -250,6 +232,8 @@ class Engine:
 
     def tighten(self, precision: Precision, forgone: float = 0.05) -> None:
         """Repeat every facet with the least offset that its multipliers allow."""
+        if self.emptied is not None:
+            return
         cycle = self.cycle(precision)
         padding = max(precision.padding, min(precision.padding, tuning.FINEST) * tuning.TIGHTENED_PADDING)
         drops = cycle.drops(padding * (1 + self.random.random(len(cycle.cuts))), precision.padding, forgone)
@@ -267,6 +251,8 @@ class Engine:
         for members, direction, heights in deepest_feasible_cuts(
             self.scaled, self.metas, self.store.cuts, facets, precision
         ):
+            if self.emptied is not None:
+                return
             # The common lift gives each line room for rounding, whatever the others' jitter.
             periods = self.scaled.periods[self.metas.state[members]]
             lift = (2 + self.random.random()) * periods + self.random.random(len(members))
@@ -276,6 +262,8 @@ class Engine:
         """The multiplier 1 on every deviation to the action that guarantees the threat point."""
         game = self.game
         for agent, reversion in reversions.items():
+            if self.emptied is not None:
+                return
             members = np.flatnonzero(self.metas.punished == agent).astype(np.int32)
             states = self.metas.state[members]
             lift = 2 * precision.padding * self.scaled.periods[states]
@@ -304,13 +292,13 @@ class Engine:
         return np.arange(first, first + count, dtype=np.int32)
 
     def _apply(self, waiting: Ints) -> None:
-        while len(waiting) and self.store.used[at.CUTS] <= waiting[-1]:
+        while self.emptied is None and len(waiting) and self.store.used[at.CUTS] <= waiting[-1]:
             self.make_room()
             if not apply_waiting_cuts(self.metas, self.store, int(waiting[-1]) + 1):
-                raise Emptied(self)
+                self._note_emptied()
 
     def copy(self) -> "Engine":
         twin = copy(self)
-        twin.sweepers = {}
+        twin._laid_out = None
         twin.store, twin.random = deepcopy((self.store, self.random))
         return twin

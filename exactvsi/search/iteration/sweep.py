@@ -1,7 +1,5 @@
 """One sweep: follow the moves from the roots, and cut off each vertex reached that Phi cannot come close to."""
 
-from typing import NamedTuple
-
 from exactvsi import tuning
 from exactvsi.arithmetic.arrays import Ints
 from exactvsi.search.compiling.kernels import Kernel, inner
@@ -22,81 +20,64 @@ from exactvsi.search.polytopes.store import (
     Store,
 )
 from exactvsi.search.polytopes.support import climb
-from exactvsi.search.programs.findings import Findings, keep_moves, note, note_reversion, write_cut
 from exactvsi.search.programs.lagrangians import Problem, load
 from exactvsi.search.programs.rows import OPEN
 from exactvsi.search.programs.simplex import Program, keeps_its_moves, solve_stage
+from exactvsi.search.programs.solved import SolvedProgram, keep_moves, note, note_reversion, write_cut
 
 UNCHANGED = -1.0  # in place of a shortfall, where the vertex keeps its moves
 
 
-class Turn(NamedTuple):
-    """The places in the queue that one call deals with, and what it does there."""
-
-    first: int
-    end: int
-    step: int
-    examines: bool
-    applies: bool
-    moves: Ints  # by state: a program that would mix more is left open
-
-
 @Kernel
-def advance(problem: Problem, program: Program, found: Findings, turn: Turn) -> bool:
-    """For each vertex v reached: find the distance from v to Phi(W), and if it is large, cut v off W.
+def advance(problem: Problem, program: Program, found: SolvedProgram, end: int, moves: Ints) -> bool:
+    """For each vertex v in the queue: find the distance from v to Phi(W), and if it is large, cut v off W.
 
-    It goes on until the turn ends or an open program or a lack of room holds it up, and is False if a set empties.
-    Examining changes no polytope, so several calls can do it at once. The findings are then applied in order.
+    It goes on up to the place `end`, unless room runs out or a program is left open, for it would mix more than its
+    state's `moves`. A program that is `found` already is taken as the next vertex's. It is False if a set empties.
     """
     game, metas, store, precision = problem.game, problem.metas, problem.store, problem.precision
     vertices, used = store.vertices, store.used
-    for done in range(turn.end - turn.first):
-        place = turn.first + done * turn.step  # a range with a step could raise
-        if place >= min(turn.end, used[QUEUED]):
-            break
-        vertex, slot = vertices.queue[place], place % len(found.shortfall)
+    while used[CURSOR] < min(end, used[QUEUED]):
+        vertex = vertices.queue[used[CURSOR]]
         meta = vertices.meta[vertex]
-        if turn.applies and not _has_room(metas, store, found, meta):
+        if not _has_room(metas, store, found, meta):
             break
         if vertices.killer[vertex] != ALIVE:
-            found.shortfall[slot] = UNCHANGED  # its program may have been left open
-            if turn.applies:
-                used[CURSOR] = place + 1
+            used[CURSOR] += 1
             continue
-        if turn.examines:
+        if found.shortfall[0] < 0:
             vertices.traffic[vertex] = max(vertices.traffic[vertex], vertices.inflow[vertex])
             load(problem, meta)
-            found.shortfall[slot] = UNCHANGED
+            found.shortfall[0] = UNCHANGED
             if metas.reversion[meta] >= 0:
-                note_reversion(found, slot, problem)
+                note_reversion(found, problem)
             elif not keeps_its_moves(problem, program, vertex):
-                bound, top = solve_stage(problem, program, vertex, turn.moves[metas.state[meta]])
-                note(found, slot, problem, program, bound, top)
-        if turn.applies:
-            if found.shortfall[slot] == OPEN:
-                break
-            used[CURSOR], used[META] = place + 1, meta
-            if found.shortfall[slot] != UNCHANGED:
-                used[PROGRAMS] += 1
-                keep_moves(found, slot, store, vertex)
-            # The successors of a vertex that fails will serve those that replace it, so they are refined too.
-            _visit_successors(game, metas, store, vertex)
-            if found.shortfall[slot] > tuning.FAR and not (
-                write_cut(found, slot, store, precision, vertex, metas.dimension[meta])
-                and apply_cut(metas, store, vertex)
-            ):
-                return False
+                bound, top = solve_stage(problem, program, vertex, moves[metas.state[meta]])
+                note(found, problem, program, bound, top)
+        if found.shortfall[0] == OPEN:
+            break
+        used[CURSOR], used[META] = used[CURSOR] + 1, meta
+        if found.shortfall[0] != UNCHANGED:
+            used[PROGRAMS] += 1
+            keep_moves(found, store, vertex)
+        # The successors of a vertex that fails will serve those that replace it, so they are refined too.
+        _visit_successors(game, metas, store, vertex)
+        if found.shortfall[0] > tuning.FAR and not (
+            write_cut(found, store, precision, vertex, metas.dimension[meta]) and apply_cut(metas, store, vertex)
+        ):
+            return False
+        found.shortfall[0] = UNCHANGED
     return True
 
 
 @inner
-def _has_room(metas: MetaStates, store: Store, found: Findings, meta: int) -> bool:
+def _has_room(metas: MetaStates, store: Store, found: SolvedProgram, meta: int) -> bool:
     used = store.used
     return bool(
         used[VERTICES] + store.polytopes.size[meta] * metas.dimension[meta] <= len(store.vertices.meta)
         and used[CUTS] < len(store.cuts.meta)
-        and used[MULTIPLIERS] + found.multiplier.shape[1] <= len(store.multipliers.value)
-        and used[MOVES] + found.chance.shape[1] <= len(store.moves.chance)
+        and used[MULTIPLIERS] + len(found.multiplier) <= len(store.multipliers.value)
+        and used[MOVES] + len(found.chance) <= len(store.moves.chance)
     )
 
 

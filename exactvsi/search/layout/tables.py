@@ -13,12 +13,11 @@ from flint import fmpq
 from exactvsi import tuning
 from exactvsi.arithmetic.arrays import Floats, Ints
 from exactvsi.arithmetic.numbers import ONE, ZERO, Number
-from exactvsi.checker.frame import Frame
-from exactvsi.model.concepts import Concept
 from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective
 from exactvsi.search.compiling.kernels import Kernel
 from exactvsi.search.layout.horizons import periods_to_the_end
+from exactvsi.search.layout.standard import StandardFrame
 
 
 class Tables(NamedTuple):
@@ -58,15 +57,15 @@ class ScaledGame:
     """
 
     def __init__(self, game: Game, objective: Objective) -> None:
-        self.game, self.objective, self.discount = game, objective, float(game.discount)
-        self.decay = max(float(1 - game.discount), 1e-300)
+        self.frame, states = StandardFrame(game, objective, {}), range(len(game.stages))
+        self.game, self.objective, self.discount = game, objective, float(game.common_discount)
+        self.decay = max(float(1 - game.common_discount), 1e-300)
         to_the_end = periods_to_the_end(game)
         self.ends_soon = to_the_end is not None
         self.periods = np.full(len(game.stages), 1 / self.decay) if to_the_end is None else to_the_end
-        longest = fmpq(ceil(self.periods.max()) or 1) if self.ends_soon else 1 / (1 - game.discount)
+        longest = fmpq(ceil(self.periods.max()) or 1) if self.ends_soon else 1 / (1 - game.common_discount)
         self.impatience = max(float(1 / longest), 1e-300)
         self.coordinates = len(game.players) + 1
-        self.frame, states = Frame(game, objective, {}), range(len(game.stages))
         self.origin: list[fmpq] = []
         self.unit: list[fmpq] = []
         columns = []
@@ -77,7 +76,7 @@ class ScaledGame:
             least, span = min(extremes), max(extremes) - min(extremes)
             self.origin.append(least * longest)
             self.unit.append(span * longest)
-            scale, shift = 1 / self.unit[-1] if span else ONE, self.origin[-1] * (1 - game.discount)
+            scale, shift = 1 / self.unit[-1] if span else ONE, self.origin[-1] * (1 - game.common_discount)
             columns.append([float((reward - shift) * scale) for reward in paid])
         # A constant coordinate has no scale of its own. A tiny one keeps its rounding out of the way of the others.
         fallback = min((unit for unit in self.unit if unit), default=ONE) / 2**20
@@ -110,14 +109,14 @@ class ScaledGame:
                 counts.append(len(outcome.next))
                 targets += list(outcome.next)
                 branches += [branch[target] for target in outcome.next]
-                weights += [float(self.game.discount * chance) for chance in outcome.next.values()]
+                weights += [float(self.game.common_discount * chance) for chance in outcome.next.values()]
         low = np.zeros((len(stages), self.coordinates))
         high = low + np.array(self.varies)
         for state in self.game.endings:
             low[state] = high[state] = [float(-origin / unit) for origin, unit in zip(self.origin, self.unit)]
         edges = np.cumsum(counts, dtype=np.int32), np.array(targets, np.int32), np.array(branches, np.int32)
         movers = deviator, choices, stride, (deviator >= 0).sum(axis=1, dtype=np.int32)
-        sets = _information_sets(self.game.concept, first_joint, action, deviator)
+        sets = _information_sets(self.game, first_joint, action.shape)
         for state in self.game.endings if self.ends_soon else ():  # paid at once, since floats blur 1 - discount
             reward[first_joint[state]], weights[edges[0][first_joint[state]]] = low[state], 0.0
         return Tables(first_joint, reward, action, *edges, np.array(weights), *movers, *sets, low, high)
@@ -158,29 +157,30 @@ class ScaledGame:
 
     def exact_reward(self, state: int, joint: int, coordinate: int) -> fmpq:
         reward = self.frame.rewards(state, coordinate)[joint]
-        return (reward - self.origin[coordinate] * (1 - self.game.discount)) / self.unit[coordinate]
+        return (reward - self.origin[coordinate] * (1 - self.game.common_discount)) / self.unit[coordinate]
 
 
 def _information_sets(
-    concept: Concept, first_joint: Ints, action: Ints, deviator: Ints
+    game: Game, first_joint: Ints, shape: tuple[int, ...]
 ) -> tuple[Ints, Ints, Ints, Ints, Ints, Ints, Ints]:
-    state = np.repeat(np.arange(len(deviator)), np.diff(first_joint))
-    joint, mover = np.nonzero(deviator[state] >= 0)
-    told = concept.told(joint - first_joint[state[joint]], action[joint, mover])
-    keys = (state[joint] * action.shape[1] + mover) * len(action) + told
-    _, first, number, sizes = np.unique(keys, return_index=True, return_inverse=True, return_counts=True)
-    information = np.full_like(told, -1)
-    information[joint, mover] = number
-    columns = (
-        information,
-        np.searchsorted(state[joint[first]], np.arange(len(deviator) + 1)),
-        mover[first],
-        told[first],
-        action[joint[first], mover[first]] if concept.obeys(0, 0) else np.full(len(first), -1),
-        np.append(0, np.cumsum(sizes)),
-        joint[np.argsort(number, kind="stable")],
-    )
-    return tuple(column.astype(np.int32) for column in columns)  # type: ignore[return-value]
+    """The fields of `Tables` from `information` to `member`."""
+    information, first_information, first_member = np.full(shape, -1), [0], [0]
+    informed, tolds, obedient, members = list[int](), list[int](), list[int](), list[int]()
+    for stage, first in zip(game.stages, first_joint.tolist()):
+        for mover, agent in enumerate(stage.deviators):
+            numbers = [0] * len(stage.outcomes)
+            for told, rows in stage.information(game.concept, agent).items():
+                for joint in rows.places:
+                    numbers[joint] = len(informed)
+                    members.append(first + joint)
+                informed.append(mover)
+                tolds.append(told)
+                obedient.append(-1 if rows.obedient is None else rows.obedient)
+                first_member.append(len(members))
+            information[first : first + len(numbers), mover] = numbers
+        first_information.append(len(informed))
+    columns = information, first_information, informed, tolds, obedient, first_member, members
+    return tuple(np.array(column, np.int32) for column in columns)  # type: ignore[return-value]
 
 
 @Kernel

@@ -8,8 +8,7 @@ from flint import fmpq
 from exactvsi import tuning
 from exactvsi.arithmetic.arrays import Floats
 from exactvsi.arithmetic.numbers import ONE, ZERO, decimal, rational
-from exactvsi.errors import notify
-from exactvsi.progress import Stuck
+from exactvsi.errors import Stuck, notify
 from exactvsi.search.layout.meta_states import Aim, MetaGraph, MetaStates
 from exactvsi.search.layout.tables import ScaledGame
 from exactvsi.search.stationary.play import Reversion

@@ -16,7 +16,8 @@ import numpy as np
 from exactvsi import tuning
 from exactvsi.arithmetic.arrays import Floats, Ints
 from exactvsi.arithmetic.geometry.plane import outline
-from exactvsi.progress import Deadline, Stuck
+from exactvsi.errors import Stuck
+from exactvsi.progress import Deadline
 from exactvsi.search.compiling.kernels import Kernel, inner
 from exactvsi.search.layout.tables import ScaledGame, Tables
 from exactvsi.search.polytopes.store import ints

@@ -14,7 +14,8 @@ import numpy as np
 
 from exactvsi import tuning
 from exactvsi.arithmetic.arrays import Floats, Ints
-from exactvsi.progress import Deadline, Stuck
+from exactvsi.errors import Stuck
+from exactvsi.progress import Deadline
 from exactvsi.search.compiling.kernels import Kernel, inner
 from exactvsi.search.layout.tables import Tables
 from exactvsi.search.polygons.iteration import Polygons, best_deviation, deviation_value, narrowed, side

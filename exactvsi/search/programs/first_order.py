@@ -15,11 +15,9 @@ import numpy as np
 from exactvsi import tuning
 from exactvsi.arithmetic.arrays import Floats
 from exactvsi.search.compiling.kernels import Kernel, inner
-from exactvsi.search.compiling.threads import set_apart
 from exactvsi.search.layout.tables import Tables
 from exactvsi.search.polytopes.store import STOPPED
 from exactvsi.search.polytopes.support import height
-from exactvsi.search.programs.findings import Findings, note_multiplier
 from exactvsi.search.programs.lagrangians import Problem, joint_count, lagrangian, load, located
 from exactvsi.search.programs.rows import GOAL, OPEN, allowance, normal
 from exactvsi.search.programs.saddle import (
@@ -37,6 +35,7 @@ from exactvsi.search.programs.saddle import (
     write_merits,
     write_surpluses,
 )
+from exactvsi.search.programs.solved import SolvedProgram, note_multiplier
 
 PRESENT, ANCHOR, NEXT, STEP, BEST = range(5)  # the anchor is the point of the last restart
 
@@ -52,17 +51,16 @@ def empty_first_order(game: Tables, width: int) -> tuple[Saddle, Iterates]:
     saddle = empty_saddle(game, width)
     columns, rows = len(saddle.merit), len(saddle.cap)
     shapes = (STEP + 1, columns), (BEST + 1, rows), (NEXT + 1, rows), (columns,)
-    return saddle, set_apart(Iterates(*(np.zeros(own) for own in shapes)))
+    return saddle, Iterates(*(np.zeros(own) for own in shapes))
 
 
 @Kernel
-def solve_roughly(problem: Problem, saddle: Saddle, now: Iterates, found: Findings, place: int) -> None:
-    """Examine the vertex at this place in the queue. Its program stays open if the steps run out."""
-    vertex = problem.store.vertices.queue[place]
+def solve_roughly(problem: Problem, saddle: Saddle, now: Iterates, found: SolvedProgram, vertex: int) -> None:
+    """Examine a vertex. Its program stays open if the steps run out."""
     load(problem, problem.store.vertices.meta[vertex])
     tabulate(problem, saddle, vertex)
     shortfall, offset = _decide(problem, saddle, now, vertex)
-    _note(problem, saddle, now, found, place % len(found.shortfall), shortfall, offset)
+    _note(problem, saddle, now, found, shortfall, offset)
 
 
 @inner
@@ -316,17 +314,17 @@ def _balanced(saddle: Saddle, now: Iterates, rows: int, weight: float) -> float:
 
 @inner
 def _note(
-    problem: Problem, saddle: Saddle, now: Iterates, found: Findings, slot: int, shortfall: float, offset: float
+    problem: Problem, saddle: Saddle, now: Iterates, found: SolvedProgram, shortfall: float, offset: float
 ) -> None:
     """The last lottery and the best duals."""
     (sets, wide, _), dual = shape(problem, saddle), now.dual[BEST]
-    found.shortfall[slot], found.offset[slot], found.size[slot] = shortfall, offset, saddle.size[0]
+    found.shortfall[0], found.offset[0], found.size[0] = shortfall, offset, saddle.size[0]
     for column in range(saddle.size[0]):
-        found.chance[slot, column], found.joint[slot, column] = now.chance[NEXT, column], saddle.joint[column]
+        found.chance[column], found.joint[column] = now.chance[NEXT, column], saddle.joint[column]
         for edge in range(saddle.continuation.shape[1]):
-            found.continuation[slot, column, edge] = saddle.continuation[column, edge]
+            found.continuation[column, edge] = saddle.continuation[column, edge]
     write_merits(problem, saddle, dual)
-    _copy(saddle.direction, found.direction[slot], len(saddle.direction))
-    found.multiplier_count[slot] = 0
+    _copy(saddle.direction, found.direction, len(saddle.direction))
+    found.multiplier_count[0] = 0
     for row in range(sets * wide):
-        note_multiplier(found, slot, information_of(problem, row // wide), row % wide, dual[row])
+        note_multiplier(found, information_of(problem, row // wide), row % wide, dual[row])

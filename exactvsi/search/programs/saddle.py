@@ -11,7 +11,6 @@ import numpy as np
 from exactvsi import tuning
 from exactvsi.arithmetic.arrays import Floats, Ints
 from exactvsi.search.compiling.kernels import inner
-from exactvsi.search.compiling.threads import set_apart
 from exactvsi.search.layout.tables import Tables
 from exactvsi.search.polytopes.store import ints
 from exactvsi.search.programs.lagrangians import (
@@ -62,7 +61,7 @@ def empty_saddle(game: Tables, width: int) -> Saddle:
     most, lines, wide, deep = (int(size[applies].max(initial=0)) for size in sizes)
     wide, deep = (-(-size // LANES) * LANES for size in (max(wide, 1 + 2 * width), deep))
     columns = tuning.MOVES_FOR_AN_ACTION * most
-    saddle = Saddle(
+    return Saddle(
         size=ints(1),
         joint=ints(columns),
         continuation=ints(columns, int(np.diff(game.first_edge).max())),
@@ -78,7 +77,6 @@ def empty_saddle(game: Tables, width: int) -> Saddle:
         total=np.zeros(lines),
         nonzero=ints(max(wide, deep) + 1),
     )
-    return set_apart(saddle)
 
 
 @inner

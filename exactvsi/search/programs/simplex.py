@@ -12,7 +12,6 @@ import numpy as np
 from exactvsi import tuning
 from exactvsi.arithmetic.arrays import Floats, Ints
 from exactvsi.search.compiling.kernels import inner
-from exactvsi.search.compiling.threads import set_apart
 from exactvsi.search.layout.tables import Tables
 from exactvsi.search.polytopes.store import ALIVE, STOPPED, ints
 from exactvsi.search.polytopes.support import height
@@ -57,9 +56,7 @@ def empty_program(game: Tables, workspace: Workspace, moves: int) -> Program:
     sets = np.diff(game.first_information)
     rows = min(1 + 2 * width + int((sets * game.choices.max(axis=1).astype(np.int64)).max()), tuning.MOST_ROWS)
     scratch = PivotSpace(np.zeros(width), np.zeros(game.choices.max()), ints(max(rows, moves) + 2))
-    return Program(
-        set_apart(empty_basis(rows, moves, edges, width)), set_apart(empty_pricing(workspace)), set_apart(scratch)
-    )
+    return Program(empty_basis(rows, moves, edges, width), empty_pricing(workspace), scratch)
 
 
 @inner

@@ -7,7 +7,7 @@ import numpy as np
 
 from exactvsi import tuning
 from exactvsi.arithmetic.arrays import Floats, Ints
-from exactvsi.progress import checkpoint
+from exactvsi.checkpoints import checkpoint
 from exactvsi.search.layout.tables import ScaledGame
 
 

@@ -151,7 +151,7 @@ class _Builder:
         gains = play.temptations(np.zeros_like(self.game.low)) - play.worth(play.values(path))[:, [agent]]
         threat = exact_float(-gains[path][play.agent[path] == agent].max() / scaled.discount)
         threat = simplest(threat - fmpq(1, 1000), threat - fmpq(1, 10**6))
-        return -(scaled.origin[agent] + scaled.unit[agent] * threat) * (1 - scaled.game.discount)
+        return -(scaled.origin[agent] + scaled.unit[agent] * threat) * (1 - scaled.game.common_discount)
 
     def _is_enforceable(self, path: Ints, temptations: Floats) -> bool:
         return bool(

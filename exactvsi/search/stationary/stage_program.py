@@ -16,13 +16,12 @@ from exactvsi.arithmetic.geometry import LinearProgram, Optimal
 from exactvsi.arithmetic.numbers import ONE, ZERO, rational
 from exactvsi.checker.claims import EXACT, Tolerance
 from exactvsi.model.concepts import Concept
-from exactvsi.model.game import Stage
+from exactvsi.model.stage import Constraint, Stage
 from exactvsi.progress import Deadline
 
 if TYPE_CHECKING:
     from highspy import Highs
 
-Constraint = tuple[int, int, int]  # agent, what they are told, action played
 Solved = tuple[dict[int, fmpq], dict[Constraint, fmpq]]  # chances by joint action, and multipliers
 
 
@@ -123,7 +122,7 @@ class StageProgram(NamedTuple):
         if row is None:
             return self.merit[joint] + gift.merit * surplus
         agent, told, played = row
-        if self.concept.told(joint, self.stage.action(joint, agent)) != told:
+        if joint not in self.stage.information(self.concept, agent)[told].places:
             return ZERO
         own = self.secured[agent]
         return own[joint] - own[self.stage.swap(joint, agent, played)] + gift.value * surplus * int(gift.agent == agent)
@@ -222,18 +221,15 @@ class _Floats:
 
     def _add_failing(self, agent: int, chances: Floats) -> None:
         """The most tempting deviation from each recommendation, if it pays."""
-        (deviating, obeying), step = self.worth[agent], self.stage.strides[agent]
-        own, concept = self.joints // step % len(self.stage.actions[agent]), self.program.concept
-        told = concept.told(self.joints, own)
-        shifts = step * np.arange(len(self.stage.actions[agent]))
-        for signal in np.unique(told[chances.any(axis=0)]).tolist():
-            members = np.flatnonzero(told == signal)
-            instead = deviating[(members - step * own[members])[:, None] + shifts]
+        (deviating, obeying), is_drawn = self.worth[agent], np.asarray(chances.any(axis=0))
+        for told, rows in self.stage.information(self.program.concept, agent).items():
+            if not is_drawn[members := np.array(rows.places)].any():
+                continue
+            instead = deviating[np.array(rows.firsts)[:, None] + rows.stride * np.arange(rows.choices)]
             gains = chances[:, members].sum(axis=0) @ instead - (chances[:, members] * obeying[:, members]).sum()
-            gains[[concept.obeys(signal, played) for played in range(len(shifts))]] = 0.0
-            played = int(gains.argmax())
-            if gains[played] > tuning.LP_TOLERANCE and (agent, signal, played) not in self.rows:
-                self.rows[agent, signal, played] = None
+            played = max(rows.deviations, key=gains.tolist().__getitem__)
+            if gains[played] > tuning.LP_TOLERANCE and (agent, told, played) not in self.rows:
+                self.rows[agent, told, played] = None
                 columns = (np.arange(len(chances))[:, None] * len(self.joints) + members).astype(np.int32)
                 surplus = obeying[:, members] - instead[:, played]
                 self.solver.addRow(0.0, np.inf, columns.size, columns.ravel(), surplus.ravel())

@@ -1,11 +1,11 @@
-"""For tests of one stage, which would otherwise be left nothing to do by those before it."""
+"""For tests of one step, which would otherwise be left nothing to do by those before it."""
 
 from exactvsi.questions import best_value, solving
 
 
-def use_only(monkeypatch, *stages):
+def use_only(monkeypatch, *steps):
     """Returns their list, which a test may extend."""
-    chosen = list(stages)
+    chosen = list(steps)
     for module in (solving, best_value):
         monkeypatch.setattr(module, "SHORT_CUTS", ())
         monkeypatch.setattr(module, "SEARCHES", chosen)

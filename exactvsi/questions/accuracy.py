@@ -1,6 +1,6 @@
-"""How accurate an answer is to be, and the rounds in which `solve` and `value_sets` get there.
+"""How accurate an answer is to be, and the attempts in which `solve` and `value_sets` get there.
 
-A round starts from all that the earlier ones proved. So a run that asks for far more than the default accuracy is
+An attempt starts from all that the earlier ones proved. So a run that asks for far more than the default accuracy is
 never worse than the default run, which is its first part.
 """
 
@@ -11,17 +11,17 @@ from exactvsi import tuning
 from exactvsi.arithmetic.numbers import ZERO, Number, NumberLike, decimal, exact_float, number
 from exactvsi.bounds.decision_processes import exact_box, is_small
 from exactvsi.checker.claims import Tolerance
-from exactvsi.checker.frame import Frame
 from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective
 from exactvsi.progress import Deadline
 from exactvsi.questions.conclusions import nonnegative, tolerance_of
+from exactvsi.search.layout.standard import StandardFrame
 from exactvsi.search.layout.tables import ScaledGame
 
 
 def default_epsilon(game: Game, objective: Objective | None = None, scaled: ScaledGame | None = None) -> Number:
     """1/1000 of the objective's range of feasible values from the start, or else of the widest that any player has."""
-    frame = Frame(game, objective or Objective.of(game), {}) if scaled is None else scaled.frame
+    frame = StandardFrame(game, objective or Objective.of(game), {}) if scaled is None else scaled.frame
     floats = None if is_small(game) else scaled or ScaledGame(game, objective or Objective.of(game))
 
     def span(coordinate: int, state: int) -> Number:
@@ -59,10 +59,10 @@ class Accuracy:
     def with_slack(self, delta: Number) -> Tolerance:
         return tolerance_of(self.game, delta, self.slack)
 
-    def rounds(
+    def attempts(
         self, default: Callable[[], Number], deadline: Deadline, is_met: Callable[[], bool]
     ) -> Iterator[Attempt]:
-        """`default` gives the default epsilon, and `is_met` tells whether the last round succeeded."""
+        """`default` gives the default epsilon, and `is_met` tells whether the last attempt succeeded."""
         epsilon = default() if self.epsilon is None else self.epsilon
         if not (epsilon and self.tolerance.delta) and epsilon * tuning.FAR_FINER < default():
             yield from self._true_if_possible(default(), deadline, is_met)
