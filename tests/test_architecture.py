@@ -14,8 +14,8 @@ import exactvsi
 PACKAGE = Path(exactvsi.__file__).parent
 ORDER = [
     *("__main__", "plots", "presentation", "constructions", "questions", "symbolic", "paper", "bounds", "policies"),
-    *("search", "formats", "schemas", "checker", "model", "arithmetic", "progress", "showable", "tuning", "limits"),
-    *("checkpoints", "errors"),
+    *("search", "verified", "formats", "schemas", "checker", "model", "arithmetic", "progress", "showable", "tuning"),
+    *("limits", "checkpoints", "errors"),
 ]
 
 

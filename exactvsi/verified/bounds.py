@@ -42,7 +42,7 @@ class Pruned:
         """The extreme rewards for ever, narrowed by the certificate's ranges."""
         w, ends, terms = self.w, self.game.endings, []
         for coordinate, widest in enumerate(self._widest()):
-            ranges = dict.fromkeys(ends, (ZERO, ZERO))
+            ranges: dict[int, tuple[Number, Number]] = dict.fromkeys(ends, (ZERO, ZERO))
             if coordinate in given:
                 for state, (low, high) in enumerate(given[coordinate]):
                     least, most = ranges.get(state, widest)
@@ -65,7 +65,7 @@ class Pruned:
                     worth += self.weights[player] * reward
             paid[-1].append(worth)
         padded = (own + [ZERO] * (len(own) < len(outcomes) or bool(self.empty)) for own in paid)
-        return [(min(own) / (1 - game.discount), max(own) / (1 - game.discount)) for own in padded]
+        return [(min(own) / (1 - game.common_discount), max(own) / (1 - game.common_discount)) for own in padded]
 
     def layer(self, box: str, cuts: Sequence[Cut]) -> str:
         places = {rank: place for place, rank in enumerate(sorted({cut.rank for cut in cuts}))}  # some are negative
@@ -101,10 +101,17 @@ class Pruned:
         return keyed([(j, keyed([(k, sparse(x)) for k, x in own.items()])) for j, own in table.items() if own])
 
 
-def _angle(x: Number, y: Number) -> Number:
+def _angle(x: fmpq, y: fmpq) -> fmpq:
     """As `angle` in Shorthand.v."""
     rise = y / (abs(x) + abs(y)) if x or y else ZERO
     return rise if x >= 0 else 2 - rise
+
+
+def _rationals(numbers: Sequence[Number]) -> list[fmpq]:
+    found = [x for x in numbers if isinstance(x, fmpq)]
+    if len(found) < len(numbers):
+        raise NotCovered("fans of irrational directions")
+    return found
 
 
 def _fans(w: Words, cut: Cut, fans: Mapping[int, Sequence[int]], cuts: Sequence[Cut]) -> str:
@@ -115,10 +122,9 @@ def _fans(w: Words, cut: Cut, fans: Mapping[int, Sequence[int]], cuts: Sequence[
     if len(used) != 2:
         raise InvalidCertificate("with its fans, a cut must have exactly two coordinates")
     across, up = sorted(used)
-    normals = {k: [cuts[k].direction.get(c, ZERO) for c in (across, up)] for fan in fans.values() for k in fan}
-    numbers = [*cut.direction.values(), *cut.multipliers.values(), *(x for normal in normals.values() for x in normal)]
-    if not all(isinstance(x, fmpq) for x in numbers):
-        raise NotCovered("fans of irrational directions")
+    _rationals([*cut.direction.values(), *cut.multipliers.values()])
+    cited = {k for fan in fans.values() for k in fan}
+    normals = {k: _rationals([cuts[k].direction.get(c, ZERO) for c in (across, up)]) for k in cited}
     angles = {k: _angle(*normal) for k, normal in normals.items()}
 
     def tree(wedges: list[tuple[int, int]]) -> str:

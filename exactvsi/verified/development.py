@@ -12,15 +12,14 @@ from exactvsi.verified.translation import translated
 _PRELUDE = """\
 From Coq Require Import QArith List.
 From ExactVSI Require Import {modules}.
-Import ListNotations.
+{more}Import ListNotations.
 Open Scope nat_scope.
 """
 _CLAIM = """\
 (** The claim. Specification.v and Tables.v say what it means, and no other file need be read.
     A # B is the fraction A/B. An outcome has rewards by player, and then chances with their next states. *)
 
-{prelude}From ExactVSI Require Certificate Soundness.
-
+{prelude}
 {players}
 
 Theorem the_claim_is_true : is_true {{|
@@ -31,7 +30,7 @@ Theorem the_claim_is_true : is_true {{|
   the_policy := {policy};
   the_claim := {claim}
 |}}.
-Proof. apply (Soundness.check_sound _ Certificate.given). vm_cast_no_check (eq_refl true). Qed.
+Proof. apply (InCoq.evaluated_sound _ Certificate.given). vm_cast_no_check (eq_refl true). Qed.
 
 Print Assumptions the_claim_is_true.
 """
@@ -49,8 +48,9 @@ def development(game: Game, certificate: Certificate) -> dict[str, bytes]:
     terms = translated(Source(), game, certificate)
     fields = {name: term.replace("\n", "\n  ") for name, term in terms._asdict().items()}
     players = "\n".join(comment(f"player {k}: {name}") for k, name in enumerate(game.players))
-    claim = _CLAIM.format(prelude=_PRELUDE.format(modules="Specification Tables"), players=players, **fields)
-    evidence = _EVIDENCE.format(prelude=_PRELUDE.format(modules="Tables Shorthand"), evidence=terms.evidence)
+    prelude = _PRELUDE.format(modules="Specification Tables", more="From ExactVSI Require Certificate InCoq.\n")
+    claim = _CLAIM.format(prelude=prelude, players=players, **fields)
+    evidence = _EVIDENCE.format(prelude=_PRELUDE.format(modules="Tables Shorthand", more=""), evidence=terms.evidence)
     library = {name: text for name, text in sources().items() if name not in _NOT_NEEDED and not name.endswith(".ml")}
     return library | {"Certificate.v": evidence.encode(), "Claim.v": claim.encode()}
 

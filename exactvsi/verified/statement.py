@@ -15,7 +15,7 @@ def require_covered(game: Game, claim: Claim) -> None:
         raise NotCovered(f"claims of the kind {getattr(claim, 'kind', None)}")
     if isinstance(game.discount, tuple):
         raise NotCovered("a discount factor for each player")
-    if any(getattr(stage, "monitoring", None) for stage in game.stages):
+    if any(stage.monitoring is not None for stage in game.stages):
         raise NotCovered("hidden actions")
     game.require_numbers()
 
@@ -45,7 +45,7 @@ def game_term(w: Words, game: Game) -> str:
         return w.applied("Stage", movers, w.lines((known[id(outcome)] for outcome in stage.outcomes), titles))
 
     stages = w.lines(map(stage_term, range(len(game.stages))), (f"state {k}: {s}" for k, s in enumerate(game.states)))
-    return w.applied("Game", w.nat(len(game.agents)), w.nat(game.start), w.rational(game.discount), stages)
+    return w.applied("Game", w.nat(len(game.agents)), w.nat(game.start), w.rational(game.common_discount), stages)
 
 
 def with_endings(game: Game, policy: Policy) -> tuple[list[Node], dict[int, int]]:

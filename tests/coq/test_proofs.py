@@ -19,7 +19,7 @@ CODE = {
     for name, text in sources().items()
     if name.endswith(".v")
 }
-MODULES = ("Soundness", "Meaning", "Examples", "Partnership")
+MODULES = ("Soundness", "InCoq", "Meaning", "Examples", "Partnership")
 
 
 def compiled(folder, text):

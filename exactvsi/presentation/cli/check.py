@@ -6,6 +6,7 @@ from argparse import ArgumentParser, Namespace
 from concurrent.futures import Future
 from contextlib import suppress
 from threading import TIMEOUT_MAX, Thread
+from time import monotonic
 
 from exactvsi.arithmetic.extensions import DISCOUNT
 from exactvsi.checker.overrides import as_when_solved
@@ -23,9 +24,20 @@ def configure(parser: ArgumentParser) -> None:
     add_game_options(parser)
     add_equilibrium_option(parser, None)
     parser.add_argument("certificate", metavar="CERTIFICATE")
+    parser.add_argument("--verified", action="store_true", help="also replay it in the checker that is proved in Coq")
+    parser.add_argument("--coq", metavar="FOLDER", help="write a Coq development that states and proves the claim")
 
 
 def execute(args: Namespace) -> Report:
+    began, report = monotonic(), _within_the_limit(args)
+    if report.exit is not Exit.OK or not (args.verified or args.coq is not None):
+        return report
+    from exactvsi.presentation.cli.proved import taken_to_coq
+
+    return taken_to_coq(args, report, None if args.time_limit is None else args.time_limit - (monotonic() - began))
+
+
+def _within_the_limit(args: Namespace) -> Report:
     if args.time_limit is None:
         return _replay(args)
     from exactvsi.progress import Deadline
@@ -59,10 +71,11 @@ def _replay(args: Namespace) -> Report:
         if args.average and "average" not in certificate.overrides:  # one that was saved from Python records no options
             hint = "; the certificate may be about discounted sums, not average payoffs"
         with within(file=args.certificate):
-            stated = statement_of(confirmed(as_when_solved(game, certificate, set(overridden(args))), certificate))
+            certificate = confirmed(as_when_solved(game, certificate, set(overridden(args))), certificate)
     except InvalidCertificate as failure:
         reason = f"{failure}{hint}"
         return Report(Exit.REFUTED, {"valid": False, "reason": reason}, f"invalid: {reason}")
+    stated = statement_of(certificate)
     data = {
         "valid": True,
         "claim": claim_to_dict(stated.claim),
@@ -75,7 +88,7 @@ def _replay(args: Namespace) -> Report:
         "start": stated.game.states[stated.game.start],
         "average": stated.game.is_averaged,
     }
-    return Report(Exit.OK, data, f"valid ({stated.setting()})\n{stated.sentence}")
+    return Report(Exit.OK, data, f"valid ({stated.setting()})\n{stated.sentence}", certificate)
 
 
 def _read_game(args: Namespace) -> Game:
