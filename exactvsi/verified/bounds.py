@@ -115,8 +115,8 @@ def _rationals(numbers: Sequence[Number]) -> list[fmpq]:
 
 
 def _fans(w: Words, cut: Cut, fans: Mapping[int, Sequence[int]], cuts: Sequence[Cut]) -> str:
-    if cut.continuation or not all(0 <= k < len(cuts) for fan in fans.values() for k in fan):
-        raise InvalidCertificate("a cut has both fans and citations, or a fan's cut is missing")
+    if cut.continuation or not all(0 <= k < len(cuts) and cuts[k].state == s for s in fans for k in fans[s]):
+        raise InvalidCertificate("a cut has both fans and citations, or a fan's cut is missing or of another state")
     used = {*cut.direction, *(row[0] for row in cut.multipliers)}
     used.update(c for fan in fans.values() for k in fan for c in cuts[k].direction)
     if len(used) != 2:

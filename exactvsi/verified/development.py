@@ -5,7 +5,7 @@ from pathlib import Path
 from exactvsi.checker.certificate import Certificate
 from exactvsi.errors import InputError
 from exactvsi.model.game import Game
-from exactvsi.verified.terms import Source, comment
+from exactvsi.verified.terms import Gallina, comment
 from exactvsi.verified.toolchain import sources
 from exactvsi.verified.translation import translated
 
@@ -45,7 +45,7 @@ _NOT_NEEDED = ("Extraction.v", "Examples.v", "Partnership.v", "Meaning.v")
 
 def development(game: Game, certificate: Certificate) -> dict[str, bytes]:
     """Its files by name. Raises `NotCovered`."""
-    terms = translated(Source(), game, certificate)
+    terms = translated(Gallina(), game, certificate)
     fields = {name: term.replace("\n", "\n  ") for name, term in terms._asdict().items()}
     players = "\n".join(comment(f"player {k}: {name}") for k, name in enumerate(game.players))
     prelude = _PRELUDE.format(modules="Specification Tables", more="From ExactVSI Require Certificate InCoq.\n")

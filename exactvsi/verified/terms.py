@@ -104,7 +104,7 @@ def _generator(x: Algebraic) -> Algebraic:
     return Algebraic(x.field, type(x.polynomial)([0, 1]))
 
 
-class Source(Words):
+class Gallina(Words):
     """What `coqc` reads."""
 
     def nat(self, k: int) -> str:
