@@ -32,8 +32,8 @@ TIGHTENED_PADDING = 10  # paddings, since a replay may cite the other of two fac
 RARE = 3.0  # times the tolerance of a promise: the chance up to which a move may be dropped
 LEAST_CHANCE = 1e-10  # a smaller probability is a simplex's rounding
 HEAVY_CITATION = 1e4  # a greater weight joins two facets that are all but opposite, and rounding may then spoil the cut
-SECONDS_FOR_A_NODE, SECONDS_FOR_A_TERM = 4e-4, 4e-6  # kept back from a time limit, to prove a node or a term of a cut
-SECONDS_FOR_A_MULTIPLIER = 4e-5  # the same, for each in a cut that has very many; twice that where it can have no fans
+SECONDS_FOR_A_NODE, SECONDS_FOR_A_TERM = 4e-4, 6e-6  # kept back from a time limit, to prove a node or a term of a cut
+SECONDS_FOR_A_MULTIPLIER = 1e-4  # the same, for each in a cut that has very many
 GRACE_SHARE, GRACE_SECONDS = 0.1, 0.3  # past a time limit, after which a proof in hand is given up
 WATCH_SECONDS = 0.1  # between looks at the clock, while a large program or another process is at work
 
@@ -100,7 +100,7 @@ COMFORTABLE_COORDINATES, MOST_COORDINATES = 5, 7  # cost is exponential in them:
 MOST_META_STATES = 100_000  # beyond this, histories are merged although that tracks more agents
 MOST_GRID_LINES, MOST_WINDOWS = 1_000_000, 5_000  # and meta-states of the paper's methods: exact programs for each
 TERMS_AT_ONCE = 200_000  # of the cuts that are written out together, which bounds the memory that takes
-FEW_CITATIONS = 60  # distinct ones in a cut; with more, the checker is quicker to find them in a fan than to read them
+FEW_CITATIONS = 60  # distinct ones in a cut; with more, a fan is much the shorter
 MOST_BYTES = 3 * 2**30  # so that a search reports what it has before the machine runs out
 
 # Exact structure

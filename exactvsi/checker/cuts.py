@@ -55,7 +55,7 @@ class ProvedCuts:
         if self._turning:
             from exactvsi.checker.turns import confirm_turns
 
-            confirm_turns(cuts, self.this_period, self.later_periods)
+            confirm_turns(cuts, self.right_side)
 
     def limit(self, bound: Bound) -> Number:
         """A number that `bound.direction . v` cannot exceed."""
@@ -73,10 +73,8 @@ class ProvedCuts:
 
             require(cut.rank not in self._turning, "a turn needs citations, not fans")
             cut = cut._replace(continuation=citations_from_fans(self.game, self.cuts, cut, cut.fans))
-        for joint, ((now, threatened), (later, promised)) in enumerate(
-            zip(self.this_period(cut), self.later_periods(cut))
-        ):
-            bound, load = now + later, threatened + promised
+        for joint, ((now, threatened), (later, promised)) in enumerate(zip(*self.right_side(cut))):
+            bound, load = now + later, threatened + promised if threatened else promised
             if bound > cut.offset:  # (1)
                 raise InvalidCertificate(
                     f"its offset is too low for the joint action {self.game.play(cut.state, joint)}"
@@ -85,8 +83,13 @@ class ProvedCuts:
             if not contracts and cut.rank not in self._turning:
                 raise InvalidCertificate(f"its cycle does not contract at {self.game.play(cut.state, joint)}")
 
-    def this_period(self, cut: Cut) -> list[Support]:
-        """By joint action: c.r(a) + sum of mu (r_i(a) - r_i(a')) + allowance, and the threat points."""
+    def right_side(self, cut: Cut) -> tuple[list[Support], list[Support]]:
+        """Of (1), by joint action, in two parts."""
+        sets = self._weighted(cut)
+        return self._this_period(cut, sets), self._later_periods(cut, sets)
+
+    def _this_period(self, cut: Cut, sets: Sequence[_Weighted]) -> list[Support]:
+        """c.r(a) + sum of mu (r_i(a) - r_i(a')) + allowance, and the threat points."""
         frame, delta, conditional = self.frame, self.tolerance.delta, self.tolerance.conditional
         stage, alike = self.game.stages[cut.state], frame.alike(cut.state)
 
@@ -107,7 +110,7 @@ class ProvedCuts:
         loads: list[Number] = [ZERO] * len(stage.outcomes)
         for coordinate, entry in cut.direction.items():
             bounds = [bound + entry * reward for bound, reward in zip(bounds, frame.rewards(cut.state, coordinate))]
-        for agent, rows, multipliers, total in self._weighted(cut):
+        for agent, rows, multipliers, total in sets:
             rewards = frame.rewards(cut.state, agent)
             for joint in rows.places:
                 bounds[joint] += total * (rewards[joint] + delta if conditional else rewards[joint])
@@ -119,9 +122,9 @@ class ProvedCuts:
                         loads[joint] += multiplier * load
         return list(zip(bounds, loads))
 
-    def later_periods(self, cut: Cut) -> list[Support]:
-        """By joint action: the sum over y of h(s(y), G d(a, y))."""
-        stage, sets = self.game.stages[cut.state], self._weighted(cut)
+    def _later_periods(self, cut: Cut, sets: Sequence[_Weighted]) -> list[Support]:
+        """The sum over y of h(s(y), G d(a, y))."""
+        stage = self.game.stages[cut.state]
         require(len(cut.continuation) == len(stage.outcomes), "it needs citations for each joint action")
         lies_in: list[tuple[int, ...]] = [()] * len(stage.outcomes)
         for number, weighted in enumerate(sets):
@@ -161,12 +164,14 @@ class ProvedCuts:
     def _weighted(self, cut: Cut) -> list[_Weighted]:
         stage, by_set = self.game.stages[cut.state], dict[tuple[int, int], dict[int, Number]]()
         for (agent, told, played), multiplier in cut.multipliers.items():
-            require(multiplier >= ZERO, "a multiplier is negative")
+            if multiplier < ZERO:
+                raise InvalidCertificate("a multiplier is negative")
             by_set.setdefault((agent, told), {})[played] = multiplier
+        information = {agent: stage.information(self.game.concept, agent) for agent in stage.deviators}
         found = []
         for (agent, told), multipliers in by_set.items():
-            rows = stage.information(self.game.concept, agent).get(told) if agent in stage.deviators else None
-            if rows is None or rows.obedient in multipliers or not all(0 <= b < rows.choices for b in multipliers):
+            rows = information.get(agent, {}).get(told)
+            if rows is None or rows.obedient in multipliers or min(multipliers) < 0 or max(multipliers) >= rows.choices:
                 raise InvalidCertificate("a multiplier has no incentive row")
             found.append(_Weighted(agent, rows, multipliers, sum(multipliers.values(), ZERO)))
         return found

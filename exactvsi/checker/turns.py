@@ -14,11 +14,11 @@ from exactvsi.checkpoints import checkpoint
 from exactvsi.errors import InvalidCertificate
 
 Key = TypeVar("Key")
-PartOfRule = Callable[[Cut], Sequence[tuple[Number, Number]]]  # by joint action, a bound and its load
+PartOfRule = Sequence[tuple[Number, Number]]  # by joint action, a bound and its load
 
 
-def confirm_turns(cuts: Sequence[Cut], this_period: PartOfRule, later_periods: PartOfRule) -> None:
-    """Each cut has passed (1) already."""
+def confirm_turns(cuts: Sequence[Cut], right_side: Callable[[Cut], tuple[PartOfRule, PartOfRule]]) -> None:
+    """Each cut has passed (1) already. `right_side` gives that rule's terms for this period, and for later ones."""
     outwards = {index: cut.turns_from for index, cut in enumerate(cuts) if cut.turns_from is not None}
     inwards = {origin: index for index, origin in reversed(outwards.items())}
     ranks = {cuts[index].rank for index in outwards}
@@ -29,7 +29,7 @@ def confirm_turns(cuts: Sequence[Cut], this_period: PartOfRule, later_periods: P
         origin = cuts[cut.turns_from]
         require(origin.state == cut.state and origin.rank < cut.rank, "it must turn from a lower rank of its state")
         require(origin.fans is None, "a turn needs citations, not fans")
-        at_origin = zip(this_period(origin), later_periods(origin))
+        at_origin = zip(*right_side(origin))
         require(
             all(now[0] + later[0] < origin.offset for now, later in at_origin), "the cut that it turns from has no room"
         )
@@ -42,7 +42,7 @@ def confirm_turns(cuts: Sequence[Cut], this_period: PartOfRule, later_periods: P
                 for first, second in zip(one.continuation, other.continuation)
             ],
         )
-        midway, offset = zip(this_period(one), this_period(other), later_periods(both)), one.offset + other.offset
+        midway, offset = zip(right_side(one)[0], right_side(other)[0], right_side(both)[1]), one.offset + other.offset
         require(all(a[0] + b[0] + later[0] <= offset for a, b, later in midway), "its offset is too low as it turns")
 
     for index, cut in enumerate(cuts):

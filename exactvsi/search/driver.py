@@ -197,11 +197,10 @@ class Search:
             self.engine.store.polytopes.size @ np.diff(game.first_edge[game.first_joint])[self.tracking.metas.state]
         )
         nodes = 0 if self.candidate is None else len(self.engine.reached)
-        planar = self.tracking.metas.width.max() <= 2
         return (
             tuning.SECONDS_FOR_A_NODE * nodes
             + tuning.SECONDS_FOR_A_TERM * (pairs + edges)
-            + tuning.SECONDS_FOR_A_MULTIPLIER * self.engine.dense_multipliers() * (1 if planar else 2)
+            + tuning.SECONDS_FOR_A_MULTIPLIER * self.engine.dense_multipliers()
         )
 
     def upper(self) -> fmpq:

@@ -49,7 +49,7 @@ NEEDED = {
     "dilemma.turning-sets": [*CUTS, *CITED, "cuts/*/turns_from", "cuts/*/rank", *BOUNDS],
     "dilemma.coarse": [*CUTS, *BOUNDS],
     "pennies.empty": ["empty/*/state", "empty/*/cites/*", *(f"empty/*/{path}" for path in CUTS)],
-    "fans": [*CUTS, "cuts/*/fans/*/*", *BOUNDS],
+    "fans": [*CUTS, "cuts/*/fans/*/*"],
 }
 
 

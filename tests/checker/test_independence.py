@@ -60,7 +60,11 @@ def checking(*arguments):
         ("0.1/guessing.optimum", [], ["A number that is no plain fraction or decimal"]),
         ("0.1/breakup.outer-sets", [], ["A claim about sets"]),
         ("0.1/breakup.inclusions", [], ["A claim about sets", "Inclusions"]),
-        ("0.2/dilemma.turning-sets", [], ["A claim about sets", "Cuts that turn"]),
+        (
+            "0.2/dilemma.turning-sets",
+            [],
+            ["A claim about sets", "Cuts that turn", "A number that is no plain fraction or decimal"],
+        ),
         ("0.2/pennies.empty", [], ["Empty states"]),
     ],
 )
