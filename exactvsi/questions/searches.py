@@ -38,13 +38,16 @@ def approximate_search(known: Bracket) -> Findings[Offer]:
         allowed = np.maximum(scaled.scale(question.allowed.delta) * share, 1e-300)
         allowed[-1] = max(scaled.scale(question.epsilon)[-1] * share, 1e-300)
         search = Search(scaled, run._replace(seed=run.seed + attempt), allowed, conditional=conditional)
+        epsilon = question.epsilon * rational(share)
         try:
-            found = _within(search, question.epsilon * rational(share), allowed, conditional, known.value)
+            found = _within(search, epsilon, allowed, conditional, known.value)
         except Stuck as stuck:
             found = Stop(Cause.EXHAUSTED, str(stuck))
         yield emptiness(search)
         question.history[:], outer = search.history, known.above.evidence
-        if search.upper() < known.upper:
+        # Cuts that an earlier attempt has proved may be enough, and proving more can take as long as finding them.
+        is_enough = not isinstance(found, Stop) and known.upper <= search.value(found) + epsilon
+        if search.upper() < known.upper and not (outer.cuts and is_enough):
             outer = outer_evidence(search)
         plays = Evidence()
         if (candidate := search.candidate) is not None:
