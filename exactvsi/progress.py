@@ -149,10 +149,10 @@ class Run(NamedTuple):
 
 
 class Cause(Enum):
-    SETTLED = "settled"  # the question has its answer
+    SETTLED = "settled"  # what was asked of the steps is proved
     FINISHED = "finished"  # the step has no more to add, or does not apply
     FAILED = "failed"  # its method did not work, though another may
-    EMPTIED = "emptied"  # a state seems to have no equilibrium
+    EMPTIED = "emptied"  # a state is proved to have no equilibrium
     EXHAUSTED = "exhausted"  # time or memory ran out, as it would for any later step
 
 

@@ -33,7 +33,7 @@ RARE = 3.0  # times the tolerance of a promise: the chance up to which a move ma
 LEAST_CHANCE = 1e-10  # a smaller probability is a simplex's rounding
 HEAVY_CITATION = 1e4  # a greater weight joins two facets that are all but opposite, and rounding may then spoil the cut
 SECONDS_FOR_A_NODE, SECONDS_FOR_A_TERM = 4e-4, 6e-6  # kept back from a time limit, to prove a node or a term of a cut
-SECONDS_FOR_A_MULTIPLIER = 1e-4  # the same, for each in a cut that has very many
+SECONDS_FOR_A_MULTIPLIER = 1.3e-4  # the same, for each in a cut that has very many
 GRACE_SHARE, GRACE_SECONDS = 0.1, 0.3  # past a time limit, after which a proof in hand is given up
 WATCH_SECONDS = 0.1  # between looks at the clock, while a large program or another process is at work
 
@@ -163,7 +163,7 @@ FEW_PIVOTS = 100  # for a program that the search can do without; one that needs
 LP_TOLERANCE = 1e-10  # the finest that HiGHS accepts
 FEW_OUTCOMES = 3_000  # in all, up to which the feasible values are found exactly and not in floats
 SMALL_GAME = 400  # joint actions, up to which exactness that nobody asked for is cheap
-TOUCHING_LEVEL, TOUCHING_NODES = 1e-6, 150  # where the unasked search for a bound that touches gives up
+TOUCHING_LEVEL, TOUCHING_NODES = 1e-7, 150  # where the unasked search for a bound that touches gives up
 TRUE_SECONDS, TRUE_SHARE = 60, 0.7  # for a true equilibrium before slack is allowed: with no time limit, and of one
 UNASKED_SECONDS = 120  # for the search with slack after that, if neither epsilon nor a time limit is given
 FAR_FINER = 10  # an epsilon so many times below the default is tried after that, which costs little beside it

@@ -23,7 +23,14 @@ def as_when_solved(game: Game, certificate: Certificate, given: set[str]) -> Gam
             game = game.with_values(values)
         has_own = "discount" in overrides or DISCOUNT in game.parameters
         if has_own and "discount" not in given and certificate.discount != game.discount:
-            repeating(f"{'--vary' if str(certificate.discount) == DISCOUNT else '--discount'} {certificate.discount}")
+            if str(certificate.discount) == DISCOUNT:
+                repeating(f"--vary {DISCOUNT}")
+            elif "discount" in overrides:
+                repeating(f"--discount {certificate.discount}")
+            else:
+                notify(
+                    f"the game has no discount factor, and is checked with the certificate's, {certificate.discount}"
+                )
             game = game.at({}, certificate.discount)
     except InputError as error:
         raise InvalidCertificate(f"the certificate's options make no game: {error}") from None

@@ -13,7 +13,7 @@ from exactvsi.bounds.decision_processes import exact_box, is_small
 from exactvsi.checker.claims import Tolerance
 from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective
-from exactvsi.progress import Deadline
+from exactvsi.progress import Deadline, log
 from exactvsi.questions.conclusions import nonnegative, tolerance_of
 from exactvsi.search.layout.standard import StandardFrame
 from exactvsi.search.layout.tables import ScaledGame
@@ -63,6 +63,14 @@ class Accuracy:
         self, default: Callable[[], Number], deadline: Deadline, is_met: Callable[[], bool]
     ) -> Iterator[Attempt]:
         """`default` gives the default epsilon, and `is_met` tells whether the last attempt succeeded."""
+        for attempt in self._attempts(default, deadline, is_met):
+            figures = (decimal(x, up=True, digits=3) for x in (attempt.epsilon, attempt.tolerance.delta))
+            log.info("an attempt at epsilon %s and delta %s", *figures)
+            yield attempt
+
+    def _attempts(
+        self, default: Callable[[], Number], deadline: Deadline, is_met: Callable[[], bool]
+    ) -> Iterator[Attempt]:
         epsilon = default() if self.epsilon is None else self.epsilon
         if not (epsilon and self.tolerance.delta) and epsilon * tuning.FAR_FINER < default():
             yield from self._true_if_possible(default(), deadline, is_met)
@@ -76,7 +84,8 @@ class Accuracy:
 
     def _true_if_possible(self, epsilon: Number, deadline: Deadline, is_met: Callable[[], bool]) -> Iterator[Attempt]:
         left = deadline.share(1)
-        yield Attempt(epsilon, self.with_slack(ZERO), tuning.TRUE_SECONDS if left is None else left * tuning.TRUE_SHARE)
+        seconds = tuning.TRUE_SECONDS if left is None else left * tuning.TRUE_SHARE
+        yield Attempt(epsilon, self.with_slack(ZERO), seconds, "the time for a true equilibrium ran out")
         if is_met():
             return
         if left is None and epsilon != self.epsilon:  # a question with no options must get an answer

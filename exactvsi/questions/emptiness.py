@@ -14,10 +14,12 @@ from exactvsi.checker.emptiness import pruned
 from exactvsi.checker.replay import Replay
 from exactvsi.checker.statements import certified
 from exactvsi.checker.wording import equilibrium
+from exactvsi.errors import quoted
 from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective
 from exactvsi.model.policy import Node, Policy
 from exactvsi.policies.values import exact_evidence
+from exactvsi.progress import Cause, Stop
 from exactvsi.questions.refinement import Finding, Inquiry
 from exactvsi.questions.results import Solution, Verdict
 
@@ -28,7 +30,17 @@ Result = TypeVar("Result", Solution, Verdict)
 class GameInquiry(Inquiry[Finding]):
     """One that ends as soon as a state has `vanished`, so that it can be begun again without that state."""
 
+    game: Game
     vanished: Emptiness | None = None
+
+    @property
+    def ending(self) -> Stop:
+        if self.vanished is None:
+            return super().ending
+        name = quoted(self.game.states[self.vanished.state])
+        return Stop(
+            Cause.EMPTIED, f"state {name} is proved to have no equilibrium; the question is put again without it"
+        )
 
     def take_emptiness(self, blank: Replay, offer: Offer, tolerance: Tolerance) -> bool:
         """Whether the offer is of that kind."""

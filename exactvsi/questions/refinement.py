@@ -21,6 +21,11 @@ class Inquiry(ABC, Generic[Finding]):
     def is_over(self) -> bool:
         """Whether no further finding is of use."""
 
+    @property
+    def ending(self) -> Stop:
+        """Why it is over."""
+        return Stop(Cause.SETTLED)
+
     @abstractmethod
     def take(self, finding: Finding) -> None:
         """Keep what the checker confirms of it, if that adds to what is known."""
@@ -32,9 +37,9 @@ Step = Callable[[Known], Iterator[Any]]
 
 def refine(known: Known, steps: Iterable[Step[Known]]) -> Stop:
     """The outcome of the last step that was run."""
-    stop = Stop(Cause.SETTLED if known.is_over else Cause.FINISHED)
+    stop = known.ending if known.is_over else Stop(Cause.FINISHED)
     for step in steps:
-        if stop.cause in (Cause.SETTLED, Cause.EXHAUSTED):
+        if known.is_over or stop.cause in (Cause.SETTLED, Cause.EXHAUSTED):
             break
         clock = Deadline()
         stop = _followed(step(known), known)
@@ -55,4 +60,4 @@ def _followed(findings: Iterator[Finding], known: Inquiry[Finding]) -> Stop:
     finally:
         if isinstance(findings, Generator):
             findings.close()
-    return Stop(Cause.SETTLED)
+    return known.ending

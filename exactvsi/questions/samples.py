@@ -80,6 +80,7 @@ class Family(NamedTuple):
         """The evidence proves the claim at the point."""
         parts: list[Part] = []
         if not within.is_point and not deadline.passed:
+            log.info("turning a proof at %s into formulas", point)
             with suppress(Stuck, InputError), Deadline(deadline.at_most(tuning.FORMULA_SECONDS)).enforced():
                 for part in parts_around(Argument(*self, claim, evidence), point, within):
                     parts.append(part)  # one by one, to keep those that came in time

@@ -163,6 +163,7 @@ class _Bisection(Inquiry[Probe]):
         """With the exact threshold, if the proofs of the two verdicts can be carried on until they meet."""
         if found.low is None or found.high is None:
             return found
+        log.info("carrying the proofs from both ends on, to find the threshold itself")
         proofs = [proof for probe in (found.low, found.high) if (proof := probe.verdict.certificate) is not None]
         game = varying(self.game.under(self.claim["equilibrium"]), DISCOUNT, average=self.average)
         family, values = Family(game, proofs[0].objective, DISCOUNT), (found.low.discount, found.high.discount)

@@ -160,7 +160,7 @@ class Search:
             self.engine.add_minmax_cuts(self.reversions, self.precision)  # again, since the padding has shrunk
             self.engine.settle(self.precision, self.roots, self.run.deadline, is_enough)
             if self.engine.emptied is not None:
-                return Stop(Cause.EMPTIED, "rounding errors emptied a value set")
+                return Stop(Cause.FAILED, "rounding errors emptied a value set")
             if suffices is not None and suffices(self.upper()):
                 return Stop(Cause.SETTLED)
             accuracy = np.minimum(self.precision.goal, self.precision.promise) / 50

@@ -96,6 +96,8 @@ def test_a_wrong_guess_is_reported_as_one(monkeypatch, caplog):
         ("solve guessing --maximize A=-1 --time-limit 0", ["exhausted in", "because the time limit was reached"]),
         ("verify chicken --at-most 21/2", ["one_shot_program: settled"]),
         ("verify cooperation --inducible Row=3,Col=3", ["exact_search: settled"]),
+        ("solve pennies --discount 1/2 --equilibrium pure", ["emptied in", "is proved to have no equilibrium"]),
+        ("solve chicken --epsilon 1/4", ["an attempt at epsilon 0.25 and delta 0"]),
         ("sets dilemma --equilibrium pure", ["polygons: settled"]),
         ("threshold dilemma --average --at-least 18 --width 1/50", ["0 the claim is refuted", "bisection: settled"]),
         ("sweep dilemma --vary discount --average --workers 2", ["simple_strategies: settled", "samples: settled"]),

@@ -49,6 +49,11 @@ def test_published_models_get_a_true_equilibrium(name, tmp_path):
         assert float(claim.value) < known + 1e-6
 
 
+def test_logit_pricing_among_impatient_firms_comes_out_exact_unasked():
+    found = solve(models.MODELS["logit-pricing 15 0.3"]().averaged())
+    assert found.upper == found.value and float(found.value) == pytest.approx(0.667769, abs=1e-6)  # SGSolve's
+
+
 @pytest.mark.parametrize("shift", [-1, 0, 1])
 @pytest.mark.parametrize("agents", [3, 5, 8])
 def test_public_goods_are_exact_on_both_sides_of_the_threshold(agents, shift):
