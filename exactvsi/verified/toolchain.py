@@ -5,11 +5,11 @@ import os
 import shutil
 import subprocess
 import tempfile
-from importlib.resources import files
 from pathlib import Path
 
 from exactvsi.errors import InputError, notify
 
+_SOURCES = Path(__file__).parents[2] / "proofs_checks" / "coq"  # to import that package would load the whole solver
 INSTALL = (
     "on Debian or Ubuntu, run 'apt-get install coq libzarith-ocaml-dev ocaml-findlib make'; "
     "with opam, 'opam install coq.8.16.1 zarith'"
@@ -17,8 +17,7 @@ INSTALL = (
 
 
 def sources() -> dict[str, bytes]:
-    found = sorted(files("proofs_checks").joinpath("coq").iterdir(), key=lambda path: path.name)
-    return {path.name: path.read_bytes() for path in found if _is_source(path.name)}
+    return {path.name: path.read_bytes() for path in sorted(_SOURCES.iterdir()) if _is_source(path.name)}
 
 
 def _is_source(name: str) -> bool:
