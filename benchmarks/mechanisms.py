@@ -122,8 +122,8 @@ def _questions() -> Iterator[tuple[str, Callable[[], Callable[[], str]]]]:
     yield "fish-war, with no time", _solving(MODELS["fish-war"], time_limit=0)
     yield "centipede 30", _solving(partial(centipede, agents=30, length=30))
     yield "dilemma, 200 rounds", _solving(partial(_in_rounds, 200, [[3, 0], [5, 1]], "0.99"))
-    endgame = partial(_in_rounds, 10, [[4, 0, 0], [5, 1, 0], [0, 0, 3]], "0.999999")
-    yield "Benoit and Krishna, 10 rounds at 1 - 1e-6", _solving(endgame)
+    endgame = partial(_in_rounds, 10, [[4, 0, 0], [5, 1, 0], [0, 0, 3]], "0.999999999")
+    yield "Benoit and Krishna, 10 rounds at 1 - 1e-9", _solving(endgame)
     indifferent = partial(repeated_game, [[[4, 1], [1, 5]], [[1, 1], [1, 5]]], discount="1/4")
     yield "a mixed minmax, exactly", _solving(indifferent, maximize="P1=-1", epsilon=0, time_limit=3)
     for name, build in MODELS.items():
@@ -137,6 +137,7 @@ def _questions() -> Iterator[tuple[str, Callable[[], Callable[[], str]]]]:
         yield f"zero-sum 40 x 40 at {discount}", _solving(zero_sum, maximize="P1", epsilon=0)
         yield f"random 50 x 50 at {discount}", _solving(partial(random_matrix, 50, discount, 0))
         yield f"public goods, 12 agents at {discount}", _solving(partial(public_goods, 12, discount))
+    yield "random 50 x 50 at 1/10, seed 1", _solving(partial(random_matrix, 50, "1/10", 1))
     for seed in range(12):
         yield f"ties {seed}, exactly", _solving(partial(tied_game, seed), epsilon=0, time_limit=2)
     for name, family in families.items():
@@ -146,11 +147,13 @@ def _questions() -> Iterator[tuple[str, Callable[[], Callable[[], str]]]]:
         yield f"{name}, no slack", _solving(partial(FAMILIES[name].build, seed=0))
     for seed in range(2):
         patient = partial(random_game, states=3, agents=2, actions=2, discount="0.9999", seed=seed)
-        yield f"patient at 0.9999, seed {seed}", _solving(patient, time_limit=20)
+        yield f"patient at 0.9999, seed {seed}", _solving(patient)
     for name in ("logit-pricing 15 0.3", "risk-sharing 2 200 0.4", "cournot 51"):
         yield f"{name}, pure", _solving(MODELS[name], equilibrium="pure")
     for name in ("logit-pricing 25 0.2", "cournot-grid 31 0.05", "booms 3 21 0.5", "booms 3 21 0.1"):
         yield name, _solving(RELATIVES[name])
+    yield "Benoit and Krishna, 10 rounds at 1 - 1e-9, for one agent", _solving(endgame, maximize="A")
+    yield "medium at 1e-2, no slack", _solving(partial(FAMILIES["medium"].build, seed=0), epsilon="1e-2")
     for name in slow:
         if name in MODELS:
             yield name, _solving(MODELS[name])
