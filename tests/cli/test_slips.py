@@ -46,3 +46,4 @@ def test_a_game_with_no_discount_factor_is_announced_as_one_shot(game, tmp_path)
 def test_an_abbreviation_keeps_its_meaning_beside_later_options():
     done = run("verify", "dilemma", "--at-most", "41", "--ma", "Row", "--st=play", "--de", "0", "--json")
     assert (done.data["verdict"], done.data["objective"]) == ("proved", "Row")
+    assert run("verify", "dilemma", "--strategy", "grim", "--v", "discount", "--assume", "discount > 1/2").code == 0

@@ -35,7 +35,8 @@ COMMANDS = {
     "convert": "write a game as JSON, a table, a matrix, LaTeX or a Gambit file",
 }
 LATER_OPTIONS = {"--cooperate", "--defect", "--latex", "--layout", "--matrix", "--on-path", "--strategy"}
-LATER_OPTIONS |= {"--assume", "--parameters", "--set", "--vary", "--workers", "--quiet", "--spaces", "--verbose"}
+LATER_OPTIONS |= {"--assume", "--parameters", "--set", "--vary", "--workers", "--quiet", "--spaces"}
+LATEST_OPTIONS = {"--coq", "--verbose", "--verified"}
 SEARCHING = ("solve", "verify", "sets", "threshold", "sweep", "plot")
 EXITS = "exit status: 0 solved, proved or valid; 1 refuted or invalid; 2 bad input; 3 undecided or stopped early"
 
@@ -164,7 +165,8 @@ def _spell_out(arguments: Sequence[str], options: set[str]) -> list[str]:
     spelt = []
     for argument in arguments:
         name, sign, value = argument.partition("=")
-        earlier = [option for option in options - LATER_OPTIONS if option.startswith(name)]
+        fitting = {option for option in options - LATEST_OPTIONS if option.startswith(name)}
+        earlier = list(fitting - LATER_OPTIONS or fitting)
         spelt.append(earlier[0] + sign + value if len(earlier) == 1 and name[2:] and name not in options else argument)
     return spelt
 
