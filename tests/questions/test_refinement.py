@@ -87,7 +87,7 @@ def test_a_wrong_guess_is_reported_as_one(monkeypatch, caplog):
     use_only(monkeypatch, guessing, short_cuts.simple_strategies)
     with caplog.at_level(logging.INFO, "exactvsi"):
         assert exactvsi.solve(exactvsi.example("dilemma")).status == "solved"
-    assert caplog.messages[0].startswith("the checker rejected a guess: cut 0")
+    assert caplog.messages[1].startswith("the checker rejected a guess: cut 0")
 
 
 @pytest.mark.parametrize(
