@@ -64,6 +64,7 @@ def save_development(texts: dict[str, bytes], path: str) -> None:
             raise InputError("the folder holds other files; name a new or empty one", file=path)
         for name, text in texts.items():
             if not (folder / name).exists() or (folder / name).read_bytes() != text:  # so that `make` keeps its work
+                (folder / name).with_suffix(".vo").unlink(missing_ok=True)
                 (folder / name).write_bytes(text)
     except OSError as error:
         raise InputError(f"cannot write the development: {error.strerror}", file=path) from None

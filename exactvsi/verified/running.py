@@ -36,7 +36,7 @@ def verify(game: Game, certificate: Certificate, most: int | None = None, second
 
 def _names(w: Words, game: Game) -> str:
     def word(name: str) -> str:
-        plain = name.isprintable() and not any(mark in name for mark in " ,;:='\"")
+        plain = name.isprintable() and not any(mark in name for mark in " ,;:='\"") and name[0] not in "-0123456789"
         return quote(name if plain else repr(name), safe="")
 
     def actions(state: int) -> str:

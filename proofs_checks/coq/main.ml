@@ -27,10 +27,12 @@ let polynomial n =
 
 let number = function Rat q -> rational q | n -> "(" ^ polynomial n ^ ")"
 
+let counted count noun = Printf.sprintf "%d %s%s" count noun (if count = 1 then "" else "s")
+
 let print_game table =
   let form = form_of_table table and printed = ref 0 in
-  Printf.printf "game: %s agents, discount %s, start %s\n" (Z.to_string table.agent_count) (rational table.factor)
-    (state table.start_state);
+  Printf.printf "game: %s, discount %s, start %s\n" (counted (Z.to_int table.agent_count) "agent")
+    (rational table.factor) (state table.start_state);
   table.stages |> List.iteri (fun s stage ->
     stage.outcomes |> List.iteri (fun a outcome ->
       incr printed;
@@ -44,7 +46,7 @@ let print_game table =
           (joined ", " (fun (q, s) -> state s ^ " " ^ rational q) outcome.leads_to)));
   if !printed > most then Printf.printf "  and %d more joint actions, which --json lists\n" (!printed - most)
 
-let slack delta conditional = (if conditional then "conditional slack " else "slack ") ^ number delta
+let slack delta conditional = (if conditional then "conditional slack at most " else "slack at most ") ^ number delta
 
 let rec claim = function
   | NoEquilibrium -> "there is no exact equilibrium"
@@ -71,6 +73,6 @@ let () =
   if the_root.low <> the_root.high then
     Printf.printf "x: any root of %s from %s to %s\n" (polynomial the_root.modulus) (rational the_root.low)
       (rational the_root.high);
-  if the_policy.begins <> [] then Printf.printf "policy: %d nodes\n" (List.length the_policy.nodes);
+  if the_policy.begins <> [] then Printf.printf "policy: %s\n" (counted (List.length the_policy.nodes) "node");
   print_claim the_claim;
   print_endline (if check statement evidence then "accepted" else "refused")

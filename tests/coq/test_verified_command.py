@@ -57,12 +57,12 @@ def solved(folder, game, *options):
 @pytest.mark.parametrize(
     ("name", "claims"),
     [
-        ("cooperation.at-most", ["every equilibrium with slack 0 is worth at most 0"]),
+        ("cooperation.at-most", ["every equilibrium with slack at most 0 is worth at most 0"]),
         ("pennies.empty", ["there is no exact equilibrium"]),
-        ("breakup.at-least", ["some equilibrium with slack 0 is worth at least 9/5"]),
-        ("breakup.inducible", ["some equilibrium with slack 0 comes within 0 of A 9/10, B -9/20"]),
-        ("dilemma.deviation", ["not (the policy is an equilibrium with slack 1/4)"]),
-        ("guessing.optimum", ["every equilibrium with slack 0 is worth at most (1 + -1/3 x)"]),
+        ("breakup.at-least", ["some equilibrium with slack at most 0 is worth at least 9/5"]),
+        ("breakup.inducible", ["some equilibrium with slack at most 0 comes within 0 of A 9/10, B -9/20"]),
+        ("dilemma.deviation", ["not (the policy is an equilibrium with slack at most 1/4)"]),
+        ("guessing.optimum", ["every equilibrium with slack at most 0 is worth at most (1 + -1/3 x)"]),
     ],
 )
 def test_the_claim_is_printed_as_the_checker_got_it(coq, name, claims):
@@ -88,6 +88,11 @@ def test_the_options_of_the_certificate_reach_the_checker(coq, tmp_path):
     out = run("check", *files, "--verified").out
     for shown in ("discount 1/2", "Row=r0 Col=c0: pays Row 9/2, Col 9/2", "concept: pure", "objective: 1 Row\n"):
         assert shown in out.partition("verified by")[2]
+
+
+def test_an_invalid_certificate_is_not_verified():
+    found = run("check", *released("dilemma.policy"), "--discount", "1/100", "--verified", "--json")
+    assert (found.code, found.data["valid"], found.data["verified"]) == (1, False, False)
 
 
 def test_a_long_game_is_cut_short_and_says_so(coq, monkeypatch):
@@ -186,6 +191,7 @@ def test_make_checks_a_development_and_fails_if_a_number_is_changed(coq, tmp_pat
     theorem = text[text.index("Theorem") : text.index("Proof.")]
     assert "(* principal=b, A=b *) (Outcome [(1, (2 # 1))] [((1 # 1), 0)])" in theorem
     (folder / "Claim.v").write_text(text.replace("[(1, (2 # 1))]", "[(1, (19 # 10))]"))
+    os.utime(folder / "Claim.v", (0, 0))  # an archive may lose the dates
     done = make()
     assert done.returncode and "Claim.v" in done.stderr and '"true = true"' in done.stderr
 

@@ -30,6 +30,8 @@ def configure(parser: ArgumentParser) -> None:
 
 def execute(args: Namespace) -> Report:
     began, report = monotonic(), _within_the_limit(args)
+    if args.verified:
+        report = report._replace(data=report.data | {"verified": False})
     if report.exit is not Exit.OK or not (args.verified or args.coq is not None):
         return report
     from exactvsi.presentation.cli.proved import taken_to_coq
