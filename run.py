@@ -38,7 +38,7 @@ def main(arguments: list[str]) -> int:
     install("[test,lint]" if testing else "")
     signal.signal(signal.SIGINT, lambda *_: None)  # Ctrl-C is the child's to answer
     if testing:
-        return subprocess.call([PYTHON, "-m", "pytest", "-q", "-n", "2", *arguments[1:]], cwd=ROOT)
+        return subprocess.call([PYTHON, "-m", "pytest", "-q", "-n", "2", "--dist=worksteal", *arguments[1:]], cwd=ROOT)
     return subprocess.call([PYTHON, "-m", "exactvsi", *arguments])
 
 

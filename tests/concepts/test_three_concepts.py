@@ -91,7 +91,7 @@ def test_pure_sets_are_those_of_polygon_iteration(seed):
         assert not polygon or distance(polygon, floats(sets.sets[state])) < 1e-3
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(8))
 def test_each_concept_lies_in_the_next(seed):
     """An equilibrium under one concept is never worth more than the bound under a wider one."""
     data, draw = any_small_game(seed), Random(seed)

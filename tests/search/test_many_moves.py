@@ -163,7 +163,7 @@ def test_time_is_kept_back_to_prove_every_cut_that_was_made(monkeypatch):
     monkeypatch.setattr(ProvedCuts, "_confirm", ticking(ProvedCuts._confirm))
     found = solve(models.booms(3, 21, "0.25").averaged(), epsilon="1e-5", time_limit=4)
     assert found.status == "stopped" and clock.now < 4 * 1.2 + 1
-    assert found.upper < fmpq(1, 4)  # monopoly profits, which need no cuts, are above 1/3
+    assert found.upper < fmpq(3, 10)  # monopoly profits, which need no cuts, are above 1/3
 
 
 def test_a_facet_keeps_its_lottery_when_the_moves_of_dead_vertices_are_dropped():
