@@ -43,18 +43,21 @@ def run_command(command):
     return Run(done.returncode, done.stdout, done.stderr)
 
 
-def run_console(body, place):
+def literally(line):
+    return ".*".join(map(re.escape, line.strip().split("...")))
+
+
+def run_console(body, place, pattern_of):
     for entry in re.split(r"^\$ ", body.replace("\\\n", " "), flags=re.MULTILINE)[1:]:
         command, *shown = entry.splitlines()
         code, out, err = run_command(command)
         expected = re.search(r"# exit (\d+)\s*$", command)
         assert code == int(expected[1] if expected else 0), f"{place}: `{command}` exits with {code}\n{out}{err}"
         for line in shown:
-            pattern = ".*".join(map(re.escape, line.strip().split("...")))
-            assert re.search(pattern, out + err), f"{place}: `{command}` does not print {line!r}\n{out}{err}"
+            assert re.search(pattern_of(line), out + err), f"{place}: `{command}` does not print {line!r}\n{out}{err}"
 
 
-def run_page(text, name):
+def run_page(text, name, pattern_of=literally):
     namespace = {"__name__": "__main__"}
     for fence in FENCE.finditer(text):
         info, body, line = fence[3].strip(), textwrap.dedent(fence[4]), text.count("\n", 0, fence.start(4))
@@ -69,7 +72,7 @@ def run_page(text, name):
         elif language == "python":
             exec(compile("\n" * line + body, name, "exec"), namespace)
         elif language == "console":
-            run_console(body, f"{name}:{line}")
+            run_console(body, f"{name}:{line}", pattern_of)
 
 
 def broken_links(page):

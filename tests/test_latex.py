@@ -10,7 +10,7 @@ import exactvsi
 from exactvsi import latex, number
 
 COMMANDS = {
-    *("begin", "end", "hline", "frac", "sqrt", "mathrm", "to", "approx", "times", "textbf"),
+    *("begin", "end", "hline", "frac", "sqrt", "mathrm", "to", "approx", "times", "textbf", "leq", "delta"),
     *("textbackslash", "textasciitilde", "textasciicircum", "textless", "textgreater", "textbar"),
 }
 

@@ -123,7 +123,7 @@ def test_an_idle_agent_can_have_the_greatest_gain():
 def test_a_refutation_says_when_it_needs_agents_who_see_the_node():
     assert "who see its node" not in judged(policy(NAIVE)).reason
     hidden = policy({"play": node(("1/2", "CC", "play"), ("1/2", "CC", "twin")), "twin": node((1, "CC", "play"))})
-    assert judged(hidden).reason.startswith("The policy is not an exact CE, for agents who see its node.")
+    assert judged(hidden).reason.startswith("The policy is not a correlated equilibrium, for agents who see its node.")
 
 
 def test_the_value_is_decided_on_its_boundary():

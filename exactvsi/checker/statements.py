@@ -3,12 +3,13 @@
 Only this module makes one, and only after the rules have confirmed it.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from exactvsi.arithmetic.extensions import DISCOUNT
 from exactvsi.checker import wording
 from exactvsi.checker.certificate import Certificate
-from exactvsi.checker.claims import NUMERIC, Claim
+from exactvsi.checker.claims import NUMERIC, Claim, Equilibrium, OnPath
 from exactvsi.checker.frame import require
 from exactvsi.checker.replay import Replay
 from exactvsi.errors import InputError
@@ -28,23 +29,30 @@ class Statement:
 
     @property
     def sentence(self) -> str:
-        return self.worded(wording.PLAIN)
+        """The theorem, and then any figures of a given policy."""
+        figures: Iterable[str] = ()
+        if isinstance(self.claim, Equilibrium | OnPath):
+            figures = wording.policy_figures(self.claim, wording.PLAIN, "It")
+        return " ".join([self.worded(wording.PLAIN), *figures])
 
     def worded(self, figures: wording.Figures) -> str:
-        if isinstance(self.claim, NUMERIC):
-            return wording.sentence(self.game, self.claim, self.policy, figures)
-        from exactvsi.checker.symbolic.wording import sentence
+        """The theorem, with the equilibria that it is about."""
+        sentence = wording.sentence
+        if not isinstance(self.claim, NUMERIC):
+            from exactvsi.checker.symbolic import wording as in_symbols
 
-        return sentence(self.game, self.claim, self.policy)
+            sentence = in_symbols.sentence
+        return " ".join([sentence(self.game, self.claim, self.policy, figures), *wording.scope(self.game)])
 
     @property
     def caveats(self) -> tuple[str, ...]:
         """What a reader might take the sentence to say, although it was not checked."""
+        public = (wording.NOT_PRIVATE,) * wording.hides_actions(self.game)
         if isinstance(self.claim, NUMERIC):
-            return tuple(wording.caveats(self.game, self.claim, self.policy))
+            return (*wording.caveats(self.game, self.claim, self.policy), *public)
         from exactvsi.checker.symbolic.wording import caveats
 
-        return tuple(caveats(self.game, self.claim, self.policy))
+        return (*caveats(self.game, self.claim, self.policy), *public)
 
     def setting(self, *, objective: bool = True) -> str:
         return wording.setting(self.game, self.objective.name if objective else None)

@@ -1,10 +1,10 @@
 """Claims in plain words. Outside the checker, they are had from a `Statement`."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from exactvsi.arithmetic.extensions import DISCOUNT
+from exactvsi.arithmetic.extensions import DISCOUNT, Symbolic
 from exactvsi.arithmetic.numbers import Number, decimal, describe, exact_text
 from exactvsi.checker.claims import (
     AtLeast,
@@ -25,11 +25,14 @@ from exactvsi.model.game import Game
 from exactvsi.model.policy import Policy
 
 HIDDEN_NODE = "For agents who cannot see the policy's node, less may be enough."
-NOT_OUTER = "This does not show that V contains V*, the values of all exact CEs."
+NOT_OUTER = "This does not show that V contains V*, the values of all correlated equilibria."
+NOT_PRIVATE = "Nothing is claimed about private strategies."
 
 
 def unrounded(value: Number) -> str:
     """A number from a claim, never rounded."""
+    if isinstance(value, Symbolic):
+        return str(value)
     short = describe(value, up=True, digits=15)
     return short if short == describe(value, up=False, digits=15) and " " not in short else exact_text(value)
 
@@ -41,21 +44,26 @@ def exactly(value: Number, *, digits: int = 8, up: bool = True) -> str:
 
 
 class Figures(NamedTuple):
-    """How to write a user's name, a number as it is, and a bound, which may be rounded up or down."""
+    """How to write a user's name, a number as it is, a bound, which may be rounded up or down, and a relation."""
 
     name: Callable[[str], str]
     exact: Callable[[Number], str]
     bound: Callable[[Number, bool], str]
+    chain: Callable[[Sequence[Any]], str]  # of numbers and formulas, with a relation such as ">=" between each two
 
 
-PLAIN = Figures(str, unrounded, lambda value, up: describe(value, up=up))
+def _part(part: Any) -> str:
+    return part if isinstance(part, str) else exact_text(part)
+
+
+PLAIN = Figures(str, unrounded, lambda value, up: describe(value, up=up), lambda parts: " ".join(map(_part, parts)))
 
 
 def setting(game: Game, objective: str | None) -> str:
     """What the numbers are about."""
     parts = [] if game.concept is Concept.CORRELATED else [f"{game.concept.value} equilibria"]
     parts += [] if objective is None else [f"objective {objective}"]
-    parts += ["public strategies only"] * any(stage.monitoring for stage in game.stages)
+    parts += ["public strategies only"] * hides_actions(game)
     parts += [f"{name} = {value}" for name, value in game.assigned.items()]
     parts += [] if str(game.discount) == DISCOUNT else [f"discount {_discounts(game)}"]
     parts.append(f"start {game.states[game.start]}")
@@ -68,11 +76,55 @@ def _discounts(game: Game) -> str:
     return " and ".join(f"{factor} for {player}" for player, factor in zip(game.players, game.discount))
 
 
+def hides_actions(game: Game) -> bool:
+    return any(stage.monitoring for stage in game.stages)
+
+
+def noun(game: Game, *, plural: bool = False) -> str:
+    """The equilibria of the game's concept, in the field's words."""
+    word = "equilibria" if plural else "equilibrium"
+    if game.concept is not Concept.PURE:
+        return "public " * hides_actions(game) + game.concept.noun(plural=plural)
+    kind = "perfect public" if hides_actions(game) else "subgame-perfect"
+    return f"{kind} {word} in pure strategies with public randomisation"
+
+
 def equilibrium(game: Game, tolerance: Tolerance, write: Figures = PLAIN) -> str:
     if tolerance.delta == 0:
-        return f"exact {game.concept.noun()}"
-    slack = f"{'conditional ' * tolerance.conditional}slack"
-    return f"{game.concept.noun()} with {slack} at most {write.exact(tolerance.delta)}"
+        return noun(game)
+    slack = f"{'and' if game.concept is Concept.PURE else 'with'} {'conditional ' * tolerance.conditional}slack"
+    return f"{noun(game)} {slack} at most {write.exact(tolerance.delta)}"
+
+
+def judged(game: Game, policy: Policy | None, tolerance: Tolerance, on_path: bool, write: Figures) -> tuple[str, str]:
+    """What to call a given policy, and the kind of equilibrium that it is or is not."""
+    from exactvsi.checker.naming import is_profile, name_of
+
+    name, kind = None, f"a {equilibrium(game, tolerance, write)}" + " on the path of play (Nash)" * on_path
+    if policy is not None:
+        policy = policy if policy.game is game else replace(policy, game=game)
+        name = name_of(policy, write.name, write.exact)
+        if tolerance.delta == 0 and is_profile(policy):
+            kind = (
+                f"a {'Nash' if on_path else 'perfect public' if hides_actions(game) else 'subgame-perfect'} equilibrium"
+            )
+    return name or "the policy", kind
+
+
+def capital(words: str) -> str:
+    """For words that do not begin with a user's name."""
+    return words[:1].upper() + words[1:]
+
+
+def scope(game: Game) -> Iterator[str]:
+    """Which equilibria a statement is about, where their name does not say it all."""
+    if hides_actions(game):
+        if game.concept is not Concept.PURE:
+            seen = ", and opting out is seen" * (game.concept is Concept.COARSE)
+            yield f"Recommendations are private during a period and announced after it{seen}."
+        yield NOT_PRIVATE
+    if any(0 in stage.choosers for stage in game.stages):
+        yield "The principal commits to her actions."
 
 
 def sentence(game: Game, claim: Claim, policy: Policy | None = None, write: Figures = PLAIN) -> str:
@@ -81,10 +133,9 @@ def sentence(game: Game, claim: Claim, policy: Policy | None = None, write: Figu
 
     match claim:
         case Optimum():
-            upper = write.bound(claim.upper, True)
-            return f"No exact {game.concept.noun()} is worth more than {upper}.{_figures(claim, write, 'The policy')}"
+            return _optimum(game, claim, write)
         case Empty():
-            return f"No {game.concept.noun()} starts at state {write.name(game.states[game.start])}."
+            return f"No {noun(game)} starts at state {write.name(game.states[game.start])}."
         case AtMost():
             return f"{some(not claim.holds, claim.tolerance)} is worth more than {write.exact(claim.bound)}."
         case AtLeast():
@@ -94,16 +145,14 @@ def sentence(game: Game, claim: Claim, policy: Policy | None = None, write: Figu
             verb = f"comes within {write.exact(claim.epsilon)} of" if claim.epsilon else "has the values"
             return f"{some(claim.holds, claim.tolerance)} {verb} {point}."
         case Equilibrium() | OnPath():
-            kind = ("a " if claim.tolerance.delta else "an ") + equilibrium(game, claim.tolerance, write)
-            if isinstance(claim, OnPath):
-                kind += " on the path of play (Nash)"
+            name, kind = judged(game, policy, claim.tolerance, isinstance(claim, OnPath), write)
             worth = "" if claim.at_least is None else f" that is worth at least {write.exact(claim.at_least)}"
             caveat = ", for agents who see its node" * (HIDDEN_NODE in caveats(game, claim, policy))
-            return f"The policy is {'' if claim.holds else 'not '}{kind}{worth}{caveat}.{_figures(claim, write, 'It')}"
+            return f"{capital(name)} is {'' if claim.holds else 'not '}{kind}{worth}{caveat}."
         case OuterSets():
             return _outer_sets(game, claim, write)
         case Inclusions():
-            return _inclusions(game, claim)
+            return _inclusions(game, claim, write)
     raise TypeError(f"there are no words for {claim!r}")
 
 
@@ -139,7 +188,7 @@ def may_hide_its_node(game: Game, policy: Policy | None) -> bool:
 
 def _outer_sets(game: Game, claim: OuterSets, write: Figures) -> str:
     names = ", ".join(write.name(game.players[player]) for player in claim.coordinates)
-    players, kind = f"for {names or 'nobody'} at every state", f"exact {game.concept.noun(plural=True)}"
+    players, kind = f"for {names or 'nobody'} at every state", noun(game, plural=True)
     if claim.exact:
         return f"The listed vertices span exactly the values of {kind}, {players}."
     contain = f"The listed vertices span sets that contain the values of all {kind}, {players}."
@@ -149,31 +198,40 @@ def _outer_sets(game: Game, claim: OuterSets, write: Figures) -> str:
     return f"{contain} Each vertex is within {near} of some {equilibrium(game, claim.tolerance, write)}."
 
 
-def _inclusions(game: Game, claim: Inclusions) -> str:
+def _inclusions(game: Game, claim: Inclusions, write: Figures) -> str:
     def located(witness: Located) -> str:
-        pairs = (f"{game.players[player]}={unrounded(x)}" for player, x in zip(claim.coordinates, witness.point))
-        return f"at state {game.states[witness.state]}, the point {', '.join(pairs)}"
+        pairs = (f"{write.name(game.players[k])}={write.exact(x)}" for k, x in zip(claim.coordinates, witness.point))
+        return f"at state {write.name(game.states[witness.state])}, the point {', '.join(pairs)}"
 
-    near = f"within {unrounded(claim.xi)} of Phi(V)" if claim.xi else "in Phi(V)"
+    near = f"within {write.exact(claim.xi)} of Phi(V)" if claim.xi else "in Phi(V)"
     first = f"not in V: {located(claim.escape)} is in Phi(V) only" if claim.escape else "in V"
     second = f"not {near}: {located(claim.stray)} of V is not" if claim.stray else near
-    implied = "Every point of V is the value of an exact CE."
+    implied = "Every point of V is the value of a correlated equilibrium."
     if claim.distance:
         gap, epsilon, delta = (
-            describe(x, up=True) for x in (claim.distance, *claim.inducibility(game.common_discount))
+            write.bound(x, True) for x in (claim.distance, *claim.inducibility(game.common_discount))
         )
         implied = (
-            f"V is within {gap} of Phi(V), so each of its points is within epsilon = {epsilon} of the value of a CE "
-            f"with slack at most delta = {delta}."
+            f"V is within {gap} of Phi(V), so each of its points is within epsilon = {epsilon} of the value of a "
+            f"correlated equilibrium with slack at most delta = {delta}."
         )
     return f"Phi(V) is {first}.\nV is {second}.\n{implied}\n{NOT_OUTER}"
 
 
-def _figures(claim: Optimum | Equilibrium | OnPath, write: Figures, subject: str) -> str:
+def _optimum(game: Game, claim: Optimum, write: Figures) -> str:
+    bounded = f"No {noun(game)} is worth more than {write.bound(claim.upper, True)}"
+    if claim.value is None or claim.slack != 0:
+        return " ".join([f"{bounded}.", *policy_figures(claim, write, "The policy")])
+    if claim.value == claim.upper and len(exact_text(claim.value)) <= 100:
+        return f"The best {noun(game)} is worth {write.exact(claim.value)}."
+    return f"{bounded}, and one is worth at least {write.bound(claim.value, False)}."
+
+
+def policy_figures(claim: Optimum | Equilibrium | OnPath, write: Figures, subject: str) -> Iterator[str]:
     parts = [] if claim.value is None else [f"value at least {write.bound(claim.value, False)}"]
     slacks: dict[str, Number | None] = {"slack from the start": claim.slack}
     if not isinstance(claim, OnPath):
         slacks = {"slack": claim.slack, "conditional slack": claim.conditional_slack}
-    for name, slack in slacks.items():
+    for name, slack in slacks.items() if claim.slack != 0 else ():
         parts += [] if slack is None else [f"{name} at most {write.bound(slack, True)}"]
-    return f" {subject} has {', '.join(parts)}." if parts else ""
+    yield from [f"{subject} has {', '.join(parts)}."] * bool(parts)

@@ -21,9 +21,8 @@ class Concept(Enum):
         raise unknown("equilibrium", name, NAMES)
 
     def noun(self, *, plural: bool = False) -> str:
-        if self is Concept.PURE:
-            return "pure equilibria" if plural else "pure equilibrium"
-        return "coarse " * (self is Concept.COARSE) + "CE" + "s" * plural
+        """For a label. A statement says more, by `wording.noun`."""
+        return f"{self.value}{' correlated' * (self is Concept.COARSE)} equilibri{'a' if plural else 'um'}"
 
 
 NAMES = ("correlated", "pure", "coarse")

@@ -1,6 +1,10 @@
 """Exact numbers in TeX's notation, for papers and notebooks alike. Only commands of plain LaTeX are used."""
 
 import re
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any
 
 from flint import fmpq
 
@@ -9,8 +13,13 @@ from exactvsi.arithmetic.extensions import DISCOUNT
 from exactvsi.arithmetic.formulas import Formula
 from exactvsi.arithmetic.numbers import Number, decimal, exact_text
 from exactvsi.arithmetic.symbol_names import NAME
+from exactvsi.checker.wording import Figures
 from exactvsi.formats.matrices.markup import latex_rational, latex_symbol, single_superscripts
+from exactvsi.model.game import Game
 from exactvsi.presentation.words import LONGEST_ALGEBRAIC, LONGEST_FRACTION, nearest
+
+RELATIONS = {">=": r"\geq", "<=": r"\leq", "==": "=", "!=": r"\neq"}
+_factor: ContextVar[str] = ContextVar("factor")  # the discount factor of the game that is being written about
 
 
 def exact_math(value: Number | Formula) -> str:
@@ -44,11 +53,38 @@ def _formula_math(formula: Formula) -> str:
 
 
 def symbol_math(name: str) -> str:
-    """The discount factor is gamma, as in the paper; so a parameter with that name is spelt out."""
+    """The discount factor is delta. Within `lettering`, a parameter that would look the same is spelt out."""
     if name == DISCOUNT:
-        return r"\gamma"
+        return r"\delta"
     text = latex_symbol(re.sub(r"^([^\W\d_]+)([0-9]+)$", r"\1_\2", name))
-    return re.sub(r"\\gamma", r"\\mathit{gamma}", latex_symbol(name) if "mathit" in text else text)
+    if text == r"\delta" and name != _factor.get(name):
+        return r"\mathit{delta}"
+    return latex_symbol(name) if "mathit" in text else text
+
+
+@contextmanager
+def lettering(game: Game | None) -> Iterator[None]:
+    token = _factor.set(str(game.discount)) if game else None
+    try:
+        yield
+    finally:
+        if token:
+            _factor.reset(token)
+
+
+def chain_math(parts: Sequence[Any]) -> str:
+    """Numbers and formulas, with a relation between each two."""
+    return " ".join(RELATIONS.get(part, part) if isinstance(part, str) else exact_math(part) for part in parts)
+
+
+def figures_in(text: Callable[[str], str], inline: Callable[[str], str]) -> Figures:
+    """For a notation that marks names and mathematics in these ways."""
+    return Figures(
+        text,
+        lambda value: inline(exact_math(value)),
+        lambda value, up: inline(short_math(value, up=up)),
+        lambda parts: inline(chain_math(parts)),
+    )
 
 
 def short_math(value: Number, *, up: bool | None = None) -> str:

@@ -9,11 +9,10 @@ from flint import fmpq
 
 from exactvsi.arithmetic.numbers import ZERO, Number, decimal, exact_decimal, exact_text
 from exactvsi.checker.statements import statement_of
-from exactvsi.checker.wording import Figures
 from exactvsi.model.game import Game
 from exactvsi.model.policy import Node, Policy
 from exactvsi.model.stage import Outcome, Stage
-from exactvsi.presentation.mathematics import exact_math, short_math
+from exactvsi.presentation.mathematics import exact_math, figures_in, short_math
 from exactvsi.presentation.theorems import Notation, sweep_theorem, theorem
 from exactvsi.presentation.words import (
     counted,
@@ -29,7 +28,7 @@ from exactvsi.questions.results import Conditions, Solution, Sweep, Threshold, V
 
 MOST_STATES, MOST_ROWS, MOST_ITEMS = 6, 16, 8
 _COLOURS = {"solved": "#009E73", "proved": "#009E73", "refuted": "#D55E00"}
-_FIGURES = Figures(lambda name: shown(name, 2000), lambda x: _marked(exact_math(x)), lambda x, up: _math(x, up=up))
+_FIGURES = figures_in(lambda name: shown(name, 2000), lambda math: _marked(math))
 
 
 def shown(name: str, length: int = 60) -> str:

@@ -9,20 +9,19 @@ from exactvsi.arithmetic.algebraic import Algebraic
 from exactvsi.arithmetic.formulas import Formula
 from exactvsi.arithmetic.numbers import ZERO, Number
 from exactvsi.checker.statements import statement_of
-from exactvsi.checker.wording import Figures
 from exactvsi.errors import InputError, quoted
 from exactvsi.formats.matrices.markup import latex_name, tabular
 from exactvsi.model.game import Game
 from exactvsi.model.policy import Node, Policy
 from exactvsi.model.stage import Outcome
-from exactvsi.presentation.mathematics import exact_math, short_math, symbol_math
+from exactvsi.presentation.mathematics import exact_math, figures_in, short_math, symbol_math
 from exactvsi.presentation.theorems import Notation, sweep_theorem, theorem
 from exactvsi.presentation.words import crossing, deviation_links, figures, obedient_links, remarks, setting_of
 from exactvsi.questions.results import Conditions, Solution, Sweep, Threshold, ValueSets, Verdict
 
 MOST_UNASKED = 200  # joint actions, moves or vertices, beyond which a notebook gets no LaTeX beside its HTML
 _NOTATION = Notation(latex_name, "${}$".format, "\\[ {} \\]".format)
-_FIGURES = Figures(latex_name, lambda x: f"${exact_math(x)}$", lambda x, up: f"${short_math(x, up=up)}$")
+_FIGURES = figures_in(latex_name, "${}$".format)
 
 
 def latex(subject: object, *, caption: str = "") -> str:
@@ -35,7 +34,7 @@ def latex(subject: object, *, caption: str = "") -> str:
     $\\frac{39}{4}$
     """
     about = caption or setting_of(subject)
-    line = [latex_name(about[:1].upper() + about[1:]) + "."] * bool(about)
+    line = [f"Setting: {latex_name(about)}."] * bool(about)
     return "\n\n".join([*line, *_parts(subject)] if caption else [*_parts(subject), *line])
 
 

@@ -13,9 +13,8 @@ from exactvsi.arithmetic.numbers import Number, decimal, describe, exact_text
 from exactvsi.checker.claims import Inclusions, Inducible, Optimum, OuterSets
 from exactvsi.checker.statements import statement_of
 from exactvsi.checker.symbolic.wording import set_in_words
-from exactvsi.checker.wording import PLAIN, Figures, setting
+from exactvsi.checker.wording import PLAIN, Figures, noun, setting
 from exactvsi.formats.histories import play_text
-from exactvsi.model.concepts import Concept
 from exactvsi.model.game import Game
 from exactvsi.model.policy import Move, Node, Policy
 from exactvsi.questions.results import Solution, Threshold, Verdict
@@ -74,7 +73,7 @@ def figures(result: Solution | Verdict) -> list[tuple[str, Number, bool, str]]:
     policy = f"the policy ({counted(0 if result.policy is None else len(result.policy.nodes), 'node')})"
     bounded = "equilibrium that the claim is about"
     if isinstance(result, Solution):
-        bounded = f"exact {Concept.named(result.certificate.equilibrium).noun()}"
+        bounded = noun(statement_of(result.certificate).game)
     on_path = result.certificate is not None and result.certificate.claim.kind == "on-path"
     rows = (
         ("upper", result.upper, True, f"no {bounded} is worth more"),
@@ -102,7 +101,7 @@ def true_equilibrium(result: Solution) -> list[str]:
     assert stated.claim.value is not None
     assert stated.claim.slack == 0
     worth = describe(stated.claim.value, up=False)
-    return [f"The best exact {stated.game.concept.noun()} that was found is worth at least {worth}."]
+    return [f"The best true equilibrium that was found is worth at least {worth}."]
 
 
 def setting_of(result: object) -> str:
@@ -122,7 +121,7 @@ def crossing(result: Threshold, write: Figures = _IN_FULL) -> list[str]:
     """What is proved beyond the verdicts at the two ends."""
     lines = [] if result.exact is None else [f"The verdict changes at exactly {write.exact(result.exact)}."]
     if result.holds is not None:
-        where = write.name(set_in_words(DISCOUNT, result.holds))
+        where = set_in_words(DISCOUNT, result.holds, write)
         lines.append(f"The claim holds if and only if {where}." if where else "The claim holds at no discount.")
     elif result.high is not None and result.monotone:
         lines.append("The claim is monotone in the discount, so this is its only crossing.")

@@ -54,7 +54,7 @@ def checking(*arguments):
     ("path", "options", "further"),
     [
         ("0.1/random.optimum", [], []),
-        ("0.1/dilemma.deviation", [], []),
+        ("0.1/dilemma.deviation", [], ["A claim about a given policy"]),
         ("0.1/dilemma.not-inducible", [], []),
         ("0.1/random.optimum", ["--time-limit", "100"], ["`--time-limit`"]),
         ("0.1/guessing.optimum", [], ["A number that is no plain fraction or decimal"]),
@@ -77,6 +77,7 @@ def test_a_numeric_check_loads_exactly_the_files_that_are_listed(path, options, 
 def test_a_check_in_symbols_loads_no_more_than_is_listed(path):
     libraries, files = checking(RELEASED / f"{path.rpartition('.')[0]}.json", RELEASED / f"{path}.certificate.json")
     rows = ("A number that is no plain fraction or decimal", "Letters, `--set` or `--discount`", "A claim in symbols")
+    rows += ("A claim about a given policy",) * ("lettered" in path)
     assert (libraries, files) == (LIBRARIES, CORE.union(*(listed()[title] for title in rows)))
 
 

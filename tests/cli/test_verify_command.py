@@ -77,7 +77,7 @@ def test_exact_sets_are_fixed_and_lose_no_vertex_unnoticed(arguments, vertices, 
     answer = run("sets", *arguments, "--epsilon", "1e-3", "--certificate", path, "--json")
     assert (answer.code, answer.data["coordinates"], answer.data["exact"]) == (0, ["Row", "Col"], True)
     assert sorted(answer.data["sets"]["play"]) == sorted(vertices)
-    assert "span exactly the values of exact CEs" in run("check", arguments[0], path).out
+    assert "span exactly the values of correlated equilibria" in run("check", arguments[0], path).out
     sets.write_text(answer.out)
     assert run("verify", *arguments, "--sets", sets, "--xi", 0).code == 0
     forged = json.loads(path.read_text())
@@ -95,7 +95,9 @@ def test_the_principal_is_the_first_coordinate_where_she_is_paid():
 def test_sets_with_no_time_still_contain_the_equilibria(tmp_path):
     answer = run("sets", "abreu-sannikov", "--time-limit", 0, "--certificate", tmp_path / "proof.json", "--json")
     assert (answer.code, answer.data["status"], answer.data["exact"]) == (3, "stopped", False)
-    assert "contain the values of all exact CEs" in run("check", "abreu-sannikov", tmp_path / "proof.json").out
+    assert (
+        "contain the values of all correlated equilibria" in run("check", "abreu-sannikov", tmp_path / "proof.json").out
+    )
 
 
 @pytest.mark.parametrize("claim", [["--inducible", "Row=9,Col=9"], ["--at-least", "18"], ["--policy", GRIM]])

@@ -48,7 +48,10 @@ def test_no_equilibrium_is_a_proved_answer(game, tmp_path):
     )
     assert [verdict.verdict for verdict in verdicts] == ["proved", "refuted", "refuted"]
     assert [checked(game, verdict.certificate, tmp_path).holds for verdict in verdicts] == [True, False, False]
-    assert "No pure equilibrium starts at state" in solution._repr_html_() + exactvsi.latex(solution)
+    assert (
+        "No subgame-perfect equilibrium in pure strategies with public randomisation starts at state"
+        in solution._repr_html_() + exactvsi.latex(solution)
+    )
 
 
 def test_the_big_match_has_pure_equilibria_only_once_it_is_decided(tmp_path):

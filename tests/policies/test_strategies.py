@@ -301,7 +301,7 @@ def test_a_name_stands_wherever_a_policy_file_does(tmp_path):
     assert run("policy", "dilemma", "--discount", "1/2", policy, "--explain").code == 0
     assert run("verify", "dilemma", "--policy", policy).code == 1
     assert run("verify", "dilemma", "--policy", policy, "--on-path", "--certificate", proof).code == 0
-    assert "an exact CE on the path of play" in run("check", "dilemma", proof).out
+    assert "a Nash equilibrium" in run("check", "dilemma", proof).out
     assert run("threshold", "dilemma", "--strategy", "tit-for-tat", "--on-path", "--json").data["high"] == "1/7"
     assert run("plot", "dilemma", "--strategy", "grim", "-o", tmp_path / "grim.svg").code == 0
 

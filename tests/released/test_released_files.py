@@ -9,34 +9,45 @@ import exactvsi
 from exactvsi.presentation.cli.main import main
 
 PROVES = {
-    "abreu-sannikov.near-sets": "The listed vertices span sets that contain the values of all exact CEs, for Row, Col",
-    "abreu-sannikov.pure-sets": "The listed vertices span exactly the values of exact pure equilibria, for Row, Col",
-    "breakup.at-least": "Some exact CE is worth at least 1.8.",
-    "breakup.inclusions": "Phi(V) is in V.\nV is in Phi(V).\nEvery point of V is the value of an exact CE.",
-    "breakup.inducible": "Some exact CE has the values A=0.9, B=-0.45.",
-    "breakup.outer-sets": "The listed vertices span exactly the values of exact CEs, for A, B at every state.",
-    "chicken.not-at-least": "No CE with conditional slack at most 0.1 is worth at least 11.5.",
-    "cooperation.at-most": "No exact CE is worth more than 0.",
-    "cooperation.not-at-most": "Some exact CE is worth more than 5.999.",
-    "dilemma.coarse": "No exact coarse",
-    "dilemma.deviation": "The policy is not a CE with slack at most 0.25. It has value at least 20, slack at most 1/3",
+    "abreu-sannikov.near-sets": "The listed vertices span sets that contain the values of all correlated "
+    "equilibria, for Row, Col",
+    "abreu-sannikov.pure-sets": "The listed vertices span exactly the values of subgame-perfect equilibria in "
+    "pure strategies",
+    "breakup.at-least": "Some correlated equilibrium is worth at least 1.8.",
+    "breakup.inclusions": "Phi(V) is in V.\nV is in Phi(V).\nEvery point of V is the value of a correlated "
+    "equilibrium.",
+    "breakup.inducible": "Some correlated equilibrium has the values A=0.9, B=-0.45.",
+    "breakup.outer-sets": "The listed vertices span exactly the values of correlated equilibria, for A, B at "
+    "every state.",
+    "chicken.not-at-least": "No correlated equilibrium with conditional slack at most 0.1 is worth at least 11.5.",
+    "cooperation.at-most": "No correlated equilibrium is worth more than 0.",
+    "cooperation.not-at-most": "Some correlated equilibrium is worth more than 5.999.",
+    "dilemma.coarse": "No coarse correlated equilibrium is worth more than 6.",
+    "dilemma.deviation": "Grim trigger is not a correlated equilibrium with slack at most 0.25. It has value at "
+    "least 20, slack at most 1/3",
     "dilemma.not-inclusions": "Phi(V) is not in V: at state play, the point Row=28, Col=37 is in Phi(V) only.",
-    "dilemma.not-inducible": "No exact CE comes within 0.1 of Row=10, Col=3.",
-    "dilemma.not-on-path": "The policy is not an exact CE on the path of play (Nash).",
-    "dilemma.on-path": "The policy is an exact CE on the path of play (Nash). It has value at least 72,",
-    "dilemma.reacting": "The policy is not an exact CE. It has value at least 72,",
-    "dilemma.policy": "The policy is an exact CE that is worth at least 72.",
-    "dilemma.turning-sets": "The listed vertices span exactly the values of exact pure equilibria, for Row, Col",
-    "dilemma.worth-less": "The policy is not an exact CE that is worth at least 72.001.",
-    "guessing.optimum": "No exact CE is worth more than 1 - sqrt(33)/3 (-0.91485421).",
-    "pennies.empty": "No pure equilibrium starts at state play.",
-    "dilemma.anchored": "For 0 <= discount <= 1/8, the best exact CE is worth 6/(1 - discount).",
-    "dilemma.sweep": "For 0 <= discount < 1/7, the best exact CE is worth 3.\nFor 1/7 <= discount < 1/4, the best",
-    "dilemma.throughout": "For 0 <= discount < 1: No exact CE is worth more than 8 + 7*discount.",
-    "lettered.for-all": "Given T > R > P > S, discount >= 1/2, 2*R >= P + T, the policy is an exact CE for all values",
-    "lettered.grim": "Given T > R > P > S, the policy is an exact CE if and only if discount*(T - P) >= T - R.",
-    "lettered.punish-twice": "The policy is an exact CE if and only if sqrt(5)/2 - 1/2 <= discount < 1.",
-    "random.optimum": "No exact CE is worth more than 0.50059055. The policy has value at least 0.48617595,",
+    "dilemma.not-inducible": "No correlated equilibrium comes within 0.1 of Row=10, Col=3.",
+    "dilemma.not-on-path": "Tit-for-tat is not a Nash equilibrium.",
+    "dilemma.on-path": "Tit-for-tat is a Nash equilibrium. It has value at least 72.",
+    "dilemma.reacting": "Tit-for-tat is not a subgame-perfect equilibrium. It has value at least 72,",
+    "dilemma.policy": "Grim trigger is a subgame-perfect equilibrium that is worth at least 72.",
+    "dilemma.turning-sets": "The listed vertices span exactly the values of subgame-perfect equilibria in pure "
+    "strategies",
+    "dilemma.worth-less": "Grim trigger is not a subgame-perfect equilibrium that is worth at least 72.001.",
+    "guessing.optimum": "The best correlated equilibrium is worth 1 - sqrt(33)/3.",
+    "pennies.empty": "No subgame-perfect equilibrium in pure strategies with public randomisation starts at "
+    "state play.",
+    "dilemma.anchored": "For 0 <= discount <= 1/8, the best correlated equilibrium is worth 6/(1 - discount).",
+    "dilemma.sweep": "For 0 <= discount < 1/7, the best correlated equilibrium is worth 3.\nFor 1/7 <= discount "
+    "< 1/4, the best",
+    "dilemma.throughout": "For 0 <= discount < 1, no correlated equilibrium is worth more than 8 + 7*discount.",
+    "lettered.for-all": "Suppose that T > R > P > S, discount >= 1/2, 2*R >= P + T. Grim trigger is a "
+    "subgame-perfect equilibrium for all such values",
+    "lettered.grim": "Suppose that T > R > P > S. Grim trigger is a subgame-perfect equilibrium if and only if "
+    "discount*(T - P) >= T - R.",
+    "lettered.punish-twice": "The trigger strategy with 2 periods of punishment is a subgame-perfect "
+    "equilibrium if and only if sqrt(5)/2 - 1/2 <= discount < 1.",
+    "random.optimum": "No correlated equilibrium is worth more than 0.50059055, and one is worth at least 0.48617595.",
 }
 
 

@@ -202,7 +202,7 @@ def test_a_time_limit_gives_no_conditions_at_all(monkeypatch):
 def test_the_theorem_is_typeset():
     found = conditions(game := dilemma(), named_strategy(game, "grim"), assume=ORDER)
     for text in (exactvsi.latex(found), found._repr_html_().replace("&gt;", ">")):
-        assert "T > R > P > S" in text and r"\gamma(T - P) \geq T - R" in text and r"\frac{R}{1 - \gamma}" in text
+        assert "T > R > P > S" in text and r"\delta(T - P) \geq T - R" in text and r"\frac{R}{1 - \delta}" in text
 
 
 def test_the_commands_give_json_and_certificates_that_check_replays(tmp_path):
@@ -221,6 +221,6 @@ def test_the_commands_give_json_and_certificates_that_check_replays(tmp_path):
 
     done = run("verify", *shared, "--assume", ORDER)
     assert done.code == 1 and list(done.data["counterexample"]) == [*"TRPS", "discount"]
-    assert "The policy is not an exact CE" in run("check", path, proof).out
+    assert "Grim trigger is not a subgame-perfect equilibrium" in run("check", path, proof).out
     assert "or --assume" in run("verify", path, "--strategy", "grim").err
     assert run("verify", *shared, "--delta", "1/100").code == 2

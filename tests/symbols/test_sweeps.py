@@ -211,7 +211,10 @@ def test_the_command_writes_json_a_certificate_a_table_and_a_picture(tmp_path):
     done = run("sweep", "dilemma", *options, "--certificate", proof, "--table", table, "--plot", picture, "--json")
     assert (done.code, done.data["samples"], done.data["gaps"]) == (0, [], [])
     assert done.data["pieces"][1] == {"from": "1/7", "to": "1/4", "closed": [True, False], "optimum": "8 + 7*discount"}
-    assert "For 1/4 <= discount <= 1/2, the best exact CE is worth 39/4." in run("check", "dilemma", proof).out
+    assert (
+        "For 1/4 <= discount <= 1/2, the best correlated equilibrium is worth 39/4."
+        in run("check", "dilemma", proof).out
+    )
     assert ["0.2", "9.4", "9.4", "1/5", "8 + 7*discount", "[1/7, 1/4)"] in csv.reader(table.read_text().splitlines())
     assert picture.read_text().startswith("<?xml")
 

@@ -1,17 +1,18 @@
 """Symbolic claims in plain words. Outside the checker, they are had from a `Statement`."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from exactvsi.arithmetic.conditions import Condition
 from exactvsi.arithmetic.extensions import DISCOUNT, symbols_of
 from exactvsi.arithmetic.formulas import Formula
 from exactvsi.arithmetic.intervals import Interval
-from exactvsi.arithmetic.numbers import ZERO, describe, exact_text
+from exactvsi.arithmetic.numbers import ZERO
 from exactvsi.checker import wording
-from exactvsi.checker.claims import Claim
+from exactvsi.checker.claims import EXACT, Claim
 from exactvsi.checker.symbolic.claims import Criterion, Optima, Throughout
 from exactvsi.checker.symbolic.regions import polynomial_of
+from exactvsi.checker.wording import PLAIN, Figures
 from exactvsi.model.game import Game
 from exactvsi.model.parameters import domain
 from exactvsi.model.policy import Policy
@@ -34,8 +35,8 @@ def sides(condition: Condition) -> tuple[Any, str, Any]:
     return left, relation, left - formula
 
 
-def condition_in_words(condition: Condition) -> str:
-    return " ".join(map(str, sides(condition)))
+def condition_in_words(condition: Condition, write: Figures = PLAIN) -> str:
+    return write.chain(sides(condition))
 
 
 def chains(conditions: Sequence[Condition]) -> list[list[Any]]:
@@ -49,25 +50,19 @@ def chains(conditions: Sequence[Condition]) -> list[list[Any]]:
     return found
 
 
-def interval_in_words(symbol: str, interval: Interval, write: Callable[[Any], str] = exact_text) -> str:
-    low, high, closed = interval
+def interval_in_words(symbol: str, interval: Interval, write: Figures = PLAIN) -> str:
+    (low, high, closed), letter = interval, Formula.symbol(symbol)
     if interval.is_point:
-        return f"{symbol} = {write(low)}"
+        return write.chain([letter, "=", low])
     if low is None and high is None:
-        return f"every {symbol}"
+        return f"every {write.chain([letter])}"
     if high is None:
-        return f"{symbol} >{'=' * closed[0]} {write(low)}"
-    return ("" if low is None else f"{write(low)} <{'=' * closed[0]} ") + f"{symbol} <{'=' * closed[1]} {write(high)}"
+        return write.chain([letter, ">" + "=" * closed[0], low])
+    return write.chain([*[low, "<" + "=" * closed[0]] * (low is not None), letter, "<" + "=" * closed[1], high])
 
 
-def set_in_words(symbol: str, intervals: Sequence[Interval]) -> str:
-    return " or ".join(interval_in_words(symbol, interval) for interval in intervals)
-
-
-def subject(game: Game, claim: Criterion, write: Callable[[Any], str] = str) -> str:
-    """What the policy is, where the conditions hold."""
-    worth = "" if claim.at_least is None else f" that is worth at least {write(claim.at_least)}"
-    return f"an exact {game.concept.noun()}{' on the path of play (Nash)' * claim.on_path}{worth}"
+def set_in_words(symbol: str, intervals: Sequence[Interval], write: Figures = PLAIN) -> str:
+    return " or ".join(interval_in_words(symbol, interval, write) for interval in intervals)
 
 
 def is_never(claim: Criterion) -> bool:
@@ -79,28 +74,27 @@ def free_symbol(game: Game, claim: Criterion) -> str:
     return (*game.parameters, *symbols_of(claim.at_least, *(given.formula for given in claim.assumptions)))[0]
 
 
-def sentence(game: Game, claim: Claim, policy: Policy | None = None) -> str:
+def sentence(game: Game, claim: Claim, policy: Policy | None = None, write: Figures = PLAIN) -> str:
+    write = write._replace(exact=lambda value: write.chain([value]))
     if isinstance(claim, Criterion):
-        return " ".join([_conditions(game, claim), *caveats(game, claim, policy)])
+        return " ".join([_conditions(game, claim, policy, write), *caveats(game, claim, policy, write)])
     if isinstance(claim, Throughout):
-        write = wording.PLAIN._replace(exact=exact_text)
         facts = ((where, wording.sentence(game, fact, None, write)) for where, fact in claim.facts)
-        lines = [f"For {interval_in_words(claim.symbol, where)}: {fact}" for where, fact in facts]
+        lines = [f"For {interval_in_words(claim.symbol, at, write)}, {fact[0].lower()}{fact[1:]}" for at, fact in facts]
         return "\n".join(lines) or "Nothing is claimed."
     assert isinstance(claim, Optima)
-    noun, lines = game.concept.noun(), []
+    noun, lines = wording.noun(game), []
     for interval, optimum in claim.pieces:
-        best = f"there is no {noun}" if optimum is None else f"the best exact {noun} is worth {exact_text(optimum)}"
-        lines.append(f"For {interval_in_words(claim.symbol, interval)}, {best}.")
+        best = f"there is no {noun}" if optimum is None else f"the best {noun} is worth {write.exact(optimum)}"
+        lines.append(f"For {interval_in_words(claim.symbol, interval, write)}, {best}.")
     for at, upper, value in claim.samples:
-        reached = "" if value is None else f", and one is worth at least {describe(value, up=False)}"
-        lines.append(
-            f"At {claim.symbol} = {at}, no exact {noun} is worth more than {describe(upper, up=True)}{reached}."
-        )
+        reached = "" if value is None else f", and one is worth at least {write.bound(value, False)}"
+        where = interval_in_words(claim.symbol, Interval.point(at), write)
+        lines.append(f"At {where}, no {noun} is worth more than {write.bound(upper, True)}{reached}.")
     return "\n".join(lines) or "Nothing is claimed."
 
 
-def caveats(game: Game, claim: Claim, policy: Policy | None) -> Iterator[str]:
+def caveats(game: Game, claim: Claim, policy: Policy | None, write: Figures = PLAIN) -> Iterator[str]:
     if not isinstance(claim, Criterion):
         return
     if claim.requirements and wording.may_hide_its_node(game, policy):
@@ -109,17 +103,19 @@ def caveats(game: Game, claim: Claim, policy: Policy | None) -> Iterator[str]:
     said = {factor, polynomial_of(1 - factor), *(polynomial_of(given.formula) for given in claim.assumptions)}
     unsaid = [condition for condition in domain(game) if polynomial_of(condition.formula) not in said]
     if unsaid and not (claim.requirements and claim.holds_on is not None):  # a set of values says it all
-        listed = ", ".join([*map(condition_in_words, unsaid[:4]), *["and so on"] * (len(unsaid) > 4)])
+        listed = ", ".join([*(condition_in_words(c, write) for c in unsaid[:4]), *["and so on"] * (len(unsaid) > 4)])
         yield f"Only values that make a game count: {listed}."
 
 
-def _conditions(game: Game, claim: Criterion) -> str:
-    assumed = ", ".join(" ".join(map(str, chain)) for chain in chains(claim.assumptions))
-    start = f"Given {assumed}, the policy is" if assumed else "The policy is"
+def _conditions(game: Game, claim: Criterion, policy: Policy | None, write: Figures) -> str:
+    name, kind = wording.judged(game, policy, EXACT, claim.on_path, write)
+    kind += "" if claim.at_least is None else f" that is worth at least {write.exact(claim.at_least)}"
+    assumed = ", ".join(map(write.chain, chains(claim.assumptions)))
+    start = f"Suppose that {assumed}. " * bool(assumed) + f"{wording.capital(name)} is"
     if not claim.requirements:
-        return f"{start} {subject(game, claim)}{' for all values of the symbols' * bool(game.parameters)}."
+        return f"{start} {kind}{' for all such values' if assumed else ' for all values' * bool(game.parameters)}."
     if is_never(claim):
-        return f"{start} never {subject(game, claim)}."
-    required = " and ".join(condition_in_words(requirement.condition) for requirement in claim.requirements)
-    solved = required if claim.holds_on is None else set_in_words(free_symbol(game, claim), claim.holds_on)
-    return f"{start} {subject(game, claim)} if and only if {solved}."
+        return f"{start} never {kind}."
+    required = " and ".join(condition_in_words(requirement.condition, write) for requirement in claim.requirements)
+    solved = required if claim.holds_on is None else set_in_words(free_symbol(game, claim), claim.holds_on, write)
+    return f"{start} {kind} if and only if {solved}."

@@ -7,6 +7,7 @@ from typing import Any
 import exactvsi
 from exactvsi.arithmetic.algebraic import Algebraic, polynomial_text
 from exactvsi.arithmetic.numbers import Number, decimal, describe, number
+from exactvsi.checker import wording
 from exactvsi.checker.claims import Optimum
 from exactvsi.checker.statements import Statement, statement_of
 from exactvsi.errors import notify
@@ -64,6 +65,7 @@ def execute(args: Namespace) -> Report:
         lines.append(f"  minimal polynomial  {data['minimal_polynomial']}")
     if result.true_equilibrium is not None:
         data["true_value"] = result.true_equilibrium.value
+    lines += wording.scope(stated.game) if isinstance(stated.claim, Optimum) else ()
     lines += true_equilibrium(result) + [f"Stopped because {result.reason}."] * bool(result.reason)
     remark = only_approximately(args, result.certificate)
     return answer(
@@ -72,18 +74,18 @@ def execute(args: Namespace) -> Report:
 
 
 def _figures(stated: Statement) -> list[str]:
-    claim, noun = stated.claim, stated.game.concept.noun()
+    claim, noun = stated.claim, wording.noun(stated.game)
     if not isinstance(claim, Optimum):
         return [stated.sentence]
     upper = describe(claim.upper, up=True, digits=(digits := _digits(claim.upper, claim.value)))
-    lines = [f"  upper  {upper}: no exact {noun} is worth more"]
+    lines = [f"  upper  {upper}: no {noun} is worth more"]
     if stated.policy is None or claim.value is None or claim.slack is None or claim.conditional_slack is None:
         return lines
     size = len(stated.policy.nodes)
     value = describe(claim.value, up=False, digits=digits)
     lines.append(f"  value  {value}: a policy of {size} node{'s' * (size != 1)} is worth at least this")
     if claim.slack == 0:
-        return [*lines, f"  slack  0: the policy is an exact {noun}"]
+        return [*lines, f"  slack  0: the policy is a {noun}"]
     slack, conditional = (describe(x, up=True, digits=3) for x in (claim.slack, claim.conditional_slack))
     return [*lines, f"  slack  {slack}: no deviation plan gains more (conditional slack {conditional})"]
 
