@@ -18,6 +18,7 @@ MATCHES = 20_000_000  # pairs of an outcome, or a policy's `after` rule, and a j
 NODES = 1_000_000  # of a policy that is built from a name or from automata
 MEMORY_CHARACTERS = 10_000  # of an automaton's memory, as it prints, if there are over a thousand
 TRANSITIONS = 50_000_000  # non-zero rewards and chances, over all joint actions
+SIGNAL_CHANCES = 2_000_000  # of one state, where noise or trembles make every joint action a signal
 SET_COORDINATES = 8  # of a value set, whose box alone has 2**coordinates vertices
 
 PARAMETERS = 16

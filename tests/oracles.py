@@ -16,7 +16,7 @@ import numpy as np
 from scipy import optimize, sparse
 from scipy.sparse.linalg import bicgstab, spsolve
 
-from exactvsi.formats.game_json import game_to_dict
+from exactvsi.formats.game_writer import game_to_dict
 from exactvsi.formats.policy_json import policy_to_dict
 
 

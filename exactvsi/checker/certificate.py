@@ -16,7 +16,7 @@ from exactvsi.model.objective import Objective
 from exactvsi.model.policy import Policy
 from exactvsi.model.stage import Constraint
 
-OVERRIDES = ("discount", "state", "average")
+OVERRIDES = ("discount", "state", "average", "rounds", "noise", "tremble")
 Direction = Mapping[int, Number]  # by coordinate; what is left out is 0
 Citation = Mapping[int, Number]  # a nonnegative weight for each cut cited
 Table = Mapping[int, Number]  # by node
@@ -126,7 +126,7 @@ class Evidence:
 class Certificate:
     """It is about the game with these agents, states, discount and start; `check` replays it against one.
 
-    `overrides` names the options that changed the game file (`discount`, `state`, `average`), for `exactvsi check`.
+    `overrides` names the options that changed the game file, for `exactvsi check`.
     `assigned` has the values that the file's parameters were given. Only `statements` fills in the `statement`.
     """
 
@@ -140,12 +140,18 @@ class Certificate:
     overrides: tuple[str, ...] = ()
     equilibrium: str = "correlated"
     assigned: Mapping[str, fmpq] = field(default_factory=dict)
+    rounds: int | None = None
+    noise: str | None = None  # as text, which may hold letters that only it declares
+    tremble: str | None = None
+    hides_actions: bool = False
     statement: object = field(default=None, init=False, compare=False)
 
     @staticmethod
     def about(game: Game, objective: Objective, claim: Claim, evidence: Evidence) -> "Certificate":
         about = game.agents, game.states, game.discount, game.start
-        return Certificate(*about, objective, claim, evidence, equilibrium=game.concept.value, assigned=game.assigned)
+        noise, tremble = (None if chance is None else str(chance) for chance in (game.noise, game.tremble))
+        shape = game.rounds, noise, tremble, game.hides_actions
+        return Certificate(*about, objective, claim, evidence, (), game.concept.value, game.assigned, *shape)
 
     def __repr__(self) -> str:
         return f"<Certificate: {self.claim.kind}>"

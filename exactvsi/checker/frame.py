@@ -67,7 +67,8 @@ class Frame:
             states = range(len(self.game.stages))
             rewards = [reward for state in states for reward in self.rewards(state, coordinate)]
             paid = [reward for reward in rewards if reward] + [ZERO] * (not all(rewards))  # comparisons are slow
-            widest = (min(paid) / (1 - self.discounts[coordinate]), max(paid) / (1 - self.discounts[coordinate]))
+            periods = self.game.horizon(self.discounts[coordinate])  # where that is only a bound, an end pays 0
+            widest = (min(paid) * periods, max(paid) * periods)
             self._box[coordinate] = [(ZERO, ZERO) if state in self.game.endings else widest for state in states]
         return self._box[coordinate]
 

@@ -1,9 +1,25 @@
 """From a game as its file has it to the game that a certificate is about."""
 
+from collections.abc import Collection
+
 from exactvsi.arithmetic.extensions import DISCOUNT
 from exactvsi.checker.certificate import OVERRIDES, Certificate
 from exactvsi.errors import InputError, InvalidCertificate, notify
-from exactvsi.model.game import Game
+from exactvsi.model.game import Game, discount_text
+
+
+def reshaped(game: Game, overrides: Collection[str], rounds: int | None, noise: str | None, tremble: str | None) -> Game:
+    """With those of the options that change its states or signals, which the evidence refers to."""
+    try:
+        if "rounds" in overrides and rounds is not None:
+            game = game.with_rounds(rounds)
+        if "noise" in overrides and noise is not None and game.noise is None:
+            game = game.with_noise(noise)
+        if "tremble" in overrides and tremble is not None and game.tremble is None:
+            game = game.with_tremble(tremble)
+    except InputError as error:
+        raise InvalidCertificate(f"the certificate's options make no game: {error}") from None
+    return game
 
 
 def as_when_solved(game: Game, certificate: Certificate, given: set[str]) -> Game:
@@ -15,6 +31,10 @@ def as_when_solved(game: Game, certificate: Certificate, given: set[str]) -> Gam
     overrides = set(certificate.overrides)
     for name in sorted(overrides - set(OVERRIDES)):
         raise InvalidCertificate(f"the certificate overrides {name!r}, which is none of {', '.join(OVERRIDES)}")
+    for name in ("rounds", "noise", "tremble"):
+        if name in overrides - given:
+            repeating(f"--{name} {getattr(certificate, name)}")
+    game = reshaped(game, overrides - given, certificate.rounds, certificate.noise, certificate.tremble)
     try:
         if values := {
             name: x for name, x in certificate.assigned.items() if name in game.parameters and name != DISCOUNT
@@ -23,15 +43,15 @@ def as_when_solved(game: Game, certificate: Certificate, given: set[str]) -> Gam
             game = game.with_values(values)
         has_own = "discount" in overrides or DISCOUNT in game.parameters
         if has_own and "discount" not in given and certificate.discount != game.discount:
+            game = game.at({}, certificate.discount)
             if str(certificate.discount) == DISCOUNT:
                 repeating(f"--vary {DISCOUNT}")
             elif "discount" in overrides:
-                repeating(f"--discount {certificate.discount}")
+                repeating(f"--discount {discount_text(game)}")
             else:
                 notify(
-                    f"the game has no discount factor, and is checked with the certificate's, {certificate.discount}"
+                    f"the game has no discount factor, and is checked with the certificate's, {discount_text(game)}"
                 )
-            game = game.at({}, certificate.discount)
     except InputError as error:
         raise InvalidCertificate(f"the certificate's options make no game: {error}") from None
     if "state" in overrides - given and certificate.start != game.start:

@@ -1,9 +1,10 @@
 """Bounds on a policy's values and on what any deviation plan can gain.
 
 The certificate estimates values at some nodes; elsewhere the box stands in. If one Bellman step moves the estimates
-by at most rho in some direction, the true values lie at most rho / (1 - g) beyond them, for their own g. This holds
-for obedience, for a fixed plan, and for the best plan, whose step takes the best action after each recommendation.
-An agent who gains from no single deviation gains from no plan, and then has no slack at all despite these errors.
+by at most rho in some direction, the true values lie at most rho / (1 - g) beyond them, for their own g; at g = 1,
+rho times the longest play. This holds for obedience, for a fixed plan, and for the best plan, whose step takes the
+best action after each recommendation. An agent who gains from no single deviation gains from no plan, and then has no
+slack at all despite these errors.
 """
 
 from collections.abc import Callable, Iterable, Sequence
@@ -54,7 +55,7 @@ class Estimate:
         self.parts: dict[int, dict[int, Number]] = {}
         self.deviating: dict[tuple[int, int], Number] = {}  # by node and what is told: the best way not to obey
         moved = [self._step(index, choice) - estimate for index, estimate in table.items()]
-        self.error = (max if side == HIGH else min)([ZERO, *moved]) / (1 - self.discount)
+        self.error = (max if side == HIGH else min)([ZERO, *moved]) * plays.frame.game.horizon(self.discount)
         self.spread = self.discount * self.error
 
     def value(self, index: int) -> Number:

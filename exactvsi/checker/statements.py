@@ -76,6 +76,11 @@ def confirmed(game: Game, certificate: Certificate) -> Certificate:
         f"the certificate is about discount {certificate.discount}, but the game has {game.discount}",
     )
     require(certificate.start == game.start, "the certificate is about another starting state")
+    require(certificate.rounds == game.rounds, "the certificate is about another number of rounds")
+    require(game.hides_actions or not certificate.hides_actions, "the certificate is about a game with signals")
+    for name in ("noise", "tremble"):  # a file may have the same signals written out
+        mine, its = getattr(game, name), getattr(certificate, name)
+        require(mine is None or its in (None, str(mine)), f"the certificate is about --{name} {its}")
     require(DISCOUNT not in certificate.assigned, f"the certificate gives {DISCOUNT} both as a factor and as a value")
     for name, value in certificate.assigned.items():
         agrees = name not in game.parameters and game.assigned.get(name, value) == value

@@ -8,18 +8,24 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from exactvsi.arithmetic.extensions import declaring
-from exactvsi.arithmetic.numbers import NumberLike
+from exactvsi.arithmetic.numbers import ZERO, NumberLike
 from exactvsi.errors import InputError, notify, quoted, within
 from exactvsi.formats.game_json import game_from_dict
 from exactvsi.formats.json_text import mapping, sequence
 from exactvsi.formats.stage_games import STATE
 from exactvsi.model.game import PRINCIPAL, Game, require_names
 from exactvsi.model.outcomes import exact_outcome, joint_actions, require_size, with_ending
-from exactvsi.model.parameters import lettered, named_parameters, one_discount
+from exactvsi.model.parameters import lettered, listed_discounts, named_parameters
+from exactvsi.model.discounts import own_factors
+from exactvsi.model.signals import independent_news, monitored, signal_chances
+from exactvsi.arithmetic.figures import quantity
+from dataclasses import replace
 from exactvsi.model.stage import Stage
 
 Menus = Mapping[str, Sequence[str]]
-StepFunction = Callable[[str, dict[str, str]], tuple[Mapping[str, NumberLike], str | Mapping[str, NumberLike]]]
+Chances = str | Mapping[str, NumberLike]
+StepFunction = Callable[[str, dict[str, str]], tuple[Mapping[str, NumberLike], Chances] | tuple[Mapping[str, NumberLike], Chances | None, Any]]
+Discount = NumberLike | Mapping[str, NumberLike]
 
 
 def game_from_function(
@@ -27,13 +33,14 @@ def game_from_function(
     actions: Mapping[str, Menus | None],
     *,
     agents: Sequence[str],
-    discount: NumberLike,
+    discount: Discount,
     parameters: Sequence[str] | None = None,
 ) -> Game:
     """`actions[state]` lists each mover's actions, or is None where the game ends. The first state is the start.
 
-    `step(state, play)` returns the rewards by player, and the next state or a distribution over states. Any number may
-    be a SymPy expression, or text in the names that `parameters` lists.
+    `step(state, play)` returns the rewards by player, and the next state or a distribution over states. Where the actions
+    are hidden it also returns the `signal`, as a game file has it. `discount` may give each player theirs by name.
+    Any number may be a SymPy expression, or text in the names that `parameters` lists.
 
     >>> def step(state, play):
     ...     return ({"A": 1}, "on") if play["A"] == "stay" else ({"A": 3}, "off")
@@ -53,9 +60,11 @@ def game_from_function(
             for choice in product(*movers.values()):
                 play = dict(zip(movers, choice))
                 result = step(state, dict(play))
-                if not isinstance(result, tuple | list) or len(result) != 2:
+                if not isinstance(result, tuple | list) or len(result) not in (2, 3):
                     raise InputError(f"expected (rewards, next), found {quoted(result)}", f"step({state!r}, {play})")
-                outcomes.append({"play": play, "rewards": result[0], "next": result[1]})
+                outcomes.append({"play": play, **dict(zip(("rewards", "next", "signal"), result))})
+                if len(result) == 3 and result[1] is None:
+                    del outcomes[-1]["next"]
             states[state] = {"actions": movers, "outcomes": outcomes}
     with declaring(named_parameters(parameters)):
         return game_from_dict({"discount": discount, "agents": agents, "states": states})
@@ -65,7 +74,7 @@ def game_from_arrays(
     rewards: Sequence[ArrayLike] | NDArray[Any],
     transitions: Sequence[ArrayLike] | NDArray[Any],
     *,
-    discount: NumberLike | Sequence[NumberLike] | NDArray[Any],
+    discount: Discount | Sequence[NumberLike] | NDArray[Any],
     players: Sequence[str] | None = None,
     states: Sequence[str] | None = None,
     actions: Sequence[Sequence[str]] | None = None,
@@ -89,8 +98,6 @@ def game_from_arrays(
     labels = _names(states, len(paid), "states", "s")
     if actions is not None and len(actions) != len(names):
         raise InputError(f"expected a list for each of {len(names)} players, found {len(actions)}", "actions")
-    with within("discount"):
-        factor = one_discount(np.array(discount, dtype=object).flat)
     require_size(sum(joint_actions(table.shape[1:]) for table in paid))
     agents = tuple(name for name in names if name != PRINCIPAL)
     numbers = [(PRINCIPAL, *agents).index(name) for name in names]
@@ -113,27 +120,49 @@ def game_from_arrays(
                     continuation = {int(target): row[target] for target in np.flatnonzero(row != 0)}
                     outcomes.append(exact_outcome(dict(zip(numbers, amounts)), continuation, len(labels)))
             stages.append(Stage(label, menus, tuple(outcomes)))
-    return lettered(Game(agents, with_ending(stages), factor))
+    game = Game(agents, with_ending(stages), ZERO)
+    return lettered(replace(game, discount=_factors(game, names, discount)))
+
+
+def _factors(game: Game, names: Sequence[str], given: object) -> Any:
+    """One for all, or one for each of these players, in their order or by name."""
+    if isinstance(given, Mapping):
+        return own_factors(game.players, given, quantity, pays_principal=game.pays_principal)
+    listed = list(np.array(given, dtype=object).flat)
+    with within("discount"):
+        if len(set(map(str, listed))) > 1 and len(listed) != len(names):
+            raise InputError(f"expected one factor, or one for each of {len(names)} players, found {len(listed)}")
+        by_name = dict(zip(names or [PRINCIPAL], listed))
+        return listed_discounts(game.players, by_name, pays_principal=game.pays_principal)
 
 
 def repeated_game(
     payoffs: ArrayLike | None = None,
     *,
     pairs: ArrayLike | None = None,
-    discount: NumberLike,
+    discount: Discount,
     players: Sequence[str] | None = None,
     actions: Sequence[Sequence[str]] | None = None,
     parameters: Sequence[str] | None = None,
+    signals: Mapping[str, ArrayLike] | None = None,
+    rounds: int | None = None,
 ) -> Game:
     """One stage game for ever. `payoffs[i][a_1, ..., a_n]` pays player i, so a bimatrix game is `[A, B]`.
 
     Or give `pairs`, a table with every player's payoff in each cell: `pairs[a_1, ..., a_n][i]` pays player i.
-    Any number may be a SymPy expression, or text in the names that `parameters` lists.
+    Any number may be a SymPy expression, or text in the names that `parameters` lists. If the actions are hidden,
+    `signals[y][a_1, ..., a_n]` is the chance of the signal y. With `rounds` the game ends, and `discount` may be 1.
 
     >>> dilemma = repeated_game(pairs=[[(9, 9), (1, 10)], [(10, 1), (3, 3)]], discount="3/4")
     >>> dilemma == repeated_game([[[9, 1], [10, 3]], [[9, 10], [1, 3]]], discount="3/4")
     True
     """
+    if signals is not None or rounds is not None:
+        game = repeated_game(payoffs, pairs=pairs, discount=0, players=players, actions=actions, parameters=parameters)
+        with declaring(game.declared):
+            game = game if signals is None else _with_signals(game, players, signals)
+            game = game if rounds is None else game.with_rounds(rounds)
+            return lettered(game.at({}, _factors(game, players or game.agents, discount)))
     if pairs is not None and payoffs is None:
         cells = _array(pairs, "pairs")
         if not _has_shape_of_pairs(cells):
@@ -159,9 +188,26 @@ def repeated_game(
     return stage_for_ever(table, discount, players, actions, parameters)
 
 
+def _with_signals(game: Game, players: Sequence[str] | None, signals: Mapping[str, ArrayLike]) -> Game:
+    (stage,), order = game.stages, [game.player_index(name) for name in players or game.agents]
+    shape, news = tuple(len(stage.actions[player]) for player in order), []
+    with within("signals"):
+        tables = {name: _array(table, quoted(name)) for name, table in mapping(signals).items()}
+        for name, table in tables.items():
+            if table.shape != shape:
+                raise InputError(f"expected a chance for each joint action, of shape {shape}, found {table.shape}", quoted(name))
+        for joint, outcome in enumerate(stage.outcomes):
+            cell = tuple(stage.action(joint, player) for player in order)
+            with within(f"actions {quoted(tuple(game.play(0, joint).values()))}"):
+                chances = signal_chances({name: table[cell] for name, table in tables.items()})
+            news.append(independent_news(chances, outcome.next))
+    written = tuple(monitored(own, news) for own in game.written)
+    return replace(game, stages=(monitored(stage, news),), written=written)
+
+
 def stage_for_ever(
     payoffs: ArrayLike,
-    discount: NumberLike,
+    discount: Discount,
     players: Sequence[str] | None = None,
     actions: Sequence[Sequence[str]] | None = None,
     parameters: Sequence[str] | None = None,

@@ -1,7 +1,7 @@
 """The `exactvsi-certificate` format. Reading checks shapes only; whether the content is true is for the checker.
 
 Version 2 is written only where it is needed: for a claim that version 1 lacks, a policy with `after` rules, or a field
-whose codec is wrapped in `newer` and whose value is not its default.
+whose codec is wrapped in `newer` and whose value is not its default. Version 3 is for games outside the paper's model.
 """
 
 from typing import Any
@@ -13,8 +13,10 @@ from exactvsi.checker.certificate import (
     Evidence,
 )
 from exactvsi.checker.claims import NUMERIC, Claim, Empty, OnPath
+from exactvsi.checker.overrides import reshaped
 from exactvsi.errors import InputError, InvalidCertificate, within
 from exactvsi.formats.codecs import (
+    FLAG,
     INDEX,
     RATIONAL,
     TEXT,
@@ -22,6 +24,7 @@ from exactvsi.formats.codecs import (
     keyed,
     listed,
     newer,
+    optional,
     read_fields,
     same,
     uses_newer,
@@ -35,7 +38,7 @@ from exactvsi.model.concepts import Concept
 from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective
 
-FORMAT, NEWEST = "exactvsi-certificate/1", "exactvsi-certificate/2"
+STEM = "exactvsi-certificate"
 
 
 def _read_assigned(given: object) -> dict[str, Any]:
@@ -44,14 +47,26 @@ def _read_assigned(given: object) -> dict[str, Any]:
     return assignments(mapping(given), parameter_names(list(mapping(given))))
 
 
+def _write_discount(discount: object) -> str | list[str]:
+    return list(map(str, discount)) if isinstance(discount, tuple) else str(discount)
+
+
+def _read_discount(given: object) -> Any:
+    return tuple(map(quantity, given)) if isinstance(given, list) else quantity(given)
+
+
+_SHAPE = {"rounds": newer(optional(INDEX), None), "noise": newer(optional(TEXT), None)}
+_SHAPE["tremble"] = _SHAPE["noise"]
 _GAME = {
     "agents": listed(TEXT),
     "states": listed(TEXT),
-    "discount": Codec(str, quantity),
+    "discount": Codec(_write_discount, _read_discount),
     "start": INDEX,
     "overrides": listed(TEXT),
+    "hides_actions": newer(FLAG, False),
     "equilibrium": newer(Codec(same, lambda name: Concept.named(name).value), "correlated"),
     "assigned": newer(Codec(lambda given: {name: str(x) for name, x in given.items()}, _read_assigned), {}),
+    **_SHAPE,
 }
 
 
@@ -76,12 +91,16 @@ def _needs_version_2(certificate: Certificate) -> bool:
     return is_newer or bool(evidence.policy and evidence.policy.reacts) or any(uses_newer(*part) for part in parts)
 
 
+def _needs_version_3(certificate: Certificate) -> bool:
+    is_wider = isinstance(certificate.discount, tuple) or certificate.discount == 1 or certificate.hides_actions
+    return is_wider or uses_newer(certificate, _SHAPE)
+
+
 def certificate_to_dict(certificate: Certificate) -> dict[str, Any]:
-    if isinstance(certificate.discount, tuple):
-        raise InputError("a certificate file needs one discount factor for all players", "discount")
+    version = 3 if _needs_version_3(certificate) else 2 if _needs_version_2(certificate) else 1
     policy = certificate.evidence.policy
     return {
-        "format": NEWEST if _needs_version_2(certificate) else FORMAT,
+        "format": f"{STEM}/{version}",
         "claim": claim_to_dict(certificate.claim),
         "objective": keyed(RATIONAL).write(certificate.objective.weights),
         "game": write_fields(certificate, _GAME),
@@ -96,10 +115,13 @@ def save_certificate(certificate: Certificate, path: PathLike) -> None:
 
 
 def certificate_from_dict(data: Any, game: Game) -> Certificate:
-    require_format(data, FORMAT, newest=2)
+    require_format(data, f"{STEM}/1", newest=3)
     record(data, ("format", "claim", "objective", "game", "evidence", "policy"))
     with within("claim"):
         kind = mapping(data["claim"]).get("kind")
+    with within("game"):
+        fields = {name: _GAME[name] for name in ("overrides", *_SHAPE)}
+        game = reshaped(game, **read_fields({k: v for k, v in mapping(data["game"]).items() if k in fields}, fields))
     with declaring(() if _codecs(kind)[2] is Evidence else (*game.declared, *game.parameters, DISCOUNT)):
         return _certificate(data, game, kind)
 

@@ -1,24 +1,33 @@
-"""The `exactvsi-game` format. Version 2 adds `parameters`, and is written only for a game that has some."""
+"""The `exactvsi-game` format. A game is written in the lowest version that holds it.
+
+Version 2 adds `parameters`. Version 3 adds signals, `rounds`, and discount factors that differ or are 1.
+"""
 
 from collections.abc import Mapping
-from typing import Any
+from dataclasses import replace
+from flint import fmpq
+from typing import TYPE_CHECKING, Any
 
 from exactvsi import limits
 from exactvsi.arithmetic.extensions import DISCOUNT, declared, declaring
 from exactvsi.arithmetic.figures import quantity
+from exactvsi.arithmetic.numbers import ZERO
 from exactvsi.errors import InputError, quoted, within
 from exactvsi.formats.json_text import mapping, record, require_format, sequence
-from exactvsi.model.game import PRINCIPAL, Game, as_written, look_up, numbering, require_names
-from exactvsi.model.outcomes import exact_outcome, joint_actions, require_size
+from exactvsi.model.game import PRINCIPAL, Game, look_up, numbering, require_names
+from exactvsi.model.outcomes import exact_chances, exact_outcome, joint_actions, require_size
 from exactvsi.model.stage import Outcome, Stage
 
-FORMAT, NEWEST = "exactvsi-game/1", "exactvsi-game/2"
+if TYPE_CHECKING:
+    from exactvsi.model.signals import News
+
+STEM = "exactvsi-game"
 
 
 def game_from_dict(data: Mapping[str, Any]) -> Game:
     """The game that a dictionary in the shape of a game file describes. `format` and `start` may be left out."""
-    require_format(data, FORMAT, optional=True, newest=2)
-    record(data, ("discount", "agents", "states"), ("format", "parameters", "start", "$schema"))
+    require_format(data, f"{STEM}/1", optional=True, newest=3)
+    record(data, ("discount", "agents", "states"), ("format", "parameters", "start", "rounds", "$schema"))
     plain = None if "parameters" in data or declared() else _game(data)
     if plain is not None and not plain.parameters:
         return plain
@@ -30,7 +39,7 @@ def game_from_dict(data: Mapping[str, Any]) -> Game:
 
 def _game(data: Mapping[str, Any]) -> Game:
     with within("discount"):
-        discount = quantity(data["discount"])
+        discount = data["discount"] if isinstance(data["discount"], Mapping) else quantity(data["discount"])
     with within("agents"):
         agents = tuple(sequence(data["agents"]))
         require_names(agents, "", allow_none=True)
@@ -46,36 +55,14 @@ def _game(data: Mapping[str, Any]) -> Game:
     for name, body in states.items():
         with within(f"state {quoted(name)}"):
             stages.append(reader.stage(name, body))
-    return Game(agents, tuple(stages), discount, start)
+    game = Game(agents, tuple(stages), ZERO, start) if isinstance(discount, Mapping) or "rounds" in data else None
+    if game is None:
+        return Game(agents, tuple(stages), discount, start)
+    if isinstance(discount, Mapping):
+        from exactvsi.model.discounts import own_factors
 
-
-def game_to_dict(game: Game) -> dict[str, Any]:
-    game.require_standard("a game file")
-    game = as_written(game)
-    return {
-        "format": NEWEST if game.parameters else FORMAT,
-        **({"parameters": [name for name in game.parameters if name != DISCOUNT]} if game.parameters else {}),
-        "discount": str(game.common_discount),
-        "agents": list(game.agents),
-        "start": game.states[game.start],
-        "states": {name: _stage_to_dict(game, state) for state, name in enumerate(game.states)},
-    }
-
-
-def _stage_to_dict(game: Game, state: int) -> dict[str, Any]:
-    if state in game.endings:
-        return {}
-    stage, outcomes = game.stages[state], []
-    for joint, outcome in enumerate(stage.outcomes):
-        chances = {game.states[target]: str(chance) for target, chance in outcome.next.items()}
-        outcomes.append(
-            {
-                "play": game.play(state, joint),
-                "rewards": {game.players[player]: str(reward) for player, reward in outcome.rewards.items()},
-                "next": chances if len(chances) > 1 else next(iter(chances)),
-            }
-        )
-    return {"actions": {game.players[p]: list(names) for p, names in stage.actions.items()}, "outcomes": outcomes}
+        discount = own_factors(game.players, discount, quantity, pays_principal=game.pays_principal)
+    return replace(game.with_rounds(data["rounds"]) if "rounds" in data else game, discount=discount)
 
 
 class _StageReader:
@@ -95,27 +82,32 @@ class _StageReader:
         unmatched = Outcome({}, {})
         shape = Stage(name, actions, (unmatched,) * size)
         numbers = {player: numbering(names) for player, names in actions.items()}
-        table = list(shape.outcomes)
+        table, signals = list(shape.outcomes), dict[int, "News"]()
         with within("outcomes"):
             entries = sequence(fields["outcomes"])
         for position, entry in enumerate(entries, 1):
             with within(f"outcome {position}"):
-                outcome = self.outcome(record(entry, ("next",), ("play", "rewards")))
+                outcome, news = self.outcome(entry)
                 with within("play"):
                     matched = self.matching(shape, self.play(numbers, entry.get("play", {})))
                 fresh = [joint for joint in matched if table[joint] is unmatched]
                 if not fresh:
                     raise InputError("it never applies, because earlier outcomes match all its joint actions")
-                self.transitions += len(fresh) * (len(outcome.rewards) + len(outcome.next))
+                self.transitions += len(fresh) * (len(outcome.rewards) + len(news or outcome.next))
                 if self.transitions > limits.TRANSITIONS:
                     raise InputError(f"the game has more rewards and chances than the limit of {limits.TRANSITIONS:,}")
                 for joint in fresh:
                     table[joint] = outcome
+                signals |= dict.fromkeys(fresh, news) if news else {}
         if unmatched in table:
             joint = table.index(unmatched)
             play = {self.names[player]: names[shape.action(joint, player)] for player, names in actions.items()}
             raise InputError(f"no outcome matches the joint action {play}")
-        return Stage(name, actions, tuple(table))
+        if not signals:
+            return Stage(name, actions, tuple(table))
+        from exactvsi.model.signals import monitored
+
+        return monitored(Stage(name, actions, tuple(table)), [signals.get(joint) for joint in range(size)])
 
     def actions(self, given: object) -> dict[int, tuple[str, ...]]:
         actions = {}
@@ -126,15 +118,24 @@ class _StageReader:
             actions[player] = tuple(names)
         return dict(sorted(actions.items()))
 
-    def outcome(self, entry: Mapping[str, Any]) -> Outcome:
+    def outcome(self, entry: Mapping[str, Any]) -> tuple[Outcome, "News | None"]:
+        record(entry, ("signal",) if "signal" in mapping(entry) else ("next",), ("play", "rewards", "next", "signal"))
         with within("rewards"):
             rewards = {look_up("player", p, self.players): r for p, r in mapping(entry.get("rewards", {})).items()}
+        if "signal" not in entry:
+            return exact_outcome(rewards, self.targets(entry["next"])), None
+        from exactvsi.formats.signal_json import read_news
+        from exactvsi.model.signals import states_in
+
+        news = read_news(entry, lambda given: exact_outcome({}, self.targets(given)).next)
+        return exact_outcome(rewards, states_in(news)), news
+
+    def targets(self, given: object) -> dict[int, object]:
         with within("next"):
-            if not isinstance(entry["next"], str | Mapping):
-                raise InputError(f"expected a state, or chances by state, found {quoted(entry['next'])}")
-            targets = {entry["next"]: 1} if isinstance(entry["next"], str) else mapping(entry["next"])
-            chances = {look_up("state", state, self.states): chance for state, chance in targets.items()}
-        return exact_outcome(rewards, chances)
+            if not isinstance(given, str | Mapping):
+                raise InputError(f"expected a state, or chances by state, found {quoted(given)}")
+            targets = {given: 1} if isinstance(given, str) else mapping(given)
+            return {look_up("state", state, self.states): chance for state, chance in targets.items()}
 
     def play(self, numbers: Mapping[int, Mapping[str, int]], given: object) -> dict[int, int]:
         chosen = {}

@@ -1,7 +1,7 @@
 """Loading a game in whichever format its file has. A reader is imported only if the file needs it."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from exactvsi.arithmetic.extensions import DISCOUNT, declaring
 from exactvsi.arithmetic.numbers import NumberLike
@@ -21,41 +21,41 @@ _FOREIGN = {
 def load_game(
     path: PathLike,
     *,
-    discount: NumberLike | None = None,
+    discount: NumberLike | Mapping[str, NumberLike] | None = None,
     matrix: str | None = None,
     parameters: str | Sequence[str] | None = None,
     spaces: str | None = None,
+    rounds: int | None = None,
 ) -> Game:
     """Read a game file (JSON), a payoff matrix, an sGameSolver table (`.csv`, `.xlsx`) or a Gambit file (`.nfg`).
 
-    `discount` replaces the file's own. A matrix or a Gambit file has none, and is one-shot without it. `matrix` says
-    how to read cells that could be single numbers: `pairs`, `zero-sum`, `symmetric`, `common`, `two` or `long`.
+    `discount` replaces the file's own, and may give each player theirs by name. A matrix or a Gambit file has none, and
+    is one-shot without it, or undiscounted over so many `rounds`. `matrix` says how to read cells that could be single
+    numbers: `pairs`, `zero-sum`, `symmetric`, `common`, `two` or `long`.
     `parameters` names the letters in its formulas, if the file does not. `spaces` says whether single spaces in
     aligned text `join` or `part`, where they could do either.
     """
-    return loaded_game(path, discount, matrix, parameters, spaces).game
+    return loaded_game(path, discount, matrix, parameters, spaces, rounds).game
 
 
 def loaded_game(
-    path: PathLike, discount: NumberLike | None, matrix: str | None, parameters: object, spaces: str | None
+    path: PathLike, discount: object, matrix: str | None, parameters: object, spaces: str | None, rounds: int | None = None
 ) -> Loaded:
     for kind, given, known in (("kind of matrix", matrix, READINGS), ("use of spaces", spaces, SPACINGS)):
         if given is not None and given not in known:
             raise unknown(kind, given, known)
     if discount is None and parameters is None:
         with within(file=str(path)):
-            return game_in(read_bytes(path), Source(path, None, matrix, spaces))
-    from exactvsi.model.parameters import discount_formula, lettered, named_parameters
+            return game_in(read_bytes(path), Source(path, None, matrix, spaces, rounds))
+    from exactvsi.model.parameters import discount_formula, discounted_by, named_parameters
 
     names = named_parameters(parameters)
-    has_letters = isinstance(discount, str) and _LETTER.search(discount)  # which the file may be the one to declare
+    # Letters, and the names of players, are for the file to declare.
+    has_letters = isinstance(discount, Mapping) or (isinstance(discount, str) and bool(_LETTER.search(discount) or "=" in discount))
     factor = None if discount is None else discount_formula(DISCOUNT if has_letters else discount)
     with within(file=str(path)), declaring(names):
-        game, kind = game_in(read_bytes(path), Source(path, factor, matrix, spaces))
-    if has_letters:
-        with declaring(game.declared):
-            factor = discount_formula(discount)
-    return Loaded(game if factor is None or factor == game.discount else lettered(game.at({}, factor)), kind)
+        game, kind = game_in(read_bytes(path), Source(path, factor, matrix, spaces, rounds))
+    return Loaded(game if discount is None else discounted_by(game, discount if has_letters else factor), kind)
 
 
 def game_in(data: bytes, source: Source) -> Loaded:

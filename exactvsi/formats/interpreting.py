@@ -36,7 +36,7 @@ def from_workbook(data: bytes, source: Source) -> Loaded:
 
     def read() -> Loaded:
         if sheet := sheet_from_workbook(data, is_header):
-            return Loaded(game_from_sheet(sheet, source.discount), "table")
+            return Loaded(game_from_sheet(sheet, source.discount, source.rounds), "table")
         return _from_matrix(data, source)
 
     require_modest_workbook(data, source.matrix)
@@ -51,9 +51,9 @@ def _from_text(text: str, source: Source) -> Loaded:
     if not start:
         raise InputError("the file is empty")
     if not start.startswith("{") and (sheet := sheet_from_text(text, is_header)):
-        return Loaded(game_from_sheet(sheet, source.discount), "table")
+        return Loaded(game_from_sheet(sheet, source.discount, source.rounds), "table")
     if start.startswith("NFG") or ending == ".nfg":
-        return Loaded(discounted(game_from_nfg(text), source.discount))
+        return Loaded(discounted(game_from_nfg(text), source.discount, source.rounds))
     if is_json(text, source.path):
         return from_json(text, source)
     return _from_matrix(text, source)
@@ -63,4 +63,5 @@ def _from_matrix(content: str | bytes, source: Source) -> Loaded:
     """From text or a workbook. The matrices' many patterns are compiled only for the commands that need them."""
     from exactvsi.formats.matrices.loading import matrix_game_in
 
-    return Loaded(discounted(matrix_game_in(content, source.matrix, source.spaces), source.discount), "matrix")
+    game = matrix_game_in(content, source.matrix, source.spaces)
+    return Loaded(discounted(game, source.discount, source.rounds), "matrix")

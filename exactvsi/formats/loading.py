@@ -35,6 +35,7 @@ class Source(NamedTuple):
     discount: fmpq | None = None
     matrix: str | None = None
     spaces: str | None = None
+    rounds: int | None = None
 
 
 def ending_of(path: PathLike) -> str:
@@ -52,4 +53,6 @@ def from_json(text: str, source: Source) -> Loaded:
     data = parse_json(text)
     if source.discount is not None and isinstance(data, dict):  # the file's own is not read, as in a table
         data["discount"] = source.discount
+    if source.rounds is not None and isinstance(data, dict):
+        data["rounds"] = source.rounds
     return Loaded(game_from_dict(data))

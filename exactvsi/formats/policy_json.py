@@ -1,6 +1,7 @@
-"""The `exactvsi-policy` format. Version 2 adds `after`, and is written only for a policy that uses it."""
+"""The `exactvsi-policy` format. Version 2 adds `after`, and version 3 its `signal`; each is written only if needed."""
 
 from collections.abc import Mapping
+from statistics import mode
 from typing import Any
 
 from exactvsi.arithmetic.figures import figure
@@ -10,8 +11,9 @@ from exactvsi.formats.files import PathLike, write_atomically
 from exactvsi.formats.json_text import json_text, mapping, read_json, record, require_format, sequence
 from exactvsi.model.game import Game, look_up, numbering
 from exactvsi.model.policy import Move, Node, Policy, Punishments, Reaction
+from exactvsi.model.stage import Monitoring
 
-FORMAT, NEWEST = "exactvsi-policy/1", "exactvsi-policy/2"
+STEM = "exactvsi-policy"
 
 
 def load_policy(path: PathLike, game: Game) -> Policy:
@@ -33,8 +35,7 @@ def policy_from_dict(data: Mapping[str, Any], game: Game) -> Policy:
 
 
 def unwalked_policy(data: Mapping[str, Any], game: Game) -> Policy:
-    game.require_standard("a policy file")
-    require_format(data, FORMAT, optional=True, newest=2)
+    require_format(data, f"{STEM}/1", optional=True, newest=3)
     record(data, ("nodes",), ("format", "start", "punish", "$schema"))
     with within("nodes"):
         reader = _NodeReader(game, numbering(list(mapping(data["nodes"]))))
@@ -49,7 +50,6 @@ def unwalked_policy(data: Mapping[str, Any], game: Game) -> Policy:
 
 def policy_to_dict(policy: Policy) -> dict[str, Any]:
     game = policy.game
-    game.require_standard("a policy file")
 
     def links(by_state: Mapping[int, int]) -> dict[str, str]:
         return {game.states[state]: policy.nodes[index].name for state, index in by_state.items()}
@@ -58,9 +58,12 @@ def policy_to_dict(policy: Policy) -> dict[str, Any]:
         return {"punish": {game.players[agent]: links(row) for agent, row in table.items()}} if table else {}
 
     def move_to_dict(state: int, move: Move) -> dict[str, Any]:
-        continuation = {"next": links(move.next)} if move.next else {}
-        after = {"after": [reaction_to_dict(state, reaction) for reaction in move.after]} if move.after else {}
-        return {"prob": str(move.probability), "play": game.play(state, move.joint), **continuation, **after}
+        usual, rules = move.next, [reaction_to_dict(state, reaction) for reaction in move.after]
+        if (hidden := game.stages[state].monitoring) is not None:
+            usual, by_signal = _by_signal(hidden, move.next)
+            rules = [{"signal": signal, "next": links(own)} for signal, own in by_signal.items()]
+        continuation = ({"next": links(usual)} if usual else {}) | ({"after": rules} if rules else {})
+        return {"prob": str(move.probability), "play": game.play(state, move.joint), **continuation}
 
     def reaction_to_dict(state: int, reaction: Reaction) -> dict[str, Any]:
         actions = game.stages[state].actions
@@ -69,7 +72,7 @@ def policy_to_dict(policy: Policy) -> dict[str, Any]:
 
     start = {policy.nodes[index].name: str(chance) for index, chance in policy.start.items()}
     return {
-        "format": NEWEST if policy.reacts else FORMAT,
+        "format": f"{STEM}/{3 if game.hides_actions else 2 if policy.reacts else 1}",
         **(
             {"start": start if len(start) != 1 else next(iter(start))}
             if game.start not in game.endings or start
@@ -85,6 +88,20 @@ def policy_to_dict(policy: Policy) -> dict[str, Any]:
         },
         **punishments(policy.punish),
     }
+
+
+def _by_signal(hidden: Monitoring, links: Mapping[int, int]) -> tuple[dict[int, int], dict[str, dict[int, int]]]:
+    """For each next state, the node that most signals lead to; and for each signal, the links that differ."""
+    targets: dict[int, list[int | None]] = {}
+    for seen, (_, state) in enumerate(hidden.observations):
+        targets.setdefault(state, []).append(links.get(seen))
+    usual = {s: mode(node for node in own if node is not None) for s, own in targets.items() if None not in own}
+    others: dict[str, dict[int, int]] = {}
+    for seen, node in sorted(links.items()):
+        signal, state = hidden.observations[seen]
+        if usual.get(state) != node:
+            others.setdefault(signal, {})[state] = node
+    return usual, others
 
 
 class _NodeReader:
@@ -113,8 +130,12 @@ class _NodeReader:
             with within(f"move {position}"):
                 record(entry, ("prob",), ("play", "next", "after"))
                 joint = self.joint(state, entry.get("play", {}))
-                after = self.reactions(state, entry["after"]) if "after" in entry else ()
-                moves.append(Move(figure(entry["prob"]), joint, self.links(entry.get("next", {})), after))
+                links, after = self.links(entry.get("next", {})), tuple[Reaction, ...]()
+                if (hidden := self.game.stages[state].monitoring) is not None:
+                    links = self.signal_links(hidden, links, entry.get("after", []))
+                elif "after" in entry:
+                    after = self.reactions(state, entry["after"])
+                moves.append(Move(figure(entry["prob"]), joint, links, after))
         if len(moves) > 16:  # a short list cannot make the policy's own sum slow
             bounded_sum(move.probability for move in moves)
         return Node(name, state, tuple(move for move in moves if move.probability != 0), self.punishments(fields))
@@ -124,9 +145,24 @@ class _NodeReader:
         with within("after"):
             for position, entry in enumerate(sequence(given), 1):
                 with within(f"entry {position}"):
+                    if "signal" in mapping(entry):
+                        raise InputError("it reacts to a signal, but this state has none; its actions are seen")
                     record(entry, ("played", "next"))
                     found.append(Reaction(self.choices(state, entry["played"]), self.links(entry["next"])))
         return tuple(found)
+
+    def signal_links(self, hidden: Monitoring, usual: Mapping[int, int], after: object) -> dict[int, int]:
+        """By observation. The first entry of `after` with its signal and its state wins over `next`."""
+        signals, own = numbering([signal for signal, _ in hidden.observations]), dict[tuple[str, int], int]()
+        with within("after"):
+            for position, entry in enumerate(sequence(after), 1):
+                with within(f"entry {position}"):
+                    if "played" in mapping(entry):
+                        raise InputError("it reacts to the actions played, which nobody sees at this state; match a 'signal'")
+                    look_up("signal", record(entry, ("signal", "next"))["signal"], signals)
+                    own = {(entry["signal"], state): node for state, node in self.links(entry["next"]).items()} | own
+        found = ((number, own.get(seen, usual.get(seen.state))) for number, seen in enumerate(hidden.observations))
+        return {number: node for number, node in found if node is not None}
 
     def choices(self, state: int, play: object) -> dict[int, int]:
         chosen, actions = {}, self.actions[state]

@@ -2,11 +2,12 @@
 
 import warnings
 from collections.abc import Sequence
+from dataclasses import replace
 
 from exactvsi.errors import InputError, Notice, unknown, within
 from exactvsi.formats.declarations import declaration
 from exactvsi.formats.files import PathLike, write_atomically
-from exactvsi.formats.game_json import game_to_dict
+from exactvsi.formats.game_writer import game_to_dict
 from exactvsi.formats.games import game_in
 from exactvsi.formats.json_text import json_text
 from exactvsi.formats.loading import TABLES, TYPESET, Source, ending_of
@@ -14,6 +15,7 @@ from exactvsi.formats.nfg import nfg_text
 from exactvsi.formats.sheets import Cell, delimited_text
 from exactvsi.formats.table_writer import start_first, table_rows
 from exactvsi.model.game import Game, as_written
+from exactvsi.model.signals import as_filed
 
 ENDINGS = (".json", *TABLES, ".nfg", *TYPESET)
 LAYOUTS = ("table", "pairs", "two", "long")
@@ -30,7 +32,8 @@ def save_game(game: Game, path: PathLike, *, layout: str | None = None) -> None:
     with within(file=str(path)):
         if ending not in ENDINGS:
             raise InputError(f"the ending must be one of {', '.join(ENDINGS)}")
-        game.require_standard("a game file")
+        if game.rounds and ending != ".json":
+            raise InputError(f"a {ending} file cannot keep the number of rounds; write .json, or leave --rounds out")
         layouts = LAYOUTS if ending in TABLES else LAYOUTS[1:] if ending in TYPESET else ()
         if layout is not None and layout not in layouts:
             raise unknown(f"layout of a {ending} file,", layout, layouts)
@@ -40,6 +43,7 @@ def save_game(game: Game, path: PathLike, *, layout: str | None = None) -> None:
             content = nfg_text(game)
         elif ending in TABLES and layout in (None, "table"):
             game = start_first(as_written(game))
+            game = replace(game, stages=tuple(map(as_filed, game.stages)))
             content = _confirmed(sheet_bytes([*_heading(game), *table_rows(game)], ending), path, game, "table")
         else:
             content = _matrix_bytes(game, path, layout or "pairs")

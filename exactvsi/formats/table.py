@@ -2,18 +2,21 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from itertools import product
 
 from flint import fmpq
 
 from exactvsi.arithmetic.figures import quantity
+from exactvsi.arithmetic.numbers import ZERO
 from exactvsi.errors import InputError, notify, quoted, unknown, within
 from exactvsi.formats.sheets import Sheet, SheetRow, Stored, Unreadable, require_cells, trimmed
 from exactvsi.formats.spelling import Spelling
 from exactvsi.formats.table_columns import read_columns, same_names
 from exactvsi.model.game import PRINCIPAL, Game, numbering
 from exactvsi.model.outcomes import exact_chances, joint_actions, require_size, with_ending
-from exactvsi.model.parameters import one_discount
+from exactvsi.model.parameters import listed_discounts
+from exactvsi.model.signals import News, independent_news, monitored, signal_chances
 from exactvsi.model.stage import Outcome, Stage
 
 DISCOUNT_ROW = "delta"
@@ -24,16 +27,20 @@ _ENTRY = re.compile(
 )
 
 
-def game_from_sheet(sheet: Sheet, discount: fmpq | None = None) -> Game:
+def game_from_sheet(sheet: Sheet, discount: fmpq | None = None, rounds: int | None = None) -> Game:
     """With a `discount`, the table's own are not read."""
     table = _Table(sheet)
-    discount = table.discount() if discount is None else discount
+    factors = table.discounts() if discount is None else {}
     stages = [table.stage(name, rows) for name, rows in table.by_state.items()]
     entered = {0, *(state for stage in stages for state in stage.successors)}
     for state, stage in enumerate(stages):
         if state not in entered and not stage.actions:  # most likely a row of totals
             notify(f"{quoted(stage.name)} was read as a state, although nobody moves there and nothing leads to it")
-    return Game(table.columns.agents, with_ending(stages), discount)
+    game = Game(table.columns.agents, with_ending(stages), ZERO)
+    if discount is None:
+        with within(f"row {table.discount_rows[0].number}"):
+            discount = listed_discounts(game.players, factors, pays_principal=game.pays_principal)
+    return replace(game if rounds is None else game.with_rounds(rounds), discount=discount)
 
 
 class _Table:
@@ -102,7 +109,8 @@ class _Table:
 
     def _numbers(self, row: SheetRow) -> Iterator[str]:
         """The numbers that someone typed, which show the decimal mark in use."""
-        cells = (row.cells[column] for column in (*self.columns.payoffs.values(), *self.chance_columns.values()))
+        columns = (*self.columns.payoffs.values(), *self.chance_columns.values(), *self.columns.signals.values())
+        cells = (row.cells[column] for column in columns)
         yield from (cell for cell in cells if not isinstance(cell, Stored))
         if self.columns.to_state is not None and row.cells[self.columns.to_state] not in self.states:
             yield from (chance for _, chance in _entries(row.cells[self.columns.to_state]) or ())
@@ -117,7 +125,7 @@ class _Table:
             raise InputError(error.cause, self._place(row, column)) from None
         return text
 
-    def discount(self) -> fmpq:
+    def discounts(self) -> dict[str, str]:
         if not self.discount_rows:
             raise InputError(
                 f"no row has the state {DISCOUNT_ROW!r} and the discount factors; add it, or give --discount "
@@ -126,9 +134,8 @@ class _Table:
         row, *others = self.discount_rows
         if others:
             raise InputError(f"row {row.number} already gave the discount factors", f"row {others[0].number}")
-        factors = [self._number(row, column) for column in self.columns.payoffs.values() if row.cells[column]]
-        with within(f"row {row.number}"):
-            return one_discount(factors)
+        columns = self.columns.payoffs.items()
+        return {self.players[player]: self._number(row, column) for player, column in columns if row.cells[column]}
 
     def stage(self, name: str, rows: Sequence[SheetRow]) -> Stage:
         actions = {p: names for p, column in self.columns.actions.items() if (names := self._actions(rows, column))}
@@ -142,7 +149,17 @@ class _Table:
                 missing = next(play for play in product(*actions.values()) if play not in listed)
                 named = (f"{self.players[player]}={quoted(action)}" for player, action in zip(actions, missing))
                 raise InputError(f"there is no row for the actions {', '.join(named)}{self._misspelling(actions)}")
-        return Stage(str(name), actions, tuple(self._outcome(listed[play]) for play in product(*actions.values())))
+        rows = [listed[play] for play in product(*actions.values())]
+        stage = Stage(str(name), actions, tuple(map(self._outcome, rows)))
+        news = list(map(self._news, rows, stage.outcomes))
+        with within(f"state {quoted(name)}"):
+            return monitored(stage, news)
+
+    def _news(self, row: SheetRow, outcome: Outcome) -> News | None:
+        """A row with no chance of any signal has its actions seen."""
+        given = {name: self._number(row, column) for name, column in self.columns.signals.items() if row.cells[column]}
+        with within(f"row {row.number}, signals"):
+            return independent_news(signal_chances(given), outcome.next) if given else None
 
     def _misspelling(self, actions: Mapping[int, Sequence[str]]) -> str:
         """A row seems to be missing if one action was typed in two ways."""

@@ -8,11 +8,11 @@ from exactvsi.errors import InputError, notify, quoted
 from exactvsi.model.game import PRINCIPAL
 
 HEADER = "state, a_PLAYER, u_PLAYER, and to_state or phi_STATE"
-_NAMED = re.compile(r"(a|u|phi)_\s*(.+)", re.IGNORECASE | re.DOTALL)
+_NAMED = re.compile(r"(a|u|phi|y)_\s*(.+)", re.IGNORECASE | re.DOTALL)
 
 
 class Columns(NamedTuple):
-    """Column positions. `actions` and `payoffs` are keyed by player, and `chances` by the label after `phi_`."""
+    """Column positions. `actions` and `payoffs` are keyed by player, and the last two by what follows `phi_` or `y_`."""
 
     agents: tuple[str, ...]
     state: int
@@ -20,16 +20,17 @@ class Columns(NamedTuple):
     payoffs: Mapping[int, int]
     to_state: int | None
     chances: Mapping[str, int]
+    signals: Mapping[str, int]
 
     @property
     def used(self) -> list[int]:
         continuation = self.chances.values() if self.to_state is None else [self.to_state]
-        return [self.state, *self.actions.values(), *self.payoffs.values(), *continuation]
+        return [self.state, *self.actions.values(), *self.payoffs.values(), *continuation, *self.signals.values()]
 
 
 def is_header(cells: Sequence[str]) -> bool:
     """Loose enough that a header with a column missing is found, and its fault named."""
-    kinds = {_kind(cell)[0] for cell in cells} - {""}
+    kinds = {_kind(cell)[0] for cell in cells} - {"", "y"}
     return len(kinds) >= 2 and kinds != {"a", "u"}  # with no states, it is a long table
 
 
@@ -41,7 +42,7 @@ def _kind(cell: str) -> tuple[str, str]:
 
 
 def read_columns(header: Sequence[str]) -> Columns:
-    found: dict[str, dict[str, int]] = {kind: {} for kind in ("state", "to_state", "a", "u", "phi")}
+    found: dict[str, dict[str, int]] = {kind: {} for kind in ("state", "to_state", "a", "u", "phi", "y")}
     for position, cell in enumerate(header):
         kind, name = _kind(cell)
         if kind and found[kind].setdefault(name, position) != position:
@@ -73,6 +74,7 @@ def read_columns(header: Sequence[str]) -> Columns:
         {player: payoffs[name] for name, player in players.items()},
         found["to_state"].get(""),
         found["phi"],
+        found["y"],
     )
 
 

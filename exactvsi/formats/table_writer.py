@@ -10,7 +10,8 @@ from exactvsi.errors import InputError, notify, quoted
 from exactvsi.formats.sheets import Cell, cell_text, require_cells, trimmed
 from exactvsi.formats.table import DISCOUNT_ROW
 from exactvsi.model.game import PRINCIPAL, Game
-from exactvsi.model.stage import Outcome
+from exactvsi.model.signals import independent_news, news_after, signals_in
+from exactvsi.model.stage import Outcome, Stage
 
 
 def start_first(game: Game) -> Game:
@@ -20,36 +21,48 @@ def start_first(game: Game) -> Game:
     notify(f"a table starts at its first state, so {quoted(game.states[game.start])} was moved to the top")
     order = [game.start, *(state for state in range(len(game.stages)) if state != game.start)]
     place = {state: position for position, state in enumerate(order)}
-
-    def moved(outcome: Outcome) -> Outcome:
-        return Outcome(outcome.rewards, dict(sorted((place[state], p) for state, p in outcome.next.items())))
-
-    stages = (replace(game.stages[state], outcomes=tuple(map(moved, game.stages[state].outcomes))) for state in order)
-    return replace(game, stages=tuple(stages), start=0)
+    return replace(game, stages=tuple(game.stages[state].renumbered(place.__getitem__) for state in order), start=0)
 
 
 def table_rows(game: Game) -> list[list[Cell]]:
-    _require_plain_names(game)
     has_principal = game.pays_principal or not game.agents or any(0 in stage.actions for stage in game.stages)
     players = range(0 if has_principal else 1, len(game.players))
-    require_cells((2 * len(players) + 2) * sum(len(stage.outcomes) for stage in game.stages))
+    signals = sorted({signal for own in game.stages if own.monitoring for signal, _ in own.monitoring.observations})
+    _require_plain_names(game, signals)
+    require_cells((2 * len(players) + 2 + len(signals)) * sum(len(stage.outcomes) for stage in game.stages))
     rows: list[list[Cell]] = [
         ["state", *(f"{kind}_{game.players[player]}" for kind in "au" for player in players), "to_state"],
-        [DISCOUNT_ROW, *[""] * len(players), *[game.common_discount] * len(players), ""],
+        [DISCOUNT_ROW, *[""] * len(players), *(game.discounts[player] for player in players), ""],
     ]
-    numbers, states = {game.common_discount}, set(game.states)
+    rows[0] += [f"y_{signal}" for signal in signals]
+    rows[1] += [""] * len(signals)
+    numbers, states = set(game.discounts), set(game.states)
     for state, stage in enumerate(game.stages):
         for joint, outcome in enumerate(stage.outcomes):
             play = game.play(state, joint)
             actions = [play.get(game.players[player], "") for player in players]
             payoffs = [outcome.rewards.get(player, ZERO) for player in players]
-            rows.append([stage.name, *actions, *payoffs, _to_state(game, outcome, states)])
-            numbers.update(payoffs, outcome.next.values())
-    if game.parameters:
+            chances = _signal_chances(stage, joint)
+            news: list[Cell] = [chances.get(signal, ZERO) if chances else "" for signal in signals]
+            rows.append([stage.name, *actions, *payoffs, _to_state(game, outcome, states), *news])
+            numbers.update(payoffs, outcome.next.values(), chances.values())
+    if signals:
+        notify("the table has signals, which sGameSolver cannot read")
+    elif game.parameters:
         notify("the table has formulas, which sGameSolver cannot read")
     elif any("/" in cell_text(number) for number in numbers):
         notify("some numbers have no exact decimal and were written as fractions, which sGameSolver cannot read")
     return rows
+
+
+def _signal_chances(stage: Stage, joint: int) -> dict[str, fmpq]:
+    if (news := news_after(stage, joint)) is None:
+        return {}
+    if independent_news(chances := signals_in(news), stage.outcomes[joint].next) != news:
+        raise InputError(
+            f"a table cannot keep the signals of state {quoted(stage.name)}, which depend on the next state; write .json"
+        )
+    return chances
 
 
 def _to_state(game: Game, outcome: Outcome, states: set[str]) -> str:
@@ -65,9 +78,9 @@ def _entry(name: str, chance: fmpq) -> str:
     return f"{name}: {cell_text(chance)}"
 
 
-def _require_plain_names(game: Game) -> None:
+def _require_plain_names(game: Game, signals: list[str]) -> None:
     actions = [name for stage in game.stages for names in stage.actions.values() for name in names]
-    for name in (*game.agents, *game.states, *actions):
+    for name in (*game.agents, *game.states, *actions, *signals):
         if name != trimmed(name).strip() or re.search(r"[\x00-\x1f\ufffe\uffff]", name):
             raise InputError(f"a table cannot keep the invisible characters of the name {name[:60]!a}")
     if DISCOUNT_ROW in game.states:

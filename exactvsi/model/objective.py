@@ -54,7 +54,7 @@ def by_player(game: Game, values: object, read: Callable[[object], Number] = num
     if not isinstance(values, str | Mapping):
         raise InputError(f"expected numbers by player, such as 'Row=2,Col=-1', found {quoted(values)}")
     found: dict[int, Number] = {}
-    for name, value in _assignments(values) if isinstance(values, str) else values.items():
+    for name, value in assignments_in(values) if isinstance(values, str) else values.items():
         player = game.player_index(name)
         if player in found:
             raise InputError(f"{quoted(name)} is given twice")
@@ -65,7 +65,7 @@ def by_player(game: Game, values: object, read: Callable[[object], Number] = num
     return found
 
 
-def _assignments(text: str) -> list[tuple[str, str]]:
+def assignments_in(text: str) -> list[tuple[str, str]]:
     """Split at the commas that end a number, so that names and CRootOf may hold commas of their own."""
     pairs, pending = [], ""
     for piece in text.split(","):

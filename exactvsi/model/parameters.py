@@ -1,6 +1,6 @@
 """Games with letters in them. The symbol `discount` stands for the discount factor, whatever that is."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -9,11 +9,14 @@ from flint import fmpq
 from exactvsi.arithmetic.conditions import Condition, read_conditions
 from exactvsi.arithmetic.extensions import DISCOUNT, declared, declaring, substituted, symbols_of
 from exactvsi.arithmetic.figures import figure, quantity
-from exactvsi.arithmetic.formula_reading import parameter_names, sympy_symbols_in
+from exactvsi.arithmetic.formula_reading import letters_in, parameter_names, sympy_symbols_in
 from exactvsi.arithmetic.formulas import Formula, SympyName
+from exactvsi.arithmetic.numbers import ONE, rational
 from exactvsi.errors import InputError, notify, quoted, unknown, within
 from exactvsi.model.arguments import discount_factor
-from exactvsi.model.game import Game
+from exactvsi.model.discounts import is_by_player, most_patient, own_factors
+from exactvsi.model.ending import has_cycle
+from exactvsi.model.game import Game, discount_text
 
 
 def named_parameters(given: object) -> tuple[str, ...]:
@@ -25,7 +28,31 @@ def discount_formula(value: object) -> Any:
     """A discount factor, or a formula for one. `discount` alone leaves it free."""
     with within("discount"):
         found = Formula.symbol(DISCOUNT) if isinstance(value, str) and value == DISCOUNT else quantity(value)
-    return found if isinstance(found, Formula) else discount_factor(found)
+    return found if isinstance(found, Formula) or found == 1 else discount_factor(found)
+
+
+def discounted_by(game: Game, given: object) -> Game:
+    """At one factor or at one for each player by name, as numbers or as formulas in the game's letters."""
+    with declaring(game.declared):
+        if is_by_player(given):
+            factor = own_factors(game.players, given, _factor, pays_principal=game.pays_principal)
+        else:
+            factor = discount_formula(given)
+    return game if factor == game.discount else lettered(game.at({}, factor))
+
+
+def with_chance(game: Game, given: object) -> tuple[Game, Any]:
+    """A number or a formula, and the game with any new letters of it declared."""
+    with declaring(_names(game) if game.declared else ()):
+        _, new = (isinstance(given, str) and letters_in(given)) or ([], [])
+    new = [*new, *sympy_symbols_in(given)]
+    game = replace(game, declared=tuple(dict.fromkeys((*game.declared, *map(str, named_parameters(new or None))))))
+    chance = read_figure(game, given) if game.declared else rational(given)
+    if DISCOUNT in symbols_of(chance):
+        raise InputError("it cannot depend on the discount factor")
+    if not isinstance(chance, Formula) and not 0 <= (chance := rational(chance)) <= 1:
+        raise InputError(f"must be a chance, from 0 to 1, not {chance}")
+    return with_symbols_of(game, given), chance
 
 
 def lettered(game: Game) -> Game:
@@ -37,9 +64,15 @@ def lettered(game: Game) -> Game:
     mentions = DISCOUNT in replace(game, discount=discount_factor(0)).parameters
     game = replace(game, declared=tuple(map(str, names)), written=game.written or game.stages * mentions)
     outcomes = (outcome for stage in game.stages for outcome in stage.outcomes)
-    numbers = (game.common_discount, *(x for outcome in outcomes for part in outcome for x in part.values()))
+    numbers = (*game.discounts, *(x for outcome in outcomes for part in outcome for x in part.values()), *_hidden(game))
     used = (*declared(), *(name for x in numbers if type(x) is Formula for name in x.symbols))
     return _knowing(game, ((str(name), name.symbol) for name in used if isinstance(name, SympyName))).at({})
+
+
+def _hidden(game: Game) -> Iterator[Any]:
+    """The chances of the observations, where those are not the next states."""
+    rows = (row for stage in game.stages if stage.monitoring for row in stage.monitoring.chances)
+    return (chance for row in rows for chance in row.values())
 
 
 def with_symbols_of(game: Game, *given: object) -> Game:
@@ -77,10 +110,22 @@ def at_any_discount(game: Game) -> Game:
     return game.at({}, Formula.symbol(DISCOUNT)) if game.written else game
 
 
+def with_patience(game: Game, factor: Any) -> Game:
+    """What it means to vary the discount factor: the most patient players take this one, and others keep theirs."""
+    if not isinstance(game.discount, tuple):
+        return game.at({}, factor)
+    greatest = most_patient(game.discount)
+    varied = [name for name, own in zip(game.players, game.discount) if own == greatest]
+    if len(varied) > 1 and not game.pays_principal:
+        varied = [name for name in varied if name in game.agents]
+    notify(f"of the discount factors {discount_text(game)}, only that of {' and '.join(varied)} is varied")
+    return game.at({}, tuple(factor if own == greatest else own for own in game.discount))
+
+
 def varying(game: Game, name: object, *, average: bool = False) -> Game:
     """With the discount factor as a symbol, if that is the name. Any other name must be a parameter."""
     if str(name) == DISCOUNT:
-        former, game = symbols_of(game.common_discount), game.at({}, Formula.symbol(DISCOUNT))
+        former, game = symbols_of(*game.discounts), with_patience(game, Formula.symbol(DISCOUNT))
         for letter in sorted(set(former) & set(game.parameters) - {DISCOUNT}):
             notify(f"{letter} is no longer tied to the discount factor; to keep them together, vary {letter}")
     elif name is not None and str(name) not in game.parameters:
@@ -113,7 +158,8 @@ def _settled(game: Game, value: Any) -> Any:
     for name in set(symbols_of(value)) - set(_names(game)):
         raise unknown("parameter", name, dict.fromkeys(_names(game)))
     try:
-        return substituted(value, {**game.assigned, DISCOUNT: game.common_discount})
+        is_free = DISCOUNT not in symbols_of(value) or DISCOUNT in symbols_of(*game.discounts)
+        return substituted(value, game.assigned if is_free else {**game.assigned, DISCOUNT: game.common_discount})
     except ZeroDivisionError:
         raise InputError(f"{quoted(value)} divides by zero for the values that are given") from None
 
@@ -122,31 +168,28 @@ def domain(game: Game) -> tuple[Condition, ...]:
     """Where the game is one: no formula has a pole, no chance is negative, and the discount factor is in [0, 1)."""
     outcomes = [outcome for stage in game.stages for outcome in stage.outcomes]
     chances = [chance for outcome in outcomes for chance in outcome.next.values() if isinstance(chance, Formula)]
+    if chances and ONE in game.discounts and has_cycle(game.stages, game.endings):
+        raise InputError("at the discount factor 1, a game with a cycle needs numbers for its chances, to show that it ends")
+    chances += [*_hidden(game), *(p for e in (game.noise, game.tremble) if e is not None for p in (e, 1 - e))]
     rewards = {
         reward: None for outcome in outcomes for reward in outcome.rewards.values() if isinstance(reward, Formula)
     }
     found = [
-        Condition(game.common_discount, ">="),
-        Condition(1 - game.common_discount, ">"),
+        *(condition for g in game.discounts for condition in (Condition(g, ">="), Condition(1 - g, ">"))),
         *(Condition(p, ">=") for p in chances),
     ]
     found += [Condition(reward.quotient()[1], "!=") for reward in rewards]
     return tuple(dict.fromkeys(condition for condition in found if isinstance(condition.formula, Formula)))
 
 
-def _is_free(factor: object) -> bool:
-    return isinstance(factor, str) and factor == DISCOUNT
+def _factor(given: object) -> Any:
+    return Formula.symbol(DISCOUNT) if isinstance(given, str) and given == DISCOUNT else quantity(given)
 
 
-def one_discount(factors: Iterable[object]) -> fmpq:
-    """The one discount factor, from a source that gives each player their own."""
-    read = (Formula.symbol(DISCOUNT) if _is_free(factor) else quantity(factor) for factor in factors)
-    distinct: list[Any] = list(dict.fromkeys(read))
-    distinct.sort(key=lambda factor: 1 if isinstance(factor, Formula) else factor)
-    if len(distinct) != 1:
-        found = ", ".join(quoted(factor) for factor in distinct[:4]) or "none"
-        raise InputError(
-            f"the players need one discount factor, found {found}; choose one with --discount (discount= in Python)"
-        )
-    factor: fmpq = distinct[0]
-    return factor
+def listed_discounts(players: Sequence[str], factors: Mapping[str, object], *, pays_principal: bool) -> Any:
+    """From a source that has a place for each player's factor. If all that are given agree, that is everyone's."""
+    if len(distinct := set(map(_factor, factors.values()))) == 1:
+        return distinct.pop()
+    if not distinct:
+        raise InputError("the players need a discount factor, found none; give --discount (discount= in Python)")
+    return own_factors(players, factors, _factor, pays_principal=pays_principal)

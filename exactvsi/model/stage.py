@@ -6,7 +6,7 @@ seen, an observation is numbered by its next state, and a stage needs no more th
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -37,6 +37,7 @@ class Monitoring(NamedTuple):
 
     observations: tuple[Observation, ...]
     chances: tuple[Mapping[int, fmpq], ...]  # by joint action, then observation; zeros are left out
+    reported: tuple[int, ...] | None = None  # by observation, the joint action that its signal names, if each does
 
 
 class InformationSet(NamedTuple):
@@ -194,6 +195,13 @@ class Stage:
         outcomes = {key: Outcome(*map(put, outcome)) for key, outcome in shared.items()}
         hidden = self.monitoring and self.monitoring._replace(chances=tuple(map(put, self.monitoring.chances)))
         return replace(self, outcomes=tuple(outcomes[id(outcome)] for outcome in self.outcomes), monitoring=hidden)
+
+    def renumbered(self, number: Callable[[int], int]) -> Stage:
+        """With other numbers for the next states."""
+        moved = (Outcome(paid, dict(sorted((number(s), p) for s, p in later.items()))) for paid, later in self.outcomes)
+        if hidden := self.monitoring:
+            hidden = hidden._replace(observations=tuple(Observation(y, number(s)) for y, s in hidden.observations))
+        return replace(self, outcomes=tuple(moved), monitoring=hidden)
 
     def scaled(self, factors: Sequence[Any]) -> Stage:
         """With each player's rewards times their factor."""

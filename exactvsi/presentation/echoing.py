@@ -5,6 +5,8 @@ from itertools import islice
 
 from exactvsi.arithmetic.numbers import ZERO
 from exactvsi.model.game import Game, as_written
+from exactvsi.model.rounds import folded
+from exactvsi.model.signals import news_after, signals_in
 
 _ROWS, _AGENTS, _LONGEST = 4, 6, 60
 
@@ -20,17 +22,20 @@ def as_read(game: Game, source: str) -> str:
       r1, c0 pays 10, 1
       r1, c1 pays 3, 3
     """
-    stage = as_written(game).stages[game.start]
+    stages = folded(as_written(game).stages, game.rounds) if game.rounds else as_written(game).stages
+    stage = stages[game.start]
     players = range(0 if game.pays_principal or 0 in stage.actions else 1, len(game.players))
     counts = (len(stage.actions.get(player, ())) for player in players)
     agents = _some(f"{_short(game.players[p])} ({n} action{'s' * (n != 1)})" for p, n in zip(players, counts))
-    place = f"{len(game.stages)} states; at {_short(stage.name)}, " * (len(game.stages) > 1)
+    place = f"{len(stages)} states; at {_short(stage.name)}, " * (len(stages) > 1)
     lines = [f"read {source}: {place}{agents}"]
     for joint, outcome in enumerate(stage.outcomes[:_ROWS]):
         play = _some(map(_short, game.play(game.start, joint).values()))
         rewards = _some(_short(outcome.rewards.get(player, ZERO)) for player in players)
         targets = _some(f"{_short(game.states[state])}: {_short(p)}" for state, p in outcome.next.items())
-        lines.append(f"  {play or 'it'} pays {rewards}" + f"; then {targets}" * bool(place))
+        signals = _some(f"{_short(y)}: {_short(p)}" for y, p in signals_in(news_after(stage, joint) or {}).items())
+        then = f"; then {targets}" * bool(place) + f"; signals {signals}" * bool(signals)
+        lines.append(f"  {play or 'it'} pays {rewards}{then}")
     return "\n".join(lines + [f"  and {len(stage.outcomes) - _ROWS:,} more"] * (len(stage.outcomes) > _ROWS))
 
 

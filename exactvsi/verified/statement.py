@@ -15,7 +15,9 @@ def require_covered(game: Game, claim: Claim) -> None:
         raise NotCovered(f"claims of the kind {getattr(claim, 'kind', None)}")
     if isinstance(game.discount, tuple):
         raise NotCovered("a discount factor for each player")
-    if any(stage.monitoring is not None for stage in game.stages):
+    if game.discount == 1:
+        raise NotCovered("the discount factor 1")
+    if game.hides_actions:
         raise NotCovered("hidden actions")
     game.require_numbers()
 

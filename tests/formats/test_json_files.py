@@ -12,7 +12,7 @@ from sample_files import GAME, JSON, POLICY, written
 
 import exactvsi
 from exactvsi import InputError, Notice, game_from_dict, load_game, load_policy, number, policy_from_dict, save_policy
-from exactvsi.formats.game_json import game_to_dict
+from exactvsi.formats.game_writer import game_to_dict
 from exactvsi.formats.policy_json import policy_to_dict
 
 

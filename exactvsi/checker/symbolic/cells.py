@@ -109,7 +109,9 @@ class Argument(NamedTuple):
         game = self.game
         try:
             with ordered(signs):
-                require(0 <= game.common_discount < 1, "the discount factor is not in [0, 1)")
+                require(all(g == 1 or 0 <= g < 1 for g in game.discounts), "the discount factor is not in [0, 1)")
+                for chances in (own for stage in game.stages if stage.monitoring for own in stage.monitoring.chances):
+                    require(all(p > 0 for p in chances.values()), "a signal's chance is negative")
                 for rewards, chances in (outcome for stage in game.stages for outcome in stage.outcomes):
                     # Asking whether each is 0 keeps the game's shape the same throughout the cell.
                     require(all(rewards.values()) and all(p > 0 for p in chances.values()), "a chance is negative")

@@ -18,4 +18,8 @@ def example(name: str) -> Game:
     """One of the games that `example_names` lists."""
     if name not in example_names():
         raise unknown("example", name, example_names())
-    return load_game(_FOLDER / f"{name}.json")
+    return load_game(example_path(name))
+
+
+def example_path(name: str) -> Path:
+    return _FOLDER / f"{name}.json"

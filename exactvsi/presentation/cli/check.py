@@ -86,7 +86,7 @@ def _replay(args: Namespace) -> Report:
         "equilibrium": stated.game.concept.value,
         "objective": stated.objective.name,
         "assigned": dict(stated.game.assigned),
-        "discount": stated.game.discount,
+        "discount": dict(zip(stated.game.players, own)) if isinstance(own := stated.game.discount, tuple) else own,
         "start": stated.game.states[stated.game.start],
         "average": stated.game.is_averaged,
     }

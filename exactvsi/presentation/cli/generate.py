@@ -12,7 +12,7 @@ from exactvsi.arithmetic.numbers import describe
 from exactvsi.constructions.dimacs import literals_from_text
 from exactvsi.errors import InputError, within
 from exactvsi.formats.files import read_text
-from exactvsi.formats.game_json import game_to_dict
+from exactvsi.formats.game_writer import game_to_dict
 from exactvsi.formats.json_text import json_text
 from exactvsi.formats.policy_json import load_policy, save_policy
 from exactvsi.formats.saving import save_game

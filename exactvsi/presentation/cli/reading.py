@@ -4,14 +4,15 @@ import os
 import sys
 import warnings
 from argparse import ArgumentParser, Namespace
+from contextlib import suppress
 from typing import Any
 
 from exactvsi.arithmetic.extensions import DISCOUNT
 from exactvsi.checker.certificate import OVERRIDES
 from exactvsi.errors import InputError, within
-from exactvsi.formats.examples import example, example_names
+from exactvsi.formats.examples import example_names, example_path
 from exactvsi.formats.games import loaded_game
-from exactvsi.formats.loading import READINGS, SPACINGS
+from exactvsi.formats.loading import READINGS, SPACINGS, Loaded
 from exactvsi.model.arguments import NOT_THE_DISCOUNT, remark_on_delta
 from exactvsi.model.concepts import NAMES
 from exactvsi.model.game import Game
@@ -22,12 +23,15 @@ def add_game_options(parser: ArgumentParser) -> None:
     parser.add_argument("game", metavar="GAME", help=f"a game file, or an example: {', '.join(example_names())}")
     add_reading_options(group := parser.add_argument_group("the game"))
     group.add_argument("--maximize", metavar="WHAT", help="principal, welfare, an agent, or weights like Row=2,Col=-1")
-    group.add_argument("--average", action="store_true", help="read and print values times 1 - discount")
+    group.add_argument("--average", action="store_true", help="read and print values per period")
     group.add_argument("--time-limit", type=float, metavar="SECONDS", help="then stop with what is proved so far")
 
 
 def add_reading_options(group: Any) -> None:
-    group.add_argument("--discount", metavar="G", help="use this discount factor")
+    group.add_argument("--discount", metavar="G", help="use this discount factor, or one each: Row=0.9,Col=0")
+    group.add_argument("--rounds", type=int, metavar="T", help="end after T periods; a matrix is then undiscounted")
+    group.add_argument("--noise", metavar="E", help="each agent's action is reported wrongly with chance E")
+    group.add_argument("--tremble", metavar="E", help="each agent's hand slips with chance E")
     group.add_argument("--matrix", choices=READINGS, help="how to read a matrix whose cells could be single numbers")
     group.add_argument(
         "--parameters", metavar="T,R", help="the letters in its formulas, if the file does not list them"
@@ -51,6 +55,19 @@ def overridden(args: Namespace) -> tuple[str, ...]:
     return tuple(name for name in OVERRIDES if getattr(args, name))
 
 
+def _loaded(args: Namespace, discount: str | None) -> Loaded:
+    if not os.path.exists(args.game) and args.game in example_names():
+        return loaded_game(example_path(args.game), discount, None, args.parameters, None, args.rounds)
+    return loaded_game(args.game, discount, args.matrix, args.parameters, args.spaces, args.rounds)
+
+
+def _has_own_factors(args: Namespace) -> bool:
+    """Whether the file gives its players different ones, which a command that varies the discount must not level."""
+    with warnings.catch_warnings(action="ignore"), suppress(InputError):
+        return isinstance(_loaded(args, None).game.discount, tuple)
+    return False
+
+
 def read_game_file(args: Namespace, stand_in: str | None = None, *, symbolic: bool = False) -> Game:
     """The game with `--discount`, `--set`, `--vary`, `--state` and `--equilibrium` applied, in its own units.
 
@@ -63,23 +80,24 @@ def read_game_file(args: Namespace, stand_in: str | None = None, *, symbolic: bo
         with within("--set"):
             values = assigned_texts(args.set)
     varied = DISCOUNT if getattr(args, "vary", None) == DISCOUNT else None
-    factors = [text for text in (args.discount, values.pop(DISCOUNT, None), varied) if text is not None]
-    if len(factors) > 1:
+    factors = [text for text in (args.discount, values.pop(DISCOUNT, None)) if text is not None]
+    if len(factors) > 1 or (factors and varied and "=" not in factors[0]):
         raise InputError("only one of --discount, --set and --vary may say what the discount factor is")
-    args.discount = factors[0] if factors else None  # a certificate records that it has its own
-    discount = stand_in if args.discount is None else args.discount
-    if not os.path.exists(args.game) and args.game in example_names():
-        game = example(args.game)
-        if discount is not None:
-            from exactvsi.model.parameters import discount_formula
+    is_replaced = not factors and (varied or stand_in) and not _has_own_factors(args)
+    game, kind = _loaded(args, factors[0] if factors else (varied or stand_in) if is_replaced else None)
+    args.discount = factors[0] if factors else varied  # a certificate records that it has its own
+    if varied and not is_replaced:
+        from exactvsi.model.parameters import varying
 
-            game = game.at({}, discount_formula(discount))
-    else:
-        game, kind = loaded_game(args.game, discount, args.matrix, args.parameters, args.spaces)
-        if kind and not args.quiet:
-            from exactvsi.presentation.echoing import as_read
+        game = varying(game, DISCOUNT)
+    if kind and not args.quiet:
+        from exactvsi.presentation.echoing import as_read
 
-            print(printable(as_read(game, f"{args.game} as a {kind}")), file=sys.stderr)
+        print(printable(as_read(game, f"{args.game} as a {kind}")), file=sys.stderr)
+    if args.rounds is not None and args.discount is None and game.discount == 1:
+        args.discount = "1"  # a matrix has it only because of the rounds
+    game = game if args.noise is None else game.with_noise(args.noise)
+    game = game if args.tremble is None else game.with_tremble(args.tremble)
     if vary := getattr(args, "vary", None):
         from exactvsi.arithmetic.symbol_names import declared_as, written_name
 
