@@ -46,7 +46,7 @@ def test_floats_that_miss_one_by_rounding_are_rescaled():
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"discount": [0.9, 0.8]}, "one discount factor, found 4/5, 9/10"),
+        ({"discount": [0.9, 0.8, 0.7]}, "one for each of 2 players, found 3"),
         ({"discount": 1}, "below 1"),
         ({"rewards": 3}, "an array for each state"),
         ({"rewards": []}, "rewards for 0 states"),

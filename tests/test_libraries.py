@@ -54,8 +54,7 @@ def test_quantecon_whose_players_each_put_their_own_action_first():
 def test_a_game_with_only_a_table_is_read_through_it():
     rows = [("delta", "", "", 0.9, 0.8, np.nan), (0, "x", None, np.float64(1.234), 2, 1.0), (0, "y", None, 3, 4.0, 0.0)]
     table = frame(["state", "a_p", "a_q", "u_p", "u_q", "phi_0"], rows)
-    with pytest.raises(InputError, match="row 2: the players need one discount factor"):
-        game_from_library(table)
+    assert game_from_library(table).discounts[1:] == (fmpq(9, 10), fmpq(4, 5))
     game = game_from_library(SimpleNamespace(to_table=lambda: table), discount="1/2")
     assert (game.states, game.stages[0].actions) == (("0", "end"), {1: ("x", "y")})
     assert payoffs(game) == [(fmpq(617, 500), 2), (3, 4)]

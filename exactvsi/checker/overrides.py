@@ -8,7 +8,9 @@ from exactvsi.errors import InputError, InvalidCertificate, notify
 from exactvsi.model.game import Game, discount_text
 
 
-def reshaped(game: Game, overrides: Collection[str], rounds: int | None, noise: str | None, tremble: str | None) -> Game:
+def reshaped(
+    game: Game, overrides: Collection[str], rounds: int | None, noise: str | None, tremble: str | None
+) -> Game:
     """With those of the options that change its states or signals, which the evidence refers to."""
     try:
         if "rounds" in overrides and rounds is not None:
@@ -49,9 +51,7 @@ def as_when_solved(game: Game, certificate: Certificate, given: set[str]) -> Gam
             elif "discount" in overrides:
                 repeating(f"--discount {discount_text(game)}")
             else:
-                notify(
-                    f"the game has no discount factor, and is checked with the certificate's, {discount_text(game)}"
-                )
+                notify(f"the game has no discount factor, and is checked with the certificate's, {discount_text(game)}")
     except InputError as error:
         raise InvalidCertificate(f"the certificate's options make no game: {error}") from None
     if "state" in overrides - given and certificate.start != game.start:

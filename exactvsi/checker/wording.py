@@ -64,16 +64,21 @@ def setting(game: Game, objective: str | None) -> str:
     parts = [] if game.concept is Concept.CORRELATED else [f"{game.concept.value} equilibria"]
     parts += [] if objective is None else [f"objective {objective}"]
     parts += ["public strategies only"] * hides_actions(game)
+    parts += [f"{name} {x}" for name, x in (("noise", game.noise), ("tremble", game.tremble)) if x is not None]
+    parts += [f"{game.rounds} round{'s' * (game.rounds != 1)}"] if game.rounds else []
     parts += [f"{name} = {value}" for name, value in game.assigned.items()]
     parts += [] if str(game.discount) == DISCOUNT else [f"discount {_discounts(game)}"]
     parts.append(f"start {game.states[game.start]}")
-    return ", ".join([*parts, "average payoffs" if game.is_averaged else "discounted sums"])
+    return ", ".join(
+        [*parts, "average payoffs" if game.is_averaged else "sums" if game.discount == 1 else "discounted sums"]
+    )
 
 
 def _discounts(game: Game) -> str:
     if not isinstance(game.discount, tuple):
         return str(game.discount)
-    return " and ".join(f"{factor} for {player}" for player, factor in zip(game.players, game.discount))
+    named = list(zip(game.players, game.discount))[0 if game.pays_principal else 1 :]
+    return " and ".join(f"{factor} for {player}" for player, factor in named)
 
 
 def hides_actions(game: Game) -> bool:

@@ -1,6 +1,7 @@
 """Games from Python: payoff arrays, or a function that says what each joint action does."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from itertools import product
 from typing import Any
 
@@ -8,23 +9,25 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from exactvsi.arithmetic.extensions import declaring
+from exactvsi.arithmetic.figures import quantity
 from exactvsi.arithmetic.numbers import ZERO, NumberLike
 from exactvsi.errors import InputError, notify, quoted, within
 from exactvsi.formats.game_json import game_from_dict
 from exactvsi.formats.json_text import mapping, sequence
 from exactvsi.formats.stage_games import STATE
+from exactvsi.model.discounts import own_factors
 from exactvsi.model.game import PRINCIPAL, Game, require_names
 from exactvsi.model.outcomes import exact_outcome, joint_actions, require_size, with_ending
 from exactvsi.model.parameters import lettered, listed_discounts, named_parameters
-from exactvsi.model.discounts import own_factors
 from exactvsi.model.signals import independent_news, monitored, signal_chances
-from exactvsi.arithmetic.figures import quantity
-from dataclasses import replace
 from exactvsi.model.stage import Stage
 
 Menus = Mapping[str, Sequence[str]]
 Chances = str | Mapping[str, NumberLike]
-StepFunction = Callable[[str, dict[str, str]], tuple[Mapping[str, NumberLike], Chances] | tuple[Mapping[str, NumberLike], Chances | None, Any]]
+StepFunction = Callable[
+    [str, dict[str, str]],
+    tuple[Mapping[str, NumberLike], Chances] | tuple[Mapping[str, NumberLike], Chances | None, Any],
+]
 Discount = NumberLike | Mapping[str, NumberLike]
 
 
@@ -38,8 +41,8 @@ def game_from_function(
 ) -> Game:
     """`actions[state]` lists each mover's actions, or is None where the game ends. The first state is the start.
 
-    `step(state, play)` returns the rewards by player, and the next state or a distribution over states. Where the actions
-    are hidden it also returns the `signal`, as a game file has it. `discount` may give each player theirs by name.
+    `step(state, play)` returns the rewards by player, and the next state or a distribution over states. Where the
+    actions are hidden it also returns the `signal`, as a file has it. `discount` may give each player theirs by name.
     Any number may be a SymPy expression, or text in the names that `parameters` lists.
 
     >>> def step(state, play):
@@ -195,7 +198,9 @@ def _with_signals(game: Game, players: Sequence[str] | None, signals: Mapping[st
         tables = {name: _array(table, quoted(name)) for name, table in mapping(signals).items()}
         for name, table in tables.items():
             if table.shape != shape:
-                raise InputError(f"expected a chance for each joint action, of shape {shape}, found {table.shape}", quoted(name))
+                raise InputError(
+                    f"expected a chance for each joint action, of shape {shape}, found {table.shape}", quoted(name)
+                )
         for joint, outcome in enumerate(stage.outcomes):
             cell = tuple(stage.action(joint, player) for player in order)
             with within(f"actions {quoted(tuple(game.play(0, joint).values()))}"):

@@ -14,7 +14,7 @@ from exactvsi.checker.certificate import (
 )
 from exactvsi.checker.claims import NUMERIC, Claim, Empty, OnPath
 from exactvsi.checker.overrides import reshaped
-from exactvsi.errors import InputError, InvalidCertificate, within
+from exactvsi.errors import InvalidCertificate, within
 from exactvsi.formats.codecs import (
     FLAG,
     INDEX,

@@ -5,7 +5,6 @@ Version 2 adds `parameters`. Version 3 adds signals, `rounds`, and discount fact
 
 from collections.abc import Mapping
 from dataclasses import replace
-from flint import fmpq
 from typing import TYPE_CHECKING, Any
 
 from exactvsi import limits
@@ -15,7 +14,7 @@ from exactvsi.arithmetic.numbers import ZERO
 from exactvsi.errors import InputError, quoted, within
 from exactvsi.formats.json_text import mapping, record, require_format, sequence
 from exactvsi.model.game import PRINCIPAL, Game, look_up, numbering, require_names
-from exactvsi.model.outcomes import exact_chances, exact_outcome, joint_actions, require_size
+from exactvsi.model.outcomes import exact_outcome, joint_actions, require_size
 from exactvsi.model.stage import Outcome, Stage
 
 if TYPE_CHECKING:
@@ -39,7 +38,7 @@ def game_from_dict(data: Mapping[str, Any]) -> Game:
 
 def _game(data: Mapping[str, Any]) -> Game:
     with within("discount"):
-        discount = data["discount"] if isinstance(data["discount"], Mapping) else quantity(data["discount"])
+        discount: Any = data["discount"] if isinstance(data["discount"], Mapping) else quantity(data["discount"])
     with within("agents"):
         agents = tuple(sequence(data["agents"]))
         require_names(agents, "", allow_none=True)
@@ -55,9 +54,9 @@ def _game(data: Mapping[str, Any]) -> Game:
     for name, body in states.items():
         with within(f"state {quoted(name)}"):
             stages.append(reader.stage(name, body))
-    game = Game(agents, tuple(stages), ZERO, start) if isinstance(discount, Mapping) or "rounds" in data else None
-    if game is None:
+    if not isinstance(data["discount"], Mapping) and "rounds" not in data:
         return Game(agents, tuple(stages), discount, start)
+    game = Game(agents, tuple(stages), ZERO, start)
     if isinstance(discount, Mapping):
         from exactvsi.model.discounts import own_factors
 

@@ -3,11 +3,11 @@
 from typing import Any
 
 from exactvsi.arithmetic.extensions import DISCOUNT
+from exactvsi.errors import InputError
 from exactvsi.formats.game_json import STEM
 from exactvsi.formats.signal_json import news_to_dict, next_to_json
 from exactvsi.model.discounts import factors_by_name
 from exactvsi.model.game import Game, as_written
-from exactvsi.errors import InputError
 from exactvsi.model.rounds import folded
 from exactvsi.model.signals import news_after
 from exactvsi.model.stage import Stage
@@ -41,7 +41,11 @@ def _stage_to_dict(game: Game, state: int, stage: Stage) -> dict[str, Any]:
             {
                 "play": game.play(state, joint),
                 "rewards": {game.players[player]: str(reward) for player, reward in outcome.rewards.items()},
-                **({"next": next_to_json(outcome.next, game.states)} if news is None else news_to_dict(news, game.states)),
+                **(
+                    {"next": next_to_json(outcome.next, game.states)}
+                    if news is None
+                    else news_to_dict(news, game.states)
+                ),
             }
         )
     return {"actions": {game.players[p]: list(names) for p, names in stage.actions.items()}, "outcomes": outcomes}

@@ -39,7 +39,12 @@ def load_game(
 
 
 def loaded_game(
-    path: PathLike, discount: object, matrix: str | None, parameters: object, spaces: str | None, rounds: int | None = None
+    path: PathLike,
+    discount: object,
+    matrix: str | None,
+    parameters: object,
+    spaces: str | None,
+    rounds: int | None = None,
 ) -> Loaded:
     for kind, given, known in (("kind of matrix", matrix, READINGS), ("use of spaces", spaces, SPACINGS)):
         if given is not None and given not in known:
@@ -51,7 +56,9 @@ def loaded_game(
 
     names = named_parameters(parameters)
     # Letters, and the names of players, are for the file to declare.
-    has_letters = isinstance(discount, Mapping) or (isinstance(discount, str) and bool(_LETTER.search(discount) or "=" in discount))
+    has_letters = isinstance(discount, Mapping) or (
+        isinstance(discount, str) and bool(_LETTER.search(discount) or "=" in discount)
+    )
     factor = None if discount is None else discount_formula(DISCOUNT if has_letters else discount)
     with within(file=str(path)), declaring(names):
         game, kind = game_in(read_bytes(path), Source(path, factor, matrix, spaces, rounds))

@@ -158,7 +158,9 @@ class _NodeReader:
             for position, entry in enumerate(sequence(after), 1):
                 with within(f"entry {position}"):
                     if "played" in mapping(entry):
-                        raise InputError("it reacts to the actions played, which nobody sees at this state; match a 'signal'")
+                        raise InputError(
+                            "it reacts to the actions played, which nobody sees at this state; match a 'signal'"
+                        )
                     look_up("signal", record(entry, ("signal", "next"))["signal"], signals)
                     own = {(entry["signal"], state): node for state, node in self.links(entry["next"]).items()} | own
         found = ((number, own.get(seen, usual.get(seen.state))) for number, seen in enumerate(hidden.observations))

@@ -43,4 +43,6 @@ def news_to_dict(news: News, states: Sequence[str]) -> dict[str, Any]:
     def given(name: str) -> dict[int, fmpq]:
         return {state: chance / signals[name] for (signal, state), chance in news.items() if signal == name}
 
-    return {"signal": {name: {"chance": str(p), "next": next_to_json(given(name), states)} for name, p in signals.items()}}
+    return {
+        "signal": {name: {"chance": str(p), "next": next_to_json(given(name), states)} for name, p in signals.items()}
+    }

@@ -12,7 +12,7 @@ _NAMED = re.compile(r"(a|u|phi|y)_\s*(.+)", re.IGNORECASE | re.DOTALL)
 
 
 class Columns(NamedTuple):
-    """Column positions. `actions` and `payoffs` are keyed by player, and the last two by what follows `phi_` or `y_`."""
+    """Column positions. `actions` and `payoffs` are keyed by player, and the last two by the label after `_`."""
 
     agents: tuple[str, ...]
     state: int

@@ -60,7 +60,7 @@ def _signal_chances(stage: Stage, joint: int) -> dict[str, fmpq]:
         return {}
     if independent_news(chances := signals_in(news), stage.outcomes[joint].next) != news:
         raise InputError(
-            f"a table cannot keep the signals of state {quoted(stage.name)}, which depend on the next state; write .json"
+            f"a table cannot keep the signals of state {quoted(stage.name)}, which are tied to the next; write .json"
         )
     return chances
 

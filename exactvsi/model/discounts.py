@@ -5,8 +5,7 @@ from typing import Any
 
 from exactvsi.arithmetic.extensions import Symbolic
 from exactvsi.errors import InputError, quoted, within
-from exactvsi.model.game import PRINCIPAL, look_up, numbering
-from exactvsi.model.objective import assignments_in
+from exactvsi.model.names import PRINCIPAL, assignments_in, look_up, numbering
 
 
 def is_by_player(given: object) -> bool:

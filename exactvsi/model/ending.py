@@ -17,10 +17,6 @@ def _parts(stages: Sequence[Stage], endings: frozenset[int]) -> list[list[int]]:
     return list(components({s: set(stage.successors) - endings for s, stage in enumerate(stages) if s not in endings}))
 
 
-def has_cycle(stages: Sequence[Stage], endings: frozenset[int]) -> bool:
-    return any(len(part) > 1 or part[0] in stages[part[0]].successors for part in _parts(stages, endings))
-
-
 def require_an_end(stages: Sequence[Stage], endings: frozenset[int]) -> None:
     """Play can last for ever exactly if each state of some set has a joint action that never leaves the set."""
     for part in _parts(stages, endings):
@@ -41,9 +37,9 @@ def require_an_end(stages: Sequence[Stage], endings: frozenset[int]) -> None:
 
 
 def longest_play(stages: Sequence[Stage], endings: frozenset[int]) -> fmpq:
-    """The most periods that can be expected: the greatest entry of a t with t(s) >= 1 + E t(s') at each joint action."""
+    """The most periods that can be expected: the greatest entry of a t with t(s) >= 1 + E t(s') for all actions."""
     parts = _parts(stages, endings)
-    if not has_cycle(stages, endings):  # this needs no chances, which may be letters
+    if all(len(part) == 1 and part[0] not in stages[part[0]].successors for part in parts):  # chances may be letters
         depth = dict.fromkeys(endings, 0)
         for (state,) in parts:
             depth[state] = 1 + max(depth[later] for later in stages[state].successors)

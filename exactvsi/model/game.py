@@ -6,22 +6,25 @@ with the number of idle agents. Players, states, actions and joint actions are i
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from math import prod
+from numbers import Integral
 from typing import Any
 
 from flint import fmpq
 
 from exactvsi.arithmetic.extensions import DISCOUNT, Symbolic, is_ordered, missing_values, substituted, symbols_of
 from exactvsi.arithmetic.numbers import ONE, ZERO, NumberLike, rational
-from exactvsi.errors import InputError, quoted, unknown, within
+from exactvsi.errors import InputError, quoted, within
 from exactvsi.model.concepts import Concept
+from exactvsi.model.names import PRINCIPAL as PRINCIPAL
+from exactvsi.model.names import look_up as look_up
+from exactvsi.model.names import numbering as numbering
+from exactvsi.model.names import require_names as require_names
 from exactvsi.model.stage import Monitoring, Stage
 from exactvsi.showable import Showable
-
-PRINCIPAL = "principal"
 
 
 @dataclass(frozen=True, repr=False)
@@ -112,7 +115,7 @@ class Game(Showable):
 
     @cached_property
     def is_standard(self) -> bool:
-        """Whether it is a game of the paper's model, which has one discount factor below 1 and actions that are seen."""
+        """Whether it is of the paper's model, with one discount factor below 1 and actions that are seen."""
         return not isinstance(self.discount, tuple) and self.discount != ONE and not self.hides_actions
 
     @cached_property
@@ -203,10 +206,10 @@ class Game(Showable):
         >>> example("dilemma").with_rounds(2).with_discount(1).states
         ('play', 'play, round 2', 'play, at the end')
         """
-        from exactvsi.model.arguments import whole
         from exactvsi.model.rounds import folded, unrolled
 
-        rounds = whole("rounds", rounds, least=1)
+        if isinstance(rounds, bool) or not isinstance(rounds, Integral) or (rounds := int(rounds)) < 1:
+            raise InputError(f"must be a whole number, at least 1, not {quoted(rounds)}", "rounds")
         if self.is_averaged:
             raise InputError("an average depends on the number of rounds, so set that first", "rounds")
         stages, written = (own and unrolled(folded(own, self.rounds), rounds) for own in (self.stages, self.written))
@@ -226,14 +229,15 @@ class Game(Showable):
         return self._with_errors("tremble", chance, trembling)
 
     def _with_errors(self, name: str, given: object, spoiled: Callable[[Stage, Any], Stage]) -> Game:
-        from exactvsi.model.parameters import with_chance
+        from exactvsi.model.noise import chance_of_error
 
         with within(name):
             if getattr(self, name) is not None:
                 raise InputError("the game has been given one already")
-            game, chance = with_chance(self, given)
+            chance, letters, symbols = chance_of_error(given, self.declared, self.assigned)
             stages, written = (tuple(spoiled(stage, chance) for stage in own) for own in (self.stages, self.written))
         noise, tremble = (chance, self.tremble) if name == "noise" else (self.noise, chance)
+        game = replace(self, declared=letters, sympy_symbols={**symbols, **self.sympy_symbols})
         return replace(game, stages=stages, written=written, noise=noise, tremble=tremble)
 
     def with_values(self, values: str | Mapping[str, NumberLike] = "", /, **named: NumberLike) -> Game:
@@ -344,27 +348,3 @@ def _validate_monitoring(stage: Stage, monitoring: Monitoring, states: range) ->
             totals[observations[seen].state] = totals.get(observations[seen].state, ZERO) + chance
         if totals != outcome.next:
             raise InputError("the chances of the observations do not add up to those of the next states")
-
-
-def numbering(names: Sequence[str]) -> dict[str, int]:
-    return {name: index for index, name in enumerate(names)}
-
-
-def look_up(kind: str, name: object, numbers: Mapping[str, int]) -> int:
-    if not isinstance(name, str) or name not in numbers:
-        raise unknown(kind, name, numbers)
-    return numbers[name]
-
-
-def require_names(names: Sequence[object], place: str, *, allow_none: bool = False) -> None:
-    if not names and not allow_none:
-        raise InputError("there must be at least one", place)
-    seen = set()
-    for name in names:
-        if not isinstance(name, str) or not name:
-            raise InputError(f"a name must be non-empty text, not {quoted(name)}", place)
-        if any("\ud800" <= character <= "\udfff" for character in name):
-            raise InputError(f"the name {quoted(name)} holds half of a Unicode surrogate pair", place)
-        if name in seen:
-            raise InputError(f"the name {quoted(name)} is repeated", place)
-        seen.add(name)

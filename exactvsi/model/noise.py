@@ -1,13 +1,42 @@
 """Two ways to hide the actions: reports that are sometimes wrong, and hands that sometimes slip."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 from exactvsi import limits
-from exactvsi.arithmetic.numbers import ONE, ZERO
+from exactvsi.arithmetic.extensions import DISCOUNT, declaring, substituted, symbols_of
+from exactvsi.arithmetic.figures import quantity
+from exactvsi.arithmetic.numbers import ONE, ZERO, rational
 from exactvsi.errors import InputError, quoted
 from exactvsi.model.stage import Monitoring, Observation, Outcome, Stage
+
+
+def chance_of_error(
+    given: object, declared: Sequence[str], assigned: Mapping[str, Any]
+) -> tuple[Any, tuple[str, ...], dict[str, Any]]:
+    """A number, or a formula that declares its own letters; with all the game's letters, and any SymPy symbols."""
+    with suppress(InputError):
+        if not declared:
+            return _required_chance(rational(given)), (), {}
+    from exactvsi.arithmetic.formula_reading import letters_in, parameter_names, sympy_symbols_in
+
+    with declaring(declared):
+        _, new = (isinstance(given, str) and letters_in(given)) or ([], [])
+    symbols = sympy_symbols_in(given)
+    letters = tuple(dict.fromkeys((*declared, *new, *symbols)))
+    with declaring(parameter_names(letters) if letters else ()):
+        chance = substituted(quantity(given), assigned)
+    if DISCOUNT in symbols_of(chance):
+        raise InputError("it cannot depend on the discount factor")
+    return _required_chance(chance), letters, symbols
+
+
+def _required_chance(chance: Any) -> Any:
+    if not symbols_of(chance) and not 0 <= chance <= 1:
+        raise InputError(f"must be a chance, from 0 to 1, not {chance}")
+    return chance
 
 
 def misreported(stage: Stage, error: Any) -> Stage:
@@ -59,7 +88,9 @@ def _names(stage: Stage) -> list[str]:
 def _slips(stage: Stage, error: Any) -> list[dict[int, Any]]:
     """By joint action, the chance of each that comes of it. The principal makes no mistakes."""
     if len(stage.outcomes) ** 2 * len(stage.successors) > limits.SIGNAL_CHANCES:
-        raise InputError(f"state {quoted(stage.name)} would have more chances than the limit of {limits.SIGNAL_CHANCES:,}")
+        raise InputError(
+            f"state {quoted(stage.name)} would have more chances than the limit of {limits.SIGNAL_CHANCES:,}"
+        )
     found = []
     for meant in range(len(stage.outcomes)):
         chances = {meant: ONE}

@@ -8,6 +8,7 @@ from flint import fmpq
 from exactvsi.arithmetic.numbers import ONE, Number, NumberLike, number, rational
 from exactvsi.errors import InputError, quoted, within
 from exactvsi.model.game import PRINCIPAL, Game
+from exactvsi.model.names import assignments_in
 
 WELFARE = "welfare"
 ObjectiveLike = str | Mapping[str, NumberLike] | None
@@ -63,19 +64,3 @@ def by_player(game: Game, values: object, read: Callable[[object], Number] = num
     if not found:
         raise InputError("name at least one player")
     return found
-
-
-def assignments_in(text: str) -> list[tuple[str, str]]:
-    """Split at the commas that end a number, so that names and CRootOf may hold commas of their own."""
-    pairs, pending = [], ""
-    for piece in text.split(","):
-        pending += piece
-        name, sign, value = pending.rpartition("=")
-        if sign and value.count("(") <= value.count(")"):
-            pairs.append((name.strip(), value))
-            pending = ""
-        else:
-            pending += ","
-    if pending:
-        raise InputError(f"expected NAME=NUMBER, found {quoted(pending[:-1])}")
-    return pairs

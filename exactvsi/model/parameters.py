@@ -4,18 +4,15 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from flint import fmpq
-
 from exactvsi.arithmetic.conditions import Condition, read_conditions
 from exactvsi.arithmetic.extensions import DISCOUNT, declared, declaring, substituted, symbols_of
 from exactvsi.arithmetic.figures import figure, quantity
-from exactvsi.arithmetic.formula_reading import letters_in, parameter_names, sympy_symbols_in
+from exactvsi.arithmetic.formula_reading import parameter_names, sympy_symbols_in
 from exactvsi.arithmetic.formulas import Formula, SympyName
-from exactvsi.arithmetic.numbers import ONE, rational
+from exactvsi.arithmetic.numbers import ONE
 from exactvsi.errors import InputError, notify, quoted, unknown, within
 from exactvsi.model.arguments import discount_factor
 from exactvsi.model.discounts import is_by_player, most_patient, own_factors
-from exactvsi.model.ending import has_cycle
 from exactvsi.model.game import Game, discount_text
 
 
@@ -39,20 +36,6 @@ def discounted_by(game: Game, given: object) -> Game:
         else:
             factor = discount_formula(given)
     return game if factor == game.discount else lettered(game.at({}, factor))
-
-
-def with_chance(game: Game, given: object) -> tuple[Game, Any]:
-    """A number or a formula, and the game with any new letters of it declared."""
-    with declaring(_names(game) if game.declared else ()):
-        _, new = (isinstance(given, str) and letters_in(given)) or ([], [])
-    new = [*new, *sympy_symbols_in(given)]
-    game = replace(game, declared=tuple(dict.fromkeys((*game.declared, *map(str, named_parameters(new or None))))))
-    chance = read_figure(game, given) if game.declared else rational(given)
-    if DISCOUNT in symbols_of(chance):
-        raise InputError("it cannot depend on the discount factor")
-    if not isinstance(chance, Formula) and not 0 <= (chance := rational(chance)) <= 1:
-        raise InputError(f"must be a chance, from 0 to 1, not {chance}")
-    return with_symbols_of(game, given), chance
 
 
 def lettered(game: Game) -> Game:
@@ -168,8 +151,8 @@ def domain(game: Game) -> tuple[Condition, ...]:
     """Where the game is one: no formula has a pole, no chance is negative, and the discount factor is in [0, 1)."""
     outcomes = [outcome for stage in game.stages for outcome in stage.outcomes]
     chances = [chance for outcome in outcomes for chance in outcome.next.values() if isinstance(chance, Formula)]
-    if chances and ONE in game.discounts and has_cycle(game.stages, game.endings):
-        raise InputError("at the discount factor 1, a game with a cycle needs numbers for its chances, to show that it ends")
+    if chances and ONE in game.discounts and game.rounds is None:
+        raise InputError("at the discount factor 1, letters in the chances of the next states need a number of rounds")
     chances += [*_hidden(game), *(p for e in (game.noise, game.tremble) if e is not None for p in (e, 1 - e))]
     rewards = {
         reward: None for outcome in outcomes for reward in outcome.rewards.values() if isinstance(reward, Formula)

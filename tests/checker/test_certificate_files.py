@@ -34,7 +34,7 @@ def test_numbers_too_long_for_python_to_print_survive(tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("certificate/1", "certificate/3", "format: .* a newer exactvsi may read it"),
+        ("certificate/1", "certificate/4", "format: .* a newer exactvsi may read it"),
         ('"kind": "optimum"', '"kind": "optimal"', "claim: unknown kind 'optimal'; did you mean 'optimum'"),
         ('"upper": "1 - sqrt(33)/3"', '"upper": null', "claim, upper: expected a number"),
         ('"rank": 36', '"rank": true', "evidence, cuts, entry 0, rank: expected a whole number"),

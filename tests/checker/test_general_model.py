@@ -7,7 +7,6 @@ from random import Random
 import pytest
 from flint import fmpq
 
-import exactvsi
 from exactvsi import InputError, InvalidCertificate, Policy, repeated_game
 from exactvsi.checker.certificate import Bound, Certificate, Cut, Evidence, ProfitablePlan
 from exactvsi.checker.claims import EXACT, AtLeast, AtMost, Equilibrium, Optimum, Tolerance
@@ -264,24 +263,3 @@ def test_each_player_is_averaged_by_their_own_factor():
     for factors in (("1/2", "1/2"), (0, "1/2", 1)):
         with pytest.raises(InputError, match="discount"):
             replace(DILEMMA, discount=factors)
-
-
-@pytest.mark.parametrize(
-    "use",
-    [
-        exactvsi.solve,
-        exactvsi.value_sets,
-        lambda game: exactvsi.verify_at_most(game, 1),
-        lambda game: exactvsi.verify_inducible(game, "P1=1"),
-        lambda game: exactvsi.verify_policy(game, exactvsi.named_strategy(game, "grim")),
-        lambda game: exactvsi.threshold(game, at_most=1),
-        lambda game: exactvsi.sweep(game, "discount", workers=1),
-        lambda game: exactvsi.save_game(game, "game.json"),
-        lambda game: exactvsi.save_game(game, "game.csv"),
-    ],
-)
-@pytest.mark.parametrize("game", [partnership(), patient("1/2", "3/4")])
-def test_what_needs_the_papers_model_says_so(game, use, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    with pytest.raises(InputError, match=r"one discount factor|actions to be seen"):
-        use(game)

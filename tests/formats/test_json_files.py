@@ -46,7 +46,7 @@ def test_rounded_chances_are_rescaled(tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("game/1", "game/3", "format: .*a newer exactvsi"),
+        ("game/1", "game/4", "format: .*a newer exactvsi"),
         ('"discount": 0.9, ', "", "the key 'discount' is missing"),
         ("0.9", "NaN", "discount: 'nan' is not a number"),
         ("0.9", "9/10", 'line 1, column 44: not valid JSON: a fraction needs quotes, as in "1/3"'),

@@ -138,10 +138,9 @@ def test_an_empty_chance_is_zero_only_if_the_rest_sum_to_one(read):
         read(PHI_TABLE.replace("12000,0,0", "12000,0,"))
 
 
-def test_unequal_discounts_are_refused_unless_one_is_given(read):
+def test_each_player_has_the_factor_in_their_column(read):
     text = TABLE.replace("0.9,0.9", "0.9,0.8")
-    with pytest.raises(InputError, match=r"game.csv: row 2: .* found 4/5, 9/10; choose one with --discount"):
-        read(text)
+    assert read(text).discounts[1:] == (fmpq(9, 10), fmpq(4, 5))
     assert read(text, discount="0.9") == GAME
 
 
