@@ -54,7 +54,7 @@ class Game(Showable):
         if isinstance(self.discount, tuple):
             if len(self.discount) != len(self.players):
                 raise InputError("there must be one factor for each player, the principal first", "discount")
-            own = tuple(x if isinstance(x, Symbolic) else rational(x) for x in self.discount)
+            own = tuple(rational(x) if isinstance(x, int | str) else x for x in self.discount)
             object.__setattr__(self, "discount", own if len(set(own)) > 1 else own[0])
         for factor in self.discounts:
             if not isinstance(factor, Symbolic) and not 0 <= factor <= 1:
@@ -254,7 +254,8 @@ class Game(Showable):
     def at(self, values: Mapping[str, Any], discount: Any = None) -> Game:
         """With exact numbers or formulas put for some symbols, and for the discount factor."""
         try:
-            factors = tuple(substituted(factor, values) for factor in self.discounts)
+            distinct = {factor: substituted(factor, values) for factor in set(self.discounts)}
+            factors = tuple(distinct[factor] for factor in self.discounts)
             if discount is not None:
                 factors = discount if isinstance(discount, tuple) else (discount,) * len(factors)
             if len(factors) != len(self.players):

@@ -31,9 +31,9 @@ def _repeats(game: Game, symbol: str, unit: Any) -> bool:
     """With rewards that are constant in this unit."""
     if len(game.stages) != 1 or game.discount != Formula.symbol(symbol):
         return False
-    return not symbols_of(
-        *(reward / unit for outcome in game.stages[0].outcomes for reward in outcome.rewards.values())
-    )
+    (stage,) = game.stages
+    rewards = (reward / unit for outcome in stage.outcomes for reward in outcome.rewards.values())
+    return not symbols_of(*rewards, *(p for joint in range(len(stage.outcomes)) for p in stage.chances(joint).values()))
 
 
 def carried_down(game: Game, symbol: str, anchor: Anchor) -> Any:
