@@ -9,6 +9,7 @@ slack at all despite these errors.
 
 from collections.abc import Callable, Iterable, Sequence
 
+from exactvsi.arithmetic.extensions import is_ordered
 from exactvsi.arithmetic.numbers import ZERO, Number
 from exactvsi.checker.certificate import Evidence, ProfitablePlan, Table
 from exactvsi.checker.frame import Frame, require
@@ -110,6 +111,7 @@ class Plays:
         self.frame, self.evidence = frame, evidence
         given, game = evidence.policy, frame.game
         require(fits(given, game), "the policy is for a game with other agents, states or actions")
+        require(is_ordered() or not given.parameters, "a claim in numbers needs a policy with no letters")
         roots = [index for vertices in evidence.witnesses for mixture in vertices for index in mixture]
         require(all(0 <= index < len(given.nodes) for index in roots), "a witness names no node")
         try:

@@ -16,6 +16,7 @@ from math import prod
 from typing import Any, NamedTuple
 
 from exactvsi import limits
+from exactvsi.arithmetic.extensions import Symbolic, is_ordered, symbols_of
 from exactvsi.arithmetic.numbers import ZERO, Number
 from exactvsi.checkpoints import checkpoint
 from exactvsi.errors import InputError, quoted, within
@@ -26,6 +27,7 @@ from exactvsi.showable import Showable
 
 OBEY = -1  # in place of an action played
 Punishments = Mapping[int, Mapping[int, int]]  # agent -> next state -> node
+NamedPoints = Mapping[int, Mapping[str, Any]]  # agent -> the name of a continuous action -> its value
 
 
 class _Nothing(Mapping[int, Any]):
@@ -88,13 +90,15 @@ class HistoryStep:
 class Policy(Showable):
     """`start` is a distribution over nodes. It is empty only at an end, or where no pure equilibrium starts.
 
-    Where `next` or `punish` has no entry for a state, the node named after that state follows.
+    Where `next` or `punish` has no entry for a state, the node named after that state follows. Chances may be
+    formulas, and so may the `points`, which give continuous actions their values.
     """
 
     game: Game
     nodes: tuple[Node, ...]
     start: Mapping[int, Number]
     punish: Punishments = field(default_factory=dict)
+    points: NamedPoints = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         require_names([node.name for node in self.nodes], "nodes", allow_none=True)
@@ -164,6 +168,12 @@ class Policy(Showable):
                         table.setdefault(stage.joint(dict(zip(stage.actions, choice))), links)
         return tables
 
+    @cached_property
+    def parameters(self) -> tuple[str, ...]:
+        """The symbols that still need values."""
+        chances = (move.probability for node in self.nodes for move in node.moves)
+        return symbols_of(*chances, *self.start.values(), *(x for own in self.points.values() for x in own.values()))
+
     @property
     def reacts(self) -> bool:
         """Whether some move has `after` rules."""
@@ -200,6 +210,8 @@ class Policy(Showable):
             raise InputError("this cannot follow a policy that has 'after' rules", f"node {quoted(node.name)}")
         elif not move.after or (index := self.reaction(node, move, played or 0).get(state)) is None:
             index = node.punish.get(deviator, {}).get(state, self.punish.get(deviator, {}).get(state))
+            if index is None and stage.monitoring is not None:  # opting out that is not punished changes nothing
+                index = move.next.get(observation)
         if index is None:
             name = self.game.states[state]
             index = self.node_numbers.get(name)
@@ -246,7 +258,7 @@ class Policy(Showable):
                             done.add(played)
                 continue
             for key, played in self._exits(node.state, move.joint).items():
-                if key not in blamed:
+                if key not in blamed or stage.monitoring is not None:
                     blamed.add(key)
                     yield Transition(move, played, *key)
 
@@ -311,7 +323,7 @@ def require_matches(count: int) -> None:
 
 
 def _require_distribution(probabilities: list[Number]) -> None:
-    if not all(probability > 0 for probability in probabilities):
+    if not all((isinstance(chance, Symbolic) and not is_ordered()) or chance > 0 for chance in probabilities):
         raise InputError("probabilities must be positive")
     if (total := sum(probabilities, ZERO)) != 1:
         raise InputError(f"the probabilities sum to {quoted(total)}, not 1")

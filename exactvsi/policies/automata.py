@@ -2,7 +2,8 @@
 
 A node is the game's state with every automaton's memory, and its moves are the players' independent mixtures. The
 next node depends on the actions played and never on those recommended, so a deviation within a mixture's support is
-unseen, just as it is when the players randomise for themselves.
+unseen, just as it is when the players randomise for themselves. Where the actions are hidden, it depends on what is
+reported of them, or on the signal.
 """
 
 from collections import Counter
@@ -14,12 +15,13 @@ from typing import Any, NamedTuple, TypeVar
 from exactvsi.arithmetic.numbers import ONE
 from exactvsi.checkpoints import checkpoint
 from exactvsi.errors import InputError, quoted, within
+from exactvsi.model.continuous import require_finite_actions
 from exactvsi.model.game import Game
 from exactvsi.model.parameters import at_any_discount
 from exactvsi.model.policy import Move, Node, Policy, Punishments, Reaction, require_matches
 from exactvsi.model.stage import Stage
-from exactvsi.policies.memories import require_finite, require_memories
-from exactvsi.policies.mixtures import MixedAction, for_player, independent, mixture_by_name
+from exactvsi.policies.memories import require_finite, require_memories, what_is_seen
+from exactvsi.policies.mixtures import MixedAction, Mixture, for_player, independent, mixture_by_name
 
 Memories = tuple[Hashable, ...]
 Item = TypeVar("Item", bound=Hashable)
@@ -30,7 +32,8 @@ class Automaton:
     """One player's strategy. Its memory is any hashable value, of which finitely many are reached from `start`.
 
     `play(memory, state)` gives an action or chances by action; a mapping by memory will do if the state is of no
-    account. `update(memory, state, played)` gives the next memory from the actions just played, by player.
+    account. `update(memory, state, played)` gives the next memory from the actions just played, by player. With noise
+    or trembles those are the actions that are seen; at a state with signals, `played` is `{"signal": name}`.
     """
 
     start: Hashable
@@ -48,7 +51,7 @@ def policy_from_automata(game: Game, automata: Mapping[str, Automaton]) -> Polic
     >>> [node.name for node in policy_from_automata(game, {"P1": copying("P2"), "P2": copying("P1")}).nodes]
     ['C,C', 'D,C', 'C,D', 'D,D']
     """
-    game.require_standard("a policy of automata")
+    require_finite_actions(game, "an automaton")
     with within("automata"):
         if not isinstance(automata, Mapping) or not all(isinstance(own, Automaton) for own in automata.values()):
             raise InputError(f"expected an Automaton by player, found {quoted(automata)}")
@@ -99,17 +102,29 @@ class _JointAutomaton:
                     if not callable(own.play) and memory not in own.play:
                         raise InputError(f"the automaton has no play for the memory {quoted(memory)}")
                     given = own.play(memory, stage.name) if callable(own.play) else own.play[memory]
-                    mixtures[player] = mixture_by_name(stage.actions[player], given)
+                    mixtures[player] = mixture_by_name(self.game, stage.actions[player], given)
         chances = dict(independent(stage, mixtures))
         self.work += len(chances) * len(stage.outcomes)
         require_matches(self.work)
         blocks = tuple(sorted(set(map(stage.profiles, chances)), key=min))
+        if stage.monitoring is not None:
+            return self._hidden_node(state, memories, chances, blocks)
         tables = tuple(self._updates(player, memory, state, blocks) for player, memory in zip(self.automata, memories))
         if (key := (state, blocks, tables)) not in self.continuations:
             self.continuations[key] = self._continuations(state, blocks, tables)
         links, punish, after = self.continuations[key]
         moves = tuple(Move(chance, joint, links[joint], after) for joint, chance in chances.items())
         return Node(self._name(state, memories), state, moves, punish)
+
+    def _hidden_node(self, state: int, memories: Memories, chances: Mixture, blocks: Sequence[range]) -> Node:
+        """All its moves go on alike, by the observation."""
+        stage, links = self.game.stages[state], {}
+        for seen in sorted({seen for played in chain(*blocks) for seen in stage.chances(played)}):
+            if (target := stage.state_after(seen)) not in self.game.endings:
+                shown = what_is_seen(self.game, state, 0, seen)
+                later = (own.update(memory, stage.name, shown) for own, memory in zip(self.automata.values(), memories))
+                links[seen] = self._number(target, tuple(later))
+        return Node(self._name(state, memories), state, tuple(Move(p, joint, links) for joint, p in chances.items()))
 
     def _updates(self, player: int, memory: Hashable, state: int, blocks: Sequence[range]) -> int:
         """The number of the table that gives the automaton's next memory after each joint action."""

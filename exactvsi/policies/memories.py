@@ -12,11 +12,30 @@ from typing import Any
 
 from exactvsi import limits
 from exactvsi.checkpoints import checkpoint
-from exactvsi.errors import InputError
+from exactvsi.errors import InputError, quoted
 from exactvsi.model.game import Game
+from exactvsi.model.triggers import reported
 
 Update = Callable[[Any, str, Mapping[str, str]], Hashable]
 _MANY, _UPDATES = 1024, 5  # memories that are kept to go back to; updates that are tried for each one allowed
+
+
+class Seen(dict[str, str]):
+    """What an automaton is shown at a state with signals."""
+
+    def __missing__(self, key: str) -> str:
+        raise InputError(f"an automaton reacts to the action of {quoted(key)}, which is hidden; it sees only {self}")
+
+    def get(self, key: str, default: Any = None) -> Any:
+        return self[key]
+
+
+def what_is_seen(game: Game, state: int, joint: int, observation: int) -> Mapping[str, str]:
+    if (monitoring := game.stages[state].monitoring) is None:
+        return game.play(state, joint)
+    if (report := reported(game.stages[state], observation)) is not None:
+        return game.play(state, report)
+    return Seen(signal=monitoring.observations[observation].signal)
 
 
 def require_memories(count: int) -> None:
@@ -42,12 +61,13 @@ def _count(game: Game, start: Hashable, update: Update) -> int:
     @cache
     def step(state: int, joint: int) -> tuple[str, Mapping[str, str], list[int]]:
         stage = game.stages[state]
-        joint %= len(stage.outcomes)
+        joint %= sizes[state]  # where the actions are hidden, it counts the observations
         is_known = len(stage.actions.get(0, ())) < 2  # the principal does not deviate, so her play would matter
-        targets = [target for target in stage.outcomes[joint].next if is_known and target not in game.endings]
-        return stage.name, game.play(state, joint), targets
+        later = stage.outcomes[joint].next if stage.monitoring is None else [stage.state_after(joint)]
+        targets = [target for target in later if is_known and target not in game.endings]
+        return stage.name, what_is_seen(game, state, joint, joint), targets
 
-    sizes = [len(stage.outcomes) for stage in game.stages]
+    sizes = [len(stage.outcomes if stage.monitoring is None else stage.observations) for stage in game.stages]
     state, memory, joint, misses, due = game.start, start, 0, 0, _MANY
     seen, path = {hash((state, memory))}, list[tuple[int, Hashable]]()
     for _ in range(_UPDATES * limits.NODES):

@@ -6,28 +6,36 @@ from math import prod
 
 from flint import fmpq
 
-from exactvsi.arithmetic.numbers import ONE, ZERO, Number, NumberLike, number
+from exactvsi.arithmetic.extensions import Irrational, symbols_of
+from exactvsi.arithmetic.numbers import ONE, ZERO, Number, NumberLike
 from exactvsi.errors import InputError, notify, quoted, within
 from exactvsi.model.game import Game, look_up, numbering
 from exactvsi.model.outcomes import FLOAT_NOISE, exact_chances, is_decimal
 from exactvsi.model.stage import Stage
+from exactvsi.policies.letters import read_in_letters
 
 MixedAction = str | Mapping[str, NumberLike]
 Mixture = Mapping[int, Number]  # action -> its positive chance
 
 
-def mixture_by_name(actions: tuple[str, ...], given: object) -> Mixture:
+def mixture_by_name(game: Game, actions: tuple[str, ...], given: object) -> Mixture:
     """From one action's name, or from chances by name."""
     if not isinstance(given, str | Mapping):
         raise InputError(f"expected an action, or chances by action, found {quoted(given)}")
     numbers = numbering(actions)
     chances = {given: 1} if isinstance(given, str) else given
-    return mixture({look_up("action", name, numbers): chance for name, chance in chances.items()})
+    return mixture(game, {look_up("action", name, numbers): chance for name, chance in chances.items()})
 
 
-def mixture(given: Mapping[int, object]) -> Mixture:
+def mixture(game: Game, given: Mapping[int, object]) -> Mixture:
     """Decimals may miss a distribution by rounding, as a game's chances may."""
-    exact = {action: number(chance) for action, chance in sorted(given.items())}
+    exact = {action: read_in_letters(game, chance) for action, chance in sorted(given.items())}
+    if symbols_of(*exact.values()):
+        if any(isinstance(chance, Irrational) for chance in exact.values()):
+            raise InputError("beside a formula, the chances must be rational")
+        if (total := sum(exact.values(), ZERO)) != 1 or any(not symbols_of(p) and p < 0 for p in exact.values()):
+            raise InputError(f"the chances must be at least 0 and sum to 1 for all values; they sum to {quoted(total)}")
+        return {action: chance for action, chance in exact.items() if chance}
     if all(chance >= 0 for chance in exact.values()) and sum(exact.values(), ZERO) == 1:
         return {action: chance for action, chance in exact.items() if chance}
     if not all(isinstance(chance, fmpq) for chance in exact.values()):

@@ -1,142 +1,174 @@
 """The strategies that have names. They depend on a game's states and actions, never on its numbers."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import cached_property
+from typing import Any
 
 from exactvsi import limits
-from exactvsi.arithmetic.numbers import ONE
-from exactvsi.checkpoints import checkpoint
-from exactvsi.errors import InputError, notify, quoted, unknown, within
-from exactvsi.model.game import Game, look_up, numbering
+from exactvsi.arithmetic.extensions import Symbolic, symbols_of
+from exactvsi.errors import InputError, notify, quoted, within
+from exactvsi.model.continuous import USE_A_GRID, ranges_of, sampled
+from exactvsi.model.game import Game
 from exactvsi.model.parameters import at_any_discount
-from exactvsi.model.policy import Move, Node, Policy
+from exactvsi.model.policy import Policy
+from exactvsi.model.triggers import Trigger
 from exactvsi.policies.automata import Automaton, policy_from_automata
-from exactvsi.policies.mixtures import for_player
-
-STRATEGIES = ("grim", "punish-for:K", "tit-for-tat", "win-stay-lose-shift")
-NamedActions = str | Sequence[str] | Mapping[str, str] | None
-Joints = Mapping[int, int]  # by state that does not end the game
+from exactvsi.policies.memories import Seen
+from exactvsi.policies.roles import NamedActions, own_signals, roles
+from exactvsi.policies.strategy_names import TRIGGERS, StrategyName, assigned_names, read_name
 
 
-def named_strategy(game: Game, name: str, *, cooperate: NamedActions = None, defect: NamedActions = None) -> Policy:
-    """`grim`, `punish-for:K`, `tit-for-tat` or `win-stay-lose-shift`, as a policy for this game.
+def named_strategy(
+    game: Game,
+    name: Any,
+    *,
+    cooperate: NamedActions = None,
+    defect: NamedActions = None,
+    trigger: str | Sequence[str] | None = None,
+) -> Policy:
+    """A strategy such as `grim`, `punish-for:3`, `tit-for-tat` or `memory-one:1,q,1,q`, as a policy for this game.
 
-    `cooperate` and `defect` name an action for each agent, as `"C,C"`, a list or a mapping, or one action for them
-    all. By default they are each agent's first and last.
+    `name` is one strategy for all, or one for each agent in a mapping or a list. A memory-one player of the axelrod
+    library may stand for a name. `cooperate` and `defect` name an action for each agent, as `"C,C"`, a list or a
+    mapping, or one action for them all. By default they are each agent's first and last; continuous actions need
+    numbers or formulas. Where actions are hidden, `trigger` names the signals that set off a punishment.
 
     >>> from exactvsi import example, verify_policy
     >>> game = example("dilemma")
     >>> verify_policy(game, named_strategy(game, "punish-for:1")).verdict
     'proved'
+    >>> verify_policy(game, named_strategy(game, {"Row": "grim", "Col": "always-cooperate"})).verdict
+    'refuted'
     """
-    game.require_standard("a named strategy")
-    given, game = game, at_any_discount(game)
     with within("strategy"):
-        kind, periods = _parsed(name)
-        if any(len(stage.actions.get(0, ())) > 1 for stage in game.stages):
-            raise InputError("a named strategy does not say what the principal plays; write a policy file")
-    with within("cooperate"):
-        nice = _joints(game, cooperate, first=True)
-    with within("defect"):
-        nasty = _joints(game, defect, first=False)
-    if kind in ("grim", "punish-for"):
-        if nice == nasty and any(stage.deviators for stage in game.stages):
-            notify("cooperating and defecting are the same actions, so a deviation is not punished")
-        policy = _trigger(game, nice, nasty, periods)
+        names = {agent: read_name(game, own) for agent, own in assigned_names(game, name).items()}
+        for letter in symbols_of(*(own.periods for own in names.values())):
+            raise InputError(
+                f"the length {letter} needs a value; give --set {letter}=3, "
+                f"or find the least with threshold --vary {letter} (least_punishment in Python)"
+            )
+    general, actions, points = roles(at_any_discount(game), cooperate, defect, trigger)
+    require_something_seen(general, actions, list(names.values()))
+    if names.keys() == {None} and names[None].kind in TRIGGERS:
+        policy = actions.policy(general, names[None].periods, points)
     else:
-        with within(kind):
-            policy = _reciprocal(game, nice, nasty, copies=kind == "tit-for-tat")
-    return policy if game is given else replace(policy, game=given)
+        automata, made = _Strategies(general, actions), {}
+        for agent in sorted({agent for stage in general.stages for agent in stage.deviators} | names.keys() - {None}):
+            assert agent is not None
+            if (own := names.get(agent, names.get(None))) is None:
+                raise InputError(f"{quoted(game.players[agent])} has a choice, and needs one too", "strategy")
+            with within(own.kind):
+                made[game.players[agent]] = automata.of(agent, own)
+        policy = replace(policy_from_automata(general, made), points=points)
+    return policy if general is game else replace(policy, game=sampled(game, points))
 
 
-def _parsed(name: object) -> tuple[str, int | None]:
-    kind, _, periods = str(name).partition(":")
-    if kind != "punish-for":
-        if name not in STRATEGIES:
-            raise unknown("strategy", name, STRATEGIES)
-        return kind, None
-    if not re.fullmatch("[0-9]{1,9}", periods) or not int(periods):
-        raise InputError(f"expected a number of periods from 1 to 10**9 - 1, as in 'punish-for:3', not {quoted(name)}")
-    return kind, int(periods)
+def require_something_seen(game: Game, actions: Trigger, names: Sequence[StrategyName]) -> None:
+    signals, punishes = own_signals(game), any(name.kind in TRIGGERS for name in names)
+    listed = ", ".join(map(quoted, signals[:8])) + ", ..." * (len(signals) > 8)
+    for name in names:
+        if signals and name.kind not in TRIGGERS and not name.kind.startswith("always"):
+            raise InputError(f"it reacts to the actions, which are hidden; only the signals {listed} are seen", name.kind)
+    if signals and punishes and not actions.signals:
+        raise InputError(f"the actions are hidden, so say with --trigger which of {listed} set it off", "strategy")
+    if actions.signals and not punishes:
+        raise InputError("it goes with grim and punish-for:K only", "trigger")
+    if punishes and actions.cooperate == actions.defect and any(stage.deviators for stage in game.stages):
+        notify("cooperating and defecting are the same actions, so a deviation is not punished")
 
 
-def _joints(game: Game, given: NamedActions, *, first: bool) -> dict[int, int]:
-    names, joints = _by_agent(game, given), {}
-    for state, stage in enumerate(game.stages):
-        choices = {}
-        for agent in stage.deviators:
-            with for_player(game, state, agent):
-                default = stage.actions[agent][0 if first else -1]
-                choices[agent] = look_up("action", names.get(agent, default), numbering(stage.actions[agent]))
-        if state not in game.endings:
-            joints[state] = stage.joint(choices)
-    return joints
+class _Strategies:
+    """Each agent's own strategy, as an automaton."""
 
+    def __init__(self, game: Game, actions: Trigger) -> None:
+        self.game, self.signals = game, actions.signals
+        self.cooperate, self.defect = (
+            {game.states[state]: game.play(state, joint) for state, joint in joints.items()} for joints in actions[:2]
+        )
 
-def _by_agent(game: Game, given: NamedActions) -> dict[int, str]:
-    if given is None:
-        return {}
-    if isinstance(given, str):
-        known = {name for stage in game.stages for names in stage.actions.values() for name in names}
-        parts = [given] if given in known else [part.strip() for part in given.split(",")]
-        is_assigned = all("=" in part and part not in known for part in parts)
-        given = {p.partition("=")[0].strip(): p.partition("=")[2].strip() for p in parts} if is_assigned else parts
-    if isinstance(given, Mapping):
-        return {game.player_index(agent): action for agent, action in given.items()}
-    if not isinstance(given, Sequence) or len(given) not in (1, len(game.agents)):
-        raise InputError(f"expected one action for each of {len(game.agents)} agents, found {quoted(given)}")
-    return {agent: given[(agent - 1) % len(given)] for agent in range(1, len(game.players))}
-
-
-def _trigger(game: Game, nice: Joints, nasty: Joints, periods: int | None) -> Policy:
-    """Phase 0 cooperates and the later ones defect. Any deviation leads to phase 1."""
-    if (1 + (periods or 1)) * len(nice) > limits.NODES:
-        raise InputError(f"the strategy has more nodes than the limit of {limits.NODES:,}")
-    phases = ["cooperate", *(["defect"] if periods is None else (f"defect {k}" for k in range(1, periods + 1)))]
-    position = {state: k for k, state in enumerate(nice)}
-
-    def links(phase: int, states: Sequence[int]) -> dict[int, int]:
-        return {state: phase * len(position) + position[state] for state in states if state in position}
-
-    nodes = []
-    for phase, label in enumerate(phases):
-        checkpoint()
-        later = phase if phase == 0 or periods is None else (phase + 1) % len(phases)
-        for state, joint in (nasty if phase else nice).items():
-            move = Move(ONE, joint, links(later, list(game.stages[state].outcomes[joint].next)))
-            nodes.append(Node(label if len(position) == 1 else f"{label} at {game.states[state]}", state, (move,)))
-    punish: dict[int, dict[int, int]] = {}
-    for stage in game.stages:
-        for agent in stage.deviators:
-            punish.setdefault(agent, {}).update(links(1, stage.successors))
-    return Policy(game, tuple(nodes), dict.fromkeys(links(0, [game.start]).values(), ONE), punish)
-
-
-def _reciprocal(game: Game, nice: Joints, nasty: Joints, *, copies: bool) -> Policy:
-    if len(game.agents) != 2:
-        raise InputError(f"this strategy is for two agents, and the game has {len(game.agents)}")
-    stages = [game.stages[state] for state in nice]
-    if {stage.deviators for stage in stages} != {(1, 2)} or len({(s.actions[1], s.actions[2]) for s in stages}) > 1:
-        raise InputError("both agents must choose at every state, and always among the same actions")
-    state, (row, col) = next(iter(nice)), game.agents
-    cooperate, defect = game.play(state, nice[state]), game.play(state, nasty[state])
-    alike = _alike(*((stages[0].actions[k], cooperate[name], defect[name]) for k, name in ((1, row), (2, col))))
-    if copies:
-        if len(alike) < max(len(stages[0].actions[agent]) for agent in (1, 2)):
+    def of(self, agent: int, name: StrategyName) -> Automaton:
+        me = self.game.players[agent]
+        if name.kind in TRIGGERS:
+            return self._punishing(me, name.periods)
+        if name.kind.startswith("always"):
+            plays = self.cooperate if name.kind == "always-cooperate" else self.defect
+            return Automaton(name.kind[7:], lambda _, state: plays[state][me], lambda memory, _, __: memory)
+        other = self._pair[2 - agent]
+        if name.kind == "memory-one":
+            return self._memory_one(me, other, name.chances)
+        state, alike = next(iter(self.cooperate)), self._alike
+        if name.kind == "win-stay-lose-shift":
+            play = {"cooperate": self.cooperate[state][me], "defect": self.defect[state][me]}
+            return Automaton("cooperate", play, self._stay_or_shift)
+        if any(map(ranges_of, self.game.stages)):
+            raise InputError(f"it would copy any real number; take memory-one:1,0,1,0, or {USE_A_GRID}")
+        if len(alike) < max(map(len, self._menus)):
             raise InputError("each action needs a counterpart among the other agent's, but their numbers differ")
-        back = {theirs: mine for mine, theirs in alike.items()}
-        automata = {
-            row: Automaton(cooperate[row], lambda memory, _: memory, lambda _, __, played: back[played[col]]),
-            col: Automaton(cooperate[col], lambda memory, _: memory, lambda _, __, played: alike[played[row]]),
-        }
-        return policy_from_automata(game, automata)
+        copy = alike if agent == 2 else {theirs: mine for mine, theirs in alike.items()}
+        return Automaton(self.cooperate[state][me], lambda memory, _: memory, lambda _, __, seen: copy[seen[other]])
 
-    def update(memory: str, state: str, played: Mapping[str, str]) -> str:
-        return "cooperate" if alike.get(played[row]) == played[col] else "defect"
+    def _punishing(self, me: str, periods: int | None) -> Automaton:
+        if (periods or 1) >= limits.NODES:
+            raise InputError(f"the strategy has more nodes than the limit of {limits.NODES:,}")
+        phases = ["cooperate", *(["defect"] if periods is None else (f"defect {k}" for k in range(1, periods + 1)))]
+        later = dict(zip(phases, [phases[0], *phases[2:], phases[0 if periods else 1]]))
 
-    plays = {name: {"cooperate": cooperate[name], "defect": defect[name]} for name in game.agents}
-    return policy_from_automata(game, {name: Automaton("cooperate", play, update) for name, play in plays.items()})
+        def plays(phase: str, state: str) -> Mapping[str, str]:
+            return (self.cooperate if phase == phases[0] else self.defect)[state]
+
+        def update(phase: str, state: str, seen: Mapping[str, str]) -> str:
+            if isinstance(seen, Seen):
+                return phases[1] if phase == phases[0] and seen["signal"] in self.signals else later[phase]
+            return later[phase] if seen == plays(phase, state) else phases[1]
+
+        return Automaton(phases[0], lambda phase, state: plays(phase, state)[me], update)
+
+    def _memory_one(self, me: str, other: str, chances: Sequence[Any]) -> Automaton:
+        """The memory is the chance of cooperating next, so outcomes that are answered alike share their nodes."""
+        state = next(iter(self.cooperate))
+        nice, nasty = self.cooperate[state][me], self.defect[state][me]
+        if nice == nasty:
+            raise InputError(f"{quoted(me)} must cooperate and defect by different actions")
+        plays: dict[str, Any] = {nice: nice, nasty: nasty}
+        memories = []
+        for chance in chances:
+            is_sure = not isinstance(chance, Symbolic) and chance in (0, 1)
+            memory = (nice if chance else nasty) if is_sure else str(chance)
+            memories.append(memory := f"chance {memory}" if not is_sure and memory in (nice, nasty) else memory)
+            plays.setdefault(memory, {nice: chance, nasty: 1 - chance})
+
+        def update(memory: str, state: str, seen: Mapping[str, str]) -> str:
+            return memories[2 * (seen[me] != self.cooperate[state][me]) + (seen[other] != self.cooperate[state][other])]
+
+        return Automaton(memories[4], plays, update)
+
+    @cached_property
+    def _stay_or_shift(self) -> Any:
+        """One function for both agents, who thus keep one memory between them."""
+        (row, col), alike = self._pair, self._alike
+        if any(map(ranges_of, self.game.stages)):  # two other actions may or may not be the same number
+            raise InputError(f"it would compare any real numbers; take memory-one:1,0,0,1, or {USE_A_GRID}")
+        return lambda _, __, seen: "cooperate" if alike.get(seen[row]) == seen[col] else "defect"
+
+    @cached_property
+    def _pair(self) -> tuple[str, ...]:
+        if len(self.game.agents) != 2:
+            raise InputError(f"this strategy is for two agents, and the game has {len(self.game.agents)}")
+        self._menus  # noqa: B018 - validates them
+        return self.game.agents
+
+    @cached_property
+    def _menus(self) -> tuple[tuple[str, ...], ...]:
+        stages = [stage for stage in self.game.stages if stage.name in self.cooperate]
+        if {s.deviators for s in stages} != {(1, 2)} or len({(s.actions[1], s.actions[2]) for s in stages}) > 1:
+            raise InputError("both agents must choose at every state, and always among the same actions")
+        return stages[0].actions[1], stages[0].actions[2]
+
+    @cached_property
+    def _alike(self) -> dict[str, str]:
+        cooperate, defect = (next(iter(plays.values())) for plays in (self.cooperate, self.defect))
+        return _alike(*((menu, cooperate[name], defect[name]) for menu, name in zip(self._menus, self._pair)))
 
 
 def _alike(row: tuple[Sequence[str], str, str], col: tuple[Sequence[str], str, str]) -> dict[str, str]:

@@ -5,6 +5,7 @@ from typing import Any
 
 from exactvsi.arithmetic.numbers import ONE
 from exactvsi.errors import InputError, quoted, within
+from exactvsi.model.continuous import require_finite_actions
 from exactvsi.model.game import Game
 from exactvsi.model.policy import Move, Node, Policy
 from exactvsi.policies.mixtures import Mixture, for_player, independent, mixture, mixture_by_name
@@ -21,7 +22,7 @@ def policy_from_profile(game: Game, profile: Any) -> Policy:
     >>> verify_policy(game, policy_from_profile(game, [[0.5, 0.5], [0.5, 0.5]])).verdict
     'proved'
     """
-    game.require_standard("a profile")
+    require_finite_actions(game, "a profile")
     live = [state for state in range(len(game.stages)) if state not in game.endings]
     nodes = []
     with within("profile"):
@@ -89,7 +90,7 @@ def _mixtures(game: Game, state: int, given: Any) -> dict[int, Mixture]:
         with for_player(game, state, player):
             if player not in by_player:
                 raise InputError("the player has a choice, and needs a mixed action")
-            mixtures[player] = _mixture(stage.actions[player], by_player[player])
+            mixtures[player] = _mixture(game, stage.actions[player], by_player[player])
     return mixtures
 
 
@@ -97,10 +98,10 @@ def _has_principal(game: Game) -> bool:
     return game.pays_principal or any(0 in stage.actions for stage in game.stages)
 
 
-def _mixture(actions: tuple[str, ...], given: Any) -> Mixture:
+def _mixture(game: Game, actions: tuple[str, ...], given: Any) -> Mixture:
     if isinstance(given, str | Mapping):
-        return mixture_by_name(actions, given)
+        return mixture_by_name(game, actions, given)
     chances = _listed(given, "a chance for each action")
     if len(chances) < len(actions) or any(chance == chance and chance != 0 for chance in chances[len(actions) :]):
         raise InputError(f"expected a chance for each of {len(actions)} actions, found {len(chances)}")
-    return mixture(dict(enumerate(chances[: len(actions)])))
+    return mixture(game, dict(enumerate(chances[: len(actions)])))

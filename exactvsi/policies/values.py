@@ -66,7 +66,8 @@ def exact_evidence(
     """
     nodes = policy.reached if nodes is None else nodes
     coordinates = len(policy.game.players)
-    values = {coordinates: policy_values(policy, objective.weights, nodes)}
+    has_coordinate = len({policy.game.discounts[player] for player in objective.weights}) <= 1
+    values = {coordinates: policy_values(policy, objective.weights, nodes)} if has_coordinate else {}
     responses = {}
     for player in range(coordinates):
         choices = {index: options(policy, index, {player: ONE}, player) for index in nodes}

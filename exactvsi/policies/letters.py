@@ -1,0 +1,76 @@
+"""Letters in a policy's chances and in the values of its continuous actions."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Any
+
+from exactvsi.arithmetic.extensions import DISCOUNT, Symbolic, declaring, missing_values, substituted
+from exactvsi.arithmetic.figures import figure
+from exactvsi.arithmetic.formula_reading import letters_in, parameter_names
+from exactvsi.checker.policies import fits
+from exactvsi.errors import InputError, quoted
+from exactvsi.model.continuous import sampled, within_ranges
+from exactvsi.model.game import Game
+from exactvsi.model.policy import Policy
+
+
+def new_letters(game: Game, given: Iterable[object]) -> tuple[str, ...]:
+    """Those in these texts that the game has not declared. Each name is one letter, however long."""
+    with declaring((*game.declared, *game.parameters, DISCOUNT)):
+        found = (letters_in(text) for text in given if isinstance(text, str))
+        return parameter_names(list(dict.fromkeys(name for own in found if own for name in own[1])))
+
+
+def read_in_letters(game: Game, given: object) -> Any:
+    """A number, or a formula in the game's symbols and in letters of its own."""
+    if not isinstance(given, str) or not any(map(str.isalpha, given)):
+        return figure(given)
+    with declaring((*game.declared, *game.parameters, DISCOUNT, *new_letters(game, [given]))):
+        return figure(given)
+
+
+def policy_in(game: Game, policy: Policy) -> Policy:
+    """The policy as it is played in this game: with the game's values for its letters, and its discount factor."""
+    if not isinstance(policy, Policy):
+        raise InputError(f"expected a Policy, as from load_policy or named_strategy, found {quoted(policy)}")
+    values = {**game.assigned, **({} if isinstance(game.discount, tuple) else {DISCOUNT: game.discount})}
+    if DISCOUNT in policy.parameters and DISCOUNT not in values:
+        raise InputError(f"the symbol {DISCOUNT} needs one factor for all players", "policy")
+    policy = policy_at(policy, values)
+    if not fits(policy, game := sampled(game, policy.points)):
+        raise InputError("the policy is for a game with other agents, states or actions")
+    policy = policy if policy.game is game else replace(policy, game=game)
+    within_ranges(policy)
+    return policy
+
+
+def policy_in_numbers(policy: Policy) -> Policy:
+    """For playing it, which needs a value for every letter."""
+    policy = policy_in(policy.game, policy)
+    if free := tuple(dict.fromkeys((*policy.game.parameters, *policy.parameters))):
+        raise missing_values(free)
+    return policy
+
+
+def policy_at(policy: Policy, values: Mapping[str, Any]) -> Policy:
+    """With numbers or formulas put for some letters. The moves whose chance becomes 0 are dropped."""
+    if not (used := {name: values[name] for name in policy.parameters if name in values}):
+        return policy
+    where = "at " + ", ".join(f"{name} = {value}" for name, value in used.items())
+
+    def put(given: Any, *, is_chance: bool = True) -> Any:
+        try:
+            value = substituted(given, used)
+        except ZeroDivisionError:
+            raise InputError(f"{where}, the policy's formula {quoted(given)} divides by zero") from None
+        if is_chance and not isinstance(value, Symbolic) and not 0 <= value <= 1:
+            raise InputError(f"{where}, the policy's chance {quoted(given)} is {value}, which is not in [0, 1]")
+        return value
+
+    nodes = tuple(
+        node._replace(moves=tuple(move._replace(probability=p) for move in node.moves if (p := put(move.probability))))
+        for node in policy.nodes
+    )
+    start = {index: chance for index, given in policy.start.items() if (chance := put(given))}
+    points = {k: {name: put(x, is_chance=False) for name, x in own.items()} for k, own in policy.points.items()}
+    return replace(policy, game=sampled(policy.game, points), nodes=nodes, start=start, points=points)
