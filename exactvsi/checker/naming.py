@@ -93,7 +93,8 @@ def _trigger(policy: Policy, text: Callable[[str], str]) -> str | None:
     game, stages = policy.game, policy.game.stages
 
     def play(node: Node) -> tuple[str, ...]:
-        return tuple(game.play(node.state, node.moves[0].joint).values())
+        played = game.play(node.state, node.moves[0].joint).items()
+        return tuple(str(policy.points.get(game.player_index(k), {}).get(action, action)) for k, action in played)
 
     def signal(node: Node, step: Transition) -> str | None:
         hidden = stages[node.state].monitoring
@@ -133,7 +134,7 @@ def _trigger(policy: Policy, text: Callable[[str], str]) -> str | None:
     name = (
         "grim trigger" if is_grim else f"the trigger strategy with {periods} period{'s' * (periods > 1)} of punishment"
     )
-    if any(joint != (len(stages[state].outcomes) - 1 if k else 0) for (k, state), (joint, _) in table.items()):
+    if policy.points or any(joint != (len(stages[state].outcomes) - 1 if k else 0) for (k, state), (joint, _) in table.items()):
         if len(nice) != 1 or len(nasty) != 1:
             return None
         name += f" from ({listed(*nice)}) to ({listed(*nasty)})"

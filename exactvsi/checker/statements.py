@@ -91,7 +91,7 @@ def confirmed(game: Game, certificate: Certificate) -> Certificate:
     else:
         from exactvsi.checker.symbolic.replay import confirm_symbolic
 
-        confirm_symbolic(game, certificate.objective, claim, certificate.evidence)
+        game = confirm_symbolic(game, certificate.objective, claim, certificate.evidence)
     return _stated(replace(certificate), game)
 
 

@@ -82,6 +82,11 @@ class ContinuousGame(Game):
         used = {*super().parameters, *ends} - self.variables
         return tuple(name for name in dict.fromkeys((*self.declared, *sorted(used))) if name in used)
 
+    def with_noise(self, chance: object) -> Game:
+        raise InputError(f"the actions are continuous, and errors are spread over finitely many; {USE_A_GRID}")
+
+    with_tremble = with_noise
+
     def require_numbers(self) -> None:
         raise InputError(
             f"the actions are continuous, and this question needs finitely many; {USE_A_GRID}. "
@@ -174,8 +179,12 @@ def _require_quadratic(game: Game, stage: Stage) -> None:
 
 
 def within_ranges(policy: Policy) -> list[Condition]:
-    """That the intervals are intervals, and hold the policy's points."""
+    """That the intervals are intervals, and hold the policy's points. Where numbers show that they do not, it raises."""
     found = []
+    for node in policy.nodes if policy.points else ():
+        stage = policy.game.stages[node.state]
+        if any(stage.actions[k][stage.action(move.joint, k)] == OTHER for k in ranges_of(stage) for move in node.moves):
+            raise InputError(f"{OTHER!r} is no action that can be recommended", f"node {quoted(node.name)}")
     for player, (_, low, high) in (pair for stage in policy.game.stages for pair in ranges_of(stage).items()):
         found.append(Condition(high - low, ">"))
         for name, value in policy.points[player].items():

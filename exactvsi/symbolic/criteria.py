@@ -2,24 +2,23 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import groupby
 from typing import Any
-
-from flint import fmpq
 
 from exactvsi import tuning
 from exactvsi.arithmetic.conditions import Condition
-from exactvsi.arithmetic.extensions import ordered, substituted
+from exactvsi.arithmetic.extensions import Irrational, ordered, substituted
 from exactvsi.arithmetic.formulas import Formula
 from exactvsi.arithmetic.intervals import without
 from exactvsi.arithmetic.numbers import ONE, Number
 from exactvsi.arithmetic.points import SymbolValues, attempts
 from exactvsi.checker.symbolic.claims import Criterion, Departure, Requirement, SymbolicEvidence, ValuedPlan
-from exactvsi.checker.symbolic.conditions import Setting, all_margins
+from exactvsi.checker.symbolic.conditions import Guards, Setting, all_margins
 from exactvsi.checker.symbolic.margins import Margins
 from exactvsi.checker.symbolic.regions import Region
 from exactvsi.errors import InputError
 from exactvsi.model.objective import Objective
-from exactvsi.model.options import Options, options
+from exactvsi.model.options import Options
 from exactvsi.model.policy import Policy
 from exactvsi.policies import values
 from exactvsi.progress import Deadline
@@ -39,12 +38,17 @@ class IncentiveFormulas:
         deadline: Deadline,
     ) -> None:
         game, chances = policy.game, [move.probability for node in policy.nodes for move in node.moves]
-        if not all(isinstance(chance, fmpq) for chance in (*chances, *policy.start.values())):
+        if any(isinstance(chance, Irrational) for chance in (*chances, *policy.start.values())):
             raise InputError("a claim in symbols needs a policy whose probabilities are rational")
         self.found = SearchedContradictions(deadline)
-        self.setting = setting = possible_setting(Setting(game, assumptions, at_least, self.found))
+        self.setting = setting = possible_setting(Setting(game, assumptions, at_least, self.found, policy))
+        if (gap := setting.merges_points(policy)) is not None:
+            remedy = f"; assume that {gap} != 0" * isinstance(gap, Formula)
+            raise InputError(f"the strategy reacts to which of two actions is played, so they must differ{remedy}")
         tables = {player: values.policy_values(policy, {player: ONE}) for player in range(len(game.players))}
-        self.margins = Margins(game, objective, policy, tables)
+        self.margins = Margins(policy, objective, tables, setting.region)
+        if on_path:
+            self.margins.require_known_responses()
         plans = tuple(plan for agent in self.margins.agents * on_path for plan in self._plans(agent))
         self.evidence = SymbolicEvidence(policy=policy, values=tables, plans=plans)
         self.claim = Criterion(assumptions, on_path, at_least, self.margins.values, (), None)
@@ -52,12 +56,12 @@ class IncentiveFormulas:
             raise InputError(f"{at_least} may divide by zero; assume that it does not", "at_least")
         self.distinct: dict[Any, Departure] = {}
         for departure, margin in all_margins(self.margins, setting, self.evidence, on_path, at_least).items():
-            self.distinct.setdefault(margin, departure)
+            self.distinct.setdefault((margin, self.margins.guards.get(departure, ())), departure)
 
     def _plans(self, agent: int) -> Iterator[ValuedPlan]:
         """With one symbol, a best plan for each stretch of its values. With more, every plan."""
         policy, symbol = self.margins.policy, self.setting.symbol
-        choices = {index: options(policy, index, {agent: ONE}, agent) for index in policy.reached}
+        choices = {index: self.margins.choices(agent, index) for index in policy.reached}
         if symbol is None:
             for departure in self.margins.all_plans(agent):
                 plan: values.Plan = {}
@@ -71,12 +75,15 @@ class IncentiveFormulas:
             yield (best := _best_plan(agent, choices, {symbol: left[0].inner()}))
             left = without(left, self.margins.best_on(best, symbol))
 
+    def guards(self, requirement: Requirement) -> tuple[Condition, ...]:
+        return self.margins.guards.get(requirement.departures[0], ())
+
     def unmet(self) -> list[Requirement]:
         """The margins that the assumptions are not shown to keep from falling below 0, simplest first."""
         region, reduced = self._given(()), dict[Any, Departure]()
-        for margin, departure in self.distinct.items():
-            reduced.setdefault(region.reduced(margin), departure)
-        conditions = (Requirement(Condition(margin, ">="), (departure,)) for margin, departure in reduced.items())
+        for (margin, guards), departure in self.distinct.items():
+            reduced.setdefault((region.reduced(margin), guards), departure)
+        conditions = (Requirement(Condition(own[0], ">="), (departure,)) for own, departure in reduced.items())
         left = [requirement for requirement in conditions if not region.implies(requirement.condition)]
         return sorted(left, key=lambda requirement: getattr(requirement.condition.formula, "degree", 0))
 
@@ -84,23 +91,26 @@ class IncentiveFormulas:
         """Opposite ones make an equation, and those that the others imply are left out."""
         merged: dict[Any, Requirement] = {}
         for requirement in self.unmet():
-            if (other := merged.get(-(margin := requirement.condition.formula))) is None:
-                merged[margin] = requirement
+            margin, guards = requirement.condition.formula, self.guards(requirement)
+            if guards or (other := merged.get((-margin, ()))) is None:
+                merged[margin, guards] = requirement
             else:
-                merged[-margin] = Requirement(Condition(-margin, "=="), other.departures + requirement.departures)
+                merged[-margin, ()] = Requirement(Condition(-margin, "=="), other.departures + requirement.departures)
+        listed = sorted(merged.values(), key=lambda requirement: requirement.condition.relation)
         kept: list[Requirement] = []
-        for requirement in sorted(merged.values(), key=lambda requirement: requirement.condition.relation):
-            kept += [] if _follows(requirement, self._given(kept)) else [requirement]
-        for requirement in kept[-2::-1]:
+        for requirement in _ends_first(listed):
+            kept += [] if self._follows(requirement, kept) else [requirement]
+        kept.sort(key=listed.index)
+        for requirement in kept[::-1]:
             others = [other for other in kept if other is not requirement]
-            kept = others if _follows(requirement, self._given(others)) else kept
+            kept = others if others and self._follows(requirement, others) else kept
         return self.completed(kept)
 
     def completed(self, kept: list[Requirement]) -> list[Requirement]:
         """The checker knows every contradiction at once, and derives each margin from the final list in one step."""
         while True:
-            known, given = len(self.found.proofs), self._given(kept)
-            missed = [requirement for requirement in self.unmet() if not _follows(requirement, given)]
+            known = len(self.found.proofs)
+            missed = [requirement for requirement in self.unmet() if not self._follows(requirement, kept)]
             if not missed and known == len(self.found.proofs):
                 return kept
             kept += missed
@@ -108,7 +118,7 @@ class IncentiveFormulas:
     def counterexample(self, unmet: Sequence[Requirement], deadline: Deadline) -> SymbolValues | None:
         """Rational values that meet the assumptions and break a requirement."""
         given, symbols = self.setting.region.conditions, self.setting.symbols
-        broken = ([*given, Condition(-requirement.condition.formula, ">")] for requirement in unmet)
+        broken = ([*given, *self.guards(own), Condition(-own.condition.formula, ">")] for own in unmet)
         for found in zip(*(attempts(own, symbols, tuning.COUNTEREXAMPLE_TRIES) for own in broken)):
             deadline.poll()
             points: list[SymbolValues] = [point for point in found if point is not None]
@@ -116,14 +126,22 @@ class IncentiveFormulas:
                 return min(points, key=lambda point: sum(value.height_bits() for value in point.values()))
         return None
 
-    def _given(self, requirements: Sequence[Requirement]) -> Region:
-        return self.setting.region.narrowed(requirement.condition for requirement in requirements)
+    def _guards_by_place(self, requirements: Sequence[Requirement]) -> Guards:
+        return {k: guards for k, requirement in enumerate(requirements) if (guards := self.guards(requirement))}
+
+    def _given(self, requirements: Sequence[Requirement], guards: Sequence[Condition] = ()) -> Region:
+        conditions = [requirement.condition for requirement in requirements]
+        return self.setting.given(conditions, self._guards_by_place(requirements), guards)
+
+    def _follows(self, requirement: Requirement, others: Sequence[Requirement]) -> bool:
+        (formula, relation), region = requirement.condition, self._given(others, self.guards(requirement))
+        return all(region.implies(Condition(side, ">=")) for side in (formula, -formula)[: 1 + (relation == "==")])
 
     def criterion(self, requirements: Sequence[Requirement]) -> tuple[Criterion, SymbolicEvidence]:
-        solved = self.setting.solved([requirement.condition for requirement in requirements])
-        claim = replace(
-            self.claim, requirements=tuple(requirements), holds_on=None if solved is None else tuple(solved)
-        )
+        guards = self._guards_by_place(requirements)
+        solved = self.setting.solved([requirement.condition for requirement in requirements], guards)
+        holds_on = None if solved is None else tuple(solved)
+        claim = replace(self.claim, requirements=tuple(requirements), holds_on=holds_on, guards=guards)
         return claim, replace(self.evidence, contradictions=tuple(self.found.proofs.values()))
 
 
@@ -136,9 +154,11 @@ def possible_setting(setting: Setting) -> Setting:
     return setting
 
 
-def _follows(requirement: Requirement, region: Region) -> bool:
-    formula, relation = requirement.condition
-    return all(region.implies(Condition(side, ">=")) for side in (formula, -formula)[: 1 + (relation == "==")])
+def _ends_first(requirements: Sequence[Requirement]) -> Iterator[Requirement]:
+    """Of a run of one degree, as the periods of a punishment give, the first and the last often imply the rest."""
+    for _, run in groupby(requirements, lambda own: (own.condition.relation, getattr(own.condition.formula, "degree", 0))):
+        first, *others = run
+        yield from (first, *others[::-1]) if len(others) > 3 else (first, *others)
 
 
 def _best_plan(agent: int, choices: Mapping[int, Options], point: Mapping[str, Number]) -> ValuedPlan:

@@ -6,6 +6,7 @@ and an exact linear program finds their weights.
 """
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from itertools import combinations, islice
 from operator import add, le
 from typing import Any, NamedTuple
@@ -22,8 +23,9 @@ from exactvsi.arithmetic.points import SymbolValues, attempts
 from exactvsi.arithmetic.polynomial_text import Terms
 from exactvsi.checker.symbolic.claims import Contradiction, Term
 from exactvsi.checker.symbolic.regions import Contradictions, Facts, signed_factors
-from exactvsi.errors import InputError
+from exactvsi.errors import InputError, InvalidCertificate
 from exactvsi.progress import Deadline
+from exactvsi.symbolic.weighting import steepest, weighted_contradictions
 
 Degrees = tuple[int, ...]  # in each symbol, and then in all
 
@@ -62,6 +64,11 @@ class SearchedContradictions(Contradictions):
         known = (point for point in self.points if point.keys() >= set(symbols))
         if any(all(fact.holds_at(point) for fact in facts) for point in known):
             return None
+        if (steep := steepest(facts))[0] > 2:  # products of the facts would be many, and slow
+            for proof in weighted_contradictions(facts, steep[1]):
+                with suppress(InvalidCertificate, InputError):
+                    self.add(proof)
+                    return None
         tries = attempts(facts, symbols, tuning.TRIES_BEFORE_A_PROGRAM * len(tuning.POSITIVITY_LEVELS))
         for extra, with_squares in tuning.POSITIVITY_LEVELS:
             if self.deadline.passed:

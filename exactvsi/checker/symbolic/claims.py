@@ -1,7 +1,7 @@
 """What a certificate can claim about a game with symbols, and the evidence that only such claims need."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from flint import fmpq
@@ -36,6 +36,7 @@ class Criterion(Claim):
     """Given the assumptions, the policy is an exact equilibrium worth `at_least` if and only if all requirements hold.
 
     It has these `values`, by coordinate. With one symbol, `holds_on` is the set of all values at which it is one.
+    A requirement whose place is in `guards` is needed only where all of those hold.
     """
 
     kind = "conditions"
@@ -45,6 +46,33 @@ class Criterion(Claim):
     values: Mapping[int, Quantity]
     requirements: Sequence[Requirement]
     holds_on: Sequence[Interval] | None
+    guards: Mapping[int, Sequence[Condition]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class PayoffClaim(Claim):
+    """When all obey, the players have these discounted `values`.
+
+    Wherever the `provisos` hold, their mean rewards per period tend to those in `long_run`.
+    """
+
+    kind = "payoffs"
+    values: Mapping[int, Quantity]
+    long_run: Mapping[int, Quantity]
+    provisos: Sequence[Condition]
+
+
+@dataclass(frozen=True)
+class LeastPunishment(Claim):
+    """The policy is grim trigger, on these signals if there are any. Cut to `least` periods it is an exact equilibrium.
+
+    With fewer it is none; or with any number, if `least` is None.
+    """
+
+    kind = "least-punishment"
+    on_path: bool
+    signals: Sequence[str]
+    least: int | None
 
 
 class Fact(NamedTuple):
@@ -88,11 +116,14 @@ class Optima(Claim):
     samples: Sequence[Sample]
 
 
-SYMBOLIC = (Criterion, Throughout, Optima)
+SYMBOLIC = (Criterion, Throughout, Optima, PayoffClaim, LeastPunishment)
 
 
 class Term(NamedTuple):
-    """`weight` times the product of the facts' polynomials times `factor`, which is squared unless a fact is `==`."""
+    """`weight` times the product of the facts' polynomials times `factor`, which is squared unless a fact is `==`.
+
+    The weight is a positive number, or a polynomial in one symbol that the proof's facts keep from being negative.
+    """
 
     weight: Quantity
     facts: tuple[Condition, ...]
@@ -130,3 +161,6 @@ class SymbolicEvidence(Evidence):
     contradictions: Sequence[Contradiction] = ()
     plans: Sequence[ValuedPlan] = ()
     parts: Sequence[Part] = ()
+    means: Mapping[int, Table] = field(default_factory=dict)  # by player: the long-run mean reward from each node
+    biases: Mapping[int, Table] = field(default_factory=dict)  # by player: what each node adds to that, in all
+    trials: Mapping[int, Evidence] = field(default_factory=dict)  # by length of punishment, with no policy

@@ -4,10 +4,9 @@ The certificate gives values, and they are confirmed as identities. No step here
 """
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
 from functools import cached_property
 from math import prod
-from typing import Any
+from typing import Any, NamedTuple
 
 from exactvsi import limits
 from exactvsi.arithmetic.affine import Affine
@@ -17,45 +16,73 @@ from exactvsi.arithmetic.intervals import Interval, without
 from exactvsi.arithmetic.numbers import ONE, ZERO
 from exactvsi.checker.certificate import Table
 from exactvsi.checker.frame import require
-from exactvsi.checker.policies import fits
 from exactvsi.checker.symbolic.claims import Departure, ValuedPlan
+from exactvsi.checker.symbolic.continuum import VERTEX, Parabola
+from exactvsi.checker.symbolic.regions import Region
 from exactvsi.checkpoints import checkpoint
-from exactvsi.errors import InputError, InvalidCertificate
-from exactvsi.model.game import Game
+from exactvsi.errors import InputError
+from exactvsi.model.continuous import ranges_of
 from exactvsi.model.objective import Objective
 from exactvsi.model.options import Options, options
 from exactvsi.model.policy import OBEY, Node, Policy
 
 
-def _worth(share: Affine, values: Table) -> Any:
+def worth_of(share: Affine, values: Table) -> Any:
     require(share.weights.keys() <= values.keys(), "a table of values lacks a node")
     return share.at(values)
 
 
+class RealChoice(NamedTuple):
+    """An agent's continuous deviations from one recommendation."""
+
+    parabola: Parabola
+    other: int  # the number of the action that stands for them
+    actions: Mapping[int, Any]  # by the number that each has in a plan: those that may be best
+    inside: tuple[Condition, ...]  # if there are any, the vertex is best where they all hold
+
+
+def real_options(policy: Policy, index: int, agent: int, region: Region) -> tuple[Options, dict[int, RealChoice]]:
+    """With the action that stands for every real deviation replaced by those of them that may be best."""
+    found, stage = options(policy, index, {agent: ONE}, agent), policy.game.stages[policy.nodes[index].state]
+    if agent not in ranges_of(stage):
+        return found, {}
+    other, real, listed = len(stage.actions[agent]) - 1, {}, {}
+    for told, shares in found.items():
+        parabola = Parabola.of(shares[other], ranges_of(stage)[agent])
+        actions, inside = parabola.candidates(region)
+        real[told] = RealChoice(parabola, other, {other + k: action for k, action in actions.items()}, inside)
+        listed[told] = {played: share for played, share in shares.items() if played != other}
+        listed[told] |= {played: parabola.at(action) for played, action in real[told].actions.items()}
+    return listed, real
+
+
 class Margins:
-    def __init__(self, game: Game, objective: Objective, policy: Policy | None, values: Mapping[int, Table]) -> None:
-        if policy is None or not fits(policy, game):
-            raise InvalidCertificate("the claim needs a policy for this game, and there is none")
-        try:
-            self.game, self.policy = game, replace(policy, game=game)
-            self.nodes = list(self.policy.reached)
-        except InputError as error:
-            raise InvalidCertificate(f"policy: {error}") from None
-        require(policy.start or game.start in game.endings, "the policy has no start")
+    """The policy must have come from `played_policy`. Without a region, only its values can be had."""
+
+    def __init__(
+        self, policy: Policy, objective: Objective, values: Mapping[int, Table], region: Region | None = None
+    ) -> None:
+        self.game, self.policy, self.nodes, self.region = (game := policy.game), policy, list(policy.reached), region
         require(all(0 <= player < len(game.players) for player in objective.weights), "the objective is not the game's")
         self.agents = sorted({agent for k in self.nodes for agent in game.stages[policy.nodes[k].state].deviators})
         self.tables, self._choices = values, dict[tuple[int, int], Options]()
-        self.values = {p: self.worth(self._obedience(p)) for p in range(len(game.players))}
-        self.values[len(game.players)] = sum((w * self.values[p] for p, w in objective.weights.items()), ZERO)
+        self.real: dict[tuple[int, int], dict[int, RealChoice]] = {}  # by agent and node, then by what is told
+        self.guards: dict[Departure, tuple[Condition, ...]] = {}  # for the margins that count only where these hold
+        self.own_values = {p: self.worth(self._obedience(p)) for p in range(len(game.players))}
+        total = sum((w * self.own_values[p] for p, w in objective.weights.items()), ZERO)
+        self.values = self.own_values | {len(game.players): total}
 
     def _obedience(self, player: int) -> ValuedPlan:
         require(set(self.nodes) == self.tables.get(player, {}).keys(), f"player {player} needs a value at each node")
         return ValuedPlan(Departure(player, ()), self.tables.get(player, {}))
 
     def choices(self, player: int, index: int) -> Options:
-        if (player, index) not in self._choices:
-            self._choices[player, index] = options(self.policy, index, {player: ONE}, player)
-        return self._choices[player, index]
+        if (key := (player, index)) not in self._choices:
+            if self.region is None:
+                self._choices[key] = options(self.policy, index, {player: ONE}, player)
+            else:
+                self._choices[key], self.real[key] = real_options(self.policy, index, player, self.region)
+        return self._choices[key]
 
     def _followed(self, departure: Departure, index: int) -> Iterator[tuple[Affine, Mapping[int, Affine]]]:
         """For each recommendation, the plan's share and all the choices."""
@@ -69,9 +96,9 @@ class Margins:
         require(0 <= plan.departure.agent < len(self.game.players), "a plan is nobody's")
         require(plan.values.keys() <= self.policy.reached.keys(), "a table lists a node never reached")
         for index, value in plan.values.items():
-            step = sum((_worth(share, plan.values) for share, _ in self._followed(plan.departure, index)), ZERO)
+            step = sum((worth_of(share, plan.values) for share, _ in self._followed(plan.departure, index)), ZERO)
             require(step == value, f"a value of player {plan.departure.agent} at node {index} is wrong")
-        return _worth(Affine(ZERO, self.policy.start), plan.values)
+        return worth_of(Affine(ZERO, self.policy.start), plan.values)
 
     def of_one_step(self) -> dict[Departure, Any]:
         """One for each node, agent, recommendation and deviation. It is 0 where no history reaches its node."""
@@ -79,49 +106,60 @@ class Margins:
         for index in self.nodes:
             for agent in self.game.stages[self.policy.nodes[index].state].deviators:
                 for told, shares in self.choices(agent, index).items():
-                    worth = {played: _worth(share, self.tables[agent]) for played, share in shares.items()}
+                    worth = {played: worth_of(share, self.tables[agent]) for played, share in shares.items()}
                     for played in list(worth)[1:]:
                         margin = self._reach[index] * (worth[OBEY] - worth[played])
                         margins[Departure(agent, ((index, told, played),))] = margin
+                    if (real := self.real[agent, index].get(told)) and real.inside:
+                        at_zero = worth[OBEY] - worth_of(real.parabola.at(ZERO), self.tables[agent])
+                        departure = Departure(agent, ((index, told, real.other + VERTEX),))
+                        margins[departure] = self._reach[index] * real.parabola.margin_at_vertex(at_zero)
+                        self.guards[departure] = real.inside
         return margins
 
     @cached_property
     def _reach(self) -> dict[int, Any]:
         """By node, a sum of products of chances that is positive exactly where some history reaches the node."""
-        stages = self.game.stages
-        if not any(isinstance(p, Formula) for stage in stages for o in stage.outcomes for p in o.next.values()):
+        rows = (stage.chances(joint) for stage in self.game.stages for joint in range(len(stage.outcomes)))
+        if not self.policy.parameters and not any(isinstance(p, Formula) for row in rows for p in row.values()):
             return dict.fromkeys(self.nodes, ONE)
-        exits = {index: set(self._exits(self.policy.nodes[index])) for index in self.nodes}
+        exits = {index: self._exits(self.policy.nodes[index]) for index in self.nodes}
         ways: dict[int, list[frozenset[Formula]]] = {index: [] for index in self.nodes}
-        level = {(index, frozenset[Formula]()) for index in self.policy.start}
+        level = {(k, frozenset([p] if isinstance(p, Formula) else [])) for k, p in self.policy.start.items()}
         while level:  # the ways that need fewer symbolic chances come first, and make longer ones needless
-            queue, level = list(level), set()
+            queue, level = sorted(level, key=lambda way: len(way[1])), set()
             for index, needed in queue:
                 if not any(other <= needed for other in ways[index]):
                     ways[index].append(needed)
                     _require_few(len(ways[index]), "ways to reach a node by chances that may be 0")
-                    for target, chance in exits[index]:
+                    for target, chance in exits[index].items():
                         if isinstance(chance, Formula) and chance not in needed:
                             level.add((target, needed | {chance}))
                         else:
                             queue.append((target, needed))
         return {index: sum((prod(way, start=ONE) for way in own), ZERO) for index, own in ways.items()}
 
-    def _exits(self, node: Node) -> Iterator[tuple[int, Any]]:
-        stage = self.game.stages[node.state]
+    def _exits(self, node: Node) -> dict[int, Any]:
+        """By next node, a sum of chances that is positive exactly where some play leads there."""
+        stage, exits = self.game.stages[node.state], dict[int, list[Any]]()
         for move in node.moves:
             checkpoint()
+            own: dict[int, list[Any]] = {}
             for played in stage.profiles(move.joint):
                 blamed = stage.first_deviators(move.joint, played, self.game.concept)
                 for deviator in (*blamed, *[None] * (played == move.joint)):
-                    for state, chance in stage.outcomes[played].next.items():
-                        if (target := self.policy.following(node, move, deviator, state, played)) is not None:
-                            yield target, chance
+                    for seen, chance in stage.chances(played).items():
+                        if (target := self.policy.following(node, move, deviator, seen, played)) is not None:
+                            own.setdefault(target, []).append(chance)
+            for target, chances in own.items():
+                exits.setdefault(target, []).append(move.probability * _either(chances))
+        return {target: _either(chances) for target, chances in exits.items()}
 
     def of_plans(
         self, plans: Sequence[ValuedPlan], symbol: str | None, values: Sequence[Interval]
     ) -> dict[Departure, Any]:
         """One for each plan, from the start. They must be all there are, or hold a best one for each of the values."""
+        self.require_known_responses()
         worth = {plan.departure: self.worth(plan) for plan in plans}
         for agent in self.agents:
             if symbol is None:
@@ -132,11 +170,19 @@ class Margins:
             require(complete, f"agent {agent} may have a better plan than those listed")
         return {departure: self.values[departure.agent] - value for departure, value in worth.items()}
 
+    def require_known_responses(self) -> None:
+        for (agent, _), by_told in self.real.items():
+            for real in (real for real in by_told.values() if real.inside):
+                raise InputError(
+                    f"on the path of play, it must be known whether the best deviation of {self.game.players[agent]} "
+                    f"is inside the interval; assume that {' and '.join(map(str, real.inside))}, or that it is not so"
+                )
+
     def best_on(self, plan: ValuedPlan, symbol: str) -> list[Interval]:
         """Where no single step improves the plan at any node, so that no plan does."""
         choices = (choice for index in self.nodes for choice in self._followed(plan.departure, index))
         gaps = (
-            _worth(own, plan.values) - _worth(other, plan.values)
+            worth_of(own, plan.values) - worth_of(other, plan.values)
             for own, shares in choices
             for other in shares.values()
         )
@@ -156,6 +202,12 @@ class Margins:
             for played, share in reversed(list(self.choices(agent, place[0])[place[1]].items())):
                 later = {(index, told) for index in share.weights for told in self.choices(agent, index)}
                 pending.append((chosen | {place: played}, met | later))
+
+
+def _either(chances: Sequence[Any]) -> Any:
+    """A formula or a number that is positive exactly where one of them is."""
+    total = sum(chances, ZERO) if all(isinstance(chance, Formula) for chance in chances) else ONE
+    return total if isinstance(total, Formula) or not total else ONE
 
 
 def _require_few(count: int, things: str) -> None:

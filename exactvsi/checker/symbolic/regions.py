@@ -67,20 +67,31 @@ class Contradictions:
                 raise InvalidCertificate(f"contradiction {position}: {failure}") from None
 
     def add(self, proof: Contradiction) -> None:
-        total, is_positive = ZERO, False
+        total, is_positive, cited = ZERO, False, frozenset(fact for term in proof for fact in term.facts)
         for weight, facts, factor in proof:
             relations = {fact.relation for fact in facts}
-            require(isinstance(weight, fmpq) and weight > 0, "a weight is not a positive rational number")
+            require(_keeps_sign(weight, ">=", cited), "a weight is not a positive number, nor shown to keep its sign")
             require("!=" not in relations, "a fact has no sign")
             require(all(map(_is_polynomial, (factor, *(fact.formula for fact in facts)))), "a term is no polynomial")
             total += prod((fact.formula for fact in facts), start=weight) * factor ** (1 if "==" in relations else 2)
-            is_positive = is_positive or (relations <= {">"} and isinstance(factor, fmpq) and factor != 0)
+            is_positive = is_positive or (
+                relations <= {">"} and isinstance(factor, fmpq) and factor != 0 and _keeps_sign(weight, ">", cited)
+            )
         require(total == 0, "its terms do not add up to 0")
         require(is_positive, "none of its terms is sure to be positive")
-        self.proofs[frozenset(fact for term in proof for fact in term.facts)] = proof
+        self.proofs[cited] = proof
 
     def rule_out(self, facts: Facts) -> bool:
         return any(cited <= facts for cited in self.proofs)
+
+
+def _keeps_sign(weight: object, relation: str, facts: Facts) -> bool:
+    if not isinstance(weight, Formula):
+        return isinstance(weight, fmpq) and weight > 0
+    if len(weight.symbols) > 1 or not _is_polynomial(weight):
+        return False
+    own = (fact for fact in facts if symbols_of(fact.formula) == weight.symbols)
+    return not solution_set((*own, negation(Condition(weight, relation))), *weight.symbols)
 
 
 def _is_polynomial(value: object) -> bool:
@@ -133,6 +144,9 @@ class Region:
         """A formula with the same signs and poles in the region: it lacks the factors that keep one sign there."""
         sign, factors = signed_factors(formula)
         return prod(((ONE * self.sign(factor) or factor) ** power for factor, power in factors), start=sign)
+
+    def avoids_zeros(self, formula: Any) -> bool:
+        return formula != 0 and self.avoids_poles(1 / formula)
 
     def avoids_poles(self, formula: Any) -> bool:
         poles = (factor for factor, power in signed_factors(formula)[1] if power < 0)

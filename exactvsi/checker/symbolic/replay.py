@@ -7,24 +7,34 @@ from exactvsi.arithmetic.intervals import Interval, without
 from exactvsi.checker.certificate import Evidence
 from exactvsi.checker.claims import EXACT, AtLeast, AtMost, Claim, Empty, Inducible
 from exactvsi.checker.frame import require
-from exactvsi.checker.symbolic.claims import SYMBOLIC, Criterion, Fact, Optima, SymbolicEvidence, Throughout
-from exactvsi.checker.symbolic.conditions import confirm_conditions
+from exactvsi.checker.symbolic.claims import SYMBOLIC, Criterion, Fact, LeastPunishment, Optima, PayoffClaim, SymbolicEvidence, Throughout
+from exactvsi.checker.symbolic.conditions import confirm_conditions, played_policy
 from exactvsi.checker.symbolic.parts import confirm_part
 from exactvsi.errors import InvalidCertificate
 from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective
 
 
-def confirm_symbolic(game: Game, objective: Objective, claim: Claim, evidence: Evidence) -> None:
+def confirm_symbolic(game: Game, objective: Objective, claim: Claim, evidence: Evidence) -> Game:
+    """The game that the claim is about: where its actions are continuous, as the policy sees it."""
     require(isinstance(claim, SYMBOLIC), f"there is no rule for the claim {claim!r}")
     if not isinstance(evidence, SymbolicEvidence):
         raise InvalidCertificate("the claim needs symbolic evidence")
-    game.require_standard("a claim in symbols")
     with ordered(None):
         if isinstance(claim, Criterion):
             confirm_conditions(game, objective, claim, evidence)
         elif isinstance(claim, Throughout | Optima):
             _confirm_facts(game, objective, claim, evidence)
+        elif isinstance(claim, PayoffClaim):
+            from exactvsi.checker.symbolic.payoffs import confirm_payoffs
+
+            confirm_payoffs(game, objective, claim, evidence)
+        elif isinstance(claim, LeastPunishment):
+            from exactvsi.checker.symbolic.lengths import confirm_least
+
+            confirm_least(game, objective, claim, evidence)
+    is_about_a_policy = evidence.policy is not None and not isinstance(claim, Throughout | Optima)
+    return played_policy(game, evidence.policy).game if is_about_a_policy else game
 
 
 def facts_of(claim: Throughout | Optima) -> Iterator[Fact]:
@@ -40,6 +50,7 @@ def facts_of(claim: Throughout | Optima) -> Iterator[Fact]:
 
 
 def _confirm_facts(game: Game, objective: Objective, claim: Throughout | Optima, evidence: SymbolicEvidence) -> None:
+    game.require_standard("a claim about all equilibria in symbols")
     require(game.parameters == (claim.symbol,), f"{claim.symbol} is not the game's one symbol")
     for interval, fact in facts_of(claim):
         # A claim about "the policy" would be about another one in each part.

@@ -1,6 +1,7 @@
 """Symbolic claims in plain words. Outside the checker, they are had from a `Statement`."""
 
 from collections.abc import Iterator, Sequence
+from itertools import chain
 from typing import Any
 
 from exactvsi.arithmetic.conditions import Condition
@@ -10,12 +11,14 @@ from exactvsi.arithmetic.intervals import Interval
 from exactvsi.arithmetic.numbers import ZERO
 from exactvsi.checker import wording
 from exactvsi.checker.claims import EXACT, Claim
-from exactvsi.checker.symbolic.claims import Criterion, Optima, Throughout
+from exactvsi.checker.symbolic.claims import Criterion, LeastPunishment, Optima, PayoffClaim, Throughout
 from exactvsi.checker.symbolic.regions import polynomial_of
 from exactvsi.checker.wording import PLAIN, Figures
+from exactvsi.model.continuous import ranges_of
 from exactvsi.model.game import Game
 from exactvsi.model.parameters import domain
 from exactvsi.model.policy import Policy
+from exactvsi.model.policy_domain import policy_domain
 
 
 def sides(condition: Condition) -> tuple[Any, str, Any]:
@@ -66,18 +69,32 @@ def set_in_words(symbol: str, intervals: Sequence[Interval], write: Figures = PL
 
 
 def is_never(claim: Criterion) -> bool:
-    constants = (condition for condition, _ in claim.requirements if not symbols_of(condition.formula))
+    always = (own.condition for position, own in enumerate(claim.requirements) if position not in claim.guards)
+    constants = (condition for condition in always if not symbols_of(condition.formula))
     return claim.holds_on == () or not all(condition.holds_at({}) for condition in constants)
 
 
 def free_symbol(game: Game, claim: Criterion) -> str:
-    return (*game.parameters, *symbols_of(claim.at_least, *(given.formula for given in claim.assumptions)))[0]
+    conditions = (*claim.assumptions, *(own.condition for own in claim.requirements), *chain(*claim.guards.values()))
+    return (*game.parameters, *symbols_of(claim.at_least, *(condition.formula for condition in conditions)))[0]
+
+
+def requirement_in_words(claim: Criterion, position: int, write: Figures = PLAIN) -> str:
+    words = condition_in_words(claim.requirements[position].condition, write)
+    guards = " and ".join(condition_in_words(guard, write) for guard in claim.guards.get(position, ()))
+    return f"({words} wherever {guards})" if guards else words
 
 
 def sentence(game: Game, claim: Claim, policy: Policy | None = None, write: Figures = PLAIN) -> str:
     write = write._replace(exact=lambda value: write.chain([value]))
     if isinstance(claim, Criterion):
-        return " ".join([_conditions(game, claim, policy, write), *caveats(game, claim, policy, write)])
+        said = _conditions(game, claim, policy, write)
+        return " ".join([said, *_real_actions(policy, write), *caveats(game, claim, policy, write)])
+    if isinstance(claim, PayoffClaim):
+        return " ".join([_payoffs(game, claim, policy, write), *caveats(game, claim, policy, write)])
+    if isinstance(claim, LeastPunishment):
+        assert policy is not None
+        return " ".join([_least_punishment(game, claim, policy, write), *_real_actions(policy, write)])
     if isinstance(claim, Throughout):
         facts = ((where, wording.sentence(game, fact, None, write)) for where, fact in claim.facts)
         lines = [f"For {interval_in_words(claim.symbol, at, write)}, {fact[0].lower()}{fact[1:]}" for at, fact in facts]
@@ -95,16 +112,44 @@ def sentence(game: Game, claim: Claim, policy: Policy | None = None, write: Figu
 
 
 def caveats(game: Game, claim: Claim, policy: Policy | None, write: Figures = PLAIN) -> Iterator[str]:
+    if isinstance(claim, PayoffClaim) and claim.provisos:
+        listed = " and ".join(condition_in_words(proviso, write) for proviso in claim.provisos)
+        yield f"The long-run payoffs are proved where {listed}; at other values they may jump."
     if not isinstance(claim, Criterion):
         return
     if claim.requirements and wording.may_hide_its_node(game, policy):
         yield wording.HIDDEN_NODE
     factor = Formula.symbol(DISCOUNT)
     said = {factor, polynomial_of(1 - factor), *(polynomial_of(given.formula) for given in claim.assumptions)}
-    unsaid = [condition for condition in domain(game) if polynomial_of(condition.formula) not in said]
+    counted = dict.fromkeys((*domain(game), *(policy_domain(policy) if policy else ())))
+    unsaid = [condition for condition in counted if polynomial_of(condition.formula) not in said]
     if unsaid and not (claim.requirements and claim.holds_on is not None):  # a set of values says it all
         listed = ", ".join([*(condition_in_words(c, write) for c in unsaid[:4]), *["and so on"] * (len(unsaid) > 4)])
-        yield f"Only values that make a game count: {listed}."
+        yield f"Only values that make a game{' and a strategy' * bool(policy and policy.parameters)} count: {listed}."
+
+
+def _real_actions(policy: Policy | None, write: Figures) -> Iterator[str]:
+    if policy is not None and policy.points:
+        ranges = dict.fromkeys((k, own) for stage in policy.game.stages for k, own in ranges_of(stage).items())
+        spans = (write.chain([low, "<=", Formula.symbol(name), "<=", high]) for _, (name, low, high) in ranges)
+        yield f"Every real deviation counts: {', '.join(spans)}."
+
+
+def _payoffs(game: Game, claim: PayoffClaim, policy: Policy | None, write: Figures) -> str:
+    def listed(figures: Any) -> str:
+        paid = ((name, figures[k]) for k, name in enumerate(game.players) if k or game.pays_principal)
+        return ", ".join(f"{write.exact(figure)} to {write.name(name)}" for name, figure in paid) or "nothing"
+
+    name = wording.capital(wording.judged(game, policy, EXACT, False, write)[0])
+    return f"{name} is worth {listed(claim.values)}. Its mean reward per period tends to {listed(claim.long_run)}."
+
+
+def _least_punishment(game: Game, claim: LeastPunishment, policy: Policy, write: Figures) -> str:
+    name, kind = wording.judged(game, policy, EXACT, claim.on_path, write)
+    start = f"With its punishment cut to K periods, {name} is"
+    if claim.least is None:
+        return f"{start} {kind} for no K."
+    return f"{start} {kind} for K = {claim.least}{', and for no smaller K' * (claim.least > 1)}."
 
 
 def _conditions(game: Game, claim: Criterion, policy: Policy | None, write: Figures) -> str:
@@ -112,10 +157,11 @@ def _conditions(game: Game, claim: Criterion, policy: Policy | None, write: Figu
     kind += "" if claim.at_least is None else f" that is worth at least {write.exact(claim.at_least)}"
     assumed = ", ".join(map(write.chain, chains(claim.assumptions)))
     start = f"Suppose that {assumed}. " * bool(assumed) + f"{wording.capital(name)} is"
+    has_letters = bool(game.parameters or (policy and policy.parameters))
     if not claim.requirements:
-        return f"{start} {kind}{' for all such values' if assumed else ' for all values' * bool(game.parameters)}."
+        return f"{start} {kind}{' for all such values' if assumed else ' for all values' * has_letters}."
     if is_never(claim):
-        return f"{start} never {kind}."
-    required = " and ".join(condition_in_words(requirement.condition, write) for requirement in claim.requirements)
+        return f"{start} {'never' if has_letters or assumed or not (policy and policy.points) else 'not'} {kind}."
+    required = " and ".join(requirement_in_words(claim, position, write) for position in range(len(claim.requirements)))
     solved = required if claim.holds_on is None else set_in_words(free_symbol(game, claim), claim.holds_on, write)
     return f"{start} {kind} if and only if {solved}."
