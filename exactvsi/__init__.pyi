@@ -45,6 +45,10 @@ from .questions.given_policy import verify_policy as verify_policy
 from .questions.inclusions import SetsVerdict as SetsVerdict
 from .questions.inclusions import verify_sets as verify_sets
 from .questions.inducibility import verify_inducible as verify_inducible
+from .questions.lengths import PunishmentLength as PunishmentLength
+from .questions.lengths import least_punishment as least_punishment
+from .questions.payoffs import Payoffs as Payoffs
+from .questions.payoffs import payoffs as payoffs
 from .questions.results import Conditions as Conditions
 from .questions.results import Solution as Solution
 from .questions.results import Sweep as Sweep

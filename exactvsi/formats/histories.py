@@ -1,9 +1,10 @@
 """Reading one step of a history: a `HistoryStep`, a mapping with its keys, or text.
 
-Text is `[STATE:]TOLD[ but PLAYED]`. A list of actions is `Row=C,Col=D`, or `C,D` in the order of the movers. Text
+Text is `[STATE:]TOLD[ but PLAYED][ seeing SIGNAL]`. A list of actions is `Row=C,Col=D`, or `C,D` in the order of the movers. Text
 that opens with a brace is JSON for the mapping, which suits names that hold commas.
 """
 
+import re
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -22,6 +23,7 @@ class GivenStep(NamedTuple):
     state: str | None
     told: JointActionLike
     played: JointActionLike
+    signal: str | None = None
 
     def joints(self, game: Game, state: int) -> tuple[int, int]:
         """The joint actions told and played. Whoever is left out of those played obeyed."""
@@ -37,14 +39,21 @@ class GivenStep(NamedTuple):
 
 def read_step(game: Game, step: StepLike) -> GivenStep:
     if isinstance(step, HistoryStep):
-        return GivenStep(step.state, step.told, step.played)
+        return GivenStep(step.state, step.told, step.played, step.signal)
     if isinstance(step, str) and not step.lstrip().startswith("{"):
+        signal = None
+        if any(stage.monitoring for stage in game.stages) and (parts := re.split(r"(?:^| )seeing ", step))[1:]:
+            step, signal = " seeing ".join(parts[:-1]), parts[-1].strip()
         state, colon, rest = step.partition(":")
         named = bool(colon) and (state.strip() in game.states or not _in_a_name(game, ":"))
         told, _, played = (rest if named else step).partition(" but ")
-        return GivenStep(state.strip() if named else None, told, played)
-    fields = record(parse_json(step) if isinstance(step, str) else step, (), ("state", "told", "played"))
-    return GivenStep(fields.get("state"), fields.get("told", {}), fields.get("played", {}))
+        return GivenStep(state.strip() if named else None, told, played, signal)
+    fields = record(parse_json(step) if isinstance(step, str) else step, (), ("state", "told", "played", "signal"))
+    return GivenStep(fields.get("state"), fields.get("told", {}), fields.get("played", {}), fields.get("signal"))
+
+
+def step_to_dict(step: HistoryStep) -> dict[str, Any]:
+    return {key: value for key, value in vars(step).items() if value is not None}
 
 
 def play_text(play: Mapping[str, str]) -> str:

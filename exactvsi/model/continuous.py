@@ -56,7 +56,7 @@ def ranges_of(stage: Stage) -> Mapping[int, ActionRange]:
     return stage.ranges if isinstance(stage, ContinuousStage) else {}
 
 
-def _unsampled(stage: Stage) -> Stage:
+def unsampled(stage: Stage) -> Stage:
     return (isinstance(stage, ContinuousStage) and stage.source) or stage
 
 
@@ -101,7 +101,6 @@ def require_finite_actions(game: Game, what: str) -> None:
 
 def restricted(stage: Stage, points: Mapping[int, Mapping[str, Any]]) -> Stage:
     """The finite stage in which each player with a range has these actions, given by name with their values."""
-    stage = _unsampled(stage)
     if not (ranges := ranges_of(stage)):
         return stage
     actions = {player: tuple(points[player]) if player in ranges else own for player, own in stage.actions.items()}
@@ -144,7 +143,7 @@ def sampled(game: Game, points: NamedPoints) -> Game:
             raise InputError(f"{name} is the variable of an action; choose another letter for the strategy")
 
     def finite(stage: Stage) -> Stage:
-        if not (ranges := ranges_of(source := _unsampled(stage))):
+        if not (ranges := ranges_of(source := unsampled(stage))):
             return stage
         with within(f"state {quoted(stage.name)}"):
             _require_quadratic(game, source)

@@ -115,6 +115,9 @@ class Stage:
     def state_after(self, observation: int) -> int:
         return observation if self.monitoring is None else self.monitoring.observations[observation].state
 
+    def signal(self, observation: int) -> str | None:
+        return None if self.monitoring is None else self.monitoring.observations[observation].signal
+
     def shows_deviations(self, concept: Concept) -> bool:
         """Opting out is seen even where the actions are not."""
         return self.monitoring is None or concept is Concept.COARSE

@@ -30,6 +30,13 @@ class Trigger(NamedTuple):
     defect: Joints
     signals: Collection[str] = ()
 
+    @staticmethod
+    def of(grim: Policy, signals: Collection[str]) -> "Trigger":
+        """With the actions of a policy that `policy` has built, to punish for ever."""
+        halves = grim.nodes[: len(grim.nodes) // 2], grim.nodes[len(grim.nodes) // 2 :]
+        cooperate, defect = ({node.state: node.moves[0].joint for node in half} for half in halves)
+        return Trigger(cooperate, defect, signals)
+
     def is_set_off(self, stage: Stage, joint: int, observation: int, *, punishing: bool) -> bool:
         if stage.monitoring is None:
             return False

@@ -90,10 +90,10 @@ def _arrivals(policy: Policy, agent: int, plan: Mapping[int, Mapping[int, int]])
         for told, move in drawn:
             action = plan.get(index, {}).get(told)
             played, deviator = (move.joint, None) if action is None else (stage.swap(move.joint, agent, action), agent)
-            for state in stage.outcomes[played].next:
-                target = policy.following(node, move, deviator, state, played)
+            for seen in stage.chances(played):
+                target = policy.following(node, move, deviator, seen, played)
                 if target is not None and target not in reached:
-                    reached[target] = index, Transition(move, played, deviator, state)
+                    reached[target] = index, Transition(move, played, deviator, seen)
                     queue.append(target)
     return reached
 
@@ -118,15 +118,14 @@ def refutation(
     while (arrival := arrivals[index]) is not None:
         index, step = arrival
         state = policy.nodes[index].state
-        history.append(
-            HistoryStep(game.states[state], game.play(state, step.move.joint), game.play(state, step.played))
-        )
+        told, played = (game.play(state, joint) for joint in (step.move.joint, step.played))
+        history.append(HistoryStep(game.states[state], told, played, signal=game.stages[state].signal(step.observation)))
     stage, recommended, action = game.stages[node.state], None, None
     if agent in stage.deviators:
         own = stage.action(policy.recommendations(node, agent)[deviation.told][0].joint, agent)
         recommended, action = ("nothing", None) if game.concept is Concept.COARSE else (stage.actions[agent][own],) * 2
-        if (played := deviation.plan.get(deviation.node, {}).get(deviation.told)) is not None:
-            action = stage.actions[agent][played]
+        if (chosen := deviation.plan.get(deviation.node, {}).get(deviation.told)) is not None:
+            action = stage.actions[agent][chosen]
     return Refutation(
         agent=game.players[agent],
         history=tuple(reversed(history)),
@@ -149,6 +148,7 @@ def deviation_in_words(found: Refutation) -> str:
     steps = [
         f"at {step.state}, {play_text(step.told) or 'nobody moves'}"
         + ("" if step.played == step.told else f" is recommended but {play_text(step.played)} is played")
+        + ("" if step.signal is None else f", and {step.signal} is seen")
         for step in found.history
     ]
     when = f"After the history [{'; '.join(steps)}]" if steps else "At the start"

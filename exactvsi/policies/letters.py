@@ -12,6 +12,7 @@ from exactvsi.errors import InputError, quoted
 from exactvsi.model.continuous import sampled, within_ranges
 from exactvsi.model.game import Game
 from exactvsi.model.policy import Policy
+from exactvsi.model.substitution import policy_at
 
 
 def new_letters(game: Game, given: Iterable[object]) -> tuple[str, ...]:
@@ -46,31 +47,9 @@ def policy_in(game: Game, policy: Policy) -> Policy:
 
 def policy_in_numbers(policy: Policy) -> Policy:
     """For playing it, which needs a value for every letter."""
-    policy = policy_in(policy.game, policy)
+    policy = policy_in(policy.game, policy) if policy.parameters else policy
     if free := tuple(dict.fromkeys((*policy.game.parameters, *policy.parameters))):
         raise missing_values(free)
     return policy
 
 
-def policy_at(policy: Policy, values: Mapping[str, Any]) -> Policy:
-    """With numbers or formulas put for some letters. The moves whose chance becomes 0 are dropped."""
-    if not (used := {name: values[name] for name in policy.parameters if name in values}):
-        return policy
-    where = "at " + ", ".join(f"{name} = {value}" for name, value in used.items())
-
-    def put(given: Any, *, is_chance: bool = True) -> Any:
-        try:
-            value = substituted(given, used)
-        except ZeroDivisionError:
-            raise InputError(f"{where}, the policy's formula {quoted(given)} divides by zero") from None
-        if is_chance and not isinstance(value, Symbolic) and not 0 <= value <= 1:
-            raise InputError(f"{where}, the policy's chance {quoted(given)} is {value}, which is not in [0, 1]")
-        return value
-
-    nodes = tuple(
-        node._replace(moves=tuple(move._replace(probability=p) for move in node.moves if (p := put(move.probability))))
-        for node in policy.nodes
-    )
-    start = {index: chance for index, given in policy.start.items() if (chance := put(given))}
-    points = {k: {name: put(x, is_chance=False) for name, x in own.items()} for k, own in policy.points.items()}
-    return replace(policy, game=sampled(policy.game, points), nodes=nodes, start=start, points=points)

@@ -45,8 +45,8 @@ class _Behaviour(NamedTuple):
         for move in self.moves:
             shown = _classed(move.next, classes) if concept is Concept.PURE else ()  # agents then see the whole move
             chances[move.joint, _rules(move, classes) if move.after else (), shown] += move.probability
-            for node in move.next.values():
-                chances[move.joint, classes[node]] += move.probability
+            for seen, node in move.next.items():
+                chances[move.joint, seen, classes[node], None] += move.probability
         return frozenset(chances.items()), frozenset((key, classes[node]) for key, node in self.punish.items())
 
 
@@ -73,21 +73,25 @@ def merged(policy: Policy) -> Policy:
 
     shared: dict[int, dict[int, int]] = {}
     nodes = []
+    # Where the actions are hidden, a node that lists no punishment for opting out must not be given another's.
+    is_own = policy.game.hides_actions and policy.game.concept is Concept.COARSE
     for index in firsts.values():
         own: dict[int, dict[int, int]] = {}
         for (agent, state), target in sorted(behaviours[index].punish.items()):
-            if shared.setdefault(agent, {}).setdefault(state, classes[target]) != classes[target]:
+            if is_own or shared.setdefault(agent, {}).setdefault(state, classes[target]) != classes[target]:
                 own.setdefault(agent, {})[state] = classes[target]
         moves = behaviours[index].lumped_moves(classes)
         nodes.append(Node(policy.nodes[index].name, policy.nodes[index].state, moves, own))
     start: dict[int, Number] = {}
     for index, chance in policy.start.items():
         start[classes[index]] = start.get(classes[index], ZERO) + chance
-    return Policy(policy.game, tuple(nodes), start, shared)
+    return Policy(policy.game, tuple(nodes), start, shared, policy.points)
 
 
 def _behaviour(policy: Policy, node: Node) -> _Behaviour:
     outcomes, moves, punish = policy.game.stages[node.state].outcomes, [], {}
+    if policy.game.stages[node.state].monitoring is not None:
+        return _hidden_behaviour(policy, node)
     followed: dict[tuple[int, int], dict[int, int]] = {}  # by move and rule that some deviation meets: the links taken
     for (move, played, deviator, state), target in policy.links(node):
         if deviator is not None:
@@ -106,6 +110,20 @@ def _behaviour(policy: Policy, node: Node) -> _Behaviour:
         obeyed = {state: target for state, target in links.items() if target is not None}
         moves.append(Move(move.probability, move.joint, obeyed, tuple(after)))
     return _Behaviour(tuple(moves), punish)
+
+
+def _hidden_behaviour(policy: Policy, node: Node) -> _Behaviour:
+    """Its moves go on by the observation, except where opting out is seen and punished."""
+    stage, punish = policy.game.stages[node.state], {}
+    links: dict[int, dict[int, int]] = {id(move): {} for move in node.moves}
+    for (move, _, deviator, seen), target in policy.links(node):
+        if target is not None:
+            state = stage.state_after(seen)
+            if deviator and any(state in table.get(deviator, {}) for table in (node.punish, policy.punish)):
+                punish[deviator, state] = target
+            else:
+                links[id(move)][seen] = target
+    return _Behaviour(tuple(move._replace(next=dict(sorted(links[id(move)].items()))) for move in node.moves), punish)
 
 
 def _coarsest_partition(policy: Policy, behaviours: Mapping[int, _Behaviour]) -> dict[int, int]:

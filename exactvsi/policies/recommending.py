@@ -16,6 +16,7 @@ from exactvsi.errors import InputError, quoted, within
 from exactvsi.formats.histories import StepLike, read_step
 from exactvsi.model.game import Game
 from exactvsi.model.policy import Policy
+from exactvsi.policies.letters import policy_in_numbers
 
 Belief = Mapping[int, Number]
 
@@ -47,6 +48,7 @@ def recommendation(policy: Policy, history: Iterable[StepLike] = (), state: str 
     """
     if isinstance(history, str | Mapping) or not isinstance(history, Iterable):
         raise InputError(f"expected a list of steps, found {quoted(history)}", "history")
+    policy = policy_in_numbers(policy) if policy.parameters else policy
     game = policy.game
     beliefs: Mapping[int, Belief] = {game.start: policy.start}  # for each state that can come next
     for number, step in enumerate(history, 1):
@@ -55,7 +57,7 @@ def recommendation(policy: Policy, history: Iterable[StepLike] = (), state: str 
             current = _arrival(game, given.state, beliefs)
             if current in game.endings:
                 raise InputError(f"the game is already over, at state {quoted(game.states[current])}")
-            beliefs = _updated(policy, beliefs[current], current, *given.joints(game, current))
+            beliefs = _updated(policy, beliefs[current], current, *given.joints(game, current), given.signal)
     with within("the state after the history"):
         current = _arrival(game, state, beliefs)
     belief = {} if current in game.endings else beliefs[current]
@@ -79,7 +81,7 @@ def _arrival(game: Game, name: str | None, possible: Collection[int]) -> int:
     return state
 
 
-def _updated(policy: Policy, belief: Belief, state: int, told: int, played: int) -> dict[int, Belief]:
+def _updated(policy: Policy, belief: Belief, state: int, told: int, played: int, signal: str | None) -> dict[int, Belief]:
     stage = policy.game.stages[state]
     seen = [
         (policy.nodes[index], move, weight * move.probability)
@@ -94,12 +96,18 @@ def _updated(policy: Policy, belief: Belief, state: int, told: int, played: int)
         )
     total, deviator = sum((weight for _, _, weight in seen), ZERO), stage.first_deviator(told, played)
     beliefs: dict[int, Belief] = {}
-    for arrival in stage.outcomes[played].next:
+    possible = dict.fromkeys(map(stage.signal, stage.chances(played)))
+    if signal not in possible and (signal is not None or len(possible) > 1):
+        if stage.monitoring is None:
+            raise InputError("this state has no signals; its actions are seen")
+        cause = "name the signal, as in 'C,C seeing SIGNAL'" if signal is None else f"the signal cannot be {quoted(signal)}"
+        raise InputError(f"{cause}; it is one of {quoted(list(possible))}")
+    for arrival in (y for y in stage.chances(played) if signal in (None, stage.signal(y))):
         weights: dict[int, Number] = defaultdict(lambda: ZERO)
         for node, move, weight in seen:
             if (following := policy.following(node, move, deviator, arrival, played)) is not None:
                 weights[following] += weight
-        beliefs[arrival] = {index: weight / total for index, weight in weights.items()}
+        beliefs[stage.state_after(arrival)] = {index: weight / total for index, weight in weights.items()}
     return beliefs
 
 

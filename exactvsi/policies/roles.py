@@ -40,7 +40,7 @@ def roles(
         with within(role):
             joints.append(_joints(game, own_names, role))
     with within("trigger"):
-        return game, Trigger(joints[0], joints[1], _signals(game, signals)), points
+        return game, Trigger(joints[0], joints[1], read_signals(game, signals)), points
 
 
 def actions_by_agent(game: Game, given: NamedActions) -> dict[int, Any]:
@@ -89,7 +89,7 @@ def own_signals(game: Game) -> list[str]:
     return list(dict.fromkeys(signal for stage, k, signal in seen if reported(stage, k) is None))
 
 
-def _signals(game: Game, given: str | Sequence[str] | None) -> tuple[str, ...]:
+def read_signals(game: Game, given: str | Sequence[str] | None) -> tuple[str, ...]:
     if given is None:
         return ()
     if not (known := own_signals(game)):

@@ -14,8 +14,10 @@ from exactvsi.arithmetic.boundary import Exported
 from exactvsi.arithmetic.numbers import ONE, ZERO, Number, exact_float
 from exactvsi.errors import InputError, notify, quoted, unknown, within
 from exactvsi.model.arguments import whole
+from exactvsi.model.continuous import OTHER, ranges_of
 from exactvsi.model.game import Game
 from exactvsi.model.policy import HistoryStep, Policy
+from exactvsi.policies.letters import policy_in_numbers
 
 MOST_ROUNDS = 10_000  # the exact totals gain digits with every round
 Item = TypeVar("Item")
@@ -52,7 +54,7 @@ def simulate(
     >>> simulate(cooperation().policy, deviate=("Row", "D"), from_round=2).totals
     {'Row': 7/3, 'Col': 1/3}
     """
-    policy.game.require_numbers()
+    policy = policy_in_numbers(policy)
     game, draws = policy.game, Random(whole("seed", seed, least=0))
     if whole("rounds", rounds, least=1) > MOST_ROUNDS:
         raise InputError(f"must be at most {MOST_ROUNDS:,}", "rounds")
@@ -60,7 +62,7 @@ def simulate(
     with within("deviate"):
         agent, actions = (0, {}) if deviate is None else _deviation(game, deviate)
 
-    history, deviated, state, weight = [], None, game.start, ONE
+    history, deviated, state, weights = [], None, game.start, dict.fromkeys(game.discounts, ONE)
     totals = dict.fromkeys(game.players if game.pays_principal else game.agents, ZERO)
     index = None if state in game.endings else _draw(draws, policy.start.items())
     for number in range(1, rounds + 1):
@@ -73,11 +75,12 @@ def simulate(
             played = stage.swap(move.joint, agent, actions[state])
             deviated = None if played == move.joint else number
         rewards = {game.players[player]: reward for player, reward in stage.outcomes[played].rewards.items()}
-        history.append(Round(stage.name, game.play(state, move.joint), game.play(state, played), node.name, rewards))
-        for name, reward in rewards.items():
-            totals[name] += weight * reward
-        state, weight = _draw(draws, stage.outcomes[played].next.items()), weight * game.common_discount
-        index = policy.following(node, move, stage.first_deviator(move.joint, played), state, played)
+        seen, plays = _draw(draws, stage.chances(played).items()), (game.play(state, k) for k in (move.joint, played))
+        history.append(Round(stage.name, next(plays), next(plays), node.name, rewards, signal=stage.signal(seen)))
+        for player, reward in stage.outcomes[played].rewards.items():
+            totals[game.players[player]] += weights[game.discounts[player]] * reward
+        state, weights = stage.state_after(seen), {factor: weight * factor for factor, weight in weights.items()}
+        index = policy.following(node, move, stage.first_deviator(move.joint, played), seen, played)
     if deviate is not None and deviated is None:
         notify(f"in this run {quoted(deviate[0])} never had the chance to deviate to {quoted(deviate[1])}")
     return Simulation(tuple(history), game.states[state], index is None, totals, deviated)
@@ -91,6 +94,7 @@ def _deviation(game: Game, deviate: tuple[str, str]) -> tuple[int, dict[int, int
     if (agent := game.player_index(name)) == 0:
         raise InputError("the principal never deviates")
     menus = {state: stage.actions[agent] for state, stage in enumerate(game.stages) if agent in stage.actions}
+    menus = {s: tuple(a for a in menu if a != OTHER or not ranges_of(game.stages[s])) for s, menu in menus.items()}
     if not (actions := {state: menu.index(action) for state, menu in menus.items() if action in menu}):
         raise unknown("action", action, dict.fromkeys(other for menu in menus.values() for other in menu))
     return agent, actions

@@ -29,6 +29,8 @@ def worth_of_nodes(policy: Policy, players: Iterable[int]) -> Worth:
     few = len(continuation) <= tuning.MOST_EXPLAINED_EXACTLY
     if few and max(map(len, components(continuation)), default=0) <= tuning.EXACT_AT_ONCE:
         return Worth({player: policy_values(policy, {player: ONE}) for player in players}, exact=True)
+    if not policy.game.is_standard:
+        return Worth({}, exact=False)
     return Worth(_estimates(policy, continuation, list(players)), exact=False)
 
 

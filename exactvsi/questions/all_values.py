@@ -18,12 +18,14 @@ from exactvsi.checker.statements import statement_of
 from exactvsi.checker.symbolic.claims import Fact, Part, SymbolicEvidence, Throughout
 from exactvsi.checker.symbolic.wording import condition_in_words, set_in_words
 from exactvsi.errors import InputError, Stuck, within
+from exactvsi.model.continuous import require_finite_actions
 from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective, ObjectiveLike, by_player
-from exactvsi.model.parameters import read_assumptions, read_figure, varying, with_symbols_of
+from exactvsi.model.parameters import read_assumptions, read_figure, with_symbols_of
 from exactvsi.model.policy import Policy
+from exactvsi.model.substitution import policy_at
 from exactvsi.progress import Deadline
-from exactvsi.questions.conditions import incentives_of, symbolic_certificate
+from exactvsi.questions.conditions import asked_about, incentives_of, symbolic_certificate
 from exactvsi.questions.given_policy import verify_policy
 from exactvsi.questions.refinement import refine
 from exactvsi.questions.results import Verdict
@@ -64,9 +66,10 @@ def verify_for_all(
     'proved'
     """
     require_one_claim(at_most, at_least, inducible, policy, on_path)
-    game = varying(with_symbols_of(game, assume, vary, at_least, at_most).under(equilibrium), vary, average=average)
+    game = asked_about(with_symbols_of(game, assume, vary, at_least, at_most).under(equilibrium), policy, vary, average)
     objective, deadline = Objective.of(game, maximize), Deadline(time_limit)
     if policy is None:
+        require_finite_actions(game, "a claim about all equilibria")
         family, region = family_of(game, maximize, read_assumptions(game, assume))
         claim = _read_claim(family, region, at_most, at_least, inducible)
         with deadline.catching_interrupt(), Workers(deadline, workers, executor) as team:
@@ -143,7 +146,7 @@ def _about_policy(
         return Verdict("undecided", reason, objective.name, policy=policy)
     verdict = verify_policy(
         game.at(point),
-        policy,
+        policy_at(policy, point),
         at_least=substituted(incentives.claim.at_least, point),
         maximize=maximize,
         on_path=incentives.claim.on_path,

@@ -3,21 +3,24 @@
 from dataclasses import replace
 
 from exactvsi.arithmetic.boundary import exported
-from exactvsi.arithmetic.formulas import Formula
+from exactvsi.arithmetic.extensions import DISCOUNT
+from exactvsi.arithmetic.formulas import Formula, SympyName
 from exactvsi.arithmetic.numbers import rational
 from exactvsi.checker.certificate import Certificate, Evidence
 from exactvsi.checker.claims import Claim
-from exactvsi.checker.policies import fits
 from exactvsi.checker.statements import confirmed, statement_of
 from exactvsi.checker.symbolic.claims import WORTH, Departure
+from exactvsi.checker.symbolic.continuum import VERTEX
+from exactvsi.checker.symbolic.margins import Margins
 from exactvsi.errors import InputError, Stuck, notify, quoted, within
 from exactvsi.model.concepts import Concept
 from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective, ObjectiveLike
 from exactvsi.model.parameters import read_assumptions, read_figure, varying, with_symbols_of
 from exactvsi.model.policy import Policy
+from exactvsi.policies.letters import policy_in
 from exactvsi.progress import Deadline
-from exactvsi.questions.results import Conditions, Incentive
+from exactvsi.questions.results import Conditions, GuardedIncentive, Incentive
 from exactvsi.symbolic.criteria import IncentiveFormulas
 
 
@@ -45,7 +48,7 @@ def conditions(
     >>> print(found.values["Row"], *found.conditions, *found.holds, sep=", ")
     9/(1 - discount), 7*discount - 1 >= 0, [1/7, 1)
     """
-    game = varying(with_symbols_of(game, assume, vary, at_least).under(equilibrium), vary, average=average)
+    game = asked_about(with_symbols_of(game, assume, vary, at_least).under(equilibrium), policy, vary, average)
     objective, deadline = Objective.of(game, maximize), Deadline(time_limit)
     try:
         with deadline.catching_interrupt(), deadline.enforced():
@@ -55,9 +58,11 @@ def conditions(
         return Conditions("stopped", f"Stopped because {stuck}.")
     if not incentives.setting.symbols:
         notify("no symbol is free; to make the discount factor one, give --vary discount (vary= in Python)")
-    certificate, policy = symbolic_certificate(game, objective, claim, evidence), incentives.margins.policy
+    certificate, listed = symbolic_certificate(game, objective, claim, evidence), list[Incentive | GuardedIncentive]()
     claim = exported(claim, records=True, symbols=game.sympy_symbols)
-    listed = (Incentive(*condition, tuple(_in_words(policy, d) for d in own)) for condition, own in claim.requirements)
+    for position, (condition, departures) in enumerate(claim.requirements):
+        found = Incentive(*condition, tuple(departure_in_words(incentives.margins, own) for own in departures))
+        listed.append(GuardedIncentive(*found, tuple(claim.guards[position])) if position in claim.guards else found)
     return Conditions(
         "solved",
         statement_of(certificate).sentence,
@@ -69,6 +74,21 @@ def conditions(
     )
 
 
+def asked_about(game: Game, policy: Policy | None, vary: object, average: bool) -> Game:
+    """With the policy's letters declared, and with the discount factor as a symbol if that is to vary."""
+    letters = [name for name in policy.parameters if name != DISCOUNT] if isinstance(policy, Policy) else []
+    game = replace(game, declared=tuple(dict.fromkeys((*game.declared, *map(str, letters)))))
+    game = with_symbols_of(game, *(name.symbol for name in letters if isinstance(name, SympyName)))
+    return varying(game, None if str(vary) in letters else vary, average=average)
+
+
+def started_in(game: Game, policy: Policy) -> Policy:
+    policy = policy_in(game, policy)
+    if not policy.start and game.start not in game.endings:
+        raise InputError("the policy has no start")
+    return policy
+
+
 def incentives_of(
     game: Game,
     policy: Policy,
@@ -78,36 +98,39 @@ def incentives_of(
     at_least: object,
     deadline: Deadline,
 ) -> IncentiveFormulas:
-    if not isinstance(policy, Policy):
-        raise InputError(f"expected a Policy, as from load_policy or named_strategy, found {quoted(policy)}")
-    if not fits(policy, game):
-        raise InputError("the policy is for a game with other agents, states or actions")
-    if not policy.start and game.start not in game.endings:
-        raise InputError("the policy has no start")
+    policy = started_in(game, policy)
     with within("at_least"):
         worth = None if at_least is None else read_figure(game, at_least)
         worth = worth if worth is None or isinstance(worth, Formula) else rational(worth)
-    return IncentiveFormulas(
-        replace(policy, game=game), objective, read_assumptions(game, assume), on_path, worth, deadline
-    )
+    assumptions = read_assumptions(game, assume, policy.parameters)
+    return IncentiveFormulas(policy, objective, assumptions, on_path, worth, deadline)
 
 
 def symbolic_certificate(game: Game, objective: Objective, claim: Claim, evidence: Evidence) -> Certificate:
     return confirmed(game, Certificate.about(game, objective, claim, evidence))
 
 
-def _in_words(policy: Policy, departure: Departure) -> str:
+def action_in_words(margins: Margins, agent: int, index: int, told: int, played: int) -> str:
+    """A continuous action is known by its value."""
+    policy = margins.policy
+    if (real := margins.real.get((agent, index), {}).get(told)) and played >= real.other:
+        return str(real.parabola.vertex if played == real.other + VERTEX else real.actions[played])
+    name = policy.game.stages[policy.nodes[index].state].actions[agent][played]
+    return str(policy.points[agent][name]) if real else name
+
+
+def departure_in_words(margins: Margins, departure: Departure) -> str:
     if departure == WORTH:
         return "the policy is worth too little"
-    game, agent, steps = policy.game, departure.agent, []
+    policy, game, agent, steps = margins.policy, margins.game, departure.agent, []
     for index, told, played in departure.steps:
         node = policy.nodes[index]
         stage, joint = game.stages[node.state], policy.recommendations(node, agent)[told][0].joint
-        action = stage.actions[agent][played]
+        action = action_in_words(margins, agent, index, told, played)
         if game.concept is Concept.COARSE:
             steps.append(f"opting out and playing {action} at node {node.name!r}")
             continue
-        heard = stage.actions[agent][stage.action(joint, agent)]
+        heard = action_in_words(margins, agent, index, told, stage.action(joint, agent))
         heard += f" in move {told + 1}" * (game.concept is Concept.PURE and len(node.moves) > 1)
         steps.append(f"playing {action} when told {heard} at node {node.name!r}")
     return f"{game.players[agent]} gains by {', and by '.join(steps)}"

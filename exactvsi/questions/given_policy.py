@@ -9,21 +9,22 @@ from exactvsi.arithmetic.graphs import components
 from exactvsi.arithmetic.numbers import ONE, Number, NumberLike, decimal, number
 from exactvsi.checker.certificate import Evidence
 from exactvsi.checker.claims import Equilibrium, OnPath, Tolerance
-from exactvsi.checker.policies import fits
 from exactvsi.checker.replay import Replay
 from exactvsi.checker.statements import certified, statement_of
 from exactvsi.errors import InputError, InvalidCertificate, Stuck, quoted, within
 from exactvsi.model.arguments import remark_on_delta
+from exactvsi.model.continuous import USE_A_GRID, ContinuousGame
 from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective, ObjectiveLike
 from exactvsi.model.policy import Policy
 from exactvsi.policies.deviations import deviation_in_words, profitable_plan, profitable_plan_on_path, refutation
+from exactvsi.policies.letters import policy_in, policy_in_numbers
 from exactvsi.policies.values import exact_evidence, successors
 from exactvsi.progress import Deadline
 from exactvsi.questions.conclusions import shortened, tolerance_of
 from exactvsi.questions.results import Verdict
 
-TOO_LARGE = "the policy is too large for exact values, and rounded ones cannot follow its 'after' rules"
+TOO_LARGE = "the policy is too large for exact values, and rounded ones cannot follow its 'after' rules, or this game"
 
 
 def verify_policy(
@@ -42,25 +43,26 @@ def verify_policy(
 
     With `on_path`, only plans from the start count: the question is whether it is Nash, not subgame perfect.
     """
-    game.require_numbers()
+    if not isinstance(game, ContinuousGame):
+        game.require_numbers()
     game, objective = game.under(equilibrium), Objective.of(game, maximize)
     tolerance = tolerance_of(game.under("correlated") if on_path else game, delta, slack)
     if on_path and tolerance.conditional:
         raise InputError(
             "a gain from the start is conditional on no recommendation, so on-path claims have no conditional slack"
         )
-    game.require_standard("the solver")
-    if not isinstance(policy, Policy):
-        raise InputError(f"expected a Policy, as from load_policy or named_strategy, found {quoted(policy)}")
+    policy = policy_in_numbers(policy_in(game, policy))
     remark_on_delta(game, tolerance.delta)
     with within("at_least"):
         worth = None if at_least is None else number(at_least)
-    if policy.game is not game:
-        if not fits(policy, game):
-            raise InputError("the policy is for a game with other agents, states or actions")
-        policy = replace(policy, game=game)
     if not policy.start and game.start not in game.endings:
         raise InputError("the policy has no start")
+    if policy.points:
+        from exactvsi.questions.real_deviations import verdict_on_intervals
+
+        if tolerance.delta:
+            raise InputError(f"against every real deviation, only exact equilibria are judged; {USE_A_GRID}", "delta")
+        return verdict_on_intervals(policy, objective, worth, on_path, Deadline(time_limit))
     verdict = Verdict("undecided", TOO_LARGE, objective.name, policy=policy)
     with Deadline(time_limit).catching_interrupt() as deadline, suppress(Stuck), deadline.enforced():
         for evidence, exact in _evaluations(policy, objective, deadline):
@@ -72,7 +74,7 @@ def verify_policy(
 
 def _evaluations(policy: Policy, objective: Objective, deadline: Deadline) -> Iterator[tuple[Evidence, bool]]:
     """Exact tables where they are cheap; otherwise rounded ones first. Each comes with whether it is exact."""
-    if policy.reacts:  # its deviations tie all nodes together, although a plan takes few of them
+    if policy.reacts or not policy.game.is_standard:  # the floats cannot follow it
         obeyed = {index: successors(policy, index) for index in policy.reached}
         if max(map(len, components(obeyed)), default=0) <= tuning.EXACT_AT_ALL:
             yield exact_evidence(policy, objective, deadline=deadline), True

@@ -73,6 +73,18 @@ class Incentive(NamedTuple):
         return str(Condition(self.formula, self.relation))
 
 
+class GuardedIncentive(NamedTuple):
+    """An `Incentive` that is needed only `wherever` some conditions put the best real deviation inside its interval."""
+
+    formula: Quantity
+    relation: str
+    deviations: tuple[str, ...]
+    wherever: tuple[Condition, ...]
+
+    def __str__(self) -> str:
+        return f"{Condition(self.formula, self.relation)} wherever {' and '.join(map(str, self.wherever))}"
+
+
 @dataclass(frozen=True)
 class Conditions(Exported, Showable):
     """Given the assumptions, the policy is an exact equilibrium if and only if all the `conditions` hold.
@@ -84,7 +96,7 @@ class Conditions(Exported, Showable):
     status: Literal["solved", "stopped"]
     statement: str
     values: Mapping[str, Quantity] = field(default_factory=dict)
-    conditions: tuple[Incentive, ...] | None = None
+    conditions: tuple[Incentive | GuardedIncentive, ...] | None = None
     symbol: str | None = None
     holds: tuple[Interval, ...] | None = None
     certificate: Certificate | None = field(default=None, repr=False)

@@ -40,16 +40,6 @@ class Lengths(NamedTuple):
         return self.least <= length and (self.most is None or length <= self.most)
 
 
-def trigger_of(policy: Policy, signals: tuple[str, ...]) -> Trigger:
-    """The policy must be grim trigger on these signals, exactly as `Trigger` builds it."""
-    half, live = len(policy.nodes) // 2, set(range(len(policy.game.stages))) - policy.game.endings
-    nice, nasty = ({n.state: n.moves[0].joint for n in own} for own in (policy.nodes[:half], policy.nodes[half:]))
-    require(nice.keys() == nasty.keys() == live, "the policy is not grim trigger")
-    trigger = Trigger(nice, nasty, signals)
-    require(trigger.policy(policy.game, None, policy.points) == policy, "the policy is not grim trigger")
-    return trigger
-
-
 def has_equal_periods(game: Game) -> bool:
     return len(game.stages) - len(game.endings) == 1 and game.start not in game.endings
 
@@ -100,7 +90,7 @@ def _margins(grim: Policy, trigger: Trigger, at_start: bool) -> Iterator[tuple[N
             now, later, scale = calm_row[OBEY].constant, periods * angry_row[OBEY].constant, a * d - b * c
             good, bad = d * now + b * later, c * now + a * later  # the values at the first two nodes, times the scale
             second = (1 - y) / (1 - ratio) * (scale * angry_row[OBEY].constant + restart * bad) + y * good
-            places = [(calm_row, good), *product([] if at_start else [angry_row], (second, good))]
+            places = [(calm_row, good), *product([] if at_start or FIRST not in twice.reached else [angry_row], (second, good))]
             ends.append(list(_gaps(places, scale, good, bad)))
         yield from ((ratio, at_zero, at_one) for at_zero, at_one in zip(*ends))
 
@@ -149,7 +139,9 @@ def lengths_in_doubt(grim: Policy, trigger: Trigger, *, on_path: bool) -> tuple[
 def confirm_least(game: Game, objective: Objective, claim: LeastPunishment, evidence: SymbolicEvidence) -> None:
     grim, least, on_path = played_policy(game, evidence.policy), claim.least, claim.on_path
     require(not grim.game.parameters and not grim.parameters, "the claim needs a game and a strategy in numbers")
-    trigger = trigger_of(grim, tuple(claim.signals))
+    trigger, live = Trigger.of(grim, claim.signals), set(range(len(game.stages))) - game.endings
+    is_whole = trigger.cooperate.keys() == trigger.defect.keys() == live
+    require(is_whole and trigger.policy(grim.game, None, grim.points) == grim, "the policy is not grim trigger")
     possible, sure = lengths_in_doubt(grim, trigger, on_path=on_path)
 
     def shows(length: int, *, holds: bool) -> bool:

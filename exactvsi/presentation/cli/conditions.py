@@ -4,8 +4,8 @@ from argparse import ArgumentParser, Namespace
 from typing import Any
 
 import exactvsi
-from exactvsi.arithmetic.conditions import Condition
-from exactvsi.checker.symbolic.wording import condition_in_words
+from exactvsi.checker.symbolic.claims import Criterion
+from exactvsi.checker.symbolic.wording import requirement_in_words
 from exactvsi.checker.wording import setting
 from exactvsi.errors import InputError
 from exactvsi.formats.symbolic_json import INTERVAL
@@ -53,8 +53,10 @@ def execute(args: Namespace) -> Report:
     if found.holds is not None:
         data |= {"symbol": found.symbol, "holds": list(map(INTERVAL.write, found.holds))}
     lines += ["Conditions:"] * bool(found.conditions)
-    for formula, relation, deviations in found.conditions:
-        lines += [f"  {condition_in_words(Condition(formula, relation))}", *(f"    or else {d}" for d in deviations)]
+    claim = found.certificate and found.certificate.claim
+    assert isinstance(claim, Criterion)
+    for position, incentive in enumerate(found.conditions):
+        lines += [f"  {requirement_in_words(claim, position)}", *(f"    or else {d}" for d in incentive.deviations)]
     lines += ["Values:", *(f"  {player}: {value}" for player, value in found.values.items())]
     report = answer(found.status, about, lines, data, found, about)
     return report.writing(certificate_file(args, found.certificate, args.certificate))

@@ -42,10 +42,15 @@ def add_slack_option(parser: ArgumentParser) -> None:
 def add_strategy_options(parser: ArgumentParser) -> None:
     group = parser.add_argument_group("a named strategy, in place of a policy file")
     group.add_argument(
-        "--strategy", action="append", metavar="NAME", help="grim, punish-for:K, tit-for-tat or win-stay-lose-shift"
+        "--strategy",
+        action="append",
+        metavar="[AGENT=]NAME",
+        help="grim, punish-for:K, tit-for-tat, win-stay-lose-shift, always-cooperate, always-defect, "
+        "memory-one:p1,p2,p3,p4 or generous-tit-for-tat:q; repeat it to give each agent their own",
     )
-    group.add_argument("--cooperate", metavar="A,B", help="each agent's action (default: their first)")
-    group.add_argument("--defect", metavar="A,B", help="each agent's action (default: their last)")
+    group.add_argument("--cooperate", metavar="A,B", help="each agent's action, or its value (default: their first)")
+    group.add_argument("--defect", metavar="A,B", help="each agent's action, or its value (default: their last)")
+    group.add_argument("--trigger", metavar="bad,worse", help="the signals that set off grim or punish-for:K")
 
 
 def add_latex_option(parser: ArgumentParser, what: str = "the result") -> None:
@@ -57,17 +62,23 @@ def given(args: Namespace, *names: str) -> dict[str, Any]:
     return {name: value for name in names if (value := getattr(args, name)) is not None}
 
 
+def strategies(args: Namespace) -> list[str]:
+    """All but one at most name their agent."""
+    names = list(dict.fromkeys(args.strategy))
+    if sum("=" not in name for name in names) > 1:
+        raise InputError("it is given more than once; say whose each is, as in Row=grim", "--strategy")
+    return names
+
+
 def read_policy(game: Game, args: Namespace) -> Policy | None:
     """From the policy file or the named strategy, whichever is given. The time that it takes comes off the limit."""
-    if args.strategy is None and (args.cooperate is not None or args.defect is not None):
-        raise InputError("--cooperate and --defect go with --strategy only")
+    if args.strategy is None and given(args, "cooperate", "defect", "trigger"):
+        raise InputError("--trigger, --cooperate and --defect go with --strategy only")
     if args.strategy is not None and args.policy is not None:
         raise InputError("give a policy file or --strategy, and not both")
-    if len(set(args.strategy or ())) > 1:
-        raise InputError("it is given more than once, but all agents follow one named strategy", "--strategy")
     with (deadline := Deadline(args.time_limit)).enforced():
         if args.strategy is not None:
-            policy = exactvsi.named_strategy(game, args.strategy[0], cooperate=args.cooperate, defect=args.defect)
+            policy = exactvsi.named_strategy(game, strategies(args), **given(args, "cooperate", "defect", "trigger"))
         elif args.policy is not None:
             policy = exactvsi.load_policy(args.policy, game)
         else:

@@ -1,19 +1,25 @@
 """`exactvsi policy`"""
 
 from argparse import ArgumentParser, Namespace
+from typing import Any
 
 import exactvsi
-from exactvsi.arithmetic.numbers import ZERO
+from exactvsi.arithmetic.numbers import ZERO, exact_text
+from exactvsi.checker.wording import setting
 from exactvsi.errors import InputError, quoted
-from exactvsi.formats.histories import play_text
+from exactvsi.formats.histories import play_text, step_to_dict
+from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective
 from exactvsi.model.policy import Policy
-from exactvsi.presentation.cli.options import add_strategy_options, given, read_policy, require_outputs
+from exactvsi.policies.letters import policy_in, policy_in_numbers
+from exactvsi.presentation.cli.options import add_strategy_options, caveats, certificate_file, given, read_policy, require_outputs
 from exactvsi.presentation.cli.reading import add_equilibrium_option, add_game_options, read_game
-from exactvsi.presentation.cli.report import Exit, Report
+from exactvsi.presentation.cli.report import Exit, Report, answer
 from exactvsi.presentation.words import counted, readable
+from exactvsi.progress import Deadline
 
 GOES_WITH = {"at": "history", "seed": "simulate", "deviate": "simulate", "from_round": "deviate", "limit": "explain"}
+GOES_WITH |= {"vary": "values", "certificate": "values"}
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -33,6 +39,7 @@ def configure(parser: ArgumentParser) -> None:
     )
     question("--simulate", type=int, metavar="ROUNDS", help="play so many rounds")
     question("--explain", action="store_true", default=None, help="say what is played and how agents are punished")
+    question("--values", action="store_true", default=None, help="give discounted and long-run payoffs, exactly")
     question("--merge", metavar="OUT", help="write the policy with its equivalent nodes merged")
     question("--latex", action="store_true", help="print the policy as a LaTeX table")
     detail = parser.add_argument_group("its details").add_argument
@@ -40,6 +47,8 @@ def configure(parser: ArgumentParser) -> None:
     detail("--seed", type=int, metavar="N", help="of the simulation (default: 0)")
     detail("--deviate", metavar="AGENT=ACTION", help="in the simulation, play this once against the recommendation")
     detail("--from-round", type=int, metavar="N", help="deviate at the first chance from this round on (default: 1)")
+    detail("--vary", metavar="discount", help="give the values as formulas in the discount factor")
+    detail("--certificate", metavar="OUT", help="write the proof of the values here")
     detail("--limit", type=int, metavar="N", help="the most entries in each list of the explanation (default: 8)")
 
 
@@ -47,11 +56,15 @@ def execute(args: Namespace) -> Report:
     for detail, question in GOES_WITH.items():
         if getattr(args, detail) is not None and getattr(args, question) is None:
             raise InputError(f"--{detail.replace('_', '-')} goes with --{question} only")
-    game = read_game(args)
+    game = read_game(args, symbolic=True)
     objective = Objective.of(game, args.maximize)
     require_outputs([args.merge], [args.game, args.policy])
+    require_outputs([args.certificate], [args.game, args.policy], beside_answer=True)
     if (policy := read_policy(game, args)) is None:
         raise InputError("give a policy file, or --strategy")
+    if args.values:
+        return _values(game, policy, args)
+    policy = policy_in(game, policy) if args.merge is not None or args.latex else policy_in_numbers(policy)
     if args.latex:
         return Report(Exit.OK, {"nodes": len(policy.nodes)}, "", policy)
     if args.simulate is not None:
@@ -61,6 +74,18 @@ def execute(args: Namespace) -> Report:
     if args.merge is not None:
         return _merge(policy, args.merge)
     return _recommend(policy, args.history or [], args.at)
+
+
+def _values(game: Game, policy: Policy, args: Namespace) -> Report:
+    with Deadline(args.time_limit).enforced():
+        found = exactvsi.payoffs(game, policy, vary=args.vary)
+    data: dict[str, Any] = {"values": found.values, "long_run": found.long_run, "statement": found.statement}
+    data |= {"provisos": list(map(str, found.provisos)), "caveats": caveats(found.certificate)}
+    lines = []
+    for title, figures in (("Values:", found.values), ("Mean reward per period, in the long run:", found.long_run)):
+        lines += [title, *(f"  {player}: {exact_text(figure)}" for player, figure in figures.items())]
+    report = answer("solved", setting(game, None), [*lines, *data["caveats"]], data, None, "")
+    return report.writing(certificate_file(args, found.certificate, args.certificate))
 
 
 def _recommend(policy: Policy, history: list[str], state: str | None) -> Report:
@@ -87,12 +112,13 @@ def _simulate(policy: Policy, objective: Objective, args: Namespace) -> Report:
     for number, step in enumerate(run.rounds, 1):
         changed = {player: action for player, action in step.played.items() if action != step.told[player]}
         play = (play_text(step.told) or "nobody moves") + f" but {play_text(changed)}" * bool(changed)
+        play += "" if step.signal is None else f" seeing {step.signal}"
         paid = play_text({player: readable(reward) for player, reward in step.rewards.items()}) or "nothing"
         lines.append(f"{number:4}  {step.state}: {play}  (node {step.node}; pays {paid})")
     lines.append(f"{'The game is over' if run.ended else 'Play goes on'} at state {run.state}.")
     totals = ", ".join(f"{player} {readable(value)}" for player, value in run.totals.items() if value) or "all 0"
     lines.append(f"Discounted totals of this run: {totals}. Objective {objective.name}: {readable(total)}.")
-    data = {**vars(run), "rounds": [vars(step) for step in run.rounds], "objective": objective.name, "total": total}
+    data = {**vars(run), "rounds": list(map(step_to_dict, run.rounds)), "objective": objective.name, "total": total}
     return Report(Exit.OK, data, "\n".join(lines))
 
 

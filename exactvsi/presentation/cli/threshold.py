@@ -4,11 +4,13 @@ from argparse import ArgumentParser, Namespace
 from typing import Any
 
 import exactvsi
+from exactvsi.arithmetic.extensions import DISCOUNT, missing_values
 from exactvsi.checker.wording import exactly
 from exactvsi.errors import notify
 from exactvsi.formats.symbolic_json import INTERVAL
 from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective
+from exactvsi.presentation.cli.lengths import against_a_letter
 from exactvsi.presentation.cli.options import add_latex_option, certificate_file, given, require_outputs
 from exactvsi.presentation.cli.reading import add_game_options, read_game_file
 from exactvsi.presentation.cli.report import Report, answer
@@ -20,6 +22,7 @@ def configure(parser: ArgumentParser) -> None:
     add_game_options(parser)
     add_claim_options(parser)
     parser.add_argument("--between", nargs=2, default=["0", "0.999"], metavar=("G0", "G1"), help="default: 0 0.999")
+    parser.add_argument("--vary", metavar="K", help="the length in punish-for:K, or a letter (default: discount)")
     parser.add_argument("--width", default="1e-6", metavar="W", help="of the bracket (default: 1e-6)")
     parser.add_argument("--certificates", nargs=2, metavar=("LOW", "HIGH"), help="write each end's certificate here")
     parser.add_argument("--certificate", metavar="OUT", help="write the proof of the exact threshold here")
@@ -27,7 +30,12 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def execute(args: Namespace) -> Report:
-    game, paths = read_game_file(args, args.between[0]), args.certificates or [None, None]
+    args.vary = None if args.vary == DISCOUNT else args.vary
+    if args.vary is not None:
+        return against_a_letter(args)
+    game, paths = read_game_file(args, args.between[0], symbolic=True), args.certificates or [None, None]
+    if game.parameters:
+        raise missing_values(game.parameters)
     args.discount = args.discount or args.between[0]  # so that each certificate records that it has its own
     require_outputs([*paths, args.certificate], [args.game, args.policy], beside_answer=True)
     claim = read_claim(game, args)

@@ -8,6 +8,7 @@ import exactvsi
 from exactvsi.arithmetic.extensions import missing_values
 from exactvsi.checker.wording import setting
 from exactvsi.errors import InputError
+from exactvsi.formats.histories import step_to_dict
 from exactvsi.model.arguments import amount
 from exactvsi.model.game import Game
 from exactvsi.presentation.cli.options import (
@@ -77,7 +78,7 @@ def execute(args: Namespace) -> Report:
         if (figure := getattr(verdict, name)) is not None:
             data[name] = figure
     if verdict.deviation is not None:
-        data["deviation"] = asdict(verdict.deviation)
+        data["deviation"] = asdict(verdict.deviation) | {"history": list(map(step_to_dict, verdict.deviation.history))}
     if verdict.counterexample is not None:
         data["counterexample"] = verdict.counterexample
     about = setting(game, None if args.inducible else verdict.objective)
@@ -95,7 +96,7 @@ def _for_all(game: Game, args: Namespace) -> Verdict:
 
 def _compare_sets(game: Game, args: Namespace) -> Report:
     others = given(args, "at_most", "at_least", "inducible", "policy", "strategy", "cooperate", "defect", "epsilon")
-    if args.sets is None or others or args.delta != "0" or args.on_path:
+    if args.sets is None or others or args.delta != "0" or args.on_path or args.trigger:
         raise InputError("--xi goes with --sets, and --sets with no other claim, --epsilon or --delta")
     if args.equilibrium != "correlated":
         raise InputError("--sets is about the paper's map Phi, and so about correlated equilibria only")
