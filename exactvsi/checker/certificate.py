@@ -5,7 +5,7 @@ Evidence is in the game's own units. Its coordinates are the players, 0 to n, an
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from flint import fmpq
 
@@ -16,7 +16,7 @@ from exactvsi.model.objective import Objective
 from exactvsi.model.policy import Policy
 from exactvsi.model.stage import Constraint
 
-OVERRIDES = ("discount", "state", "average", "rounds", "noise", "tremble")
+OVERRIDES = ("discount", "state", "average", "rounds", "noise", "tremble", "grid")
 Direction = Mapping[int, Number]  # by coordinate; what is left out is 0
 Citation = Mapping[int, Number]  # a nonnegative weight for each cut cited
 Table = Mapping[int, Number]  # by node
@@ -144,13 +144,14 @@ class Certificate:
     noise: str | None = None  # as text, which may hold letters that only it declares
     tremble: str | None = None
     hides_actions: bool = False
+    grid: int | None = None
     statement: object = field(default=None, init=False, compare=False)
 
     @staticmethod
     def about(game: Game, objective: Objective, claim: Claim, evidence: Evidence) -> "Certificate":
         about = game.agents, game.states, game.discount, game.start
         noise, tremble = (None if chance is None else str(chance) for chance in (game.noise, game.tremble))
-        shape = game.rounds, noise, tremble, game.hides_actions
+        shape: tuple[Any, ...] = game.rounds, noise, tremble, game.hides_actions, game.grid
         return Certificate(*about, objective, claim, evidence, (), game.concept.value, game.assigned, *shape)
 
     def __repr__(self) -> str:

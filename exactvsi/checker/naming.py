@@ -134,7 +134,9 @@ def _trigger(policy: Policy, text: Callable[[str], str]) -> str | None:
     name = (
         "grim trigger" if is_grim else f"the trigger strategy with {periods} period{'s' * (periods > 1)} of punishment"
     )
-    if policy.points or any(joint != (len(stages[state].outcomes) - 1 if k else 0) for (k, state), (joint, _) in table.items()):
+    if policy.points or any(
+        joint != (len(stages[state].outcomes) - 1 if k else 0) for (k, state), (joint, _) in table.items()
+    ):
         if len(nice) != 1 or len(nasty) != 1:
             return None
         name += f" from ({listed(*nice)}) to ({listed(*nasty)})"

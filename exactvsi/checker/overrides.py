@@ -9,12 +9,14 @@ from exactvsi.model.game import Game, discount_text
 
 
 def reshaped(
-    game: Game, overrides: Collection[str], rounds: int | None, noise: str | None, tremble: str | None
+    game: Game, overrides: Collection[str], rounds: int | None, noise: str | None, tremble: str | None, grid: int | None
 ) -> Game:
     """With those of the options that change its states or signals, which the evidence refers to."""
     try:
         if "rounds" in overrides and rounds is not None:
             game = game.with_rounds(rounds)
+        if "grid" in overrides and grid is not None and game.grid is None:
+            game = game.on_grid(grid)
         if "noise" in overrides and noise is not None and game.noise is None:
             game = game.with_noise(noise)
         if "tremble" in overrides and tremble is not None and game.tremble is None:
@@ -33,10 +35,12 @@ def as_when_solved(game: Game, certificate: Certificate, given: set[str]) -> Gam
     overrides = set(certificate.overrides)
     for name in sorted(overrides - set(OVERRIDES)):
         raise InvalidCertificate(f"the certificate overrides {name!r}, which is none of {', '.join(OVERRIDES)}")
-    for name in ("rounds", "noise", "tremble"):
+    for name in ("rounds", "grid", "noise", "tremble"):
         if name in overrides - given:
             repeating(f"--{name} {getattr(certificate, name)}")
-    game = reshaped(game, overrides - given, certificate.rounds, certificate.noise, certificate.tremble)
+    game = reshaped(
+        game, overrides - given, certificate.rounds, certificate.noise, certificate.tremble, certificate.grid
+    )
     try:
         if values := {
             name: x for name, x in certificate.assigned.items() if name in game.parameters and name != DISCOUNT

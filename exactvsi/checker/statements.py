@@ -47,7 +47,8 @@ class Statement:
     @property
     def caveats(self) -> tuple[str, ...]:
         """What a reader might take the sentence to say, although it was not checked."""
-        public = (wording.NOT_PRIVATE,) * wording.hides_actions(self.game)
+        public = (wording.on_a_grid(self.game),) * bool(self.game.grid)
+        public += (wording.NOT_PRIVATE,) * wording.hides_actions(self.game)
         if isinstance(self.claim, NUMERIC):
             return (*wording.caveats(self.game, self.claim, self.policy), *public)
         from exactvsi.checker.symbolic.wording import caveats
@@ -78,6 +79,8 @@ def confirmed(game: Game, certificate: Certificate) -> Certificate:
     require(certificate.start == game.start, "the certificate is about another starting state")
     require(certificate.rounds == game.rounds, "the certificate is about another number of rounds")
     require(game.hides_actions or not certificate.hides_actions, "the certificate is about a game with signals")
+    require(certificate.grid is None or not game.is_continuous, f"the certificate is about --grid {certificate.grid}")
+    require(game.grid in (None, certificate.grid), "the certificate is not about that grid")
     for name in ("noise", "tremble"):  # a file may have the same signals written out
         mine, its = getattr(game, name), getattr(certificate, name)
         require(mine is None or its in (None, str(mine)), f"the certificate is about --{name} {its}")

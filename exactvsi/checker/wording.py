@@ -66,6 +66,7 @@ def setting(game: Game, objective: str | None) -> str:
     parts += ["public strategies only"] * hides_actions(game)
     parts += [f"{name} {x}" for name, x in (("noise", game.noise), ("tremble", game.tremble)) if x is not None]
     parts += [f"{game.rounds} round{'s' * (game.rounds != 1)}"] if game.rounds else []
+    parts += [] if game.grid is None else [f"on a grid of {game.grid} actions"]
     parts += [f"{name} = {value}" for name, value in game.assigned.items()]
     parts += [] if str(game.discount) == DISCOUNT else [f"discount {_discounts(game)}"]
     parts.append(f"start {game.states[game.start]}")
@@ -121,8 +122,14 @@ def capital(words: str) -> str:
     return words[:1].upper() + words[1:]
 
 
+def on_a_grid(game: Game) -> str:
+    return f"This is about the grid of {game.grid} evenly spaced actions in each interval, and no others."
+
+
 def scope(game: Game) -> Iterator[str]:
     """Which equilibria a statement is about, where their name does not say it all."""
+    if game.grid is not None:
+        yield on_a_grid(game)
     if hides_actions(game):
         if game.concept is not Concept.PURE:
             seen = ", and opting out is seen" * (game.concept is Concept.COARSE)

@@ -33,7 +33,7 @@ from exactvsi.formats.codecs import (
 from exactvsi.formats.evidence_json import CUT_FIELDS, EVIDENCE, NUMERIC_CLAIM, read_policy
 from exactvsi.formats.files import PathLike, write_atomically
 from exactvsi.formats.json_text import json_text, mapping, read_json, record, require_format
-from exactvsi.formats.policy_json import policy_from_dict, policy_to_dict, unwalked_policy
+from exactvsi.formats.policy_json import letters_of, policy_from_dict, policy_to_dict, unwalked_policy
 from exactvsi.model.concepts import Concept
 from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective
@@ -56,7 +56,7 @@ def _read_discount(given: object) -> Any:
 
 
 _SHAPE = {"rounds": newer(optional(INDEX), None), "noise": newer(optional(TEXT), None)}
-_SHAPE["tremble"] = _SHAPE["noise"]
+_SHAPE |= {"tremble": _SHAPE["noise"], "grid": _SHAPE["rounds"]}
 _GAME = {
     "agents": listed(TEXT),
     "states": listed(TEXT),
@@ -93,6 +93,10 @@ def _needs_version_2(certificate: Certificate) -> bool:
 
 def _needs_version_3(certificate: Certificate) -> bool:
     is_wider = isinstance(certificate.discount, tuple) or certificate.discount == 1 or certificate.hides_actions
+    if not isinstance(certificate.claim, NUMERIC):
+        from exactvsi.formats.symbolic_json import is_of_version_3
+
+        is_wider = is_wider or is_of_version_3(certificate.claim, certificate.evidence)
     return is_wider or uses_newer(certificate, _SHAPE)
 
 
@@ -122,7 +126,7 @@ def certificate_from_dict(data: Any, game: Game) -> Certificate:
     with within("game"):
         fields = {name: _GAME[name] for name in ("overrides", *_SHAPE)}
         game = reshaped(game, **read_fields({k: v for k, v in mapping(data["game"]).items() if k in fields}, fields))
-    with declaring(() if _codecs(kind)[2] is Evidence else (*game.declared, *game.parameters, DISCOUNT)):
+    with declaring(() if _codecs(kind)[2] is Evidence else (*letters_of(data["policy"], game), DISCOUNT)):
         return _certificate(data, game, kind)
 
 

@@ -27,6 +27,10 @@ def game_from_dict(data: Mapping[str, Any]) -> Game:
     """The game that a dictionary in the shape of a game file describes. `format` and `start` may be left out."""
     require_format(data, f"{STEM}/1", optional=True, newest=3)
     record(data, ("discount", "agents", "states"), ("format", "parameters", "start", "rounds", "$schema"))
+    if _has_intervals(data["states"]):
+        from exactvsi.formats.continuous_json import continuous_game
+
+        return continuous_game(data, game_from_dict)
     plain = None if "parameters" in data or declared() else _game(data)
     if plain is not None and not plain.parameters:
         return plain
@@ -34,6 +38,15 @@ def game_from_dict(data: Mapping[str, Any]) -> Game:
 
     with declaring((*named_parameters(data["parameters"]), DISCOUNT) if "parameters" in data else ()):
         return lettered(plain or _game(data))
+
+
+def _has_intervals(states: object) -> bool:
+    menus = (
+        (body.get("actions") for body in states.values() if isinstance(body, Mapping))
+        if isinstance(states, Mapping)
+        else ()
+    )
+    return any(isinstance(own, Mapping) for menu in menus if isinstance(menu, Mapping) for own in menu.values())
 
 
 def _game(data: Mapping[str, Any]) -> Game:

@@ -4,6 +4,7 @@ from typing import Any
 
 from exactvsi.arithmetic.extensions import DISCOUNT
 from exactvsi.errors import InputError
+from exactvsi.formats.continuous_json import with_intervals
 from exactvsi.formats.game_json import STEM
 from exactvsi.formats.signal_json import news_to_dict, next_to_json
 from exactvsi.model.discounts import factors_by_name
@@ -22,8 +23,9 @@ def game_to_dict(game: Game) -> dict[str, Any]:
     if isinstance(game.discount, tuple):
         named = factors_by_name(game.players, game.discount, pays_principal=game.pays_principal)
         discount = {name: str(factor) for name, factor in named.items()}
-    return {
-        "format": f"{STEM}/{3 if game.rounds or not game.is_standard else 2 if game.parameters else 1}",
+    is_wider = game.rounds or game.is_continuous or not game.is_standard
+    data = {
+        "format": f"{STEM}/{3 if is_wider else 2 if game.parameters else 1}",
         **({"parameters": [name for name in game.parameters if name != DISCOUNT]} if game.parameters else {}),
         "discount": discount,
         **({"rounds": game.rounds} if game.rounds else {}),
@@ -31,6 +33,7 @@ def game_to_dict(game: Game) -> dict[str, Any]:
         "start": game.states[game.start],
         "states": {own.name: {} if s in game.endings else _stage_to_dict(game, s, own) for s, own in enumerate(stages)},
     }
+    return with_intervals(data, game) if game.is_continuous else data
 
 
 def _stage_to_dict(game: Game, state: int, stage: Stage) -> dict[str, Any]:

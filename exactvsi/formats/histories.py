@@ -1,7 +1,7 @@
 """Reading one step of a history: a `HistoryStep`, a mapping with its keys, or text.
 
-Text is `[STATE:]TOLD[ but PLAYED][ seeing SIGNAL]`. A list of actions is `Row=C,Col=D`, or `C,D` in the order of the movers. Text
-that opens with a brace is JSON for the mapping, which suits names that hold commas.
+Text is `[STATE:]TOLD[ but PLAYED][ seeing SIGNAL]`. A list of actions is `Row=C,Col=D`, or `C,D` in the order of the
+movers. Text that opens with a brace is JSON for the mapping, which suits names that hold commas.
 """
 
 import re

@@ -1,16 +1,20 @@
-"""The `exactvsi-policy` format. Version 2 adds `after`, and version 3 its `signal`; each is written only if needed."""
+"""The `exactvsi-policy` format. Version 2 adds `after`, and version 3 its `signal`, `parameters` and `actions`.
+
+Each is written only if it is needed.
+"""
 
 from collections.abc import Mapping
 from statistics import mode
 from typing import Any
 
+from exactvsi.arithmetic.extensions import DISCOUNT, declaring
 from exactvsi.arithmetic.figures import figure
 from exactvsi.arithmetic.numbers import ONE, Number, bounded_sum
 from exactvsi.errors import InputError, quoted, within
 from exactvsi.formats.files import PathLike, write_atomically
 from exactvsi.formats.json_text import json_text, mapping, read_json, record, require_format, sequence
 from exactvsi.model.game import Game, look_up, numbering
-from exactvsi.model.policy import Move, Node, Policy, Punishments, Reaction
+from exactvsi.model.policy import Move, NamedPoints, Node, Policy, Punishments, Reaction
 from exactvsi.model.stage import Monitoring
 
 STEM = "exactvsi-policy"
@@ -36,7 +40,25 @@ def policy_from_dict(data: Mapping[str, Any], game: Game) -> Policy:
 
 def unwalked_policy(data: Mapping[str, Any], game: Game) -> Policy:
     require_format(data, f"{STEM}/1", optional=True, newest=3)
-    record(data, ("nodes",), ("format", "start", "punish", "$schema"))
+    record(data, ("nodes",), ("format", "start", "punish", "parameters", "actions", "$schema"))
+    with declaring(letters_of(data, game)):
+        if "actions" in data or game.is_continuous:
+            from exactvsi.formats.continuous_json import read_points
+
+            return _policy(data, *read_points(data.get("actions", {}), game))
+        return _policy(data, game, {})
+
+
+def letters_of(data: object, game: Game) -> tuple[str, ...]:
+    """The symbols that a policy's formulas may have: the game's, and its own."""
+    if not isinstance(data, Mapping) or "parameters" not in data:
+        return (*game.declared, *game.parameters)
+    from exactvsi.model.parameters import named_parameters
+
+    return (*game.declared, *game.parameters, *named_parameters(data["parameters"]), DISCOUNT)
+
+
+def _policy(data: Mapping[str, Any], game: Game, points: NamedPoints) -> Policy:
     with within("nodes"):
         reader = _NodeReader(game, numbering(list(mapping(data["nodes"]))))
     nodes = []
@@ -45,11 +67,13 @@ def unwalked_policy(data: Mapping[str, Any], game: Game) -> Policy:
             nodes.append(reader.node(name, body))
     with within("start"):
         start = reader.start(data)
-    return Policy(game, tuple(nodes), start, reader.punishments(data))
+    return Policy(game, tuple(nodes), start, reader.punishments(data), points)
 
 
-def policy_to_dict(policy: Policy) -> dict[str, Any]:
-    game = policy.game
+def policy_to_dict(policy: Policy, *, in_a_part: bool = False) -> dict[str, Any]:
+    """The letters of a policy `in_a_part` of a proof in symbols are the game's, and are not listed."""
+    game, letters = policy.game, () if in_a_part else policy.parameters
+    points = {game.players[k]: {name: str(x) for name, x in own.items()} for k, own in policy.points.items()}
 
     def links(by_state: Mapping[int, int]) -> dict[str, str]:
         return {game.states[state]: policy.nodes[index].name for state, index in by_state.items()}
@@ -72,7 +96,9 @@ def policy_to_dict(policy: Policy) -> dict[str, Any]:
 
     start = {policy.nodes[index].name: str(chance) for index, chance in policy.start.items()}
     return {
-        "format": f"{STEM}/{3 if game.hides_actions else 2 if policy.reacts else 1}",
+        "format": f"{STEM}/{3 if game.hides_actions or letters or points else 2 if policy.reacts else 1}",
+        **({"parameters": [str(name) for name in letters if name != DISCOUNT]} if letters else {}),
+        **({"actions": points} if points else {}),
         **(
             {"start": start if len(start) != 1 else next(iter(start))}
             if game.start not in game.endings or start

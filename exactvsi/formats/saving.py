@@ -32,6 +32,8 @@ def save_game(game: Game, path: PathLike, *, layout: str | None = None) -> None:
     with within(file=str(path)):
         if ending not in ENDINGS:
             raise InputError(f"the ending must be one of {', '.join(ENDINGS)}")
+        if game.is_continuous and ending != ".json":
+            raise InputError(f"a {ending} file cannot keep continuous actions; write .json, or give --grid N")
         if game.rounds and ending != ".json":
             raise InputError(f"a {ending} file cannot keep the number of rounds; write .json, or leave --rounds out")
         layouts = LAYOUTS if ending in TABLES else LAYOUTS[1:] if ending in TYPESET else ()

@@ -90,7 +90,8 @@ _OWN_EVIDENCE = {
 
 def is_of_version_3(claim: Claim, evidence: Evidence) -> bool:
     weights = (term.weight for proof in getattr(evidence, "contradictions", ()) for term in proof)
-    return isinstance(claim, PayoffClaim | LeastPunishment) or bool(symbols_of(*weights))
+    has_letters = evidence.policy is not None and (evidence.policy.parameters or evidence.policy.points)
+    return isinstance(claim, PayoffClaim | LeastPunishment) or bool(has_letters or symbols_of(*weights))
 
 
 def symbolic_evidence(game: Game | None = None) -> dict[str, Codec]:
@@ -98,7 +99,10 @@ def symbolic_evidence(game: Game | None = None) -> dict[str, Codec]:
 
     def write(part: Part) -> dict[str, Any]:
         policy, evidence = part.evidence.policy, write_fields(part.evidence, EVIDENCE)
-        return write_fields(part, heading) | {"evidence": evidence, "policy": policy and policy_to_dict(policy, in_a_part=True)}
+        return write_fields(part, heading) | {
+            "evidence": evidence,
+            "policy": policy and policy_to_dict(policy, in_a_part=True),
+        }
 
     def read(data: Any) -> Part:
         found = read_fields(data, heading | {"evidence": fields_of(dict, **EVIDENCE)}, ["policy"])

@@ -4,11 +4,11 @@ Such a game is never solved as it stands. A policy names a few `points` of each 
 game that has those and one more action, `OTHER`, which keeps its variable and so stands for every real deviation.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import combinations, product
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 from exactvsi.arithmetic.conditions import Condition
 from exactvsi.arithmetic.extensions import substituted, symbols_of
@@ -47,6 +47,10 @@ class ContinuousStage(Stage):
         changes: dict[str, Any] = {"ranges": ranges, "source": self.source and self.source.at(values)}
         return replace(super().at(values), **changes)
 
+    def renumbered(self, number: Callable[[int], int]) -> Stage:
+        changes: dict[str, Any] = {"source": self.source and self.source.renumbered(number)}
+        return replace(super().renumbered(number), **changes)
+
     def scaled(self, factors: Sequence[Any]) -> Stage:
         changes: dict[str, Any] = {"source": self.source and self.source.scaled(factors)}
         return replace(super().scaled(factors), **changes)
@@ -63,6 +67,8 @@ def unsampled(stage: Stage) -> Stage:
 @dataclass(frozen=True, repr=False)
 class ContinuousGame(Game):
     """Its variables are not among its parameters, and no value can be given to them."""
+
+    is_continuous: ClassVar[bool] = True
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -178,7 +184,7 @@ def _require_quadratic(game: Game, stage: Stage) -> None:
 
 
 def within_ranges(policy: Policy) -> list[Condition]:
-    """That the intervals are intervals, and hold the policy's points. Where numbers show that they do not, it raises."""
+    """That the intervals are intervals, and hold the policy's points. It raises if numbers show otherwise."""
     found = []
     for node in policy.nodes if policy.points else ():
         stage = policy.game.stages[node.state]

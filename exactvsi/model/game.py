@@ -11,7 +11,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from math import prod
 from numbers import Integral
-from typing import Any
+from typing import Any, ClassVar
 
 from flint import fmpq
 
@@ -49,6 +49,10 @@ class Game(Showable):
     rounds: int | None = field(default=None, kw_only=True)
     noise: Any = field(default=None, compare=False, kw_only=True)  # the chance from which `with_noise` made its signals
     tremble: Any = field(default=None, compare=False, kw_only=True)
+    grid: int | None = field(
+        default=None, compare=False, kw_only=True
+    )  # how many actions `on_grid` kept of each interval
+    is_continuous: ClassVar[bool] = False
 
     def __post_init__(self) -> None:
         if isinstance(self.discount, tuple):
@@ -216,6 +220,12 @@ class Game(Showable):
         start = self.start % (len(stages) // (rounds + 1))
         return replace(self, stages=stages, written=written, start=start, rounds=rounds)
 
+    def on_grid(self, size: int) -> Game:
+        """The finite game with so many evenly spaced actions from each interval, its ends among them."""
+        from exactvsi.model.grids import gridded
+
+        return gridded(self, size)
+
     def with_noise(self, chance: NumberLike) -> Game:
         """Each agent's action is reported wrongly to everyone with this chance, which may be a formula."""
         from exactvsi.model.noise import misreported
@@ -264,7 +274,7 @@ class Game(Showable):
             others = {name: value for name, value in values.items() if name != DISCOUNT}
             stages, written = self.stages, tuple(stage.at(others) for stage in self.written)
             if self.is_averaged and not written and discount is not None:
-                ratios = [self._share(new) / self._share(old) for new, old in zip(factors, self.discounts)]
+                ratios = [self.share_of(new) / self.share_of(old) for new, old in zip(factors, self.discounts)]
                 stages = tuple(stage.scaled(ratios) for stage in stages)
             is_shared = len(set(factors)) == 1
             if written and not is_shared:
@@ -276,7 +286,7 @@ class Game(Showable):
         except ZeroDivisionError:
             raise InputError("one of the game's formulas divides by zero at these values") from None
         if written and self.is_averaged:
-            self._share(factors[0])  # which may have none
+            self.share_of(factors[0])  # which may have none
         changed: dict[str, Any] = {"stages": stages, "written": written, "noise": noise, "tremble": tremble}
         return replace(self, discount=factors, assigned={**self.assigned, **others}, **changed)
 
@@ -294,15 +304,15 @@ class Game(Showable):
         """
         if self.is_averaged:
             return self
-        shares, written = [self._share(factor) for factor in self.discounts], self.written
+        shares, written = [self.share_of(factor) for factor in self.discounts], self.written
         if written:
             from exactvsi.arithmetic.formulas import Formula
 
-            written = tuple(stage.scaled([self._share(Formula.symbol(DISCOUNT))] * len(shares)) for stage in written)
+            written = tuple(stage.scaled([self.share_of(Formula.symbol(DISCOUNT))] * len(shares)) for stage in written)
         stages = tuple(stage.scaled(shares) for stage in self.stages)
         return replace(self, stages=stages, written=written, is_averaged=True)
 
-    def _share(self, factor: Any) -> Any:
+    def share_of(self, factor: Any) -> Any:
         """1 over the sum of a player's discount weights."""
         if self.rounds is None:
             if factor == ONE:

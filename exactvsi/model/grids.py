@@ -1,6 +1,7 @@
 """The finite game that keeps a few evenly spaced actions of each interval."""
 
 from dataclasses import fields
+from typing import Any
 
 from flint import fmpq
 
@@ -34,5 +35,7 @@ def gridded(game: Game, size: int) -> Game:
                     raise InputError(f"a chance is negative after the actions {play}")
         return found
 
-    kept = {field.name: getattr(game, field.name) for field in fields(game)}
-    return Game(**kept | {key: tuple(map(finite, kept[key])) for key in ("stages", "written")} | {"grid": size})
+    kept: dict[str, Any] = {field.name: getattr(game, field.name) for field in fields(game)}
+    kept |= {key: tuple(map(finite, kept[key])) for key in ("stages", "written")}
+    kept["grid"] = size
+    return Game(**kept)

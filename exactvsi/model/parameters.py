@@ -71,9 +71,9 @@ def _knowing(game: Game, symbols: Iterable[tuple[str, Any]]) -> Game:
     return game if known == game.sympy_symbols else replace(game, sympy_symbols=known)
 
 
-def _assumed_by_sympy(game: Game) -> Iterator[Condition]:
+def _assumed_by_sympy(game: Game, letters: Sequence[str]) -> Iterator[Condition]:
     """What the free symbols were made with, as in `Symbol("c", positive=True)`."""
-    for name in (name for name in game.parameters if name in game.sympy_symbols):
+    for name in (name for name in (*game.parameters, *letters) if name in game.sympy_symbols):
         symbol, letter = game.sympy_symbols[name], Formula.symbol(name)
         signs = (
             (symbol.is_zero, Condition(letter, "==")),
@@ -123,13 +123,13 @@ def read_figure(game: Game, given: object) -> Any:
         return _settled(game, figure(given))
 
 
-def read_assumptions(game: Game, given: object) -> tuple[Condition, ...]:
-    """From text such as `T > R > P > S`, a SymPy relation, or a list of either."""
+def read_assumptions(game: Game, given: object, letters: Sequence[str] = ()) -> tuple[Condition, ...]:
+    """From text such as `T > R > P > S`, a SymPy relation, or a list of either. `letters` are a policy's."""
     with within("assume"), declaring(_names(game)):
         found = [Condition(_settled(game, formula), relation) for formula, relation in read_conditions(given)]
         if not all(symbols_of(condition.formula) or condition.holds_at({}) for condition in found):
             raise InputError("an assumption is false for the values that are given")
-        found = [*_assumed_by_sympy(game), *found]
+        found = [*_assumed_by_sympy(game, letters), *found]
         return tuple(dict.fromkeys(condition for condition in found if symbols_of(condition.formula)))
 
 

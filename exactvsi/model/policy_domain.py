@@ -13,7 +13,10 @@ from exactvsi.model.policy import Node, Policy
 
 def policy_domain(policy: Policy) -> tuple[Condition, ...]:
     """No chance is negative, and each continuous action lies in its interval."""
-    chances = [*policy.start.values(), *(p for node in policy.nodes if policy.parameters for p in _chances(policy, node))]
+    chances = [
+        *policy.start.values(),
+        *(p for node in policy.nodes if policy.parameters for p in _chances(policy, node)),
+    ]
     found = [*(Condition(chance, ">=") for chance in chances), *within_ranges(policy)]
     return tuple(dict.fromkeys(condition for condition in found if isinstance(condition.formula, Formula)))
 

@@ -16,7 +16,7 @@ Joints = Mapping[int, int]  # by state that does not end the game
 
 def reported(stage: Stage, observation: int) -> int | None:
     """The joint action that is seen where the true one is hidden. None for a game's own signal."""
-    reports = getattr(stage.monitoring, "reported", None)
+    reports = stage.monitoring and stage.monitoring.reported
     return None if not reports else reports[observation]
 
 

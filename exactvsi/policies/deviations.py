@@ -119,7 +119,9 @@ def refutation(
         index, step = arrival
         state = policy.nodes[index].state
         told, played = (game.play(state, joint) for joint in (step.move.joint, step.played))
-        history.append(HistoryStep(game.states[state], told, played, signal=game.stages[state].signal(step.observation)))
+        history.append(
+            HistoryStep(game.states[state], told, played, signal=game.stages[state].signal(step.observation))
+        )
     stage, recommended, action = game.stages[node.state], None, None
     if agent in stage.deviators:
         own = stage.action(policy.recommendations(node, agent)[deviation.told][0].joint, agent)

@@ -1,10 +1,10 @@
 """Letters in a policy's chances and in the values of its continuous actions."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
-from exactvsi.arithmetic.extensions import DISCOUNT, Symbolic, declaring, missing_values, substituted
+from exactvsi.arithmetic.extensions import DISCOUNT, declaring, missing_values
 from exactvsi.arithmetic.figures import figure
 from exactvsi.arithmetic.formula_reading import letters_in, parameter_names
 from exactvsi.checker.policies import fits
@@ -51,5 +51,3 @@ def policy_in_numbers(policy: Policy) -> Policy:
     if free := tuple(dict.fromkeys((*policy.game.parameters, *policy.parameters))):
         raise missing_values(free)
     return policy
-
-

@@ -8,7 +8,7 @@ from typing import Any
 from exactvsi import limits
 from exactvsi.arithmetic.extensions import Symbolic, symbols_of
 from exactvsi.errors import InputError, notify, quoted, within
-from exactvsi.model.continuous import USE_A_GRID, ranges_of, sampled
+from exactvsi.model.continuous import USE_A_GRID, sampled
 from exactvsi.model.game import Game
 from exactvsi.model.parameters import at_any_discount
 from exactvsi.model.policy import Policy
@@ -54,8 +54,7 @@ def named_strategy(
         policy = actions.policy(general, names[None].periods, points)
     else:
         automata, made = _Strategies(general, actions), {}
-        for agent in sorted({agent for stage in general.stages for agent in stage.deviators} | names.keys() - {None}):
-            assert agent is not None
+        for agent in sorted({agent for stage in general.stages for agent in stage.deviators} | set(filter(None, names))):
             if (own := names.get(agent, names.get(None))) is None:
                 raise InputError(f"{quoted(game.players[agent])} has a choice, and needs one too", "strategy")
             with within(own.kind):
@@ -69,7 +68,9 @@ def require_something_seen(game: Game, actions: Trigger, names: Sequence[Strateg
     listed = ", ".join(map(quoted, signals[:8])) + ", ..." * (len(signals) > 8)
     for name in names:
         if signals and name.kind not in TRIGGERS and not name.kind.startswith("always"):
-            raise InputError(f"it reacts to the actions, which are hidden; only the signals {listed} are seen", name.kind)
+            raise InputError(
+                f"it reacts to the actions, which are hidden; only the signals {listed} are seen", name.kind
+            )
     if signals and punishes and not actions.signals:
         raise InputError(f"the actions are hidden, so say with --trigger which of {listed} set it off", "strategy")
     if actions.signals and not punishes:
@@ -101,7 +102,7 @@ class _Strategies:
         if name.kind == "win-stay-lose-shift":
             play = {"cooperate": self.cooperate[state][me], "defect": self.defect[state][me]}
             return Automaton("cooperate", play, self._stay_or_shift)
-        if any(map(ranges_of, self.game.stages)):
+        if self.game.is_continuous:
             raise InputError(f"it would copy any real number; take memory-one:1,0,1,0, or {USE_A_GRID}")
         if len(alike) < max(map(len, self._menus)):
             raise InputError("each action needs a counterpart among the other agent's, but their numbers differ")
@@ -147,7 +148,7 @@ class _Strategies:
     def _stay_or_shift(self) -> Any:
         """One function for both agents, who thus keep one memory between them."""
         (row, col), alike = self._pair, self._alike
-        if any(map(ranges_of, self.game.stages)):  # two other actions may or may not be the same number
+        if self.game.is_continuous:  # two other actions may or may not be the same number
             raise InputError(f"it would compare any real numbers; take memory-one:1,0,0,1, or {USE_A_GRID}")
         return lambda _, __, seen: "cooperate" if alike.get(seen[row]) == seen[col] else "defect"
 

@@ -81,7 +81,9 @@ def _arrival(game: Game, name: str | None, possible: Collection[int]) -> int:
     return state
 
 
-def _updated(policy: Policy, belief: Belief, state: int, told: int, played: int, signal: str | None) -> dict[int, Belief]:
+def _updated(
+    policy: Policy, belief: Belief, state: int, told: int, played: int, signal: str | None
+) -> dict[int, Belief]:
     stage = policy.game.stages[state]
     seen = [
         (policy.nodes[index], move, weight * move.probability)
@@ -100,7 +102,9 @@ def _updated(policy: Policy, belief: Belief, state: int, told: int, played: int,
     if signal not in possible and (signal is not None or len(possible) > 1):
         if stage.monitoring is None:
             raise InputError("this state has no signals; its actions are seen")
-        cause = "name the signal, as in 'C,C seeing SIGNAL'" if signal is None else f"the signal cannot be {quoted(signal)}"
+        cause = (
+            "name the signal, as in 'C,C seeing SIGNAL'" if signal is None else f"the signal cannot be {quoted(signal)}"
+        )
         raise InputError(f"{cause}; it is one of {quoted(list(possible))}")
     for arrival in (y for y in stage.chances(played) if signal in (None, stage.signal(y))):
         weights: dict[int, Number] = defaultdict(lambda: ZERO)

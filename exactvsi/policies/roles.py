@@ -34,8 +34,10 @@ def roles(
                     raise InputError(f"the actions of {quoted(game.players[agent])} are continuous; give a value")
                 own[role] = read_in_letters(game, names[role][agent])
                 if isinstance(own[role], Irrational):
-                    raise InputError(f"{own[role]} is irrational; give a letter, and assume the equation that it solves")
-    game = sampled(game, points | {0: {} for stage in game.stages if 0 in ranges_of(stage)})
+                    raise InputError(
+                        f"{own[role]} is irrational; give a letter, and assume the equation that it solves"
+                    )
+    game = sampled(game, points | ({0: {}} if any(0 in ranges_of(stage) for stage in game.stages) else {}))
     for role, own_names in names.items():
         with within(role):
             joints.append(_joints(game, own_names, role))
@@ -53,7 +55,7 @@ def actions_by_agent(game: Game, given: NamedActions) -> dict[int, Any]:
         given = {p.partition("=")[0].strip(): p.partition("=")[2].strip() for p in parts} if is_assigned else parts
     if isinstance(given, Mapping):
         return {game.player_index(agent): action for agent, action in given.items()}
-    if not isinstance(given, Sequence) and (getattr(game, "grid", None) or any(map(ranges_of, game.stages))):
+    if not isinstance(given, Sequence) and (game.grid or game.is_continuous):
         given = [given]
     if not isinstance(given, Sequence) or len(given) not in (1, len(game.agents)):
         raise InputError(f"expected one action for each of {len(game.agents)} agents, found {quoted(given)}")
@@ -76,7 +78,7 @@ def _joints(game: Game, names: Mapping[int, Any], role: str) -> dict[int, int]:
 
 def _action(game: Game, actions: Sequence[str], name: object) -> int:
     """On a grid, an action is also known by any other spelling of its value."""
-    if getattr(game, "grid", None) and name not in actions:
+    if game.grid and name not in actions:
         with suppress(InputError, ValueError):
             return [read_figure(game, action) for action in actions].index(read_figure(game, name))
     return look_up("action", name, numbering(actions))

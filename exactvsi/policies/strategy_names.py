@@ -42,12 +42,13 @@ def assigned_names(game: Game, given: object) -> dict[int | None, object]:
     """By agent, or under None for all who have none of their own."""
     if isinstance(given, Mapping):
         return {_agent(game, agent): name for agent, name in given.items()}
-    entries = list(given) if isinstance(given, Sequence) and not isinstance(given, str) else [given]
+    entries: list[Any] = list(given) if isinstance(given, Sequence) and not isinstance(given, str) else [given]
     if len(entries) > 1 and not any(isinstance(entry, str) and "=" in entry for entry in entries):
         if len(entries) != len(game.agents):
             raise InputError(f"expected one strategy for each of {len(game.agents)} agents, found {len(entries)}")
         return dict(enumerate(entries, 1))
     found: dict[int | None, object] = {}
+    name: Any
     for entry in entries:
         is_list = isinstance(entry, str) and entry.rpartition("=")[0].strip() not in game.agents
         for part in re.split(",(?=[^,]*=)", entry) if is_list else [entry]:
@@ -81,7 +82,9 @@ def read_name(game: Game, name: object) -> StrategyName:
         return StrategyName(kind, _periods(game, name, texts))
     if kind == "memory-one":
         if len(texts) not in (4, 5):
-            raise InputError(f"expected four chances and perhaps a fifth, as in 'memory-one:1,0,1,0', not {quoted(name)}")
+            raise InputError(
+                f"expected four chances and perhaps a fifth, as in 'memory-one:1,0,1,0', not {quoted(name)}"
+            )
         return _memory_one(game, [*texts, ONE][:5])
     if kind == "generous-tit-for-tat":
         if len(texts) != 1:

@@ -9,8 +9,9 @@ from exactvsi.formats.histories import play_text
 from exactvsi.model.arguments import whole
 from exactvsi.model.concepts import Concept
 from exactvsi.model.policy import Move, Policy
+from exactvsi.policies.letters import policy_in_numbers
 from exactvsi.policies.merging import merged
-from exactvsi.presentation.words import counted, nearest, pattern, readable
+from exactvsi.presentation.words import by_signal, counted, named_play, nearest, pattern, readable
 from exactvsi.presentation.worth import worth_of_nodes
 
 MOST_CASES = 100
@@ -53,14 +54,14 @@ def explain(policy: Policy, *, limit: int = 8, equilibrium: str | None = None) -
     If Row deviates, the game ends.
     If Col deviates, the game ends.
     """
-    policy.game.require_numbers()
+    policy = policy_in_numbers(policy)
     if equilibrium is not None:
         policy = replace(policy, game=policy.game.under(equilibrium))
     limit, small = whole("limit", limit, least=1), merged(policy)
     path, cases = _obedient_reach(small, small.start), _cases(small)
     punishments = {agent: list(dict.fromkeys(k for case in own for k in case.targets)) for agent, own in cases.items()}
-    shown = list(punishments)[:limit]
-    writer = _Writer(small, limit, [0] * small.game.pays_principal + shown)
+    shown, agents = list(punishments)[:limit], list(range(1, len(small.game.players)))[:limit]
+    writer = _Writer(small, limit, [0] * small.game.pays_principal + (agents if small.game.hides_actions else shown))
     size = f"The policy has {counted(len(policy.nodes), 'node')}"
     if len(small.nodes) < len(policy.nodes):
         size += f", or {len(small.nodes)} once equivalent nodes are merged and unreached ones dropped"
@@ -69,8 +70,13 @@ def explain(policy: Policy, *, limit: int = 8, equilibrium: str | None = None) -
     if len(punishments) > limit:
         lines.append(f"Not shown: {counted(len(punishments) - limit, 'more agent')}.")
     first = [index for agent in shown for index in punishments[agent][: writer.most] if index is not None]
+    first += list(small.reached) * small.game.hides_actions  # a deviation that nobody sees may bring other signals
     described = set(path[:limit])
-    later = [index for index in _obedient_reach(small, first) if index not in described]
+    later = [
+        index
+        for index in _obedient_reach(small, first)
+        if index not in described and not (small.game.hides_actions and index in path)
+    ]
     lines += writer.section("After a deviation:", later)
 
     def names(indices: Iterable[int | None]) -> tuple[str, ...]:
@@ -86,8 +92,10 @@ def _obedient_reach(policy: Policy, roots: Iterable[int]) -> list[int]:
     seen = set(queue)
     for index in queue:
         for move in policy.nodes[index].moves:
-            queue += [target for target in move.next.values() if target not in seen]
-            seen.update(move.next.values())
+            chances = policy.game.stages[policy.nodes[index].state].chances(move.joint)
+            targets = dict.fromkeys(target for observation, target in move.next.items() if observation in chances)
+            queue += [target for target in targets if target not in seen]
+            seen.update(targets)
     return queue
 
 
@@ -170,14 +178,30 @@ class _Writer:
 
     def _move(self, index: int, move: Move) -> str:
         state = self.policy.nodes[index].state
-        play = play_text(self.game.play(state, move.joint))
+        play = play_text(named_play(self.policy, state, move.joint))
         targets = list(move.next.values())
         continuation = "stay" if targets == [index] else f"go to {self._either([self._name(k) for k in targets])}"
-        if len(targets) < len(self.game.stages[state].outcomes[move.joint].next):
+        if self.game.stages[state].monitoring is not None:
+            continuation = self._by_signal(index, move)
+        elif len(targets) < len(self.game.stages[state].outcomes[move.joint].next):
             continuation = f"{continuation}, unless the game ends" if targets else "the game ends"
         what = f"recommend {play}" if play else "nobody moves"
         chance = self._chance(move.probability, "with probability ", ", ")
         return f"{chance}{what}; then {continuation}.{self._reactions(state, move)}"
+
+    def _by_signal(self, index: int, move: Move) -> str:
+        def step(targets: Sequence[int | None]) -> str:
+            nodes = [self._name(target) for target in targets if target is not None]
+            if not nodes or list(targets) == [index]:
+                return "stay" if nodes else "the game ends"
+            return f"go to {self._either(nodes)}" + ", unless the game ends" * (None in targets)
+
+        cases = by_signal(self.policy, self.policy.nodes[index], move)
+        texts = [f"on {self._either(signals)}, {step(targets)}" for targets, signals in cases.items()]
+        texts = texts[: self.limit] + [f"and {counted(len(texts) - self.limit, 'more case')}"] * (
+            len(texts) > self.limit
+        )
+        return "; ".join(texts) if len(cases) > 1 else step(next(iter(cases)))
 
     def _reactions(self, state: int, move: Move) -> str:
         rules = [

@@ -11,12 +11,21 @@ from exactvsi.arithmetic.numbers import ZERO, Number
 from exactvsi.checker.statements import statement_of
 from exactvsi.errors import InputError, quoted
 from exactvsi.formats.matrices.markup import latex_name, tabular
+from exactvsi.model.continuous import ranges_of
 from exactvsi.model.game import Game
 from exactvsi.model.policy import Node, Policy
 from exactvsi.model.stage import Outcome
 from exactvsi.presentation.mathematics import exact_math, figures_in, short_math, symbol_math
 from exactvsi.presentation.theorems import Notation, sweep_theorem, theorem
-from exactvsi.presentation.words import crossing, deviation_links, figures, obedient_links, remarks, setting_of
+from exactvsi.presentation.words import (
+    crossing,
+    deviation_links,
+    figures,
+    named_play,
+    obedient_links,
+    remarks,
+    setting_of,
+)
 from exactvsi.questions.results import Conditions, Solution, Sweep, Threshold, ValueSets, Verdict
 
 MOST_UNASKED = 200  # joint actions, moves or vertices, beyond which a notebook gets no LaTeX beside its HTML
@@ -73,6 +82,10 @@ def _game(game: Game) -> Iterator[str]:
         place = f"At state {latex_name(stage.name)}, the" if len(game.stages) > 1 else "The"
         yield f"{place} rewards go to {_names(game.players[player] for player in paid) or 'nobody'}."
         yield _stage(game, state, paid)
+    ranges = dict.fromkeys(own for stage in game.stages for own in ranges_of(stage).values())
+    for variable, low, high in ranges:
+        span = " \\leq ".join(map(exact_math, (low, Formula.symbol(variable), high)))
+        yield f"The action ${span}$ is any real number."
     if game.endings:
         yield f"The game ends at {_names(game.states[state] for state in sorted(game.endings))}."
 
@@ -105,7 +118,7 @@ def _policy(policy: Policy) -> Iterator[str]:
             yield [
                 *(("", "") if position else map(latex_name, (node.name, policy.game.states[node.state]))),
                 f"${exact_math(move.probability)}$",
-                _assigned(policy.game.play(node.state, move.joint)),
+                _assigned(named_play(policy, node.state, move.joint)),
                 _names(obedient_links(policy, node, move)) or "ends",
                 "; ".join(deviations),
             ]

@@ -48,8 +48,31 @@ def pattern(game: Game, state: int, played: Mapping[int, int]) -> str:
     return play_text({game.players[player]: game.stages[state].actions[player][k] for player, k in played.items()})
 
 
+def named_play(policy: Policy, state: int, joint: int) -> dict[str, str]:
+    """A joint action by name, with the value of each continuous action in place of its name."""
+    played = policy.game.play(state, joint).items()
+    return {name: str(policy.points.get(policy.game.player_index(name), {}).get(own, own)) for name, own in played}
+
+
+def by_signal(policy: Policy, node: Node, move: Move) -> dict[tuple[int | None, ...], list[str]]:
+    """Where the actions are hidden, the signals by the nodes that can follow them. None is the end of the game."""
+    stage, targets = policy.game.stages[node.state], dict[str, dict[int | None, None]]()
+    for seen in sorted({seen for played in stage.profiles(move.joint) for seen in stage.chances(played)}):
+        targets.setdefault(stage.signal(seen) or "", {})[policy.following(node, move, None, seen)] = None
+    cases: dict[tuple[int | None, ...], list[str]] = {}
+    for signal, own in targets.items():
+        cases.setdefault(tuple(own), []).append(signal)
+    return cases
+
+
 def obedient_links(policy: Policy, node: Node, move: Move) -> list[str]:
     """The nodes that can follow when all obey."""
+    if policy.game.stages[node.state].monitoring is not None:
+        cases = by_signal(policy, node, move)
+        named = (
+            (signals, [policy.nodes[k].name for k in targets if k is not None]) for targets, signals in cases.items()
+        )
+        return [name + f" on {' or '.join(signals)}" * (len(cases) > 1) for signals, names in named for name in names]
     states = policy.game.stages[node.state].outcomes[move.joint].next
     return [policy.nodes[k].name for state in states if (k := policy.following(node, move, None, state)) is not None]
 
@@ -59,7 +82,7 @@ def deviation_links(policy: Policy, node: Node) -> Iterator[list[tuple[str, list
     game, punished = policy.game, dict[str, dict[int, str]]()
     for (move, played, deviator, state), target in policy.links(node):
         if deviator is not None and target is not None and state not in policy.reaction(node, move, played):
-            punished.setdefault(game.players[deviator], {})[state] = policy.nodes[target].name
+            punished.setdefault(game.players[deviator], {})[target] = policy.nodes[target].name
     for position, move in enumerate(node.moves):
         rules = [
             (pattern(game, node.state, played) or "else", [policy.nodes[index].name for index in links.values()])

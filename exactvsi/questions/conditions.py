@@ -12,7 +12,7 @@ from exactvsi.checker.statements import confirmed, statement_of
 from exactvsi.checker.symbolic.claims import WORTH, Departure
 from exactvsi.checker.symbolic.continuum import VERTEX
 from exactvsi.checker.symbolic.margins import Margins
-from exactvsi.errors import InputError, Stuck, notify, quoted, within
+from exactvsi.errors import InputError, Stuck, notify, within
 from exactvsi.model.concepts import Concept
 from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective, ObjectiveLike

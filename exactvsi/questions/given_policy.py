@@ -11,9 +11,9 @@ from exactvsi.checker.certificate import Evidence
 from exactvsi.checker.claims import Equilibrium, OnPath, Tolerance
 from exactvsi.checker.replay import Replay
 from exactvsi.checker.statements import certified, statement_of
-from exactvsi.errors import InputError, InvalidCertificate, Stuck, quoted, within
+from exactvsi.errors import InputError, InvalidCertificate, Stuck, within
 from exactvsi.model.arguments import remark_on_delta
-from exactvsi.model.continuous import USE_A_GRID, ContinuousGame
+from exactvsi.model.continuous import USE_A_GRID
 from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective, ObjectiveLike
 from exactvsi.model.policy import Policy
@@ -43,7 +43,7 @@ def verify_policy(
 
     With `on_path`, only plans from the start count: the question is whether it is Nash, not subgame perfect.
     """
-    if not isinstance(game, ContinuousGame):
+    if not game.is_continuous:
         game.require_numbers()
     game, objective = game.under(equilibrium), Objective.of(game, maximize)
     tolerance = tolerance_of(game.under("correlated") if on_path else game, delta, slack)

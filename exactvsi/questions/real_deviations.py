@@ -38,7 +38,9 @@ def verdict_on_intervals(
     if margin >= 0:
         return replace(verdict, reason=f"{sentence} It is worth {value}.")
     if on_path:
-        return replace(verdict, reason=f"{sentence} {departure_in_words(incentives.margins, departure)}: {-margin} in all.")
+        return replace(
+            verdict, reason=f"{sentence} {departure_in_words(incentives.margins, departure)}: {-margin} in all."
+        )
     found = _refutation(incentives.margins, departure, -margin)
     return replace(verdict, reason=f"{sentence} {deviation_in_words(found)}", deviation=found)
 
@@ -46,9 +48,14 @@ def verdict_on_intervals(
 def _refutation(margins: Margins, departure: Departure, gain: Number) -> Refutation:
     """A deviation that pays once pays at least as much if it is repeated."""
     agent, ((index, told, played),), policy = *departure, margins.policy
-    stage, moves = policy.game.stages[policy.nodes[index].state], policy.recommendations(policy.nodes[index], agent)[told]
+    stage, moves = (
+        policy.game.stages[policy.nodes[index].state],
+        policy.recommendations(policy.nodes[index], agent)[told],
+    )
     plan = ProfitablePlan(agent, index, told, {index: {told: min(played, len(stage.actions[agent]) - 1)}}, {})
     found = refutation(policy, plan, gain, gain / sum((move.probability for move in moves), ZERO))
-    action, heard = (action_in_words(margins, agent, index, told, k) for k in (played, stage.action(moves[0].joint, agent)))
+    action, heard = (
+        action_in_words(margins, agent, index, told, k) for k in (played, stage.action(moves[0].joint, agent))
+    )
     heard = "nothing" if policy.game.concept is Concept.COARSE else heard
     return replace(found, recommendation=heard, action=action, plan={found.node: {heard: action}})

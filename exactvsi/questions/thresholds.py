@@ -17,7 +17,7 @@ from exactvsi.errors import InputError, notify, within
 from exactvsi.model.arguments import amount, discount_factor
 from exactvsi.model.game import Game
 from exactvsi.model.objective import ObjectiveLike
-from exactvsi.model.parameters import varying
+from exactvsi.model.parameters import varying, with_patience
 from exactvsi.model.policy import Policy
 from exactvsi.progress import Cause, Deadline, Stop, log
 from exactvsi.questions.conclusions import nonnegative
@@ -175,7 +175,7 @@ class _Bisection(Inquiry[Probe]):
         """The verdicts at these discounts, without the undecided ones."""
         for discount in discounts:
             with within(f"at discount {discount}"):
-                game = self.game.with_discount(discount)
+                game = with_patience(self.game, discount)
             verdict = verify(game.averaged() if self.average else game, self.deadline.share(3), **self.claim)
             log.info("at discount %s the claim is %s", discount, verdict.verdict)
             if verdict.verdict != "undecided":

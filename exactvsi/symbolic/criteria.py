@@ -156,7 +156,9 @@ def possible_setting(setting: Setting) -> Setting:
 
 def _ends_first(requirements: Sequence[Requirement]) -> Iterator[Requirement]:
     """Of a run of one degree, as the periods of a punishment give, the first and the last often imply the rest."""
-    for _, run in groupby(requirements, lambda own: (own.condition.relation, getattr(own.condition.formula, "degree", 0))):
+    for _, run in groupby(
+        requirements, lambda own: (own.condition.relation, getattr(own.condition.formula, "degree", 0))
+    ):
         first, *others = run
         yield from (first, *others[::-1]) if len(others) > 3 else (first, *others)
 

@@ -65,9 +65,9 @@ class SearchedContradictions(Contradictions):
         if any(all(fact.holds_at(point) for fact in facts) for point in known):
             return None
         if (steep := steepest(facts))[0] > 2:  # products of the facts would be many, and slow
-            for proof in weighted_contradictions(facts, steep[1]):
+            for guess in weighted_contradictions(facts, steep[1]):
                 with suppress(InvalidCertificate, InputError):
-                    self.add(proof)
+                    self.add(guess)
                     return None
         tries = attempts(facts, symbols, tuning.TRIES_BEFORE_A_PROGRAM * len(tuning.POSITIVITY_LEVELS))
         for extra, with_squares in tuning.POSITIVITY_LEVELS:

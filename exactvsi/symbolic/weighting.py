@@ -40,7 +40,9 @@ def weighted_contradictions(facts: Sequence[Condition], symbol: str) -> Iterator
             return
         if used not in tried and (weights := _kernel([columns[k] for k in used], value)):
             tried.add(used)
-            formulas = (Formula.polynomial((symbol,), {(k,): c for k, c in enumerate(w.coeffs()) if c}) for w in weights)
+            formulas = (
+                Formula.polynomial((symbol,), {(k,): c for k, c in enumerate(w.coeffs()) if c}) for w in weights
+            )
             yield (*(Term(weight, cited[k], ONE) for weight, k in zip(formulas, used)), Term(ONE, own, ZERO))
 
 

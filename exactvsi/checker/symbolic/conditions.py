@@ -123,7 +123,9 @@ def confirm_conditions(game: Game, objective: Objective, claim: Criterion, evide
         goal = Condition(region.reduced(margin), ">=")
         require(region.implies(goal) or met[guards].implies(goal), f"the conditions are not shown to cover {whose}")
     listed = None if claim.holds_on is None else list(claim.holds_on)
-    require(listed == setting.solved(conditions, claim.guards), "the conditions hold on another set than the one claimed")
+    require(
+        listed == setting.solved(conditions, claim.guards), "the conditions hold on another set than the one claimed"
+    )
 
 
 def require_rational(policy: Policy, figures: Sequence[Any], setting: Setting) -> None:

@@ -43,16 +43,16 @@ class Parabola(NamedTuple):
 
         if self.curvature == 0:
             return ends, ()
-        if is_nonnegative(-self.curvature) and region.avoids_poles(vertex := self.vertex):
-            if is_nonnegative(vertex - low) and is_nonnegative(high - vertex):
-                return {VERTEX: vertex}, ()
+        vertex = self.vertex
+        if region.avoids_poles(vertex) and all(map(is_nonnegative, (-self.curvature, vertex - low, high - vertex))):
+            return {VERTEX: vertex}, ()
         turns = (2 * self.curvature * low + self.slope, -2 * self.curvature * high - self.slope)  # rises, then falls
         if is_nonnegative(self.curvature) or any(is_nonnegative(-turn) for turn in turns):
             return ends, ()
         is_concave = region.implies(Condition(-self.curvature, ">"))
         unsure = (turn for turn in turns if not region.implies(Condition(turn, ">=" if is_concave else ">")))
         inside = tuple(Condition(region.reduced(turn), ">") for turn in unsure)
-        return (ends, inside) if inside else ({VERTEX: self.vertex}, ())
+        return (ends, inside) if inside else ({VERTEX: vertex}, ())
 
     def margin_at_vertex(self, margin_at_zero: Any) -> Any:
         """Times -4 times the curvature, which is positive where the vertex is inside."""

@@ -20,7 +20,7 @@ from exactvsi.checker.symbolic.conditions import Setting, played_policy
 from exactvsi.checker.symbolic.margins import real_options
 from exactvsi.checker.symbolic.regions import Contradictions
 from exactvsi.checkpoints import checkpoint
-from exactvsi.errors import InputError, InvalidCertificate
+from exactvsi.errors import InputError
 from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective
 from exactvsi.model.policy import OBEY, Policy
@@ -90,7 +90,10 @@ def _margins(grim: Policy, trigger: Trigger, at_start: bool) -> Iterator[tuple[N
             now, later, scale = calm_row[OBEY].constant, periods * angry_row[OBEY].constant, a * d - b * c
             good, bad = d * now + b * later, c * now + a * later  # the values at the first two nodes, times the scale
             second = (1 - y) / (1 - ratio) * (scale * angry_row[OBEY].constant + restart * bad) + y * good
-            places = [(calm_row, good), *product([] if at_start or FIRST not in twice.reached else [angry_row], (second, good))]
+            places = [
+                (calm_row, good),
+                *product([] if at_start or FIRST not in twice.reached else [angry_row], (second, good)),
+            ]
             ends.append(list(_gaps(places, scale, good, bad)))
         yield from ((ratio, at_zero, at_one) for at_zero, at_one in zip(*ends))
 

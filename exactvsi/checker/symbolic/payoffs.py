@@ -21,13 +21,14 @@ from exactvsi.model.policy import Policy
 def period(policy: Policy, index: int, player: int) -> Affine:
     """One period of obedient play, undiscounted: the player's reward, and the chance of each next node."""
     game, node = policy.game, policy.nodes[index]
-    stage, reward, onward = game.stages[node.state], ZERO, dict[int, Any]()
+    stage, onward = game.stages[node.state], dict[int, Any]()
+    reward: Any = ZERO
     for move in node.moves:
         reward += move.probability * stage.outcomes[move.joint].rewards.get(player, ZERO)
         for observation, chance in stage.chances(move.joint).items():
             if (target := policy.following(node, move, None, observation)) is not None:
                 onward[target] = onward.get(target, ZERO) + move.probability * chance
-    return Affine(reward / game.share(game.discounts[player]) if game.is_averaged else reward, onward)
+    return Affine(reward / game.share_of(game.discounts[player]) if game.is_averaged else reward, onward)
 
 
 def provisos(tables: Iterable[Table]) -> tuple[Condition, ...]:

@@ -7,7 +7,16 @@ from exactvsi.arithmetic.intervals import Interval, without
 from exactvsi.checker.certificate import Evidence
 from exactvsi.checker.claims import EXACT, AtLeast, AtMost, Claim, Empty, Inducible
 from exactvsi.checker.frame import require
-from exactvsi.checker.symbolic.claims import SYMBOLIC, Criterion, Fact, LeastPunishment, Optima, PayoffClaim, SymbolicEvidence, Throughout
+from exactvsi.checker.symbolic.claims import (
+    SYMBOLIC,
+    Criterion,
+    Fact,
+    LeastPunishment,
+    Optima,
+    PayoffClaim,
+    SymbolicEvidence,
+    Throughout,
+)
 from exactvsi.checker.symbolic.conditions import confirm_conditions, played_policy
 from exactvsi.checker.symbolic.parts import confirm_part
 from exactvsi.errors import InvalidCertificate

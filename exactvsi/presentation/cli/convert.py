@@ -27,6 +27,8 @@ def execute(args: Namespace) -> Report:
     with warnings.catch_warnings(record=True, action="always", category=Notice) as caught:
         if args.output is not None:
             save_game(game, args.output, layout=args.layout)
+        if args.grid is not None:
+            notify("the file has only the actions of the grid, and answers about it will not say so")
         if args.maximize is not None:
             notify("a game file cannot keep the objective; give --maximize again when solving")
     notices = [str(warning.message) for warning in caught]

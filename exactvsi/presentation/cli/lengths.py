@@ -15,7 +15,10 @@ _DEFAULTS = {"between": ["0", "0.999"], "width": "1e-6", "delta": "0"}
 
 
 def against_a_letter(args: Namespace) -> Report:
-    is_length = any(name.rpartition("=")[2].startswith("punish-for:") and name.endswith(f":{args.vary}") for name in args.strategy or ())
+    is_length = any(
+        name.rpartition("=")[2].startswith("punish-for:") and name.endswith(f":{args.vary}")
+        for name in args.strategy or ()
+    )
     unused = ("at_most", "inducible", "epsilon", "certificates", *_DEFAULTS, *["at_least", "policy"] * is_length)
     for name in (name for name in unused if getattr(args, name) != _DEFAULTS.get(name)):
         raise InputError(f"--{name.replace('_', '-')} does not go with --vary {args.vary}")

@@ -37,7 +37,7 @@ COMMANDS = {
 LATER_OPTIONS = {"--cooperate", "--defect", "--latex", "--layout", "--matrix", "--on-path", "--strategy"}
 LATER_OPTIONS |= {"--assume", "--parameters", "--set", "--vary", "--workers", "--quiet", "--spaces"}
 LATEST_OPTIONS = {"--coq", "--verbose", "--verified"}
-LATEST_OPTIONS |= {"--minimize", "--noise", "--rounds", "--subject-to", "--tremble"}
+LATEST_OPTIONS |= {"--minimize", "--noise", "--rounds", "--subject-to", "--tremble", "--grid", "--trigger", "--values"}
 SEARCHING = ("solve", "verify", "sets", "threshold", "sweep", "plot")
 EXITS = "exit status: 0 solved, proved or valid; 1 refuted or invalid; 2 bad input; 3 undecided or stopped early"
 

@@ -20,7 +20,7 @@ KINDS = {
     "iteration": ("coordinates", "states", "steps", "epsilon"),
     "bracket": ("maximize", "epsilon", "delta", "equilibrium"),
     "discounts": ("discounts", "maximize", "epsilon", "delta", "equilibrium"),
-    "policy": ("policy", "strategy", "cooperate", "defect", "maximize", "epsilon", "delta", "equilibrium"),
+    "policy": ("policy", "strategy", "cooperate", "defect", "trigger", "maximize", "epsilon", "delta", "equilibrium"),
 }
 
 
@@ -71,7 +71,7 @@ def _draw(kind: str, args: Namespace) -> "Picture":
     solving: dict[str, Any] = {"delta": args.delta, **sought, **accuracy}
     if kind == "discounts":
         return plots.plot_discounts(read_game_file(args, "0"), args.discounts, average=args.average, **solving)
-    game = read_game(args)
+    game = read_game(args, symbolic=bool(args.policy or args.strategy))
     units = "average value" if args.average else "value"
     view: dict[str, Any] = {"coordinates": args.coordinates, "states": args.states, "units": units, **accuracy}
     if kind == "sets":

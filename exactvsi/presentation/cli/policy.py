@@ -12,7 +12,14 @@ from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective
 from exactvsi.model.policy import Policy
 from exactvsi.policies.letters import policy_in, policy_in_numbers
-from exactvsi.presentation.cli.options import add_strategy_options, caveats, certificate_file, given, read_policy, require_outputs
+from exactvsi.presentation.cli.options import (
+    add_strategy_options,
+    caveats,
+    certificate_file,
+    given,
+    read_policy,
+    require_outputs,
+)
 from exactvsi.presentation.cli.reading import add_equilibrium_option, add_game_options, read_game
 from exactvsi.presentation.cli.report import Exit, Report, answer
 from exactvsi.presentation.words import counted, readable

@@ -30,6 +30,7 @@ def add_game_options(parser: ArgumentParser) -> None:
 def add_reading_options(group: Any) -> None:
     group.add_argument("--discount", metavar="G", help="use this discount factor, or one each: Row=0.9,Col=0")
     group.add_argument("--rounds", type=int, metavar="T", help="end after T periods; a matrix is then undiscounted")
+    group.add_argument("--grid", type=int, metavar="N", help="keep N evenly spaced actions of each interval")
     group.add_argument("--noise", metavar="E", help="each agent's action is reported wrongly with chance E")
     group.add_argument("--tremble", metavar="E", help="each agent's hand slips with chance E")
     group.add_argument("--matrix", choices=READINGS, help="how to read a matrix whose cells could be single numbers")
@@ -96,8 +97,13 @@ def read_game_file(args: Namespace, stand_in: str | None = None, *, symbolic: bo
         print(printable(as_read(game, f"{args.game} as a {kind}")), file=sys.stderr)
     if args.rounds is not None and args.discount is None and game.discount == 1:
         args.discount = "1"  # a matrix has it only because of the rounds
+    game = game if args.grid is None else game.on_grid(args.grid)
     game = game if args.noise is None else game.with_noise(args.noise)
     game = game if args.tremble is None else game.with_tremble(args.tremble)
+    if values and (getattr(args, "strategy", None) or getattr(args, "policy", None)):
+        from exactvsi.presentation.cli.strategy_letters import with_strategy_letters
+
+        game = with_strategy_letters(game, args)
     if vary := getattr(args, "vary", None):
         from exactvsi.arithmetic.symbol_names import declared_as, written_name
 

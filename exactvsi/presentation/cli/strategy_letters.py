@@ -28,4 +28,6 @@ def with_strategy_letters(game: Game, args: Namespace) -> Game:
             data = read_json(args.policy)
             letters = named_parameters(data.get("parameters") if isinstance(data, Mapping) else None)
     variables = game.variables if isinstance(game, ContinuousGame) else ()
-    return replace(game, declared=tuple(name for name in dict.fromkeys((*game.declared, *letters)) if name not in variables))
+    return replace(
+        game, declared=tuple(name for name in dict.fromkeys((*game.declared, *letters)) if name not in variables)
+    )

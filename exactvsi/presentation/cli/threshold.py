@@ -62,6 +62,7 @@ def _setting(game: Game, args: Namespace) -> str:
     """The discount factor varies, and what the user left as it was goes without saying."""
     parts = [f"{args.equilibrium} equilibria"] * (args.equilibrium != "correlated")
     parts += [] if args.maximize is None else [f"objective {Objective.of(game, args.maximize).name}"]
+    parts += [] if game.grid is None else [f"on a grid of {game.grid} actions"]
     parts += [f"{name} = {value}" for name, value in game.assigned.items()]
     parts += [] if args.state is None else [f"start {game.states[game.start]}"]
     return ", ".join([*parts, "average payoffs" if args.average else "discounted sums"])

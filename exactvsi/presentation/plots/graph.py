@@ -12,13 +12,16 @@ from matplotlib.patches import FancyArrowPatch, FancyBboxPatch, Patch
 from matplotlib.path import Path
 
 from exactvsi.arithmetic.arrays import Floats
+from exactvsi.arithmetic.extensions import Symbolic
 from exactvsi.errors import InputError
 from exactvsi.formats.histories import play_text
-from exactvsi.model.policy import Policy
+from exactvsi.model.policy import Node, Policy
+from exactvsi.policies.letters import policy_in
 from exactvsi.policies.merging import merged
 from exactvsi.presentation.plots.layout import Router, arranged
 from exactvsi.presentation.plots.lettering import literal, numeral, width
 from exactvsi.presentation.plots.picture import BLUE, GREY, INK, RED, Picture, style
+from exactvsi.presentation.words import by_signal, named_play
 
 MOST_NODES, MOST_MOVES = 16, 6
 _POINTS, _LINE = 9, 0.18  # the size of the text, and the height of a line in inches
@@ -35,7 +38,7 @@ class Arrow(NamedTuple):
 
 def plot_policy(policy: Policy) -> Picture:
     """The policy after merging its equivalent nodes. Solid arrows follow obedience, and dashed ones a deviation."""
-    policy = merged(policy)
+    policy = merged(policy_in(policy.game, policy) if policy.parameters else policy)
     if not 0 < len(policy.nodes) <= MOST_NODES:
         raise InputError(
             f"a graph shows 1 to {MOST_NODES} nodes, but this policy has {len(policy.nodes)} after merging; "
@@ -60,7 +63,9 @@ def plot_policy(policy: Policy) -> Picture:
         picture.set_size_inches(extent.width, extent.height)  # so that the axes' unit is the inch
         legend: dict[str, Artist] = {
             "start": Patch(facecolor=_START, edgecolor=BLUE),
-            "all obey": Line2D([], [], color=INK, linewidth=1),
+            "after the signal named" if policy.game.hides_actions else "all obey": Line2D(
+                [], [], color=INK, linewidth=1
+            ),
             "the agent named deviates": Line2D([], [], color=RED, linewidth=1, linestyle="--"),
         }
         picture.legend(legend.values(), legend.keys(), loc="upper center", bbox_to_anchor=(0.5, 0), ncols=3)
@@ -86,12 +91,26 @@ def policy_arrows(policy: Policy) -> dict[Arrow, str]:
                 punished[deviator, state][source] = target
         for target, moves in taken.items():
             marks = map(_mark, sorted(moves)) if len(moves) < len(node.moves) else ()
-            causes[Arrow(source, target, True)] = dict.fromkeys(marks)
+            causes[Arrow(source, target, True)] = dict.fromkeys([*marks, *_signals_to(policy, node, target)])
     for (deviator, _), targets in sorted(punished.items()):
         is_uniform = len(targets) > 2 and len(set(targets.values())) == 1
         for source, target in targets.items():
             causes[Arrow(None if is_uniform else source, target, False)][policy.game.players[deviator]] = None
     return {arrow: _label(arrow, list(names)) for arrow, names in causes.items()}
+
+
+def _signals_to(policy: Policy, node: Node, target: int) -> list[str]:
+    """Those that lead there, as one label, unless all do."""
+    if policy.game.stages[node.state].monitoring is None:
+        return []
+    cases = [case for move in node.moves for case in by_signal(policy, node, move).items()]
+    names = list(dict.fromkeys(signal for targets, signals in cases if target in targets for signal in signals))
+    label = " or ".join(literal(name, 12) for name in names[:3]) + f" or {len(names) - 3} more" * (len(names) > 3)
+    return [] if all(target in targets for targets, _ in cases) else [label]
+
+
+def _chance(chance: Any) -> str:
+    return literal(str(chance), 32) if isinstance(chance, Symbolic) else numeral(chance)
 
 
 def _label(arrow: Arrow, causes: Sequence[str]) -> str:
@@ -112,10 +131,10 @@ def _lines(policy: Policy, index: int) -> list[str]:
         heading += f" at {literal(state, 24)}"
     lines = [heading]
     if policy.start.get(index, 1) != 1:
-        lines.append(f"starts with chance {numeral(policy.start[index])}")
+        lines.append(f"starts with chance {_chance(policy.start[index])}")
     for position, move in enumerate(node.moves[:MOST_MOVES]):
-        play = literal(play_text(game.play(node.state, move.joint)) or "nobody moves", 48)
-        lines.append(play if len(node.moves) == 1 else f"{_mark(position)} {play}:  {numeral(move.probability)}")
+        play = literal(play_text(named_play(policy, node.state, move.joint)) or "nobody moves", 48)
+        lines.append(play if len(node.moves) == 1 else f"{_mark(position)} {play}:  {_chance(move.probability)}")
     return lines + [f"{_mark(MOST_MOVES)} and {len(node.moves) - MOST_MOVES} more"] * (len(node.moves) > MOST_MOVES)
 
 
