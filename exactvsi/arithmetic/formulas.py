@@ -190,6 +190,11 @@ class Formula(Symbolic, Comparable, _AnyNumber):  # type: ignore[misc]
     def texts(self) -> tuple[str, str]:
         """The numerator and the denominator in factors. The second is empty if there is none."""
         constant, factors = self.factors()
+        for name in self.symbols:  # a long geometric sum reads better than its many factors
+            own = {k: f for k, (f, power) in enumerate(factors) if power == 1 and f.symbols == (name,) and f.size > 2}
+            whole: Any = prod(own.values())
+            if len(own) > 1 and whole.degree > 4 and len(set(whole._top.coeffs())) == 1:
+                factors = [*(pair for k, pair in enumerate(factors) if k not in own), (whole, 1)]
         terms = [(factor.terms(self.symbols), power) for factor, power in factors]
         return quotient_text(constant, terms, self.symbols, DISCOUNT)
 

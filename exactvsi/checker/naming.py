@@ -84,6 +84,8 @@ def name_of(policy: Policy, text: Callable[[str], str], number: Callable[[Any], 
     nodes = [policy.nodes[index] for index in policy.reached]
     if len(policy.start) != 1 or any(0 in policy.game.stages[node.state].choosers for node in nodes):
         return None
+    if policy.game.hides_actions and (found := _reciprocal(policy, text, number)):  # it goes by reports, if it can
+        return found
     found = _trigger(policy, text) if all(len(node.moves) == 1 for node in nodes) else None
     return found or _reciprocal(policy, text, number)
 

@@ -111,21 +111,23 @@ def restricted(stage: Stage, points: Mapping[int, Mapping[str, Any]]) -> Stage:
         return stage
     actions = {player: tuple(points[player]) if player in ranges else own for player, own in stage.actions.items()}
     joint_actions(map(len, actions.values()))
-    plain, outcomes, chances = Stage(stage.name, stage.actions, stage.outcomes, stage.monitoring), [], []
-    stages: dict[tuple[str, ...], Stage] = {}
-    for choice in product(*(enumerate(own) for own in actions.values())):
-        checkpoint()
-        chosen = dict(zip(actions, choice))
-        if (names := tuple(chosen[player][1] for player in ranges)) not in stages:
-            values = {own.variable: points[player][chosen[player][1]] for player, own in ranges.items()}
+    stages = {tuple[str, ...](): Stage(stage.name, stage.actions, stage.outcomes, stage.monitoring)}
+    for player, own in ranges.items():
+        earlier, stages = stages, {}
+        for (names, partial), (name, value) in product(earlier.items(), points[player].items()):
+            checkpoint()
             try:
-                stages[names] = plain.at(values)
+                stages[*names, name] = partial if name == OTHER else partial.at({own.variable: value})
             except ZeroDivisionError:
-                where = ", ".join(f"{name} = {value}" for name, value in values.items())
-                raise InputError(f"a formula divides by zero at {where}", f"state {quoted(stage.name)}") from None
+                cause = f"a formula divides by zero at the actions {', '.join((*names, name))}"
+                raise InputError(cause, f"state {quoted(stage.name)}") from None
+    outcomes, chances = [], []
+    for choice in product(*(enumerate(own) for own in actions.values())):
+        chosen = dict(zip(actions, choice))
+        found = stages[tuple(chosen[player][1] for player in ranges)]
         joint = stage.joint({player: k for player, (k, _) in chosen.items() if player not in ranges})
-        outcomes.append(stages[names].outcomes[joint])
-        chances.append(stages[names].chances(joint))
+        outcomes.append(found.outcomes[joint])
+        chances.append(found.chances(joint))
     hidden = stage.monitoring and stage.monitoring._replace(chances=tuple(chances))
     return Stage(stage.name, actions, tuple(outcomes), hidden)
 

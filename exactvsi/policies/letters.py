@@ -38,7 +38,7 @@ def policy_in(game: Game, policy: Policy) -> Policy:
     if DISCOUNT in policy.parameters and DISCOUNT not in values:
         raise InputError(f"the symbol {DISCOUNT} needs one factor for all players", "policy")
     policy = policy_at(policy, values)
-    if not fits(policy, game := sampled(game, policy.points)):
+    if not fits(policy, game := game if policy.game is game and policy.points else sampled(game, policy.points)):
         raise InputError("the policy is for a game with other agents, states or actions")
     policy = policy if policy.game is game else replace(policy, game=game)
     within_ranges(policy)

@@ -54,7 +54,9 @@ def named_strategy(
         policy = actions.policy(general, names[None].periods, points)
     else:
         automata, made = _Strategies(general, actions), {}
-        for agent in sorted({agent for stage in general.stages for agent in stage.deviators} | set(filter(None, names))):
+        for agent in sorted(
+            {agent for stage in general.stages for agent in stage.deviators} | set(filter(None, names))
+        ):
             if (own := names.get(agent, names.get(None))) is None:
                 raise InputError(f"{quoted(game.players[agent])} has a choice, and needs one too", "strategy")
             with within(own.kind):

@@ -96,8 +96,7 @@ def all_margins(
     return found
 
 
-def confirm_conditions(game: Game, objective: Objective, claim: Criterion, evidence: SymbolicEvidence) -> None:
-    policy = played_policy(game, evidence.policy)
+def confirm_conditions(policy: Policy, objective: Objective, claim: Criterion, evidence: SymbolicEvidence) -> None:
     setting = Setting(policy.game, claim.assumptions, claim.at_least, Contradictions(evidence.contradictions), policy)
     setting.require_proper()
     conditions, region = [requirement.condition for requirement in claim.requirements], setting.region

@@ -16,7 +16,7 @@ from exactvsi.checker.certificate import Evidence
 from exactvsi.checker.frame import require
 from exactvsi.checker.replay import Replay
 from exactvsi.checker.symbolic.claims import LeastPunishment, SymbolicEvidence
-from exactvsi.checker.symbolic.conditions import Setting, played_policy
+from exactvsi.checker.symbolic.conditions import Setting
 from exactvsi.checker.symbolic.margins import real_options
 from exactvsi.checker.symbolic.regions import Contradictions
 from exactvsi.checkpoints import checkpoint
@@ -139,8 +139,8 @@ def lengths_in_doubt(grim: Policy, trigger: Trigger, *, on_path: bool) -> tuple[
     return lengths_allowed(grim, trigger, at_start=on_path), lengths_allowed(grim, trigger, at_start=False)
 
 
-def confirm_least(game: Game, objective: Objective, claim: LeastPunishment, evidence: SymbolicEvidence) -> None:
-    grim, least, on_path = played_policy(game, evidence.policy), claim.least, claim.on_path
+def confirm_least(grim: Policy, objective: Objective, claim: LeastPunishment, evidence: SymbolicEvidence) -> None:
+    game, least, on_path = grim.game, claim.least, claim.on_path
     require(not grim.game.parameters and not grim.parameters, "the claim needs a game and a strategy in numbers")
     trigger, live = Trigger.of(grim, claim.signals), set(range(len(game.stages))) - game.endings
     is_whole = trigger.cooperate.keys() == trigger.defect.keys() == live

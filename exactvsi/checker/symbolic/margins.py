@@ -18,7 +18,7 @@ from exactvsi.checker.certificate import Table
 from exactvsi.checker.frame import require
 from exactvsi.checker.symbolic.claims import Departure, ValuedPlan
 from exactvsi.checker.symbolic.continuum import VERTEX, Parabola
-from exactvsi.checker.symbolic.regions import Region
+from exactvsi.checker.symbolic.regions import Region, negation
 from exactvsi.checkpoints import checkpoint
 from exactvsi.errors import InputError
 from exactvsi.model.continuous import ranges_of
@@ -51,7 +51,8 @@ def real_options(policy: Policy, index: int, agent: int, region: Region) -> tupl
         parabola = Parabola.of(shares[other], ranges_of(stage)[agent])
         actions, inside = parabola.candidates(region)
         real[told] = RealChoice(parabola, other, {other + k: action for k, action in actions.items()}, inside)
-        listed[told] = {played: share for played, share in shares.items() if played != other}
+        # A named action after which play goes on as after any other is just one of the real deviations.
+        listed[told] = {k: share for k, share in shares.items() if k == OBEY or share.weights != parabola.onward}
         listed[told] |= {played: parabola.at(action) for played, action in real[told].actions.items()}
     return listed, real
 
@@ -107,15 +108,25 @@ class Margins:
             for agent in self.game.stages[self.policy.nodes[index].state].deviators:
                 for told, shares in self.choices(agent, index).items():
                     worth = {played: worth_of(share, self.tables[agent]) for played, share in shares.items()}
-                    for played in list(worth)[1:]:
-                        margin = self._reach[index] * (worth[OBEY] - worth[played])
-                        margins[Departure(agent, ((index, told, played),))] = margin
+                    own = {played: worth[OBEY] - worth[played] for played in list(worth)[1:]}
                     if (real := self.real[agent, index].get(told)) and real.inside:
                         at_zero = worth[OBEY] - worth_of(real.parabola.at(ZERO), self.tables[agent])
-                        departure = Departure(agent, ((index, told, real.other + VERTEX),))
-                        margins[departure] = self._reach[index] * real.parabola.margin_at_vertex(at_zero)
-                        self.guards[departure] = real.inside
+                        own[real.other + VERTEX] = real.parabola.margin_at_vertex(at_zero)
+                        if self._vertex_decides(real, own):
+                            own = {played: margin for played, margin in own.items() if played not in real.actions}
+                        else:
+                            self.guards[Departure(agent, ((index, told, real.other + VERTEX),))] = real.inside
+                    for played, margin in own.items():
+                        margins[Departure(agent, ((index, told, played),))] = self._reach[index] * margin
         return margins
+
+    def _vertex_decides(self, real: RealChoice, margins: Mapping[int, Any]) -> bool:
+        """Whether the reward is concave, and a vertex outside the interval pays only where one of the ends does."""
+        region, goal = self.region, Condition(margins[real.other + VERTEX], ">=")
+        if region is None or not region.implies(Condition(-real.parabola.curvature, ">")):
+            return False
+        ends = [Condition(region.reduced(margins[played]), ">=") for played in real.actions]
+        return all(region.narrowed([*ends, negation(guard)]).implies(goal) for guard in real.inside)
 
     @cached_property
     def _reach(self) -> dict[int, Any]:

@@ -10,10 +10,9 @@ from exactvsi.arithmetic.numbers import ZERO
 from exactvsi.checker.certificate import Table
 from exactvsi.checker.frame import require
 from exactvsi.checker.symbolic.claims import PayoffClaim, SymbolicEvidence
-from exactvsi.checker.symbolic.conditions import Setting, played_policy, require_rational
+from exactvsi.checker.symbolic.conditions import Setting, require_rational
 from exactvsi.checker.symbolic.margins import Margins, worth_of
 from exactvsi.checker.symbolic.regions import Contradictions, signed_factors
-from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective
 from exactvsi.model.policy import Policy
 
@@ -38,8 +37,7 @@ def provisos(tables: Iterable[Table]) -> tuple[Condition, ...]:
     return tuple(Condition(factor, "!=") for factor in sorted(factors, key=str))
 
 
-def confirm_payoffs(game: Game, objective: Objective, claim: PayoffClaim, evidence: SymbolicEvidence) -> None:
-    policy = played_policy(game, evidence.policy)
+def confirm_payoffs(policy: Policy, objective: Objective, claim: PayoffClaim, evidence: SymbolicEvidence) -> None:
     setting = Setting(policy.game, (), None, Contradictions(), policy)
     setting.require_proper()
     tables = [*evidence.means.values(), *evidence.biases.values()]

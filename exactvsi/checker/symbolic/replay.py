@@ -30,20 +30,22 @@ def confirm_symbolic(game: Game, objective: Objective, claim: Claim, evidence: E
     if not isinstance(evidence, SymbolicEvidence):
         raise InvalidCertificate("the claim needs symbolic evidence")
     with ordered(None):
-        if isinstance(claim, Criterion):
-            confirm_conditions(game, objective, claim, evidence)
-        elif isinstance(claim, Throughout | Optima):
+        if isinstance(claim, Throughout | Optima):
             _confirm_facts(game, objective, claim, evidence)
+            return game
+        policy = played_policy(game, evidence.policy)
+        if isinstance(claim, Criterion):
+            confirm_conditions(policy, objective, claim, evidence)
         elif isinstance(claim, PayoffClaim):
             from exactvsi.checker.symbolic.payoffs import confirm_payoffs
 
-            confirm_payoffs(game, objective, claim, evidence)
-        elif isinstance(claim, LeastPunishment):
+            confirm_payoffs(policy, objective, claim, evidence)
+        else:
             from exactvsi.checker.symbolic.lengths import confirm_least
 
-            confirm_least(game, objective, claim, evidence)
-    is_about_a_policy = evidence.policy is not None and not isinstance(claim, Throughout | Optima)
-    return played_policy(game, evidence.policy).game if is_about_a_policy else game
+            assert isinstance(claim, LeastPunishment)
+            confirm_least(policy, objective, claim, evidence)
+    return policy.game
 
 
 def facts_of(claim: Throughout | Optima) -> Iterator[Fact]:

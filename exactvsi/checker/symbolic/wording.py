@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import chain
+from math import prod
 from typing import Any
 
 from exactvsi.arithmetic.conditions import Condition
@@ -12,7 +13,7 @@ from exactvsi.arithmetic.numbers import ZERO
 from exactvsi.checker import wording
 from exactvsi.checker.claims import EXACT, Claim
 from exactvsi.checker.symbolic.claims import Criterion, LeastPunishment, Optima, PayoffClaim, Throughout
-from exactvsi.checker.symbolic.regions import polynomial_of
+from exactvsi.checker.symbolic.regions import polynomial_of, signed_factors
 from exactvsi.checker.wording import PLAIN, Figures
 from exactvsi.model.continuous import ranges_of
 from exactvsi.model.game import Game
@@ -123,9 +124,19 @@ def caveats(game: Game, claim: Claim, policy: Policy | None, write: Figures = PL
     said = {factor, polynomial_of(1 - factor), *(polynomial_of(given.formula) for given in claim.assumptions)}
     counted = dict.fromkeys((*domain(game), *(policy_domain(policy) if policy else ())))
     unsaid = [condition for condition in counted if polynomial_of(condition.formula) not in said]
+    signed = said | {polynomial_of(condition.formula) for condition in unsaid if condition.relation != "!="}
+    unsaid = [condition for condition in unsaid if not _is_product(condition, signed)]
     if unsaid and not (claim.requirements and claim.holds_on is not None):  # a set of values says it all
         listed = ", ".join([*(condition_in_words(c, write) for c in unsaid[:4]), *["and so on"] * (len(unsaid) > 4)])
         yield f"Only values that make a game{' and a strategy' * bool(policy and policy.parameters)} count: {listed}."
+
+
+def _is_product(condition: Condition, signed: set[Any]) -> bool:
+    """Whether it only says that a product of squares, and of what is known not to be negative, is not."""
+    sign, factors = signed_factors(condition.formula)
+    odd = [(factor in signed) - (-factor in signed) for factor, power in factors if power == 1]
+    is_compound = sum(power for _, power in factors) > 1 and all(power > 0 for _, power in factors)
+    return condition.relation == ">=" and is_compound and prod(odd, start=sign) > 0
 
 
 def _real_actions(policy: Policy | None, write: Figures) -> Iterator[str]:
