@@ -25,7 +25,9 @@ from .formats.policy_json import policy_from_dict as policy_from_dict
 from .formats.policy_json import save_policy as save_policy
 from .formats.saving import save_game as save_game
 from .model.game import Game as Game
+from .model.grids import on_grid as on_grid
 from .model.policy import Policy as Policy
+from .model.substitution import policy_with_values as policy_with_values
 from .policies.automata import Automaton as Automaton
 from .policies.automata import policy_from_automata as policy_from_automata
 from .policies.merging import merged as merged

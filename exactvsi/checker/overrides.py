@@ -16,7 +16,9 @@ def reshaped(
         if "rounds" in overrides and rounds is not None:
             game = game.with_rounds(rounds)
         if "grid" in overrides and grid is not None and game.grid is None:
-            game = game.on_grid(grid)
+            from exactvsi.model.grids import on_grid
+
+            game = on_grid(game, grid)
         if "noise" in overrides and noise is not None and game.noise is None:
             game = game.with_noise(noise)
         if "tremble" in overrides and tremble is not None and game.tremble is None:

@@ -220,12 +220,6 @@ class Game(Showable):
         start = self.start % (len(stages) // (rounds + 1))
         return replace(self, stages=stages, written=written, start=start, rounds=rounds)
 
-    def on_grid(self, size: int) -> Game:
-        """The finite game with so many evenly spaced actions from each interval, its ends among them."""
-        from exactvsi.model.grids import gridded
-
-        return gridded(self, size)
-
     def with_noise(self, chance: NumberLike) -> Game:
         """Each agent's action is reported wrongly to everyone with this chance, which may be a formula."""
         from exactvsi.model.noise import misreported

@@ -14,8 +14,8 @@ from exactvsi.model.outcomes import joint_actions, require_size
 from exactvsi.model.stage import Stage
 
 
-def gridded(game: Game, size: int) -> Game:
-    """Each action is named by its value."""
+def on_grid(game: Game, size: int) -> Game:
+    """The finite game with so many evenly spaced actions of each interval, ends included, named by their values."""
     size = whole("grid", size, least=2)
     if not isinstance(game, ContinuousGame):
         raise InputError("this game has no continuous actions", "grid")

@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 
 from exactvsi import limits
 from exactvsi.arithmetic.extensions import Symbolic, is_ordered, symbols_of
-from exactvsi.arithmetic.numbers import ZERO, Number, NumberLike
+from exactvsi.arithmetic.numbers import ZERO, Number
 from exactvsi.checkpoints import checkpoint
 from exactvsi.errors import InputError, quoted, within
 from exactvsi.model.concepts import Concept
@@ -174,12 +174,6 @@ class Policy(Showable):
         """The symbols that still need values."""
         chances = (move.probability for node in self.nodes for move in node.moves)
         return symbols_of(*chances, *self.start.values(), *(x for own in self.points.values() for x in own.values()))
-
-    def with_values(self, values: str | Mapping[str, NumberLike] = "", /, **named: NumberLike) -> Policy:
-        """The policy with values for some letters, given as to `Game.with_values`. The game's own take them too."""
-        from exactvsi.model.substitution import policy_with_values
-
-        return policy_with_values(self, values, named)
 
     @property
     def reacts(self) -> bool:

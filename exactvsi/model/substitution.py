@@ -6,14 +6,16 @@ from typing import Any
 
 from exactvsi.arithmetic.extensions import Symbolic, substituted
 from exactvsi.arithmetic.formula_reading import assignments
+from exactvsi.arithmetic.numbers import NumberLike
 from exactvsi.errors import InputError, quoted
 from exactvsi.model.continuous import sampled
 from exactvsi.model.policy import Policy
 
 
-def policy_with_values(policy: Policy, *given: object) -> Policy:
+def policy_with_values(policy: Policy, given: str | Mapping[str, NumberLike] = "", /, **named: NumberLike) -> Policy:
+    """The policy with values for some letters, given as to `Game.with_values`. Its game takes those that it shares."""
     known = tuple(dict.fromkeys((*policy.parameters, *policy.game.parameters)))
-    values = {name: value for own in given for name, value in assignments(own, known).items()}
+    values = assignments(given, known) | assignments(named, known)
     found = policy_at(policy, values)
     shared = {name: value for name, value in values.items() if name in policy.game.parameters}
     return replace(found, game=found.game.with_values(shared)) if shared else found

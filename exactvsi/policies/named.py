@@ -45,7 +45,7 @@ def named_strategy(
         names = {agent: read_name(game, own) for agent, own in assigned_names(game, name).items()}
         for letter in symbols_of(*(own.periods for own in names.values())):
             raise InputError(
-                f"the length {letter} needs a value; give --set {letter}=3, "
+                f"{letter} must be a number of periods; give --set {letter}=3, "
                 f"or find the least with threshold --vary {letter} (least_punishment in Python)"
             )
     general, actions, points = roles(at_any_discount(game), cooperate, defect, trigger)

@@ -18,7 +18,7 @@ from exactvsi.arithmetic.intervals import Interval
 from exactvsi.arithmetic.numbers import ONE, ZERO, rational
 from exactvsi.checker.symbolic.claims import Contradiction, Term
 
-Column = dict[tuple[int, ...], fmpq_poly]  # by monomial in the other symbols
+FactByPowers = dict[tuple[int, ...], fmpq_poly]  # by monomial in the other symbols
 
 
 def steepest(facts: Sequence[Condition]) -> tuple[int, str]:
@@ -46,7 +46,7 @@ def weighted_contradictions(facts: Sequence[Condition], symbol: str) -> Iterator
             yield (*(Term(weight, cited[k], ONE) for weight, k in zip(formulas, used)), Term(ONE, own, ZERO))
 
 
-def _column(polynomial: Any, symbols: tuple[str, ...], place: int) -> Column:
+def _column(polynomial: Any, symbols: tuple[str, ...], place: int) -> FactByPowers:
     terms = polynomial.terms(symbols) if isinstance(polynomial, Formula) else {(0,) * len(symbols): polynomial}
     powers: dict[tuple[int, ...], dict[int, fmpq]] = {}
     for monomial, coefficient in terms.items():
@@ -60,7 +60,7 @@ def _trial_values(line: Sequence[Interval]) -> Iterator[fmpq]:
         yield from map(rational, ((2 * above.inner() + middle) / 3, below.inner()))
 
 
-def _cancelling_at(columns: Sequence[Column], strict: Sequence[bool], value: fmpq) -> tuple[int, ...]:
+def _cancelling_at(columns: Sequence[FactByPowers], strict: Sequence[bool], value: fmpq) -> tuple[int, ...]:
     """It prefers facts of low degree."""
     program = LinearProgram()
     weights = list(program.add_variables(len(columns)))
@@ -73,7 +73,7 @@ def _cancelling_at(columns: Sequence[Column], strict: Sequence[bool], value: fmp
     return tuple(k for k in weights if solution.point[k]) if isinstance(solution, Optimal) else ()
 
 
-def _kernel(columns: Sequence[Column], value: fmpq) -> list[fmpq_poly] | None:
+def _kernel(columns: Sequence[FactByPowers], value: fmpq) -> list[fmpq_poly] | None:
     """Weights with no common factor under which the columns cancel, and which are positive at the value."""
     nought = fmpq_poly([])
     rows = [(column, [fmpq_poly([int(j == k)]) for j in range(len(columns))]) for k, column in enumerate(columns)]

@@ -97,7 +97,10 @@ def read_game_file(args: Namespace, stand_in: str | None = None, *, symbolic: bo
         print(printable(as_read(game, f"{args.game} as a {kind}")), file=sys.stderr)
     if args.rounds is not None and args.discount is None and game.discount == 1:
         args.discount = "1"  # a matrix has it only because of the rounds
-    game = game if args.grid is None else game.on_grid(args.grid)
+    if args.grid is not None:
+        from exactvsi.model.grids import on_grid
+
+        game = on_grid(game, args.grid)
     game = game if args.noise is None else game.with_noise(args.noise)
     game = game if args.tremble is None else game.with_tremble(args.tremble)
     if values and (getattr(args, "strategy", None) or getattr(args, "policy", None)):
