@@ -9,7 +9,7 @@ DIGITS = 100_000  # of a numerator, a denominator, or the common denominator of 
 EXPONENT = 1_000
 EXPRESSION_CHARACTERS = 1_000_000
 EXPRESSION_TOKENS = 50_000
-FIELD_DEGREE = 256
+FIELD_DEGREE, JOINED_DEGREE = 256, 64  # of one root; and the product of two degrees, to compute across their fields
 FIELD_BITS = 2**16  # the degree of a root's polynomial, times the bits of its largest coefficient
 ROOT_WORK = 200_000_000  # bits of the polynomials that are formed to separate its roots
 

@@ -403,7 +403,8 @@ def _join(first: Field, second: Field) -> Field:
 @cache
 def _compositum(first: Field, second: Field) -> Field:
     """The least field that holds both generators x and y. It is Q(x + k y) for all but finitely many k."""
-    size = first.degree * second.degree
+    if (size := first.degree * second.degree) > limits.JOINED_DEGREE:
+        raise InputError(f"algebraic numbers of degree {size} are beyond the limit of {limits.JOINED_DEGREE}")
     _require_size(size, first.degree * bit_size(second.modulus) + second.degree * bit_size(first.modulus))
     # Multiplication by x and by y, on the basis x**i * y**j of the tensor product.
     by_x, by_y = (_multiplication_matrix(fmpq_poly([0, 1]), field) for field in (first, second))

@@ -135,7 +135,7 @@ class Formula(Symbolic, Comparable, _AnyNumber):  # type: ignore[misc]
         return self.symbols == other.symbols and self._top == other._top and self._bottom == other._bottom
 
     def __hash__(self) -> int:
-        return hash((self.symbols, tuple(self._top.coeffs()), tuple(self._bottom.coeffs())))
+        return hash((self.symbols, str(self._top), str(self._bottom)))
 
     def __float__(self) -> float:
         raise missing_values(self.symbols)
@@ -146,9 +146,14 @@ class Formula(Symbolic, Comparable, _AnyNumber):  # type: ignore[misc]
             return self
         point = [values[name] if name in values else Formula.symbol(name) for name in self.symbols]
         point = [x if (constant := _constant(x)) is None else constant for x in point]
-        if all(isinstance(x, fmpq) for x in point):
+        rationals: dict[Any, Any] = {k: x for k, x in enumerate(point) if isinstance(x, fmpq)}
+        if len(rationals) == len(point):
             return self._top(*point) / self._bottom(*point)
-        top, bottom = (_evaluated(part, point) for part in (self._top, self._bottom))
+        parts = (self._top.subs(rationals), self._bottom.subs(rationals))
+        if len(rationals) == sum(name in values for name in self.symbols):
+            top, bottom = (_reduced(self.symbols, part, _ring(len(point)).constant(1)) for part in parts)
+        else:
+            top, bottom = (_evaluated(part, point) for part in parts)
         return top / bottom
 
     def quotient(self) -> tuple[Any, Any]:

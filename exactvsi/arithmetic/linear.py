@@ -5,9 +5,12 @@ from collections.abc import Mapping
 from flint import fmpq, fmpq_mat
 
 from exactvsi.arithmetic.affine import Affine
+from exactvsi.arithmetic.extensions import is_ordered, symbols_of
 from exactvsi.arithmetic.graphs import components
 from exactvsi.arithmetic.numbers import ONE, ZERO, Number
 from exactvsi.checkpoints import checkpoint
+
+_SMALL = 12  # unknowns; a longer system is usually sparse, and Bareiss's method would fill it
 
 
 def fixed_point(rows: Mapping[int, Affine]) -> dict[int, Number]:
@@ -37,6 +40,11 @@ def solve_system(system: list[list[Number]]) -> list[Number]:
         cleared = [fmpq_mat([equation]).numer_denom()[0].entries() for equation in rational]
         right = fmpq_mat([equation[-1:] for equation in cleared])
         return list(fmpq_mat([equation[:-1] for equation in cleared]).solve(right).entries())
+    symbols = symbols_of(*(entry for equation in system for entry in equation)) if 1 < len(system) <= _SMALL else ()
+    if len(symbols) > 3 and not is_ordered():  # products of its entries would have too many terms
+        from exactvsi.arithmetic.bareiss import solve_formulas
+
+        return solve_formulas(system, symbols)
     for k in range(len(system)):
         inverse = 1 / system[k][k]
         pivot = system[k] = [entry * inverse for entry in system[k]]

@@ -23,7 +23,7 @@ def reported(stage: Stage, observation: int) -> int | None:
 class Trigger(NamedTuple):
     """A deviation that is seen starts the punishment, even while it lasts. So does a report of one.
 
-    If there are `signals`, they take the place of reports, and count only while all cooperate.
+    Of a game's own signals, those in `signals` start it, but only while all cooperate.
     """
 
     cooperate: Joints
@@ -40,9 +40,9 @@ class Trigger(NamedTuple):
     def is_set_off(self, stage: Stage, joint: int, observation: int, *, punishing: bool) -> bool:
         if stage.monitoring is None:
             return False
-        if self.signals:
-            return not punishing and stage.monitoring.observations[observation].signal in self.signals
-        return reported(stage, observation) not in (None, joint)
+        if (report := reported(stage, observation)) is not None:
+            return report != joint
+        return not punishing and stage.signal(observation) in self.signals
 
     def policy(self, game: Game, periods: int | None, points: NamedPoints) -> Policy:
         """Phase 0 cooperates and the later ones defect. Nodes go by phase, and within that by state."""

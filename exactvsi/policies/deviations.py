@@ -153,6 +153,7 @@ def deviation_in_words(found: Refutation) -> str:
         + ("" if step.signal is None else f", and {step.signal} is seen")
         for step in found.history
     ]
+    steps = steps if len(steps) <= 12 else [*steps[:3], f"and {len(steps) - 6:,} more steps", *steps[-3:]]
     when = f"After the history [{'; '.join(steps)}]" if steps else "At the start"
     if found.recommendation is None:
         what = "has no choice yet"

@@ -1,15 +1,12 @@
 """The mean reward per period in the long run, from the classes of nodes that obedient play never leaves.
 
-In such a class the mean is what one round trip from a node pays, over how long it takes. A node's bias is the total by
-which the rewards from there exceed the mean, before play first comes to that node.
+In such a class the mean m is the same from every node, and the biases h solve m + h = r + P h, with h = 0 at one node.
+Both then carry over to the nodes that lead there.
 """
-
-from collections.abc import Mapping
-from typing import Any
 
 from exactvsi.arithmetic.affine import Affine
 from exactvsi.arithmetic.graphs import components
-from exactvsi.arithmetic.linear import fixed_point
+from exactvsi.arithmetic.linear import fixed_point, solve_system
 from exactvsi.arithmetic.numbers import ONE, ZERO
 from exactvsi.checker.certificate import Table
 from exactvsi.checker.symbolic.payoffs import period
@@ -24,16 +21,17 @@ def means_and_biases(policy: Policy, player: int) -> tuple[Table, Table]:
             rows[index] = period(policy, index, player)
             queue += rows[index].weights
     settled: dict[int, Affine] = {}
-    homes: dict[int, Affine] = {}
+    biases: dict[int, Affine] = {}
     for members in map(set, components({index: row.weights for index, row in rows.items()})):
         if all(rows[k].weights.keys() <= members and sum(rows[k].weights.values(), ZERO) == 1 for k in members):
-            own, home = {k: rows[k] for k in members}, min(members)
-            mean = _round_trip(own, home) / _round_trip({k: Affine(ONE, row.weights) for k, row in own.items()}, home)
+            *others, home = sorted(members)  # with the mean as the last unknown, no pivot is 0
+            system = [
+                [*(int(j == k) - rows[k].weights.get(j, ZERO) for j in others), ONE, rows[k].constant]
+                for k in (*others, home)
+            ]
+            *found, mean = solve_system(system)
             settled |= dict.fromkeys(members, Affine(mean, {}))
-            homes[home] = Affine(ZERO, {})
+            biases |= {k: Affine(bias, {}) for k, bias in zip((*others, home), (*found, ZERO))}
     means = fixed_point({k: Affine(ZERO, row.weights) for k, row in rows.items()} | settled)
-    return means, fixed_point({k: Affine(row.constant - means[k], row.weights) for k, row in rows.items()} | homes)
-
-
-def _round_trip(rows: Mapping[int, Affine], home: int) -> Any:
-    return rows[home].at(fixed_point({**rows, home: Affine(ZERO, {})}))
+    passing = {k: Affine(row.constant - means[k], row.weights) for k, row in rows.items() if k not in biases}
+    return means, fixed_point(passing | biases)

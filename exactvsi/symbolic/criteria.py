@@ -159,8 +159,8 @@ def _ends_first(requirements: Sequence[Requirement]) -> Iterator[Requirement]:
     for _, run in groupby(
         requirements, lambda own: (own.condition.relation, getattr(own.condition.formula, "degree", 0))
     ):
-        first, *others = run
-        yield from (first, *others[::-1]) if len(others) > 3 else (first, *others)
+        listed = list(run)
+        yield from [*listed[:2], *listed[:1:-1]] if len(listed) > 4 else listed
 
 
 def _best_plan(agent: int, choices: Mapping[int, Options], point: Mapping[str, Number]) -> ValuedPlan:

@@ -7,6 +7,7 @@ and an exact linear program finds their weights.
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from functools import lru_cache
 from itertools import combinations, islice
 from operator import add, le
 from typing import Any, NamedTuple
@@ -28,6 +29,11 @@ from exactvsi.progress import Deadline
 from exactvsi.symbolic.weighting import steepest, weighted_contradictions
 
 Degrees = tuple[int, ...]  # in each symbol, and then in all
+
+
+@lru_cache(maxsize=2**12)
+def _spelt(fact: Condition) -> str:
+    return str(fact)
 
 
 class _Product(NamedTuple):
@@ -55,7 +61,7 @@ class SearchedContradictions(Contradictions):
     def rule_out(self, facts: Facts) -> bool:
         if facts not in self.tried and not super().rule_out(facts):
             self.tried.add(facts)
-            if (proof := self._search(sorted((f for f in facts if symbols_of(f.formula)), key=str))) is not None:
+            if (proof := self._search(sorted((f for f in facts if symbols_of(f.formula)), key=_spelt))) is not None:
                 self.add(proof)
         return super().rule_out(facts)
 

@@ -25,6 +25,9 @@ from exactvsi.model.policy_domain import policy_domain
 def sides(condition: Condition) -> tuple[Any, str, Any]:
     """The condition as people write it: what patience multiplies against the rest, or gains against losses."""
     formula, relation = condition
+    sign, factors = signed_factors(formula)
+    if relation == ">=" and sign < 0 and [power for _, power in factors] == [2]:  # minus a square
+        return sides(Condition(factors[0][0], "=="))
     if not isinstance(formula, Formula) or [power for _, power in formula.factors()[1]] != [1]:
         return formula, relation, ZERO
     symbols = formula.symbols

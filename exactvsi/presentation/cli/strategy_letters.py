@@ -19,7 +19,7 @@ def with_strategy_letters(game: Game, args: Namespace) -> Game:
     if args.strategy is not None:
         with within("strategy"):
             texts = [text for name in assigned_names(game, args.strategy).values() for text in numbers_in(name)]
-        for role in ("cooperate", "defect") if isinstance(game, ContinuousGame) else ():
+        for role in ("cooperate", "defect") if game.is_continuous or game.grid else ():
             with within(role):
                 texts += actions_by_agent(game, getattr(args, role)).values()
         letters = new_letters(game, texts)
