@@ -25,5 +25,5 @@ PARAMETERS = 16
 FORMULA_DEGREE = 256  # of a numerator or a denominator, as given or as worked out
 FORMULA_TERMS = 2_000  # of the same, multiplied out
 FORMULA_WORK = 1_000_000  # pairs of terms in one product, and terms formed while one formula is read
-LENGTHS = 200  # of punishment, that are tried one by one where no rule settles them together
+LENGTHS = 100  # of punishment, that are tried one by one where no rule settles them together
 PLANS = 2_000  # deviation plans, or ways to reach a node, that conditions in symbols go through

@@ -17,7 +17,7 @@ def policy_with_values(policy: Policy, given: str | Mapping[str, NumberLike] = "
     known = tuple(dict.fromkeys((*policy.parameters, *policy.game.parameters)))
     values = assignments(given, known) | assignments(named, known)
     found = policy_at(policy, values)
-    shared = {name: value for name, value in values.items() if name in policy.game.parameters}
+    shared = {name: value for name, value in values.items() if name in found.game.parameters}
     return replace(found, game=found.game.with_values(shared)) if shared else found
 
 
