@@ -16,6 +16,7 @@ from benchmarks.published import families, matrices, models, pure
 from benchmarks.reading import reading, refusing
 from benchmarks.repeated import repeated
 from benchmarks.speed import growth, solving, start
+from benchmarks.strategies import strategies
 from benchmarks.ties import ties
 from exactvsi.search.compiling.kernels import PACKAGE
 
@@ -31,6 +32,7 @@ SUITES = {
         matrices,
         pure,
         repeated,
+        strategies,
         ties,
         mechanisms,
         reading,

@@ -33,7 +33,7 @@ from exactvsi.formats.codecs import (
 from exactvsi.formats.evidence_json import CUT_FIELDS, EVIDENCE, NUMERIC_CLAIM, read_policy
 from exactvsi.formats.files import PathLike, write_atomically
 from exactvsi.formats.json_text import json_text, mapping, read_json, record, require_format
-from exactvsi.formats.policy_json import letters_of, policy_from_dict, policy_to_dict, unwalked_policy
+from exactvsi.formats.policy_json import letters_of, policy_to_dict, unwalked_policy, walked_policy
 from exactvsi.model.concepts import Concept
 from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective
@@ -147,9 +147,7 @@ def _certificate(data: Any, game: Game, kind: object) -> Certificate:
     with within("evidence"):
         parts = read_fields(data["evidence"], codecs)
     # Which histories there are may depend on values that the game has yet to be given.
-    policy = read_policy(
-        data["policy"], started, unwalked_policy if game.parameters or game.written else policy_from_dict
-    )
+    policy = read_policy(data["policy"], started, unwalked_policy if game.parameters or game.written else walked_policy)
     evidence = evidence_class(**parts, policy=policy)
     return Certificate(**about, objective=Objective.weighted(game, weights), claim=claim, evidence=evidence)
 

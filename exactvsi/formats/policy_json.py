@@ -4,13 +4,14 @@ Each is written only if it is needed.
 """
 
 from collections.abc import Mapping
+from dataclasses import replace
 from statistics import mode
 from typing import Any
 
 from exactvsi.arithmetic.extensions import DISCOUNT, declaring
 from exactvsi.arithmetic.figures import figure
 from exactvsi.arithmetic.numbers import ONE, Number, bounded_sum
-from exactvsi.errors import InputError, quoted, within
+from exactvsi.errors import InputError, notify, quoted, within
 from exactvsi.formats.files import PathLike, write_atomically
 from exactvsi.formats.json_text import json_text, mapping, read_json, record, require_format, sequence
 from exactvsi.model.game import Game, look_up, numbering
@@ -18,6 +19,10 @@ from exactvsi.model.policy import Move, NamedPoints, Node, Policy, Punishments, 
 from exactvsi.model.stage import Monitoring
 
 STEM = "exactvsi-policy"
+UNSEEN = (
+    "'punish' reacts to a deviation, which nobody sees in this game, unless the equilibrium is coarse; "
+    "match a 'signal' under 'after'"
+)
 
 
 def load_policy(path: PathLike, game: Game) -> Policy:
@@ -28,11 +33,18 @@ def load_policy(path: PathLike, game: Game) -> Policy:
 
 def save_policy(policy: Policy, path: PathLike) -> None:
     """A name that ends in `.gz` is compressed."""
+    policy = replace(policy, punish={}) if policy.punishes_in_vain else policy
     write_atomically(path, json_text(policy_to_dict(policy), depth=2))
 
 
 def policy_from_dict(data: Mapping[str, Any], game: Game) -> Policy:
     """The policy that a dictionary in the shape of a policy file describes. `format` may be left out."""
+    if (policy := walked_policy(data, game)).punishes_in_vain:
+        notify(UNSEEN)
+    return policy
+
+
+def walked_policy(data: Mapping[str, Any], game: Game) -> Policy:
     policy = unwalked_policy(data, game)
     policy.reached  # noqa: B018 - raises here, with the file's name, if some history has no node
     return policy

@@ -180,6 +180,16 @@ class Policy(Showable):
         """Whether some move has `after` rules."""
         return bool(self._reactions)
 
+    @property
+    def punishes_in_vain(self) -> bool:
+        """Whether it lists punishments, although no deviation is ever seen."""
+        stages = [stage for stage in self.game.stages if stage.deviators]
+        return (
+            any(self.punish.values())
+            and bool(stages)
+            and not any(s.shows_deviations(self.game.concept) for s in stages)
+        )
+
     def reaction(self, node: Node, move: Move, played: int) -> Mapping[int, int]:
         """The links of the move's first `after` rule that matches a deviation to the joint action `played`."""
         return self._reactions[node.state, id(move.after)].get(played, {}) if move.after else {}

@@ -57,6 +57,18 @@ def test_a_strategy_that_cannot_be_followed(tmp_path, options, cause):
     assert answer.code == 2 and cause in answer.err
 
 
+def test_a_policy_file_may_punish_only_what_is_seen(tmp_path):
+    game, path = built(partnership()), tmp_path / "policy.json"
+    exactvsi.save_policy(named_strategy(game.under("coarse"), "grim", trigger="bad"), path)
+    refused = ask(tmp_path, partnership(), "verify", "--policy", path)
+    assert refused.code == 2 and "nobody sees" in refused.err
+    assert ask(tmp_path, partnership(), "verify", "--policy", path, "--equilibrium=coarse").code == 0
+    with pytest.warns(exactvsi.Notice, match="nobody sees"):
+        exactvsi.load_policy(path, game)
+    exactvsi.save_policy(named_strategy(game, "grim", trigger="bad"), path)
+    assert ask(tmp_path, partnership(), "verify", "--policy", path).code == 0
+
+
 def test_automata_see_the_signal_and_no_action():
     game = built(partnership())
 

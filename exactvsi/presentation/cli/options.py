@@ -2,6 +2,7 @@
 
 import os
 import sys
+import warnings
 from argparse import ArgumentParser, Namespace
 from dataclasses import replace
 from typing import Any
@@ -13,6 +14,7 @@ from exactvsi.checker.wording import unproved_gain
 from exactvsi.errors import InputError, notify
 from exactvsi.formats.certificate_json import save_certificate
 from exactvsi.formats.files import require_writable
+from exactvsi.formats.policy_json import UNSEEN
 from exactvsi.model.game import Game
 from exactvsi.model.policy import Policy
 from exactvsi.presentation.cli.reading import overridden
@@ -80,7 +82,9 @@ def read_policy(game: Game, args: Namespace) -> Policy | None:
         if args.strategy is not None:
             policy = exactvsi.named_strategy(game, strategies(args), **given(args, "cooperate", "defect", "trigger"))
         elif args.policy is not None:
-            policy = exactvsi.load_policy(args.policy, game)
+            warnings.filterwarnings("ignore", UNSEEN)  # here the concept is known, so it is an error
+            if (policy := exactvsi.load_policy(args.policy, game)).punishes_in_vain:
+                raise InputError(UNSEEN, file=args.policy)
         else:
             return None
     args.time_limit = deadline.share(1)
