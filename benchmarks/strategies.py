@@ -21,7 +21,7 @@ QUESTIONS = {
     "--on-path",
     "Payoffs of two memory-one strategies in 13 letters": "policy dilemma.csv --vary=discount --values "
     "--strategy=Row=memory-one:p1,p2,p3,p4 --strategy=Col=memory-one:q1,q2,q3,q4",
-    "The least punishment": "threshold dilemma.csv --set=R=4,S=0,T=6,P=2 --discount=0.6 --strategy=punish-for:K --vary=K",
+    "Least punishment": "threshold dilemma.csv --set=R=4,S=0,T=6,P=2 --discount=.6 --strategy=punish-for:K --vary=K",
     "100 periods of punishment, in the discount": f"{LETTERS} --set=R=4,S=0,T=6,P=2 --strategy=punish-for:100",
     "The same, with T > R > P > S": f"{LETTERS} --assume=T>R>P>S --strategy=punish-for:100",
     **{
