@@ -104,6 +104,8 @@ FEW_CITATIONS = 60  # distinct ones in a cut; with more, a fan is much the short
 MOST_BYTES = 3 * 2**30  # so that a search reports what it has before the machine runs out
 
 # Exact structure
+FEW_INDUCED_COORDINATES = 3  # with more, exact sets cost more than a search in floats that needs only some of each
+FEW_INDUCED_VERTICES, MOST_INDUCED_VERTICES = 40, 400  # of one round's set: where an error is allowed, and where not
 MOST_TIGHT_CUTS, MOST_TIGHT_NODES, MOST_UNKNOWNS = 80, 100, 900  # Newton's method is cubic in the unknowns
 # Bits, and the error from which a guess is worth so many.
 PRECISIONS = ((200, 1.0), (700, 1e-4), (2_500, 1e-6), (8_000, 1e-8), (25_000, 1e-8))

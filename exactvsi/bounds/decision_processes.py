@@ -24,12 +24,12 @@ def greatest(rows: Sequence[Sequence[Affine]]) -> list[fmpq]:
 
 
 def feasible_support(frame: StandardFrame, direction: Mapping[int, fmpq]) -> list[fmpq]:
-    """By state, the greatest `direction . v` over the values v of all policies."""
+    """By state, the greatest `direction . v` over the values v of all policies. Its coordinates share a factor."""
     rows = []
     for state in range(len(frame.game.stages)):
         rewards = zip(*([weight * reward for reward in frame.rewards(state, k)] for k, weight in direction.items()))
         best: dict[int, Affine] = {}  # of the joint actions with the same future, only the best paid can matter
-        for paid, later in zip(rewards, frame.continuation(state)):
+        for paid, later in zip(rewards, frame.continuation(state, min(direction))):
             if (total := sum(paid, fmpq(0))) > best.setdefault(id(later), Affine(total, dict(later))).constant:
                 best[id(later)] = Affine(total, best[id(later)].weights)
         rows.append(list(best.values()))
@@ -44,3 +44,8 @@ def is_small(game: Game) -> bool:
 def exact_box(frame: StandardFrame, coordinate: int) -> list[tuple[fmpq, fmpq]]:
     lowest, highest = (feasible_support(frame, {coordinate: fmpq(sign)}) for sign in (-1, 1))
     return [(-low, high) for low, high in zip(lowest, highest)]
+
+
+def goal_box(frame: StandardFrame) -> dict[int, list[tuple[fmpq, fmpq]]]:
+    """What bounds the objective."""
+    return {coordinate: exact_box(frame, coordinate) for coordinate in frame.goal}

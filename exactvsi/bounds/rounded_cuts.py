@@ -119,7 +119,7 @@ class RoundedCuts:
     def citations(
         self, terms: Iterable[tuple[int, float, float, int, int]], *, past: bool = False
     ) -> tuple[dict[int, dict[int, Number]], dict[tuple[int, int], dict[int, Number]]]:
-        """One line's citations for continuation values, by next state, and for threats, by agent and next state."""
+        """One line's citations for continuation values, by observation, and for threats, by agent and next state."""
         continuation: dict[int, dict[int, Number]] = {}
         threats: dict[tuple[int, int], dict[int, Number]] = {}
         for cut, share, _, state, agent in terms:
@@ -154,6 +154,10 @@ class RoundedCuts:
         branches = np.flatnonzero(metas.child[meta] >= 0)
         children = metas.child[meta, branches]
         if lines < tuning.FEW_CITATIONS or (past and cuts.in_run[cut]) or metas.width[meta] != 2:
+            return None
+        if (
+            self.engine.scaled.game.hides_actions or self.engine.game.slower.min() < 1
+        ):  # each edge has its own direction
             return None
         if (metas.dimension[children] != 2).any() or (metas.child_slot[meta, branches, :2] < 0).any():
             return None

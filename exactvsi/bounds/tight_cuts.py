@@ -36,7 +36,7 @@ class _Unknown(NamedTuple):
     direction: dict[int, Polynomial]
     offset: Polynomial
     multipliers: dict[tuple[int, int, int], Polynomial]
-    continuation: dict[int, dict[int, Shares]]  # by tight joint action, next state
+    continuation: dict[int, dict[int, Shares]]  # by tight joint action, observation
     threats: dict[tuple[int, int], tuple[Shares, Polynomial]]
 
 
@@ -119,30 +119,39 @@ class _Cuts:
 
     def _line(self, cut: _Unknown, joint: int, terms: list[Cited]) -> Polynomial:
         scaled, state = self.scaled, self.rounded.state(cut.source)
-        stage, discount = scaled.game.stages[state], scaled.game.common_discount
+        stage, is_hidden = scaled.game.stages[state], scaled.frame.hides_deviations(state)
 
         def cited(target: int, agent: int) -> Iterable[tuple[int, float]]:
             return {term.cut: term.share for term in terms if (term.state, term.agent) == (target, agent)}.items()
 
-        direction, parts = dict(cut.direction), []
+        direction, parts, lost = dict(cut.direction), [], dict[int, dict[int, Polynomial]]()
         for (agent, told, played), multiplier in cut.multipliers.items():
             applies = joint in scaled.frame.information_set(state, agent, told)
             if applies or not self.tolerance.conditional:
                 parts.append(multiplier * (rational(self.tolerance.delta) / scaled.unit[agent]))
-            if applies:
-                other = stage.swap(joint, agent, played)
-                direction[agent] = multiplier + direction.get(agent, ZERO)
-                parts.append(multiplier * -scaled.exact_reward(state, other, agent))
-                for target, chance in stage.outcomes[other].next.items() if discount else ():
-                    if (agent, target) not in cut.threats:
-                        down = {agent: Polynomial({(): -ONE})}
-                        cut.threats[agent, target] = self._support(target, down, cited(target, agent))
-                    parts.append(multiplier * cut.threats[agent, target][1] * (discount * chance))
+            if not applies:
+                continue
+            other, factor = stage.swap(joint, agent, played), scaled.factors[agent]
+            direction[agent] = multiplier + direction.get(agent, ZERO)
+            parts.append(multiplier * -scaled.exact_reward(state, other, agent))
+            for seen, chance in stage.chances(other).items() if is_hidden else ():
+                own = lost.setdefault(seen, {})
+                own[agent] = multiplier * chance + own.get(agent, ZERO)
+            for target, chance in stage.outcomes[other].next.items() if factor and not is_hidden else ():
+                if (agent, target) not in cut.threats:
+                    down = {agent: Polynomial({(): -ONE})}
+                    cut.threats[agent, target] = self._support(target, down, cited(target, agent))
+                parts.append(multiplier * cut.threats[agent, target][1] * (factor * chance))
         parts += [entry * scaled.exact_reward(state, joint, coordinate) for coordinate, entry in direction.items()]
         cut.continuation[joint] = {}
-        for target, chance in stage.outcomes[joint].next.items() if discount else ():
-            cut.continuation[joint][target], bound = self._support(target, direction, cited(target, 0))
-            parts.append(bound * (discount * chance))
+        for seen, chance in scaled.frame.edges(state, joint).items() if scaled.greatest else ():
+            inside, outside = (chance, ONE) if is_hidden else (ONE, chance)  # as the checker shares it out
+            turned = {
+                k: (entry * inside - lost.get(seen, {}).get(k, ZERO)) * (scaled.factors[k] / scaled.greatest)
+                for k, entry in direction.items()
+            }
+            cut.continuation[joint][seen], bound = self._support(stage.state_after(seen), turned, cited(seen, 0))
+            parts.append(bound * (scaled.greatest * outside))
         return Polynomial.total(parts)
 
     def evidence(self, hint: Algebraic | None) -> Evidence | None:

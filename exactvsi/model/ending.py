@@ -36,14 +36,14 @@ def require_an_end(stages: Sequence[Stage], endings: frozenset[int]) -> None:
             trap = {state for state, ways in inside.items() if ways}
 
 
-def longest_play(stages: Sequence[Stage], endings: frozenset[int]) -> fmpq:
-    """The most periods that can be expected: the greatest entry of a t with t(s) >= 1 + E t(s') for all actions."""
+def periods_left(stages: Sequence[Stage], endings: frozenset[int]) -> dict[int, fmpq]:
+    """By state, the most periods that can be expected: t(s) >= 1 + E t(s') for every joint action, and 0 at an end."""
     parts = _parts(stages, endings)
     if all(len(part) == 1 and part[0] not in stages[part[0]].successors for part in parts):  # chances may be letters
-        depth = dict.fromkeys(endings, 0)
+        depth = dict.fromkeys(endings, ZERO)
         for (state,) in parts:
             depth[state] = 1 + max(depth[later] for later in stages[state].successors)
-        return fmpq(max(depth.values()))
+        return depth
     ways = {
         state: [Affine(ONE, {s: p for s, p in own.next.items() if s not in endings}) for own in stages[state].outcomes]
         for part in parts
@@ -54,5 +54,5 @@ def longest_play(stages: Sequence[Stage], endings: frozenset[int]) -> fmpq:
         periods = fixed_point(chosen)
         longer = {s: way for s, own in ways.items() for way in own if way.at(periods) > periods[s]}
         if not longer:
-            return rational(max([ZERO, *periods.values()]))
+            return dict.fromkeys(endings, ZERO) | {state: rational(count) for state, count in periods.items()}
         chosen |= longer

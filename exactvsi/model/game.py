@@ -113,9 +113,9 @@ class Game(Showable):
 
     @cached_property
     def _longest_play(self) -> fmpq:
-        from exactvsi.model.ending import longest_play
+        from exactvsi.model.ending import periods_left
 
-        return longest_play(self.stages, self.endings)
+        return max(ONE, *periods_left(self.stages, self.endings).values())
 
     @cached_property
     def is_standard(self) -> bool:

@@ -43,7 +43,7 @@ def backward_induction(frame: StandardFrame, deadline: Deadline) -> Policy | Non
     """None if some stage game has no equilibrium of the game's concept."""
     game, lotteries = frame.game, dict[int, Lottery]()
     choosers = sorted({agent for stage in game.stages for agent in stage.deviators})
-    values = {k: [ZERO] * len(game.stages) for k in (*choosers, frame.objective)}
+    values = {k: [ZERO] * len(game.stages) for k in (*choosers, *frame.goal)}
     for group in backward_order(game):
         repeats = len(group) > 1 or group[0] in game.stages[group[0]].successors
         for done in range(2 * tuning.EQUILIBRIUM_ROUNDS if repeats else 1):
@@ -67,15 +67,16 @@ def backward_induction(frame: StandardFrame, deadline: Deadline) -> Policy | Non
 
 def secured(frame: StandardFrame, state: int, coordinate: int, values: Sequence[fmpq]) -> list[fmpq]:
     """By joint action, the reward plus the value that follows."""
-    steps = zip(frame.rewards(state, coordinate), frame.continuation(state))
+    steps = zip(frame.rewards(state, coordinate), frame.continuation(state, coordinate))
     return [sum((weight * values[target] for target, weight in later), reward) for reward, later in steps]
 
 
 def _program(frame: StandardFrame, state: int, values: Mapping[int, Sequence[fmpq]]) -> StageProgram:
     stage = frame.game.stages[state]
-    worth = {k: secured(frame, state, k, values[k]) for k in (*stage.deviators, frame.objective)}
-    merit = worth.pop(frame.objective)
-    return StageProgram(stage, worth, merit, frame.game.concept)
+    worth = {k: secured(frame, state, k, values[k]) for k in (*stage.deviators, *frame.goal)}
+    parts = ([rational(weight) * x for x in worth[k]] for k, weight in frame.goal.items())
+    merit = [sum(terms, ZERO) for terms in zip(*parts)]
+    return StageProgram(stage, {agent: worth[agent] for agent in stage.deviators}, merit, frame.game.concept)
 
 
 def _row(
@@ -85,7 +86,7 @@ def _row(
     constant, weights = ZERO, dict[int, fmpq]()
     for joint, chance in group[state].items():
         constant += chance * frame.rewards(state, coordinate)[joint]
-        for target, weight in frame.continuation(state)[joint]:
+        for target, weight in frame.continuation(state, coordinate)[joint]:
             if target in group:
                 weights[target] = weights.get(target, ZERO) + chance * weight
             else:

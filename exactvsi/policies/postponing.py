@@ -22,13 +22,13 @@ def postponed(found: Rooted) -> Rooted:
 
     def joined(moves: list[Move]) -> Move:
         total, links = sum((move.probability for move in moves), ZERO), dict(moves[0].next)
-        for state in links if len(moves) > 1 else ():
+        for seen in links if len(moves) > 1 else ():
             chances: dict[int, Number] = {}
             for move in moves:
-                chances[move.next[state]] = chances.get(move.next[state], ZERO) + move.probability / total
+                chances[move.next[seen]] = chances.get(move.next[seen], ZERO) + move.probability / total
             if len(chances) > 1:
-                links[state] = len(policy.nodes) + len(mixtures)
-                mixtures.append((state, chances))
+                mixtures.append((policy.nodes[links[seen]].state, chances))
+                links[seen] = len(policy.nodes) + len(mixtures) - 1
         return Move(total, moves[0].joint, links)
 
     nodes = list(policy.nodes)

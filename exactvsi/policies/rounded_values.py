@@ -17,7 +17,7 @@ def rounded_evidence(policy: Policy, objective: Objective, scaled: ScaledGame | 
     reached = list(policy.reached)
     flat, everywhere = _flatten(policy, scaled), np.arange(len(reached), dtype=np.int32)
     values, responses = {}, {}
-    for coordinate in range(1, scaled.coordinates):
+    for coordinate in sorted({*range(1, scaled.coordinates - 1), *scaled.goal}):
         found = assess(scaled, flat, coordinate, everywhere, accuracy=0.0)
         values[coordinate] = dict(zip(reached, scaled.values(coordinate, found.values, BITS)))
         if coordinate in scaled.tables.deviator[flat.state]:
@@ -32,15 +32,19 @@ def _flatten(policy: Policy, scaled: ScaledGame) -> FlatPolicy:
     moves = [(node, move) for node in nodes for move in node.moves]
     continuation = np.full((len(moves), np.diff(tables.first_edge).max()), -1, np.int32)
     for row, (node, move) in enumerate(moves):
-        for edge, state in enumerate(game.stages[node.state].outcomes[move.joint].next):
-            continuation[row, edge] = position[policy.following(node, move, None, state)]
+        stage = game.stages[node.state]
+        others = stage.profiles(move.joint) if scaled.frame.hides_deviations(node.state) else [move.joint]
+        possible = {seen for joint in others for seen in stage.chances(joint)}
+        for edge, seen in enumerate(scaled.frame.edges(node.state, move.joint)):
+            continuation[row, edge] = position[policy.following(node, move, None, seen) if seen in possible else None]
     kinds: dict[str, int] = {}  # nodes with the same punishments of their own share a table
     punisher = np.array([kinds.setdefault(repr(dict(node.punish)), len(kinds)) for node in nodes], np.int32)
     punish = np.full((len(kinds), scaled.coordinates, len(game.stages)), -1, np.int32)
     for node, table in zip(nodes, punisher):
-        for move, _, agent, state in policy.steps(node):
+        for move, _, agent, seen in policy.steps(node):
             if agent is not None:
-                punish[table, agent, state] = position[policy.following(node, move, agent, state)]
+                state = game.stages[node.state].state_after(seen)
+                punish[table, agent, state] = position[policy.following(node, move, agent, seen)]
     return FlatPolicy(
         state=np.array([node.state for node in nodes], np.int32),
         first_move=np.cumsum([0, *(len(node.moves) for node in nodes)], dtype=np.int32),

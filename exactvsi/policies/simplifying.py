@@ -45,7 +45,7 @@ def _reverting(policy: Policy, scaled: ScaledGame) -> Policy | None:
     """The policy with a pure stationary equilibrium in place of every punishment."""
     game, first, play = policy.game, len(policy.nodes), Stationary(scaled)
     agents = range(1, len(game.players))
-    joints = play.equilibrium(play.against(agents)) if is_within_reach(scaled) else None
+    joints = play.equilibrium(play.against(agents)) if game.is_standard and is_within_reach(scaled) else None
     if joints is None:
         return None
     own, links = (joints - scaled.tables.first_joint[:-1]).tolist(), {s: first + s for s in range(len(game.stages))}

@@ -13,7 +13,7 @@ from flint import fmpq
 
 from exactvsi import tuning
 from exactvsi.arithmetic.equations import Polynomial, System
-from exactvsi.arithmetic.numbers import ONE, Number
+from exactvsi.arithmetic.numbers import ONE, Number, exact_float
 from exactvsi.errors import InputError
 from exactvsi.policies.trimming import Rooted, trimmed
 from exactvsi.policies.values import policy_values
@@ -89,7 +89,7 @@ class _Core:
                 ways[way] = ways.get(way, 0.0) + flat.chance[move]
         if sum(map(len, self.ways.values())) > tuning.MOST_UNKNOWNS:
             raise _TooManyNodes
-        for row in self.tight.get(node, ()):
+        for row in () if self.game.hidden[flat.state[node]] else self.tight.get(node, ()):
             for _, other in self._deviations(node, *row):
                 for edge in self._edges(other):
                     self._admit(int(flat.punish[0, row[0], self.game.edge_state[edge]]))
@@ -118,9 +118,9 @@ class _Core:
             state = int(self.flat.state[node])
             joint -= int(self.game.first_joint[state])
             parts: list[Polynomial | fmpq] = [scaled.exact_reward(state, joint, agent)]
-            for chance, after in zip(scaled.game.stages[state].outcomes[joint].next.values(), following):
+            for chance, after in zip(scaled.frame.edges(state, joint).values(), following):
                 continuation = values[after, agent] if after >= 0 else scaled.exact_value(agent, fmpq(0))
-                parts.append(continuation * (scaled.game.common_discount * chance))
+                parts.append(continuation * (scaled.factors[agent] * chance))
             return Polynomial.total(parts)
 
         for node, ways in chances.items():
@@ -132,7 +132,8 @@ class _Core:
                 gaps = []
                 for way, other in self._deviations(node, agent, told, played):
                     punishers = self.standing_for[self.flat.punish[0, agent, self.game.edge_state[self._edges(other)]]]
-                    gaps.append(ways[way] * (worth(node, agent, *way) - worth(node, agent, other, punishers.tolist())))
+                    after = way[1] if self.game.hidden[self.flat.state[node]] else punishers.tolist()
+                    gaps.append(ways[way] * (worth(node, agent, *way) - worth(node, agent, other, after)))
                 system.require_zero(Polynomial.total(gaps))
         point = system.solve([x for ways in chances.values() for x in ways.values()], self.threshold / 20, deadline)
         if point is None:
@@ -157,13 +158,22 @@ class _Core:
         assert rough.policy is not None
         scaled, live = candidate.scaled, rough.policy.reach(roots)
         core, values, responses = [node for node in self.members if node in live], {}, {}
+        # With no discounting, only a shift that shrinks towards the end leaves a margin in each step.
+        shares = (
+            [exact_float(x) for x in scaled.periods * scaled.decay]
+            if scaled.greatest == 1
+            else [ONE] * len(scaled.periods)
+        )
+        states = flat.state.tolist()
         for k in self.coordinates:
             exact = policy_values(
                 rough.policy, scaled.objective.weights if k == scaled.coordinates - 1 else {k: ONE}, core
             )
             # Estimates this far on the safe side have no Bellman residual to spoil the exact ones.
             shift = scaled.unit[k] * candidate.safety if k in candidate.choosers or exact else fmpq(0)
-            values[k] = {node: value - shift for node, value in rough.values[k].items()} | exact
+            values[k] = {node: value - shift * shares[states[node]] for node, value in rough.values[k].items()} | exact
             if k in candidate.choosers:
-                responses[k] = {node: value + shift for node, value in rough.responses[k].items()} | exact
+                responses[k] = {
+                    node: value + shift * shares[states[node]] for node, value in rough.responses[k].items()
+                } | exact
         return trimmed(Rooted(replace(rough, values=values, responses=responses), roots), rough.policy.start)

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from exactvsi import tuning
-from exactvsi.arithmetic.numbers import ZERO, Number, NumberLike, decimal, exact_float, number
+from exactvsi.arithmetic.numbers import ZERO, Number, NumberLike, decimal, exact_float, number, rational
 from exactvsi.bounds.decision_processes import exact_box, is_small
 from exactvsi.checker.claims import Tolerance
 from exactvsi.model.game import Game
@@ -33,7 +33,8 @@ def default_epsilon(game: Game, objective: Objective | None = None, scaled: Scal
         return high - low
 
     players = range(frame.objective)
-    widest = (objective and span(frame.objective, game.start)) or max(span(k, game.start) for k in players)
+    spans = (abs(rational(weight)) * span(k, game.start) for k, weight in frame.goal.items())
+    widest = (objective and sum(spans, ZERO)) or max(span(k, game.start) for k in players)
     widest = widest or max(high - low for k in players for low, high in frame.box(k))  # other states may differ
     return number(decimal(widest / 1000, up=False, digits=3))
 

@@ -3,8 +3,10 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
+from exactvsi import tuning
 from exactvsi.arithmetic.geometry.hulls import farthest_halfspace, nearest_mixture
 from exactvsi.arithmetic.numbers import ONE, ZERO, Number, NumberLike, describe
+from exactvsi.bounds.backward_sets import BackwardSets, paid_players
 from exactvsi.checker.attempts import Guess, Offer, offered, replayed
 from exactvsi.checker.certificate import Bound, Emptiness, Evidence
 from exactvsi.checker.claims import Inducible, Tolerance
@@ -48,7 +50,6 @@ def verify_inducible(
     >>> verify_inducible(example("cooperation"), "Row=3,Col=3").verdict
     'proved'
     """
-    game.require_standard("the solver")
     with within("the point"):
         values = dict(sorted(by_player(game, point).items()))
     remainder = Remainder(game := game.under(equilibrium), Objective.of(game))
@@ -82,7 +83,7 @@ class _Nearness(GameInquiry[Offer | Rooted]):
     def decide(self) -> Verdict | Emptiness:
         try:
             with self.run.deadline.enforced():
-                refine(self, (_Nearness.feasible_bound, _Nearness.exact_search))
+                refine(self, (_Nearness.feasible_bound, _Nearness.round_by_round, _Nearness.exact_search))
         except InputError as obstacle:  # a guess needs too large a field
             self.reason = str(obstacle)
         if self.game.start in self.game.endings and self.verdict is None:
@@ -93,6 +94,17 @@ class _Nearness(GameInquiry[Offer | Rooted]):
 
     def feasible_bound(self) -> Iterator[Offer]:
         yield Evidence()
+
+    def round_by_round(self) -> Iterator[Offer | Rooted]:
+        game, start = self.game, [self.game.start]
+        if not game.rounds or self.tolerance.delta or game.start in game.endings:
+            return
+        frame = StandardFrame(game, self.objective, {})
+        if set(self.players) <= set(paid_players(game)) and len(paid_players(game)) <= tuning.FEW_INDUCED_COORDINATES:
+            sets = BackwardSets.of(frame, start, tuning.MOST_INDUCED_VERTICES, self.run.deadline)
+            if sets is not None:
+                yield sets.emptiness or sets.outer(start, self.players)
+                yield sets.rooted(start)
 
     def exact_search(self) -> Findings[Offer | Rooted]:
         if self.game.start in self.game.endings:

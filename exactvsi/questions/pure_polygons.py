@@ -29,7 +29,7 @@ class Wish(NamedTuple):
 
 def has_polygons(game: Game) -> bool:
     """Whether the polygon iteration applies, and would settle soon."""
-    two_coordinates = len(game.agents) == 2 and not game.pays_principal
+    two_coordinates = len(game.agents) == 2 and not game.pays_principal and game.is_standard
     return game.concept is Concept.PURE and two_coordinates and 0 < float(game.common_discount) <= 1 - tuning.PATIENT
 
 

@@ -51,7 +51,7 @@ def approximate_search(known: Bracket) -> Findings[Offer]:
             outer = outer_evidence(search)
         plays = Evidence()
         if (candidate := search.candidate) is not None:
-            plays = postponed(Rooted(candidate.evidence([scaled.coordinates - 1]), candidate.roots)).evidence
+            plays = postponed(Rooted(candidate.evidence(scaled.goal), candidate.roots)).evidence
         yield replace(plays, box={**search.box(), **outer.box}, cuts=outer.cuts, bounds=outer.bounds)
         if isinstance(found, Stop) and found.cause is Cause.EXHAUSTED:
             break
@@ -125,8 +125,7 @@ def _repairs(search: Search, known: Bracket) -> Findings[Offer]:
 
 def exact_search(known: Bracket) -> Findings[Offer]:
     """Refine level by level, and at each try for a true equilibrium and for a bound that touches it."""
-    game = known.game
-    question, own = known.question, len(game.players)
+    question = known.question
     question.run.deadline.poll()
     earlier: list[Search] = []  # near the limit of floats, a level's cuts can be worse than those before, or fail
     with Levels(known.scaled, question.bounded, question.run) as levels:
@@ -136,7 +135,7 @@ def exact_search(known: Bracket) -> Findings[Offer]:
             if question.settled_by(known.value, estimate):
                 yield levels.outer_evidence()
             elif question.settled_by(estimate, estimate):
-                for found in levels.equilibria(level, [own], exact_values=not question.epsilon):
+                for found in levels.equilibria(level, known.scaled.goal, exact_values=not question.epsilon):
                     yield found.evidence
                     if question.settled_by(known.value, estimate):
                         yield levels.outer_evidence()

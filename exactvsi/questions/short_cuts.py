@@ -8,7 +8,8 @@ from flint import fmpq
 
 from exactvsi import tuning
 from exactvsi.arithmetic.numbers import exact_float
-from exactvsi.bounds.decision_processes import exact_box, is_small
+from exactvsi.bounds.backward_sets import BackwardSets, paid_players
+from exactvsi.bounds.decision_processes import exact_box, goal_box, is_small
 from exactvsi.bounds.minmax import Guarantee, guarantee
 from exactvsi.bounds.one_shot import is_small_one_shot, large_one_shot_optimum, one_shot_optimum
 from exactvsi.bounds.transfers import Transfers
@@ -48,7 +49,7 @@ def induction(known: Bracket) -> Iterator[Offer]:
     """Exact stationary play comes first where there is no cycle, or where floats blur the discount."""
     game = known.game
     if (len(game.stages) > 1 and never_returns(game)) or (
-        float(1 - game.common_discount) < tuning.BLURRED and is_small(game)
+        float(1 / game.horizon(max(game.discounts))) < tuning.BLURRED and is_small(game)
     ):
         yield from _exactly_stationary(known)
 
@@ -57,8 +58,18 @@ def unravelling(known: Bracket) -> Iterator[Offer]:
     """In a small enough game with no cycle, a bound that shows whether backward induction is all there is."""
     game = known.game
     is_affordable = sum(map(entries, game.stages)) * len(game.agents) <= tuning.MOST_ONE_SHOT_ENTRIES
-    if len(game.stages) > 1 and not known.question.bounded.delta and is_affordable and never_returns(game):
+    applies = game.is_standard and len(game.stages) > 1 and not known.question.bounded.delta
+    if applies and is_affordable and never_returns(game):
         yield Unravelling(known.frame).evidence(known.question.run.deadline)
+
+
+def round_by_round(known: Bracket) -> Iterator[Offer]:
+    """With a last round, the exact sets from the end backward, for as long as they stay small."""
+    game, question = known.game, known.question
+    if game.rounds and not question.bounded.delta and len(paid_players(game)) <= tuning.FEW_INDUCED_COORDINATES:
+        most = tuning.FEW_INDUCED_VERTICES if question.epsilon else tuning.MOST_INDUCED_VERTICES
+        if (sets := BackwardSets.of(known.frame, [game.start], most, question.run.deadline)) is not None:
+            yield sets.emptiness or sets.optimum()
 
 
 def stage_equilibria(known: Bracket) -> Iterator[Offer]:
@@ -73,12 +84,13 @@ def _exactly_stationary(known: Bracket) -> Iterator[Offer]:
     frame, deadline = known.frame, known.question.run.deadline
     if (policy := backward_induction(frame, deadline)) is not None:
         yield exact_evidence(policy, known.question.objective, deadline=deadline)
-    yield Evidence(box={frame.objective: exact_box(frame, frame.objective)})
+    yield Evidence(box=goal_box(frame))
 
 
 def simple_strategies(known: Bracket) -> Iterator[Offer]:
     """A stationary path with a trigger or a short punishment; and the best that is feasible, if it may be that."""
-    game = known.game
+    if not (game := known.game).is_standard:
+        return
     question, scaled, own = known.question, known.scaled, len(game.players)
     feasible = scaled.origin[own] + scaled.unit[own] * exact_float(scaled.tables.high[game.start, own])
     profiles = simple_profiles(scaled, question.run.deadline)
@@ -119,7 +131,7 @@ def transferable_utility(known: Bracket) -> Iterator[Offer]:
     game = known.game
     question, frame, deadline = known.question, known.frame, known.question.run.deadline
     crowded = len(game.agents) >= tuning.MANY_AGENTS and any(len(stage.deviators) > 1 for stage in game.stages)
-    if _is_constant_sum(frame) or not (crowded or len(game.stages) - len(game.endings) == 1):
+    if not game.is_standard or _is_constant_sum(frame) or not (crowded or len(game.stages) - len(game.endings) == 1):
         return
     if not (guarantees := _guarantees(known)):
         return
@@ -136,7 +148,11 @@ def transferable_utility(known: Bracket) -> Iterator[Offer]:
 def _is_constant_sum(frame: StandardFrame) -> bool:
     """Whether two agents share a sum that their actions do not change, and the principal has no choice."""
     game = frame.game
-    if len(game.agents) != 2 or any(len(stage.actions.get(0, "_")) > 1 for stage in game.stages):
+    if (
+        not game.is_standard
+        or len(game.agents) != 2
+        or any(len(stage.actions.get(0, "_")) > 1 for stage in game.stages)
+    ):
         return False
     sums = [set(map(add, frame.rewards(state, 1), frame.rewards(state, 2))) for state in range(len(game.stages))]
     return len(set.union(*sums)) == 1 or (all(len(own) == 1 for own in sums) and not frame.actions_move_the_state)
@@ -144,9 +160,8 @@ def _is_constant_sum(frame: StandardFrame) -> bool:
 
 def feasible_bound(known: Bracket) -> Iterator[Offer]:
     """The best value of any policy, for a run that stopped before it had a better bound."""
-    game = known.game
-    own = len(game.players)
-    yield Evidence(box={own: exact_box(known.frame, own) if is_small(game) else known.scaled.box(own)})
+    frame = known.frame
+    yield Evidence(box=goal_box(frame) if is_small(known.game) else {k: known.scaled.box(k) for k in frame.goal})
 
 
 def stationary_play(known: Bracket) -> Iterator[Offer]:
@@ -170,6 +185,7 @@ SHORT_CUTS: tuple[Step[Bracket], ...] = (
     constant_sum,
     induction,
     unravelling,
+    round_by_round,
     simple_strategies,
     transferable_utility,
     stage_equilibria,

@@ -7,6 +7,7 @@ from typing import NamedTuple, TypeVar
 
 from exactvsi import limits, tuning
 from exactvsi.arithmetic.numbers import ZERO, Number, NumberLike
+from exactvsi.bounds.backward_sets import BackwardSets, paid_players
 from exactvsi.checker.attempts import Offer
 from exactvsi.checker.certificate import Emptiness, Evidence
 from exactvsi.checker.claims import EXACT, OuterSets
@@ -25,6 +26,7 @@ from exactvsi.questions.pure_polygons import Wish, has_polygons, polygon_candida
 from exactvsi.questions.refinement import Findings, refine
 from exactvsi.questions.results import ValueSets
 from exactvsi.questions.witnessed_sets import Witnesses
+from exactvsi.search.layout.standard import StandardFrame
 from exactvsi.search.layout.tables import ScaledGame
 
 Item = TypeVar("Item")
@@ -49,7 +51,7 @@ def value_sets(
     >>> value_sets(example("chicken")).sets["play"]
     ((2, 7), (18/5, 18/5), (21/4, 21/4), (7, 2))
     """
-    players = tuple(range(0 if game.pays_principal else 1, len(game.players)))
+    players = paid_players(game)
     if len(players) > limits.SET_COORDINATES:
         raise InputError(
             f"the sets would have {len(players)} coordinates, above the limit of {limits.SET_COORDINATES}; "
@@ -99,6 +101,12 @@ class _Sets(GameInquiry[_Proposal]):
         wished, whole = self.witnesses, self.run.deadline
         if len(self.game.endings) == len(self.game.stages):
             self.take(_Proposal(Evidence(), Rooted(Evidence(policy=Policy(self.game, (), {})), [])))
+        elif self.game.rounds and self.players:
+            with whole.within(whole.share(2)) as deadline, deadline.enforced():
+                self.run = self.run._replace(deadline=deadline)
+                refine(self, [_Sets.round_by_round])
+            if self.vanished is not None:
+                return self.vanished
         default = cache(lambda: default_epsilon(self.game, scaled=self.scaled))
         attempts = () if self.best else self.accuracy.attempts(default, whole, lambda: self._suffices(self.best))
         for wished.epsilon, wished.tolerance, seconds, expired in attempts:
@@ -137,6 +145,12 @@ class _Sets(GameInquiry[_Proposal]):
         old, new = self.best and errors(self.best), errors(sets)
         if self._suffices(sets) or not old or (new and max(new) < max(old) and (old[1] or not new[1])):
             self.best = sets
+
+    def round_by_round(self) -> Iterator[_Proposal]:
+        most = tuning.FEW_INDUCED_VERTICES if self.accuracy.epsilon else tuning.MOST_INDUCED_VERTICES
+        frame, states = StandardFrame(self.game, self.objective, {}), range(len(self.game.stages))
+        if (sets := BackwardSets.of(frame, states, most, self.run.deadline)) is not None:
+            yield _Proposal(sets.emptiness) if sets.emptiness else _Proposal(sets.outer(states), sets.rooted(states))
 
     def polygons(self) -> Findings[_Proposal]:
         if not has_polygons(self.game):

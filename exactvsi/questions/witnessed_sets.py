@@ -59,7 +59,13 @@ class Witnesses:
     def _with_witnesses(
         self, outer: Evidence, vertices: list[list[Point]], found: Rooted, anticlockwise: bool
     ) -> ValueSets | None:
-        mixtures = [self._mixtures(found, state, points, anticlockwise) for state, points in enumerate(vertices)]
+        roots: list[list[int]] = [[] for _ in vertices]
+        for root in dict.fromkeys(found.roots):
+            roots[found.policy.nodes[root].state].append(root)
+        mixtures = [
+            [{}] if state in self.game.endings else self._mixtures(found._replace(roots=own), points, anticlockwise)
+            for state, (own, points) in enumerate(zip(roots, vertices))
+        ]
         used = sorted({node for row in mixtures for mixture in row for node in mixture})
         found = trimmed(found._replace(roots=used), mixtures[self.game.start][0])
         renamed = dict(zip(used, found.roots))
@@ -80,11 +86,11 @@ class Witnesses:
         )
         return self._result(replay, OuterSets(self.players, vertices, epsilon, replace(self.tolerance, delta=delta)))
 
-    def _mixtures(self, found: Rooted, state: int, vertices: list[Point], anticlockwise: bool) -> list[Table]:
-        if state in self.game.endings:
-            return [{}]
-        roots = list(dict.fromkeys(root for root in found.roots if found.policy.nodes[root].state == state))
-        points = root_values(found._replace(roots=roots), self.players)
+    def _mixtures(self, found: Rooted, vertices: list[Point], anticlockwise: bool) -> list[Table]:
+        """The roots are those of one state."""
+        roots, points = found.roots, root_values(found, self.players)
+        if vertices == points:  # floats may not tell such vertices apart
+            return [{root: ONE} for root in roots]
         offsets = np.array([*points, *vertices], object) - np.array(points[0], object)
         scaled = (offsets / (max(offsets.max(), -offsets.min()) or ONE)).astype(float)
         rough, goals = scaled[: len(points)], scaled[len(points) :]

@@ -8,7 +8,7 @@ from flint import fmpq
 
 from exactvsi import tuning
 from exactvsi.arithmetic.arrays import Floats
-from exactvsi.arithmetic.numbers import exact_float, plain
+from exactvsi.arithmetic.numbers import ZERO, exact_float, plain, rational
 from exactvsi.checker.claims import EXACT, Tolerance
 from exactvsi.model.concepts import Concept
 from exactvsi.progress import Cause, Progress, Run, Stop
@@ -117,6 +117,8 @@ class Search:
                 return candidate
             goal, promise = self.precision.goal.copy(), self.precision.promise.copy()
             goal[0] *= _step(gap)
+            if len(self.scaled.goal) > 1:  # an objective that turns is kept by promises
+                promise[self.scaled.goal] *= _step(gap)
             for coordinate in np.flatnonzero(errors > 1).tolist():
                 if tuning.STALLED * before[coordinate] < errors[coordinate] < 2:
                     goal[coordinate], promise[coordinate] = goal[coordinate] / 2, promise[coordinate] / 2
@@ -208,15 +210,18 @@ class Search:
         return self.tracking.offset + self.tracking.unit * exact_float(self.engine.goal_height(self.root_metas[0]))
 
     def value(self, candidate: Candidate) -> fmpq:
-        own = self.scaled.coordinates - 1
-        return self.scaled.origin[own] + self.scaled.unit[own] * exact_float(candidate.assessed(own)[1].values[0])
+        scaled = self.scaled
+        values = {
+            k: scaled.origin[k] + scaled.unit[k] * exact_float(candidate.assessed(k)[1].values[0]) for k in scaled.goal
+        }
+        return rational(sum((weight * values[k] for k, weight in scaled.frame.goal.items()), ZERO))
 
     def gap(self, candidate: Candidate) -> float:
         return 0.0 if self.pinned else float((self.upper() - self.value(candidate)) / self.tracking.unit)
 
     @property
     def coordinates(self) -> list[int]:
-        return sorted({*np.unique(self.tracking.metas.coordinate).tolist(), self.scaled.coordinates - 1} - {-1})
+        return sorted({*np.unique(self.tracking.metas.coordinate).tolist(), *self.scaled.goal} - {-1})
 
     def box(self) -> dict[int, list[tuple[fmpq, fmpq]]]:
         return {coordinate: self.scaled.box(coordinate) for coordinate in self.coordinates}

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from copy import copy
-from functools import cached_property
+from functools import cache, cached_property
 from math import ceil, floor, log2
 
 import numpy as np
@@ -58,7 +58,7 @@ class Candidate:
         """The nodes at which a coordinate matters, and its values."""
         if coordinate not in self._assessments:
             slots = (self.metas.coordinate == coordinate)[self.meta]
-            everywhere = self.scaled.coordinates <= 8 or coordinate == self.scaled.coordinates - 1
+            everywhere = self.scaled.coordinates <= 8 or coordinate in self.scaled.goal
             nodes = np.flatnonzero(slots.any(axis=1) | everywhere).astype(np.int32)
             guess = self.scaled.tables.low[self.flat.state, coordinate]
             rows, columns = np.nonzero(slots[:, : self.point.shape[1]])
@@ -135,10 +135,10 @@ class Candidate:
         game, flat = self.scaled.game, self.flat
         joints = (flat.joint - np.repeat(self.scaled.tables.first_joint[flat.state], np.diff(flat.first_move))).tolist()
         continuation, bounds, nodes = flat.continuation.tolist(), flat.first_move.tolist(), []
+        edges = cache(self.scaled.frame.edges)
         for index, state in enumerate(flat.state.tolist()):
-            outcomes = game.stages[state].outcomes
             moves = [
-                Move(chances[k], joints[k], {s: n for s, n in zip(outcomes[joints[k]].next, continuation[k]) if n >= 0})
+                Move(chances[k], joints[k], {y: n for y, n in zip(edges(state, joints[k]), continuation[k]) if n >= 0})
                 for k in range(bounds[index], bounds[index + 1])
                 if chances[k]
             ]

@@ -47,7 +47,8 @@ def _worth(game: Tables, joint: int, coordinate: int, following: Ints, by_state:
     for edge in range(game.first_edge[joint], game.first_edge[joint + 1]):
         state = game.edge_state[edge]
         node = following[state if by_state else edge - game.first_edge[joint]]
-        total += game.edge_weight[edge] * (values[node] if node >= 0 else game.low[state, coordinate])
+        later = values[node] if node >= 0 else game.low[state, coordinate]
+        total += game.slower[coordinate] * game.edge_weight[edge] * later
     return float(total)
 
 
@@ -99,13 +100,14 @@ def _relax(
                     worth, strays = 0.0, played >= 0
                     if strays and played == game.obedient[information]:
                         continue
-                    move = leader
+                    move, is_seen = leader, strays and not game.hidden[state]
                     while move < end:
                         joint, after = policy.joint[move], policy.continuation[move]
                         if strays:
                             joint += (played - game.action[joint, mover]) * game.stride[state, mover]
+                        if is_seen:
                             after = policy.punish[policy.punisher[node], coordinate]
-                        worth += policy.chance[move] * _worth(game, joint, coordinate, after, strays, values)
+                        worth += policy.chance[move] * _worth(game, joint, coordinate, after, is_seen, values)
                         if last and not strays:
                             chance += policy.chance[move]
                             obeyed += policy.chance[move] * _worth(game, joint, coordinate, after, strays, obeying)

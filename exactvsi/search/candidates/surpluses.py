@@ -25,19 +25,30 @@ def surpluses(candidate: Candidate, agent: int) -> Surpluses:
     node, joint, chance = owner[moves], flat.joint[moves], flat.chance[moves]
     state, own, information = flat.state[node], game.action[joint, mover], game.information[joint, mover]
 
-    obeying = game.reward[joint, agent]
-    for k in range(flat.continuation.shape[1]):
-        edge = np.minimum(game.first_edge[joint] + k, game.first_edge[joint + 1] - 1)
-        real, following = game.first_edge[joint] + k == edge, flat.continuation[moves, k]
-        continuation = np.where(following >= 0, found.values[following], game.low[game.edge_state[edge], agent])
-        obeying = obeying + real * game.edge_weight[edge] * continuation
+    weights, hidden = game.edge_weight * game.slower[agent], game.hidden[state] > 0
+
+    def worth(moves: Ints, joint: Ints, values: Floats) -> Floats:
+        """Of these joint actions, with the moves' continuations."""
+        total: Floats = game.reward[joint, agent]
+        for k in range(flat.continuation.shape[1]):
+            edge = np.minimum(game.first_edge[joint] + k, game.first_edge[joint + 1] - 1)
+            real, following = game.first_edge[joint] + k == edge, flat.continuation[moves, k]
+            continuation = np.where(following >= 0, values[following], game.low[game.edge_state[edge], agent])
+            total = total + real * weights[edge] * continuation
+        return total
+
+    obeying = worth(moves.astype(np.int32), joint, found.values)
     punished = np.where(flat.punish[0, agent] >= 0, found.responses[flat.punish[0, agent]], game.high[:, agent])
-    threat = game.reward[:, agent] + np.add.reduceat(game.edge_weight * punished[game.edge_state], game.first_edge[:-1])
+    threat = game.reward[:, agent] + np.add.reduceat(weights * punished[game.edge_state], game.first_edge[:-1])
 
     told, most, parts = game.told[information], int(game.told.max()) + 1, []
     for played in range(game.choices[state, mover].max()):
         rows = np.flatnonzero((played < game.choices[state, mover]) & (played != game.obedient[information]))
-        gaps = obeying[rows] - threat[joint[rows] + (played - own[rows]) * game.stride[state[rows], mover[rows]]]
+        other = joint[rows] + (played - own[rows]) * game.stride[state[rows], mover[rows]]
+        deviating, unseen = threat[other], hidden[rows]
+        if unseen.any():
+            deviating[unseen] = worth(moves[rows[unseen]].astype(np.int32), other[unseen], found.responses)
+        gaps = obeying[rows] - deviating
         keys, group = np.unique(node[rows] * most + told[rows], return_inverse=True)
         mass = np.bincount(group, chance[rows], len(keys))
         surplus = np.bincount(group, chance[rows] * gaps, len(keys)) / mass

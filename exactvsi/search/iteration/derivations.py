@@ -49,7 +49,7 @@ class Derivations(NamedTuple):
     cited: Ints  # by term: a cut
     share: Floats  # by term: its weight in the citation
     factor: Floats  # by term: the discount, chance and multiplier by which the citation counts
-    state: Ints  # by term: the next state
+    state: Ints  # by term: the observation, or for a threat the next state
     agent: Ints  # by term: whose threat it is, or 0 for a continuation value
 
     def lines(self, position: int) -> Iterator[tuple[float, list[Cited]]]:
@@ -121,11 +121,11 @@ def _add_term(out: Derivations, line: int, cut: int, share: float, factor: float
 
 @inner
 def _cite(
-    problem: Problem, out: Derivations, line: int, vertex: int, direction: Floats, factor: float, agent: int
+    problem: Problem, out: Derivations, line: int, vertex: int, direction: Floats, factor: float, state: int, agent: int
 ) -> None:
     """Add the direction to the line, as a combination of the vertex's facets. The box makes up for negative shares."""
     vertices, system = problem.store.vertices, problem.workspace.system
-    state, size = problem.metas.state[vertices.meta[vertex]], problem.metas.dimension[vertices.meta[vertex]]
+    size = problem.metas.dimension[vertices.meta[vertex]]
     out.room[line] -= 2 * factor * split(problem.store, system, vertex, direction, size)
     for k in range(size):
         if vertices.facet[vertex, k] >= 0 and system[k, size] > 1e-15:
@@ -151,7 +151,7 @@ def derive(problem: Problem, cuts: Ints, past: bool, chains: Chains, out: Deriva
             out.first_term[line + 1] = out.first_term[line]
             in_run = past and store.cuts.in_run[cut] > 0
             total = _cite_continuation(problem, out, line, joint, time, in_run)
-            for mover in range(problem.game.movers[state]):
+            for mover in range(0 if problem.game.hidden[state] else problem.game.movers[state]):
                 agent = problem.game.deviator[state, mover]
                 for k in range(_weigh_threats(problem, chains, joint, mover, cut)):
                     target = chains.target[k]
@@ -170,19 +170,20 @@ def derive(problem: Problem, cuts: Ints, past: bool, chains: Chains, out: Deriva
 def _cite_continuation(problem: Problem, out: Derivations, line: int, joint: int, time: int, in_run: bool) -> float:
     """Returns the Lagrangian."""
     game, metas, direction = problem.game, problem.metas, problem.workspace.child_direction
-    (meta, _, first), total = located(problem), fixed_part(problem, joint)
+    (meta, state, first), total = located(problem), fixed_part(problem, joint)
     for edge in range(game.first_edge[first + joint], game.first_edge[first + joint + 1]):
-        child, weight = metas.child[meta, game.edge_branch[edge]], game.edge_weight[edge]
+        child, seen = metas.child[meta, game.edge_branch[edge]], game.edge_observation[edge]
+        weight = game.discount if game.hidden[state] else game.edge_weight[edge]
         if child < 0 or weight <= 0:
             continue
-        size = aim_at_child(problem, joint, game.edge_branch[edge])
+        size = aim_at_child(problem, joint, edge)
         if in_run:  # it cites its own run's cut at the child, unless a multiplier has cancelled its direction
-            share = 1.0 if size > 1 or direction[0] else 0.0
-            _add_term(out, line, time + metas.place[child], share, weight, game.edge_state[edge], 0)
+            share = game.edge_weight[edge] / weight if size > 1 or direction[0] else 0.0
+            _add_term(out, line, time + metas.place[child], share, weight, seen, 0)
         else:
             vertex = _highest(problem.store, problem.workspace.system, child, direction, size, time)
             total += weight * height(problem.store, vertex, direction, size)
-            _cite(problem, out, line, vertex, direction, weight, 0)
+            _cite(problem, out, line, vertex, direction, weight, seen, 0)
     return total
 
 
@@ -208,6 +209,7 @@ def _weigh_threats(problem: Problem, chains: Chains, joint: int, mover: int, cut
         )
         for edge in range(game.first_edge[other], game.first_edge[other + 1]):
             target, factor = game.edge_state[edge], multipliers.value[own] * game.edge_weight[edge]
+            factor *= game.slower[game.deviator[state, mover]]
             if factor > 0 and chains.factor[target] == 0:
                 chains.target[count] = target
                 count += 1
@@ -226,4 +228,4 @@ def _cite_threat(
     elif punisher >= 0 and metas.punished[punisher] == agent:
         vertex = _highest(store, problem.workspace.system, punisher, metas.goal[punisher], 1, time)
         if store.vertices.point[vertex, 0] > problem.game.low[target, agent]:  # else the box is better
-            _cite(problem, out, line, vertex, metas.goal[punisher], factor, agent)
+            _cite(problem, out, line, vertex, metas.goal[punisher], factor, target, agent)

@@ -35,6 +35,8 @@ def deepest_feasible_cuts(
         members, tried = np.flatnonzero(metas.family == family).astype(np.int32), facets[families == family]
         tried, dimension = tried[:: 1 + (len(tried) - 1) // tuning.FEASIBLE_TRIED], metas.dimension[members[0]]
         coordinates = metas.coordinate[members[0], :dimension]
+        if scaled.tables.slower[coordinates].min() < 1:  # unequal factors turn a direction at each step
+            continue
         heights = scaled.feasible_support(coordinates, cuts.direction[tried, :dimension], precision.padding)
         depths = cuts.offset[tried] - heights[np.arange(len(tried)), metas.state[cuts.meta[tried]]]
         for k in np.argsort(-depths, kind="stable")[: tuning.FEASIBLE_TAKEN].tolist():

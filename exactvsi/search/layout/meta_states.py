@@ -6,6 +6,9 @@ only from below, since more than was promised does no harm. A goal is the direct
 or minus one agent's value in a punishment. A punishment fades in the same way, and then the objective takes over.
 Where the victim's value is pinned, the main goal takes over at once, since it keeps promises from above too. Where
 stationary equilibria hold every agent to their minmax value, they are the punishments, and those need no search.
+
+More than was promised does harm where a deviation is hidden, since it may reward the deviator; and where unequal
+factors turn the objective. Promises are then kept from both sides.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -64,7 +67,8 @@ class MetaGraph:
         self.scaled, self.aim, self.roots, self.stages = scaled, aim, roots, scaled.game.stages
         # How many steps back a move may lie for its agent still to matter at each state.
         spread = np.maximum(scaled.tables.high - scaled.tables.low, 1e-300)
-        rate = np.log(min(max(scaled.discount, 1e-300), 1 - 1e-16))
+        rate = np.log(np.clip(scaled.discount * scaled.tables.slower, 1e-300, 1 - 1e-16))
+        self.is_two_sided = bool(scaled.tables.hidden.any()) or len(scaled.goal) > 1
         self.horizon: list[list[float]] = (np.log(np.maximum(tolerance, 1e-13) / spread) / rate).tolist()
         self.children = self._explore(merged=True)
         if self.dimension > 3:
@@ -89,7 +93,13 @@ class MetaGraph:
 
     def _punishments(self, state: int) -> Iterator[tuple[int, int]]:
         stage = self.stages[state]
-        return ((i, s) for i in stage.deviators for s in stage.successors if s not in self.scaled.game.endings)
+        punished = () if self.scaled.tables.hidden[state] else stage.deviators
+        return ((i, s) for i in punished for s in stage.successors if s not in self.scaled.game.endings)
+
+    def _matters(self, agent: int, age: int, state: int, target: int) -> bool:
+        """After a hidden move, a promise matters however narrow its range, for no threat point can stand in for it."""
+        is_unseen = age == 1 and self.scaled.tables.hidden[state] and self.scaled.factors[agent]
+        return bool(is_unseen) or age < self.horizon[target][agent]
 
     def _explore(self, *, merged: bool, below: int = 2**30) -> dict[MetaStateKey, list[MetaStateKey | None]]:
         """Each meta-state's children by branch; nothing if that takes too many meta-states, or `below` coordinates."""
@@ -112,7 +122,7 @@ class MetaGraph:
                 return enter(self._beginning(target, key.goal), 1, {})
             goal_age, ages = youngest[key]
             aged = {i: age + 1 for i, age in ages.items()} | dict.fromkeys(self.stages[key.state].deviators, 1)
-            ages = {i: age for i, age in sorted(aged.items()) if age < self.horizon[target][i]}
+            ages = {i: age for i, age in sorted(aged.items()) if self._matters(i, age, key.state, target)}
             goal_age = 1 if key.goal in ages else goal_age + 1
             lasts = goal_age < self.horizon[target][key.goal] and key.goal not in self.aim.pinned
             goal = key.goal if lasts else MAIN
@@ -175,14 +185,17 @@ class MetaGraph:
             metas.coordinate[k, : len(mine)] = mine
             metas.goal[k, : len(mine)] = [self._direction(key).get(c, 0.0) for c in mine]
             # A parent may count on any agent's coordinate that its child has, even one that is there for the goal.
-            promised = [c for c in own[k] if key.ages and 0 < c < self.scaled.coordinates - 1]
+            players = range(0 if self.is_two_sided else 1, self.scaled.coordinates - 1)
+            promised = [c for c in own[k] if key.ages and c in players]
+            pinned = (*pinned, *promised) if self.is_two_sided else pinned
             metas.promised[k, : len(mine)] = [FROM_BELOW | FROM_ABOVE if c in pinned else c in promised for c in mine]
             metas.mover_slot[k, : len(movers)] = [mine.index(agent) for agent in movers]
             for branch, child in enumerate(self.children[key]):
                 if child is not None:
                     metas.child[k, branch], theirs = number[child], own[number[child]]
                     metas.child_slot[k, branch, : len(mine)] = [theirs.index(c) if c in theirs else -1 for c in mine]
-                    if key.goal not in (child.goal, *self.aim.pinned):  # the child will not hold the victim down
+                    if key.goal not in (child.goal, *self.aim.pinned) and not self.is_two_sided:
+                        # The child will not hold the victim down.
                         metas.child_slot[k, branch, mine.index(key.goal)] = -1
         for state in {key.state for key in keys}:
             for agent, target in self._punishments(state):

@@ -31,9 +31,13 @@ class Tables(NamedTuple):
     reward: Floats  # by joint action, coordinate
     action: Ints  # by joint action, mover: their own action
     first_edge: Ints  # by joint action, and one more
+    edge_observation: Ints  # where deviations are hidden, all joint actions of a state have the same ones
     edge_state: Ints
     edge_branch: Ints
     edge_weight: Floats  # discount times chance
+    discount: float  # the greatest factor
+    slower: Floats  # by coordinate: its own factor over that
+    hidden: Ints  # by state: whether its deviations are
     deviator: Ints  # by state, mover: the agent, or -1 after the last
     choices: Ints  # by state, mover
     stride: Ints  # by state, mover
@@ -53,42 +57,58 @@ class ScaledGame:
     """A value v of coordinate k stands for `origin[k] + unit[k] * v` in the game's own units.
 
     `periods` bounds, by state, the discounted number of periods left. An error in one step adds up to that error over
-    `impatience`. That is `decay`, 1 - discount, unless the game ends much sooner than rewards fade.
+    `impatience`. That is `decay`, the checker's rate, unless the game ends much sooner than rewards fade.
+    The last coordinate is the objective's. If its players' factors differ it gives only a scale, and `goal` lists them.
     """
 
     def __init__(self, game: Game, objective: Objective) -> None:
         self.frame, states = StandardFrame(game, objective, {}), range(len(game.stages))
-        self.game, self.objective, self.discount = game, objective, float(game.common_discount)
-        self.decay = max(float(1 - game.common_discount), 1e-300)
+        self.game, self.objective, self.greatest = game, objective, max(game.discounts)
+        self.coordinates, self.goal = len(game.players) + 1, list(self.frame.goal)
+        self.factors = (*self.frame.discounts, self.greatest)[: self.coordinates]
+        self.discount, self.decay = float(self.greatest), max(float(1 / game.horizon(self.greatest)), 1e-300)
         to_the_end = periods_to_the_end(game)
         self.ends_soon = to_the_end is not None
         self.periods = np.full(len(game.stages), 1 / self.decay) if to_the_end is None else to_the_end
-        longest = fmpq(ceil(self.periods.max()) or 1) if self.ends_soon else 1 / (1 - game.common_discount)
+        longest = fmpq(ceil(self.periods.max()) or 1) if self.ends_soon else game.horizon(self.greatest)
         self.impatience = max(float(1 / longest), 1e-300)
-        self.coordinates = len(game.players) + 1
         self.origin: list[fmpq] = []
         self.unit: list[fmpq] = []
         columns = []
-        for coordinate in range(self.coordinates):
+        for coordinate, factor in enumerate(self.frame.discounts):
             paid = [reward for state in states for reward in self.frame.rewards(state, coordinate)]
             earned = [reward for reward in paid if reward]
             extremes = earned if len(earned) == len(paid) else [*earned, ZERO]
             least, span = min(extremes), max(extremes) - min(extremes)
-            self.origin.append(least * longest)
-            self.unit.append(span * longest)
-            scale, shift = 1 / self.unit[-1] if span else ONE, self.origin[-1] * (1 - game.common_discount)
+            length = longest if factor == self.greatest else min(longest, game.horizon(factor))
+            self.origin.append(least * length)
+            self.unit.append(span * length)
+            scale, shift = 1 / self.unit[-1] if span else ONE, self.origin[-1] * (1 - factor)
             columns.append([float((reward - shift) * scale) for reward in paid])
+        if len(columns) < self.coordinates:
+            weights = objective.weights.items()
+            self.origin.append(sum((weight * self.origin[player] for player, weight in weights), ZERO))
+            self.unit.append(sum((abs(weight) * self.unit[player] for player, weight in weights), ZERO))
+            shares = [float(weight * self.unit[player] / (self.unit[-1] or ONE)) for player, weight in weights]
+            columns.append(list(np.array(shares) @ np.array([columns[player] for player, _ in weights])))
         # A constant coordinate has no scale of its own. A tiny one keeps its rounding out of the way of the others.
         fallback = min((unit for unit in self.unit if unit), default=ONE) / 2**20
         self.varies = [bool(unit) for unit in self.unit]
         self.unit = [unit or fallback for unit in self.unit]
         self.tables = self._tabulate(np.ascontiguousarray(np.array(columns).T))
         self.has_tight_box = True  # unless value iteration runs out of passes
-        axes, low, high = np.arange(self.coordinates, dtype=np.int32), self.tables.low, self.tables.high
+        for factor in set(self.factors):
+            self._tighten_box(np.array([k for k, own in enumerate(self.factors) if own == factor], np.int32))
+
+    def _tighten_box(self, axes: Ints) -> None:
+        low, high = self.tables.low, self.tables.high
         for end, sign in ((low, -1.0), (high, 1.0)):
-            heights, errors = self._support(axes, sign * np.eye(self.coordinates), 1e-14)
+            heights, errors = self._support(axes, sign * np.eye(len(axes)), 1e-14)
             found, self.has_tight_box = sign * heights.T, self.has_tight_box and errors.max() < tuning.EXACT_FROM
-            end[:] = np.where(self.periods[:, None] > 0, found, end) if self.ends_soon else np.clip(found, low, high)
+            if self.ends_soon:
+                end[:, axes] = np.where(self.periods[:, None] > 0, found, end[:, axes])
+            else:
+                end[:, axes] = np.clip(found, low[:, axes], high[:, axes])
 
     def _tabulate(self, reward: Floats) -> Tables:
         stages = self.game.stages
@@ -97,7 +117,7 @@ class ScaledGame:
         deviator = np.full((len(stages), most), -1, np.int32)
         choices, stride = np.ones_like(deviator), np.ones_like(deviator)
         action = np.zeros((len(reward), most), np.int32)
-        counts, targets, branches, weights = [0], [], [], []
+        counts, observations, targets, branches, weights = [0], [], [], [], []
         for state, stage in enumerate(stages):
             for k, agent in enumerate(stage.deviators):
                 deviator[state, k], choices[state, k] = agent, len(stage.actions[agent])
@@ -105,24 +125,34 @@ class ScaledGame:
             joints = np.arange(len(stage.outcomes))[:, None]
             action[first_joint[state] : first_joint[state + 1]] = joints // stride[state] % choices[state]
             branch = {target: k for k, target in enumerate(stage.successors)}
-            for outcome in stage.outcomes:
-                counts.append(len(outcome.next))
-                targets += list(outcome.next)
-                branches += [branch[target] for target in outcome.next]
-                weights += [float(self.game.common_discount * chance) for chance in outcome.next.values()]
+            for joint, outcome in enumerate(stage.outcomes):
+                chances = self.frame.edges(state, joint) if stage.monitoring else outcome.next
+                states = list(map(stage.state_after, chances) if stage.monitoring else chances)
+                counts.append(len(chances))
+                observations += list(chances)
+                targets += states
+                branches += [branch[target] for target in states]
+                weights += [float(self.greatest * chance) for chance in chances.values()]
         low = np.zeros((len(stages), self.coordinates))
         high = low + np.array(self.varies)
         for state in self.game.endings:
             low[state] = high[state] = [float(-origin / unit) for origin, unit in zip(self.origin, self.unit)]
-        edges = np.cumsum(counts, dtype=np.int32), np.array(targets, np.int32), np.array(branches, np.int32)
+        first_edge = np.cumsum(counts, dtype=np.int32)
+        edges = np.array(observations, np.int32), np.array(targets, np.int32), np.array(branches, np.int32)
+        slower = np.array([float(own / self.greatest) if self.greatest else 1.0 for own in self.factors])
+        hidden = np.array([self.frame.hides_deviations(state) for state in range(len(stages))], np.int32)
         movers = deviator, choices, stride, (deviator >= 0).sum(axis=1, dtype=np.int32)
         sets = _information_sets(self.game, first_joint, action.shape)
         for state in self.game.endings if self.ends_soon else ():  # paid at once, since floats blur 1 - discount
-            reward[first_joint[state]], weights[edges[0][first_joint[state]]] = low[state], 0.0
-        return Tables(first_joint, reward, action, *edges, np.array(weights), *movers, *sets, low, high)
+            reward[first_joint[state]], weights[first_edge[first_joint[state]]] = low[state], 0.0
+        discounting = np.array(weights), self.discount, slower, hidden
+        return Tables(first_joint, reward, action, first_edge, *edges, *discounting, *movers, *sets, low, high)
 
     def feasible_support(self, coordinates: Ints, directions: Floats, accuracy: float) -> Floats:
-        """By direction and state, a bound on every policy's value that no joint action can exceed."""
+        """By direction and state, a bound on every policy's value that no joint action can exceed.
+
+        The coordinates must share a discount factor.
+        """
         return self._support(coordinates, directions, accuracy)[0]
 
     def _support(self, coordinates: Ints, directions: Floats, accuracy: float) -> tuple[Floats, Floats]:
@@ -132,7 +162,10 @@ class ScaledGame:
         heights = np.maximum(directions, 0) @ game.high[:, coordinates].T
         heights += np.minimum(directions, 0) @ game.low[:, coordinates].T
         passes = tuning.FEASIBLE_PASSES + len(game.low) * self.ends_soon
-        _iterate(game, rewards, heights, np.zeros(len(game.low)), self.periods, passes, accuracy, spread)
+        periods, slower = self.periods, float(game.slower[coordinates[0]])
+        if slower < 1 and not self.ends_soon:
+            periods = np.full(len(periods), float(self.game.horizon(self.factors[coordinates[0]])))
+        _iterate(game, rewards, heights, np.zeros(len(game.low)), slower, periods, passes, accuracy, spread)
         return heights, spread / self.impatience
 
     def scale(self, amount: Number) -> Floats:
@@ -157,7 +190,7 @@ class ScaledGame:
 
     def exact_reward(self, state: int, joint: int, coordinate: int) -> fmpq:
         reward = self.frame.rewards(state, coordinate)[joint]
-        return (reward - self.origin[coordinate] * (1 - self.game.common_discount)) / self.unit[coordinate]
+        return (reward - self.origin[coordinate] * (1 - self.factors[coordinate])) / self.unit[coordinate]
 
 
 def _information_sets(
@@ -189,6 +222,7 @@ def _iterate(
     rewards: Floats,
     heights: Floats,
     change: Floats,
+    slower: float,
     periods: Floats,
     passes: int,
     accuracy: float,
@@ -206,7 +240,7 @@ def _iterate(
                 for joint in range(game.first_joint[state], game.first_joint[state + 1]):
                     total = rewards[k, joint]
                     for edge in range(game.first_edge[joint], game.first_edge[joint + 1]):
-                        total += game.edge_weight[edge] * heights[k, game.edge_state[edge]]
+                        total += slower * game.edge_weight[edge] * heights[k, game.edge_state[edge]]
                     best = max(best, total)
                 change[state] = best - heights[k, state] if periods[state] > 0 else 0.0
                 least, most = min(least, change[state]), max(most, change[state])

@@ -33,13 +33,13 @@ def choose_tracking(
     """`accuracy` is the least slack, by scaled coordinate, that the search will be asked for."""
     own, weights = scaled.coordinates - 1, scaled.objective.weights
     forms = [({} if pinned else {own: ONE}, scaled.unit[own], scaled.origin[own])]
-    if not pinned and weights and 0 not in weights and len(weights) <= tuning.COMFORTABLE_COORDINATES:
+    turns = len(scaled.goal) > 1  # its players' discount factors differ
+    if not pinned and (turns or (weights and 0 not in weights and len(weights) <= tuning.COMFORTABLE_COORDINATES)):
         # An objective made of the agents' values can do without a coordinate of its own.
         unit = sum((abs(weight) * scaled.unit[player] for player, weight in weights.items()), ZERO)
         offset = sum((weight * scaled.origin[player] for player, weight in weights.items()), ZERO)
-        forms.append(
-            ({player: weight * scaled.unit[player] / unit for player, weight in weights.items()}, unit, offset)
-        )
+        direction = {player: weight * scaled.unit[player] / unit for player, weight in weights.items()}
+        forms = [*forms * (not turns), (direction, unit, offset)]
 
     def best(coarsening: float) -> tuple[MetaGraph, tuple[dict[int, fmpq], fmpq, fmpq]]:
         tolerance = accuracy * coarsening * scaled.impatience / 8

@@ -6,6 +6,9 @@ For a direction c and multipliers mu on the incentive constraints, the Lagrangia
 
 h is the support function of the next polytope, and D_i is the deviator's reward plus their threat point. The sums run
 over the constraints of the information sets that a lies in.
+
+Where deviations are hidden, D_i is the reward alone, and each observation y has a direction of its own:
+P(y|a) d(a) less the sum of mu P(y | a with b) e_i. A coordinate with a smaller discount factor counts `slower`.
 """
 
 from typing import NamedTuple
@@ -39,6 +42,8 @@ class Workspace(NamedTuple):
     base: Floats  # by end (low, high), joint action, slot: the reward plus the box for what no child tracks
     deviating: Floats  # by joint action, mover: the mover's reward plus their threat point
     direction: Floats  # by joint action, slot
+    lost: Floats  # by edge of the state, slot: the multipliers times the edge's weight after their hidden deviations
+    slower: Floats  # by slot
     constant: Floats  # by joint action
     value: Floats  # by slot: of the move that was last priced
     child_direction: Floats
@@ -61,16 +66,19 @@ class Problem(NamedTuple):
 
 def empty_workspace(game: Tables, metas: MetaStates) -> Workspace:
     joints, width = int(np.diff(game.first_joint).max()), metas.coordinate.shape[1]
+    edges = np.diff(game.first_edge[game.first_joint])
     return Workspace(
         meta=ints(1),
         base=np.zeros((2, joints, width)),
         deviating=np.zeros((joints, game.deviator.shape[1])),
         direction=np.zeros((joints, width)),
+        lost=np.zeros(((edges * game.hidden).max(), width)),
+        slower=np.ones(width),
         constant=np.zeros(joints),
         value=np.zeros(width),
         child_direction=np.zeros(width),
         system=np.zeros((width, width + 1)),
-        hint=ints(int(np.diff(game.first_edge[game.first_joint]).max())),
+        hint=ints(int(edges.max())),
         last_direction=np.zeros(width),
         last_vertex=ints(metas.child.shape[1]),
         last_height=np.zeros(metas.child.shape[1]),
@@ -97,6 +105,8 @@ def load(problem: Problem, meta: int) -> None:
     game, metas, polytopes, workspace = problem.game, problem.metas, problem.store.polytopes, problem.workspace
     workspace.meta[0], state, width = meta, metas.state[meta], metas.width[meta]
     first, movers, workspace.last_direction[0] = game.first_joint[state], game.movers[state], np.inf
+    for slot in range(width):
+        workspace.slower[slot] = game.slower[metas.coordinate[meta, slot]]
     for joint in range(joint_count(problem)):
         for slot in range(width):
             workspace.base[0, joint, slot] = game.reward[first + joint, metas.coordinate[meta, slot]]
@@ -109,36 +119,59 @@ def load(problem: Problem, meta: int) -> None:
             workspace.hint[edge - game.first_edge[first]] = polytopes.best[child] if child >= 0 else -1
             for slot in range(width):
                 if metas.child_slot[meta, branch, slot] < 0:
-                    workspace.base[0, joint, slot] += weight * game.low[target, metas.coordinate[meta, slot]]
-                    workspace.base[1, joint, slot] += weight * game.high[target, metas.coordinate[meta, slot]]
-            for mover in range(movers):
-                workspace.deviating[joint, mover] += weight * polytopes.threat[game.deviator[state, mover], target]
+                    own, coordinate = weight * workspace.slower[slot], metas.coordinate[meta, slot]
+                    workspace.base[0, joint, slot] += own * game.low[target, coordinate]
+                    workspace.base[1, joint, slot] += own * game.high[target, coordinate]
+            for mover in range(0 if game.hidden[state] and child >= 0 else movers):
+                agent = game.deviator[state, mover]
+                workspace.deviating[joint, mover] += weight * game.slower[agent] * polytopes.threat[agent, target]
 
 
 @inner
 def move_value(problem: Problem, joint: int, continuation: Ints, favoured: Floats, value: Floats) -> None:
     """Write the move's value by slot. What no child tracks is at the end of the box that is `favoured`."""
+    for slot in range(problem.metas.width[problem.workspace.meta[0]]):
+        base = problem.workspace.base[1 if favoured[slot] >= 0 else 0, joint, slot]
+        value[slot] = _plus_promised(problem, base, joint, continuation, slot)
+
+
+@inner
+def _plus_promised(problem: Problem, total: float, joint: int, continuation: Ints, slot: int) -> float:
     game, metas, points = problem.game, problem.metas, problem.store.vertices.point
     meta, _, first = located(problem)
-    start = game.first_edge[first + joint]
-    for slot in range(metas.width[meta]):
-        total = problem.workspace.base[1 if favoured[slot] >= 0 else 0, joint, slot]
-        for edge in range(start, game.first_edge[first + joint + 1]):
-            theirs = metas.child_slot[meta, game.edge_branch[edge], slot]
-            if theirs >= 0:
-                total += game.edge_weight[edge] * points[continuation[edge - start], theirs]
-        value[slot] = total
+    start, slower = game.first_edge[first + joint], problem.workspace.slower[slot]
+    for edge in range(start, game.first_edge[first + joint + 1]):
+        theirs = metas.child_slot[meta, game.edge_branch[edge], slot]
+        if theirs >= 0:
+            total += slower * game.edge_weight[edge] * points[continuation[edge - start], theirs]
+    return float(total)
+
+
+@inner
+def _deviation(problem: Problem, joint: int, mover: int, played: int) -> int:
+    _, state, first = located(problem)
+    return int(joint + (played - problem.game.action[first + joint, mover]) * problem.game.stride[state, mover])
 
 
 @inner
 def temptation(problem: Problem, joint: int, mover: int, played: int) -> float:
-    """What obeying at this joint action must be worth to the mover, if they are not to play `played` instead."""
-    game = problem.game
-    _, state, first = located(problem)
-    other = joint + (played - game.action[first + joint, mover]) * game.stride[state, mover]
-    return float(
-        problem.workspace.deviating[other, mover] + problem.precision.margin[game.deviator[state, mover], state]
-    )
+    """What obeying at this joint action must be worth to the mover, if they are not to play `played` instead.
+
+    It leaves out what a hidden deviation gets from the continuation values.
+    """
+    state, other = located(problem)[1], _deviation(problem, joint, mover, played)
+    margin = problem.precision.margin[problem.game.deviator[state, mover], state]
+    return float(problem.workspace.deviating[other, mover] + margin)
+
+
+@inner
+def temptation_at(problem: Problem, joint: int, continuation: Ints, mover: int, played: int) -> float:
+    """The whole of it, for one move."""
+    (meta, state, _), total = located(problem), temptation(problem, joint, mover, played)
+    if not problem.game.hidden[state]:
+        return total
+    other = _deviation(problem, joint, mover, played)
+    return _plus_promised(problem, total, other, continuation, problem.metas.mover_slot[meta, mover])
 
 
 @inner
@@ -150,6 +183,9 @@ def set_direction(problem: Problem, direction: Floats) -> int:
         workspace.constant[joint] = 0.0
         for slot in range(metas.width[meta]):
             workspace.direction[joint, slot] = direction[slot] if slot < metas.dimension[meta] else 0.0
+    for place in range(len(workspace.lost) if problem.game.hidden[metas.state[meta]] else 0):
+        for slot in range(metas.width[meta]):
+            workspace.lost[place, slot] = 0.0
     return joints
 
 
@@ -165,6 +201,13 @@ def add_multiplier(problem: Problem, information: int, played: int, multiplier: 
         joint = game.member[k] - first
         workspace.direction[joint, slot] += multiplier
         workspace.constant[joint] -= multiplier * temptation(problem, joint, mover, played)
+        if game.hidden[state]:
+            own, other = (
+                game.first_edge[first + joint],
+                game.first_edge[first + _deviation(problem, joint, mover, played)],
+            )
+            for seen in range(game.first_edge[first + joint + 1] - own):
+                workspace.lost[own + seen - game.first_edge[first], slot] += multiplier * game.edge_weight[other + seen]
 
 
 @inner
@@ -186,23 +229,48 @@ def fixed_part(problem: Problem, joint: int) -> float:
 
 
 @inner
-def aim_at_child(problem: Problem, joint: int, branch: int) -> int:
-    """Write a joint action's direction in a child's slots. Returns the child's dimension."""
-    metas, workspace, meta = problem.metas, problem.workspace, problem.workspace.meta[0]
+def aim_at_child(problem: Problem, joint: int, edge: int) -> int:
+    """Write a joint action's direction along an edge in the child's slots. Returns the child's dimension.
+
+    Its support counts by the edge's weight; or, where deviations are hidden, by the discount alone.
+    """
+    game, metas, workspace = problem.game, problem.metas, problem.workspace
+    (meta, state, first), branch = located(problem), game.edge_branch[edge]
     dimension = metas.dimension[metas.child[meta, branch]]
     for slot in range(dimension):
         workspace.child_direction[slot] = 0.0
     for slot in range(metas.width[meta]):
         if metas.child_slot[meta, branch, slot] >= 0:
-            workspace.child_direction[metas.child_slot[meta, branch, slot]] = workspace.direction[joint, slot]
+            entry = workspace.direction[joint, slot]
+            if game.hidden[state]:
+                entry = entry * game.edge_weight[edge] - workspace.lost[edge - game.first_edge[first], slot]
+                entry /= max(game.discount, 1e-300)
+            workspace.child_direction[metas.child_slot[meta, branch, slot]] = entry * workspace.slower[slot]
     return int(dimension)
+
+
+@inner
+def _hidden_support(problem: Problem, joint: int) -> float:
+    game, store, workspace, first = problem.game, problem.store, problem.workspace, located(problem)[2]
+    total, direction = 0.0, workspace.child_direction
+    for edge in range(game.first_edge[first + joint], game.first_edge[first + joint + 1]):
+        place = edge - game.first_edge[first]
+        dimension, is_zero = aim_at_child(problem, joint, edge) if workspace.hint[place] >= 0 else 0, True
+        for slot in range(dimension):
+            is_zero &= direction[slot] == 0
+        if not is_zero:
+            workspace.hint[place] = support_vertex(store, workspace.system, workspace.hint[place], direction, dimension)
+            total += height(store, workspace.hint[place], direction, dimension)
+    return game.discount * total
 
 
 @inner
 def lagrangian(problem: Problem, joint: int) -> float:
     """The continuation values that attain it are left in `hint`."""
-    game, store, workspace, first = problem.game, problem.store, problem.workspace, located(problem)[2]
+    game, store, workspace, (_, state, first) = problem.game, problem.store, problem.workspace, located(problem)
     total, turned = fixed_part(problem, joint), False
+    if game.hidden[state]:
+        return total + _hidden_support(problem, joint)
     for slot in range(problem.metas.width[workspace.meta[0]]):
         turned |= workspace.direction[joint, slot] != workspace.last_direction[slot]
         workspace.last_direction[slot] = workspace.direction[joint, slot]
@@ -212,7 +280,7 @@ def lagrangian(problem: Problem, joint: int) -> float:
         place, branch = edge - game.first_edge[first], game.edge_branch[edge]
         if workspace.hint[place] >= 0:
             if workspace.last_vertex[branch] < 0:
-                direction, dimension = workspace.child_direction, aim_at_child(problem, joint, branch)
+                direction, dimension = workspace.child_direction, aim_at_child(problem, joint, edge)
                 vertex = support_vertex(store, workspace.system, workspace.hint[place], direction, dimension)
                 workspace.last_vertex[branch], workspace.last_height[branch] = (
                     vertex,
@@ -226,12 +294,13 @@ def lagrangian(problem: Problem, joint: int) -> float:
 @inner
 def choose_continuation(problem: Problem, joint: int, loss: float, continuation: Ints) -> None:
     """The vertices that were last priced for a joint action, giving up at most `loss` to lead to known nodes."""
-    game, workspace, first = problem.game, problem.workspace, located(problem)[2]
+    game, workspace, (_, state, first) = problem.game, problem.workspace, located(problem)
+    loss /= len(continuation) if game.hidden[state] else 1  # there, each edge's loss counts in full
     for edge in range(len(continuation)):
         continuation[edge] = -1  # or spare places would keep vertices of a search that shares the scratch space
     for edge in range(game.first_edge[first + joint], game.first_edge[first + joint + 1]):
         vertex = workspace.hint[edge - game.first_edge[first]]
         if vertex >= 0:
-            dimension = aim_at_child(problem, joint, game.edge_branch[edge])
+            dimension = aim_at_child(problem, joint, edge)
             vertex = known_nearby(problem.store, vertex, workspace.child_direction, dimension, loss)
         continuation[edge - game.first_edge[first + joint]] = vertex

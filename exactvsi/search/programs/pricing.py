@@ -47,7 +47,7 @@ def _is_separable(problem: Problem) -> bool:
     )
     for mover in range(game.movers[state]):
         separable &= problem.precision.allowance[game.deviator[state, mover]] == 0
-    return bool(separable and joint_count(problem) > tuning.FEW_SEPARABLE_ACTIONS)
+    return bool(separable and not game.hidden[state] and joint_count(problem) > tuning.FEW_SEPARABLE_ACTIONS)
 
 
 @inner

@@ -51,7 +51,8 @@ def has_many_rows(game: Tables) -> np.ndarray:
     """By state, whether many incentive constraints can bind in one lottery, and their table is of a bearable size."""
     joints, sets = np.diff(game.first_joint), np.diff(game.first_information)
     rows = sets * game.choices.max(axis=1).astype(np.int64)
-    return np.asarray((sets < joints) & (rows > tuning.FEW_ROWS) & (rows <= tuning.MOST_SADDLE_ROWS))
+    is_standard = not game.hidden.any() and game.slower.min() == 1  # which the first-order method and repairs assume
+    return np.asarray(is_standard & (sets < joints) & (rows > tuning.FEW_ROWS) & (rows <= tuning.MOST_SADDLE_ROWS))
 
 
 def empty_saddle(game: Tables, width: int) -> Saddle:

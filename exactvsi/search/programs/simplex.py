@@ -25,7 +25,7 @@ from exactvsi.search.programs.lagrangians import (
     located,
     move_value,
     set_direction,
-    temptation,
+    temptation_at,
 )
 from exactvsi.search.programs.pricing import (
     Pricing,
@@ -111,6 +111,7 @@ def keeps_its_moves(problem: Problem, program: Program, vertex: int) -> bool:
         for edge in range(game.first_edge[first + joint + 1] - game.first_edge[first + joint]):
             if continuation[edge] >= 0 and vertices.killer[continuation[edge]] != ALIVE:
                 return False
+            basis.continuation[place, edge] = continuation[edge]
         basis.joint[place], basis.amount[place] = joint, moves.chance[move]
         move_value(problem, joint, continuation, problem.metas.goal[meta], basis.value[place])
     return bool(basis.size[0] > 0 and _violations(problem, program, vertex)[0] <= tuning.STALE)
@@ -187,9 +188,8 @@ def _entry(problem: Problem, basis: Basis, place: int, information: int, played:
     elif joint >= 0:
         mover = problem.game.informed[information]
         if problem.game.information[first + joint, mover] == information:
-            total = basis.value[place, problem.metas.mover_slot[meta, mover]] - temptation(
-                problem, joint, mover, played
-            )
+            total = basis.value[place, problem.metas.mover_slot[meta, mover]]
+            total -= temptation_at(problem, joint, basis.continuation[place], mover, played)
     return total
 
 
@@ -238,7 +238,7 @@ def _best_deviation(problem: Problem, program: Program, information: int, start:
             scratch.counted[place] = True
             chance += basis.amount[place]
             for played in range(choices):
-                gap = basis.value[place, slot] - temptation(problem, joint, mover, played)
+                gap = basis.value[place, slot] - temptation_at(problem, joint, basis.continuation[place], mover, played)
                 scratch.surplus[played] += basis.amount[place] * gap
     best = -1
     for played in range(choices):

@@ -27,7 +27,7 @@ class Stationary:
 
     def worth(self, values: Floats) -> Floats:
         """r(a) + g E v(s')"""
-        later = self.game.edge_weight[:, None] * values[self.game.edge_state]
+        later = self.game.edge_weight[:, None] * self.game.slower * values[self.game.edge_state]
         return self.game.reward + np.add.reduceat(later, self.game.first_edge[:-1])
 
     def chances(self, joints: Ints) -> Floats:
@@ -109,7 +109,7 @@ class Reversion(NamedTuple):
 
 def minmax_reversions(scaled: ScaledGame) -> dict[int, Reversion]:
     """By agent. It is empty unless every agent who ever has a choice has one."""
-    if not is_within_reach(scaled):
+    if not (scaled.game.is_standard and is_within_reach(scaled)):
         return {}
     play, found = Stationary(scaled), {}
     agents = sorted(set(scaled.tables.deviator.ravel().tolist()) - {-1})
@@ -126,5 +126,6 @@ def minmax_reversions(scaled: ScaledGame) -> dict[int, Reversion]:
 
 
 def is_within_reach(scaled: ScaledGame) -> bool:
-    """Whether dense solves over the states are cheap, and floats can tell the discount from 1."""
-    return len(scaled.game.stages) <= tuning.MOST_STATIONARY_STATES and scaled.impatience > tuning.FINEST
+    """Whether dense solves over the states are cheap, and floats can tell the one discount from 1."""
+    is_small = len(scaled.game.stages) <= tuning.MOST_STATIONARY_STATES
+    return is_small and scaled.impatience > tuning.FINEST and len(set(scaled.factors)) == 1
