@@ -45,6 +45,7 @@ SLOW_SWEEPS = 1.5  # LPs for each vertex reached, after which solving for all of
 IMPATIENT = 0.55  # the 1 - discount above which that would only lengthen the proof of cuts with many multipliers
 FEW_VERTICES_AT_ONCE = 48  # between looks at the clock; with fewer, one program may be long enough to need watching
 DUALITY_GAP = 0.1  # of the shortfall; closing it further changes no decision
+PIVOTS_FOR_A_ROW = 4  # between looks for a failing constraint where deviations are hidden, and a look is dear
 THRIFT = 0.7  # the share of a column's advantage that may be given up for a smaller policy
 MOST_ROWS = 600  # in a basis, whose dense inverse makes a pivot quadratic in them
 LEAST_VIOLATION = 1e-3  # of a shortfall of 1; a row for less would only chase the rounding

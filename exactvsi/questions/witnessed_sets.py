@@ -62,7 +62,7 @@ class Witnesses:
         roots: list[list[int]] = [[] for _ in vertices]
         for root in dict.fromkeys(found.roots):
             roots[found.policy.nodes[root].state].append(root)
-        mixtures = [
+        mixtures: list[list[Table]] = [
             [{}] if state in self.game.endings else self._mixtures(found._replace(roots=own), points, anticlockwise)
             for state, (own, points) in enumerate(zip(roots, vertices))
         ]

@@ -18,6 +18,7 @@ from exactvsi.search.polytopes.support import height, past_support_vertex, split
 from exactvsi.search.programs.lagrangians import (
     Problem,
     add_multipliers_of,
+    aim,
     aim_at_child,
     fixed_part,
     load,
@@ -171,6 +172,7 @@ def _cite_continuation(problem: Problem, out: Derivations, line: int, joint: int
     """Returns the Lagrangian."""
     game, metas, direction = problem.game, problem.metas, problem.workspace.child_direction
     (meta, state, first), total = located(problem), fixed_part(problem, joint)
+    aim(problem, joint)
     for edge in range(game.first_edge[first + joint], game.first_edge[first + joint + 1]):
         child, seen = metas.child[meta, game.edge_branch[edge]], game.edge_observation[edge]
         weight = game.discount if game.hidden[state] else game.edge_weight[edge]

@@ -138,15 +138,15 @@ class ScaledGame:
         for state in self.game.endings:
             low[state] = high[state] = [float(-origin / unit) for origin, unit in zip(self.origin, self.unit)]
         first_edge = np.cumsum(counts, dtype=np.int32)
-        edges = np.array(observations, np.int32), np.array(targets, np.int32), np.array(branches, np.int32)
+        seen, reached, branched = (np.array(column, np.int32) for column in (observations, targets, branches))
         slower = np.array([float(own / self.greatest) if self.greatest else 1.0 for own in self.factors])
         hidden = np.array([self.frame.hides_deviations(state) for state in range(len(stages))], np.int32)
         movers = deviator, choices, stride, (deviator >= 0).sum(axis=1, dtype=np.int32)
         sets = _information_sets(self.game, first_joint, action.shape)
         for state in self.game.endings if self.ends_soon else ():  # paid at once, since floats blur 1 - discount
             reward[first_joint[state]], weights[first_edge[first_joint[state]]] = low[state], 0.0
-        discounting = np.array(weights), self.discount, slower, hidden
-        return Tables(first_joint, reward, action, first_edge, *edges, *discounting, *movers, *sets, low, high)
+        edges = first_edge, seen, reached, branched, np.array(weights)
+        return Tables(first_joint, reward, action, *edges, self.discount, slower, hidden, *movers, *sets, low, high)
 
     def feasible_support(self, coordinates: Ints, directions: Floats, accuracy: float) -> Floats:
         """By direction and state, a bound on every policy's value that no joint action can exceed.

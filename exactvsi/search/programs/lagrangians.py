@@ -42,7 +42,8 @@ class Workspace(NamedTuple):
     base: Floats  # by end (low, high), joint action, slot: the reward plus the box for what no child tracks
     deviating: Floats  # by joint action, mover: the mover's reward plus their threat point
     direction: Floats  # by joint action, slot
-    lost: Floats  # by edge of the state, slot: the multipliers times the edge's weight after their hidden deviations
+    multiplier: Floats  # by information set of the state, action played; kept only where deviations are hidden
+    turned: Floats  # by observation, slot: there, G d(a, y) over the discount, for the joint action last aimed at
     slower: Floats  # by slot
     constant: Floats  # by joint action
     value: Floats  # by slot: of the move that was last priced
@@ -66,19 +67,19 @@ class Problem(NamedTuple):
 
 def empty_workspace(game: Tables, metas: MetaStates) -> Workspace:
     joints, width = int(np.diff(game.first_joint).max()), metas.coordinate.shape[1]
-    edges = np.diff(game.first_edge[game.first_joint])
     return Workspace(
         meta=ints(1),
         base=np.zeros((2, joints, width)),
         deviating=np.zeros((joints, game.deviator.shape[1])),
         direction=np.zeros((joints, width)),
-        lost=np.zeros(((edges * game.hidden).max(), width)),
+        multiplier=np.zeros(((np.diff(game.first_information) * game.hidden).max(), game.choices.max())),
+        turned=np.zeros((np.diff(game.first_edge).max(), width)),
         slower=np.ones(width),
         constant=np.zeros(joints),
         value=np.zeros(width),
         child_direction=np.zeros(width),
         system=np.zeros((width, width + 1)),
-        hint=ints(int(edges.max())),
+        hint=ints(int(np.diff(game.first_edge[game.first_joint]).max())),
         last_direction=np.zeros(width),
         last_vertex=ints(metas.child.shape[1]),
         last_height=np.zeros(metas.child.shape[1]),
@@ -183,9 +184,9 @@ def set_direction(problem: Problem, direction: Floats) -> int:
         workspace.constant[joint] = 0.0
         for slot in range(metas.width[meta]):
             workspace.direction[joint, slot] = direction[slot] if slot < metas.dimension[meta] else 0.0
-    for place in range(len(workspace.lost) if problem.game.hidden[metas.state[meta]] else 0):
-        for slot in range(metas.width[meta]):
-            workspace.lost[place, slot] = 0.0
+    for information in range(len(workspace.multiplier) if problem.game.hidden[metas.state[meta]] else 0):
+        for played in range(workspace.multiplier.shape[1]):
+            workspace.multiplier[information, played] = 0.0
     return joints
 
 
@@ -201,13 +202,8 @@ def add_multiplier(problem: Problem, information: int, played: int, multiplier: 
         joint = game.member[k] - first
         workspace.direction[joint, slot] += multiplier
         workspace.constant[joint] -= multiplier * temptation(problem, joint, mover, played)
-        if game.hidden[state]:
-            own, other = (
-                game.first_edge[first + joint],
-                game.first_edge[first + _deviation(problem, joint, mover, played)],
-            )
-            for seen in range(game.first_edge[first + joint + 1] - own):
-                workspace.lost[own + seen - game.first_edge[first], slot] += multiplier * game.edge_weight[other + seen]
+    if game.hidden[state]:
+        workspace.multiplier[information - game.first_information[state], played] += multiplier
 
 
 @inner
@@ -229,38 +225,57 @@ def fixed_part(problem: Problem, joint: int) -> float:
 
 
 @inner
+def aim(problem: Problem, joint: int) -> None:
+    """Where deviations are hidden, work out the joint action's direction for each observation."""
+    game, workspace, (meta, state, first) = problem.game, problem.workspace, located(problem)
+    start, scale = game.first_edge[first + joint], 1 / max(game.discount, 1e-300)
+    count = game.first_edge[first + joint + 1] - start if game.hidden[state] else 0
+    for slot in range(problem.metas.width[meta] if count else 0):
+        entry = workspace.direction[joint, slot] * workspace.slower[slot] * scale
+        for seen in range(count):
+            workspace.turned[seen, slot] = entry * game.edge_weight[start + seen]
+    for mover in range(game.movers[state] if count else 0):
+        slot, own = problem.metas.mover_slot[meta, mover], game.information[first + joint, mover]
+        for played in range(game.choices[state, mover]):
+            entry = workspace.multiplier[own - game.first_information[state], played] * workspace.slower[slot] * scale
+            other = game.first_edge[first + _deviation(problem, joint, mover, played)]
+            for seen in range(count if entry else 0):
+                workspace.turned[seen, slot] -= entry * game.edge_weight[other + seen]
+
+
+@inner
 def aim_at_child(problem: Problem, joint: int, edge: int) -> int:
-    """Write a joint action's direction along an edge in the child's slots. Returns the child's dimension.
+    """Write the direction along an edge of the joint action last aimed at, in the child's slots. Returns their number.
 
     Its support counts by the edge's weight; or, where deviations are hidden, by the discount alone.
     """
     game, metas, workspace = problem.game, problem.metas, problem.workspace
     (meta, state, first), branch = located(problem), game.edge_branch[edge]
-    dimension = metas.dimension[metas.child[meta, branch]]
+    dimension, seen = metas.dimension[metas.child[meta, branch]], edge - game.first_edge[first + joint]
     for slot in range(dimension):
         workspace.child_direction[slot] = 0.0
     for slot in range(metas.width[meta]):
-        if metas.child_slot[meta, branch, slot] >= 0:
-            entry = workspace.direction[joint, slot]
-            if game.hidden[state]:
-                entry = entry * game.edge_weight[edge] - workspace.lost[edge - game.first_edge[first], slot]
-                entry /= max(game.discount, 1e-300)
-            workspace.child_direction[metas.child_slot[meta, branch, slot]] = entry * workspace.slower[slot]
+        if (theirs := metas.child_slot[meta, branch, slot]) >= 0:
+            plain = workspace.direction[joint, slot] * workspace.slower[slot]
+            workspace.child_direction[theirs] = workspace.turned[seen, slot] if game.hidden[state] else plain
     return int(dimension)
 
 
 @inner
 def _hidden_support(problem: Problem, joint: int) -> float:
-    game, store, workspace, first = problem.game, problem.store, problem.workspace, located(problem)[2]
+    game, store, workspace, (meta, _, first) = problem.game, problem.store, problem.workspace, located(problem)
     total, direction = 0.0, workspace.child_direction
+    aim(problem, joint)
     for edge in range(game.first_edge[first + joint], game.first_edge[first + joint + 1]):
-        place = edge - game.first_edge[first]
-        dimension, is_zero = aim_at_child(problem, joint, edge) if workspace.hint[place] >= 0 else 0, True
+        place, child = edge - game.first_edge[first], problem.metas.child[meta, game.edge_branch[edge]]
+        dimension, is_zero = aim_at_child(problem, joint, edge) if child >= 0 else 0, True
         for slot in range(dimension):
             is_zero &= direction[slot] == 0
         if not is_zero:
             workspace.hint[place] = support_vertex(store, workspace.system, workspace.hint[place], direction, dimension)
             total += height(store, workspace.hint[place], direction, dimension)
+        elif child >= 0:  # any vertex will do, so it need not add a node
+            workspace.hint[place] = store.polytopes.best[child]
     return game.discount * total
 
 
@@ -295,12 +310,16 @@ def lagrangian(problem: Problem, joint: int) -> float:
 def choose_continuation(problem: Problem, joint: int, loss: float, continuation: Ints) -> None:
     """The vertices that were last priced for a joint action, giving up at most `loss` to lead to known nodes."""
     game, workspace, (_, state, first) = problem.game, problem.workspace, located(problem)
-    loss /= len(continuation) if game.hidden[state] else 1  # there, each edge's loss counts in full
+    aim(problem, joint)
     for edge in range(len(continuation)):
         continuation[edge] = -1  # or spare places would keep vertices of a search that shares the scratch space
     for edge in range(game.first_edge[first + joint], game.first_edge[first + joint + 1]):
         vertex = workspace.hint[edge - game.first_edge[first]]
         if vertex >= 0:
-            dimension = aim_at_child(problem, joint, edge)
-            vertex = known_nearby(problem.store, vertex, workspace.child_direction, dimension, loss)
+            direction, dimension, best = workspace.child_direction, aim_at_child(problem, joint, edge), vertex
+            vertex = known_nearby(problem.store, best, direction, dimension, loss)
+            if game.hidden[state]:  # there, the edges' losses add up in full
+                loss -= height(problem.store, best, direction, dimension) - height(
+                    problem.store, vertex, direction, dimension
+                )
         continuation[edge - game.first_edge[first + joint]] = vertex

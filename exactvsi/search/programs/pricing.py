@@ -83,6 +83,9 @@ def price(problem: Problem, pricing: Pricing, level: float) -> tuple[int, float]
     """The greatest Lagrangian of all, and its joint action. Those above `level` may join the shortlist."""
     joints, separable = joint_count(problem), _is_separable(problem)
     best, top, block = 0, -np.inf, 1 + joints // tuning.SHORTLISTED
+    hidden = problem.game.hidden[located(problem)[1]]  # each pricing is then so dear that the list starts afresh
+    for k in range(pricing.length[0] if hidden else 0):
+        pricing.listed[pricing.shortlist[k]], pricing.length[0] = False, 0
     for part in range(tuning.SHORTLISTED):
         leader, lead = -1, level
         for joint in range(part * block, min(part * block + block, joints)):
@@ -91,7 +94,7 @@ def price(problem: Problem, pricing: Pricing, level: float) -> tuple[int, float]
                 total = _enforced(problem, pricing, joint, total, level)
             best, top = (joint, total) if total > top else (best, top)
             leader, lead = (joint, total) if total > lead else (leader, lead)
-        if leader >= 0 and joints > tuning.FEW_ACTIONS and not separable and not pricing.listed[leader]:
+        if leader >= 0 and (hidden or joints > tuning.FEW_ACTIONS) and not separable and not pricing.listed[leader]:
             pricing.shortlist[pricing.length[0]], pricing.listed[leader] = leader, True
             pricing.length[0] += 1
     for mover in range(pricing.played.shape[1] if separable else 0):

@@ -95,7 +95,8 @@ def solve_stage(problem: Problem, program: Program, vertex: int, moves: int) -> 
                 basis.rate[place] = basis.inverse[place, entering] * (1.0 if excess > 0 else -1.0)
         if not pivot(basis) or problem.store.used[STOPPED]:
             return 0.0, 0.0
-        _add_worst_row(problem, program, vertex)
+        if not problem.game.hidden[located(problem)[1]] or step % tuning.PIVOTS_FOR_A_ROW == 0:
+            _add_worst_row(problem, program, vertex)
     return max(bound, 0.0), top
 
 
