@@ -105,6 +105,7 @@ FEW_CITATIONS = 60  # distinct ones in a cut; with more, a fan is much the short
 MOST_BYTES = 3 * 2**30  # so that a search reports what it has before the machine runs out
 
 # Exact structure
+LOTTERY_TRIES = 4  # at a first lottery whose constraints the checker confirms, each with more to spare
 FEW_INDUCED_COORDINATES = 3  # with more, exact sets cost more than a search in floats that needs only some of each
 FEW_INDUCED_VERTICES, MOST_INDUCED_VERTICES = 40, 400  # of one round's set: where an error is allowed, and where not
 MOST_TIGHT_CUTS, MOST_TIGHT_NODES, MOST_UNKNOWNS = 80, 100, 900  # Newton's method is cubic in the unknowns

@@ -120,6 +120,7 @@ class Evidence:
     witnesses: Sequence[Sequence[Table]] = ()  # by state, then vertex: the distribution over nodes that induces it
     inclusions: InclusionProof | None = None
     empty: Sequence[Emptiness] = ()  # the box, cuts and bounds are about the game that these leave
+    prices: Sequence[Number] = ()  # of the objective's terms, and then of its constraints
 
 
 @dataclass(frozen=True, repr=False)

@@ -151,4 +151,20 @@ class Inclusions(Claim):
         return epsilon, 2 * discount * epsilon
 
 
-NUMERIC = (Optimum, Empty, AtMost, AtLeast, Inducible, Equilibrium, OnPath, OuterSets, Inclusions)
+@dataclass(frozen=True)
+class Restricted(Claim):
+    """One of `BOUNDS`, for an objective that is not plain. Only the equilibria that meet its constraints count.
+
+    If it is minimised, the figures are those of its negative.
+    """
+
+    kind = "restricted"
+    claim: Claim
+
+
+def inner(claim: Claim) -> Claim:
+    return claim.claim if isinstance(claim, Restricted) else claim
+
+
+BOUNDS = (Optimum, Empty, AtMost, AtLeast)
+NUMERIC = (Optimum, Empty, AtMost, AtLeast, Inducible, Equilibrium, OnPath, OuterSets, Inclusions, Restricted)

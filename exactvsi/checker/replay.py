@@ -10,6 +10,7 @@ from exactvsi import limits
 from exactvsi.arithmetic.numbers import ONE, ZERO, Number, Point
 from exactvsi.checker.certificate import Evidence, Table
 from exactvsi.checker.claims import (
+    BOUNDS,
     EXACT,
     AtLeast,
     AtMost,
@@ -43,6 +44,10 @@ class Replay:
 
             left, self._empty = pruned(game, (proof.state for proof in evidence.empty))
         self.frame = Frame(left, objective, evidence.box)
+        first = objective.terms[0].weights if objective.terms else objective.weights
+        require(
+            first == objective.weights and (objective.terms or not objective.constraints), "the objective is broken"
+        )
         self._cuts: dict[Tolerance, ProvedCuts] = {}
         self._vertices: dict[tuple[int, tuple[int, ...]], list[Point]] = {}
 
@@ -66,6 +71,20 @@ class Replay:
         """Whether it is shown that no equilibrium starts at the state."""
         return bool(self._confirmed(tolerance)) and state in self._empty
 
+    def has_none(self, tolerance: Tolerance = EXACT) -> bool:
+        """Whether it is shown that no equilibrium from the start meets the objective's constraints."""
+        total, limit = self._priced(tolerance)
+        return self.is_empty(self.game.start, tolerance) or (not total and limit < 0)
+
+    def _priced(self, tolerance: Tolerance) -> tuple[Number, Number]:
+        if not self.evidence.prices:
+            return ZERO, ZERO
+        from exactvsi.checker.objectives import priced_limit
+
+        return priced_limit(
+            self.frame, self.objective, self.evidence.prices, self.halfspaces(self.game.start, tolerance)
+        )
+
     def halfspaces(self, state: int, tolerance: Tolerance = EXACT) -> list[tuple[dict[int, Number], Number]]:
         """Pairs (weights by player, limit) that every equilibrium value at the state satisfies."""
         cuts, bounds = self._confirmed(tolerance), [bound for bound in self.evidence.bounds if bound.state == state]
@@ -75,7 +94,11 @@ class Replay:
         """No equilibrium is worth more."""
         found = self.halfspaces(self.game.start, tolerance)
         proved = [limit for weights, limit in found if weights == self.objective.weights]
-        return min([self.frame.box_support(self.game.start, self.frame.goal), *proved])
+        first = min([self.frame.box_support(self.game.start, self.frame.goal), *proved])
+        if not self.objective.terms:
+            return first
+        total, limit = self._priced(tolerance)
+        return min([first + self.objective.terms[0].constant, *([limit / total] if total else [])])
 
     @cached_property
     def plays(self) -> Plays:
@@ -85,7 +108,20 @@ class Replay:
     @cached_property
     def value(self) -> Number:
         """The policy is worth at least this."""
-        return self.plays.worth(LOW)
+        if not self.objective.terms:
+            return self.plays.worth(LOW)
+        from exactvsi.checker.objectives import least
+
+        require(self.meets_constraints, "the policy is not shown to meet the constraints")
+        return min(least(self.plays, term) for term in self.objective.terms)
+
+    @cached_property
+    def meets_constraints(self) -> bool:
+        if not self.objective.constraints:
+            return True
+        from exactvsi.checker.objectives import least
+
+        return all(least(self.plays, form) >= 0 for form in self.objective.constraints)
 
     @cached_property
     def slacks(self) -> tuple[Number, Number]:
@@ -125,17 +161,18 @@ class Replay:
     def confirm(self, claim: Claim) -> None:
         require(getattr(claim, "tolerance", EXACT).delta >= 0, "delta is negative")
         require((getattr(claim, "epsilon", None) or ZERO) >= 0, "epsilon is negative")
+        require(self.objective.is_plain or isinstance(claim, BOUNDS), "this claim needs a plain objective")
         match claim:
             case Optimum():
                 require(self.upper() <= claim.upper, "the cuts do not prove the upper bound")
                 self._confirm_figures(claim)
             case Empty():
-                require(self.is_empty(self.game.start), "the start is not shown to be empty")
+                require(self.has_none(), "the start is not shown to be empty")
             case AtMost() if claim.holds:
-                none = self.is_empty(self.game.start, claim.tolerance)
+                none = self.has_none(claim.tolerance)
                 require(none or self.upper(claim.tolerance) <= claim.bound, "the cuts do not prove the upper bound")
             case AtLeast() if not claim.holds:
-                none = self.is_empty(self.game.start, claim.tolerance)
+                none = self.has_none(claim.tolerance)
                 require(none or self.upper(claim.tolerance) < claim.bound, "the cuts do not rule the value out")
             case AtMost():
                 self._confirm_equilibrium(claim.tolerance)

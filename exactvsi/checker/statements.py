@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from exactvsi.arithmetic.extensions import DISCOUNT
 from exactvsi.checker import wording
 from exactvsi.checker.certificate import Certificate
-from exactvsi.checker.claims import NUMERIC, Claim, Equilibrium, OnPath
+from exactvsi.checker.claims import NUMERIC, Claim, Equilibrium, OnPath, Restricted, inner
 from exactvsi.checker.frame import require
 from exactvsi.checker.replay import Replay
 from exactvsi.errors import InputError
@@ -38,6 +38,11 @@ class Statement:
     def worded(self, figures: wording.Figures) -> str:
         """The theorem, with the equilibria that it is about."""
         sentence = wording.sentence
+        if isinstance(self.claim, Restricted):
+            from exactvsi.checker import objective_wording
+
+            theorem = objective_wording.sentence(self.game, self.objective, self.claim.claim, figures)
+            return " ".join([theorem, *wording.scope(self.game)])
         if not isinstance(self.claim, NUMERIC):
             from exactvsi.checker.symbolic import wording as in_symbols
 
@@ -50,7 +55,7 @@ class Statement:
         public = (wording.on_a_grid(self.game),) * bool(self.game.grid)
         public += (wording.NOT_PRIVATE,) * wording.hides_actions(self.game)
         if isinstance(self.claim, NUMERIC):
-            return (*wording.caveats(self.game, self.claim, self.policy), *public)
+            return (*wording.caveats(self.game, inner(self.claim), self.policy), *public)
         from exactvsi.checker.symbolic.wording import caveats
 
         return (*caveats(self.game, self.claim, self.policy), *public)
@@ -89,8 +94,9 @@ def confirmed(game: Game, certificate: Certificate) -> Certificate:
         agrees = name not in game.parameters and game.assigned.get(name, value) == value
         require(agrees, f"the certificate is about {name} = {value}")
     game, claim = game.under(certificate.equilibrium), certificate.claim
+    require(certificate.objective.is_plain != isinstance(claim, Restricted), "the claim does not suit the objective")
     if isinstance(claim, NUMERIC):
-        Replay(game, certificate.objective, certificate.evidence).confirm(claim)
+        Replay(game, certificate.objective, certificate.evidence).confirm(inner(claim))
     else:
         from exactvsi.checker.symbolic.replay import confirm_symbolic
 
@@ -100,7 +106,8 @@ def confirmed(game: Game, certificate: Certificate) -> Certificate:
 
 def certified(replay: Replay, claim: Claim) -> Certificate:
     """The same for evidence that is being replayed already."""
-    replay.confirm(claim)
+    replay.confirm(claim := inner(claim))
+    claim = claim if replay.objective.is_plain else Restricted(claim)
     return _stated(Certificate.about(replay.game, replay.objective, claim, replay.evidence), replay.game)
 
 

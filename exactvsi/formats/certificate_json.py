@@ -4,23 +4,26 @@ Version 2 is written only where it is needed: for a claim that version 1 lacks, 
 whose codec is wrapped in `newer` and whose value is not its default. Version 3 is for games outside the paper's model.
 """
 
+from dataclasses import replace
 from typing import Any
 
 from exactvsi.arithmetic.extensions import DISCOUNT, declaring
 from exactvsi.arithmetic.figures import quantity
+from exactvsi.arithmetic.numbers import ZERO
 from exactvsi.checker.certificate import (
     Certificate,
     Evidence,
 )
 from exactvsi.checker.claims import NUMERIC, Claim, Empty, OnPath
 from exactvsi.checker.overrides import reshaped
-from exactvsi.errors import InvalidCertificate, within
+from exactvsi.errors import InputError, InvalidCertificate, within
 from exactvsi.formats.codecs import (
     FLAG,
     INDEX,
     RATIONAL,
     TEXT,
     Codec,
+    fields_of,
     keyed,
     listed,
     newer,
@@ -36,7 +39,7 @@ from exactvsi.formats.json_text import json_text, mapping, read_json, record, re
 from exactvsi.formats.policy_json import letters_of, policy_to_dict, unwalked_policy, walked_policy
 from exactvsi.model.concepts import Concept
 from exactvsi.model.game import Game
-from exactvsi.model.objective import Objective
+from exactvsi.model.objective import Form, Objective
 
 STEM = "exactvsi-certificate"
 
@@ -57,6 +60,8 @@ def _read_discount(given: object) -> Any:
 
 _SHAPE = {"rounds": newer(optional(INDEX), None), "noise": newer(optional(TEXT), None)}
 _SHAPE |= {"tremble": _SHAPE["noise"], "grid": _SHAPE["rounds"]}
+_FORMS = listed(fields_of(Form, weights=keyed(RATIONAL), constant=RATIONAL))
+_OBJECTIVE = {"terms": _FORMS, "constraints": _FORMS, "is_minimized": FLAG}
 _GAME = {
     "agents": listed(TEXT),
     "states": listed(TEXT),
@@ -97,7 +102,26 @@ def _needs_version_3(certificate: Certificate) -> bool:
         from exactvsi.formats.symbolic_json import is_of_version_3
 
         is_wider = is_wider or is_of_version_3(certificate.claim, certificate.evidence)
-    return is_wider or uses_newer(certificate, _SHAPE)
+    return is_wider or not certificate.objective.is_plain or uses_newer(certificate, _SHAPE)
+
+
+def _write_objective(objective: Objective) -> Any:
+    if objective.is_plain:
+        return keyed(RATIONAL).write(objective.weights)
+    return write_fields(replace(objective, terms=objective.terms or (Form(objective.weights, ZERO),)), _OBJECTIVE)
+
+
+def _read_objective(given: object, game: Game) -> Objective:
+    fields: dict[str, Any]
+    if "terms" not in mapping(given):
+        fields = {"terms": [Form(keyed(RATIONAL).read(given), ZERO)], "constraints": (), "is_minimized": False}
+    elif not (fields := read_fields(given, _OBJECTIVE))["terms"]:
+        raise InputError("there must be at least one", "terms")
+    for name in ("terms", "constraints"):
+        fields[name] = [Form({}, ZERO).plus(form) for form in fields[name]]  # in order, and with no zeros
+        if not all(player < len(game.players) for form in fields[name] for player in form.weights):
+            raise InvalidCertificate("the certificate's start or objective is not in the game")
+    return Objective.composed(game, **fields)
 
 
 def certificate_to_dict(certificate: Certificate) -> dict[str, Any]:
@@ -106,7 +130,7 @@ def certificate_to_dict(certificate: Certificate) -> dict[str, Any]:
     return {
         "format": f"{STEM}/{version}",
         "claim": claim_to_dict(certificate.claim),
-        "objective": keyed(RATIONAL).write(certificate.objective.weights),
+        "objective": _write_objective(certificate.objective),
         "game": write_fields(certificate, _GAME),
         "evidence": write_fields(certificate.evidence, _codecs(certificate.claim.kind)[1]),
         "policy": None if policy is None else policy_to_dict(policy),
@@ -133,14 +157,14 @@ def certificate_from_dict(data: Any, game: Game) -> Certificate:
 def _certificate(data: Any, game: Game, kind: object) -> Certificate:
     with within("game"):
         about = read_fields(data["game"], _GAME)
-    with within("objective"):
-        weights = keyed(RATIONAL).read(data["objective"])
     with within("claim"):
         claim = _codecs(kind)[0].read(data["claim"])
     if (about["agents"], about["states"]) != (game.agents, game.states):
         raise InvalidCertificate("the certificate is about a game with other agents or states")
-    if not 0 <= about["start"] < len(game.states) or not all(player < len(game.players) for player in weights):
+    if not 0 <= about["start"] < len(game.states):
         raise InvalidCertificate("the certificate's start or objective is not in the game")
+    with within("objective"):
+        objective = _read_objective(data["objective"], game)
     started = game if about["start"] == game.start else game.with_start(game.states[about["start"]])
     started = started.under(about["equilibrium"])
     _, codecs, evidence_class = _codecs(kind, started)
@@ -149,7 +173,7 @@ def _certificate(data: Any, game: Game, kind: object) -> Certificate:
     # Which histories there are may depend on values that the game has yet to be given.
     policy = read_policy(data["policy"], started, unwalked_policy if game.parameters or game.written else walked_policy)
     evidence = evidence_class(**parts, policy=policy)
-    return Certificate(**about, objective=Objective.weighted(game, weights), claim=claim, evidence=evidence)
+    return Certificate(**about, objective=objective, claim=claim, evidence=evidence)
 
 
 def load_certificate(path: PathLike, game: Game) -> Certificate:

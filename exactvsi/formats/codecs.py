@@ -11,6 +11,7 @@ from exactvsi.formats.json_text import mapping, record, sequence
 
 _REQUIRED = object()
 _KEYS = {"continuation": "onward", "threats": "floors", "facets": "sides", "low": "from", "high": "to"}
+_KEYS["is_minimized"] = "minimize"
 
 
 class Codec(NamedTuple):

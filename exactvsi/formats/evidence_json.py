@@ -15,7 +15,7 @@ from exactvsi.checker.certificate import (
     ProfitablePlan,
     Promise,
 )
-from exactvsi.checker.claims import NUMERIC, Claim, Located, Tolerance
+from exactvsi.checker.claims import BOUNDS, NUMERIC, Claim, Located, Tolerance
 from exactvsi.errors import InputError, InvalidCertificate, unknown, within
 from exactvsi.formats.codecs import (
     FIGURE,
@@ -91,6 +91,7 @@ EVIDENCE = {
     "witnesses": listed(listed(SPARSE)),
     "inclusions": optional(_INCLUSIONS),
     "empty": newer(numbered(fields_of(Emptiness, state=INDEX, box=_BOX, cuts=numbered(_CUT), cites=SPARSE)), ()),
+    "prices": newer(listed(NUMBER), ()),
 }
 
 
@@ -113,6 +114,7 @@ def claim_codec(kinds: Iterable[type[Claim]], codecs: Mapping[str, Codec]) -> Co
     return Codec(lambda claim: {"kind": claim.kind, **write_fields(claim, own(type(claim)))}, read)
 
 
+CLAIM_FIELDS["claim"] = claim_codec(BOUNDS, CLAIM_FIELDS)
 NUMERIC_CLAIM = claim_codec(NUMERIC, CLAIM_FIELDS)
 
 

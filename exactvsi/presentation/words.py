@@ -97,10 +97,14 @@ def figures(result: Solution | Verdict) -> list[tuple[str, Number, bool, str]]:
     bounded = "equilibrium that the claim is about"
     if isinstance(result, Solution):
         bounded = noun(statement_of(result.certificate).game)
+    if result.certificate is not None and result.certificate.objective.constraints:
+        bounded += " that meets the conditions"
+    is_minimized = result.lower is not None
     on_path = result.certificate is not None and result.certificate.claim.kind == "on-path"
     rows = (
         ("upper", result.upper, True, f"no {bounded} is worth more"),
-        ("value", result.value, False, f"{policy} is worth at least this"),
+        ("lower", result.lower, False, f"no {bounded} is worth less"),
+        ("value", result.value, is_minimized, f"{policy} is worth at {'most' if is_minimized else 'least'} this"),
         ("slack", result.slack, True, f"no deviation plan {'from the start ' * on_path}gains more"),
         ("conditional slack", result.conditional_slack, True, "the same, given the recommendation"),
     )
@@ -108,8 +112,8 @@ def figures(result: Solution | Verdict) -> list[tuple[str, Number, bool, str]]:
 
 
 def remarks(result: Solution | Verdict) -> list[str]:
-    if isinstance(result, Solution) and result.status == "empty":
-        return [statement_of(result.certificate).sentence]
+    if isinstance(result, Solution) and (result.status == "empty" or not result.certificate.objective.is_plain):
+        return [statement_of(result.certificate).sentence, *true_equilibrium(result), *result.reason.splitlines()]
     if isinstance(result, Verdict):
         return result.reason.splitlines()
     return [*statement_of(result.certificate).caveats, *true_equilibrium(result), *result.reason.splitlines()]
@@ -120,7 +124,8 @@ def true_equilibrium(result: Solution) -> list[str]:
     if result.true_equilibrium is None:
         return []
     stated = statement_of(result.true_equilibrium.certificate)
-    assert isinstance(stated.claim, Optimum)
+    if not isinstance(stated.claim, Optimum):
+        return [stated.sentence]
     assert stated.claim.value is not None
     assert stated.claim.slack == 0
     worth = describe(stated.claim.value, up=False)

@@ -38,6 +38,7 @@ class Bracket(GameInquiry[Offer]):
         self.game, self.question = game, question
         self.frame = StandardFrame(game, question.objective, {})
         self.above = Replay(game, question.objective, Evidence())
+        self.infeasible: Replay | None = None  # shows that no equilibrium meets the objective's constraints
         self._policies: list[Replay] = []  # none is worth less than another and has more slack too
 
     def best(self, tolerance: Tolerance) -> Replay | None:
@@ -71,19 +72,25 @@ class Bracket(GameInquiry[Offer]):
 
     @property
     def is_over(self) -> bool:
-        return self.vanished is not None or self.settled
+        return self.vanished is not None or self.infeasible is not None or self.settled
 
     def take(self, finding: Offer) -> None:
         """Keep its cuts, or its policy, if the checker finds that they narrow the bracket."""
         bounded = self.question.bounded
         if (evidence := offered(finding)) is None or self.take_emptiness(self.above, finding, bounded):
             return
-        if lower := replayed(self.above, finding, lambda replay: replay.upper(bounded) < self.upper):
-            self.above = lower
+        if lower := replayed(
+            self.above, finding, lambda new: new.upper(bounded) < self.upper or _has_none(new, bounded)
+        ):
+            self.above, self.infeasible = (self.above, lower) if _has_none(lower, bounded) else (lower, None)
         if evidence.policy is None or (self.below is not None and self.settled):
             return
         value = self.value
-        if new := replayed(self.above, finding, lambda new: (value is None or new.value > value) and bool(new.slacks)):
+
+        def is_better(new: Replay) -> bool:
+            return new.meets_constraints and (value is None or new.value > value) and bool(new.slacks)
+
+        if new := replayed(self.above, finding, is_better):
             self._policies = [*(old for old in self._policies if not _outdoes(new, old)), new]
 
     def narrow(self, steps: Iterable[Step["Bracket"]]) -> None:
@@ -92,8 +99,13 @@ class Bracket(GameInquiry[Offer]):
 
     def both_sides(self, plays: Replay | None = None) -> Replay:
         plays, cuts = plays or self.below or self.nearest or self.above, self.above.evidence
-        both = replace(plays.evidence, cuts=cuts.cuts, bounds=cuts.bounds, box={**plays.evidence.box, **cuts.box})
+        both = replace(plays.evidence, cuts=cuts.cuts, bounds=cuts.bounds, prices=cuts.prices)
+        both = replace(both, box={**plays.evidence.box, **cuts.box})
         return plays if both == plays.evidence else self.above.revised(both)
+
+
+def _has_none(replay: Replay, tolerance: Tolerance) -> bool:
+    return bool(replay.evidence.prices) and replay.has_none(tolerance)
 
 
 def _outdoes(new: Replay, old: Replay) -> bool:

@@ -1,5 +1,7 @@
 """The step from evidence to a result. Nothing leaves here that the checker has not confirmed."""
 
+from dataclasses import replace
+
 from flint import fmpq
 
 from exactvsi.arithmetic.numbers import Number, NumberLike, decimal, number
@@ -9,7 +11,8 @@ from exactvsi.checker.statements import certified
 from exactvsi.errors import InputError, quoted, within
 from exactvsi.model.concepts import Concept
 from exactvsi.model.game import Game
-from exactvsi.questions.results import Solution
+from exactvsi.model.objective import Objective
+from exactvsi.questions.results import Result, Solution
 
 
 def nonnegative(value: NumberLike, name: str) -> Number:
@@ -69,3 +72,12 @@ def solution(replay: Replay, epsilon: Number, tolerance: Tolerance, reason: str 
         certificate=certified(replay, claim),
         reason="" if solved else reason or "the proved bounds fall short of epsilon or delta",
     )
+
+
+def as_asked(result: Result, objective: Objective) -> Result:
+    """An objective that is minimised has been maximised as its negative, so its figures change sides."""
+    if not objective.is_minimized:
+        return result
+    lower, value = (None if figure is None else -figure for figure in (result.upper, result.value))
+    turned = replace(result, lower=lower, upper=None, value=value)
+    return replace(turned, history=()) if isinstance(turned, Solution) else turned

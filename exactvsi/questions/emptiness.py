@@ -21,10 +21,9 @@ from exactvsi.model.policy import Node, Policy
 from exactvsi.policies.values import exact_evidence
 from exactvsi.progress import Cause, Stop
 from exactvsi.questions.refinement import Finding, Inquiry
-from exactvsi.questions.results import Solution, Verdict
+from exactvsi.questions.results import Result, Verdict
 
 Answer = TypeVar("Answer")
-Result = TypeVar("Result", Solution, Verdict)
 
 
 class GameInquiry(Inquiry[Finding]):

@@ -3,10 +3,8 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-from exactvsi import tuning
 from exactvsi.arithmetic.geometry.hulls import farthest_halfspace, nearest_mixture
 from exactvsi.arithmetic.numbers import ONE, ZERO, Number, NumberLike, describe
-from exactvsi.bounds.backward_sets import BackwardSets, paid_players
 from exactvsi.checker.attempts import Guess, Offer, offered, replayed
 from exactvsi.checker.certificate import Bound, Emptiness, Evidence
 from exactvsi.checker.claims import Inducible, Tolerance
@@ -24,9 +22,9 @@ from exactvsi.policies.witnesses import root_values, with_exact_values
 from exactvsi.progress import Deadline, Listener, Run
 from exactvsi.questions.conclusions import nonnegative, shortened_slacks, tolerance_of
 from exactvsi.questions.emptiness import GameInquiry, Remainder
-from exactvsi.questions.levels import Levels
 from exactvsi.questions.refinement import Findings, refine
 from exactvsi.questions.results import Verdict
+from exactvsi.questions.start_set import cited_offset, combined, set_at_start
 from exactvsi.search.layout.standard import StandardFrame
 from exactvsi.search.layout.tables import ScaledGame
 
@@ -83,7 +81,7 @@ class _Nearness(GameInquiry[Offer | Rooted]):
     def decide(self) -> Verdict | Emptiness:
         try:
             with self.run.deadline.enforced():
-                refine(self, (_Nearness.feasible_bound, _Nearness.round_by_round, _Nearness.exact_search))
+                refine(self, (_Nearness.feasible_bound, _Nearness.exact_search))
         except InputError as obstacle:  # a guess needs too large a field
             self.reason = str(obstacle)
         if self.game.start in self.game.endings and self.verdict is None:
@@ -95,35 +93,15 @@ class _Nearness(GameInquiry[Offer | Rooted]):
     def feasible_bound(self) -> Iterator[Offer]:
         yield Evidence()
 
-    def round_by_round(self) -> Iterator[Offer | Rooted]:
-        game, start = self.game, [self.game.start]
-        if not game.rounds or self.tolerance.delta or game.start in game.endings:
-            return
-        frame = StandardFrame(game, self.objective, {})
-        if set(self.players) <= set(paid_players(game)) and len(paid_players(game)) <= tuning.FEW_INDUCED_COORDINATES:
-            sets = BackwardSets.of(frame, start, tuning.MOST_INDUCED_VERTICES, self.run.deadline)
-            if sets is not None:
-                yield sets.emptiness or sets.outer(start, self.players)
-                yield sets.rooted(start)
-
     def exact_search(self) -> Findings[Offer | Rooted]:
-        if self.game.start in self.game.endings:
-            return None
-        with Levels(ScaledGame(self.game, self.objective), self.tolerance, self.run, self.players) as levels:
-            for level in levels.reached():
-                yield levels.outer_evidence()
-                yield from levels.equilibria(level, self.players, exact_values=False)
-                yield from levels.exact_bounds(level, self.target)
-        yield levels.emptiness()
-        yield levels.outer_evidence()
-        return levels.stop
+        scaled = ScaledGame(self.game, self.objective)
+        return (yield from set_at_start(scaled, self.players, self.tolerance, self.run, known=self.target))
 
     def _refute(self, offer: Offer) -> Verdict | None:
         if (evidence := offered(offer)) is None:
             return None
         frame, start = StandardFrame(self.game, self.objective, evidence.box), self.game.start
-        facets = [index for bound in evidence.bounds for index in bound.cites]
-        sides = [(evidence.cuts[index].direction, evidence.cuts[index].offset) for index in facets]
+        sides = [(bound.direction, cited_offset(bound, evidence)) for bound in evidence.bounds]
         for player in self.players:
             low, high = frame.box(player)[start]
             sides += [({player: -ONE}, -low), ({player: ONE}, high)]
@@ -134,7 +112,7 @@ class _Nearness(GameInquiry[Offer | Rooted]):
         }
         if not any(direction.values()):
             return None
-        bound = Bound(start, direction, {index: weight for index, weight in zip(facets, weights) if weight})
+        bound = Bound(start, direction, combined(evidence.bounds, weights))
         bounded = replace(evidence, bounds=[bound])
         return self._verdict(False, Guess(bounded) if isinstance(offer, Guess) else bounded)
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, TypeVar
 
 from flint import fmpq
 
@@ -26,6 +26,7 @@ class Solution(Exported, Showable):
     If no equilibrium exists the status is "empty", and all figures are None. `reason` says why a run stopped.
     `history` is the search's unproved bracket over time. Where the policy has slack that was not asked for,
     `true_equilibrium` is the result for the best policy with none, if there was one.
+    If the objective is minimised, no equilibrium is worth less than `lower`, and the policy is worth at most `value`.
     """
 
     status: Literal["solved", "stopped", "empty"]
@@ -39,6 +40,7 @@ class Solution(Exported, Showable):
     reason: str = ""
     history: tuple[Progress, ...] = field(default=(), repr=False, compare=False)
     true_equilibrium: "Solution | None" = field(default=None, repr=False)
+    lower: Number | None = field(default=None, repr=False)
 
 
 @dataclass(frozen=True)
@@ -60,6 +62,10 @@ class Verdict(Exported, Showable):
     conditional_slack: Number | None = None
     deviation: Refutation | None = None
     counterexample: Mapping[str, fmpq] | None = None
+    lower: Number | None = field(default=None, repr=False)  # in place of `upper`, if the objective is minimised
+
+
+Result = TypeVar("Result", Solution, Verdict)
 
 
 class Incentive(NamedTuple):

@@ -14,11 +14,13 @@ from exactvsi.checker.attempts import Offer
 from exactvsi.checker.certificate import Evidence
 from exactvsi.checker.claims import EXACT
 from exactvsi.errors import Stuck
+from exactvsi.model.objective import Objective
 from exactvsi.policies.postponing import postponed
 from exactvsi.policies.tight_incentives import exact_equilibrium
 from exactvsi.policies.trimming import Rooted
 from exactvsi.progress import Cause, Stop
 from exactvsi.questions.bracket import Bracket
+from exactvsi.questions.constrained import mixed_search
 from exactvsi.questions.levels import Levels
 from exactvsi.questions.refinement import Findings, Step
 from exactvsi.search.candidates.candidate import Candidate
@@ -166,6 +168,10 @@ def touching_bound(known: Bracket) -> Iterator[Offer]:
             yield from levels.exact_bounds(level, [below.value])
             if level < tuning.TOUCHING_LEVEL or levels.nodes > tuning.TOUCHING_NODES:
                 return
+
+
+def searches_for(objective: Objective) -> tuple[Step[Bracket], ...]:
+    return (mixed_search,) if objective.terms else SEARCHES
 
 
 SEARCHES: tuple[Step[Bracket], ...] = (approximate_search, repaired_search, exact_search)

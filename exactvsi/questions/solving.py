@@ -1,6 +1,6 @@
 """The best equilibrium, to within epsilon and delta."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cache
 from operator import eq
@@ -11,20 +11,23 @@ from exactvsi.bounds.decision_processes import is_small
 from exactvsi.checker.certificate import Emptiness
 from exactvsi.checker.claims import EXACT, Empty, Tolerance
 from exactvsi.checker.replay import Replay
+from exactvsi.checker.statements import certified
 from exactvsi.errors import InputError, unknown
 from exactvsi.model.arguments import remark_on_delta, whole
 from exactvsi.model.concepts import Concept
 from exactvsi.model.game import Game
+from exactvsi.model.goals import asked_objective
 from exactvsi.model.objective import Objective, ObjectiveLike
 from exactvsi.policies.simplifying import simplified
 from exactvsi.progress import Deadline, Listener, Progress, Run
 from exactvsi.questions.accuracy import Accuracy, default_epsilon
 from exactvsi.questions.bracket import Bracket, Question
-from exactvsi.questions.conclusions import solution
+from exactvsi.questions.conclusions import as_asked, solution
+from exactvsi.questions.constrained import touching_prices
 from exactvsi.questions.emptiness import Remainder
 from exactvsi.questions.refinement import Step, refine
 from exactvsi.questions.results import Solution
-from exactvsi.questions.searches import SEARCHES, touching_bound
+from exactvsi.questions.searches import searches_for, touching_bound
 from exactvsi.questions.short_cuts import SHORT_CUTS, feasible_bound, stationary_play
 
 METHODS = ("cuts", "grid", "turn-based")
@@ -42,6 +45,8 @@ def solve(
     seed: int = 0,
     progress: Listener | None = None,
     equilibrium: str = "correlated",
+    minimize: ObjectiveLike = None,
+    subject_to: str | Sequence[str] = (),
 ) -> Solution:
     """A bound that no exact equilibrium exceeds, and a policy within `epsilon` of it whose slack is at most `delta`.
 
@@ -49,16 +54,22 @@ def solve(
     delta is epsilon, and `slack` tells. `delta=0` insists, and `epsilon=0` asks for the optimum itself. By default
     epsilon is 1/1000 of the range of feasible values. The time limit and Ctrl-C return the best that has been proved.
 
+    `maximize` may be `"min(Row, Col)"`, and `subject_to` conditions such as `"Col >= 3"`. To `minimize` gives `lower`.
+
     >>> from exactvsi import example
     >>> solve(example("guessing"), maximize="A=-1", epsilon=0).value
     1 - sqrt(33)/3
     """
     game.require_numbers()
-    game, objective = game.under(equilibrium), Objective.of(game, maximize)
+    game, objective = game.under(equilibrium), asked_objective(game, maximize, minimize, subject_to)
     if method not in METHODS:
         raise unknown("method", method, METHODS)
     if method != "cuts" and game.concept is not Concept.CORRELATED:
         raise InputError("the paper's methods find correlated equilibria only", "method")
+    if method != "cuts":
+        game.require_standard("the paper's method")
+        if not objective.is_plain:
+            raise InputError("the paper's methods maximize one linear objective, with no conditions", "method")
     remark_on_delta(game, delta)
     accuracy = Accuracy(game, epsilon, delta, slack)
     with Deadline(time_limit).catching_interrupt() as deadline:
@@ -73,8 +84,8 @@ def solve(
         found = remainder.answer(lambda left: _Solver(left, objective, accuracy, run).solution())
     if remainder.has_no_start:
         return Solution("empty", objective.name, None, None, None, None, None, remainder.certificate(Empty()))
-    true = found.true_equilibrium
-    return replace(remainder.carried_back(found), true_equilibrium=true and remainder.carried_back(true))
+    true = found.true_equilibrium and as_asked(remainder.carried_back(found.true_equilibrium), objective)
+    return replace(as_asked(remainder.carried_back(found), objective), true_equilibrium=true)
 
 
 class _Solver:
@@ -85,19 +96,23 @@ class _Solver:
         self.epsilon = self.default() if accuracy.epsilon is None else accuracy.epsilon
 
     def solution(self) -> Solution | Emptiness:
-        known, accuracy, short_cuts = self.known, self.accuracy, SHORT_CUTS
+        known, accuracy, short_cuts, objective = self.known, self.accuracy, SHORT_CUTS, self.known.question.objective
         for epsilon, tolerance, seconds, expired in accuracy.attempts(
             self.default, self.run.deadline, lambda: known.settled
         ):
             with self.run.deadline.within(seconds, expired) as deadline:
                 self._narrow(short_cuts, epsilon, tolerance, deadline)
                 with deadline.within(self._seconds_to_search()) as searching:
-                    self._narrow(SEARCHES, epsilon, tolerance, searching)
+                    self._narrow(searches_for(objective), epsilon, tolerance, searching)
                 if known.settled:
-                    self._narrow([touching_bound], ZERO, EXACT, deadline)
+                    self._narrow([touching_prices if objective.terms else touching_bound], ZERO, EXACT, deadline)
                     self._ask(epsilon, tolerance, deadline)
             if known.vanished is not None:
                 return known.vanished
+            if known.infeasible is not None:
+                return Solution(
+                    "empty", objective.name, None, None, None, None, None, certified(known.infeasible, Empty())
+                )
             short_cuts = ()
         reason = known.reason
         if not known.settled:

@@ -1,6 +1,6 @@
 """The discount factor at which a claim starts, or stops, holding."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -16,6 +16,7 @@ from exactvsi.checker.symbolic.wording import set_in_words
 from exactvsi.errors import InputError, notify, within
 from exactvsi.model.arguments import amount, discount_factor
 from exactvsi.model.game import Game
+from exactvsi.model.goals import asked_objective
 from exactvsi.model.objective import ObjectiveLike
 from exactvsi.model.parameters import varying, with_patience
 from exactvsi.model.policy import Policy
@@ -46,6 +47,8 @@ def threshold(
     width: NumberLike = "1e-6",
     time_limit: float | None = None,
     equilibrium: str = "correlated",
+    minimize: ObjectiveLike = None,
+    subject_to: str | Sequence[str] = (),
 ) -> Threshold:
     """Two discount factors at most `width` apart, with the claim proved at one and refuted at the other.
 
@@ -64,6 +67,10 @@ def threshold(
     if (narrow := amount("width", width)) <= 0:
         raise InputError("must be positive", "width")
     claim = {"at_most": at_most, "at_least": at_least, "inducible": inducible, "policy": policy, "epsilon": epsilon}
+    objective = asked_objective(game, maximize, minimize, subject_to)
+    maximize = (
+        maximize if maximize is None and objective.is_plain else objective
+    )  # the default may depend on the factor
     options = {"delta": delta, "maximize": maximize, "slack": slack, "on_path": on_path, "equilibrium": equilibrium}
     # With one state, what is an equilibrium on average stays one with more patience (Abreu, Pearce and Stacchetti).
     monotone = policy is None and not nonnegative(delta, "delta") and len(game.stages) == 1
@@ -72,7 +79,12 @@ def threshold(
     with Deadline(time_limit).catching_interrupt() as deadline:
         bisection = _Bisection(game, claim | options, average, deadline, narrow, monotone)
         found = bisection.run(scan)
-        if nonnegative(delta, "delta") or nonnegative(epsilon or 0, "epsilon") or deadline.passed:
+        if (
+            nonnegative(delta, "delta")
+            or nonnegative(epsilon or 0, "epsilon")
+            or deadline.passed
+            or not objective.is_plain
+        ):
             return found
         if policy is None:
             return bisection.closed_in_symbols(found, Interval(low, high, (True, True)))

@@ -7,7 +7,7 @@ import exactvsi
 from exactvsi.arithmetic.numbers import NumberLike
 from exactvsi.errors import InputError
 from exactvsi.model.game import Game
-from exactvsi.model.objective import ObjectiveLike
+from exactvsi.model.objective import Objective, ObjectiveLike
 from exactvsi.model.policy import Policy
 from exactvsi.progress import Listener
 from exactvsi.questions.results import Verdict
@@ -37,6 +37,10 @@ def verify(
     equilibrium: str = "correlated",
 ) -> Verdict:
     require_one_claim(at_most, at_least, inducible, policy, on_path)
+    if isinstance(maximize, Objective) and not maximize.is_plain and (policy is not None or inducible is not None):
+        raise InputError(
+            "minimize, min(...) and subject-to go only with a bound on all equilibria: at most, or at least"
+        )
     if epsilon is not None and inducible is None:
         raise InputError("epsilon goes only with the claim that a point is inducible")
     shared: dict[str, Any] = {"delta": delta, "slack": slack, "time_limit": time_limit, "equilibrium": equilibrium}

@@ -19,8 +19,8 @@ def nearest_mixture(points: Sequence[Point], target: Point) -> tuple[dict[int, N
     weights, (distance,) = program.add_variables(len(points)), program.add_variables(1)
     for k, goal in enumerate(target):
         for sign in (1, -1):
-            entries = {j: sign * _rational(point[k]) for j, point in zip(weights, points)}
-            program.add_constraint({**entries, distance: -1}, "<=", sign * _rational(goal))
+            entries = {j: sign * near_fraction(point[k]) for j, point in zip(weights, points)}
+            program.add_constraint({**entries, distance: -1}, "<=", sign * near_fraction(goal))
     program.add_constraint(dict.fromkeys(weights, 1), "==", 1)
     best = program.maximize({distance: -1})
     assert isinstance(best, Optimal)
@@ -49,11 +49,14 @@ def farthest_halfspace(halfspaces: Sequence[tuple[Point, Number]], target: Point
     weights, sizes = program.add_variables(len(halfspaces)), program.add_variables(len(target))
     for k, size in enumerate(sizes):
         for sign in (1, -1):
-            entries = {j: sign * _rational(normal[k]) for j, (normal, _) in zip(weights, halfspaces)}
+            entries = {j: sign * near_fraction(normal[k]) for j, (normal, _) in zip(weights, halfspaces)}
             program.add_constraint({**entries, size: -1}, "<=", 0)
     program.add_constraint(dict.fromkeys(sizes, 1), "<=", 1)
-    point = [_rational(x) for x in target]
-    excess = [sum((_rational(a) * x for a, x in zip(normal, point)), -_rational(limit)) for normal, limit in halfspaces]
+    point = [near_fraction(x) for x in target]
+    excess = [
+        sum((near_fraction(a) * x for a, x in zip(normal, point)), -near_fraction(limit))
+        for normal, limit in halfspaces
+    ]
     # Opposite halfspaces of a flat set, once rounded, could otherwise add up to a contradiction.
     program.add_constraint(dict.fromkeys(weights, NEGLIGIBLE), "<=", 1)
     best = program.maximize(dict(zip(weights, excess)))
@@ -61,5 +64,5 @@ def farthest_halfspace(halfspaces: Sequence[tuple[Point, Number]], target: Point
     return list(best.point[: len(halfspaces)])
 
 
-def _rational(value: Number) -> fmpq:
+def near_fraction(value: Number) -> fmpq:
     return value if isinstance(value, fmpq) else approximation(value, BITS)

@@ -9,13 +9,14 @@ from threading import TIMEOUT_MAX, Thread
 from time import monotonic
 
 from exactvsi.arithmetic.extensions import DISCOUNT
+from exactvsi.arithmetic.numbers import ZERO
 from exactvsi.checker.overrides import as_when_solved
 from exactvsi.checker.statements import confirmed, statement_of
 from exactvsi.errors import InputError, InvalidCertificate, within
 from exactvsi.formats.certificate_json import claim_to_dict, load_certificate
 from exactvsi.formats.loading import ONE_SHOT
 from exactvsi.model.game import Game
-from exactvsi.model.objective import Objective
+from exactvsi.model.objective import Form, Objective
 from exactvsi.presentation.cli.reading import add_equilibrium_option, add_game_options, overridden, read_game_file
 from exactvsi.presentation.cli.report import Exit, Report
 
@@ -68,7 +69,7 @@ def _replay(args: Namespace) -> Report:
         certificate = load_certificate(args.certificate, game)
         if args.equilibrium not in (None, certificate.equilibrium):
             raise InvalidCertificate(f"the certificate is about {certificate.equilibrium} equilibria")
-        if args.maximize and Objective.of(game, args.maximize).weights != certificate.objective.weights:
+        if args.maximize and not _is_about(certificate.objective, game, args.maximize):
             raise InvalidCertificate(f"the certificate is about the objective {certificate.objective.name}")
         if args.average and "average" not in certificate.overrides:  # one that was saved from Python records no options
             hint = "; the certificate may be about discounted sums, not average payoffs"
@@ -91,6 +92,14 @@ def _replay(args: Namespace) -> Report:
         "average": stated.game.is_averaged,
     }
     return Report(Exit.OK, data, f"valid ({stated.setting()})\n{stated.sentence}", certificate)
+
+
+def _is_about(objective: Objective, game: Game, maximize: str) -> bool:
+    from exactvsi.model.goals import asked_objective
+
+    asked = asked_objective(game, maximize, None, ())
+    terms = [own.terms or (Form(own.weights, ZERO),) for own in (asked, objective)]
+    return terms[0] == terms[1] and not objective.is_minimized
 
 
 def _read_game(args: Namespace) -> Game:

@@ -76,6 +76,8 @@ def _options(args: Namespace) -> Options:
     if args.game is None and (args.matrix or args.parameters or args.set):
         raise InputError("--matrix, --parameters and --set go with --game")
     game = None if args.game is None else read_game_file(args)
+    if game is not None:
+        game.require_standard("a statement of the paper")
     if args.witnesses is not None:
         try:
             Path(args.witnesses).mkdir(parents=True, exist_ok=True)

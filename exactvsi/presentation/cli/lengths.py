@@ -19,7 +19,16 @@ def against_a_letter(args: Namespace) -> Report:
         name.rpartition("=")[2].startswith("punish-for:") and name.endswith(f":{args.vary}")
         for name in args.strategy or ()
     )
-    unused = ("at_most", "inducible", "epsilon", "certificates", *_DEFAULTS, *["at_least", "policy"] * is_length)
+    unused = (
+        "at_most",
+        "inducible",
+        "epsilon",
+        "certificates",
+        "minimize",
+        "subject_to",
+        *_DEFAULTS,
+        *["at_least", "policy"] * is_length,
+    )
     for name in (name for name in unused if getattr(args, name) != _DEFAULTS.get(name)):
         raise InputError(f"--{name.replace('_', '-')} does not go with --vary {args.vary}")
     if not is_length:  # the exact set of its values says more than a bracket

@@ -9,6 +9,7 @@ from typing import Any
 
 import exactvsi
 from exactvsi.checker.certificate import Certificate
+from exactvsi.checker.claims import inner
 from exactvsi.checker.statements import statement_of
 from exactvsi.checker.wording import unproved_gain
 from exactvsi.errors import InputError, notify
@@ -30,6 +31,12 @@ def add_symbol_options(parser: ArgumentParser) -> None:
 
 def add_workers_option(parser: ArgumentParser) -> None:
     parser.add_argument("--workers", type=int, metavar="N", help="use at most N processes (default: one for each core)")
+
+
+def add_objective_options(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("other objectives; --maximize also takes 'min(Row, Col)'")
+    group.add_argument("--minimize", metavar="WHAT", help="seek the worst equilibrium")
+    group.add_argument("--subject-to", action="append", metavar="'Col >= 3'", help="only these count; repeatable")
 
 
 def add_slack_option(parser: ArgumentParser) -> None:
@@ -124,7 +131,7 @@ def caveats(certificate: Certificate | None) -> list[str]:
 
 def only_approximately(args: Namespace, certificate: Certificate) -> str:
     """For the first line, where a result has slack that nobody asked for."""
-    gain = args.delta is None and unproved_gain(statement_of(certificate).claim)
+    gain = args.delta is None and unproved_gain(inner(statement_of(certificate).claim))
     return f", with only an approximate equilibrium: {gain}" if gain else ""
 
 

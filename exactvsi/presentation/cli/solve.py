@@ -14,6 +14,7 @@ from exactvsi.errors import notify
 from exactvsi.presentation.cli.options import (
     BracketPrinter,
     add_latex_option,
+    add_objective_options,
     add_slack_option,
     caveats,
     certificate_file,
@@ -28,6 +29,7 @@ from exactvsi.presentation.words import true_equilibrium
 
 def configure(parser: ArgumentParser) -> None:
     add_game_options(parser)
+    add_objective_options(parser)
     parser.add_argument("--epsilon", metavar="E", help="greatest gap to the optimum (default: feasible range / 1000)")
     parser.add_argument(
         "--delta",
@@ -47,7 +49,8 @@ def execute(args: Namespace) -> Report:
     game = read_game(args)
     require_outputs([args.policy, args.certificate], [args.game], beside_answer=True)
     keywords = given(args, "epsilon", "delta", "maximize", "slack", "method", "time_limit", "seed", "equilibrium")
-    result = exactvsi.solve(game, progress=BracketPrinter(), **keywords)
+    keywords |= given(args, "minimize", "subject_to")
+    result = exactvsi.solve(game, progress=None if args.minimize else BracketPrinter(), **keywords)
     files = [certificate_file(args, result.certificate, args.certificate)]
     if result.policy is not None:
         files.append((args.policy, partial(exactvsi.save_policy, result.policy)))
@@ -55,13 +58,21 @@ def execute(args: Namespace) -> Report:
         notify(f"there is no policy{' yet' * (result.status != 'empty')}, so {args.policy} was not written")
     data: dict[str, Any] = {
         name: getattr(result, name)
-        for name in ("status", "upper", "value", "slack", "conditional_slack", "objective", "reason")
+        for name in (
+            "status",
+            "upper" if args.minimize is None else "lower",
+            "value",
+            "slack",
+            "conditional_slack",
+            "objective",
+            "reason",
+        )
     }
     data["equilibrium"] = args.equilibrium
     data["nodes"] = None if result.policy is None else len(result.policy.nodes)
     data["caveats"], lines = caveats(result.certificate), _figures(stated := statement_of(result.certificate))
-    if isinstance(result.upper, Algebraic) and result.upper == result.value:
-        data["minimal_polynomial"] = polynomial_text(result.upper.minimal_polynomial())
+    if isinstance(result.value, Algebraic) and result.value in (result.upper, result.lower):
+        data["minimal_polynomial"] = polynomial_text(result.value.minimal_polynomial())
         lines.append(f"  minimal polynomial  {data['minimal_polynomial']}")
     if result.true_equilibrium is not None:
         data["true_value"] = result.true_equilibrium.value

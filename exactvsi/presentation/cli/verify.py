@@ -11,9 +11,12 @@ from exactvsi.errors import InputError
 from exactvsi.formats.histories import step_to_dict
 from exactvsi.model.arguments import amount
 from exactvsi.model.game import Game
+from exactvsi.model.goals import asked_objective
+from exactvsi.model.objective import Objective
 from exactvsi.presentation.cli.options import (
     BracketPrinter,
     add_latex_option,
+    add_objective_options,
     add_slack_option,
     add_strategy_options,
     add_symbol_options,
@@ -41,6 +44,7 @@ def add_claim_options(parser: ArgumentParser) -> None:
     claim.add_argument("--on-path", action="store_true", help="only plans from the start count: Nash, not perfect")
     claim.add_argument("--epsilon", metavar="E", help="with --inducible (default: 0)")
     claim.add_argument("--delta", metavar="D", default="0", help="the slack allowed, not the discount (default: 0)")
+    add_objective_options(parser)
     add_slack_option(parser)
     add_equilibrium_option(parser)
     add_strategy_options(parser)
@@ -71,10 +75,10 @@ def execute(args: Namespace) -> Report:
         verdict = _for_all(game, args)
     else:
         claim = read_claim(game, args)
-        verdict = verify(game, args.time_limit, **claim, progress=BracketPrinter())
+        verdict = verify(game, args.time_limit, **claim, progress=None if args.minimize else BracketPrinter())
     data: dict[str, Any] = {"verdict": verdict.verdict, "reason": verdict.reason, "objective": verdict.objective}
     data |= {"equilibrium": args.equilibrium, "caveats": caveats(verdict.certificate)}
-    for name in ("upper", "value", "slack", "conditional_slack"):
+    for name in ("upper", "lower", "value", "slack", "conditional_slack"):
         if (figure := getattr(verdict, name)) is not None:
             data[name] = figure
     if verdict.deviation is not None:
@@ -90,13 +94,23 @@ def _for_all(game: Game, args: Namespace) -> Verdict:
     claim = read_claim(game, args)
     if amount("delta", claim.pop("delta")) or claim.pop("epsilon") is not None:
         raise InputError("a claim about all values is about exact equilibria, and takes no --delta or --epsilon")
+    if isinstance(claim["maximize"], Objective) and not claim["maximize"].is_plain:
+        raise InputError("a claim about all values takes no --minimize, min(...) or --subject-to")
     del claim["slack"]  # with no slack, its two kinds agree
     return exactvsi.verify_for_all(game, **given(args, "assume", "vary", "workers", "time_limit"), **claim)
 
 
 def _compare_sets(game: Game, args: Namespace) -> Report:
     others = given(args, "at_most", "at_least", "inducible", "policy", "strategy", "cooperate", "defect", "epsilon")
-    if args.sets is None or others or args.delta != "0" or args.on_path or args.trigger:
+    if (
+        args.sets is None
+        or args.minimize
+        or args.subject_to
+        or others
+        or args.delta != "0"
+        or args.on_path
+        or args.trigger
+    ):
         raise InputError("--xi goes with --sets, and --sets with no other claim, --epsilon or --delta")
     if args.equilibrium != "correlated":
         raise InputError("--sets is about the paper's map Phi, and so about correlated equilibria only")
@@ -113,4 +127,7 @@ def _compare_sets(game: Game, args: Namespace) -> Report:
 
 def read_claim(game: Game, args: Namespace) -> dict[str, Any]:
     names = ("at_most", "at_least", "inducible", "epsilon", "delta", "maximize", "slack", "on_path", "equilibrium")
-    return {"policy": read_policy(game, args), **{name: getattr(args, name) for name in names}}
+    claim = {"policy": read_policy(game, args), **{name: getattr(args, name) for name in names}}
+    if args.maximize is not None or args.minimize is not None or args.subject_to:
+        claim["maximize"] = asked_objective(game, args.maximize, args.minimize, args.subject_to)
+    return claim

@@ -9,9 +9,11 @@ from flint import fmpq
 import exactvsi
 from exactvsi.arithmetic.numbers import NumberLike, decimal
 from exactvsi.errors import InputError
+from exactvsi.model.arguments import discount_factor
 from exactvsi.model.concepts import Concept
 from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective, ObjectiveLike
+from exactvsi.model.parameters import with_patience
 from exactvsi.presentation.plots.lettering import AT_MOST, literal, typeset
 from exactvsi.presentation.plots.picture import (
     BLUE,
@@ -33,6 +35,8 @@ DISCOUNTS = tuple(fmpq(k, 20) for k in range(20))
 
 def plot_bracket(solution: Solution) -> Picture:
     """How a search closed in on the optimum. The curves are its estimates; only the title is proved."""
+    if not solution.certificate.objective.is_plain:
+        raise InputError("the bracket is drawn only for one linear objective that is maximised, with no conditions")
     if solution.upper is None:
         raise InputError("no equilibrium exists from the start, so there is no bracket to draw")
     proved = f"optimum {AT_MOST} {decimal(solution.upper, up=True)}"
@@ -81,11 +85,11 @@ def plot_discounts(
     """
     objective, deadline = Objective.of(game, maximize), Deadline(time_limit)
     discounts = DISCOUNTS if discounts is None else discounts
-    if isinstance(discounts, str) or not (games := [game.with_discount(factor) for factor in discounts]):
+    if isinstance(discounts, str) or not (exact := sorted(map(discount_factor, discounts))):
         raise InputError("expected a list of discount factors", "discounts")
-    games.sort(key=lambda variant: variant.discount)
+    games = [with_patience(game, factor) for factor in exact]
     solutions: list[Solution] = []
-    noun = Concept.named(equilibrium).noun()
+    noun = "public " * game.hides_actions + Concept.named(equilibrium).noun()
     accuracy: dict[str, Any] = {"epsilon": epsilon, "delta": delta}
     for variant in games:
         left = deadline.share(len(games) - len(solutions))
@@ -95,7 +99,7 @@ def plot_discounts(
         )
         if solutions[-1].reason == "interrupted":
             break
-    factors = [float(variant.common_discount) for variant in games[: len(solutions)]]
+    factors = [float(factor) for factor in exact[: len(solutions)]]
     complete = all(solution.status != "stopped" for solution in solutions)
     with style():
         picture = new_picture(6.2, 4, f"The optimum against the discount factor{'' if complete else ', stopped early'}")

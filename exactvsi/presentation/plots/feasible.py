@@ -52,7 +52,7 @@ def _values(tables: Tables, rewards: Floats, chosen: Ints) -> Floats:
     system = np.eye(len(chosen))
     for state, joint in enumerate(chosen):
         edges = slice(tables.first_edge[joint], tables.first_edge[joint + 1])
-        system[state, tables.edge_state[edges]] -= tables.edge_weight[edges]
+        np.subtract.at(system[state], tables.edge_state[edges], tables.edge_weight[edges])
     return np.asarray(np.linalg.solve(system, rewards[chosen]), dtype=float)
 
 

@@ -47,6 +47,7 @@ def plot_iteration(
     units: str = "value",
 ) -> Picture:
     """Up to seven of the first `steps` iterates, and their limit `sets`, which is computed unless it is given."""
+    game.require_standard("the paper's iteration")
     view, deadline = choose_view(game, coordinates, states), Deadline(time_limit)
     if steps is None:
         steps = min(ceil(log(0.03) / log(min(max(float(game.common_discount), 0.01), 0.99))), 30)

@@ -5,7 +5,6 @@ from operator import add
 from typing import Any
 
 import numpy as np
-from flint import fmpq
 from matplotlib.artist import Artist
 from matplotlib.colors import to_rgba
 from matplotlib.lines import Line2D
@@ -55,7 +54,7 @@ def plot_sets(
     shapes = [outline(game, sets, state, view) for state in view.states]
     backdrops = feasible_sets(game, view) if feasible else [[] for _ in view.states]
     with style():
-        title = f"Values of {sets.certificate.equilibrium} equilibria at discount {numeral(game.common_discount)}"
+        title = f"Values of {sets.certificate.equilibrium} equilibria {circumstances(game)}"
         title += " (exact)" if sets.exact else f"\n{sets_caption(sets)}"
         picture, frames = panels(game, view, list(map(add, shapes, backdrops)), title, units)
         for axes, state, own, behind in zip(frames, view.states, shapes, backdrops):
@@ -80,9 +79,20 @@ def plot_sets(
     return picture
 
 
+def circumstances(game: Game) -> str:
+    """For a title."""
+    factors = game.discounts[0 if game.pays_principal else 1 :] if isinstance(game.discount, tuple) else [game.discount]
+    rounds = f", {game.rounds} round{'s' * (game.rounds != 1)}" if game.rounds else ""
+    public = ", in public strategies" * game.hides_actions
+    return f"at discount{'s' * (len(factors) > 1)} {', '.join(map(numeral, factors))}{rounds}{public}"
+
+
 def feasible_sets(game: Game, view: View) -> list[list[Polytope]]:
     """For each panel its feasible set, or nothing where that would be slow."""
-    if len(game.stages) > MOST_STATES or 1 - game.common_discount < fmpq(1, 10**9):
+    if isinstance(game.discount, tuple):
+        notify("the feasible set is left out, because the players' discount factors differ")
+        return [[] for _ in view.states]
+    if len(game.stages) > MOST_STATES or game.horizon(game.discount) > 10**9:
         notify("the feasible set is left out, because the game is too large or too patient to compute it quickly")
         return [[] for _ in view.states]
     return [[hull(points)] for points in feasible_points(game, view.players, view.states)]

@@ -255,7 +255,8 @@ def aim_at_child(problem: Problem, joint: int, edge: int) -> int:
     for slot in range(dimension):
         workspace.child_direction[slot] = 0.0
     for slot in range(metas.width[meta]):
-        if (theirs := metas.child_slot[meta, branch, slot]) >= 0:
+        theirs = metas.child_slot[meta, branch, slot]
+        if theirs >= 0:
             plain = workspace.direction[joint, slot] * workspace.slower[slot]
             workspace.child_direction[theirs] = workspace.turned[seen, slot] if game.hidden[state] else plain
     return int(dimension)
