@@ -1,6 +1,6 @@
 """Claims about an objective that is minimised, or is the least of several, or is subject to conditions."""
 
-from exactvsi.arithmetic.numbers import ONE, Number, exact_text
+from exactvsi.arithmetic.numbers import Number, exact_text
 from exactvsi.checker.claims import EXACT, AtLeast, AtMost, Claim, Optimum, Tolerance
 from exactvsi.checker.wording import Figures, equilibrium
 from exactvsi.model.game import Game
@@ -14,17 +14,15 @@ def counted(game: Game, objective: Objective, tolerance: Tolerance, write: Figur
 
 
 def condition(game: Game, form: Form, write: Figures) -> str:
-    is_floor = any(weight > 0 for weight in form.weights.values())
-    weights, constant = form if is_floor else form.times(-ONE)
-    side = write.name(Form(weights, 0 * constant).text(game))
-    return f"{side} {'at least' if is_floor else 'at most'} {write.exact(-constant)}"
+    side, relation, bound = form.sides(game)
+    return f"{write.name(side)} {'at least' if relation == '>=' else 'at most'} {write.exact(bound)}"
 
 
 def sentence(game: Game, objective: Objective, claim: Claim, write: Figures) -> str:
     sign, is_minimized = -1 if objective.is_minimized else 1, objective.is_minimized
-    beyond, within = ("less than", "at most") if is_minimized else ("more than", "at least")
+    beyond, within = ("below", "at most") if is_minimized else ("above", "at least")
     kind = counted(game, objective, getattr(claim, "tolerance", EXACT), write)
-    verb = f"makes {write.name(objective.name)}"
+    verb = f"has {write.name(objective.name)}"
 
     def rounded(value: Number, up: bool) -> str:
         return write.bound(sign * value, up != is_minimized)
@@ -43,8 +41,8 @@ def sentence(game: Game, objective: Objective, claim: Claim, write: Figures) -> 
     if claim.value is None:
         return f"{bounded}."
     if claim.slack == 0 and claim.value == claim.upper and len(exact_text(claim.value)) <= 100:
-        return f"{bounded.rpartition(beyond)[0]}{beyond} {write.exact(sign * claim.value)}, and one attains that."
+        return f"No {kind} {verb} {beyond} {write.exact(sign * claim.value)}, and one attains that."
     if claim.slack == 0:
-        return f"{bounded}, and one makes it {within} {rounded(claim.value, False)}."
+        return f"{bounded}, and one has it {within} {rounded(claim.value, False)}."
     slack = "" if claim.slack is None else f", with slack at most {write.bound(claim.slack, True)}"
-    return f"{bounded}. The policy makes it {within} {rounded(claim.value, False)}{slack}."
+    return f"{bounded}. The policy has it {within} {rounded(claim.value, False)}{slack}."

@@ -61,7 +61,7 @@ class Statement:
         return (*caveats(self.game, self.claim, self.policy), *public)
 
     def setting(self, *, objective: bool = True) -> str:
-        return wording.setting(self.game, self.objective.name if objective else None)
+        return wording.setting(self.game, self.objective.title(self.game) if objective else None)
 
 
 def check(game: Game, certificate: Certificate) -> Claim:

@@ -63,9 +63,7 @@ def setting(game: Game, objective: str | None) -> str:
     """What the numbers are about."""
     parts = [] if game.concept is Concept.CORRELATED else [f"{game.concept.value} equilibria"]
     parts += [] if objective is None else [f"objective {objective}"]
-    parts += ["public strategies only"] * hides_actions(game)
-    parts += [f"{name} {x}" for name, x in (("noise", game.noise), ("tremble", game.tremble)) if x is not None]
-    parts += [f"{game.rounds} round{'s' * (game.rounds != 1)}"] if game.rounds else []
+    parts += circumstances(game)
     parts += [] if game.grid is None else [f"on a grid of {game.grid} actions"]
     parts += [f"{name} = {value}" for name, value in game.assigned.items()]
     parts += [] if str(game.discount) == DISCOUNT else [f"discount {_discounts(game)}"]
@@ -75,11 +73,19 @@ def setting(game: Game, objective: str | None) -> str:
     )
 
 
+def circumstances(game: Game) -> list[str]:
+    """What is seen, and when the game ends."""
+    parts = ["public strategies only"] * hides_actions(game)
+    parts += [f"{name} {x}" for name, x in (("noise", game.noise), ("tremble", game.tremble)) if x is not None]
+    parts += [f"{game.rounds} round{'s' * (game.rounds != 1)}"] if game.rounds else []
+    return parts
+
+
 def _discounts(game: Game) -> str:
     if not isinstance(game.discount, tuple):
         return str(game.discount)
     named = list(zip(game.players, game.discount))[0 if game.pays_principal else 1 :]
-    return " and ".join(f"{factor} for {player}" for player, factor in named)
+    return " and ".join(f"{'varied' if str(factor) == DISCOUNT else factor} for {player}" for player, factor in named)
 
 
 def hides_actions(game: Game) -> bool:

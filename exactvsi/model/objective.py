@@ -28,11 +28,17 @@ class Form(NamedTuple):
         totals = ((k, self.weights.get(k, ZERO) + other.weights.get(k, ZERO)) for k in {*self.weights, *other.weights})
         return Form({player: w for player, w in sorted(totals) if w}, self.constant + other.constant)
 
+    def sides(self, game: Game) -> tuple[str, str, fmpq]:
+        """Of the condition that it is at least 0."""
+        is_floor = any(weight > 0 for weight in self.weights.values())
+        weights, constant = self if is_floor else self.times(-ONE)
+        return Form(weights, ZERO).text(game), ">=" if is_floor else "<=", -constant
+
     def text(self, game: Game) -> str:
         names = {k: name if name.isidentifier() else repr(name) for k, name in enumerate(game.players)}
         terms = [(w, f"{abs(w)}*" * (abs(w) != 1) + names[k]) for k, w in self.weights.items()]
         terms += [(self.constant, str(abs(self.constant)))] * bool(self.constant or not terms)
-        return "".join((" - " if w < 0 else " + ") + term for w, term in terms).removeprefix(" + ").lstrip()
+        return "-" * (terms[0][0] < 0) + "".join((" - " if w < 0 else " + ") + term for w, term in terms)[3:]
 
 
 @dataclass(frozen=True)
@@ -52,6 +58,11 @@ class Objective:
     @property
     def is_plain(self) -> bool:
         return not self.terms and not self.is_minimized
+
+    def title(self, game: Game) -> str:
+        """Its name, with all that is asked besides."""
+        conditions = " and ".join(" ".join(map(str, form.sides(game))) for form in self.constraints)
+        return self.name + " minimised" * self.is_minimized + f" subject to {conditions}" * bool(conditions)
 
     @staticmethod
     def of(game: Game, maximize: ObjectiveLike = None) -> "Objective":

@@ -101,7 +101,8 @@ def with_patience(game: Game, factor: Any) -> Game:
     varied = [name for name, own in zip(game.players, game.discount) if own == greatest]
     if len(varied) > 1 and not game.pays_principal:
         varied = [name for name in varied if name in game.agents]
-    notify(f"of the discount factors {discount_text(game)}, only that of {' and '.join(varied)} is varied")
+    if greatest != factor or not symbols_of(factor):
+        notify(f"of the discount factors {discount_text(game)}, only that of {' and '.join(varied)} is varied")
     return game.at({}, tuple(factor if own == greatest else own for own in game.discount))
 
 

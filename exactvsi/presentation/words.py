@@ -142,7 +142,7 @@ def setting_of(result: object) -> str:
     stated = statement_of(certificate)
     game = replace(stated.game, discount=Formula.symbol(DISCOUNT)) if isinstance(result, Threshold) else stated.game
     about_sets = isinstance(stated.claim, OuterSets | Inducible | Inclusions)
-    return setting(game, None if about_sets else stated.objective.name)
+    return setting(game, None if about_sets else stated.objective.title(game))
 
 
 def crossing(result: Threshold, write: Figures = _IN_FULL) -> list[str]:

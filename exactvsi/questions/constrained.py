@@ -30,7 +30,10 @@ def mixed_search(known: Bracket) -> Findings[Offer]:
 
 def touching_prices(known: Bracket) -> Findings[Offer]:
     """A bracket that is narrow enough may yet close, if the sets are small."""
-    if len(known.scaled.tables.reward) > tuning.SMALL_GAME:
+    below = known.below
+    if len(known.scaled.tables.reward) > tuning.SMALL_GAME or (
+        below and len(below.plays.reached) > tuning.TOUCHING_NODES
+    ):
         return None
     return (yield from _mixing(known, briefly=True))
 
@@ -40,7 +43,13 @@ def _mixing(known: Bracket, *, briefly: bool) -> Findings[Offer]:
     players = tuple(sorted({player for form in (*objective.terms, *objective.constraints) for player in form.weights}))
     with_slack = bool(question.allowed.delta) and not question.bounded.delta
     findings = set_at_start(
-        known.scaled, players, question.bounded, question.run, with_slack=with_slack, briefly=briefly
+        known.scaled,
+        players,
+        question.bounded,
+        question.run,
+        enough=question.epsilon,
+        with_slack=with_slack,
+        briefly=briefly,
     )
     while True:
         try:
@@ -48,7 +57,9 @@ def _mixing(known: Bracket, *, briefly: bool) -> Findings[Offer]:
         except StopIteration as end:
             return end.value  # type: ignore[no-any-return]
         if isinstance(found, Rooted):
-            yield _first_lottery(known, with_exact_values(found, objective, question.run.deadline) or found, players)
+            is_small = len(found.policy.nodes) <= tuning.READABLE_NODES
+            exact = with_exact_values(found, objective, question.run.deadline) if is_small else None
+            yield _first_lottery(known, exact or found, players)
         elif (evidence := offered(found)) is not None:
             priced = evidence if evidence.empty else _priced(known, evidence, players)
             yield Guess(priced) if isinstance(found, Guess) else priced

@@ -23,11 +23,13 @@ def set_at_start(
     run: Run,
     *,
     known: Sequence[Number] = (),
+    enough: Number | None = None,
     with_slack: bool = False,
     briefly: bool = False,
 ) -> Findings[Offer | Rooted]:
-    """Ever finer. Exact bounds are sought first in the field of the `known` numbers, or else of the policy's values.
+    """Ever finer, in steps that suit an error which is `enough`.
 
+    Exact bounds are sought first in the field of the `known` numbers, or else of the policy's values.
     `with_slack` adds the search's own policies. `briefly` ends it once they are no longer small.
     """
     game, start, paid = scaled.game, [scaled.game.start], paid_players(scaled.game)
@@ -39,7 +41,7 @@ def set_at_start(
         yield sets.emptiness or sets.outer(start, players)
         yield None if sets.emptiness else sets.rooted(start)
     with Levels(scaled, tolerance, run, players) as levels:
-        for level in levels.reached():
+        for level in levels.reached(enough):
             if briefly and levels.nodes > tuning.TOUCHING_NODES:
                 return None
             yield levels.outer_evidence()

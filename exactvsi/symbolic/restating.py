@@ -5,7 +5,7 @@ kept, and each is derived again from the others by an exact linear program. Its 
 its ties; and it draws as little as it can on other cuts, so that their cycle contracts for as long as it can.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -32,6 +32,15 @@ class _Halfspace(NamedTuple):
     state: int
     direction: Mapping[int, Any]  # by player
     offset: Any
+
+
+class _Way(NamedTuple):
+    """An observation after a joint action. Its chance stands `inside` the direction, or else in the `weight`."""
+
+    observation: int
+    state: int
+    inside: fmpq
+    weight: fmpq
 
 
 class _Support(NamedTuple):
@@ -64,7 +73,7 @@ def restated(game: Game, objective: Objective, evidence: Evidence, most_bits: in
 
 def _pool(frame: StandardFrame, cuts: Sequence[Cut], most_bits: int) -> list[_Halfspace]:
     """The short ones of the cuts, and what is feasible for the objective, each with 1 as its largest entry."""
-    feasible = feasible_support(frame, frame.weights) if frame.weights else []
+    feasible = feasible_support(frame, frame.weights) if frame.weights and frame.objective in frame.goal else []
     found = [_Halfspace(state, frame.weights, offset) for state, offset in enumerate(feasible)]
     found += [_Halfspace(cut.state, frame.by_player(cut.direction), cut.offset) for cut in cuts]
     pool: dict[object, _Halfspace] = {}
@@ -88,7 +97,7 @@ class _Derivations:
         players = {player for halfspace in pool for player in halfspace.direction} | set(frame.weights)
         players |= {agent for stage in self.game.stages for agent in stage.deviators}
         self.box = {player: exact_box(frame, player) for player in sorted(players)}
-        self.weights = dict.fromkeys(self.pool, ONE)
+        self.weights, self.greatest = dict.fromkeys(self.pool, ONE), max(frame.discounts)
 
     def evidence(self, state: int, direction: Mapping[int, Any]) -> Evidence | None:
         for _ in range(tuning.RESTATING_ROUNDS):
@@ -105,7 +114,9 @@ class _Derivations:
                 if len(wanted) > tuning.MOST_TIGHT_CUTS:
                     return None
             else:
-                weights, contracts = _weights({index: _loads(self.game, cut) for index, cut in cuts.items()})
+                weights, contracts = _weights(
+                    {index: _loads(self.game, cut, self.greatest) for index, cut in cuts.items()}
+                )
                 self.weights |= {k: fmpq(round(16 * weight), 16) for k, weight in weights.items()}
                 if contracts:
                     return self._numbered(cuts, Bound(state, direction, top))
@@ -129,16 +140,16 @@ class _Derivations:
         return Evidence(box=self.box, cuts=listed, bounds=[bound])
 
     def _support(
-        self, program: LinearProgram, state: int, direction: Mapping[int, Any], tilts: Mapping[int, Sequence[int]]
+        self, program: LinearProgram, state: int, direction: Mapping[int, Any], tilts: Mapping[int, Linear]
     ) -> _Support:
-        """For the direction, with each agent's entry raised by the sum of some variables."""
+        """For the direction, with each agent's entry raised by a linear function of some variables."""
         here = [index for index, halfspace in self.pool.items() if halfspace.state == state]
         shares = dict(zip(here, program.add_variables(len(here))))
         bound = {shares[index]: self.pool[index].offset for index in here}
         for player, ranges in self.box.items():
             up, down = program.add_variables(2)
             terms = {shares[index]: self.pool[index].direction.get(player, ZERO) for index in here}
-            terms |= {up: 1, down: -1} | dict.fromkeys(tilts.get(player, ()), -1)
+            terms |= {up: 1, down: -1} | {variable: -x for variable, x in tilts.get(player, {}).items()}
             program.add_constraint(terms, "==", direction.get(player, ZERO))
             bound |= {up: ranges[state][1], down: -ranges[state][0]}
         return _Support(shares, bound, {shares[index]: self.weights[index] for index in here})
@@ -162,55 +173,85 @@ class _Derivations:
         assert isinstance(lightest, Optimal)
         return _used(support.shares, lightest), -least.value, -lightest.value
 
+    def _ways(self, state: int, joint: int) -> Iterator[_Way]:
+        stage, is_hidden = self.game.stages[state], self.frame.hides_deviations(state)
+        for seen, chance in self.frame.edges(state, joint).items():
+            if (target := stage.state_after(seen)) not in self.game.endings:
+                yield _Way(seen, target, *((chance, self.greatest) if is_hidden else (ONE, self.greatest * chance)))
+
+    def _turned(self, direction: Mapping[int, Any], scale: fmpq) -> dict[int, Any]:
+        return {k: own for k, entry in direction.items() if (own := entry * scale * self._slower(k))}
+
+    def _slower(self, player: int) -> fmpq:
+        return self.frame.discounts[player] / self.greatest if self.greatest else ONE
+
     def _without_incentives(self, index: int) -> Cut | None:
         """From what is feasible alone, which needs only small programs."""
         (state, direction, offset), continuation = self.pool[index], []
-        for joint, later in enumerate(self.frame.continuation(state)):
+        for joint in range(len(self.game.stages[state].outcomes)):
             paid = sum((entry * self.frame.rewards(state, player)[joint] for player, entry in direction.items()), ZERO)
-            if sum((weight * self._best(target, direction)[1] for target, weight in later), paid) > offset:
+            best = {way: self._best(way.state, self._turned(direction, way.inside)) for way in self._ways(state, joint)}
+            if sum((way.weight * bound for way, (_, bound, _) in best.items()), paid) > offset:
                 return None
-            continuation.append({target: self._best(target, direction)[0] for target, _ in later})
+            continuation.append({way.observation: cites for way, (cites, _, _) in best.items()})
         return Cut(state, direction, offset, {}, continuation, {}, rank=0)
 
     def _derived(self, index: int) -> Cut | None:
         checkpoint()
         (state, direction, offset), frame, program = self.pool[index], self.frame, LinearProgram()
-        stage, successors = self.game.stages[state], frame.continuation(state)
-        if sum(map(len, successors)) * len(self.box) > tuning.MOST_RESTATED_ROWS:
+        stage, is_hidden = self.game.stages[state], frame.hides_deviations(state)
+        ways = [list(self._ways(state, joint)) for joint in range(len(stage.outcomes))]
+        if sum(map(len, ways)) * len(self.box) > tuning.MOST_RESTATED_ROWS:
             return self._without_incentives(index)
-        deviations = [list(stage.deviations(joint, self.game.concept)) for joint in range(len(successors))]
+        deviations = [list(stage.deviations(joint, self.game.concept)) for joint in range(len(ways))]
         rows = list(dict.fromkeys(deviation[:3] for own in deviations for deviation in own))
         multipliers, (heaviest,) = dict(zip(rows, program.add_variables(len(rows)))), program.add_variables(1)
-        targets = dict.fromkeys(target for later in successors for target, _ in later)
+        targets = dict.fromkeys(way.state for own in ways for way in own if not is_hidden)
         threats = {(i, target): self._best(target, {i: -ONE}) for i in stage.deviators for target in targets}
-        supports, costs = [], {heaviest: fmpq(-len(successors))}
-        for joint, later in enumerate(successors):
-            line, load, tilts = Linear(), Linear({heaviest: -1}), dict[int, list[int]]()
+
+        def tilts(joint: int, way: _Way) -> dict[int, Linear]:
+            found: dict[int, Linear] = {}
+            for agent, told, played, other in deviations[joint]:
+                lost = stage.chances(other).get(way.observation, ZERO) if is_hidden else ZERO
+                found.setdefault(agent, {})[multipliers[agent, told, played]] = (way.inside - lost) * self._slower(
+                    agent
+                )
+            return found
+
+        supports, costs = [], {heaviest: fmpq(-len(ways))}
+        for joint, own in enumerate(ways):
+            line, load = Linear(), Linear({heaviest: -1})
             for agent, told, played, other in deviations[joint]:
                 variable, rewards = multipliers[agent, told, played], frame.rewards(state, agent)
-                tilts.setdefault(agent, []).append(variable)
-                line[variable] = sum(
-                    (w * threats[agent, s][1] for s, w in successors[other]), rewards[joint] - rewards[other]
-                )
-                load[variable] = sum((w * threats[agent, s][2] for s, w in successors[other]), ZERO)
-            supports.append({target: self._support(program, target, direction, tilts) for target, _ in later})
-            for (_, weight), support in zip(later, supports[-1].values()):
-                line |= {variable: weight * x for variable, x in support.bound.items()}
-                load |= {variable: weight * x for variable, x in support.load.items()}
+                punished = () if is_hidden else frame.continuation(state, agent)[other]
+                line[variable] = sum((w * threats[agent, s][1] for s, w in punished), rewards[joint] - rewards[other])
+                load[variable] = sum((w * threats[agent, s][2] for s, w in punished), ZERO)
+            supports.append(
+                {
+                    way: self._support(program, way.state, self._turned(direction, way.inside), tilts(joint, way))
+                    for way in own
+                }
+            )
+            for way, support in supports[-1].items():
+                line |= {variable: way.weight * x for variable, x in support.bound.items()}
+                load |= {variable: way.weight * x for variable, x in support.load.items()}
             paid = sum((entry * frame.rewards(state, player)[joint] for player, entry in direction.items()), ZERO)
             program.add_constraint(line, "<=", offset - paid)
             program.add_constraint(load, "<=", 0)
             costs |= {variable: costs.get(variable, ZERO) - x for variable, x in load.items() if variable != heaviest}
         if not isinstance(solution := program.maximize(costs), Optimal):
             return None
-        used = _used(multipliers, solution)
-        continuation: list[Mapping[int, Citation]]
-        continuation = [{s: _used(support.shares, solution) for s, support in own.items()} for own in supports]
-        for joint, own in enumerate(() if self.thrifty else deviations):
-            tilted = dict(direction)
-            for agent, told, played, _ in own:
-                tilted[agent] = tilted.get(agent, ZERO) + used.get((agent, told, played), ZERO)
-            continuation[joint] = {target: self._best(target, tilted)[0] for target in continuation[joint]}
+        used, point = _used(multipliers, solution), solution.point
+
+        def citation(joint: int, way: _Way) -> Citation:
+            if self.thrifty:
+                return _used(supports[joint][way].shares, solution)
+            tilted = self._turned(direction, way.inside)
+            for agent, terms in tilts(joint, way).items():
+                tilted[agent] = sum((x * point[variable] for variable, x in terms.items()), tilted.get(agent, ZERO))
+            return self._best(way.state, tilted)[0]
+
+        continuation = [{way.observation: citation(joint, way) for way in own} for joint, own in enumerate(ways)]
         cited = {key: threat[0] for key, threat in threats.items() if any(row[0] == key[0] for row in used)}
         return Cut(state, direction, offset, used, continuation, cited, rank=0)
 
@@ -223,20 +264,23 @@ def _used(variables: Mapping[Any, int], solution: Optimal) -> dict[Any, Any]:
     return {key: solution.point[variable] for key, variable in variables.items() if solution.point[variable]}
 
 
-def _loads(game: Game, cut: Cut) -> list[Linear]:
+def _loads(game: Game, cut: Cut, greatest: Any) -> list[Linear]:
     """By joint action, the coefficient of each cited cut's offset in the bound."""
     stage, lines = game.stages[cut.state], []
+    is_seen = stage.shows_deviations(game.concept)
     for joint, citations in enumerate(cut.continuation):
         drawn: list[tuple[Citation, Any]]
-        drawn = [(citations.get(s, {}), chance) for s, chance in stage.outcomes[joint].next.items()]
-        for agent, told, played, other in stage.deviations(joint, game.concept):
+        drawn = [
+            (cites, greatest * (stage.chances(joint).get(y, ZERO) if is_seen else ONE))
+            for y, cites in citations.items()
+        ]
+        for agent, told, played, other in stage.deviations(joint, game.concept) if is_seen else ():
             if (multiplier := cut.multipliers.get((agent, told, played))) is not None:
-                drawn += [
-                    (cut.threats.get((agent, s), {}), multiplier * p) for s, p in stage.outcomes[other].next.items()
-                ]
+                chances, factor = stage.outcomes[other].next.items(), multiplier * game.discounts[agent]
+                drawn += [(cut.threats.get((agent, s), {}), factor * p) for s, p in chances]
         line: Linear = {}
         for cites, weight in drawn:
-            line |= {k: line.get(k, ZERO) + game.common_discount * weight * share for k, share in cites.items()}
+            line |= {k: line.get(k, ZERO) + weight * share for k, share in cites.items()}
         lines.append(line)
     return lines
 
@@ -256,12 +300,13 @@ def _weights(loads: Mapping[int, Sequence[Linear]]) -> tuple[dict[int, float], b
 
 def reweighted(game: Game, evidence: Evidence, point: Mapping[str, fmpq]) -> Evidence:
     """With weights in formulas, which grow without bound just where the cycle ceases to contract."""
+    greatest = max(game.discounts, key=lambda factor: substituted(factor, point))
 
     def weighted(cuts: Sequence[Cut], proofs: Sequence[Emptiness]) -> list[Cut]:
         if any(cut.fans for cut in cuts):  # what they draw is known only to the checker
             return list(cuts)
         left, weights = pruned(game, (proof.state for proof in proofs))[0], [cut.weight for cut in cuts]
-        lines = [[Affine(ONE, line) for line in _loads(left, cut)] for cut in cuts]
+        lines = [[Affine(ONE, line) for line in _loads(left, cut, greatest)] for cut in cuts]
         table = dict(enumerate(weights))
         solved = fixed_point(
             {k: max(own, key=lambda row: substituted(row.at(table), point)) for k, own in enumerate(lines)}

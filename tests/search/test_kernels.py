@@ -167,10 +167,10 @@ def test_without_the_jit_a_debugger_can_step_through_a_kernel(cache, tmp_path):
         from exactvsi import constructions, solve
         seen = set()
         sys.setprofile(lambda frame, event, argument: seen.add(frame.f_code.co_name))
-        result = solve(constructions.random_game(**{SMALL}), epsilon="1e-2")
+        result = solve(constructions.random_game(**{SMALL}), epsilon="0.2", delta="0.2")
         print(result.status, result.upper, {sweep.advance.function.__name__!r} in seen)
     """
-    upper = solve(random_game(**SMALL), epsilon="1e-2").upper
+    upper = solve(random_game(**SMALL), epsilon="0.2", delta="0.2").upper  # with a delta, no step is timed
     settings = {"EXACTVSI_CACHE": str(tmp_path)} if cache == "empty" else {}
     assert apart(script, NUMBA_DISABLE_JIT="1", **settings) == (f"solved {upper} True", "")
 

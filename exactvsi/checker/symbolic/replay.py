@@ -61,7 +61,6 @@ def facts_of(claim: Throughout | Optima) -> Iterator[Fact]:
 
 
 def _confirm_facts(game: Game, objective: Objective, claim: Throughout | Optima, evidence: SymbolicEvidence) -> None:
-    game.require_standard("a claim about all equilibria in symbols")
     require(game.parameters == (claim.symbol,), f"{claim.symbol} is not the game's one symbol")
     for interval, fact in facts_of(claim):
         # A claim about "the policy" would be about another one in each part.

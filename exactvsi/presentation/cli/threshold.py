@@ -5,7 +5,7 @@ from typing import Any
 
 import exactvsi
 from exactvsi.arithmetic.extensions import DISCOUNT, missing_values
-from exactvsi.checker.wording import exactly
+from exactvsi.checker.wording import circumstances, exactly
 from exactvsi.errors import notify
 from exactvsi.formats.symbolic_json import INTERVAL
 from exactvsi.model.game import Game
@@ -54,14 +54,18 @@ def execute(args: Namespace) -> Report:
         notify("no exact threshold was proved, so --certificate wrote nothing; --certificates writes the ends' proofs")
     if result.holds is not None:
         data["holds"] = list(map(INTERVAL.write, result.holds))
-    about = _setting(game, args)
+    about = _setting(game, args, claim["maximize"])
     return answer(result.status, about, [*lines, *crossing(result)], data, result, about).writing(*files)
 
 
-def _setting(game: Game, args: Namespace) -> str:
+def _setting(game: Game, args: Namespace, objective: Objective | None) -> str:
     """The discount factor varies, and what the user left as it was goes without saying."""
     parts = [f"{args.equilibrium} equilibria"] * (args.equilibrium != "correlated")
-    parts += [] if args.maximize is None else [f"objective {Objective.of(game, args.maximize).name}"]
+    parts += [] if objective is None else [f"objective {objective.title(game)}"]
+    parts += circumstances(game)
+    if isinstance(game.discount, tuple):
+        kept = [k for k, own in enumerate(game.discount) if own != max(game.discounts) and (k or game.pays_principal)]
+        parts += [f"discount {game.discounts[k]} for {game.players[k]}" for k in kept]
     parts += [] if game.grid is None else [f"on a grid of {game.grid} actions"]
     parts += [f"{name} = {value}" for name, value in game.assigned.items()]
     parts += [] if args.state is None else [f"start {game.states[game.start]}"]

@@ -85,7 +85,10 @@ def execute(args: Namespace) -> Report:
         data["deviation"] = asdict(verdict.deviation) | {"history": list(map(step_to_dict, verdict.deviation.history))}
     if verdict.counterexample is not None:
         data["counterexample"] = verdict.counterexample
-    about = setting(game, None if args.inducible else verdict.objective)
+    objective = asked_objective(game, args.maximize, args.minimize, args.subject_to)
+    about = setting(
+        game, None if args.inducible else verdict.objective if objective.is_plain else objective.title(game)
+    )
     report = answer(verdict.verdict, about, [verdict.reason], data, verdict, setting(game, None))
     return report.writing(certificate_file(args, verdict.certificate, args.certificate))
 

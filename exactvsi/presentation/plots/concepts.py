@@ -11,7 +11,7 @@ from exactvsi.model.game import Game
 from exactvsi.presentation.notebooks import sets_caption
 from exactvsi.presentation.plots.panels import choose_view, draw_set, panels
 from exactvsi.presentation.plots.picture import BLUE, GREEN, GREY, ORANGE, PALE, Picture, add_legend, style
-from exactvsi.presentation.plots.sets import circumstances, feasible_sets, outline, sets_to_draw
+from exactvsi.presentation.plots.sets import at_which_discount, feasible_sets, outline, sets_to_draw
 from exactvsi.progress import Deadline
 
 # From the largest set to the smallest. Their edges grow thinner, so that equal sets all stay in sight.
@@ -37,7 +37,7 @@ def plot_concepts(
     looks = [(to_rgba(PALE), GREY, 0.7), *((to_rgba(colour, 0.2), colour, width) for _, colour, width in LAYERS)]
     with style():
         shapes = [[shape for own in panel for shape in own] for panel in zip(*layers)]
-        picture, frames = panels(game, view, shapes, f"Equilibrium values {circumstances(game)}", units)
+        picture, frames = panels(game, view, shapes, f"Equilibrium values {at_which_discount(game)}", units)
         for depth, (layer, (face, edge, width)) in enumerate(zip(layers, looks), 1):
             for axes, own in zip(frames, layer):
                 for shape in own:

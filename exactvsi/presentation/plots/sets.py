@@ -54,7 +54,7 @@ def plot_sets(
     shapes = [outline(game, sets, state, view) for state in view.states]
     backdrops = feasible_sets(game, view) if feasible else [[] for _ in view.states]
     with style():
-        title = f"Values of {sets.certificate.equilibrium} equilibria {circumstances(game)}"
+        title = f"Values of {sets.certificate.equilibrium} equilibria {at_which_discount(game)}"
         title += " (exact)" if sets.exact else f"\n{sets_caption(sets)}"
         picture, frames = panels(game, view, list(map(add, shapes, backdrops)), title, units)
         for axes, state, own, behind in zip(frames, view.states, shapes, backdrops):
@@ -79,7 +79,7 @@ def plot_sets(
     return picture
 
 
-def circumstances(game: Game) -> str:
+def at_which_discount(game: Game) -> str:
     """For a title."""
     factors = game.discounts[0 if game.pays_principal else 1 :] if isinstance(game.discount, tuple) else [game.discount]
     rounds = f", {game.rounds} round{'s' * (game.rounds != 1)}" if game.rounds else ""
