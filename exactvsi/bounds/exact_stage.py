@@ -19,7 +19,7 @@ from exactvsi.model.concepts import Concept
 from exactvsi.model.stage import Constraint, Deviation
 from exactvsi.search.layout.standard import StandardFrame
 
-Multipliers = Mapping[Constraint, fmpq]
+RowWeights = Mapping[Constraint, fmpq]
 
 
 class VertexMove(NamedTuple):
@@ -33,7 +33,7 @@ class Farthest(NamedTuple):
 
     lottery: Sequence[tuple[VertexMove, fmpq]]
     offset: fmpq
-    multipliers: Multipliers
+    multipliers: RowWeights
 
 
 class ExactStage:
@@ -67,7 +67,7 @@ class ExactStage:
             return list({row.agent: (row, worth) for row, worth in sorted(rows, key=lambda pair: pair[1])}.values())
         return rows
 
-    def line(self, joint: int, direction: Vector, multipliers: Multipliers) -> tuple[fmpq, dict[int, Vector]]:
+    def line(self, joint: int, direction: Vector, multipliers: RowWeights) -> tuple[fmpq, dict[int, Vector]]:
         """Rule (1) at a joint action: this period's terms with the threat points, and each G d(a, y)."""
         tilted, constant = list(direction), ZERO
         own = [(row, worth, multipliers[row[:3]]) for row, worth in self.rows[joint] if row[:3] in multipliers]
@@ -81,7 +81,7 @@ class ExactStage:
         later = {seen: tuple(g * x for g, x in zip(self.factors, entries)) for seen, entries in d.items()}
         return constant + dot(tilted, self.rewards[joint]), later
 
-    def best_move(self, joint: int, direction: Vector, multipliers: Multipliers) -> tuple[fmpq, int, dict[int, Vector]]:
+    def best_move(self, joint: int, direction: Vector, multipliers: RowWeights) -> tuple[fmpq, int, dict[int, Vector]]:
         total, later = self.line(joint, direction, multipliers)
         chosen = {seen: self.sets[self.stage.state_after(seen)].farthest(own) for seen, own in later.items()}
         return sum((dot(later[seen], vertex) for seen, vertex in chosen.items()), total), joint, chosen

@@ -14,7 +14,7 @@ from exactvsi.model.objective import Objective
 
 scaled = ScaledGame(game := example("dilemma"), Objective.of(game))
 try:
-    _iterate(scaled.tables, np.zeros((1, 1)), np.zeros((1, 1)), np.zeros(1), np.ones(1), 1, 0.0, np.zeros(1))
+    _iterate(scaled.tables, np.zeros((1, 1)), np.zeros((1, 1)), np.zeros(1), 1.0, np.ones(1), 1, 0.0, np.zeros(1))
 except IndexError:
     print("watched")
 counts = tally(SEEDS)

@@ -163,16 +163,21 @@ def test_a_later_run_does_not_load_numba():
 
 @pytest.mark.parametrize("cache", ["empty", "filled"])
 def test_without_the_jit_a_debugger_can_step_through_a_kernel(cache, tmp_path):
+    """With a delta, no step has a share of time, so the answer does not depend on the machine's speed."""
     script = f"""
-        from exactvsi import constructions, solve
-        seen = set()
-        sys.setprofile(lambda frame, event, argument: seen.add(frame.f_code.co_name))
-        result = solve(constructions.random_game(**{SMALL}), epsilon="0.2", delta="0.2")
-        print(result.status, result.upper, {sweep.advance.function.__name__!r} in seen)
+        from exactvsi import constructions, solve, tuning
+        tuning.SMALL_GAME, seen = 0, []
+        def watch(frame, event, argument):
+            if frame.f_code.co_name == {sweep.advance.function.__name__!r}:
+                sys.setprofile(seen.append(frame))
+        sys.setprofile(watch)
+        result = solve(constructions.random_game(**{SMALL | {"discount": "1/2"}}), epsilon="0.05", delta="0.05")
+        print(result.status, result.upper, len(seen))
     """
-    upper = solve(random_game(**SMALL), epsilon="0.2", delta="0.2").upper  # with a delta, no step is timed
+    compiled = apart(script)[0].split()
     settings = {"EXACTVSI_CACHE": str(tmp_path)} if cache == "empty" else {}
-    assert apart(script, NUMBA_DISABLE_JIT="1", **settings) == (f"solved {upper} True", "")
+    assert compiled[::2] == ["solved", "0"]
+    assert apart(script, NUMBA_DISABLE_JIT="1", **settings) == (f"solved {compiled[1]} 1", "")
 
 
 def test_bounds_are_checked_on_request_and_that_code_is_kept_too(folder, either_way):
