@@ -20,6 +20,7 @@ from exactvsi.model.goals import asked_objective
 from exactvsi.model.objective import ObjectiveLike
 from exactvsi.model.parameters import varying, with_patience
 from exactvsi.model.policy import Policy
+from exactvsi.policies.letters import policy_in
 from exactvsi.progress import Cause, Deadline, Stop, log
 from exactvsi.questions.conclusions import nonnegative
 from exactvsi.questions.conditions import conditions
@@ -188,6 +189,9 @@ class _Bisection(Inquiry[Probe]):
         for discount in discounts:
             with within(f"at discount {discount}"):
                 game = with_patience(self.game, discount)
+            if (cause := _no_policy_in(game, self.claim["policy"])) is not None:
+                self.reason = cause
+                continue
             verdict = verify(game.averaged() if self.average else game, self.deadline.share(3), **self.claim)
             log.info("at discount %s the claim is %s", discount, verdict.verdict)
             if verdict.verdict != "undecided":
@@ -197,6 +201,16 @@ class _Bisection(Inquiry[Probe]):
                 return
             else:
                 self.reason = f"the claim is undecided at discount {discount}"
+
+
+def _no_policy_in(game: Game, policy: object) -> str | None:
+    """Chances that follow the discount factor need not be chances at every one."""
+    try:
+        if isinstance(policy, Policy) and DISCOUNT in policy.parameters:
+            policy_in(game, policy)
+    except InputError as error:
+        return error.cause
+    return None
 
 
 def _candidates(low: fmpq, high: fmpq, width: fmpq, steady: int) -> Iterator[fmpq]:

@@ -167,6 +167,8 @@ def test_a_letter_is_given_a_value_wherever_it_stands(tmp_path):
 def test_a_chance_may_follow_the_discount_factor(tmp_path):
     asked = ("--strategy", "generous-tit-for-tat:1 - c/(discount*b)", "--assume", "b > c > 0")
     assert certified(tmp_path, donation(), "verify", *FREE, *asked)["verdict"] == "proved"
+    answer = certified(tmp_path, donation(), "threshold", *asked[:2], "--set=b=3,c=1", code=3)
+    assert answer["holds"] == [{"from": "1/3", "to": "1", "closed": [True, False]}]  # below, it is no chance
 
 
 def test_an_automaton_keeps_the_sympy_symbols_of_its_chances():
