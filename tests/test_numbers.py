@@ -70,7 +70,7 @@ def test_what_is_not_a_number_is_refused(given):
         ("(" * 65 + "1" + ")" * 65, "nest"),
         ("1+" * 30_000 + "1", "terms"),
         (" " * 1_000_001, "characters"),
-        ("CRootOf(x**65 - 2, 0)", "degree"),
+        ("CRootOf(x**257 - 2, 0)", "degree"),
         ("+".join(f"sqrt({p})" for p in (2, 3, 5, 7, 11, 13, 17)), "degree 128"),
         ("+".join(f"sqrt(1e1000 + {p})" for p in (2, 3, 5, 7)), "coefficients"),
         ("CRootOf(x**64 - 2*(10**20*x - 1)**2, 1)", "too close"),

@@ -1,6 +1,7 @@
 """Exactly when a policy is an equilibrium, in the game's symbols."""
 
 from dataclasses import replace
+from typing import Any
 
 from exactvsi.arithmetic.boundary import exported
 from exactvsi.arithmetic.extensions import DISCOUNT
@@ -110,11 +111,24 @@ def symbolic_certificate(game: Game, objective: Objective, claim: Claim, evidenc
     return confirmed(game, Certificate.about(game, objective, claim, evidence))
 
 
+def told_apart(policy: Policy, agent: int, index: int, told: int) -> list[Any]:
+    """The real actions after which play need not go on as it does after their neighbours."""
+    stage, moves = (
+        policy.game.stages[policy.nodes[index].state],
+        policy.recommendations(policy.nodes[index], agent)[told],
+    )
+    if policy.reacts:
+        return list(policy.points[agent].values())
+    obedient = policy.points[agent][stage.actions[agent][stage.action(moves[0].joint, agent)]]
+    return [] if policy.game.concept is Concept.COARSE else [obedient]
+
+
 def action_in_words(margins: Margins, agent: int, index: int, told: int, played: int) -> str:
     """A continuous action is known by its value."""
     policy = margins.policy
     if (real := margins.real.get((agent, index), {}).get(told)) and played >= real.other:
-        return str(real.parabola.vertex if played == real.other + VERTEX else real.actions[played])
+        action = real.parabola.vertex if played == real.other + VERTEX else real.actions[played]
+        return f"almost {action}" if action in told_apart(policy, agent, index, told) else str(action)
     name = policy.game.stages[policy.nodes[index].state].actions[agent][played]
     return str(policy.points[agent][name]) if real else name
 

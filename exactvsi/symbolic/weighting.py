@@ -17,6 +17,7 @@ from exactvsi.arithmetic.geometry import LinearProgram, Optimal
 from exactvsi.arithmetic.intervals import Interval
 from exactvsi.arithmetic.numbers import ONE, ZERO, rational
 from exactvsi.checker.symbolic.claims import Contradiction, Term
+from exactvsi.checker.symbolic.regions import signed_factors
 
 FactByPowers = dict[tuple[int, ...], fmpq_poly]  # by monomial in the other symbols
 
@@ -32,9 +33,13 @@ def weighted_contradictions(facts: Sequence[Condition], symbol: str) -> Iterator
     """Guesses, which the checker may refuse."""
     symbols = symbols_of(*(fact.formula for fact in facts))
     own = tuple(fact for fact in facts if fact.formula.symbols == (symbol,) and fact.relation != "==")
-    cited = [(), *((fact,) for fact in facts if fact.formula.symbols != (symbol,) and fact.relation != "==")]
-    columns = [_column(fact[0].formula if fact else ONE, symbols, symbols.index(symbol)) for fact in cited]
-    strict, tried = [all(fact.relation == ">" for fact in one) for one in cited], set()
+    signed = [fact for fact in facts if fact.formula.symbols != (symbol,) and fact.relation != "=="]
+    factors = (factor for fact in signed for factor, _ in signed_factors(fact.formula)[1])
+    bases: list[Any] = [ONE, *dict.fromkeys(f for f in factors if f.degree == 1 and symbol not in f.symbols)]
+    terms = [*(Term(ONE, (), base) for base in bases), *(Term(ONE, (fact,), ONE) for fact in signed)]
+    values = (term.facts[0].formula if term.facts else term.factor**2 for term in terms)
+    columns = [_column(value, symbols, symbols.index(symbol)) for value in values]
+    strict, tried = [term.factor == 1 and all(fact.relation == ">" for fact in term.facts) for term in terms], set()
     for value in _trial_values(solution_set(own, symbol)):
         if not (used := _cancelling_at(columns, strict, value)):
             return
@@ -43,7 +48,7 @@ def weighted_contradictions(facts: Sequence[Condition], symbol: str) -> Iterator
             formulas = (
                 Formula.polynomial((symbol,), {(k,): c for k, c in enumerate(w.coeffs()) if c}) for w in weights
             )
-            yield (*(Term(weight, cited[k], ONE) for weight, k in zip(formulas, used)), Term(ONE, own, ZERO))
+            yield (*(terms[k]._replace(weight=weight) for weight, k in zip(formulas, used)), Term(ONE, own, ZERO))
 
 
 def _column(polynomial: Any, symbols: tuple[str, ...], place: int) -> FactByPowers:

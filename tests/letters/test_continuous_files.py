@@ -5,7 +5,7 @@ import json
 import pytest
 from letters.textbook import ask, built, certified, cournot, market
 
-from exactvsi import InputError, load_game, number, on_grid, save_game, solve
+from exactvsi import InputError, conditions, load_game, named_strategy, number, on_grid, save_game, solve, verify_policy
 
 GRIM = ("--strategy=grim", "--cooperate=1/4", "--defect=1/3")
 
@@ -97,6 +97,16 @@ def test_a_refutation_names_the_best_real_deviation(tmp_path):
     """The best reply to 1/4 is 3/8, which earns 9/64 once and then 1/9, against 1/8 for ever."""
     found = certified(tmp_path, cournot(2, discount="1/2"), "verify", *GRIM, code=1)["deviation"]
     assert (found["action"], number(found["gain"])) == ("3/8", number("9/64 + 1/9 - 1/4"))
+
+
+def test_a_deviation_that_only_restarts_a_punishment_is_a_real_one():
+    """F1 likes 0 best, and would like F2 to stay at 1. Any small step from 0 makes F2 stay there one period more."""
+    game = built(market(["x2 - x1^2", "0"], discount="1/2"))
+    policy = named_strategy(game, "punish-for:1", cooperate="0,0", defect="0,1")
+    found = verify_policy(game, policy).deviation
+    assert found.recommendation == "0" and 0 < found.gain == number("1/2") - number(found.action) ** 2 < number("1/2")
+    (condition,) = conditions(game, policy, vary="discount").conditions
+    assert "playing almost 0 when told 0" in condition.deviations[0]
 
 
 def test_a_grid_misses_that_deviation_and_says_that_it_is_a_grid(tmp_path):
