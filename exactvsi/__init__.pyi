@@ -36,6 +36,8 @@ from .policies.profiles import policy_from_profile as policy_from_profile
 from .policies.recommending import recommendation as recommendation
 from .policies.simulating import simulate as simulate
 from .presentation.explaining import explain as explain
+from .presentation.proofs.writing import WrittenProof as WrittenProof
+from .presentation.proofs.writing import written_proof as written_proof
 from .presentation.spreadsheets import save_sweep as save_sweep
 from .presentation.typesetting import latex as latex
 from .progress import Progress as Progress

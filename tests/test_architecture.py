@@ -13,7 +13,18 @@ import exactvsi
 
 PACKAGE = Path(exactvsi.__file__).parent
 ORDER = [
-    *("__main__", "plots", "presentation", "constructions", "questions", "symbolic", "paper", "bounds", "policies"),
+    *(
+        "__main__",
+        "plots",
+        "presentation",
+        "constructions",
+        "questions",
+        "symbolic",
+        "shortening",
+        "paper",
+        "bounds",
+        "policies",
+    ),
     *("search", "verified", "formats", "schemas", "checker", "model", "arithmetic", "progress", "showable", "tuning"),
     *("limits", "checkpoints", "errors"),
 ]

@@ -10,7 +10,26 @@ import exactvsi
 from exactvsi import latex, number
 
 COMMANDS = {
-    *("begin", "end", "hline", "frac", "sqrt", "mathrm", "to", "approx", "times", "textbf", "leq", "delta"),
+    *(
+        "begin",
+        "end",
+        "hline",
+        "frac",
+        "sqrt",
+        "mathrm",
+        "to",
+        "approx",
+        "times",
+        "textbf",
+        "leq",
+        "raggedright",
+        "par",
+        "noindent",
+        "parbox",
+        "strut",
+        "allowbreak",
+        "delta",
+    ),
     *("textbackslash", "textasciitilde", "textasciicircum", "textless", "textgreater", "textbar"),
 }
 
@@ -66,8 +85,9 @@ def test_every_example(name):
         (
             "policy dilemma --strategy grim",
             0,
-            "cooperate & play & $1$ & Row=r0, Col=c0 & cooperate & Row: defect; Col: defect",
+            "cooperate & Row=r0, Col=c0 & cooperate & ",
         ),
+        ("policy dilemma --strategy grim", 0, "Row: defect; Col: defect"),
         ("policy dilemma --strategy tit-for-tat", 0, "Row=r0, Col=c1: r1,c0"),
     ],
 )

@@ -36,7 +36,7 @@ def _is_independent(policy: Policy, node: Node) -> bool:
     if any(move.probability != prod(own[k][stage.action(move.joint, k)] for k in own) for move in node.moves):
         return False
     following: dict[Hashable, int | None] = {}
-    seen = (((step.played * (not stage.monitoring), step.observation), to) for step, to in _every_link(policy, node))
+    seen = (((step.played * (not stage.monitoring), step.observation), to) for step, to in every_link(policy, node))
     return all(following.setdefault(public, target) == target for public, target in seen)
 
 
@@ -48,7 +48,7 @@ def _chances(policy: Policy, node: Node, player: int) -> dict[int, Any]:
     return found
 
 
-def _every_link(policy: Policy, node: Node) -> Iterator[Link]:
+def every_link(policy: Policy, node: Node) -> Iterator[Link]:
     stage = policy.game.stages[node.state]
     for move in node.moves:
         for played in stage.profiles(move.joint):
@@ -86,17 +86,17 @@ def name_of(policy: Policy, text: Callable[[str], str], number: Callable[[Any], 
         return None
     if policy.game.hides_actions and (found := _reciprocal(policy, text, number)):  # it goes by reports, if it can
         return found
-    found = _trigger(policy, text) if all(len(node.moves) == 1 for node in nodes) else None
+    found = _trigger(policy, text, number) if all(len(node.moves) == 1 for node in nodes) else None
     return found or _reciprocal(policy, text, number)
 
 
-def _trigger(policy: Policy, text: Callable[[str], str]) -> str | None:
+def _trigger(policy: Policy, text: Callable[[str], str], number: Callable[[Any], str]) -> str | None:
     """Cooperate until someone deviates or a signal sets it off; then defect for ever, or for some periods."""
     game, stages = policy.game, policy.game.stages
 
-    def play(node: Node) -> tuple[str, ...]:
+    def play(node: Node) -> tuple[Any, ...]:
         played = game.play(node.state, node.moves[0].joint).items()
-        return tuple(str(policy.points.get(game.player_index(k), {}).get(action, action)) for k, action in played)
+        return tuple(policy.points.get(game.player_index(k), {}).get(action, action) for k, action in played)
 
     def signal(node: Node, step: Transition) -> str | None:
         hidden = stages[node.state].monitoring
@@ -106,8 +106,8 @@ def _trigger(policy: Policy, text: Callable[[str], str]) -> str | None:
         links = ((step, k) for step, k in policy.links(node) if step.deviator is None)
         return [(signal(node, step), policy.nodes[k]) for step, k in links if k is not None]
 
-    def listed(names: Iterable[str], joint: str = ", ") -> str:
-        return joint.join(map(text, names))
+    def listed(names: Iterable[Any], joint: str = ", ") -> str:
+        return joint.join(text(name) if isinstance(name, str) else number(name) for name in names)
 
     nodes = [policy.nodes[index] for index in policy.reached]
     if len(set(map(play, nodes))) == 1:
@@ -165,7 +165,7 @@ def _reciprocal(policy: Policy, text: Callable[[str], str], number: Callable[[An
     def table(agent: int, update: Callable[[Any, Node, Transition], Hashable]) -> dict[Any, Any]:
         """The chance of cooperating, by memory; empty unless that fixes it."""
         found = _by_memory(
-            policy, lambda node: _every_link(policy, node), update, lambda n: _chances(policy, n, agent).get(0, ZERO)
+            policy, lambda node: every_link(policy, node), update, lambda n: _chances(policy, n, agent).get(0, ZERO)
         )
         chances = {memory: chance for (memory, _), chance in (found or {}).items()}
         return chances if all(chances[memory] == chance for (memory, _), chance in (found or {}).items()) else {}

@@ -4,12 +4,13 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
+from exactvsi.arithmetic.extensions import symbols_of
 from exactvsi.arithmetic.numbers import ZERO, Number
 from exactvsi.formats.histories import play_text
 from exactvsi.model.arguments import whole
 from exactvsi.model.concepts import Concept
 from exactvsi.model.policy import Move, Policy
-from exactvsi.policies.letters import policy_in_numbers
+from exactvsi.policies.letters import policy_in
 from exactvsi.policies.merging import merged
 from exactvsi.presentation.words import by_signal, counted, named_play, nearest, pattern, readable
 from exactvsi.presentation.worth import worth_of_nodes
@@ -54,7 +55,7 @@ def explain(policy: Policy, *, limit: int = 8, equilibrium: str | None = None) -
     If Row deviates, the game ends.
     If Col deviates, the game ends.
     """
-    policy = policy_in_numbers(policy)
+    policy = policy_in(policy.game, policy) if policy.parameters else policy
     if equilibrium is not None:
         policy = replace(policy, game=policy.game.under(equilibrium))
     limit, small = whole("limit", limit, least=1), merged(policy)
@@ -149,9 +150,13 @@ class _Writer:
     def section(self, title: str, indices: Sequence[int]) -> list[str]:
         lines = [title] if indices else []
         for index in indices[: self.limit]:
-            moves = sorted(self.policy.nodes[index].moves, key=lambda move: -move.probability)
+            moves = list(self.policy.nodes[index].moves)
+            if not symbols_of(*(move.probability for move in moves)):
+                moves.sort(key=lambda move: -move.probability)
             texts = [self._move(index, move) for move in moves[: self.limit]]
-            texts += [f"and {counted(len(moves) - self.limit, 'rarer move')}."] * (len(moves) > self.limit)
+            texts += [
+                f"and {counted(len(moves) - self.limit, 'more move' if self.policy.parameters else 'rarer move')}."
+            ] * (len(moves) > self.limit)
             lines.append(f"  {self._name(index)}:" + (" " if len(moves) == 1 else "\n    ") + "\n    ".join(texts))
         return lines + [f"  and {counted(len(indices) - self.limit, 'more node')}."] * (len(indices) > self.limit)
 

@@ -1,7 +1,7 @@
 """Exact numbers in TeX's notation, for papers and notebooks alike. Only commands of plain LaTeX are used."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
@@ -16,6 +16,7 @@ from exactvsi.arithmetic.symbol_names import NAME
 from exactvsi.checker.wording import Figures
 from exactvsi.formats.matrices.markup import latex_rational, latex_symbol, single_superscripts
 from exactvsi.model.game import Game
+from exactvsi.presentation.pages import in_full, math
 from exactvsi.presentation.words import LONGEST_ALGEBRAIC, LONGEST_FRACTION, nearest
 
 RELATIONS = {">=": r"\geq", "<=": r"\leq", "==": "=", "!=": r"\neq"}
@@ -77,16 +78,6 @@ def chain_math(parts: Sequence[Any]) -> str:
     return " ".join(RELATIONS.get(part, part) if isinstance(part, str) else exact_math(part) for part in parts)
 
 
-def figures_in(text: Callable[[str], str], inline: Callable[[str], str]) -> Figures:
-    """For a notation that marks names and mathematics in these ways."""
-    return Figures(
-        text,
-        lambda value: inline(exact_math(value)),
-        lambda value, up: inline(short_math(value, up=up)),
-        lambda parts: inline(chain_math(parts)),
-    )
-
-
 def short_math(value: Number, *, up: bool | None = None) -> str:
     """Exact where that is short. Otherwise a bound is rounded in its safe direction, and the rest marked as near."""
     longest = LONGEST_ALGEBRAIC if isinstance(value, Algebraic) else LONGEST_FRACTION
@@ -95,3 +86,11 @@ def short_math(value: Number, *, up: bool | None = None) -> str:
     digits = nearest(value) if up is None else decimal(value, up=up)
     is_near = up is None and decimal(value, up=True, digits=6) != decimal(value, up=False, digits=6)
     return r"\approx " * is_near + re.sub(r"e\+?(-?[0-9]+)", r" \\times 10^{\1}", digits)
+
+
+MARKED = Figures(
+    in_full,
+    lambda value: math(exact_math(value)),
+    lambda value, up: math(short_math(value, up=up)),
+    lambda parts: math(chain_math(parts)),
+)

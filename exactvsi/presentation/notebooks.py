@@ -2,18 +2,20 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from functools import singledispatch
-from html import escape
 from itertools import islice
 
 from flint import fmpq
 
 from exactvsi.arithmetic.numbers import ZERO, Number, decimal, exact_decimal, exact_text
 from exactvsi.checker.statements import statement_of
+from exactvsi.model.continuous import ranges_of
 from exactvsi.model.game import Game
 from exactvsi.model.policy import Node, Policy
 from exactvsi.model.stage import Outcome, Stage
-from exactvsi.presentation.mathematics import exact_math, figures_in, short_math
-from exactvsi.presentation.theorems import Notation, sweep_theorem, theorem
+from exactvsi.presentation.descriptions import as_given, stage_tables
+from exactvsi.presentation.mathematics import MARKED, exact_math, lettering, short_math
+from exactvsi.presentation.pages import Paragraph, Tabulation, html_block, html_line, html_row, math, shown
+from exactvsi.presentation.theorems import game_of, sweep_theorem, theorem
 from exactvsi.presentation.words import (
     counted,
     crossing,
@@ -28,13 +30,7 @@ from exactvsi.questions.results import Conditions, Solution, Sweep, Threshold, V
 
 MOST_STATES, MOST_ROWS, MOST_ITEMS = 6, 16, 8
 _COLOURS = {"solved": "#009E73", "proved": "#009E73", "refuted": "#D55E00"}
-_FIGURES = figures_in(lambda name: shown(name, 2000), lambda math: _marked(math))
-
-
-def shown(name: str, length: int = 60) -> str:
-    """A name of modest length, with its control codes spelt out."""
-    text = "".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in name[: length + 1])
-    return text if len(text) <= length else text[: length - 1] + "\N{HORIZONTAL ELLIPSIS}"
+_FIGURES = MARKED._replace(exact=lambda value: _marked(exact_math(value)))
 
 
 def short_number(value: Number) -> str:
@@ -56,21 +52,42 @@ def sets_caption(sets: ValueSets) -> str:
     return f"outer bounds; each vertex is ({epsilon}, {delta})-inducible"
 
 
+def html(subject: object) -> str:
+    with lettering(game_of(subject)):
+        return _html(subject)
+
+
 @singledispatch
-def html(shown: object) -> str:
-    raise TypeError(f"there is no HTML for {shown!r}")
+def _html(subject: object) -> str:
+    raise TypeError(f"there is no HTML for {subject!r}")
 
 
-@html.register
+@_html.register
 def game_html(game: Game) -> str:
     agents = f"agents {_listed(game.agents)}" if game.agents else "no agents"
-    heading = f"{agents}; discount {_math(game.common_discount)}; start {shown(game.states[game.start])}"
+    own = [f"{_math(factor)} for {shown(name)}" for name, factor in zip(game.players, game.discounts)]
+    factors = _joined(own[0 if game.pays_principal else 1 :]) if isinstance(game.discount, tuple) else None
+    heading = f"{agents}; discount {factors or _math(game.discounts[0])}; start {shown(game.states[game.start])}"
+    heading += f"; {counted(game.rounds, 'round')}" if game.rounds else ""
+    if game.rounds or game.hides_actions or any(map(ranges_of, game.stages)):
+        return html_block([_line("Game", heading), *_wider_html(game)])
     live = [state for state in range(len(game.stages)) if state not in game.endings]
     parts = [_line("Game", heading), *(_stage_html(game, state) for state in live[:MOST_STATES])]
     parts += _more(len(live) - MOST_STATES, "states")
     if game.endings:
         parts.append(_line("", f"The game ends at {_listed([game.states[state] for state in sorted(game.endings)])}."))
-    return _block(parts)
+    return html_block(parts)
+
+
+def _wider_html(game: Game) -> Iterable[str]:
+    """For signals, rounds or continuous actions."""
+    for passage in islice(stage_tables(game, as_given(game)), 2 * MOST_STATES):
+        if isinstance(passage, Tabulation):
+            header, *rows = ([*row[:MOST_ROWS], *["..."] * (len(row) > MOST_ROWS)] for row in passage.rows)
+            yield _table(header, rows, len(rows))
+        elif isinstance(passage, Paragraph):
+            yield _line("", passage.text)
+    yield from _more(len(as_given(game)) - MOST_STATES, "states")
 
 
 def _stage_html(game: Game, state: int) -> str:
@@ -112,7 +129,7 @@ def _continuation(game: Game, outcome: Outcome) -> str:
     return _joined([f"{shown(game.states[state], 30)}: {_math(p)}" for state, p in outcome.next.items()])
 
 
-@html.register
+@_html.register
 def policy_html(policy: Policy) -> str:
     game, nodes = policy.game, policy.nodes
 
@@ -130,19 +147,21 @@ def policy_html(policy: Policy) -> str:
     heading = f"{counted(len(nodes), 'node')}; start {_joined(start) or 'at the end'}"
     header = ["node", "state", "chance", "recommends", "if all obey", "if an agent deviates"]
     body = (row for index in policy.reached for row in rows(nodes[index]))
-    return _block([_line("Policy", heading), _table(header, body, sum(len(nodes[k].moves) for k in policy.reached))])
+    return html_block(
+        [_line("Policy", heading), _table(header, body, sum(len(nodes[k].moves) for k in policy.reached))]
+    )
 
 
-@html.register
+@_html.register
 def result_html(result: Solution | Verdict) -> str:
     status = result.status if isinstance(result, Solution) else result.verdict
     rows = [[name, _math(value, up=up), meaning] for name, value, up, meaning in figures(result)]
     parts = [_line(status, shown(setting_of(result) or f"objective {result.objective}", 2000))]
     parts += [_line("", shown(line, 2000)) for line in remarks(result)[:MOST_ROWS]]
-    return _block([*parts, _table([], rows, len(rows))] if rows else parts)
+    return html_block([*parts, _table([], rows, len(rows))] if rows else parts)
 
 
-@html.register
+@_html.register
 def sets_html(sets: ValueSets) -> str:
     def vertices(points: Sequence[Sequence[Number]]) -> str:
         listed = ", ".join(f"({', '.join(map(_math, point))})" for point in points[:MOST_ITEMS])
@@ -151,32 +170,34 @@ def sets_html(sets: ValueSets) -> str:
     rows = ([shown(state), vertices(points)] for state, points in sets.sets.items())
     table = _table(["state", f"vertices ({_listed(sets.coordinates)})"], rows, len(sets.sets))
     sentence = statement_of(sets.certificate).worded(_FIGURES)
-    return _block([_line(sets.status, shown(setting_of(sets), 2000)), _line("", sentence), table])
+    return html_block([_line(sets.status, shown(setting_of(sets), 2000)), _line("", sentence), table])
 
 
-@html.register
+@_html.register
 def threshold_html(result: Threshold) -> str:
     probes = [probe for probe in (result.low, result.high) if probe is not None]
     rows = [[_marked(exact_math(probe.discount)), nearest(probe.discount), probe.verdict.verdict] for probe in probes]
     parts = [_line(result.status, shown(setting_of(result), 2000))]
     parts += [_line("", line) for line in crossing(result, _FIGURES)]
-    return _block([*parts, _table(["discount", "about", "the claim is"], rows, len(rows))])
+    return html_block([*parts, _table(["discount", "about", "the claim is"], rows, len(rows))])
 
 
-@html.register
+@_html.register
 def conditions_html(found: Conditions) -> str:
-    first, *rest = theorem(found, Notation(lambda text: shown(text, 2000), _typeset, _typeset))
+    first, *rest = theorem(found)
     heading = _line("Theorem" if found.status == "solved" else found.status, first)
-    return _block([heading, *(_line("", paragraph) for paragraph in rest), *_setting(found)])
+    return html_block([heading, *(_line("", paragraph) for paragraph in rest), *_setting(found)])
 
 
-@html.register
+@_html.register
 def sweep_html(found: Sweep) -> str:
-    first, *rest = sweep_theorem(found, Notation(lambda text: shown(text, 2000), _typeset, _typeset))
+    first, *rest = sweep_theorem(found)
     parts = [_line("Theorem" if found.pieces else found.status, first), *(_line("", paragraph) for paragraph in rest)]
     parts += _setting(found)
     rows = [[_math(at), "" if x is None else _math(x, up=False), _math(top, up=True)] for at, top, x in found.samples]
-    return _block([*parts, _table([shown(found.symbol), "at least", "at most"], rows, len(rows))] if rows else parts)
+    return html_block(
+        [*parts, _table([shown(found.symbol), "at least", "at most"], rows, len(rows))] if rows else parts
+    )
 
 
 def _setting(result: object) -> list[str]:
@@ -188,18 +209,8 @@ def _math(value: Number, *, up: bool | None = None) -> str:
 
 
 def _marked(text: str) -> str:
-    """Between marks that `_escaped` turns into mathematics. No name holds them, once it has been `shown`."""
-    return _typeset(text) if set(text) & set("\\^_") else text
-
-
-def _typeset(text: str) -> str:
-    return f"\x02{text}\x03"
-
-
-def _escaped(text: str) -> str:
-    return (
-        escape(text).replace("\x02", '<span class="tex2jax_process mathjax_process">\\(').replace("\x03", "\\)</span>")
-    )
+    """Between marks that `html_line` turns into mathematics. No name holds them, once it has been `shown`."""
+    return math(text) if set(text) & set("\\^_") else text
 
 
 def _joined(texts: Sequence[str], separator: str = ", ") -> str:
@@ -220,7 +231,7 @@ def _played(play: Mapping[str, str]) -> str:
 
 def _line(label: str, text: str) -> str:
     colour = f' style="color: {_COLOURS[label]}"' if label in _COLOURS else ""
-    return f"<p><b{colour}>{label}</b>: {_escaped(text)}</p>" if label else f"<p>{_escaped(text)}</p>"
+    return f"<p><b{colour}>{label}</b>: {html_line(text)}</p>" if label else f"<p>{html_line(text)}</p>"
 
 
 def _more(count: int, things: str) -> list[str]:
@@ -228,15 +239,7 @@ def _more(count: int, things: str) -> list[str]:
 
 
 def _table(header: Sequence[str], rows: Iterable[Sequence[str]], count: int, caption: str = "") -> str:
-    def row(cells: Sequence[str], tag: str) -> str:
-        return "<tr>" + "".join(f'<{tag} style="text-align: left">{_escaped(cell)}</{tag}>' for cell in cells) + "</tr>"
-
-    title = f'<caption style="caption-side: top; text-align: left">{_escaped(caption)}</caption>' if caption else ""
-    head = f"<thead>{row(header, 'th')}</thead>" if header else ""
-    body = "".join(row(cells, "td") for cells in islice(rows, MOST_ROWS))
+    title = f'<caption style="caption-side: top; text-align: left">{html_line(caption)}</caption>' if caption else ""
+    head = f"<thead>{html_row(header, 'th')}</thead>" if header else ""
+    body = "".join(html_row(cells, "td") for cells in islice(rows, MOST_ROWS))
     return "".join([f"<table>{title}{head}<tbody>{body}</tbody></table>", *_more(count - MOST_ROWS, "rows")])
-
-
-def _block(parts: Iterable[str]) -> str:
-    """The classes keep MathJax, old and new, from typesetting names that hold dollar signs; numbers opt back in."""
-    return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'

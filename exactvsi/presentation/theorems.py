@@ -1,63 +1,64 @@
-"""Results in symbols as a theorist would state them, for LaTeX and for notebooks alike."""
+"""Results as a theorist would state them, for LaTeX and for notebooks alike. The sentences are the checker's."""
 
-from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from collections.abc import Iterator
+from dataclasses import replace
 
 from exactvsi.arithmetic.extensions import DISCOUNT
-from exactvsi.arithmetic.intervals import Interval
-from exactvsi.checker import wording
 from exactvsi.checker.statements import statement_of
 from exactvsi.checker.symbolic.claims import Optima
-from exactvsi.checker.symbolic.wording import interval_in_words
-from exactvsi.presentation.mathematics import exact_math, figures_in, lettering, symbol_math
-from exactvsi.questions.results import Conditions, Sweep
+from exactvsi.checker.symbolic.wording import set_in_words
+from exactvsi.checker.wording import PLAIN
+from exactvsi.model.game import Game
+from exactvsi.model.policy import Policy
+from exactvsi.presentation.mathematics import MARKED, symbol_math
+from exactvsi.presentation.pages import in_full, math
+from exactvsi.presentation.words import remarks
+from exactvsi.questions.results import Conditions, Solution, Sweep, Verdict
 
 
-class Notation(NamedTuple):
-    """How plain text, mathematics within a line, and mathematics on a line of its own are marked."""
+def game_of(subject: object) -> Game | None:
+    if isinstance(subject, Game | Policy):
+        return subject if isinstance(subject, Game) else subject.game
+    certificate = getattr(subject, "certificate", None)
+    return certificate and statement_of(certificate).game
 
-    text: Callable[[str], str]
-    inline: Callable[[str], str]
-    display: Callable[[str], str]
+
+def _opening(game: Game) -> str:
+    return f"Let {math(symbol_math(DISCOUNT))} be the discount factor. " * (DISCOUNT in game.parameters)
 
 
-def theorem(found: Conditions, notation: Notation) -> Iterator[str]:
-    """Line by line."""
-    text, inline, _ = notation
+def stated_remarks(result: Solution | Verdict) -> Iterator[str]:
+    """With the theorem among them, typeset."""
+    lines = list(map(in_full, remarks(result)))
+    if result.certificate is None:
+        yield from lines
+        return
+    stated = statement_of(result.certificate)
+    plain, marked = (stated.worded(write).splitlines() for write in (PLAIN._replace(name=in_full), MARKED))
+    yield from marked if isinstance(result, Solution) and result.status != "empty" else ()
+    for line in lines:
+        for old, new in zip(plain, marked):
+            line = line.replace(old, _opening(stated.game) * (new is marked[0]) + new)
+        yield line
+
+
+def theorem(found: Conditions) -> Iterator[str]:
+    """Paragraph by paragraph."""
     if found.certificate is None:
-        yield text(found.statement)
+        yield in_full(found.statement)
         return
     stated = statement_of(found.certificate)
-    game = stated.game
-    with lettering(game):
-        opening = f"Let {inline(symbol_math(DISCOUNT))} be the discount factor. " * (DISCOUNT in game.parameters)
-        sentence = opening + stated.worded(figures_in(text, inline))
-        values = ", ".join(f"{inline(exact_math(value))} to {text(player)}" for player, value in found.values.items())
-    yield from (sentence, f"It is worth {values or 'nothing'}.")
+    values = ", ".join(f"{MARKED.exact(value)} to {in_full(player)}" for player, value in found.values.items())
+    yield from (_opening(stated.game) + stated.worded(MARKED), f"It is worth {values or 'nothing'}.")
 
 
-def sweep_theorem(found: Sweep, notation: Notation) -> Iterator[str]:
-    """Line by line. The samples are left to a table."""
-    text, inline, display = notation
+def sweep_theorem(found: Sweep) -> Iterator[str]:
+    """Paragraph by paragraph. The samples are left to a table."""
     stated = statement_of(found.certificate)
-    claim, noun = stated.claim, wording.noun(stated.game)
-    assert isinstance(claim, Optima)
-    opening = f"Let {inline(symbol_math(DISCOUNT))} be the discount factor. " * (found.symbol == DISCOUNT)
-    if claim.pieces:
-        rows = (
-            (r"\mbox{none exists}" if optimum is None else exact_math(optimum))
-            + rf" & \mbox{{if }} {interval_math(claim.symbol, interval)}"
-            for interval, optimum in claim.pieces
-        )
-        yield f"{opening}For the objective {text(stated.objective.name)}, the best {noun} is worth"
-        yield display(r"\left\{ \begin{array}{ll} " + r" \\ ".join(rows) + r" \end{array} \right.")
-        yield from wording.scope(stated.game)
+    assert isinstance(stated.claim, Optima)
+    if stated.claim.pieces:
+        yield f"{_opening(stated.game)}The objective is {in_full(stated.objective.name)}."
+        yield from replace(stated, claim=replace(stated.claim, samples=())).worded(MARKED).splitlines()
     if found.gaps:
-        where = " or ".join(inline(interval_math(found.symbol, gap)) for gap in found.gaps)
-        yield f"{opening * (not found.pieces)}No formula is proved for {where}."
-
-
-def interval_math(symbol: str, interval: Interval) -> str:
-    if interval.low is None and interval.high is None:
-        return rf"-\infty < {symbol_math(symbol)} < \infty"
-    return interval_in_words(symbol, interval, figures_in(str, str))
+        where = set_in_words(found.symbol, found.gaps, MARKED)
+        yield f"{_opening(stated.game) * (not found.pieces)}No formula is proved for {where}."

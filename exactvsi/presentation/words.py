@@ -1,6 +1,6 @@
 """Numbers and actions as they read in a description, where nothing is a bound and so no direction is the safe one."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
 
@@ -17,6 +17,7 @@ from exactvsi.checker.wording import PLAIN, Figures, noun, setting
 from exactvsi.formats.histories import play_text
 from exactvsi.model.game import Game
 from exactvsi.model.policy import Move, Node, Policy
+from exactvsi.model.stage import Stage
 from exactvsi.questions.results import Solution, Threshold, Verdict
 
 DIGITS = 6
@@ -38,6 +39,8 @@ def readable(value: Number) -> str:
     ('2/3', 'about 0.666667')
     """
     exact = exact_text(value)
+    if isinstance(value, Formula):
+        return exact
     if isinstance(value, Algebraic) and len(exact) <= LONGEST_ALGEBRAIC:
         return f"{exact} (about {nearest(value)})"
     return exact if len(exact) <= LONGEST_FRACTION else f"about {nearest(value)}"
@@ -63,6 +66,13 @@ def by_signal(policy: Policy, node: Node, move: Move) -> dict[tuple[int | None, 
     for signal, own in targets.items():
         cases.setdefault(tuple(own), []).append(signal)
     return cases
+
+
+def signal_name(stages: Sequence[Stage], stage: Stage, observation: int) -> str:
+    """With the next state, where the signal alone does not tell it."""
+    signal = stage.signal(observation) or ""
+    is_shared = sum(stage.signal(other) == signal for other in stage.observations) > 1
+    return signal + f" with {stages[stage.state_after(observation)].name}" * is_shared
 
 
 def obedient_links(policy: Policy, node: Node, move: Move) -> list[str]:
@@ -148,6 +158,8 @@ def setting_of(result: object) -> str:
 def crossing(result: Threshold, write: Figures = _IN_FULL) -> list[str]:
     """What is proved beyond the verdicts at the two ends."""
     lines = [] if result.exact is None else [f"The verdict changes at exactly {write.exact(result.exact)}."]
+    if result.certificate is not None and result.certificate.claim.kind == "conditions":
+        return [*lines, statement_of(result.certificate).worded(write)]
     if result.holds is not None:
         where = set_in_words(DISCOUNT, result.holds, write)
         lines.append(f"The claim holds if and only if {where}." if where else "The claim holds at no discount.")

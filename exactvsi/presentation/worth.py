@@ -4,6 +4,7 @@ The estimates only illustrate an explanation. `verify_policy` proves values.
 """
 
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from math import ceil, log
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ from flint import fmpq
 from exactvsi import tuning
 from exactvsi.arithmetic.graphs import components
 from exactvsi.arithmetic.numbers import ONE, ZERO, Number
+from exactvsi.errors import InputError
 from exactvsi.model.policy import Policy
 from exactvsi.policies.values import policy_values, successors
 
@@ -28,8 +30,9 @@ def worth_of_nodes(policy: Policy, players: Iterable[int]) -> Worth:
     continuation = {index: successors(policy, index) for index in range(len(policy.nodes))}
     few = len(continuation) <= tuning.MOST_EXPLAINED_EXACTLY
     if few and max(map(len, components(continuation)), default=0) <= tuning.EXACT_AT_ONCE:
-        return Worth({player: policy_values(policy, {player: ONE}) for player in players}, exact=True)
-    if not policy.game.is_standard:
+        with suppress(InputError):  # formulas may grow beyond their limits
+            return Worth({player: policy_values(policy, {player: ONE}) for player in players}, exact=True)
+    if not policy.game.is_standard or policy.game.parameters or policy.parameters:
         return Worth({}, exact=False)
     return Worth(_estimates(policy, continuation, list(players)), exact=False)
 

@@ -2,8 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from itertools import takewhile
 
 from flint import fmpq
 
@@ -33,8 +35,11 @@ from exactvsi.questions.samples import Family, Sampling
 from exactvsi.questions.sweeps import family_of, require_only
 from exactvsi.questions.verification import require_one_claim
 from exactvsi.questions.workers import Workers
+from exactvsi.shortening.counterexamples import height, simpler_values
 from exactvsi.symbolic.criteria import IncentiveFormulas
 from exactvsi.symbolic.pieces import needed, uncovered
+
+_SECONDS_TO_SIMPLIFY = 3  # a counterexample, once there is one
 
 
 def verify_for_all(
@@ -108,7 +113,7 @@ def _about_all_equilibria(
     known = Sampling(partial(_tried, family, claim), partial(uncovered, region), workers, tuning.SAMPLES)
     refine(known, [Sampling.samples])
     if known.refutation is not None:
-        return known.refutation
+        return _simplest_refutation(family, claim, region, known.refutation, workers.deadline)
     if left := uncovered(region, parts := known.parts):
         stopped = f" The search stopped because {workers.deadline.reason}." * workers.deadline.passed
         where = set_in_words(symbol, left[:3]) + ", among others" * (len(left) > 3)
@@ -117,6 +122,18 @@ def _about_all_equilibria(
     proved = Throughout(symbol, tuple(Fact(interval, claim) for interval in region))
     certificate = symbolic_certificate(game, objective, proved, SymbolicEvidence(parts=tuple(needed(parts))))
     return Verdict("proved", statement_of(certificate).sentence, objective.name, certificate)
+
+
+def _simplest_refutation(
+    family: Family, claim: AtMost | AtLeast | Inducible, region: Sequence[Interval], found: Verdict, deadline: Deadline
+) -> Verdict:
+    assert found.counterexample is not None
+    simpler = sorted(simpler_values(region, found.counterexample[family.symbol]), key=height)
+    with suppress(Stuck), deadline.within(_SECONDS_TO_SIMPLIFY) as brief:
+        for point in takewhile(lambda _: not brief.passed, simpler):
+            if (verdict := family.verdict(claim, point, brief)).verdict == "refuted":
+                return _refuted_at({family.symbol: point}, verdict)
+    return found
 
 
 def _tried(

@@ -116,7 +116,9 @@ class _Sets(GameInquiry[_Proposal]):
             if self.vanished is not None:
                 return self.vanished
         found = self.best or wished.outer_only(wished.latest.evidence)
-        return found if self._suffices(found) else replace(found, status="stopped", reason=self.reason)
+        if not self._suffices(found):
+            return replace(found, status="stopped", reason=self.reason)
+        return found if whole.passed else wished.simplified(found)
 
     @property
     def is_over(self) -> bool:

@@ -3,11 +3,13 @@
 from dataclasses import replace
 
 import numpy as np
+from flint import fmpq
 
 from exactvsi import tuning
 from exactvsi.arithmetic.geometry import plane
 from exactvsi.arithmetic.geometry.hulls import nearest_mixture
 from exactvsi.arithmetic.numbers import ONE, ZERO, Number, Point, rounded_distribution
+from exactvsi.arithmetic.recognition import simplest
 from exactvsi.checker.attempts import Offer, offered, replayed
 from exactvsi.checker.certificate import Evidence, Table
 from exactvsi.checker.claims import EXACT, OuterSets, Tolerance
@@ -21,6 +23,7 @@ from exactvsi.policies.witnesses import root_values
 from exactvsi.progress import log
 from exactvsi.questions.conclusions import shortened
 from exactvsi.questions.results import ValueSets
+from exactvsi.shortening.vertices import simple_vertices
 
 
 class Witnesses:
@@ -85,6 +88,21 @@ class Witnesses:
             )
         )
         return self._result(replay, OuterSets(self.players, vertices, epsilon, replace(self.tolerance, delta=delta)))
+
+    def simplified(self, sets: ValueSets) -> ValueSets:
+        """With simpler vertices, if they are only approximate, and the accuracy wished for leaves room."""
+        claim = sets.certificate.claim
+        assert isinstance(claim, OuterSets)
+        given = self.latest.revised(sets.certificate.evidence)
+        replay = replayed(given, simple_vertices(given, claim, self.epsilon), lambda replay: bool(replay.slacks))
+        if replay is None:
+            return sets
+        vertices = [replay.outer_vertices(state, self.players) for state in range(len(self.game.stages))]
+        pairs = (pair for points, row in zip(vertices, replay.evidence.witnesses) for pair in zip(points, row))
+        error = max(replay.error(dict(zip(self.players, vertex)), mixture) for vertex, mixture in pairs)
+        if not isinstance(error, fmpq) or not isinstance(self.epsilon, fmpq) or error > self.epsilon:
+            return sets
+        return self._result(replay, replace(claim, vertices=vertices, epsilon=simplest(error, self.epsilon)))
 
     def _mixtures(self, found: Rooted, vertices: list[Point], anticlockwise: bool) -> list[Table]:
         """The roots are those of one state."""

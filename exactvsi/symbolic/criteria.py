@@ -22,6 +22,7 @@ from exactvsi.model.options import Options
 from exactvsi.model.policy import Policy
 from exactvsi.policies import values
 from exactvsi.progress import Deadline
+from exactvsi.shortening.counterexamples import simplest_point
 from exactvsi.symbolic.positivity import SearchedContradictions
 
 
@@ -118,10 +119,10 @@ class IncentiveFormulas:
     def counterexample(self, unmet: Sequence[Requirement], deadline: Deadline) -> SymbolValues | None:
         """Rational values that meet the assumptions and break a requirement."""
         given, symbols = self.setting.region.conditions, self.setting.symbols
-        broken = ([*given, *self.guards(own), Condition(-own.condition.formula, ">")] for own in unmet)
+        broken = [[*given, *self.guards(own), Condition(-own.condition.formula, ">")] for own in unmet]
         for found in zip(*(attempts(own, symbols, tuning.COUNTEREXAMPLE_TRIES) for own in broken)):
             deadline.poll()
-            points: list[SymbolValues] = [point for point in found if point is not None]
+            points: list[SymbolValues] = [simplest_point(own, x) for own, x in zip(broken, found) if x is not None]
             if points:
                 return min(points, key=lambda point: sum(value.height_bits() for value in point.values()))
         return None

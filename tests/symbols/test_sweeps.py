@@ -88,7 +88,7 @@ def test_pure_equilibria_may_cease_to_exist():
     pairs = [[(1, "a"), (-1, 1)], [(-1, 1), (1, -1)]]
     found = sweep(repeated_game(pairs=pairs, discount=0, parameters=["a"]), between=(-1, 2), equilibrium="pure")
     assert listed(found) == [("[-1, 1)", "None"), ("[1, 2]", "1 + a")]
-    assert "none exists" in latex(found)
+    assert "there is no subgame-perfect equilibrium" in latex(found)
 
 
 def test_an_optimum_that_is_no_rational_function_gets_only_samples(tmp_path):

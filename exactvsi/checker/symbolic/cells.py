@@ -98,7 +98,7 @@ class Argument(NamedTuple):
         try:
             game = self.game.at(values)
             claim, evidence = mapped((self.claim, self.evidence), lambda x: substituted(x, values), game)
-            Replay(game, self.objective, _reached_only(evidence)).confirm(claim)
+            Replay(game, self.objective, reached_only(evidence)).confirm(claim)
         except (ZeroDivisionError, InputError, InvalidCertificate) as failure:
             cause = "a formula has a pole" if isinstance(failure, ZeroDivisionError) else failure
             raise InvalidCertificate(f"at {self.symbol} = {value}: {cause}") from None
@@ -139,7 +139,7 @@ class Argument(NamedTuple):
                     pending.append(beyond)
 
 
-def _reached_only(evidence: Evidence) -> Evidence:
+def reached_only(evidence: Evidence) -> Evidence:
     """Where a chance has become 0, the tables may list nodes that are no longer reached."""
     if evidence.policy is None:
         return evidence

@@ -12,6 +12,7 @@ from exactvsi import limits
 from exactvsi.arithmetic.symbol_names import SYMBOL
 from exactvsi.errors import InputError, notify, quoted
 from exactvsi.formats.matrices.cells import DECIMAL_COMMA, Marked
+from exactvsi.formats.matrices.lettering import with_letters
 from exactvsi.formats.sheets import SheetRow, trimmed
 
 
@@ -92,7 +93,7 @@ def latex_tables(text: str) -> list[Tabular]:
     """The innermost tables, and last one with no rows, for the text after them. Bare rows are one table."""
     if found := _PERCENTAGE.search(text):
         notify(f"the % in {quoted(found[0])} starts a comment, as in LaTeX; for a percentage write \\%")
-    tokens = [token for token in _TOKEN.findall(text) if token[0] != "%"]
+    tokens = [token for token in _TOKEN.findall(with_letters(text)) if token[0] != "%"]
     if "\\begin{document}" in tokens:  # the preamble only defines things
         start = tokens.index("\\begin{document}")
         tokens[:start] = ["\n" * "".join(tokens[:start]).count("\n") + " "]
@@ -271,7 +272,7 @@ def _span(tokens: Sequence[str]) -> int:
 def latex_plain(text: str, *, is_math: bool = False) -> str:
     """What a piece of LaTeX shows. If it cannot be parsed, it stays as it is."""
     try:
-        return _cell(_TOKEN.findall(re.sub(r"(?<!\\)%", r"\\%", text)), is_math=is_math)
+        return _cell(_TOKEN.findall(re.sub(r"(?<!\\)%", r"\\%", with_letters(text))), is_math=is_math)
     except InputError:
         return text
 

@@ -7,6 +7,7 @@ from flint import fmpq
 
 from exactvsi.arithmetic.formulas import Formula
 from exactvsi.arithmetic.symbol_names import GREEK, NAME, undecorated
+from exactvsi.formats.matrices.lettering import latex_letter
 from exactvsi.formats.sheets import cell_text
 
 _SPELT = {
@@ -29,8 +30,8 @@ def tabular(columns: str, rows: Sequence[Sequence[str]]) -> str:
 
 def latex_name(name: str) -> str:
     """Text that LaTeX prints as it stands. After a line's end, a first `[` or `*` would be taken for an argument."""
-    text = "".join(_SPELT.get(letter, letter if letter.isprintable() else " ") for letter in name)
-    return "{}" * (text[:1] in ("[", "*")) + re.sub("-(?=-)", "-{}", text)
+    text = "".join(_SPELT.get(letter, latex_letter(letter) if letter.isprintable() else " ") for letter in name)
+    return "{}" * (text[:1] in ("[", "*")) + re.sub("-(?=-)|[!?`](?=`)|'(?=')", r"\g<0>{}", text)
 
 
 def latex_symbol(name: str) -> str:
@@ -43,7 +44,7 @@ def latex_symbol(name: str) -> str:
     found = re.fullmatch(r"([^\W\d_]+)(?:_([A-Za-z0-9]+))?", stem)
     letter = str(_COMMANDS.get(found[1], found[1])) if found else ""
     if not found or not (letter in GREEK or (len(letter) == 1 and letter.isascii())):
-        return marks.replace("@", rf"\mathit{{{latex_name(stem)}}}")
+        return marks.replace("@", rf"\{'mathit' if stem.isascii() else 'textit'}{{{latex_name(stem)}}}")
     accented, sign, raised = marks.replace("@", "\\" * (letter in GREEK) + letter).partition("^")
     return accented + f"_{{{found[2]}}}" * bool(found[2]) + sign + raised
 

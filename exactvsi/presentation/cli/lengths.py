@@ -47,5 +47,5 @@ def against_a_letter(args: Namespace) -> Report:
     )
     data: dict[str, Any] = {"status": found.status, "statement": found.statement, "equilibrium": args.equilibrium}
     data |= {"least": found.least, "caveats": caveats(found.certificate)} if found.status == "solved" else {}
-    report = answer(found.status, setting(game, None), [found.statement], data, None, "")
+    report = answer(found.status, setting(game, None), [found.statement], data, found, "")
     return report.writing(certificate_file(args, found.certificate, args.certificate))

@@ -36,7 +36,7 @@ COMMANDS = {
 }
 LATER_OPTIONS = {"--cooperate", "--defect", "--latex", "--layout", "--matrix", "--on-path", "--strategy"}
 LATER_OPTIONS |= {"--assume", "--parameters", "--set", "--vary", "--workers", "--quiet", "--spaces"}
-LATEST_OPTIONS = {"--coq", "--verbose", "--verified"}
+LATEST_OPTIONS = {"--coq", "--verbose", "--verified", "--proof", "--save-policy"}
 LATEST_OPTIONS |= {"--minimize", "--noise", "--rounds", "--subject-to", "--tremble", "--grid", "--trigger", "--values"}
 SEARCHING = ("solve", "verify", "sets", "threshold", "sweep", "plot")
 EXITS = "exit status: 0 solved, proved or valid; 1 refuted or invalid; 2 bad input; 3 undecided or stopped early"
@@ -71,6 +71,8 @@ def main(arguments: Sequence[str]) -> int:
         if list(arguments[:1]) == [name]:
             module = import_module(f"exactvsi.presentation.cli.{name}")
             module.configure(command)
+            if name == "check" or "--certificate " in command.format_usage():
+                command.add_argument("--proof", metavar="OUT", help="write the proof for a reader; ends in .md or .tex")
             command.add_argument("--json", action="store_true", help="print one JSON object")
             if name in SEARCHING:
                 command.add_argument("--verbose", action="store_true", help="report each step, and rejected evidence")
@@ -138,7 +140,15 @@ def _execute(args: argparse.Namespace, arguments: Sequence[str]) -> Report:
         warnings.simplefilter("always", Notice)
         warnings.showwarning = show
         _remark_on_repeats(args, arguments)
-        report = _with_files_written(args.execute(args))
+        if getattr(args, "proof", None) is None:
+            report = args.execute(args)
+        else:
+            from exactvsi.presentation.cli.proof import proof_file, require_proof_file
+
+            require_proof_file(args)
+            report = args.execute(args)
+            report = report.writing(*report.files, proof_file(args, report))
+        report = _with_files_written(report)
         if getattr(args, "latex", False):
             from exactvsi.presentation.typesetting import latex
 

@@ -4,6 +4,7 @@ import os
 import sys
 import warnings
 from argparse import ArgumentParser, Namespace
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -98,12 +99,19 @@ def read_policy(game: Game, args: Namespace) -> Policy | None:
     return policy
 
 
-def require_outputs(outputs: list[str | None], inputs: list[str | None], *, beside_answer: bool = False) -> None:
+def require_outputs(
+    outputs: list[str | None],
+    inputs: list[str | None],
+    *,
+    beside_answer: bool = False,
+    apart_from: Sequence[str | None] = (),
+) -> None:
     """Refuse, before any work, an output that would replace another file in use, or that cannot be written.
 
     Where the outputs only come `beside_answer`, the work is still worth doing, and the user is told at once.
     """
     used = {os.path.realpath(path) for path in inputs if path and os.path.isfile(path)}
+    used |= {os.path.realpath(path) for path in apart_from if path}  # outputs that are yet to be written
     for path in outputs:
         if path is not None:
             try:

@@ -26,7 +26,7 @@ from exactvsi.presentation.words import counted, readable
 from exactvsi.progress import Deadline
 
 GOES_WITH = {"at": "history", "seed": "simulate", "deviate": "simulate", "from_round": "deviate", "limit": "explain"}
-GOES_WITH |= {"vary": "values", "certificate": "values"}
+GOES_WITH |= {"vary": "values", "certificate": "values", "proof": "values"}
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -71,7 +71,9 @@ def execute(args: Namespace) -> Report:
         raise InputError("give a policy file, or --strategy")
     if args.values:
         return _values(game, policy, args)
-    policy = policy_in(game, policy) if args.merge is not None or args.latex else policy_in_numbers(policy)
+    policy = (
+        policy_in(game, policy) if args.merge is not None or args.latex or args.explain else policy_in_numbers(policy)
+    )
     if args.latex:
         return Report(Exit.OK, {"nodes": len(policy.nodes)}, "", policy)
     if args.simulate is not None:
@@ -91,7 +93,7 @@ def _values(game: Game, policy: Policy, args: Namespace) -> Report:
     lines = []
     for title, figures in (("Values:", found.values), ("Mean reward per period, in the long run:", found.long_run)):
         lines += [title, *(f"  {player}: {exact_text(figure)}" for player, figure in figures.items())]
-    report = answer("solved", setting(game, None), [*lines, *data["caveats"]], data, None, "")
+    report = answer("solved", setting(game, None), [*lines, *data["caveats"]], data, found, "")
     return report.writing(certificate_file(args, found.certificate, args.certificate))
 
 

@@ -2,12 +2,15 @@
 
 from argparse import ArgumentParser, Namespace
 from dataclasses import asdict
+from functools import partial
 from typing import Any
 
 import exactvsi
 from exactvsi.arithmetic.extensions import missing_values
+from exactvsi.checker.claims import AtLeast, AtMost, Inducible
+from exactvsi.checker.statements import statement_of
 from exactvsi.checker.wording import setting
-from exactvsi.errors import InputError
+from exactvsi.errors import InputError, notify
 from exactvsi.formats.histories import step_to_dict
 from exactvsi.model.arguments import amount
 from exactvsi.model.game import Game
@@ -59,6 +62,7 @@ def configure(parser: ArgumentParser) -> None:
     sets.add_argument("--sets", metavar="FILE", help="these sets V contain Phi(V), and are within xi of it")
     sets.add_argument("--xi", metavar="X", help="with --sets (default: 0)")
     parser.add_argument("--certificate", metavar="OUT", help="write the proof or refutation here; .gz compresses it")
+    parser.add_argument("--save-policy", metavar="OUT", help="write the equilibrium that proves or refutes the claim")
     add_latex_option(parser)
 
 
@@ -66,7 +70,9 @@ def execute(args: Namespace) -> Report:
     game, for_all = read_game(args, symbolic=True), args.assume is not None or args.vary is not None
     if game.parameters and not for_all:
         raise InputError(f"{missing_values(game.parameters)}, or --assume to ask about all values")
-    require_outputs([args.certificate], [args.game, args.policy, args.sets], beside_answer=True)
+    if args.save_policy is not None and given(args, "policy", "strategy", "sets"):
+        raise InputError("--save-policy is for a policy that is found, by --at-least, --at-most or --inducible")
+    require_outputs([args.certificate, args.save_policy], [args.game, args.policy, args.sets], beside_answer=True)
     if args.sets is not None or args.xi is not None:
         if for_all:
             raise InputError("--sets is about one game, and goes with neither --assume nor --vary")
@@ -90,7 +96,19 @@ def execute(args: Namespace) -> Report:
         game, None if args.inducible else verdict.objective if objective.is_plain else objective.title(game)
     )
     report = answer(verdict.verdict, about, [verdict.reason], data, verdict, setting(game, None))
-    return report.writing(certificate_file(args, verdict.certificate, args.certificate))
+    saved = args.save_policy, partial(_save_policy, verdict)
+    return report.writing(certificate_file(args, verdict.certificate, args.certificate), saved)
+
+
+def _save_policy(verdict: Verdict, path: str) -> None:
+    """Only one that the verdict rests on. Any other need not be an equilibrium."""
+    stated = verdict.certificate and statement_of(verdict.certificate)
+    claim = stated and stated.claim
+    is_witness = isinstance(claim, AtMost | AtLeast | Inducible) and claim.holds != isinstance(claim, AtMost)
+    if stated and stated.policy and is_witness:
+        exactvsi.save_policy(stated.policy, path)
+    else:
+        notify(f"this answer rests on no single policy, so {path} was not written")
 
 
 def _for_all(game: Game, args: Namespace) -> Verdict:

@@ -8,7 +8,8 @@ from matplotlib.textpath import text_to_path
 
 from exactvsi.arithmetic.numbers import Number
 from exactvsi.errors import notify
-from exactvsi.presentation.notebooks import short_number, shown
+from exactvsi.presentation.notebooks import short_number
+from exactvsi.presentation.pages import shown
 
 AT_MOST = "\N{LESS-THAN OR EQUAL TO}"
 
