@@ -35,7 +35,7 @@ def stated_remarks(result: Solution | Verdict) -> Iterator[str]:
         return
     stated = statement_of(result.certificate)
     plain, marked = (stated.worded(write).splitlines() for write in (PLAIN._replace(name=in_full), MARKED))
-    yield from marked if isinstance(result, Solution) and result.status != "empty" else ()
+    yield from marked if isinstance(result, Solution) and not any(plain[0] in line for line in lines) else ()
     for line in lines:
         for old, new in zip(plain, marked):
             line = line.replace(old, _opening(stated.game) * (new is marked[0]) + new)

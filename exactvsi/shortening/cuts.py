@@ -37,7 +37,8 @@ MOST_WORK = 1_500_000  # entries of all the programs together, which take about 
 ROUNDS = 6  # of choosing citations for the weights, and weights for the citations
 # How far directions may turn, and offsets fall and rise, as shares of their range.
 _HAIR = fmpq(1, 10**6)
-ROUNDINGS = ((_HAIR, _HAIR, _HAIR), *((x / 4, ZERO, x) for x in (fmpq(1, 10**k) for k in (1, 2, 3, 4))), (ZERO,) * 3)
+_GIVES = [fmpq(1, 10**k) for k in (1, 2, 3, 4)]
+ROUNDINGS = ((_HAIR,) * 3, (ONE / 100, ONE / 30, ZERO), *((give / 4, ZERO, give) for give in _GIVES), (ZERO,) * 3)
 
 
 class _Reason(NamedTuple):
@@ -108,7 +109,10 @@ class _Rederivation:
                 _, simple, limit = ceiling(state, direction, offset, turn)
                 top = self.frame.box_support(state, dict(simple))
                 span: Any = top + self.frame.box_support(state, {k: -entry for k, entry in simple})
-                if (limit := snapped(limit, fall * span, rise * span)) < top:
+                limit = (
+                    simplest(limit - fall * span, limit) if fall > rise else snapped(limit, fall * span, rise * span)
+                )
+                if limit < top:
                     offsets.setdefault((state, simple), set()).add(limit)
         few = (Ceiling(*key, x) for key, own in offsets.items() for x in sorted({*sorted(own)[:2], max(own)}))
         return [own for own in few if own not in goals]

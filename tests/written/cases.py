@@ -37,6 +37,7 @@ FILES = {
     "letters.txt": "    C     D\nC   R,R   S,T\nD   T,S   P,P\n",
     "donation.txt": "    C         D\nC   b-c,b-c   -c,b\nD   b,-c      0,0\n",
     "finite.txt": "(4,4) (0,5) (0,0)\n(5,0) (1,1) (0,0)\n(0,0) (0,0) (3,3)\n",
+    "unequal.txt": "4, 3   0, 5\n7, 0   1, 1\n",
     "partnership.json": _partnership(),
     "cournot.json": _cournot(),
 }

@@ -9,7 +9,16 @@ TOKEN = re.compile(r"[vwxMUmh]_\{\d+\}(?:\(\d+\))?|(?:\\delta|[A-Za-z])(?:_\{\w+
 RELATION = re.compile(r" (=|<|>|\\leq|\\geq) ")
 TESTS = {"<": lambda x: x < 0, ">": lambda x: x > 0, r"\leq": lambda x: x <= 0, r"\geq": lambda x: x >= 0}
 MATH = re.compile(r"(?<!\\)\$(.+?)\$")
-CONCLUDING = ("- ", "So every", "From the start", "By symmetry", "**Step", "With the weights", "These are chances")
+CONCLUDING = (
+    "- ",
+    "So every",
+    "So the sum",
+    "From the start",
+    "By symmetry",
+    "**Step",
+    "With the weights",
+    "These are chances",
+)
 DELTA = sympy.Symbol(r"\delta")
 
 
@@ -132,7 +141,9 @@ class Section:
         return not unknowns
 
     def follows(self, left, relation, right):
-        if named(left, "wx") or any("(" not in x.name for x in named(left, "v")) or (left == 0 and named(right, "M")):
+        if relation != "=" and (
+            named(left, "wx") or any("(" not in x.name for x in named(left, "v")) or (left == 0 and named(right, "M"))
+        ):
             points = self.samples(sympy.Integer(1))
             return relation == r"\leq" and all(self.covers(left, right, point) for point in points)
         gap = sympy.expand((left - right).subs(self.known))

@@ -20,7 +20,7 @@ SHORT = [
     "solve chicken",
     "solve breakup",
     GRIM_IN_LETTERS,
-    "verify partnership.json --strategy grim --trigger bad --equilibrium pure",
+    "solve partnership.json --equilibrium pure --epsilon 0",
 ]
 NAMES = [
     "αβ Ωmega ώ",

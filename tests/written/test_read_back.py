@@ -11,6 +11,7 @@ import exactvsi
 
 DELTA = r"\delta"
 DONATION = "donation.txt --parameters b,c --vary discount --assume b>c>0"
+UNEQUAL = "solve unequal.txt --discount 0.6 --average --equilibrium pure"
 TRPS = {"T": 5, "R": 3, "P": 1, "S": 0, DELTA: "3/4"}
 QUESTIONS = {
     "solve cooperation --discount 1/3": (),
@@ -22,6 +23,14 @@ QUESTIONS = {
     "solve breakup": (),
     "solve guessing --maximize A=-1 --epsilon 0": (),
     "solve pennies --equilibrium pure": (),
+    "solve partnership.json --equilibrium pure --epsilon 0": (),
+    "solve finite.txt --rounds 2 --equilibrium pure": (),
+    "solve small.txt --rounds 2": (),
+    "solve small.txt --discount Row=0,Col=3/4 --maximize Col --epsilon 0": (),
+    f"{UNEQUAL} --maximize min(Row,Col)": (),
+    f"{UNEQUAL} --maximize Row --subject-to Col>=4": (),
+    f"{UNEQUAL} --maximize Row --subject-to Col>=4.6": (),
+    f"{UNEQUAL} --minimize welfare": (),
     "sets breakup": (),
     "sets chicken": (),
     "verify dilemma --inducible Row=30,Col=30": (),

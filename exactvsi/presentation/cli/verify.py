@@ -7,7 +7,7 @@ from typing import Any
 
 import exactvsi
 from exactvsi.arithmetic.extensions import missing_values
-from exactvsi.checker.claims import AtLeast, AtMost, Inducible
+from exactvsi.checker.claims import AtLeast, AtMost, Inducible, inner
 from exactvsi.checker.statements import statement_of
 from exactvsi.checker.wording import setting
 from exactvsi.errors import InputError, notify
@@ -103,7 +103,7 @@ def execute(args: Namespace) -> Report:
 def _save_policy(verdict: Verdict, path: str) -> None:
     """Only one that the verdict rests on. Any other need not be an equilibrium."""
     stated = verdict.certificate and statement_of(verdict.certificate)
-    claim = stated and stated.claim
+    claim = stated and inner(stated.claim)
     is_witness = isinstance(claim, AtMost | AtLeast | Inducible) and claim.holds != isinstance(claim, AtMost)
     if stated and stated.policy and is_witness:
         exactvsi.save_policy(stated.policy, path)

@@ -3,8 +3,10 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
+from flint import fmpq
+
 from exactvsi.arithmetic.extensions import symbols_of
-from exactvsi.arithmetic.numbers import ONE, ZERO
+from exactvsi.arithmetic.numbers import ONE, ZERO, decimal, number
 from exactvsi.checker.certificate import Bound, Evidence, Table
 from exactvsi.checker.claims import (
     EXACT,
@@ -42,8 +44,9 @@ from exactvsi.presentation.proofs.terms import (
     unchecked,
     weighted,
 )
-from exactvsi.presentation.words import counted
-from exactvsi.shortening.evidence import MOST_EMPTY, MOST_SIDES, sides
+from exactvsi.presentation.words import LONGEST_FRACTION, counted
+from exactvsi.shortening.evidence import MOST_EMPTY
+from exactvsi.shortening.goals import MOST_SIDES, forms_of, priced, sides
 
 
 class Portion(NamedTuple):
@@ -60,6 +63,12 @@ def uncovered(what: str) -> InputError:
     )
 
 
+def _as_printed(bound: Any, *, up: bool) -> Any:
+    """The theorem rounds a long fraction to the safe side."""
+    is_long = isinstance(bound, fmpq) and len(str(bound)) > LONGEST_FRACTION
+    return number(decimal(bound, up=up)) if is_long else bound
+
+
 class Portions:
     def __init__(self, scene: Scene, objective: Objective, claim: Claim, evidence: Evidence) -> None:
         self.scene, self.game, self.objective, self.claim, self.evidence = scene, scene.game, objective, claim, evidence
@@ -70,13 +79,15 @@ class Portions:
         claim, delta = self.claim, [self.tolerance]
         match claim:
             case Optimum():
-                yield from self._bounded(lambda: self._upper(claim.upper))
+                yield from self._bounded(lambda: self._upper(_as_printed(claim.upper, up=True)))
                 slacks = ((claim.slack, self.game.concept is Concept.PURE), (claim.conditional_slack, True))
                 if claim.value is not None or any(slack is not None for slack, _ in slacks):
                     allowed = [Tolerance(slack, conditional) for slack, conditional in slacks if slack is not None]
-                    yield self._played(allowed, lambda phases: self._worth(phases, ">=", claim.value))
+                    yield self._played(
+                        allowed, lambda phases: self._worth(phases, ">=", _as_printed(claim.value, up=False))
+                    )
             case Empty():
-                yield from self._bounded(tuple)
+                yield from self._bounded(lambda: self._upper(ZERO))
             case AtMost() | AtLeast() if claim.holds == isinstance(claim, AtMost):
                 yield from self._bounded(lambda: self._upper(claim.bound, "<=" if claim.holds else "<"))
             case AtMost() | AtLeast():
@@ -148,15 +159,33 @@ class Portions:
         return lemmas.frame.by_player(bound.direction), shares, limit
 
     def _upper(self, limit: Any, relation: str = "<=") -> Iterator[Passage]:
+        """Or that no equilibrium meets the objective's constraints, if the prices of its terms are 0."""
         lemmas, start = self._lemmas(), self.game.start
-        for bound in (Bound(start, lemmas.frame.goal, {}), *self.evidence.bounds):
-            if bound.state == start and lemmas.frame.by_player(bound.direction) == self.objective.weights:
-                form, shares, reached = self._cited(lemmas, bound)
-                if self.scene.premises.reason(limit - reached, relation.replace("<", ">")) is not None:
-                    yield from (proof := BoundsProof(lemmas, shares, self.tolerance)).passages()
-                    yield Paragraph(f"So every equilibrium has {proof.conclusion(form, shares, limit, relation)}.")
-                    return
+        for prices in dict.fromkeys([tuple(self.evidence.prices), ()]):
+            share, (weights, constant) = priced(self.objective, prices)
+            needed, sign = share * limit - constant, relation if share else "<"
+            boxed = (Bound(start, direction, {}) for direction in (lemmas.frame.goal, weights))
+            for bound in (*boxed, *self.evidence.bounds):
+                if bound.state == start and lemmas.frame.by_player(bound.direction) == weights:
+                    form, shares, reached = self._cited(lemmas, bound)
+                    if self.scene.premises.reason(needed - reached, sign.replace("<", ">")) is not None:
+                        yield from (proof := BoundsProof(lemmas, shares, self.tolerance)).passages()
+                        yield Paragraph(f"So every equilibrium has {proof.conclusion(form, shares, needed, sign)}.")
+                        yield from self._pricing(prices, limit, sign) if self.objective.terms else ()
+                        return
         raise Unwritable("because it cites different bounds at different values")
+
+    def _pricing(self, prices: Sequence[Any], limit: Any, relation: str) -> Iterator[Passage]:
+        share, summed = priced(self.objective, prices)
+        forms = (self.scene.linear(form) for own in forms_of(self.objective) for form in own)
+        identity = chain(weighted(zip(prices or [ONE], forms)), "=", self.scene.linear(summed))
+        within = "at most" if relation == "<=" else "below"
+        words = f"So the sum {identity} is {within} {MARKED.exact(share * limit)}."
+        if share:
+            where = "Where the conditions are met, it" if self.objective.constraints else "It"
+            multiple = f"{MARKED.exact(share)} times " * (share != 1)
+            words += f" {where} is at least {multiple}the worth, which is therefore {within} {MARKED.exact(limit)}."
+        yield Paragraph(words + " So the conditions cannot all be met." * (not share))
 
     def _separated(self, claim: Inducible) -> Iterator[Passage]:
         lemmas, premises = self._lemmas(), self.scene.premises
@@ -205,7 +234,8 @@ class Portions:
 
         def passages() -> Iterator[Passage]:
             phases = Phases(self.scene, policy, nodes)
-            players = getattr(claim, "point", None) or getattr(claim, "coordinates", None) or self.objective.weights
+            weighed = [player for own in forms_of(self.objective) for form in own for player in form.weights]
+            players = getattr(claim, "point", None) or getattr(claim, "coordinates", None) or weighed
             players = () if getattr(claim, "at_least", ONE) is None else players
             if not nodes:
                 yield Paragraph("The game is over before it starts, so every value is 0.")
@@ -258,9 +288,17 @@ class Portions:
         return unchecked(*evaluated(term), relation, figure(bound)) + reason
 
     def _worth(self, phases: Phases, relation: str, bound: Any) -> Iterator[Passage]:
-        if bound is not None:
-            worth = weighted((w, phases.mixture(k, self.policy.start)) for k, w in self.objective.weights.items())
-            yield Paragraph(f"From the start it is worth {self._compared(worth, relation, bound)}.")
+        if bound is None:
+            return
+        terms, constraints = (
+            [self.scene.linear(form, lambda k: phases.mixture(k, self.policy.start)) for form in own]
+            for own in forms_of(self.objective)
+        )
+        worth = listed(self._compared(term, relation, bound) for term in terms)
+        yield Paragraph(f"From the start {'it is worth' if len(terms) == 1 else 'the terms of its worth are'} {worth}.")
+        if constraints:
+            met = listed(self._compared(constraint, ">=", ZERO) for constraint in constraints)
+            yield Paragraph(f"From the start it meets the conditions: {met}.")
 
     def _near(self, phases: Phases, points: Sequence[tuple[str, Mapping[int, Any], Table]]) -> Iterator[Passage]:
         epsilon, lines = getattr(self.claim, "epsilon", ZERO), []

@@ -1,6 +1,6 @@
 """The game of a written proof, and the notation for it."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -8,12 +8,13 @@ from exactvsi.arithmetic.extensions import DISCOUNT
 from exactvsi.arithmetic.formulas import Formula
 from exactvsi.arithmetic.numbers import ONE, ZERO
 from exactvsi.model.game import Game
+from exactvsi.model.objective import Form
 from exactvsi.model.policy import Policy
 from exactvsi.presentation.descriptions import as_given, stage_tables
 from exactvsi.presentation.mathematics import exact_math, symbol_math
 from exactvsi.presentation.pages import Paragraph, Passage, in_full, listed, math
 from exactvsi.presentation.proofs.signs import Premises
-from exactvsi.presentation.proofs.terms import Spelt, Unwritable, figure, times, total
+from exactvsi.presentation.proofs.terms import Spelt, Unwritable, figure, times, total, weighted
 from exactvsi.presentation.words import counted
 
 MOST_LINES = 120  # displayed in one part of a proof
@@ -72,6 +73,11 @@ class Scene:
         for factor, term in terms:
             groups.setdefault(factor, []).append(term)
         return total(times(factor, total(own)) for factor, own in groups.items())
+
+    def linear(self, form: Form, value: Callable[[int], Spelt] | None = None) -> Spelt:
+        """Of these values; by default, of any."""
+        terms = ((w, value(k) if value else self.symbol("v", k)) for k, w in form.weights.items())
+        return total([weighted(terms), figure(form.constant)])
 
     def player(self, player: int) -> str:
         return in_full(self.game.players[player]) if player else "the principal"

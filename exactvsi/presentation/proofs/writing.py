@@ -5,21 +5,33 @@ from dataclasses import dataclass, field, replace
 from pathlib import PurePath
 
 from exactvsi.checker.certificate import Certificate
-from exactvsi.checker.claims import NUMERIC, AtLeast, AtMost, Optimum, OuterSets
+from exactvsi.checker.claims import NUMERIC, AtLeast, AtMost, Optimum, OuterSets, inner
 from exactvsi.checker.replay import Replay
 from exactvsi.checker.statements import Statement, confirmed, statement_of
 from exactvsi.checker.symbolic.claims import Optima, SymbolicEvidence, Throughout
 from exactvsi.errors import InputError, quoted
 from exactvsi.formats.files import PathLike, write_atomically
 from exactvsi.model.game import Game
+from exactvsi.model.objective import Objective
 from exactvsi.presentation.fitting import as_document, as_latex
 from exactvsi.presentation.mathematics import MARKED, lettering, short_math
-from exactvsi.presentation.pages import Heading, Paragraph, Passage, Tabulation, as_html, as_markdown, in_full, math
+from exactvsi.presentation.pages import (
+    Heading,
+    Paragraph,
+    Passage,
+    Tabulation,
+    as_html,
+    as_markdown,
+    in_full,
+    listed,
+    math,
+)
 from exactvsi.presentation.proofs.arguments import Portion, Portions
 from exactvsi.presentation.proofs.lettered import lettered_portions
 from exactvsi.presentation.proofs.scene import MOST_LINES, Scene
-from exactvsi.presentation.proofs.terms import Unwritable, weighted
+from exactvsi.presentation.proofs.terms import Unwritable
 from exactvsi.shortening.evidence import shorter
+from exactvsi.shortening.goals import forms_of
 
 ENDINGS = (".md", ".tex")
 _ROOTS = "In " + math(r"\mathrm{root}_{k}(p)") + ", the real roots of the polynomial are counted upwards from 1."
@@ -105,22 +117,16 @@ def _portions(scene: Scene, stated: Statement, certificate: Certificate) -> Iter
         return lettered_portions(stated, evidence)
     if evidence.policy is not None:
         evidence = replace(evidence, policy=replace(evidence.policy, game=stated.game))
-    replay = shorter(Replay(stated.game, stated.objective, evidence), stated.claim)
-    return Portions(scene, stated.objective, stated.claim, replay.evidence)
+    replay = shorter(Replay(stated.game, stated.objective, evidence), inner(stated.claim))
+    return Portions(scene, stated.objective, inner(stated.claim), replay.evidence)
 
 
 def _theorem(scene: Scene, stated: Statement) -> Iterator[Passage]:
-    claim = stated.claim
+    claim = inner(stated.claim)
     facts = [fact.claim for fact in claim.facts] if isinstance(claim, Throughout) else [claim]
-    if any(
-        isinstance(fact, Optimum | AtMost | AtLeast | Optima) or getattr(fact, "at_least", None) is not None
-        for fact in facts
-    ):
-        worth = weighted((weight, scene.symbol("v", player)) for player, weight in stated.objective.weights.items())
-        letter = math(f"{scene.letters['v']}_{{i}}")
-        yield Paragraph(
-            f"The worth of play is {math(worth.tex)}, where {letter} is the value of player {math('i')} at the start."
-        )
+    is_valued = any(isinstance(fact, Optimum | AtMost | AtLeast | Optima) for fact in facts)
+    if is_valued or getattr(claim, "at_least", None) is not None or stated.objective.constraints:
+        yield Paragraph(_worth(scene, stated.objective))
     first, *rest = stated.worded(MARKED).splitlines()
     yield from (Paragraph(first, "Theorem."), *map(Paragraph, rest))
     if isinstance(claim, OuterSets):
@@ -134,3 +140,13 @@ def _theorem(scene: Scene, stated: Statement) -> Iterator[Passage]:
             yield Paragraph(f"The certificate lists the {len(rows):,} vertices.")
         elif rows:
             yield Tabulation("l|" + "c" * len(claim.coordinates), [header, *rows])
+
+
+def _worth(scene: Scene, objective: Objective) -> str:
+    terms, constraints = ([scene.linear(form).tex for form in own] for own in forms_of(objective))
+    worth = math(terms[0] if len(terms) == 1 else rf"\min({', '.join(terms)})")
+    letter = math(f"{scene.letters['v']}_{{i}}")
+    words = f"The worth of play is {worth}, where {letter} is the value of player {math('i')} at the start."
+    words += " It is the negative of what the theorem bounds from below." * objective.is_minimized
+    conditions = listed(math(rf"{tex} \geq 0") for tex in constraints)
+    return words + f" Only equilibria count that meet the conditions {conditions}." * bool(constraints)
