@@ -27,6 +27,7 @@ from exactvsi.search.candidates.candidate import Candidate
 from exactvsi.search.driver import Search, shrinkage
 from exactvsi.search.programs.saddle import has_many_rows
 from exactvsi.search.repair import mixes_many_moves, repaired
+from exactvsi.shortening.evidence import touching_cut
 
 
 def approximate_search(known: Bracket) -> Findings[Offer]:
@@ -167,7 +168,8 @@ def touching_bound(known: Bracket) -> Iterator[Offer]:
                 return
             yield from levels.exact_bounds(level, [below.value])
             if level < tuning.TOUCHING_LEVEL or levels.nodes > tuning.TOUCHING_NODES:
-                return
+                break
+    yield touching_cut(known.game, known.question.objective, below.value)
 
 
 def searches_for(objective: Objective) -> tuple[Step[Bracket], ...]:

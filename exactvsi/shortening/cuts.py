@@ -72,6 +72,18 @@ def intricacy(evidence: Evidence) -> int:
     return digits([*cited, *(mu for cut in evidence.cuts for mu in cut.multipliers.values())])
 
 
+def implied_offset(frame: Frame, said: Sequence[tuple[int, Any, Any]], state: int, direction: Mapping[int, Any]) -> Any:
+    """How far the box and these bounds let values go in a direction. None if they leave no values."""
+    program, own = LinearProgram(), [(weights, offset) for at, weights, offset in said if at == state]
+    players = sorted({*direction, *(player for weights, _ in own for player in weights)})
+    variables = dict(zip(players, program.add_variables(len(players), free=True)))
+    own += [({k: sign}, sign * end) for k in players for sign, end in zip((-ONE, ONE), frame.box(k)[state])]
+    for weights, offset in own:
+        program.add_constraint({variables[k]: w for k, w in weights.items()}, "<=", offset)
+    farthest = program.maximize({variables[k]: w for k, w in direction.items()})
+    return farthest.value if isinstance(farthest, Optimal) else None
+
+
 def shorter_cuts(
     old: Frame, plain: Frame, cuts: Sequence[Cut], goals: Sequence[Ceiling], tolerance: Tolerance
 ) -> Iterator[Evidence]:
@@ -86,6 +98,15 @@ def shorter_cuts(
         return
     if not all(isinstance(x, fmpq) for x in (*numbers, *(goal.offset for goal in goals))):
         return
+    live = [state for state in range(len(game.stages)) if state not in game.endings]
+    natural = {*(goal.direction for goal in goals), *(((k, -ONE),) for s in live for k in game.stages[s].deviators)}
+    if len(live) * len(natural) <= MOST_CEILINGS and len(said) <= 10 * MOST_CEILINGS:
+        implied = (
+            (state, dict(own), implied_offset(plain, said, state, dict(own)))
+            for state in live
+            for own in sorted(natural)
+        )
+        said += [own for own in implied if own[2] is not None]
     search, tried = _Rederivation(plain, tolerance), set[frozenset[Ceiling]]()
     for rounding in takewhile(lambda _: search.work < MOST_WORK, ROUNDINGS):
         pool = search.rounded(said, goals, *rounding)
@@ -124,7 +145,8 @@ class _Rederivation:
         aims = {goal.direction for goal in goals}
         threats = [own for own in pool if len(own.direction) == 1 and own.direction[0][1] < 0]
         plain = [own for own in pool if len(own.direction) == 1 or own.direction in aims]
-        pools = dict.fromkeys(map(tuple, ([], threats, plain, pool)[with_threats:]))
+        natural = [own for own in plain if own in threats or own.direction in aims]
+        pools = dict.fromkeys(map(tuple, ([], threats, natural, plain, pool)[with_threats:]))
         found = None
         with suppress(Stuck):
             found = next(filter(None, (self._reasons(goals, own) for own in pools if len(own) <= MOST_CEILINGS)), None)

@@ -1,8 +1,10 @@
 """Shorter evidence for the very same claim."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from typing import Any
 
+from exactvsi.arithmetic.numbers import Number
 from exactvsi.checker.attempts import Guess, replayed
 from exactvsi.checker.certificate import Bound, Evidence
 from exactvsi.checker.claims import (
@@ -16,10 +18,13 @@ from exactvsi.checker.claims import (
 from exactvsi.checker.emptiness import pruned
 from exactvsi.checker.frame import Frame
 from exactvsi.checker.replay import Replay
-from exactvsi.shortening.cuts import intricacy, shorter_cuts
+from exactvsi.model.game import Game
+from exactvsi.model.objective import Objective
+from exactvsi.shortening.cuts import ceiling, intricacy, shorter_cuts
 from exactvsi.shortening.emptiness import shorter_emptiness
-from exactvsi.shortening.goals import aims
+from exactvsi.shortening.goals import intents
 from exactvsi.shortening.policies import shorter_policy
+from exactvsi.shortening.programs import Ceiling
 from exactvsi.shortening.sizes import SHORT, digits
 
 MOST_EMPTY = 4
@@ -54,6 +59,21 @@ def shorter(replay: Replay, claim: Claim) -> Replay:
     return replay.revised(best)
 
 
+def touching_cut(game: Game, objective: Objective, value: Number) -> Evidence | None:
+    """In a repeated game, a cut that cites only itself and the box may prove that a simple value is the best."""
+    if len(game.stages) - len(game.endings) != 1 or not objective.weights or not 0 < digits([value]) <= SHORT:
+        return None
+    frame, goal = Frame(game, objective, {}), ceiling(game.start, objective.weights, value)
+    found = next(shorter_cuts(frame, frame, (), [goal], EXACT), None)
+    return found and replace(found, bounds=[_bound(goal, objective.weights)])
+
+
+def _bound(goal: Ceiling, direction: Mapping[int, Any]) -> Bound:
+    """From the first cut, which proves the goal in a multiple of this direction."""
+    player, entry = goal.direction[0]
+    return Bound(goal.state, direction, {0: direction[player] / entry})
+
+
 def _length(evidence: Evidence) -> tuple[int, int]:
     numbers = [x for cut in evidence.cuts for x in (cut.offset, *cut.direction.values())]
     return max(digits(numbers), intricacy(evidence), SHORT), len(evidence.cuts)
@@ -61,10 +81,7 @@ def _length(evidence: Evidence) -> tuple[int, int]:
 
 def _with_other_cuts(replay: Replay, claim: Claim, tolerance: Tolerance) -> Iterator[Evidence]:
     plain = Frame(replay.frame.game, replay.objective, {})
-    for goals, direction, prices in aims(replay, claim, tolerance):
+    for goals, direction, prices in intents(replay, claim, tolerance):
         for found in shorter_cuts(replay.frame, plain, replay.evidence.cuts, goals, tolerance):
-            bounds = found.bounds
-            if direction is not None:
-                player, entry = goals[0].direction[0]
-                bounds = [Bound(goals[0].state, direction, {0: direction[player] / entry})]
+            bounds = found.bounds if direction is None else [_bound(goals[0], direction)]
             yield replace(replay.evidence, box={}, cuts=found.cuts, bounds=bounds, prices=prices)

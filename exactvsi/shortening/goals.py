@@ -18,7 +18,7 @@ from exactvsi.shortening.sizes import SHORT, digits
 MOST_SIDES = 30
 
 
-class Aim(NamedTuple):
+class Intent(NamedTuple):
     """Ceilings that would do in place of the certificate's bounds, with these prices.
 
     The checker looks for a bound in just the `direction` of the objective, or of its prices.
@@ -42,7 +42,7 @@ def priced(objective: Objective, prices: Sequence[Any]) -> tuple[Any, Form]:
     return sum((prices or [ONE])[: len(terms)], ZERO), total
 
 
-def aims(replay: Replay, claim: Claim, tolerance: Tolerance) -> Iterator[Aim]:
+def intents(replay: Replay, claim: Claim, tolerance: Tolerance) -> Iterator[Intent]:
     game, evidence = replay.frame.game, replay.evidence
     numbers = (x for cut in evidence.cuts for x in (cut.offset, *cut.direction.values()))
     if not all(isinstance(x, fmpq) for x in (*numbers, *evidence.prices)):
@@ -50,7 +50,7 @@ def aims(replay: Replay, claim: Claim, tolerance: Tolerance) -> Iterator[Aim]:
     if isinstance(claim, OuterSets):
         states = [state for state in range(len(game.stages)) if state not in game.endings]
         if len(evidence.bounds) <= MOST_SIDES and len(states) <= MOST_SIDES:
-            yield Aim([ceiling(*side) for state in states for side in sides(replay, claim, state)])
+            yield Intent([ceiling(*side) for state in states for side in sides(replay, claim, state)])
     elif game.start in game.endings:
         return
     elif isinstance(claim, Optimum | Empty):
@@ -67,10 +67,10 @@ def aims(replay: Replay, claim: Claim, tolerance: Tolerance) -> Iterator[Aim]:
                 scale = max(map(abs, turned.values())) / max(map(abs, weights.values()))
                 nearest = sum((w * claim.point[k] - abs(w) * claim.epsilon for k, w in turned.items()), ZERO)
                 for offset in _between(limit * scale, nearest, reaches=False):
-                    yield Aim([ceiling(game.start, turned, offset)])
+                    yield Intent([ceiling(game.start, turned, offset)])
 
 
-def _bounding(replay: Replay, tolerance: Tolerance, bound: Any, *, reaches: bool) -> Iterator[Aim]:
+def _bounding(replay: Replay, tolerance: Tolerance, bound: Any, *, reaches: bool) -> Iterator[Intent]:
     start, given = replay.game.start, replay.evidence.prices
     unit = max(given, default=ZERO) or ONE
     whole = dict(ceiling(start, {k: x for k, x in enumerate(given) if x}, ZERO, fmpq(1, 10**4)).direction)
@@ -82,7 +82,7 @@ def _bounding(replay: Replay, tolerance: Tolerance, bound: Any, *, reaches: bool
         total, (weights, constant) = priced(replay.objective, prices)
         needed = total * bound - constant
         for offset in _between(proved * max(prices, default=ONE), needed, reaches=reaches and total > 0):
-            yield from [Aim([ceiling(start, weights, offset)], dict(weights), prices)] * bool(weights)
+            yield from [Intent([ceiling(start, weights, offset)], dict(weights), prices)] * bool(weights)
 
 
 def _between(proved: Any, needed: Any, *, reaches: bool) -> list[Any]:

@@ -129,8 +129,9 @@ class Section:
                 state, forms = self.forms[letter]
                 for form in forms if None in (state, place) or state == place[1] else ():
                     own = {x: sympy.Symbol(re.sub(r"@|\{\d+\}", x.name[2:], vector)) for x in form.free_symbols}
-                    if vector[0] != "x" or set(map(str, form.free_symbols)) == {"v" + vector[1:].partition("(")[0]}:
-                        columns.append(sympy.expand(form.subs(own, simultaneous=True) - letter))
+                    if vector[0] == "x":  # each threat point belongs to an equilibrium of its own
+                        own = {x: y if y.name == vector else sympy.Symbol(f"{y} for {vector}") for x, y in own.items()}
+                    columns.append(sympy.expand(form.subs(own, simultaneous=True) - letter))
         unknowns = sorted({*values, *suprema}.union(*(column.free_symbols for column in columns)), key=str)
         goal = sympy.Matrix([gap.coeff(x) for x in unknowns])
         table = sympy.Matrix([[column.coeff(x) for column in columns] for x in unknowns])

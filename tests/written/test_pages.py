@@ -20,7 +20,7 @@ SHORT = [
     "solve chicken",
     "solve breakup",
     GRIM_IN_LETTERS,
-    "solve partnership.json --equilibrium pure --epsilon 0",
+    "solve partnership.json --equilibrium pure",
 ]
 NAMES = [
     "αβ Ωmega ώ",

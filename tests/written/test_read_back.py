@@ -23,7 +23,7 @@ QUESTIONS = {
     "solve breakup": (),
     "solve guessing --maximize A=-1 --epsilon 0": (),
     "solve pennies --equilibrium pure": (),
-    "solve partnership.json --equilibrium pure --epsilon 0": (),
+    "solve partnership.json --equilibrium pure": (),
     "solve finite.txt --rounds 2 --equilibrium pure": (),
     "solve small.txt --rounds 2": (),
     "solve small.txt --discount Row=0,Col=3/4 --maximize Col --epsilon 0": (),
