@@ -15,7 +15,7 @@ from typing import Any
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly, fmpz
 
 from exactvsi import limits
-from exactvsi.arithmetic.extensions import DISCOUNT, Symbolic, is_ordered, missing_values, order
+from exactvsi.arithmetic.extensions import DISCOUNT, Irrational, Symbolic, is_ordered, missing_values, order
 from exactvsi.arithmetic.polynomial_text import Terms, quotient_text
 from exactvsi.arithmetic.rationals import Comparable
 from exactvsi.checkpoints import checkpoint
@@ -82,7 +82,7 @@ class Formula(Symbolic, Comparable, _AnyNumber):  # type: ignore[misc]
             symbols, a, b, c, d = self._with(other)
             return _reduced(symbols, a + c, b) if b == d else _reduced(symbols, a * d + c * b, b * d)
         if (constant := _constant(other)) is None:
-            return NotImplemented
+            return _unmixed(other)
         return _reduced(self.symbols, self._top + self._bottom * constant, self._bottom) if constant else self
 
     def __mul__(self, other: Any) -> Any:
@@ -90,7 +90,7 @@ class Formula(Symbolic, Comparable, _AnyNumber):  # type: ignore[misc]
             symbols, a, b, c, d = self._with(other)
             return _reduced(symbols, a * c, b * d)
         if (constant := _constant(other)) is None:
-            return NotImplemented
+            return _unmixed(other)
         return Formula(self.symbols, self._top * constant, self._bottom) if constant else constant
 
     __radd__, __rmul__ = __add__, __mul__
@@ -239,6 +239,12 @@ def _constant(value: object) -> fmpq | None:
     if isinstance(value, Fraction):
         return fmpq(value.numerator, value.denominator)
     return fmpq(value) if isinstance(value, fmpq | fmpz | int) else None
+
+
+def _unmixed(other: object) -> Any:
+    if isinstance(other, Irrational):
+        raise InputError(f"{other} cannot stand beside a formula, whose coefficients must be rational")
+    return NotImplemented
 
 
 def _renamed(part: fmpq_mpoly, old: tuple[str, ...], new: tuple[str, ...]) -> fmpq_mpoly:

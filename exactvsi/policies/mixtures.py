@@ -6,7 +6,7 @@ from math import prod
 
 from flint import fmpq
 
-from exactvsi.arithmetic.extensions import Irrational, symbols_of
+from exactvsi.arithmetic.extensions import symbols_of
 from exactvsi.arithmetic.numbers import ONE, ZERO, Number, NumberLike
 from exactvsi.errors import InputError, notify, quoted, within
 from exactvsi.model.game import Game, look_up, numbering
@@ -31,8 +31,6 @@ def mixture(game: Game, given: Mapping[int, object]) -> Mixture:
     """Decimals may miss a distribution by rounding, as a game's chances may."""
     exact = {action: read_in_letters(game, chance) for action, chance in sorted(given.items())}
     if symbols_of(*exact.values()):
-        if any(isinstance(chance, Irrational) for chance in exact.values()):
-            raise InputError("beside a formula, the chances must be rational")
         if (total := sum(exact.values(), ZERO)) != 1 or any(not symbols_of(p) and p < 0 for p in exact.values()):
             raise InputError(f"the chances must be at least 0 and sum to 1 for all values; they sum to {quoted(total)}")
         return {action: chance for action, chance in exact.items() if chance}

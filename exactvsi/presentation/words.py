@@ -60,7 +60,8 @@ def named_play(policy: Policy, state: int, joint: int) -> dict[str, str]:
 def by_signal(policy: Policy, node: Node, move: Move) -> dict[tuple[int | None, ...], list[str]]:
     """Where the actions are hidden, the signals by the nodes that can follow them. None is the end of the game."""
     stage, targets = policy.game.stages[node.state], dict[str, dict[int | None, None]]()
-    for seen in sorted({seen for played in stage.profiles(move.joint) for seen in stage.chances(played)}):
+    plays = [move.joint] if stage.shows_deviations(policy.game.concept) else stage.profiles(move.joint)
+    for seen in sorted({seen for played in plays for seen in stage.chances(played)}):
         targets.setdefault(stage.signal(seen) or "", {})[policy.following(node, move, None, seen)] = None
     cases: dict[tuple[int | None, ...], list[str]] = {}
     for signal, own in targets.items():

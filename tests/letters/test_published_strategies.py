@@ -132,6 +132,7 @@ def test_a_player_of_the_axelrod_library_is_known_by_its_attributes():
         ("verify --strategy generous-tit-for-tat:3/2", "not in [0, 1]"),
         ("verify --strategy generous-tit-for-tat:q", "needs a value for q"),
         ("verify --strategy generous-tit-for-tat:q --set q=2", "not in [0, 1]"),
+        ("conditions --strategy memory-one:q,sqrt(2)/2,q,q", "must be rational"),
         ("verify --strategy Row=grim", "'Col' has a choice"),
         ("verify --strategy Row=grim --strategy Row=tit-for-tat", "'Row' is given two"),
         ("verify --strategy Rov=grim", "unknown player"),

@@ -118,6 +118,12 @@ def test_playing_and_explaining():
     assert "defect 1 on bad" in exactvsi.latex(policy)
 
 
+def test_a_signal_that_only_opting_out_brings_is_no_part_of_obedient_play():
+    game = built(partnership(p=1)).under("coarse")
+    text = exactvsi.explain(named_strategy(game, "grim", trigger="bad")).text
+    assert "Col=C; then stay." in text and "If Row deviates, play moves to defect" in text
+
+
 def test_merging_keeps_apart_nodes_that_differ_only_by_the_signal():
     def node(play, good, bad):
         after = [{"signal": "good", "next": {"play": good}}, {"signal": "bad", "next": {"play": bad}}]
