@@ -18,6 +18,7 @@ from benchmarks.repeated import repeated
 from benchmarks.speed import growth, solving, start
 from benchmarks.strategies import strategies
 from benchmarks.ties import ties
+from benchmarks.wider import wider
 from exactvsi.search.compiling.kernels import PACKAGE
 
 SUITES = {
@@ -33,6 +34,7 @@ SUITES = {
         pure,
         repeated,
         strategies,
+        wider,
         ties,
         mechanisms,
         reading,
@@ -54,7 +56,9 @@ def main() -> None:
         help='solving: time this too; if it prints {"secs": S}, then S counts in place of its wall time',
     )
     parser.add_argument("--count", type=int, default=100, help="exactness, ties: how many games (default: 100)")
-    parser.add_argument("--parts", nargs="+", metavar="WORD", help="mechanisms: only those with one of these words")
+    parser.add_argument(
+        "--parts", nargs="+", metavar="WORD", help="mechanisms, wider: only those with one of these words"
+    )
     args = parser.parse_args()
     compileall.compile_dir(PACKAGE, quiet=1)  # as an installer does
     exactvsi("solve", "guessing", "--maximize", "A=-1")  # compiles the kernels
