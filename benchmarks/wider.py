@@ -106,4 +106,4 @@ def _answer(found: dict[str, Any]) -> str:
     if bound == value:
         return str(value)
     figures = " to ".join("none" if x is None else f"{float(Fraction(x)):.4f}" for x in (value, bound))
-    return figures + ", with slack" * (found["slack"] != "0") + ", stopped" * (found["status"] == "stopped")
+    return figures + ", with slack" * bool(found["slack"] != "0") + ", stopped" * bool(found["status"] == "stopped")

@@ -105,6 +105,7 @@ FEW_CITATIONS = 60  # distinct ones in a cut; with more, a fan is much the short
 MOST_BYTES = 3 * 2**30  # so that a search reports what it has before the machine runs out
 
 # Exact structure
+SIMPLE_LEVELS, MOST_FACETS_TO_CITE = 10, 300  # how far inside a simple halfspace may lie; columns of its exact program
 LOTTERY_TRIES = 4  # at a first lottery whose constraints the checker confirms, each with more to spare
 FEW_INDUCED_COORDINATES = 3  # with more, exact sets cost more than a search in floats that needs only some of each
 FEW_INDUCED_VERTICES, MOST_INDUCED_VERTICES = 40, 400  # of one round's set: where an error is allowed, and where not

@@ -66,6 +66,7 @@ class RoundedCuts:
         multipliers = engine.store.multipliers.value[: engine.store.used[MULTIPLIERS]]
         largest = max(multipliers.max(initial=1), cycle.derivations.share.max(initial=1))
         # Rounding must cost less than the padding, and leave the contraction intact.
+        largest *= engine.workspace.turned.shape[0] if engine.game.hidden.any() else 1  # each edge then counts in full
         self.bits = ceil(log2(max(256 * largest / precision.padding, 1e3 * cycle.weights.max(initial=1))))
         self.scale, self.denominator = 2.0**self.bits, 2**self.bits
 

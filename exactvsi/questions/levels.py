@@ -12,7 +12,9 @@ from flint import fmpq
 from exactvsi import tuning
 from exactvsi.arithmetic.algebraic import Algebraic
 from exactvsi.arithmetic.numbers import Number, rational
+from exactvsi.bounds.decision_processes import is_small
 from exactvsi.bounds.rounded_cuts import emptiness, outer_offer
+from exactvsi.bounds.simple_cuts import simple_bounds
 from exactvsi.bounds.tight_cuts import exact_bounds
 from exactvsi.checker.attempts import Guess, Offer
 from exactvsi.checker.claims import Tolerance
@@ -101,7 +103,10 @@ class Levels:
     def exact_bounds(self, level: float, known: Iterable[Number | None]) -> Iterator[Guess]:
         """Candidates for cuts that touch. They are sought first in the field of the numbers already `known`."""
         if level <= tuning.EXACT_FROM and isinstance(self.tolerance.delta, fmpq):
-            hint = next((value for value in known if isinstance(value, Algebraic)), None)
+            values = [value for value in known if value is not None]
+            if not self.scaled.game.is_standard and not self.tolerance.delta and is_small(self.scaled.game):
+                yield from map(Guess, filter(None, [simple_bounds(self.search, level, values)]))
+            hint = next((value for value in values if isinstance(value, Algebraic)), None)
             tight = self.search.tightened()
             for threshold in thresholds(level):
                 if tight and (evidence := exact_bounds(tight, self.tolerance, threshold, hint)) is not None:

@@ -1,8 +1,8 @@
 """Bounds on equilibria with public signals, in floats and from the definitions. It uses nothing of the package.
 
-A game is the dictionary of a game file whose outcomes are listed in full. `over_rounds` writes a game of a few rounds as one
-linear program over all histories. For an endless game, `outer` is the iteration of Judd, Yeltekin and Conklin, and
-`inner` tries automata of two phases.
+A game is the dictionary of a game file whose outcomes are listed in full. `over_rounds` writes a game of a few rounds
+as one linear program over all histories. For an endless game, `outer` is the iteration of Judd, Yeltekin and Conklin,
+and `inner` tries automata of two phases.
 """
 
 from fractions import Fraction

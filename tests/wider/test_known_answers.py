@@ -131,12 +131,12 @@ def test_a_threshold_for_a_fair_objective():
     assert found.low.discount < fmpq(1, 7) <= found.high.discount and found.high.holds
 
 
-@pytest.mark.parametrize("kind", ["sets", "concepts", "discount", "policy", "bracket"])
+@pytest.mark.parametrize("kind", ["sets", "concepts", "discounts", "policy", "bracket"])
 @pytest.mark.parametrize(
     "game", [SHARP, product_choice(), matrix(UNEVEN, 1, rounds=2)], ids=["signals", "own", "rounds"]
 )
 def test_the_pictures_can_be_drawn(kind, game, tmp_path):
     exactvsi.save_game(game, path := tmp_path / "game.json")
-    options = ["--discounts", "0.5", "0.6"] * (kind == "discount")
+    options = ["--discounts", "0.5,0.6"] * (kind == "discounts") + ["--equilibrium", "pure"] * (kind != "concepts")
     assert run("plot", path, "--kind", kind, "--epsilon", "0.5", *options, "-o", tmp_path / "out.svg").code == 0
     assert "<svg" in (tmp_path / "out.svg").read_text()

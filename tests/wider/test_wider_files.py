@@ -46,7 +46,7 @@ def test_a_signal_may_be_tied_to_the_next_state_or_independent_of_it():
 
 
 def test_noise_garbles_reports_and_a_tremble_changes_what_happens():
-    three = exactvsi.repeated_game([[[1], [2], [4]], [[0], [0], [0]]], discount="1/2", actions=["abc", "x"])
+    three = exactvsi.repeated_game([[[1], [2], [4]], [[0], [0], [0]]], discount="1/2", actions=[["a", "b", "c"], ["x"]])
     noisy, shaky = three.with_noise("1/10").stages[0], three.with_tremble("1/10").stages[0]
     expected = {("a,x", 0): fmpq(9, 10), ("b,x", 0): fmpq(1, 20), ("c,x", 0): fmpq(1, 20)}
     assert news_after(noisy, 0) == news_after(shaky, 0) == expected
@@ -81,7 +81,7 @@ WIDER = {
 def test_a_format_keeps_the_game_or_refuses_by_name(name, ending, tmp_path):
     game, path = WIDER[name], tmp_path / f"game.{ending}"
     if ending != "json" and (ending in ("md", "nfg") or name in ("tied", "rounds")):
-        with pytest.raises(InputError, match=r"cannot keep the (signals|number of rounds)|numbers only"):
+        with pytest.raises(InputError, match=r"cannot keep the (signals|number of rounds)|numbers only|two agents"):
             save_game(game, path)
         return
     save_game(game, path)
@@ -188,9 +188,8 @@ def test_a_name_that_could_be_arithmetic_needs_quotes():
 
 def test_a_matrix_over_rounds_is_undiscounted_and_check_repeats_that(tmp_path):
     (path := tmp_path / "game.txt").write_text("(2,2) (-1,3)\n(3,-1) (1,1)\n")
-    assert (
-        run("solve", path, "--rounds", 4, "--tremble", 0, "--certificate", proof := tmp_path / "proof.json").code == 0
-    )
+    proof = tmp_path / "proof.json"
+    assert run("solve", path, "--rounds", 4, "--tremble", 0, "--certificate", proof).code == 0
     checked = run("check", path, proof, "--json")
     assert (checked.data["discount"], checked.data["claim"]["upper"]) == ("1", "8") and "--rounds 4" in checked.err
     assert run("check", path, proof, "--rounds", 3).code == 1
