@@ -31,6 +31,7 @@ LEAST_PADDING = 3e-14  # what rounding can cost one cut
 TIGHTENED_PADDING = 10  # paddings, since a replay may cite the other of two facets that are all but parallel
 RARE = 3.0  # times the tolerance of a promise: the chance up to which a move may be dropped
 LEAST_CHANCE = 1e-10  # a smaller probability is a simplex's rounding
+HIDDEN_PADDING = 1e-9  # with less, the errors of many signals in finding their highest vertices may add up to more
 HEAVY_CITATION = 1e4  # a greater weight joins two facets that are all but opposite, and rounding may then spoil the cut
 SECONDS_FOR_A_NODE, SECONDS_FOR_A_TERM = 4e-4, 6e-6  # kept back from a time limit, to prove a node or a term of a cut
 SECONDS_FOR_A_MULTIPLIER = 1.3e-4  # the same, for each in a cut that has very many

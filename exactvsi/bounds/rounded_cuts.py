@@ -198,7 +198,8 @@ def outer_evidence(search: Search) -> Evidence:
 def outer_offer(search: Search) -> Evidence | Guess:
     """The same for a fine search, whose sets may be so thin that floats cannot tell where two facets meet."""
     evidence = _outer_evidence(search, rounded := RoundedCuts(search.engine, search.precision))
-    return Guess(evidence) if rounded.heaviest > tuning.HEAVY_CITATION else evidence
+    is_blurred = search.engine.game.hidden.any() and search.precision.padding < tuning.HIDDEN_PADDING
+    return Guess(evidence) if rounded.heaviest > tuning.HEAVY_CITATION or is_blurred else evidence
 
 
 def _outer_evidence(search: Search, rounded: RoundedCuts) -> Evidence:

@@ -1,4 +1,4 @@
-"""The least of several objectives, and conditions on the values at the start: rule (5) of docs/certificates.md.
+"""The least of several objectives, and conditions on the values at the start: rule (3) of docs/certificates.md.
 
 Give each term t a price theta >= 0, and each constraint a(v) >= 0 a price lambda >= 0. At values v that meet the
 constraints, (sum of theta) min t(v) <= sum of theta t(v) + sum of lambda a(v), which is linear, so cuts can bound it.
