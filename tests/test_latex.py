@@ -27,7 +27,7 @@ COMMANDS = {
         "noindent",
         "parbox",
         "strut",
-        "allowbreak",
+        "penalty",
         "delta",
     ),
     *("textbackslash", "textasciitilde", "textasciicircum", "textless", "textgreater", "textbar"),

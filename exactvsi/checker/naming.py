@@ -142,6 +142,15 @@ def _trigger(policy: Policy, text: Callable[[str], str], number: Callable[[Any],
         if len(nice) != 1 or len(nasty) != 1:
             return None
         name += f" from ({listed(*nice)}) to ({listed(*nasty)})"
+
+    def misreports(node: Node) -> set[str] | None:
+        hidden = stages[node.state].monitoring
+        if not hidden or not hidden.reported:
+            return None
+        return {y.signal for y, joint in zip(hidden.observations, hidden.reported) if joint != node.moves[0].joint}
+
+    if triggers == misreports(nodes[0]) and (is_grim or again == misreports(last)):
+        return name  # whatever looks like a deviation is taken for one
     name += f" on the signal {listed(sorted(triggers), ' or ')}" * bool(triggers)
     return name + f" (restarted by {listed(sorted(again), ' or ')})" * bool(again and not is_grim)
 

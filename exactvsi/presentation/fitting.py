@@ -6,6 +6,7 @@ Widths are estimated generously, in points. What is too wide is wrapped or conti
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import zip_longest
+from math import sqrt
 
 from exactvsi.formats.matrices.markup import latex_name, tabular
 from exactvsi.presentation.pages import Heading, Paragraph, Passage, Steps, Tabulation, runs
@@ -13,11 +14,11 @@ from exactvsi.presentation.pages import Heading, Paragraph, Passage, Steps, Tabu
 PAGE, PADDING, NARROWEST, MOST_LINES = 340, 13, 56, 32
 _GROUP = r"\{((?:[^{}]|\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*+\})*+\})*+\})*+)\}"
 _FRACTION = re.compile(rf"\\frac{_GROUP}{_GROUP}")
-_BREAK = r"\allowbreak{}"
+_BREAK = r"\penalty900{}"  # a worse place to end a line than a space, a relation or a sum
 _DOCUMENT = r"""\documentclass{article}
 \setlength{\textwidth}{16cm} \setlength{\oddsidemargin}{0cm}
 \setlength{\textheight}{23.5cm} \setlength{\topmargin}{-1.5cm}
-\setlength{\parindent}{0pt} \setlength{\parskip}{4pt}
+\setlength{\parindent}{0pt} \setlength{\parskip}{4pt} \renewcommand{\arraystretch}{1.25}
 \begin{document}
 
 %s
@@ -71,7 +72,7 @@ def inline_latex(text: str, room: float = PAGE) -> str:
     """Whatever could not be broken is no wider than the room."""
 
     def word(found: re.Match[str]) -> str:
-        letters = found[0] if _width(found[0]) > room * 0.6 else [found[0]]
+        letters = found[0] if _width(found[0]) > room * 0.95 else [found[0]]
         return _BREAK.join(map(latex_name, letters))
 
     def fraction(parts: re.Match[str]) -> str:
@@ -93,29 +94,31 @@ def _tables(table: Tabulation) -> Iterator[str]:
     """In bands of columns, each with the rows' names, and in lengths that fit on a page."""
     named, aligned = max(table.columns.find("|"), 0), table.columns.replace("|", "")
     natural = [max(map(_width, column)) for column in zip(*table.rows)]
-    labels = list(range(named)) if sum(min(x, NARROWEST) + PADDING for x in natural[:named]) < PAGE * 0.7 else []
+    is_math = [all(re.fullmatch("(\x02[^\x03]*\x03)?", cell) for cell in column[1:]) for column in zip(*table.rows)]
+    least = [min(width, NARROWEST * (1 + numbers)) for width, numbers in zip(natural, is_math)]
+    labels = list(range(named)) if sum(least[:named]) + PADDING * named < PAGE * 0.6 else []
     bands = [labels.copy()]
     for column in range(len(labels), len(natural)):
-        least = sum(min(natural[k], NARROWEST) + PADDING for k in (*bands[-1], column))
-        bands += [labels.copy()] * (least > PAGE)
+        bands += [labels.copy()] * (sum(least[k] + PADDING for k in (*bands[-1], column)) > PAGE)
         bands[-1].append(column)
     for band in bands:
-        widths = _shared([natural[k] for k in band])
+        widths = _shared([natural[k] for k in band], [least[k] for k in band])
         columns = "".join(aligned[k] + "|" * (k == named - 1) for k in band)
         header, *body = ([row[k] for k in band] for row in table.rows)
         for rows in _lengths([part for row in body for part in _continued(row, widths)], widths):
             yield "\\noindent\n" + tabular(columns, [list(map(_cell, row, widths)) for row in (header, *rows)])
 
 
-def _shared(natural: Sequence[float]) -> list[float]:
-    """Narrow columns keep their widths, and the others share what is left."""
-    left, cap = PAGE - PADDING * float(len(natural)), max(natural)
-    for position, width in enumerate(sorted(natural)):
-        if width * (len(natural) - position) > left:
-            cap = left / (len(natural) - position)
-            break
-        left -= width
-    return [min(width, cap) for width in natural]
+def _shared(natural: Sequence[float], least: Sequence[float]) -> list[float]:
+    """Each column has its least width, and what is left goes the more to those that lack more."""
+    left = PAGE - PADDING * len(natural) - sum(least)
+    lacking = [sqrt(max(wanted - had, 0)) for wanted, had in zip(natural, least)]
+    widths = list(least)
+    for k in sorted(range(len(natural)), key=lacking.__getitem__):
+        share, lacking[k] = lacking[k] and left * lacking[k] / sum(lacking), 0
+        widths[k] = min(natural[k], least[k] + share)
+        left -= widths[k] - least[k]
+    return widths
 
 
 def _continued(row: Sequence[str], widths: Sequence[float]) -> Iterable[Sequence[str]]:
@@ -135,7 +138,9 @@ def _continued(row: Sequence[str], widths: Sequence[float]) -> Iterable[Sequence
 def _lengths(rows: Sequence[Sequence[str]], widths: Sequence[float]) -> list[list[Sequence[str]]]:
     parts, lines = [list[Sequence[str]]()], 0.0
     for row in rows:
-        height = max(1 if _width(cell) <= width else 1 + 1.5 * _width(cell) / width for cell, width in zip(row, widths))
+        height = max(
+            1 if _width(cell) <= width + 0.01 else 1 + 1.5 * _width(cell) / width for cell, width in zip(row, widths)
+        )
         if parts[-1] and lines + height > MOST_LINES:
             parts, lines = [*parts, []], 0
         parts[-1].append(row)
@@ -144,6 +149,6 @@ def _lengths(rows: Sequence[Sequence[str]], widths: Sequence[float]) -> list[lis
 
 
 def _cell(text: str, width: float) -> str:
-    if _width(text) <= width:
+    if _width(text) <= width + 0.01:
         return inline_latex(text, 10 * PAGE)
     return rf"\parbox[t]{{{width:.0f}pt}}{{\raggedright {inline_latex(text, width)}\strut}}"

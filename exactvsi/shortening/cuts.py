@@ -76,12 +76,14 @@ def implied_offset(frame: Frame, said: Sequence[tuple[int, Any, Any]], state: in
     """How far the box and these bounds let values go in a direction. None if they leave no values."""
     program, own = LinearProgram(), [(weights, offset) for at, weights, offset in said if at == state]
     players = sorted({*direction, *(player for weights, _ in own for player in weights)})
-    variables = dict(zip(players, program.add_variables(len(players), free=True)))
     own += [({k: sign}, sign * end) for k in players for sign, end in zip((-ONE, ONE), frame.box(k)[state])]
-    for weights, offset in own:
-        program.add_constraint({variables[k]: w for k, w in weights.items()}, "<=", offset)
-    farthest = program.maximize({variables[k]: w for k, w in direction.items()})
-    return farthest.value if isinstance(farthest, Optimal) else None
+    shares = program.add_variables(len(own))
+    program.add_constraint(dict.fromkeys(shares, ONE), "<=", 10**6)  # it binds only if the bounds leave no values
+    for player in players:
+        terms = {share: weights.get(player, ZERO) for share, (weights, _) in zip(shares, own)}
+        program.add_constraint(terms, "==", direction.get(player, ZERO))
+    best = program.maximize({share: -offset for share, (_, offset) in zip(shares, own)})
+    return -best.value if isinstance(best, Optimal) and not best.duals[0] else None
 
 
 def shorter_cuts(

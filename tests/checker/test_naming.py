@@ -50,6 +50,15 @@ def test_a_policy_that_differs_after_one_history_loses_the_name():
     assert name(replace(grim, start={1: ONE})) == "always playing (D, D)"
 
 
+def test_reports_that_set_off_a_punishment_are_named_unless_all_do():
+    game = GAME.with_noise("1/10")
+    grim = named_strategy(game, "grim")
+    assert name(grim) == "grim trigger"
+    assert name(named_strategy(game, "punish-for:2")) == "the trigger strategy with 2 periods of punishment"
+    lenient = grim.nodes[0]._replace(moves=(Move(ONE, 0, {0: 0, 1: 0, 2: 0, 3: 1}),))
+    assert name(replace(grim, nodes=(lenient, grim.nodes[1]))) == "grim trigger on the signal D,D"
+
+
 def test_each_agent_is_named():
     copy = Automaton("C", lambda memory, _: memory, lambda _, __, played: played["P1"])
     grim = Automaton("C", lambda memory, _: memory, lambda m, _, played: max(m, *played.values()))

@@ -1,6 +1,7 @@
 """Reading a written proof back, and checking each displayed relation with SymPy alone. Nothing of exactvsi is used."""
 
 import re
+from functools import cache
 from itertools import combinations, pairwise
 
 import sympy
@@ -22,6 +23,7 @@ CONCLUDING = (
 DELTA = sympy.Symbol(r"\delta")
 
 
+@cache
 def expression(tex):
     if root := re.fullmatch(r"\\mathrm\{root\}_\{(\d+)\}\((.*)\)", tex):
         return sympy.CRootOf(expression(root[2]), int(root[1]) - 1)
@@ -110,10 +112,11 @@ class Section:
         return [{letter: x} for x in (*(x for x in marks if x.is_Rational), *between) if x in interval]
 
     def holds(self, gap, relation):
-        gap = gap.subs(self.known)
+        gap = gap.xreplace(self.known).xreplace(self.known)
         if relation == "=":
-            return sympy.simplify(gap) == 0 if gap.has(sympy.Pow) and not gap.free_symbols else sympy.cancel(gap) == 0
-        return all(TESTS[relation](sympy.cancel(gap).subs(point)) for point in self.samples(gap))
+            return sympy.expand(sympy.numer(sympy.together(gap))) == 0
+        gap = gap if self.span is None else sympy.cancel(gap)
+        return all(TESTS[relation](gap.subs(point)) for point in self.samples(gap))
 
     def covers(self, left, right, point):
         """Whether the M's on the right split up into the forms, of the right states, that add up to the left side."""
@@ -147,9 +150,9 @@ class Section:
         ):
             points = self.samples(sympy.Integer(1))
             return relation == r"\leq" and all(self.covers(left, right, point) for point in points)
+        if relation == "=" or not named(left - right, "M"):
+            return self.holds(left - right, relation)
         gap = sympy.expand((left - right).subs(self.known))
-        if relation == "=":
-            return self.holds(gap, relation)
         proved = {letter: self.bounds[letter] for letter in named(gap, "M")}  # each counts positively, on the left
         return all(self.holds(gap.coeff(x), r"\geq") for x in proved) and self.holds(gap.subs(proved), relation)
 

@@ -114,6 +114,15 @@ def test_large_things_stay_on_the_page(compiled, tmp_path):
     compiled(article([*fragments, proof_of(commands[4])._repr_latex_()]))
 
 
+def test_a_matrix_that_was_split_is_not_read_back_as_another_game(tmp_path):
+    for rows, columns in ((2, 14), (40, 2), (64, 2)):
+        game = repeated_game(pairs=[[(i, j) for j in range(columns)] for i in range(rows)], discount=0)
+        (tmp_path / "game.tex").write_text(text := latex(game))
+        assert text.count("end{tabular}") > 1
+        with pytest.raises(exactvsi.InputError):
+            exactvsi.load_game(tmp_path / "game.tex", discount=0)
+
+
 def test_a_saved_game_keeps_its_greek_names(compiled, tmp_path):
     game = awkward("αβ", "Nguyễn 中")
     exactvsi.save_game(game, tmp_path / "game.tex")

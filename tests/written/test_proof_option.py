@@ -64,7 +64,7 @@ def test_needless_cuts_go():
 
 @pytest.mark.parametrize(
     "path",
-    [path for path in sorted(RELEASED.glob("*/*.certificate.json*")) if "abreu" not in path.name],
+    [path for path in sorted(RELEASED.glob("*/*.certificate.json*")) if not path.name.endswith(".gz")],
     ids=lambda path: path.name,
 )
 def test_a_released_certificate_gets_the_theorem_that_check_prints(path, tmp_path):

@@ -83,6 +83,8 @@ class ConditionsProof:
             gap = difference(*incentives.two_sides(phases, step, given=False))
             reach = checked[Departure(step[0], (step[1:],))] / gap.value if gap.value else ONE
             lines.append(f"{incentives.place(phases, step)}: {self._margin(gap, reach)}")
+            if reach == 1 and self.premises.reason(-gap.value, ">") is not None:
+                lines[-1] += f" Play is in this phase at {incentives.history(phases.scene, phases.policy, step[1])}."
         for departure, guards in self.margins.guards.items():
             agent, ((index, told, _),) = departure
             if agent not in phases.mirrors:
