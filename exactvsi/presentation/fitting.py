@@ -115,8 +115,9 @@ def _shared(natural: Sequence[float], least: Sequence[float]) -> list[float]:
     lacking = [sqrt(max(wanted - had, 0)) for wanted, had in zip(natural, least)]
     widths = list(least)
     for k in sorted(range(len(natural)), key=lacking.__getitem__):
+        is_near = (natural[k] - least[k]) * sum(map(bool, lacking)) <= left
         share, lacking[k] = lacking[k] and left * lacking[k] / sum(lacking), 0
-        widths[k] = min(natural[k], least[k] + share)
+        widths[k] = natural[k] if is_near else min(natural[k], least[k] + share)
         left -= widths[k] - least[k]
     return widths
 

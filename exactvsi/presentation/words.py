@@ -70,10 +70,9 @@ def by_signal(policy: Policy, node: Node, move: Move) -> dict[tuple[int | None, 
 
 
 def signal_name(stages: Sequence[Stage], stage: Stage, observation: int) -> str:
-    """With the next state, where the signal alone does not tell it."""
-    signal = stage.signal(observation) or ""
-    is_shared = sum(stage.signal(other) == signal for other in stage.observations) > 1
-    return signal + f" with {stages[stage.state_after(observation)].name}" * is_shared
+    """With the next state, if there is more than one."""
+    state = f" with {stages[stage.state_after(observation)].name}" * (len(stage.successors) > 1)
+    return f"{stage.signal(observation)}{state}"
 
 
 def obedient_links(policy: Policy, node: Node, move: Move) -> list[str]:

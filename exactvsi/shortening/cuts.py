@@ -6,6 +6,7 @@ as few of the others as will do.
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import dataclass
 from itertools import takewhile
 from math import lcm
 from typing import Any, NamedTuple
@@ -33,12 +34,27 @@ from exactvsi.shortening.sizes import SHORT, digits, snapped
 from exactvsi.shortening.symmetry import exchanges
 
 MOST_CEILINGS, MOST_JOINT_ACTIONS = 30, 40
-MOST_WORK = 1_500_000  # entries of all the programs together, which take about two seconds
+MOST_WORK, OVERHEAD = (
+    3_000_000,
+    4_000,
+)  # in entries of linear programs: a few seconds in all, and the cost of setting one up
 ROUNDS = 6  # of choosing citations for the weights, and weights for the citations
 # How far directions may turn, and offsets fall and rise, as shares of their range.
 _HAIR = fmpq(1, 10**6)
 _GIVES = [fmpq(1, 10**k) for k in (1, 2, 3, 4)]
 ROUNDINGS = ((_HAIR,) * 3, (ONE / 100, ONE / 30, ZERO), *((give / 4, ZERO, give) for give in _GIVES), (ZERO,) * 3)
+
+
+@dataclass
+class Effort:
+    """The work that has gone into one certificate. It is counted, not timed, so a proof is the same on any machine."""
+
+    work: int = 0
+
+    def spend(self, work: int) -> None:
+        self.work += work + OVERHEAD
+        if self.work > MOST_WORK:
+            raise Stuck("the cuts are too many to shorten")
 
 
 class _Reason(NamedTuple):
@@ -87,7 +103,7 @@ def implied_offset(frame: Frame, said: Sequence[tuple[int, Any, Any]], state: in
 
 
 def shorter_cuts(
-    old: Frame, plain: Frame, cuts: Sequence[Cut], goals: Sequence[Ceiling], tolerance: Tolerance
+    old: Frame, plain: Frame, cuts: Sequence[Cut], goals: Sequence[Ceiling], tolerance: Tolerance, effort: Effort
 ) -> Iterator[Evidence]:
     """Evidence with a bound for each goal in the `plain` frame, which has no box of its own; the likeliest first."""
     game = old.game
@@ -96,7 +112,7 @@ def shorter_cuts(
         for state, ends in enumerate(old.box(coordinate)):
             said += [(state, old.by_player({coordinate: sign}), sign * end) for sign, end in zip((-ONE, ONE), ends)]
     numbers = [tolerance.delta, *(x for _, own, offset in said for x in (*own.values(), offset))]
-    if max(len(stage.outcomes) for stage in game.stages) > MOST_JOINT_ACTIONS:
+    if max(len(stage.outcomes) for stage in game.stages) > MOST_JOINT_ACTIONS or effort.work > MOST_WORK:
         return
     if not all(isinstance(x, fmpq) for x in (*numbers, *(goal.offset for goal in goals))):
         return
@@ -109,8 +125,8 @@ def shorter_cuts(
             for own in sorted(natural)
         )
         said += [own for own in implied if own[2] is not None]
-    search, tried = _Rederivation(plain, tolerance), set[frozenset[Ceiling]]()
-    for rounding in takewhile(lambda _: search.work < MOST_WORK, ROUNDINGS):
+    search, tried = _Rederivation(plain, tolerance, effort), set[frozenset[Ceiling]]()
+    for rounding in takewhile(lambda _: effort.work < MOST_WORK, ROUNDINGS):
         pool = search.rounded(said, goals, *rounding)
         if frozenset(pool) not in tried and (found := search.shortest(goals, pool)) is not None:
             other = search.shortest(goals, pool, with_threats=True) if intricacy(found) > 1 else None
@@ -119,8 +135,8 @@ def shorter_cuts(
 
 
 class _Rederivation:
-    def __init__(self, frame: Frame, tolerance: Tolerance) -> None:
-        self.frame, self.tolerance, self.mirrors, self.work = frame, tolerance, exchanges(frame.game), 0
+    def __init__(self, frame: Frame, tolerance: Tolerance, effort: Effort) -> None:
+        self.frame, self.tolerance, self.mirrors, self.effort = frame, tolerance, exchanges(frame.game), effort
 
     def rounded(
         self, said: Iterable[tuple[int, Any, Any]], goals: Sequence[Ceiling], turn: fmpq, fall: fmpq, rise: fmpq
@@ -158,7 +174,7 @@ class _Rederivation:
             for needless in sorted(_used(found)[len(goals) :], key=lambda own: -digits([own.offset])):
                 if with_threats and needless in threats:
                     continue
-                if needless in (used := _used(found)[len(goals) :]) and self.work < MOST_WORK // 2:
+                if needless in (used := _used(found)[len(goals) :]) and self.effort.work < MOST_WORK // 2:
                     found = self._reasons(goals, [own for own in used if own != needless]) or found
         ranks, weights = _ranks(found), _weights(found)
         assert weights is not None
@@ -170,9 +186,7 @@ class _Rederivation:
         return _evidence(found, ranks, weights, len(goals))
 
     def _least(self, program: CutProgram, cost: Combination, limits: Iterable[Restriction]) -> Sequence[fmpq] | None:
-        self.work += program.work
-        if self.work > MOST_WORK:
-            raise Stuck("the cuts are too many to shorten")
+        self.effort.spend(program.work)
         return program.least(cost, limits)
 
     def _lightest(
@@ -204,6 +218,7 @@ class _Rederivation:
                 found[index] = _Reason(programs[index], [point] * len(programs[index].bounds))
                 pending += sorted(found[index].cited - set(pending))
             else:
+                self.effort.spend(sum(len(reason.points) for reason in found.values()) ** 2 * len(found))
                 if _weights(found) is not None:
                     return found
                 if len(known) == 1:

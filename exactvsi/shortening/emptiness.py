@@ -14,12 +14,14 @@ from exactvsi.checker.claims import Tolerance
 from exactvsi.checker.frame import Frame
 from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective
-from exactvsi.shortening.cuts import ceiling, shorter_cuts
+from exactvsi.shortening.cuts import Effort, ceiling, shorter_cuts
 from exactvsi.shortening.programs import Ceiling
 from exactvsi.shortening.sizes import snapped
 
 
-def shorter_emptiness(game: Game, objective: Objective, proof: Emptiness, tolerance: Tolerance) -> Iterator[Emptiness]:
+def shorter_emptiness(
+    game: Game, objective: Objective, proof: Emptiness, tolerance: Tolerance, effort: Effort
+) -> Iterator[Emptiness]:
     """The cuts that contradict each other are rounded as far as they still do, and then derived again."""
     old, plain, state = Frame(game, objective, proof.box), Frame(game, objective, {}), proof.state
     said = [(old.by_player(proof.cuts[k].direction), proof.cuts[k].offset) for k, share in proof.cites.items() if share]
@@ -33,7 +35,7 @@ def shorter_emptiness(game: Game, objective: Objective, proof: Emptiness, tolera
             span: Any = sum(plain.box_support(state, {k: sign * x for k, x in own.direction}) for sign in (-1, 1))
             rounded.append(own._replace(offset=snapped(own.offset, ZERO, give * span)))
         if shares := _contradiction(plain, state, list(dict.fromkeys(rounded))):
-            for found in shorter_cuts(old, plain, proof.cuts, list(shares), tolerance):
+            for found in shorter_cuts(old, plain, proof.cuts, list(shares), tolerance, effort):
                 yield Emptiness(state, {}, found.cuts, dict(enumerate(shares.values())))
 
 

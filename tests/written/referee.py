@@ -90,6 +90,7 @@ class Section:
             self.span = letter, sympy.Interval(low, high, opening == "<", closing == "<")
         for letter, rest in re.findall(r"- Let \$(M_\S+)\$ be that of (.*)", text):
             state = re.search(r"at state (\d+)", rest)
+            state = None if "signal numbered" in text else state  # a signal's number does not tell its state
             self.forms[sympy.Symbol(letter)] = state and state[1], [expression(tex) for tex in MATH.findall(rest)]
         for tex in re.findall(r"\*\*Step \d+\.\*\* \$(.*?)\$", text):
             self.bounds[links(tex)[0][0]] = links(tex)[0][2]

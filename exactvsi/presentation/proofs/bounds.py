@@ -113,6 +113,8 @@ class BoundsProof:
         if later:
             news = "after the signal numbered" if self.game.hides_actions else "if the next state is"
             after = f" {news} {math('y')}" * self.has_places
+            if self.game.hides_actions and any(stage.deviators and not stage.monitoring for stage in self.game.stages):
+                after += f", or at the next state {math('y')} where the actions are seen"
             words.append(
                 f"Write {w} for the values with which it goes on{after}; they too are those of an equilibrium."
             )
