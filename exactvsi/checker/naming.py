@@ -195,4 +195,5 @@ def _reciprocal(policy: Policy, text: Callable[[str], str], number: Callable[[An
     if first is None or second is None:
         return None
     row, col = map(text, game.agents[:2])
-    return first if first == second else f"the profile of {first} for {row} and {second} for {col}"
+    blind = " (with no reaction to opting out)" * (game.hides_actions and game.concept is Concept.COARSE)
+    return (first if first == second else f"the profile of {first} for {row} and {second} for {col}") + blind

@@ -16,7 +16,7 @@ from exactvsi.model.triggers import Trigger
 from exactvsi.policies.automata import Automaton, policy_from_automata
 from exactvsi.policies.memories import Seen
 from exactvsi.policies.roles import NamedActions, own_signals, roles
-from exactvsi.policies.strategy_names import TRIGGERS, StrategyName, assigned_names, read_name
+from exactvsi.policies.strategy_names import TRIGGERS, StrategyName, assigned_names, read_name, shared_name
 
 
 def named_strategy(
@@ -48,6 +48,10 @@ def named_strategy(
                 f"{letter} must be a number of periods; give --set {letter}=3, "
                 f"or find the least with threshold --vary {letter} (least_punishment in Python)"
             )
+    names = {None: shared} if (shared := shared_name(game, names)) is not None else names
+    if game.is_continuous and shared is not None:  # a role that is never played needs no value
+        cooperate = defect if cooperate is None and shared.kind == "always-defect" else cooperate
+        defect = cooperate if defect is None and shared.kind == "always-cooperate" else defect
     general, actions, points = roles(at_any_discount(game), cooperate, defect, trigger)
     require_something_seen(general, actions, list(names.values()))
     if names.keys() == {None} and names[None].kind in TRIGGERS:

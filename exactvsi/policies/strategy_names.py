@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from flint import fmpq
 
@@ -12,6 +12,7 @@ from exactvsi.errors import InputError, quoted, unknown, within
 from exactvsi.model.game import Game
 from exactvsi.policies.letters import read_in_letters
 
+Named = TypeVar("Named")
 STRATEGIES = (
     *("grim", "punish-for:K", "tit-for-tat", "win-stay-lose-shift"),
     *("always-cooperate", "always-defect", "memory-one:p1,p2,p3,p4", "generous-tit-for-tat:q"),
@@ -58,6 +59,13 @@ def assigned_names(game: Game, given: object) -> dict[int | None, object]:
                 whose = f"{quoted(agent.strip())} is given two" if sign else "two of them name no agent"
                 raise InputError(f"{whose}; give each agent their own once, as in Row=grim")
     return found
+
+
+def shared_name(game: Game, names: Mapping[int | None, Named]) -> Named | None:
+    """The one strategy that all who have a choice follow, if they do, however it was given."""
+    choosers = {agent for stage in game.stages for agent in stage.deviators}
+    first, *others = [*names.values(), *[None] * (None not in names and not choosers <= names.keys())] or [None]
+    return first if all(other == first for other in others) else None
 
 
 def _agent(game: Game, name: object) -> int:

@@ -11,7 +11,7 @@ from flint import fmpq
 
 from exactvsi import tuning
 from exactvsi.arithmetic.conditions import Condition, solution_set
-from exactvsi.arithmetic.extensions import substituted
+from exactvsi.arithmetic.extensions import substituted, symbols_of
 from exactvsi.arithmetic.formulas import Formula
 from exactvsi.arithmetic.intervals import Interval, common
 from exactvsi.arithmetic.numbers import ZERO, Number, rational
@@ -158,7 +158,8 @@ def _about_policy(
         certificate = symbolic_certificate(game, objective, claim, evidence)
         return Verdict("proved", statement_of(certificate).sentence, objective.name, certificate, policy)
     if point is None:
-        left = " and ".join(condition_in_words(requirement.condition) for requirement in unmet[:3])
+        open_ones = [own.condition for own in unmet if symbols_of(own.condition.formula)][:3]
+        left = " and ".join(map(condition_in_words, open_ones)) or "the values assumed; `conditions` may say more"
         reason = f"Neither a proof nor a rational counterexample was found for {left}."
         return Verdict("undecided", reason, objective.name, policy=policy)
     verdict = verify_policy(

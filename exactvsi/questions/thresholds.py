@@ -7,10 +7,12 @@ from typing import Any
 from flint import fmpq
 
 from exactvsi import tuning
+from exactvsi.arithmetic.conditions import solution_set
 from exactvsi.arithmetic.extensions import DISCOUNT
 from exactvsi.arithmetic.intervals import Interval, boundary, cells, common, ends
 from exactvsi.arithmetic.numbers import NumberLike, rational
 from exactvsi.arithmetic.recognition import simplest
+from exactvsi.checker.statements import statement_of
 from exactvsi.checker.symbolic.parts import patience_only_helps
 from exactvsi.checker.symbolic.wording import set_in_words
 from exactvsi.errors import InputError, notify, within
@@ -18,8 +20,9 @@ from exactvsi.model.arguments import amount, discount_factor
 from exactvsi.model.game import Game
 from exactvsi.model.goals import asked_objective
 from exactvsi.model.objective import ObjectiveLike
-from exactvsi.model.parameters import varying, with_patience
+from exactvsi.model.parameters import domain, varying, with_patience
 from exactvsi.model.policy import Policy
+from exactvsi.model.policy_domain import policy_domain
 from exactvsi.policies.letters import policy_in
 from exactvsi.progress import Cause, Deadline, Stop, log
 from exactvsi.questions.conclusions import nonnegative
@@ -69,9 +72,8 @@ def threshold(
         raise InputError("must be positive", "width")
     claim = {"at_most": at_most, "at_least": at_least, "inducible": inducible, "policy": policy, "epsilon": epsilon}
     objective = asked_objective(game, maximize, minimize, subject_to)
-    maximize = (
-        maximize if maximize is None and objective.is_plain else objective
-    )  # the default may depend on the factor
+    if maximize is not None or not objective.is_plain:  # the default may depend on the factor
+        maximize = objective
     options = {"delta": delta, "maximize": maximize, "slack": slack, "on_path": on_path, "equilibrium": equilibrium}
     # With one state, what is an equilibrium on average stays one with more patience (Abreu, Pearce and Stacchetti).
     monotone = policy is None and not nonnegative(delta, "delta") and len(game.stages) == 1
@@ -155,7 +157,11 @@ class _Bisection(Inquiry[Probe]):
         if solved.holds is None:
             return found
         holds = common(solved.holds, [between])
-        changes = boundary(holds, between)
+        assert solved.certificate is not None
+        stated = statement_of(solved.certificate)
+        proper = [*domain(stated.game), *(policy_domain(stated.policy) if stated.policy else ())]
+        defined = common(solution_set(proper, DISCOUNT), [between])  # beyond its ends there is no verdict to change
+        changes = [end for part in defined for end in boundary(common(holds, [part]), part)]
         if found.high is None and changes:
             inner = (cell.inner() for cell in cells([*changes, *ends([between])]))
             found = self.run(g for g in inner if isinstance(g, fmpq) and between.holds(g))
@@ -166,7 +172,8 @@ class _Bisection(Inquiry[Probe]):
             )
             return replace(
                 found,
-                reason=f"it is proved that the claim holds {where} in this range",
+                reason=f"it is proved that the claim holds {where} in this range"
+                + ", where the game and the strategy are defined" * (defined != [between]),
                 exact=changes[0] if len(changes) == 1 else None,
             )
         inside = [g for g in changes if found.low.discount <= g <= found.high.discount]

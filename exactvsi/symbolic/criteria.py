@@ -149,7 +149,7 @@ class IncentiveFormulas:
 def possible_setting(setting: Setting) -> Setting:
     """Everything would follow from assumptions that contradict each other."""
     if setting.region.implies(Condition(-ONE, ">=")):
-        raise InputError("no values meet the assumptions, with chances in [0, 1] and a discount in [0, 1)", "assume")
+        raise InputError("no values meet the assumptions, if any, with chances in [0, 1] and a discount in [0, 1)")
     if not setting.has_values:
         raise InputError("no values were found that meet the assumptions, so any claim might hold emptily", "assume")
     return setting

@@ -6,6 +6,7 @@ from typing import Any
 import exactvsi
 from exactvsi.checker.wording import setting
 from exactvsi.errors import InputError
+from exactvsi.policies.strategy_names import assigned_names, shared_name
 from exactvsi.presentation.cli import conditions
 from exactvsi.presentation.cli.options import caveats, certificate_file, given, require_outputs
 from exactvsi.presentation.cli.reading import read_game
@@ -34,11 +35,11 @@ def against_a_letter(args: Namespace) -> Report:
     if not is_length:  # the exact set of its values says more than a bracket
         args.assume = None
         return conditions.execute(args)
-    if set(args.strategy) != {f"punish-for:{args.vary}"}:
-        raise InputError(f"--vary {args.vary} needs all agents to follow punish-for:{args.vary}")
     if args.latex:
         raise InputError(f"--latex does not go with --vary {args.vary}")
     game = read_game(args, symbolic=True)
+    if shared_name(game, assigned_names(game, list(dict.fromkeys(args.strategy)))) != f"punish-for:{args.vary}":
+        raise InputError(f"--vary {args.vary} needs all agents to follow punish-for:{args.vary}")
     if args.vary in (*game.parameters, *game.assigned):
         raise InputError(f"{args.vary} is a parameter already; give the length another letter, and no value", "--vary")
     require_outputs([args.certificate], [args.game], beside_answer=True)
