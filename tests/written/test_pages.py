@@ -21,6 +21,7 @@ SHORT = [
     "solve breakup",
     GRIM_IN_LETTERS,
     "solve partnership.json --equilibrium pure",
+    "solve partnership.json --average",
 ]
 NAMES = [
     "αβ Ωmega ώ",
