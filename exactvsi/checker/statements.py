@@ -53,7 +53,7 @@ class Statement:
     def caveats(self) -> tuple[str, ...]:
         """What a reader might take the sentence to say, although it was not checked."""
         public = (wording.on_a_grid(self.game),) * bool(self.game.grid)
-        public += (wording.NOT_PRIVATE,) * wording.hides_actions(self.game)
+        public += (wording.NOT_PRIVATE,) * wording.hides_actions(self.game) + (*wording.below_one(self.game),)
         if isinstance(self.claim, NUMERIC):
             return (*wording.caveats(self.game, inner(self.claim), self.policy), *public)
         from exactvsi.checker.symbolic.wording import caveats

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from exactvsi.arithmetic.extensions import DISCOUNT, Symbolic
+from exactvsi.arithmetic.extensions import DISCOUNT, Symbolic, symbols_of
 from exactvsi.arithmetic.numbers import Number, decimal, describe, exact_text
 from exactvsi.checker.claims import (
     AtLeast,
@@ -143,6 +143,16 @@ def scope(game: Game) -> Iterator[str]:
         yield NOT_PRIVATE
     if any(0 in stage.choosers for stage in game.stages):
         yield "The principal commits to her actions."
+    yield from below_one(game)
+
+
+def below_one(game: Game) -> Iterator[str]:
+    """A letter ranges over discount factors below 1. That needs saying where 1 would make a game too."""
+    if game.endings and symbols_of(*game.discounts):
+        from exactvsi.model.ending import endless_cycle
+
+        if not endless_cycle(game.stages, game.endings):
+            yield "Only discount factors below 1 count here; nothing is claimed about the factor 1."
 
 
 def sentence(game: Game, claim: Claim, policy: Policy | None = None, write: Figures = PLAIN) -> str:

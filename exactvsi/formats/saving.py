@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 
-from exactvsi.errors import InputError, Notice, unknown, within
+from exactvsi.errors import InputError, Notice, notify, unknown, within
 from exactvsi.formats.declarations import declaration
 from exactvsi.formats.files import PathLike, write_atomically
 from exactvsi.formats.game_writer import game_to_dict
@@ -36,6 +36,11 @@ def save_game(game: Game, path: PathLike, *, layout: str | None = None) -> None:
             raise InputError(f"a {ending} file cannot keep continuous actions; write .json, or give --grid N")
         if game.rounds and ending != ".json":
             raise InputError(f"a {ending} file cannot keep the number of rounds; write .json, or leave --rounds out")
+        if any(stage.monitoring and stage.monitoring.reported for stage in game.stages):
+            notify(
+                "the file keeps the signals, but not that they report actions; "
+                "for a named strategy to react to those, give --noise or --tremble with the first file"
+            )
         layouts = LAYOUTS if ending in TABLES else LAYOUTS[1:] if ending in TYPESET else ()
         if layout is not None and layout not in layouts:
             raise unknown(f"layout of a {ending} file,", layout, layouts)

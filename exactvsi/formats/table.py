@@ -135,6 +135,9 @@ class _Table:
         if others:
             raise InputError(f"row {row.number} already gave the discount factors", f"row {others[0].number}")
         columns = self.columns.payoffs.items()
+        blank = [self.players[player] for player, column in columns if player and not row.cells[column]]
+        if blank and len({row.cells[column] for _, column in columns} - {""}) == 1:
+            notify(f"row {row.number} gives {quoted(blank[0])} no discount factor, so all players share the one there")
         return {self.players[player]: self._number(row, column) for player, column in columns if row.cells[column]}
 
     def stage(self, name: str, rows: Sequence[SheetRow]) -> Stage:

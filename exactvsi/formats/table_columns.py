@@ -47,6 +47,8 @@ def read_columns(header: Sequence[str]) -> Columns:
         kind, name = _kind(cell)
         if kind and found[kind].setdefault(name, position) != position:
             raise InputError(f"the column {quoted(cell)} is repeated")
+        if cell.lower().startswith("signal"):
+            notify(f"the column {quoted(cell)} is ignored; the chance of a signal goes in a column y_SIGNAL")
     if not found["state"]:
         raise InputError("there is no column 'state'")
     if not found["u"]:

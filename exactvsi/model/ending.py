@@ -17,7 +17,7 @@ def _parts(stages: Sequence[Stage], endings: frozenset[int]) -> list[list[int]]:
     return list(components({s: set(stage.successors) - endings for s, stage in enumerate(stages) if s not in endings}))
 
 
-def require_an_end(stages: Sequence[Stage], endings: frozenset[int]) -> None:
+def endless_cycle(stages: Sequence[Stage], endings: frozenset[int]) -> list[int]:
     """Play can last for ever exactly if each state of some set has a joint action that never leaves the set."""
     for part in _parts(stages, endings):
         trap = set(part)
@@ -27,13 +27,18 @@ def require_an_end(stages: Sequence[Stage], endings: frozenset[int]) -> None:
                 path = [min(trap)]
                 while path[-1] not in path[:-1]:
                     path.append(min(inside[path[-1]][0]))
-                cycle = " -> ".join(quoted(stages[state].name) for state in path[path.index(path[-1]) :][:8])
-                raise InputError(
-                    f"must be below 1, unless the game has to end; but play can go round {cycle} for ever. "
-                    "For a last round, give --rounds (rounds= in Python)",
-                    "discount",
-                )
+                return path[path.index(path[-1]) :]
             trap = {state for state, ways in inside.items() if ways}
+    return []
+
+
+def require_an_end(stages: Sequence[Stage], endings: frozenset[int]) -> None:
+    if cycle := " -> ".join(quoted(stages[state].name) for state in endless_cycle(stages, endings)[:8]):
+        raise InputError(
+            f"must be below 1, unless the game has to end; but play can go round {cycle} for ever. "
+            "For a last round, give --rounds (rounds= in Python)",
+            "discount",
+        )
 
 
 def periods_left(stages: Sequence[Stage], endings: frozenset[int]) -> dict[int, fmpq]:

@@ -84,7 +84,9 @@ class Objective:
 
     @staticmethod
     def welfare(game: Game) -> "Objective":
-        return Objective(WELFARE, dict.fromkeys(range(1, len(game.players)), ONE))
+        """If a player has that name, the sum is spelt out."""
+        name = ",".join(f"{agent}=1" for agent in game.agents) if WELFARE in game.players else WELFARE
+        return Objective(name, dict.fromkeys(range(1, len(game.players)), ONE))
 
     @staticmethod
     def weighted(game: Game, weights: Mapping[int, fmpq]) -> "Objective":
@@ -93,7 +95,7 @@ class Objective:
         if list(weights.values()) == [ONE]:
             return Objective(game.players[next(iter(weights))], weights)
         if weights == Objective.welfare(game).weights:
-            return Objective(WELFARE, weights)
+            return Objective.welfare(game)
         return Objective(",".join(f"{game.players[p]}={w}" for p, w in weights.items()) or "0", weights)
 
     @staticmethod

@@ -1,5 +1,6 @@
 """Which actions count as cooperating and as defecting, and which signals set off a punishment."""
 
+import csv
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from typing import Any
@@ -97,7 +98,11 @@ def read_signals(game: Game, given: str | Sequence[str] | None) -> tuple[str, ..
     if not (known := own_signals(game)):
         raise InputError("this game has no signals of its own, so a strategy reacts to the actions that are seen")
     if isinstance(given, str):
-        given = [given] if given in known else [part.strip() for part in given.split(",")]
+        given = (
+            [given]
+            if given in known
+            else [part.strip() for part in next(csv.reader([" ".join(given.splitlines())], skipinitialspace=True))]
+        )
     if not isinstance(given, Sequence) or not given:
         raise InputError(f"expected the names of signals, found {quoted(given)}")
     for name in (name for name in given if name not in known):

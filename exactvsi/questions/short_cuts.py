@@ -66,7 +66,8 @@ def unravelling(known: Bracket) -> Iterator[Offer]:
 def round_by_round(known: Bracket) -> Iterator[Offer]:
     """With a last round, the exact sets from the end backward, for as long as they stay small."""
     game, question = known.game, known.question
-    if game.rounds and not question.bounded.delta and len(paid_players(game)) <= tuning.FEW_INDUCED_COORDINATES:
+    applies = game.rounds and game.start not in game.endings and not question.objective.terms
+    if applies and not question.bounded.delta and len(paid_players(game)) <= tuning.FEW_INDUCED_COORDINATES:
         most = tuning.FEW_INDUCED_VERTICES if question.epsilon else tuning.MOST_INDUCED_VERTICES
         if (sets := BackwardSets.of(known.frame, [game.start], most, question.run.deadline)) is not None:
             yield sets.emptiness or sets.optimum()

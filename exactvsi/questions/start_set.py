@@ -34,6 +34,7 @@ def set_at_start(
     """
     game, start, paid = scaled.game, [scaled.game.start], paid_players(scaled.game)
     if game.start in game.endings:
+        yield Evidence()  # the box is then the set
         return None
     is_induced = game.rounds and set(players) <= set(paid) and len(paid) <= tuning.FEW_INDUCED_COORDINATES
     most = tuning.MOST_INDUCED_VERTICES

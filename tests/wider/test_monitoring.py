@@ -119,5 +119,12 @@ def test_the_search_in_floats_agrees_over_rounds(signals):
     assert verify_at_most(game, round(best - 0.5, 3), delta="1e-4").verdict == "refuted"
 
 
-def test_a_last_round_without_a_pure_equilibrium_leaves_none():
-    assert solve(example("pennies").with_rounds(3).with_discount(1), equilibrium="pure").status == "empty"
+@pytest.mark.parametrize("subject_to", [(), "Row >= 1"])
+def test_a_last_round_without_a_pure_equilibrium_leaves_none(subject_to):
+    game = example("pennies").with_rounds(3).with_discount(1)
+    assert solve(game, equilibrium="pure", subject_to=subject_to).status == "empty"
+
+
+@pytest.mark.parametrize(("condition", "status"), [("Row >= 0", "solved"), ("Row >= 1", "empty")])
+def test_a_game_that_is_over_is_worth_0(condition, status):
+    assert solve(example("cooperation").with_start("end"), subject_to=condition).status == status

@@ -194,3 +194,23 @@ def test_a_matrix_over_rounds_is_undiscounted_and_check_repeats_that(tmp_path):
     assert (checked.data["discount"], checked.data["claim"]["upper"]) == ("1", "8") and "--rounds 4" in checked.err
     assert run("check", path, proof, "--rounds", 3).code == 1
     assert run("solve", path, "--rounds", 2, "--discount", "1/2", "--json").data["upper"] == "3"
+
+
+def test_an_agent_called_welfare_is_not_the_sum():
+    game = exactvsi.repeated_game(pairs=UNEVEN, discount=0, players=["welfare", "B"])
+    assert [exactvsi.solve(game, maximize=own).objective for own in (None, "welfare")] == ["welfare=1,B=1", "welfare"]
+
+
+def test_a_statement_about_all_discounts_leaves_out_1_aloud_where_1_makes_a_game():
+    for game, is_said in ((DILEMMA.with_rounds(2), True), (DILEMMA, False), (exactvsi.example("cooperation"), False)):
+        found = exactvsi.conditions(game, exactvsi.named_strategy(game, "grim"), vary="discount")
+        assert ("nothing is claimed about the factor 1" in found.statement) == is_said
+
+
+def test_what_a_file_cannot_say_is_noticed(tmp_path):
+    path = tmp_path / "game.csv"
+    assert "report actions" in run("convert", "dilemma", "--noise", "0.1", "-o", path).err
+    assert run("verify", path, "--strategy", "grim", "--trigger", '"r0,c1", "r1,c0","r1,c1"').code == 0
+    path.write_text("state,a_A,a_B,u_A,u_B,to_state,signal_g\ndelta,,,0.8,,,\ns,x,y,1,2,s,1\n")
+    notices = run("solve", path).err
+    assert "'signal_g' is ignored" in notices and "gives 'B' no discount factor" in notices

@@ -155,7 +155,10 @@ def _payoffs(game: Game, claim: PayoffClaim, policy: Policy | None, write: Figur
         return ", ".join(f"{write.exact(figure)} to {write.name(name)}" for name, figure in paid) or "nothing"
 
     name = wording.capital(wording.judged(game, policy, EXACT, False, write)[0])
-    return f"{name} is worth {listed(claim.values)}. Its mean reward per period tends to {listed(claim.long_run)}."
+    ended = ", counting 0 for each period after the end" * bool(game.endings)
+    return (
+        f"{name} is worth {listed(claim.values)}. Its mean reward per period tends to {listed(claim.long_run)}{ended}."
+    )
 
 
 def _least_punishment(game: Game, claim: LeastPunishment, policy: Policy, write: Figures) -> str:

@@ -55,6 +55,7 @@ def execute(args: Namespace) -> Report:
     if result.holds is not None:
         data["holds"] = list(map(INTERVAL.write, result.holds))
     about = _setting(game, args, claim["maximize"])
+    data["setting"] = about
     return answer(result.status, about, [*lines, *crossing(result)], data, result, about).writing(*files)
 
 

@@ -9,7 +9,7 @@ from flint import fmpq
 import exactvsi
 from exactvsi.arithmetic.numbers import NumberLike, decimal
 from exactvsi.errors import InputError
-from exactvsi.model.arguments import discount_factor
+from exactvsi.model.arguments import amount
 from exactvsi.model.concepts import Concept
 from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective, ObjectiveLike
@@ -85,7 +85,7 @@ def plot_discounts(
     """
     objective, deadline = Objective.of(game, maximize), Deadline(time_limit)
     discounts = DISCOUNTS if discounts is None else discounts
-    if isinstance(discounts, str) or not (exact := sorted(map(discount_factor, discounts))):
+    if isinstance(discounts, str) or not (exact := sorted(amount("discount", factor) for factor in discounts)):
         raise InputError("expected a list of discount factors", "discounts")
     games = [with_patience(game, factor) for factor in exact]
     solutions: list[Solution] = []
@@ -114,8 +114,16 @@ def plot_discounts(
         if none := [factor for factor, solution in zip(factors, solutions) if solution.status == "empty"]:
             along = axes.get_xaxis_transform()
             axes.plot(none, [0.03] * len(none), "x", color=INK, transform=along, label=f"no {noun} exists")
-        axes.set(xlabel="discount factor", ylabel=f"objective: {literal(objective.name)}{', average' * average}")
+        axes.set(xlabel=_varied(game), ylabel=f"objective: {literal(objective.name)}{', average' * average}")
         axes.grid()
         add_legend(picture, {label: handle for handle, label in zip(*axes.get_legend_handles_labels())})
     picture.complete = complete
     return picture
+
+
+def _varied(game: Game) -> str:
+    if not isinstance(game.discount, tuple):
+        return "discount factor"
+    named = list(zip(game.players, game.discounts))[0 if game.pays_principal else 1 :]
+    kept = ", ".join(f"{literal(name)} keeps {own}" for name, own in named if own != max(game.discounts))
+    return f"discount factor of the most patient ({kept})"

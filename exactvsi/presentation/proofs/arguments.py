@@ -170,7 +170,8 @@ class Portions:
                     form, shares, reached = self._cited(lemmas, bound)
                     if self.scene.premises.reason(needed - reached, sign.replace("<", ">")) is not None:
                         yield from (proof := BoundsProof(lemmas, shares, self.tolerance)).passages()
-                        yield Paragraph(f"So every equilibrium has {proof.conclusion(form, shares, needed, sign)}.")
+                        if form:  # prices may cancel every value
+                            yield Paragraph(f"So every equilibrium has {proof.conclusion(form, shares, needed, sign)}.")
                         yield from self._pricing(prices, limit, sign) if self.objective.terms else ()
                         return
         raise Unwritable("because it cites different bounds at different values")
