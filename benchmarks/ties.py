@@ -50,6 +50,15 @@ def tied_game(seed: int) -> Game:
     )
 
 
+def widened(game: Game, seed: int) -> Game:
+    """With hidden actions, or unequal patience, or both."""
+    draw = Random(f"wider {seed}")
+    game = (game.with_noise if draw.random() < 0.5 else game.with_tremble)("1/5") if seed % 3 else game
+    return (
+        game.with_discount({agent: draw.choice(["0", "1/3", "2/3"]) for agent in game.agents}) if seed % 3 < 2 else game
+    )
+
+
 def distance(point: Sequence[Any], vertices: Sequence[Sequence[Any]]) -> float:
     """From their hull, in the greatest coordinate, by SciPy's floats."""
     if not vertices:
@@ -67,9 +76,12 @@ def require_nested(narrow: ValueSets, wide: ValueSets) -> None:
 
 
 def outcomes(seed: int) -> Iterator[tuple[str, str]]:
-    """Each question with how it ended. Answers that contradict each other raise an error."""
+    """Each question with how it ended. Answers that contradict each other raise an error.
+
+    A negative seed gives a game outside the paper's model.
+    """
     game, maximize = tied_game(seed), Random(seed).choice(["welfare", "A", "A=-1", "A=1,B=-1"])
-    sets, reached = [], None
+    game, sets, reached = widened(game, seed) if seed < 0 else game, [], None
     for concept in CONCEPTS:
         options: dict[str, Any] = {"equilibrium": concept, "time_limit": SECONDS}
         sets.append(found := value_sets(game, epsilon="1/100" if len(game.agents) == 2 else "1/10", **options))
@@ -107,7 +119,7 @@ def tally(seeds: Iterable[int]) -> Counter[tuple[str, str]]:
 
 
 def ties(args: Namespace, folder: Path) -> None:
-    """`solve`, `verify` and `sets` on small games full of ties, under the three concepts."""
+    """`solve`, `verify` and `sets` on small games full of ties, under the three concepts; wider with --seed -1."""
     heading("Question", "Outcome", "Count")
     for outcome, count in sorted(tally(range(args.seed * args.count, (args.seed + 1) * args.count)).items()):
         row(*outcome, count)

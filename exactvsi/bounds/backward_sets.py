@@ -20,7 +20,7 @@ from exactvsi.model.policy import Move, Node, Policy
 from exactvsi.policies.postponing import postponed
 from exactvsi.policies.trimming import Rooted, trimmed
 from exactvsi.progress import Deadline, log
-from exactvsi.search.layout.standard import StandardFrame
+from exactvsi.search.layout.solver_frame import SolverFrame
 
 
 def paid_players(game: Game) -> tuple[int, ...]:
@@ -35,7 +35,7 @@ class _TooManyVertices(Exception):
 class BackwardSets:
     """If a state turns out to have no equilibrium, `emptiness` proves that, and the rest is unfinished."""
 
-    def __init__(self, frame: StandardFrame) -> None:
+    def __init__(self, frame: SolverFrame) -> None:
         self.frame, self.game, self.players = frame, frame.game, paid_players(frame.game)
         self.sets = dict.fromkeys(self.game.endings, Polytope.hull([[0] * len(self.players)]))
         self.cuts: list[Cut] = []
@@ -47,7 +47,7 @@ class BackwardSets:
         self._weights = cache(lambda state, direction: self.sets[state].support_weights(direction))
 
     @staticmethod
-    def of(frame: StandardFrame, roots: Iterable[int], most: int, deadline: Deadline) -> "BackwardSets | None":
+    def of(frame: SolverFrame, roots: Iterable[int], most: int, deadline: Deadline) -> "BackwardSets | None":
         """At the states that these lead to. None if a set has more than so many vertices."""
         found, game, needed = BackwardSets(frame), frame.game, set(roots)
         order = [state for (state,) in components({s: stage.successors for s, stage in enumerate(game.stages)})]

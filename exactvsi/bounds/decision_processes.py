@@ -11,7 +11,7 @@ from exactvsi.model.game import Game
 from exactvsi.model.options import Options
 from exactvsi.model.policy import OBEY
 from exactvsi.policies.values import Plan, improved_plan, plan_values
-from exactvsi.search.layout.standard import StandardFrame
+from exactvsi.search.layout.solver_frame import SolverFrame
 
 
 def greatest(rows: Sequence[Sequence[Affine]]) -> list[fmpq]:
@@ -23,7 +23,7 @@ def greatest(rows: Sequence[Sequence[Affine]]) -> list[fmpq]:
     return [rational(values[state]) for state in choices]
 
 
-def feasible_support(frame: StandardFrame, direction: Mapping[int, fmpq]) -> list[fmpq]:
+def feasible_support(frame: SolverFrame, direction: Mapping[int, fmpq]) -> list[fmpq]:
     """By state, the greatest `direction . v` over the values v of all policies. Its coordinates share a factor."""
     rows = []
     for state in range(len(frame.game.stages)):
@@ -41,11 +41,11 @@ def is_small(game: Game) -> bool:
     return len(game.stages) <= tuning.EXACT_AT_ONCE and sum(len(s.outcomes) for s in game.stages) <= tuning.FEW_OUTCOMES
 
 
-def exact_box(frame: StandardFrame, coordinate: int) -> list[tuple[fmpq, fmpq]]:
+def exact_box(frame: SolverFrame, coordinate: int) -> list[tuple[fmpq, fmpq]]:
     lowest, highest = (feasible_support(frame, {coordinate: fmpq(sign)}) for sign in (-1, 1))
     return [(-low, high) for low, high in zip(lowest, highest)]
 
 
-def goal_box(frame: StandardFrame) -> dict[int, list[tuple[fmpq, fmpq]]]:
+def goal_box(frame: SolverFrame) -> dict[int, list[tuple[fmpq, fmpq]]]:
     """What bounds the objective."""
     return {coordinate: exact_box(frame, coordinate) for coordinate in frame.goal}

@@ -16,7 +16,7 @@ from exactvsi.bounds.decision_processes import exact_box
 from exactvsi.checker.certificate import Bound, Citation, Cut, Evidence
 from exactvsi.checkpoints import checkpoint
 from exactvsi.model.game import Game
-from exactvsi.search.layout.standard import StandardFrame
+from exactvsi.search.layout.solver_frame import SolverFrame
 
 Linear = dict[int, Any]  # by variable, or by cut
 
@@ -48,7 +48,7 @@ class _Support(NamedTuple):
 class DerivedCuts:
     """A `thrifty` cut cites the box wherever that will do. Any other cites what bounds its continuations best."""
 
-    def __init__(self, frame: StandardFrame, pool: Sequence[GuessedCut], thrifty: bool) -> None:
+    def __init__(self, frame: SolverFrame, pool: Sequence[GuessedCut], thrifty: bool) -> None:
         self.thrifty = thrifty
         self._bests: dict[object, tuple[Citation, fmpq, fmpq]] = {}
         self.frame, self.game, self.pool = frame, frame.game, dict(enumerate(pool))

@@ -17,7 +17,7 @@ from exactvsi.arithmetic.numbers import ONE, ZERO
 from exactvsi.checkpoints import checkpoint
 from exactvsi.model.concepts import Concept
 from exactvsi.model.stage import Constraint, Deviation
-from exactvsi.search.layout.standard import StandardFrame
+from exactvsi.search.layout.solver_frame import SolverFrame
 
 RowWeights = Mapping[Constraint, fmpq]
 
@@ -39,7 +39,7 @@ class Farthest(NamedTuple):
 class ExactStage:
     """The sets, by state, and all directions have these players' coordinates. Every agent is among them."""
 
-    def __init__(self, frame: StandardFrame, state: int, players: Sequence[int], sets: Mapping[int, Polytope]) -> None:
+    def __init__(self, frame: SolverFrame, state: int, players: Sequence[int], sets: Mapping[int, Polytope]) -> None:
         self.frame, self.state, self.sets = frame, state, sets
         self.stage, self.is_hidden = frame.game.stages[state], frame.hides_deviations(state)
         self.axis = {player: axis for axis, player in enumerate(players)}

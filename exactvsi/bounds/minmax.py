@@ -22,7 +22,7 @@ from exactvsi.checker.certificate import Citation, Cut
 from exactvsi.model.concepts import Concept
 from exactvsi.policies.markov import backward_order, never_returns, secured
 from exactvsi.progress import Deadline
-from exactvsi.search.layout.standard import StandardFrame
+from exactvsi.search.layout.solver_frame import SolverFrame
 
 RationalMixture = Mapping[int, fmpq]  # by action
 
@@ -33,7 +33,7 @@ class Guarantee(NamedTuple):
     threat: Sequence[fmpq]  # by state
 
 
-def guarantee(frame: StandardFrame, agent: int, deadline: Deadline) -> Guarantee:
+def guarantee(frame: SolverFrame, agent: int, deadline: Deadline) -> Guarantee:
     states, found = range(len(frame.game.stages)), None
     threat: Sequence[fmpq] = [ZERO] * len(states)
     iterated = frame.actions_move_the_state
@@ -50,7 +50,7 @@ def guarantee(frame: StandardFrame, agent: int, deadline: Deadline) -> Guarantee
     return found
 
 
-def _by_backward_induction(frame: StandardFrame, agent: int, deadline: Deadline) -> Guarantee:
+def _by_backward_induction(frame: SolverFrame, agent: int, deadline: Deadline) -> Guarantee:
     stages = frame.game.stages
     strategy, threat = dict[int, list[RationalMixture]](), [ZERO] * len(stages)
     for (state,) in backward_order(frame.game):
@@ -72,7 +72,7 @@ def _by_backward_induction(frame: StandardFrame, agent: int, deadline: Deadline)
     return Guarantee(agent, [strategy[state] for state in sorted(strategy)], threat)
 
 
-def _columns(frame: StandardFrame, state: int, agent: int) -> list[range]:
+def _columns(frame: SolverFrame, state: int, agent: int) -> list[range]:
     """For each play of the others, the joint actions that the agent can make of it."""
     stage = frame.game.stages[state]
     step, choices = (stage.strides[agent], len(stage.actions[agent])) if agent in stage.deviators else (1, 1)
@@ -80,7 +80,7 @@ def _columns(frame: StandardFrame, state: int, agent: int) -> list[range]:
 
 
 def _strategy(
-    frame: StandardFrame, state: int, agent: int, threat: Sequence[fmpq], bits: int | None
+    frame: SolverFrame, state: int, agent: int, threat: Sequence[fmpq], bits: int | None
 ) -> list[RationalMixture]:
     worth = secured(frame, state, agent, threat)
     columns = [tuple(worth[joint] for joint in column) for column in _columns(frame, state, agent)]
@@ -110,7 +110,7 @@ def _shortened_mixture(mixture: RationalMixture, bits: int) -> RationalMixture:
     return chances
 
 
-def _replies(frame: StandardFrame, state: int, agent: int, mixtures: Sequence[RationalMixture]) -> list[Affine]:
+def _replies(frame: SolverFrame, state: int, agent: int, mixtures: Sequence[RationalMixture]) -> list[Affine]:
     rewards, successors, rows = frame.rewards(state, agent), frame.continuation(state), []
     for column, mixture in zip(_columns(frame, state, agent), mixtures):
         later: dict[int, fmpq] = {}
@@ -121,7 +121,7 @@ def _replies(frame: StandardFrame, state: int, agent: int, mixtures: Sequence[Ra
     return rows
 
 
-def threat_cuts(frame: StandardFrame, found: Guarantee, first: int) -> list[Cut]:
+def threat_cuts(frame: SolverFrame, found: Guarantee, first: int) -> list[Cut]:
     """One for each state, of rank 0 and numbered from `first`."""
     agent, concept, cuts = found.agent, frame.game.concept, []
     for state, (stage, mixtures) in enumerate(zip(frame.game.stages, found.strategy)):

@@ -13,7 +13,7 @@ from exactvsi.model.objective import Objective
 from exactvsi.policies.simple import stationary_policy
 from exactvsi.policies.values import exact_evidence
 from exactvsi.progress import Deadline
-from exactvsi.search.layout.standard import StandardFrame
+from exactvsi.search.layout.solver_frame import SolverFrame
 from exactvsi.search.stationary.stage_program import Solved, StageProgram, entries
 
 
@@ -24,7 +24,7 @@ def is_small_one_shot(game: Game) -> bool:
 
 def one_shot_optimum(game: Game, objective: Objective, tolerance: Tolerance = EXACT) -> Evidence:
     """A best delta-equilibrium, and the cut that proves it best; or a state that has none."""
-    frame, solutions = StandardFrame(game, objective, {}), []
+    frame, solutions = SolverFrame(game, objective, {}), []
     for state, stage in enumerate(game.stages):
         program = _program(frame, state)
         solutions.append(program.solve_exactly(tolerance))
@@ -39,7 +39,7 @@ def large_one_shot_optimum(
     game: Game, objective: Objective, deadline: Deadline, pivots: int | None = None
 ) -> Evidence | None:
     """The same for exact equilibria, from a basis that floats found and no exact pivot has mended."""
-    frame, solutions = StandardFrame(game, objective, {}), []
+    frame, solutions = SolverFrame(game, objective, {}), []
     for state in range(len(game.stages)):
         if (found := _program(frame, state).solve(deadline, pivots)) is None or not found[0]:
             return None
@@ -47,13 +47,13 @@ def large_one_shot_optimum(
     return _evidence(frame, objective, solutions)
 
 
-def _program(frame: StandardFrame, state: int) -> StageProgram:
+def _program(frame: SolverFrame, state: int) -> StageProgram:
     stage = frame.game.stages[state]
     rewards = {agent: frame.rewards(state, agent) for agent in stage.deviators}
     return StageProgram(stage, rewards, frame.rewards(state, frame.objective), frame.game.concept)
 
 
-def _evidence(frame: StandardFrame, objective: Objective, solutions: Sequence[Solved]) -> Evidence:
+def _evidence(frame: SolverFrame, objective: Objective, solutions: Sequence[Solved]) -> Evidence:
     game, (lottery, multipliers) = frame.game, solutions[frame.game.start]
     rewards = frame.rewards(game.start, frame.objective)
     best = sum((chance * rewards[joint] for joint, chance in lottery.items()), ZERO)

@@ -22,7 +22,7 @@ from exactvsi.checker.certificate import Bound, Citation, Cut, Emptiness, Eviden
 from exactvsi.model.stage import Constraint
 from exactvsi.policies.markov import secured
 from exactvsi.progress import Deadline
-from exactvsi.search.layout.standard import StandardFrame
+from exactvsi.search.layout.solver_frame import SolverFrame
 from exactvsi.search.stationary.stage_program import Gift, StageProgram
 
 Weights = Mapping[int, fmpq]  # by player
@@ -32,7 +32,7 @@ class Transfers:
     """Its cuts come in runs of one for each state: each agent's threat point, then welfare round by round."""
 
     def __init__(
-        self, frame: StandardFrame, guarantees: Sequence[Guarantee], deadline: Deadline, pivots: int | None = None
+        self, frame: SolverFrame, guarantees: Sequence[Guarantee], deadline: Deadline, pivots: int | None = None
     ) -> None:
         self.frame, self.game, self.deadline, self.pivots = frame, frame.game, deadline, pivots
         self.states, self.threats = range(len(self.game.stages)), {own.agent: own.threat for own in guarantees}

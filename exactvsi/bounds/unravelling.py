@@ -16,7 +16,7 @@ from exactvsi.checker.certificate import Bound, Citation, Cut, Evidence
 from exactvsi.model.stage import Constraint
 from exactvsi.policies.markov import backward_order, secured
 from exactvsi.progress import Deadline
-from exactvsi.search.layout.standard import StandardFrame
+from exactvsi.search.layout.solver_frame import SolverFrame
 from exactvsi.search.stationary.stage_program import StageProgram
 
 Side = tuple[int, int]  # a coordinate, and 1 for its greatest value or -1 for its least
@@ -25,7 +25,7 @@ Side = tuple[int, int]  # a coordinate, and 1 for its greatest value or -1 for i
 class Unravelling:
     """`height[side][state]` bounds the side's sign times the value. A state that can be stayed at keeps its box."""
 
-    def __init__(self, frame: StandardFrame) -> None:
+    def __init__(self, frame: SolverFrame) -> None:
         self.frame, self.game = frame, frame.game
         choosers = sorted({agent for stage in self.game.stages for agent in stage.deviators})
         self.sides = [(frame.objective, 1), *((agent, sign) for agent in choosers for sign in (1, -1))]

@@ -21,7 +21,7 @@ from exactvsi.model.game import Game
 from exactvsi.model.policy import Policy
 from exactvsi.policies.simple import stationary_policy
 from exactvsi.progress import Deadline
-from exactvsi.search.layout.standard import StandardFrame
+from exactvsi.search.layout.solver_frame import SolverFrame
 from exactvsi.search.layout.tables import ScaledGame
 from exactvsi.search.stationary.play import Stationary, is_within_reach
 from exactvsi.search.stationary.stage_program import StageProgram, entries
@@ -39,7 +39,7 @@ def never_returns(game: Game) -> bool:
     return len(backward_order(game)) == len(game.stages)
 
 
-def backward_induction(frame: StandardFrame, deadline: Deadline) -> Policy | None:
+def backward_induction(frame: SolverFrame, deadline: Deadline) -> Policy | None:
     """None if some stage game has no equilibrium of the game's concept."""
     game, lotteries = frame.game, dict[int, Lottery]()
     choosers = sorted({agent for stage in game.stages for agent in stage.deviators})
@@ -65,13 +65,13 @@ def backward_induction(frame: StandardFrame, deadline: Deadline) -> Policy | Non
     return stationary_policy(game, [lotteries[state] for state in sorted(lotteries)])
 
 
-def secured(frame: StandardFrame, state: int, coordinate: int, values: Sequence[fmpq]) -> list[fmpq]:
+def secured(frame: SolverFrame, state: int, coordinate: int, values: Sequence[fmpq]) -> list[fmpq]:
     """By joint action, the reward plus the value that follows."""
     steps = zip(frame.rewards(state, coordinate), frame.continuation(state, coordinate))
     return [sum((weight * values[target] for target, weight in later), reward) for reward, later in steps]
 
 
-def _program(frame: StandardFrame, state: int, values: Mapping[int, Sequence[fmpq]]) -> StageProgram:
+def _program(frame: SolverFrame, state: int, values: Mapping[int, Sequence[fmpq]]) -> StageProgram:
     stage = frame.game.stages[state]
     worth = {k: secured(frame, state, k, values[k]) for k in (*stage.deviators, *frame.goal)}
     parts = ([rational(weight) * x for x in worth[k]] for k, weight in frame.goal.items())
@@ -80,7 +80,7 @@ def _program(frame: StandardFrame, state: int, values: Mapping[int, Sequence[fmp
 
 
 def _row(
-    frame: StandardFrame, state: int, coordinate: int, group: Mapping[int, Lottery], values: Sequence[fmpq]
+    frame: SolverFrame, state: int, coordinate: int, group: Mapping[int, Lottery], values: Sequence[fmpq]
 ) -> Affine:
     """The state's value, in terms of those of its own group."""
     constant, weights = ZERO, dict[int, fmpq]()

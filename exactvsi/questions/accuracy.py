@@ -15,13 +15,13 @@ from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective
 from exactvsi.progress import Deadline, log
 from exactvsi.questions.conclusions import nonnegative, tolerance_of
-from exactvsi.search.layout.standard import StandardFrame
+from exactvsi.search.layout.solver_frame import SolverFrame
 from exactvsi.search.layout.tables import ScaledGame
 
 
 def default_epsilon(game: Game, objective: Objective | None = None, scaled: ScaledGame | None = None) -> Number:
     """1/1000 of the objective's range of feasible values from the start, or else of the widest that any player has."""
-    frame = StandardFrame(game, objective or Objective.of(game), {}) if scaled is None else scaled.frame
+    frame = SolverFrame(game, objective or Objective.of(game), {}) if scaled is None else scaled.frame
     floats = None if is_small(game) else scaled or ScaledGame(game, objective or Objective.of(game))
 
     def span(coordinate: int, state: int) -> Number:

@@ -14,7 +14,7 @@ from exactvsi.model.objective import Objective
 from exactvsi.progress import Progress, Run
 from exactvsi.questions.emptiness import GameInquiry
 from exactvsi.questions.refinement import Step, refine
-from exactvsi.search.layout.standard import StandardFrame
+from exactvsi.search.layout.solver_frame import SolverFrame
 from exactvsi.search.layout.tables import ScaledGame
 
 
@@ -36,7 +36,7 @@ class Bracket(GameInquiry[Offer]):
 
     def __init__(self, game: Game, question: Question) -> None:
         self.game, self.question = game, question
-        self.frame = StandardFrame(game, question.objective, {})
+        self.frame = SolverFrame(game, question.objective, {})
         self.above = Replay(game, question.objective, Evidence())
         self.infeasible: Replay | None = None  # shows that no equilibrium meets the objective's constraints
         self._policies: list[Replay] = []  # none is worth less than another and has more slack too

@@ -20,7 +20,7 @@ from exactvsi.model.objective import Objective
 from exactvsi.progress import Deadline
 from exactvsi.questions.conditions import symbolic_certificate
 from exactvsi.questions.samples import Family
-from exactvsi.search.layout.standard import StandardFrame
+from exactvsi.search.layout.solver_frame import SolverFrame
 from exactvsi.symbolic.pieces import implied, needed, uncovered
 
 
@@ -56,7 +56,7 @@ def _separated(
     game, objective, symbol = family
     if not proof.evidence.bounds:  # there is no equilibrium at all
         return family.widened(claim, proof, point, within, deadline)
-    direction = StandardFrame(game.at({symbol: point}), objective, {}).by_player(proof.evidence.bounds[0].direction)
+    direction = SolverFrame(game.at({symbol: point}), objective, {}).by_player(proof.evidence.bounds[0].direction)
     largest = max((abs(float(weight)) for weight in direction.values()), default=1)
     for size in tuning.SEPARATING_WEIGHTS:
         weights = {player: fmpq(round(size * float(weight) / largest)) for player, weight in direction.items()}

@@ -25,7 +25,7 @@ from exactvsi.questions.emptiness import GameInquiry, Remainder
 from exactvsi.questions.refinement import Findings, refine
 from exactvsi.questions.results import Verdict
 from exactvsi.questions.start_set import cited_offset, combined, set_at_start
-from exactvsi.search.layout.standard import StandardFrame
+from exactvsi.search.layout.solver_frame import SolverFrame
 from exactvsi.search.layout.tables import ScaledGame
 
 LONGEST_INEQUALITY = 120  # characters
@@ -100,7 +100,7 @@ class _Nearness(GameInquiry[Offer | Rooted]):
     def _refute(self, offer: Offer) -> Verdict | None:
         if (evidence := offered(offer)) is None:
             return None
-        frame, start = StandardFrame(self.game, self.objective, evidence.box), self.game.start
+        frame, start = SolverFrame(self.game, self.objective, evidence.box), self.game.start
         sides = [(bound.direction, cited_offset(bound, evidence)) for bound in evidence.bounds]
         for player in self.players:
             low, high = frame.box(player)[start]

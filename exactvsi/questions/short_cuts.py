@@ -24,7 +24,7 @@ from exactvsi.policies.simple import maximin_policy, profile_policy
 from exactvsi.policies.values import exact_evidence
 from exactvsi.questions.bracket import Bracket
 from exactvsi.questions.refinement import Step
-from exactvsi.search.layout.standard import StandardFrame
+from exactvsi.search.layout.solver_frame import SolverFrame
 from exactvsi.search.stationary.simple_profiles import simple_profiles
 from exactvsi.search.stationary.stage_program import entries
 
@@ -146,7 +146,7 @@ def transferable_utility(known: Bracket) -> Iterator[Offer]:
             yield exact_evidence(replace(stages.policy, game=game), question.objective, deadline=deadline)
 
 
-def _is_constant_sum(frame: StandardFrame) -> bool:
+def _is_constant_sum(frame: SolverFrame) -> bool:
     """Whether two agents share a sum that their actions do not change, and the principal has no choice."""
     game = frame.game
     if (

@@ -37,7 +37,6 @@ from exactvsi.questions.short_cuts import SHORT_CUTS, feasible_bound, stationary
 from exactvsi.shortening.evidence import touching_cut
 
 METHODS = ("cuts", "grid", "turn-based")
-_PURE_SECONDS = 10  # for `pure_optimum`, which usually takes under one
 
 
 def solve(
@@ -107,7 +106,7 @@ def pure_optimum(known: Bracket) -> Iterator[Offer]:
         if (cut := touching_cut(game, objective, best := simplest(value, upper))) is None:
             return
         yield cut
-        seconds = known.question.run.deadline.at_most(_PURE_SECONDS)
+        seconds = known.question.run.deadline.at_most(tuning.PURE_SECONDS)
         pure = solve(game, maximize=objective, equilibrium="pure", time_limit=seconds)
         if pure.policy is not None and pure.value == best and len(pure.policy.nodes) <= tuning.READABLE_NODES:
             yield Guess(exact_evidence(replace(pure.policy, game=game), objective))

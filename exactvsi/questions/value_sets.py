@@ -26,7 +26,7 @@ from exactvsi.questions.pure_polygons import Wish, has_polygons, polygon_candida
 from exactvsi.questions.refinement import Findings, refine
 from exactvsi.questions.results import ValueSets
 from exactvsi.questions.witnessed_sets import Witnesses
-from exactvsi.search.layout.standard import StandardFrame
+from exactvsi.search.layout.solver_frame import SolverFrame
 from exactvsi.search.layout.tables import ScaledGame
 
 Item = TypeVar("Item")
@@ -150,7 +150,7 @@ class _Sets(GameInquiry[_Proposal]):
 
     def round_by_round(self) -> Iterator[_Proposal]:
         most = tuning.FEW_INDUCED_VERTICES if self.accuracy.epsilon else tuning.MOST_INDUCED_VERTICES
-        frame, states = StandardFrame(self.game, self.objective, {}), range(len(self.game.stages))
+        frame, states = SolverFrame(self.game, self.objective, {}), range(len(self.game.stages))
         if (sets := BackwardSets.of(frame, states, most, self.run.deadline)) is not None:
             yield _Proposal(sets.emptiness) if sets.emptiness else _Proposal(sets.outer(states), sets.rooted(states))
 

@@ -19,7 +19,7 @@ from exactvsi.checker.certificate import Cut, Emptiness, Evidence
 from exactvsi.checker.emptiness import pruned
 from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective
-from exactvsi.search.layout.standard import StandardFrame
+from exactvsi.search.layout.solver_frame import SolverFrame
 
 
 def restated(game: Game, objective: Objective, evidence: Evidence, most_bits: int, *, thrifty: bool) -> Evidence | None:
@@ -30,7 +30,7 @@ def restated(game: Game, objective: Objective, evidence: Evidence, most_bits: in
     """
     proofs: list[Emptiness] = []
     for proof in evidence.empty:
-        frame = StandardFrame(pruned(game, (earlier.state for earlier in proofs))[0], objective, {})
+        frame = SolverFrame(pruned(game, (earlier.state for earlier in proofs))[0], objective, {})
         if (
             own := DerivedCuts(frame, _pool(frame, proof.cuts, most_bits), thrifty).evidence([(proof.state, {})])
         ) is None:
@@ -39,14 +39,14 @@ def restated(game: Game, objective: Objective, evidence: Evidence, most_bits: in
     left, empty = pruned(game, (proof.state for proof in proofs))
     if game.start in empty:
         return Evidence(empty=proofs)
-    frame = StandardFrame(left, objective, {})
+    frame = SolverFrame(left, objective, {})
     found = DerivedCuts(frame, _pool(frame, evidence.cuts, most_bits), thrifty).evidence(
         [(game.start, objective.weights)]
     )
     return found and replace(found, empty=proofs)
 
 
-def _pool(frame: StandardFrame, cuts: Sequence[Cut], most_bits: int) -> list[GuessedCut]:
+def _pool(frame: SolverFrame, cuts: Sequence[Cut], most_bits: int) -> list[GuessedCut]:
     """The short ones of the cuts, and what is feasible for the objective, each with 1 as its largest entry."""
     feasible = feasible_support(frame, frame.weights) if frame.weights and frame.objective in frame.goal else []
     found = [GuessedCut(state, frame.weights, offset) for state, offset in enumerate(feasible)]

@@ -47,6 +47,20 @@ PROVES = {
     "discount*(T - P) >= T - R.",
     "lettered.punish-twice": "The trigger strategy with 2 periods of punishment is a subgame-perfect "
     "equilibrium if and only if sqrt(5)/2 - 1/2 <= discount < 1.",
+    "duopoly.grim": "Grim trigger from (1/4, 1/4) to (1/3, 1/3) is a subgame-perfect equilibrium "
+    "if and only if 9/17 <=",
+    "partnership.optimum": "The best perfect public equilibrium in pure strategies with public randomisation "
+    "is worth 3.6.",
+    "partnership.trigger": "Grim trigger on the signal bad is a perfect public equilibrium if and only if 10/19 <=",
+    "product-choice.optimum": "The best public correlated equilibrium is worth 2.4.",
+    "twice.worst": "No subgame-perfect equilibrium in pure strategies with public randomisation "
+    "has Row below 2, and one",
+    "uneven.constrained": "No subgame-perfect equilibrium in pure strategies with public randomisation whose values at "
+    "the start have Col at least 4 has Row above 2, and one attains that.",
+    "uneven.generous": "Generous tit-for-tat that forgives with chance q is never a Nash equilibrium.",
+    "uneven.length": "With its punishment cut to K periods, grim trigger is a subgame-perfect equilibrium for K = 2,",
+    "uneven.noisy": "No public correlated equilibrium is worth more than 6.",
+    "uneven.payoffs": "Tit-for-tat is worth",
     "random.optimum": "No correlated equilibrium is worth more than 0.50059055, and one is worth at least 0.48617595.",
 }
 

@@ -20,7 +20,7 @@ except IndexError:
 counts = tally(SEEDS)
 print(counts["game", "crashed"], counts["nesting", "compared"])
 """
-SEEDS = [*range(20), 104]  # under `coarse`, the last needs more terms in a proof than it has multipliers times edges
+SEEDS = [*range(-4, 6), 104]  # under `coarse`, the last needs more terms in a proof than it has multipliers times edges
 
 
 def test_games_full_of_ties_with_every_index_checked():

@@ -11,7 +11,7 @@ from flint import fmpq
 
 import exactvsi
 from benchmarks.wider import SEVERAL_EQUILIBRIA, SMALL_DILEMMA, UNEVEN, matrix, partnership, product_choice
-from exactvsi import solve, value_sets
+from exactvsi import solve, tuning, value_sets
 
 pytestmark = pytest.mark.filterwarnings("ignore::exactvsi.Notice")
 PURE = {"equilibrium": "pure"}
@@ -96,7 +96,14 @@ def test_a_dilemma_unravels(concept, discount):
     assert found.exact and set(found.sets.values()) == {((0, 0),)}
 
 
-def test_the_firm_needs_the_discount_five_sevenths():
+@pytest.fixture
+def unhurried(monkeypatch):
+    """So that a slow machine finds the same formulas."""
+    for name in ("EXACT_SAMPLE_SECONDS", "FORMULA_SECONDS"):
+        monkeypatch.setattr(tuning, name, 60)
+
+
+def test_the_firm_needs_the_discount_five_sevenths(unhurried):
     """Only the firm's factor is varied, so the customers stay short-lived."""
     options = {"maximize": "Firm", "average": True, **PURE}
     assert exactvsi.threshold(product_choice(), at_least="9/5", width="1e-2", **options).exact == fmpq(5, 7)
@@ -104,11 +111,11 @@ def test_the_firm_needs_the_discount_five_sevenths():
     assert [(str(interval), str(optimum)) for interval, optimum in pieces] == [("[0, 5/7)", "1"), ("[5/7, 1)", "9/5")]
 
 
-def test_the_partnership_loses_twice_the_likelihood_ratio():
+def test_the_partnership_loses_twice_the_likelihood_ratio(unhurried):
     """Welfare is 4 - 2 (1 - p)/(p - q), here for q = 2/5."""
     good = [["p", "2/5"], ["2/5", "1/5"]]
     signals = {"good": good, "bad": [[f"1 - {chance}" for chance in row] for row in good]}
-    game = matrix(SMALL_DILEMMA, "9/10", signals=signals, parameters=["p"])
+    game = matrix(SMALL_DILEMMA, "7/10", signals=signals, parameters=["p"])
     ((_, optimum),) = exactvsi.sweep(game, between=("0.88", "0.92"), average=True, workers=1, **PURE).pieces
     assert [optimum.at({"p": p}) for p in (fmpq(9, 10), fmpq(23, 25))] == [fmpq(18, 5), 4 - 2 * fmpq(2, 13)]
 

@@ -20,7 +20,7 @@ from exactvsi.model.game import Game, require_names
 from exactvsi.model.objective import Objective
 from exactvsi.presentation.plots.lettering import literal
 from exactvsi.presentation.plots.picture import Picture, drawable, new_picture
-from exactvsi.search.layout.standard import StandardFrame
+from exactvsi.search.layout.solver_frame import SolverFrame
 
 DEFAULT_PANELS, MOST_PANELS = 6, 36
 
@@ -94,7 +94,7 @@ def _limits(game: Game, view: View, shapes: Sequence[Sequence[Polytope]]) -> Flo
     corners = ([v for shape in group for v in shape.vertices] or [(fmpq(0),) * len(view.players)] for group in shapes)
     points = [places(own)[:, : len(view.players)] for own in corners]
     low, high = np.array([p.min(axis=0) for p in points]), np.array([p.max(axis=0) for p in points])
-    frame = StandardFrame(game, Objective.welfare(game), {})
+    frame = SolverFrame(game, Objective.welfare(game), {})
     ranges = np.array([drawable(max(b - a for a, b in frame.box(player))) for player in view.players])
     spans = np.where((high - low > 1e-6 * ranges) & (ranges > 0), high - low, 0)
     for fallback in (spans.max(axis=0), ranges, np.maximum(abs(low), 1)):

@@ -17,7 +17,7 @@ from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective
 from exactvsi.search.compiling.kernels import Kernel
 from exactvsi.search.layout.horizons import periods_to_the_end
-from exactvsi.search.layout.standard import StandardFrame
+from exactvsi.search.layout.solver_frame import SolverFrame
 
 
 class Tables(NamedTuple):
@@ -62,7 +62,7 @@ class ScaledGame:
     """
 
     def __init__(self, game: Game, objective: Objective) -> None:
-        self.frame, states = StandardFrame(game, objective, {}), range(len(game.stages))
+        self.frame, states = SolverFrame(game, objective, {}), range(len(game.stages))
         self.game, self.objective, self.greatest = game, objective, max(game.discounts)
         self.coordinates, self.goal = len(game.players) + 1, list(self.frame.goal)
         self.factors = (*self.frame.discounts, self.greatest)[: self.coordinates]

@@ -13,7 +13,7 @@ from exactvsi.model.objective import Objective
 Successors = Sequence[tuple[int, fmpq]]  # next states, each with its chance times the discount
 
 
-class StandardFrame(Frame):
+class SolverFrame(Frame):
     def __init__(self, game: Game, objective: Objective, box: Mapping[int, Ranges]) -> None:
         super().__init__(game, objective, box)
         self._continuation: dict[tuple[int, fmpq], list[Successors]] = {}
