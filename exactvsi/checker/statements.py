@@ -47,7 +47,9 @@ class Statement:
             from exactvsi.checker.symbolic import wording as in_symbols
 
             sentence = in_symbols.sentence
-        return " ".join([sentence(self.game, self.claim, self.policy, figures), *wording.scope(self.game)])
+        is_hedged = not isinstance(self.claim, NUMERIC) and wording.HIDDEN_NODE in self.caveats
+        hedge = ["This is for agents who see the policy's node."] * is_hedged
+        return " ".join([sentence(self.game, self.claim, self.policy, figures), *hedge, *wording.scope(self.game)])
 
     @property
     def caveats(self) -> tuple[str, ...]:

@@ -78,7 +78,9 @@ _parts.register(Policy, policy_table)
 @_parts.register
 def _result(result: Solution | Verdict) -> Iterator[Passage]:
     status = result.status if isinstance(result, Solution) else result.verdict
-    yield Paragraph(f"The objective is {in_full(result.objective)}.", f"{status.capitalize()}.")
+    stated = result.certificate and statement_of(result.certificate)
+    objective = stated.objective.title(stated.game) if stated else result.objective
+    yield Paragraph(f"The objective is {in_full(objective)}.", f"{status.capitalize()}.")
     yield from map(Paragraph, stated_remarks(result))
     if rows := [[name, math(short_math(value, up=up)), meaning] for name, value, up, meaning in figures(result)]:
         yield Tabulation("lcl", [["figure", "bound", "meaning"], *rows])

@@ -117,7 +117,7 @@ class Margins:
                         else:
                             self.guards[Departure(agent, ((index, told, real.other + VERTEX),))] = real.inside
                     for played, margin in own.items():
-                        margins[Departure(agent, ((index, told, played),))] = self._reach[index] * margin
+                        margins[Departure(agent, ((index, told, played),))] = self.reach[index] * margin
         return margins
 
     def _vertex_decides(self, real: RealChoice, margins: Mapping[int, Any]) -> bool:
@@ -129,7 +129,7 @@ class Margins:
         return all(region.narrowed([*ends, negation(guard)]).implies(goal) for guard in real.inside)
 
     @cached_property
-    def _reach(self) -> dict[int, Any]:
+    def reach(self) -> dict[int, Any]:
         """By node, a sum of products of chances that is positive exactly where some history reaches the node."""
         rows = (stage.chances(joint) for stage in self.game.stages for joint in range(len(stage.outcomes)))
         if not self.policy.parameters and not any(isinstance(p, Formula) for row in rows for p in row.values()):

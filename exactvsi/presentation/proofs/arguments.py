@@ -278,7 +278,9 @@ class Portions:
                 relation = unchecked(*evaluated(gap), ">=", figure(ZERO)) + self.scene.premises.required(gap.value)
             lines.append(f"{incentives.place(phases, step)}: {relation}")
         if lines:
-            yield Paragraph(f"{incentives.ONE_SHOT} Each line is obeying less deviating.{incentives.weighting(phases)}")
+            yield Paragraph(
+                f"{incentives.ONE_SHOT} Each line is obeying less deviating.{incentives.weighting(phases, given=False)}"
+            )
             yield Steps(lines)
 
     def _compared(self, term: Spelt, relation: str, bound: Any) -> str:

@@ -71,6 +71,8 @@ class BoundsProof:
             * (self.game.concept is Concept.PURE and self.scene.has_states)
         )
         yield Steps([self._definition(index) for index in self.numbers])
+        if len({(self.lemmas.cuts[k].state, *self.lemmas.form(k).items()) for k in self.numbers}) < len(self.numbers):
+            yield Paragraph("Some of these are the same quantity, which gets a new name each time that it is bounded.")
         yield from [Paragraph(self._method())] * any(self.lemmas.lines[index] for index in self.numbers)
         for group in self.groups:
             yield from self._group(group) if self.lemmas.lines[group[0]] else [self._plain(group[0])]

@@ -50,7 +50,7 @@ def _best(premises: Premises, real: RealChoice, unit: Any) -> str:
         return f"the reward is {completed}. It is greatest at {vertex}, which lies in the interval{reasons}."
     if real.inside:
         where = listed(condition_in_words(condition, MARKED) for condition in real.inside)
-        return f"the reward is {completed}. It is greatest at {vertex} if {where}, and otherwise at an end."
+        return f"if {where}, the reward is {completed}, which is greatest at {vertex}. Otherwise an end is best."
     shapes = {
         "is convex": own.curvature,
         "does not rise at the lower end": -2 * own.curvature * low - own.slope,

@@ -81,10 +81,11 @@ class ConditionsProof:
         checked = self.margins.of_one_step()
         for step in steps:
             gap = difference(*incentives.two_sides(phases, step, given=False))
-            reach = checked[Departure(step[0], (step[1:],))] / gap.value if gap.value else ONE
+            reach = self.margins.reach[step[1]] if gap.value else ONE
             lines.append(f"{incentives.place(phases, step)}: {self._margin(gap, reach)}")
             if reach == 1 and self.premises.reason(-gap.value, ">") is not None:
-                lines[-1] += f" Play is in this phase at {incentives.history(phases.scene, phases.policy, step[1])}."
+                history = incentives.history(phases.scene, phases.policy, step[1])
+                lines[-1] += f" Play {'can be' if phases.is_drawn else 'is'} in this phase at {history}."
         for departure, guards in self.margins.guards.items():
             agent, ((index, told, _),) = departure
             if agent not in phases.mirrors:
@@ -103,7 +104,7 @@ class ConditionsProof:
         yield Paragraph(
             "By the one-shot deviation principle, the policy is an equilibrium exactly when no player gains by "
             "deviating once and then obeying. Each line is the value of obeying, less that of "
-            f"deviating.{incentives.weighting(phases)}"
+            f"deviating.{incentives.weighting(phases, given=False)}"
         )
         yield Steps(_each_identity_once(lines))
 
@@ -148,7 +149,7 @@ class ConditionsProof:
             + (
                 "the start. These are all of them."
                 if symbol is None
-                else "the start. At each value, one of these is best."
+                else f"the start. {'At each value, one' if self.setting.symbols else 'One'} of these is best."
             )
         )
         for agent in (agent for agent in phases.agents if agent not in phases.mirrors and symbol):
@@ -178,9 +179,9 @@ class ConditionsProof:
                     lines.append(f"Phase {phases.numbers[index]}: {chain(*evaluated(gap))}")
         require_few(len(lines), "choices for one plan", 24)
         subject = "This plan" if plan.departure.steps else f"For {phases.scene.player(agent)}, obeying"
+        there = f" for {set_in_words(symbol, where, MARKED)}. There no" if self.setting.symbols else ". No"
         yield Paragraph(
-            f"{subject} is best for {set_in_words(symbol, where, MARKED)}. There no single change improves it, since "
-            "none of these losses from a change is negative:"
+            f"{subject} is best{there} single change improves it, since none of these losses from a change is negative:"
         )
         yield Steps(lines)
 

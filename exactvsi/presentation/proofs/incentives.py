@@ -56,8 +56,9 @@ def place(phases: Phases, step: SingleStep) -> str:
     return f"Phase {phases.numbers[step[1]]}, {phases.deviation(*step)}"
 
 
-def weighting(phases: Phases) -> str:
-    is_private = phases.game.concept is Concept.CORRELATED
+def weighting(phases: Phases, *, given: bool = True) -> str:
+    """The sides of a public draw are weighted too, unless they are `given` that it is made."""
+    is_private = phases.game.concept is Concept.CORRELATED or (phases.game.concept is Concept.PURE and not given)
     mixes = any(len(phases.policy.nodes[index].moves) > 1 for index in phases.numbers)
     return " Both sides are weighted by the chances of the draws in which the action is recommended." * (
         is_private and mixes
@@ -210,7 +211,8 @@ def single_deviation(phases: Phases, step: SingleStep, allowed: Spelt | None = N
     obeying, deviating = two_sides(phases, step, given=False)
     is_drawn = len(phases.policy.nodes[step[1]].moves) > 1
     yield Paragraph(
-        f"Take {history(phases.scene, phases.policy, step[1])}. Play is then in phase {phases.numbers[step[1]]}. "
+        f"Take {history(phases.scene, phases.policy, step[1])}. "
+        f"Play {'can then be' if phases.is_drawn else 'is then'} in phase {phases.numbers[step[1]]}. "
         f"Suppose that {phases.deviation(*step)}, and obeys afterwards."
         + " Each figure is weighted by the chances of the draws in which that happens."
         * is_drawn

@@ -11,6 +11,7 @@ from exactvsi.arithmetic.numbers import ONE, ZERO
 from exactvsi.checker.certificate import Table
 from exactvsi.checker.naming import every_link, is_profile
 from exactvsi.checker.symbolic.margins import real_options
+from exactvsi.checker.wording import may_hide_its_node
 from exactvsi.model.concepts import Concept
 from exactvsi.model.continuous import ranges_of
 from exactvsi.model.options import Options, options
@@ -40,6 +41,12 @@ class Phases:
         self.public = cache(lambda index: self._public(policy.nodes[index]))
         self.mirrors: dict[int, tuple[int, dict[int, int]]] = {}  # by agent: an earlier one, and their like phases
 
+    @property
+    def is_drawn(self) -> bool:
+        """Whether a lottery, and not only the history of play, can decide the phase."""
+        moves = (self.policy.nodes[index].moves for index in self.numbers)
+        return len(self.policy.start) > 1 or any(len({move.joint for move in own}) < len(own) for own in moves)
+
     def choices(self, agent: int, index: int) -> Options:
         return self.real(agent, index)[0] if agent else options(self.policy, index, {agent: ONE}, agent)
 
@@ -61,6 +68,8 @@ class Phases:
             Concept.COARSE: "A player who opts out does so before any lottery is drawn.",
         }[self.game.concept]
         told = "Each player draws their own action independently." if is_profile(self.policy) else told
+        if may_hide_its_node(self.game, self.policy):
+            told += " But everyone is taken to see the phase, which is the policy's node."
         draws = len(starts) > 1 or any(len(self.policy.nodes[index].moves) > 1 for index in self.numbers)
         if words := [f"Play starts {listed(starts, 'or')}."] * bool(starts) + [told] * draws:
             yield Paragraph(" ".join(words))

@@ -128,7 +128,8 @@ class Scene:
         if game.rounds:
             yield f"Play ends after {counted(game.rounds, 'round')}, and each round has its own copy of the states."
         if game.is_averaged:
-            yield "A value is an average payoff: a discounted sum of rewards, divided by the sum of its weights."
+            weights = "the weights of all the rounds, even in a later one" if game.rounds else "its weights"
+            yield f"A value is an average payoff: a discounted sum of rewards, divided by the sum of {weights}."
         elif game.discount != 0:
             yield f"A value is the expected {'discounted ' * (game.discount != 1)}sum of a player's rewards."
         if game.noise is not None:
