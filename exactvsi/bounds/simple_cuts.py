@@ -18,11 +18,11 @@ from exactvsi.checker.certificate import Evidence
 from exactvsi.search.driver import Search
 
 
-def simple_bounds(search: Search, level: float, values: Sequence[Number]) -> Evidence | None:
+def simple_bounds(search: Search, level: float, values: Sequence[Number]) -> Iterator[Evidence]:
     """Like `outer_evidence`, but tight. `values` are the objective's, if the search has one."""
     engine, start = search.engine, search.scaled.game.start
     if len(facets := engine.facets(engine.living()).tolist()) > tuning.MOST_FACETS_TO_CITE:
-        return None
+        return
     rounded = RoundedCuts(engine, search.precision)
     numbers = [rounded.cite(cut) for cut in facets]
     proved, guesses = rounded.cuts(), dict[object, GuessedCut]()
@@ -38,11 +38,13 @@ def simple_bounds(search: Search, level: float, values: Sequence[Number]) -> Evi
         guesses |= {
             value: GuessedCut(start, goal_direction(search), value) for value in values if isinstance(value, fmpq)
         }
-    pool = [*guesses.values(), *(GuessedCut(*proved[number][:3], proved_as=number) for number in numbers)]
-    found = (
-        DerivedCuts(search.scaled.frame, pool, thrifty=True).evidence(wanted, proved) if guesses and wanted else None
-    )
-    return found and replace(found, box={**search.box(), **found.box})
+    if not guesses or not wanted:
+        return
+    # A proof from the guesses alone has short numbers, and so can be read and carried to other values of a symbol.
+    for cited in ([], [GuessedCut(*proved[number][:3], proved_as=number) for number in numbers]):
+        derived = DerivedCuts(search.scaled.frame, [*guesses.values(), *cited], thrifty=True)
+        if found := derived.evidence(wanted, proved if cited else ()):
+            yield replace(found, box={**search.box(), **found.box})
 
 
 def _guesses(search: Search, meta: int, facets: Sequence[Mapping[int, Number]], level: float) -> Iterator[GuessedCut]:

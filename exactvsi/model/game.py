@@ -62,7 +62,7 @@ class Game(Showable):
             object.__setattr__(self, "discount", own if len(set(own)) > 1 else own[0])
         for factor in self.discounts:
             if not isinstance(factor, Symbolic) and not 0 <= factor <= 1:
-                raise InputError(f"must be at least 0 and below 1, not {factor}", "discount")
+                raise InputError(f"must be at least 0 and below 1, not {quoted(factor)}", "discount")
             if DISCOUNT in symbols_of(factor) and str(factor) != DISCOUNT:
                 raise InputError(f"{quoted(factor)} defines the discount factor by itself", "discount")
         for name, chance in (("noise", self.noise), ("tremble", self.tremble)):

@@ -105,7 +105,7 @@ class Levels:
         if level <= tuning.EXACT_FROM and isinstance(self.tolerance.delta, fmpq):
             values = [value for value in known if value is not None]
             if not self.scaled.game.is_standard and not self.tolerance.delta and is_small(self.scaled.game):
-                yield from map(Guess, filter(None, [simple_bounds(self.search, level, values)]))
+                yield from map(Guess, simple_bounds(self.search, level, values))
             hint = next((value for value in values if isinstance(value, Algebraic)), None)
             tight = self.search.tightened()
             for threshold in thresholds(level):

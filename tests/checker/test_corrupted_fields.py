@@ -49,6 +49,7 @@ NEEDED = {
     "dilemma.turning-sets": [*CUTS, *CITED, "cuts/*/turns_from", "cuts/*/rank", *BOUNDS],
     "dilemma.coarse": [*CUTS, *BOUNDS],
     "pennies.empty": ["empty/*/state", "empty/*/cites/*", *(f"empty/*/{path}" for path in CUTS)],
+    "uneven.constrained": [*CUTS, *BOUNDS, *ESTIMATES, "prices/*"],
     "fans": [*CUTS, "cuts/*/fans/*/*"],
 }
 

@@ -104,4 +104,4 @@ def test_memory_that_rewards_a_deviator_trips(monkeypatch):
         return replace(policy, punish={1: policy.punish[2], 2: policy.punish[1]})
 
     monkeypatch.setattr(SatReduction, "memory_policy", lenient)
-    assert "not an exact CE" in reason(INAPPROXIMABILITY)
+    assert "is not a subgame-perfect equilibrium" in reason(INAPPROXIMABILITY)

@@ -142,7 +142,6 @@ QUESTIONS = {
     "policy": exactvsi.verify_policy,
     "threshold": lambda game, policy: exactvsi.threshold(game, policy=policy),
     "simulate": lambda _, policy: exactvsi.simulate(policy),
-    "explain": lambda _, policy: exactvsi.explain(policy),
 }
 
 
