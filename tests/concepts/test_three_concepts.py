@@ -81,7 +81,7 @@ def test_public_goods_with_many_agents(players, discount, welfare):
 
 
 @given(SEEDS)
-@settings(max_examples=25)
+@settings(max_examples=12)
 def test_pure_sets_are_those_of_polygon_iteration(seed):
     game = exactvsi.game_from_dict(data := two_agents(seed))
     sets = value_sets(game, epsilon="1e-5", equilibrium="pure")

@@ -42,7 +42,7 @@ TESTS, HAIR, CONCEPTS = Path(__file__).parents[1], fmpq(1, 10**40), ("correlated
 )
 def test_the_forging_tests_against_both(name):
     command = [sys.executable, "-m", "pytest", "-q", "-p", "coq.shadow", "-p", "no:cacheprovider", TESTS / name]
-    command += ["-k", "not the_search"]  # those are slow, and forge nothing
+    command += ["-k", "not (the_search or saving or big_match or commands_report)"]  # slow, and they forge nothing
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(str, (TESTS, TESTS.parent)))}
     run = subprocess.run(command, cwd=TESTS.parent, env=environment, capture_output=True, text=True)
     assert run.returncode == 0, run.stdout[-3000:] + run.stderr

@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import shutil
 import subprocess
 import sys
 from dataclasses import replace
@@ -158,6 +159,7 @@ def test_without_coq_the_option_says_how_to_install_it_and_nothing_else_needs_it
 def test_without_coq_these_tests_are_skipped_unless_it_is_required(required, code, tmp_path):
     environment = os.environ | {"PATH": str(tmp_path), "EXACTVSI_REQUIRE_COQ": required}
     command = [sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", f"{__file__}::test_the_manual_runs"]
+    command += [f"--confcutdir={ROOT / 'tests' / 'coq'}"]  # the search need not be compiled for this
     done = subprocess.run(command, cwd=ROOT, env=environment, capture_output=True, text=True)
     assert done.returncode == code and "the tests of the Coq checker need make, coqc" in done.stdout
 
@@ -182,6 +184,11 @@ def test_make_checks_a_development_and_fails_if_a_number_is_changed(coq, tmp_pat
     def make():
         return subprocess.run(["make"], cwd=folder, capture_output=True, text=True)
 
+    assert run("check", *released("pennies.empty"), "--coq", folder).code == 0
+    for source in folder.glob("*.v"):  # the library's proofs are checked already, and take a minute
+        if (coq / f"{source.name}o").exists():
+            shutil.copy2(coq / source.name, folder)
+            shutil.copy2(coq / f"{source.name}o", folder)
     for files in (solved(tmp_path, GAME), *map(released, ["pennies.empty", "dilemma.deviation", "guessing.optimum"])):
         assert run("check", *files, "--coq", folder).code == 0
         done = make()

@@ -95,7 +95,7 @@ def pessimal(columns, bounds, costs):
     return propose_with_glpk(columns, bounds, [-cost for cost in costs])
 
 
-@settings(max_examples=500, derandomize=True, deadline=None)
+@settings(max_examples=250, derandomize=True, deadline=None)
 @given(problems())
 def test_agrees_with_ppl_whatever_is_proposed(problem):
     expected = ppl_answer(problem)

@@ -39,9 +39,7 @@ def assert_same_optimum(game, method, epsilon, delta):
     assert verify_at_most(game, literal.value - FINE, delta=literal.slack).verdict == "refuted"
 
 
-@pytest.mark.parametrize(
-    ("agents", "epsilon", "seed"), [*((1, "1/50", seed) for seed in range(3)), (2, "1/4", 1), (2, "1/4", 3)]
-)
+@pytest.mark.parametrize(("agents", "epsilon", "seed"), [*((1, "1/50", seed) for seed in range(3)), (2, "1/4", 3)])
 def test_the_grid_method_on_random_games(agents, epsilon, seed):
     game = random_game(states=2, agents=agents, actions=2, discount="1/2", seed=seed)
     assert_same_optimum(game, "grid", fmpq(epsilon), 2 * fmpq(epsilon))

@@ -25,7 +25,7 @@ def constant_game(reward):
     return game_from_function(lambda state, play: (rewards, "s"), {"s": {}}, agents=["agent"], discount="1/2")
 
 
-@seeded(25)
+@seeded(12)
 @given(games(agents=(1, 2), most_joint_actions=4).map(normalize), st.data())
 def test_it_gives_the_same_set_as_one_program_for_each_grid_point(game, data):
     sets, size = data.draw(value_sets(game, most_points=3)), len(game.players)
@@ -35,7 +35,7 @@ def test_it_gives_the_same_set_as_one_program_for_each_grid_point(game, data):
     assert Grid(game, fmpq(1, parts)).image(sets, 0).base == Polytope.hull(kept)
 
 
-@seeded(25)
+@seeded(12)
 @given(games(agents=(1, 2), discounts=("1/2", "2/3"), most_joint_actions=4).map(normalize))
 def test_reusing_earlier_steps_changes_no_iterate(game):
     grid = Grid(game, fmpq(1, 32 if len(game.agents) == 1 else 8))

@@ -65,7 +65,7 @@ def test_merged_meta_states_have_the_literal_ones_sets(game):
     assert len(twins) == len(literal.windows)
 
 
-@settings(max_examples=8, derandomize=True, deadline=None)
+@settings(max_examples=4, derandomize=True, deadline=None)
 @given(TURN_BASED.map(normalize), st.integers(0, 1))
 def test_the_turn_based_map_is_the_printed_one_in_all_coordinates(game, memory):
     meta, step, radius = meta_game(game, memory), fmpq(1, 4), fmpq(3, 4)

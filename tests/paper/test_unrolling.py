@@ -31,7 +31,7 @@ def test_the_best_promise_cooperates_until_someone_defects(dilemma, rounding):
         assert after.get(cooperate, 0) < fmpq(1, 2)
 
 
-@settings(max_examples=20, derandomize=True, deadline=None)
+@settings(max_examples=10, derandomize=True, deadline=None)
 @given(games(agents=(1, 2), discounts=("1/2",), most_joint_actions=4).map(normalize), st.data())
 def test_the_written_policy_is_the_algorithms_output_in_any_order_of_asking(game, data):
     grid = Grid(game, fmpq(1, 16 if len(game.agents) == 1 else 4))

@@ -181,7 +181,7 @@ MUTATIONS = [
 @pytest.mark.parametrize(("label", "mutate"), MUTATIONS)
 def test_the_check_trips(label, mutate, monkeypatch):
     mutate(monkeypatch)
-    assert check_statement(label, Options(examples=300, shrink=False)).final.witness is not None
+    assert check_statement(label, Options(examples=300, seed=3, shrink=False)).final.witness is not None
 
 
 def test_every_statement_has_a_mutation():

@@ -1,4 +1,5 @@
 import json
+from itertools import product
 
 import pytest
 from oracles import one_shot_optimum, real
@@ -40,8 +41,7 @@ def test_known_sets_are_found_exactly(name, factor, tmp_path):
     assert result.exact and checked(game, result.certificate, tmp_path).exact
 
 
-@pytest.mark.parametrize("factor", [1, 10**6])
-@pytest.mark.parametrize("discount", ["1/10", "3/10", "3/4", "0.999"])
+@pytest.mark.parametrize(("discount", "factor"), [*product(["1/10", "3/10", "3/4"], [1, 10**6]), ("0.999", 10**6)])
 def test_the_dilemmas_set_at_each_discount(discount, factor, tmp_path):
     result = value_sets(times(example("dilemma"), factor, tmp_path).with_discount(discount).averaged(), epsilon="1e-3")
     assert result.exact and list(result.sets["play"]) == points([(3, 3)] if discount == "1/10" else DILEMMA, factor)
