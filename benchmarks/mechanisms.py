@@ -11,6 +11,7 @@ from benchmarks.measuring import heading, row
 from benchmarks.models import MODELS, RELATIVES, goofspiel, medium_access, public_goods, random_matrix
 from benchmarks.switching import Timing, nothing, timed
 from benchmarks.ties import tied_game
+from benchmarks.wider import SEVERAL_EQUILIBRIA, matrix, partnership, product_choice
 from exactvsi import Game, example, game_from_dict, repeated_game, solve, value_sets
 from exactvsi.constructions import centipede, random_game
 
@@ -46,6 +47,7 @@ def _none(*arguments: object, **keywords: object) -> None:
 STEPS = (
     *("one_shot_program", "constant_sum", "induction", "unravelling", "simple_strategies", "transferable_utility"),
     *("stage_equilibria", "touching_bound", "stationary_play", "approximate_search", "repaired_search", "exact_search"),
+    *("round_by_round", "signal_trigger"),
 )
 MECHANISMS = {
     **{f"`{name}`": _step(name) for name in STEPS},
@@ -67,6 +69,7 @@ MECHANISMS = {
     "Dropping stray moves": _replaced(
         "search.candidates.surpluses.without_stray_moves", lambda candidate, *_: candidate
     ),
+    "Simple halfspaces": _replaced("bounds.simple_cuts.simple_bounds", nothing),
     "Fans": _replaced("bounds.rounded_cuts:RoundedCuts._fans", _none),
     "First-order method": _tuned("search.iteration.engine:Engine.dense_multipliers", FEW_MOVES=HUGE),
     "Shortlist of joint actions": _tuned(FEW_ACTIONS=HUGE, is_compiled=True),
@@ -118,6 +121,9 @@ def _questions() -> Iterator[tuple[str, Callable[[], Callable[[], str]]]]:
     for name in ("chicken", "breakup", "dilemma", "cooperation"):
         yield name, _solving(partial(example, name))
     yield "guessing, exactly", _solving(partial(example, "guessing"), maximize="A=-1", epsilon=0)
+    yield "partnership at 9/10", _solving(partial(partnership, "9/10", "2/5", "1/5", "9/10"))
+    yield "product choice, exactly", _solving(product_choice, maximize="Firm", epsilon=0, time_limit=5)
+    yield "Benoit and Krishna, --rounds 30", _solving(partial(matrix, SEVERAL_EQUILIBRIA, 1, rounds=30), maximize="Row")
     yield "medium-access at 1 - 1e-9", _solving(partial(medium_access, "0.999999999"))
     yield "fish-war, with no time", _solving(MODELS["fish-war"], time_limit=0)
     yield "centipede 30", _solving(partial(centipede, agents=30, length=30))

@@ -174,7 +174,7 @@ TRUE_SECONDS, TRUE_SHARE = 60, 0.7  # for a true equilibrium before slack is all
 UNASKED_SECONDS = 120  # for the search with slack after that, if neither epsilon nor a time limit is given
 FAR_FINER = 10  # an epsilon so many times below the default is tried after that, which costs little beside it
 EXACT_SECONDS = 20  # for epsilon = 0 with no time limit, and so much again for each 1,000 joint actions
-PURE_SECONDS = 10  # for a pure equilibrium that a mediator cannot improve on, which usually takes under one
+MOST_TRIGGER_ENTRIES = 1000  # joint actions times signals, for the exact programs of a trigger on signals
 
 # Signs of formulas in several symbols
 POSITIVITY_LEVELS = ((0, False), (1, False), (1, True), (2, True))  # degrees beyond the facts', and if squares join

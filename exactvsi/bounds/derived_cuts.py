@@ -4,7 +4,7 @@ The program's solution is a vertex, so it is fixed by its ties; and it draws as 
 that their cycle contracts if it can. A guess that cannot be derived is dropped.
 """
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from flint import fmpq
@@ -12,10 +12,14 @@ from flint import fmpq
 from exactvsi import tuning
 from exactvsi.arithmetic.geometry import LinearProgram, Optimal
 from exactvsi.arithmetic.numbers import ONE, ZERO
+from exactvsi.bounds.cut_program import Ceiling, Combination, CutProgram, Threat, linear_value
 from exactvsi.bounds.decision_processes import exact_box
 from exactvsi.checker.certificate import Bound, Citation, Cut, Evidence
+from exactvsi.checker.claims import EXACT
+from exactvsi.checker.frame import Frame
 from exactvsi.checkpoints import checkpoint
 from exactvsi.model.game import Game
+from exactvsi.model.objective import Objective
 from exactvsi.search.layout.solver_frame import SolverFrame
 
 Linear = dict[int, Any]  # by variable, or by cut
@@ -28,37 +32,18 @@ class GuessedCut(NamedTuple):
     proved_as: int | None = None  # the number of a cut that needs no new proof
 
 
-class _Way(NamedTuple):
-    """An observation after a joint action. Its chance stands `inside` the direction, or else in the `weight`."""
-
-    observation: int
-    state: int
-    inside: fmpq
-    weight: fmpq
-
-
-class _Support(NamedTuple):
-    """The variables of a citation, with the bound that it gives and the weight that it draws."""
-
-    shares: Mapping[int, int]  # by halfspace
-    bound: Linear
-    load: Linear
-
-
 class DerivedCuts:
     """A `thrifty` cut cites the box wherever that will do. Any other cites what bounds its continuations best."""
 
     def __init__(self, frame: SolverFrame, pool: Sequence[GuessedCut], thrifty: bool) -> None:
         self.thrifty = thrifty
-        self._bests: dict[object, tuple[Citation, fmpq, fmpq]] = {}
-        self.frame, self.game, self.pool = frame, frame.game, dict(enumerate(pool))
+        self._bests: dict[object, tuple[Citation, fmpq]] = {}
+        self.game, self.pool, self.greatest = frame.game, dict(enumerate(pool)), max(frame.discounts)
         players = {player for halfspace in pool for player in halfspace.direction} | set(frame.weights)
         players |= {agent for stage in self.game.stages for agent in stage.deviators}
         self.box = {player: exact_box(frame, player) for player in sorted(players)}
-        self.weights, self.greatest = (
-            {k: ONE if own.proved_as is None else ZERO for k, own in self.pool.items()},
-            max(frame.discounts),
-        )
+        self.frame = Frame(self.game, Objective("", frame.weights), self.box)
+        self.weights = {k: ONE if own.proved_as is None else ZERO for k, own in self.pool.items()}
 
     def evidence(self, wanted: Sequence[tuple[int, Mapping[int, Any]]], proved: Sequence[Cut] = ()) -> Evidence | None:
         """With a bound for each of these states and directions. The new cuts follow those that are `proved`."""
@@ -89,145 +74,86 @@ class DerivedCuts:
         numbers = {index: own.proved_as for index, own in self.pool.items() if own.proved_as is not None}
         numbers |= {index: position for position, index in enumerate(cuts, len(proved))}
         rank = max((cut.rank + 1 for cut in proved), default=0)
-
-        def renumbered(citations: Mapping[Any, Citation]) -> dict[Any, Citation]:
-            return {key: {numbers[k]: share for k, share in cites.items()} for key, cites in citations.items()}
-
-        listed = [
-            cut._replace(
-                continuation=list(map(renumbered, cut.continuation)),
-                threats=renumbered(cut.threats),
-                weight=self.weights[index],
-                rank=rank,
-            )
-            for index, cut in cuts.items()
-        ]
-        bounds = [bound._replace(cites=renumbered({0: bound.cites})[0]) for bound in bounds]
+        listed = [_renumbered(cut, numbers)._replace(weight=self.weights[k], rank=rank) for k, cut in cuts.items()]
+        bounds = [bound._replace(cites={numbers[k]: x for k, x in bound.cites.items()}) for bound in bounds]
         return Evidence(box=self.box, cuts=[*proved, *listed], bounds=bounds)
 
-    def _support(
-        self, program: LinearProgram, state: int, direction: Mapping[int, Any], tilts: Mapping[int, Linear]
-    ) -> _Support:
-        """For the direction, with each agent's entry raised by a linear function of some variables."""
-        here = [index for index, halfspace in self.pool.items() if halfspace.state == state]
+    def _best(self, state: int, direction: Mapping[int, Any]) -> tuple[Citation, fmpq]:
+        """Of the citations with the least bound, the one with the least load; and that bound."""
+        if (key := (state, *sorted(direction.items()))) not in self._bests:
+            self._bests[key] = self._least(state, direction)
+        return self._bests[key]
+
+    def _least(self, state: int, direction: Mapping[int, Any]) -> tuple[Citation, fmpq]:
+        checkpoint()
+        program, here = LinearProgram(), [index for index, own in self.pool.items() if own.state == state]
         shares = dict(zip(here, program.add_variables(len(here))))
         bound = {shares[index]: self.pool[index].offset for index in here}
         for player, ranges in self.box.items():
             up, down = program.add_variables(2)
             terms = {shares[index]: self.pool[index].direction.get(player, ZERO) for index in here}
-            terms |= {up: 1, down: -1} | {variable: -x for variable, x in tilts.get(player, {}).items()}
-            program.add_constraint(terms, "==", direction.get(player, ZERO))
+            program.add_constraint(terms | {up: 1, down: -1}, "==", direction.get(player, ZERO))
             bound |= {up: ranges[state][1], down: -ranges[state][0]}
-        return _Support(shares, bound, {shares[index]: self.weights[index] for index in here})
-
-    def _best(self, state: int, direction: Mapping[int, Any]) -> tuple[Citation, fmpq, fmpq]:
-        """The citation with the least bound, and of those the least load; then both."""
-        if (key := (state, *sorted(direction.items()))) not in self._bests:
-            self._bests[key] = self._least(state, direction)
-        return self._bests[key]
-
-    def _least(self, state: int, direction: Mapping[int, Any]) -> tuple[Citation, fmpq, fmpq]:
-        checkpoint()
-        support = self._support(program := LinearProgram(), state, direction, {})
         if not direction or self._best(state, {})[1] < 0:  # any multiple of a contradiction would lower the bound
-            size = sum(map(abs, direction.values())) or 1
-            program.add_constraint(dict.fromkeys(support.shares.values(), 1), "<=", size)
-        least = program.maximize({variable: -x for variable, x in support.bound.items()})
+            program.add_constraint(dict.fromkeys(shares.values(), 1), "<=", sum(map(abs, direction.values())) or 1)
+        least = program.maximize({variable: -x for variable, x in bound.items()})
         assert isinstance(least, Optimal)  # the box alone would do
-        program.add_constraint(support.bound, "<=", -least.value)
-        lightest = program.maximize({variable: -x for variable, x in support.load.items()})
+        program.add_constraint(bound, "<=", -least.value)
+        lightest = program.maximize({shares[index]: -self.weights[index] for index in here})
         assert isinstance(lightest, Optimal)
-        return _used(support.shares, lightest), -least.value, -lightest.value
-
-    def _ways(self, state: int, joint: int) -> Iterator[_Way]:
-        stage, is_hidden = self.game.stages[state], self.frame.hides_deviations(state)
-        for seen, chance in self.frame.edges(state, joint).items():
-            if (target := stage.state_after(seen)) not in self.game.endings:
-                yield _Way(seen, target, *((chance, self.greatest) if is_hidden else (ONE, self.greatest * chance)))
-
-    def _turned(self, direction: Mapping[int, Any], scale: fmpq) -> dict[int, Any]:
-        return {k: own for k, entry in direction.items() if (own := entry * scale * self._slower(k))}
-
-    def _slower(self, player: int) -> fmpq:
-        return self.frame.discounts[player] / self.greatest if self.greatest else ONE
+        return {index: lightest.point[k] for index, k in shares.items() if lightest.point[k]}, -least.value
 
     def _without_incentives(self, index: int) -> Cut | None:
         """From what is feasible alone, which needs only small programs."""
-        (state, direction, offset, _), continuation = self.pool[index], []
-        for joint in range(len(self.game.stages[state].outcomes)):
-            paid = sum((entry * self.frame.rewards(state, player)[joint] for player, entry in direction.items()), ZERO)
-            best = {way: self._best(way.state, self._turned(direction, way.inside)) for way in self._ways(state, joint)}
-            if sum((way.weight * bound for way, (_, bound, _) in best.items()), paid) > offset:
+        (state, direction, offset, _), frame, continuation = self.pool[index], self.frame, list[dict[int, Citation]]()
+        stage, is_seen = self.game.stages[state], self.game.stages[state].shows_deviations(self.game.concept)
+        turned = {k: x * frame.discounts[k] / self.greatest for k, x in direction.items() if frame.discounts[k]}
+        for joint in range(len(stage.outcomes)):
+            total = sum((entry * frame.rewards(state, player)[joint] for player, entry in direction.items()), ZERO)
+            continuation.append({})
+            for y, chance in stage.chances(joint).items():
+                if stage.state_after(y) not in self.game.endings:
+                    cites, bound = self._best(stage.state_after(y), turned)
+                    continuation[joint][y] = cites if is_seen else {k: chance * share for k, share in cites.items()}
+                    total += self.greatest * chance * bound
+            if total > offset:
                 return None
-            continuation.append({way.observation: cites for way, (cites, _, _) in best.items()})
         return Cut(state, direction, offset, {}, continuation, {}, rank=0)
 
     def _derived(self, index: int) -> Cut | None:
         checkpoint()
-        (state, direction, offset, _), frame, program = self.pool[index], self.frame, LinearProgram()
-        stage, is_hidden = self.game.stages[state], frame.hides_deviations(state)
-        ways = [list(self._ways(state, joint)) for joint in range(len(stage.outcomes))]
-        if sum(map(len, ways)) * len(self.box) > tuning.MOST_RESTATED_ROWS:
+        stage, indices = self.game.stages[self.pool[index].state], list(self.pool)
+        if sum(map(len, map(stage.chances, range(len(stage.outcomes))))) * len(self.box) > tuning.MOST_RESTATED_ROWS:
             return self._without_incentives(index)
-        deviations = [list(stage.deviations(joint, self.game.concept)) for joint in range(len(ways))]
-        rows = list(dict.fromkeys(deviation[:3] for own in deviations for deviation in own))
-        multipliers, (heaviest,) = dict(zip(rows, program.add_variables(len(rows)))), program.add_variables(1)
-        targets = dict.fromkeys(way.state for own in ways for way in own if not is_hidden)
-        threats = {(i, target): self._best(target, {i: -ONE}) for i in stage.deviators for target in targets}
 
-        def tilts(joint: int, way: _Way) -> dict[int, Linear]:
-            found: dict[int, Linear] = {}
-            for agent, told, played, other in deviations[joint]:
-                lost = stage.chances(other).get(way.observation, ZERO) if is_hidden else ZERO
-                found.setdefault(agent, {})[multipliers[agent, told, played]] = (way.inside - lost) * self._slower(
-                    agent
-                )
-            return found
+        def threat(agent: int, state: int) -> Threat:
+            cites, bound = self._best(state, {agent: -ONE})
+            return bound, {indices.index(k): share for k, share in cites.items()}
 
-        supports, costs = [], {heaviest: fmpq(-len(ways))}
-        for joint, own in enumerate(ways):
-            line, load = Linear(), Linear({heaviest: -1})
-            for agent, told, played, other in deviations[joint]:
-                variable, rewards = multipliers[agent, told, played], frame.rewards(state, agent)
-                punished = () if is_hidden else frame.continuation(state, agent)[other]
-                line[variable] = sum((w * threats[agent, s][1] for s, w in punished), rewards[joint] - rewards[other])
-                load[variable] = sum((w * threats[agent, s][2] for s, w in punished), ZERO)
-            supports.append(
-                {
-                    way: self._support(program, way.state, self._turned(direction, way.inside), tilts(joint, way))
-                    for way in own
-                }
-            )
-            for way, support in supports[-1].items():
-                line |= {variable: way.weight * x for variable, x in support.bound.items()}
-                load |= {variable: way.weight * x for variable, x in support.load.items()}
-            paid = sum((entry * frame.rewards(state, player)[joint] for player, entry in direction.items()), ZERO)
-            program.add_constraint(line, "<=", offset - paid)
-            program.add_constraint(load, "<=", 0)
-            costs |= {variable: costs.get(variable, ZERO) - x for variable, x in load.items() if variable != heaviest}
-        if not isinstance(solution := program.maximize(costs), Optimal):
+        known = [Ceiling(own.state, tuple(own.direction.items()), own.offset) for own in self.pool.values()]
+        program = CutProgram(self.frame, EXACT, known[indices.index(index)], known, threat=threat)
+        if (point := program.lightest({place: self.weights[k] for place, k in enumerate(indices)})) is None:
             return None
-        used, point = _used(multipliers, solution), solution.point
+        cut = _renumbered(program.cut([point] * len(stage.outcomes)), dict(enumerate(indices)))
+        if self.thrifty:
+            return cut
 
-        def citation(joint: int, way: _Way) -> Citation:
-            if self.thrifty:
-                return _used(supports[joint][way].shares, solution)
-            tilted = self._turned(direction, way.inside)
-            for agent, terms in tilts(joint, way).items():
-                tilted[agent] = sum((x * point[variable] for variable, x in terms.items()), tilted.get(agent, ZERO))
-            return self._best(way.state, tilted)[0]
+        def best(y: int, direction: Mapping[int, Combination]) -> Citation:
+            entries = {player: x for player, entry in direction.items() if (x := linear_value(entry, point))}
+            return self._best(stage.state_after(y), entries)[0]
 
-        continuation = [{way.observation: citation(joint, way) for way in own} for joint, own in enumerate(ways)]
-        cited = {key: threat[0] for key, threat in threats.items() if any(row[0] == key[0] for row in used)}
-        return Cut(state, direction, offset, used, continuation, cited, rank=0)
+        return cut._replace(continuation=[{y: best(y, d) for y, d in own.items()} for own in program.directions])
+
+
+def _renumbered(cut: Cut, numbers: Mapping[int, int]) -> Cut:
+    def each(citations: Mapping[Any, Citation]) -> dict[Any, Citation]:
+        return {key: {numbers[k]: share for k, share in cites.items()} for key, cites in citations.items()}
+
+    return cut._replace(continuation=list(map(each, cut.continuation)), threats=each(cut.threats))
 
 
 def _citations(cut: Cut) -> list[Citation]:
     return [*cut.threats.values(), *(cites for line in cut.continuation for cites in line.values())]
-
-
-def _used(variables: Mapping[Any, int], solution: Optimal) -> dict[Any, Any]:
-    return {key: solution.point[variable] for key, variable in variables.items() if solution.point[variable]}
 
 
 def loads_of(game: Game, cut: Cut, greatest: Any) -> list[Linear]:

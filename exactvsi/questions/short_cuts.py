@@ -20,6 +20,7 @@ from exactvsi.model.concepts import Concept
 from exactvsi.model.policy import Policy
 from exactvsi.policies.markov import backward_induction, never_returns, settled_play
 from exactvsi.policies.rounded_values import rounded_evidence
+from exactvsi.policies.signal_trigger import best_signal_trigger
 from exactvsi.policies.simple import maximin_policy, profile_policy
 from exactvsi.policies.values import exact_evidence
 from exactvsi.questions.bracket import Bracket
@@ -109,6 +110,16 @@ def simple_strategies(known: Bracket) -> Iterator[Offer]:
             return
 
 
+def signal_trigger(known: Bracket) -> Iterator[Offer]:
+    """In a repeated game with hidden actions, one joint action until bad news sets off a stage equilibrium."""
+    game, stage, objective = known.game, known.game.stages[0], known.question.objective
+    applies = len(game.stages) == 1 and not stage.shows_deviations(game.concept) and objective.is_plain
+    is_affordable = len(stage.outcomes) * len(stage.observations) <= tuning.MOST_TRIGGER_ENTRIES
+    has_one_factor = len({factor for factor in game.discounts if factor}) == 1
+    if applies and is_affordable and has_one_factor and (policy := best_signal_trigger(known.frame)) is not None:
+        yield exact_evidence(policy, objective)
+
+
 def constant_sum(known: Bracket) -> Iterator[Offer]:
     """Where two agents share a fixed sum, their maximin strategies are an equilibrium, and all have its values."""
     game = known.game
@@ -188,6 +199,7 @@ SHORT_CUTS: tuple[Step[Bracket], ...] = (
     unravelling,
     round_by_round,
     simple_strategies,
+    signal_trigger,
     transferable_utility,
     stage_equilibria,
 )

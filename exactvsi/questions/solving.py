@@ -1,17 +1,13 @@
 """The best equilibrium, to within epsilon and delta."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cache
 from operator import eq
 
-from flint import fmpq
-
 from exactvsi import tuning
 from exactvsi.arithmetic.numbers import ZERO, Number, NumberLike, plain
-from exactvsi.arithmetic.recognition import simplest
 from exactvsi.bounds.decision_processes import is_small
-from exactvsi.checker.attempts import Guess, Offer
 from exactvsi.checker.certificate import Emptiness
 from exactvsi.checker.claims import EXACT, Empty, Tolerance
 from exactvsi.checker.replay import Replay
@@ -23,7 +19,6 @@ from exactvsi.model.game import Game
 from exactvsi.model.goals import asked_objective
 from exactvsi.model.objective import Objective, ObjectiveLike
 from exactvsi.policies.simplifying import simplified
-from exactvsi.policies.values import exact_evidence
 from exactvsi.progress import Deadline, Listener, Progress, Run
 from exactvsi.questions.accuracy import Accuracy, default_epsilon
 from exactvsi.questions.bracket import Bracket, Question
@@ -34,7 +29,6 @@ from exactvsi.questions.refinement import Step, refine
 from exactvsi.questions.results import Solution
 from exactvsi.questions.searches import searches_for, touching_bound
 from exactvsi.questions.short_cuts import SHORT_CUTS, feasible_bound, stationary_play
-from exactvsi.shortening.evidence import touching_cut
 
 METHODS = ("cuts", "grid", "turn-based")
 
@@ -94,24 +88,6 @@ def solve(
     return replace(as_asked(remainder.carried_back(found), objective), true_equilibrium=true)
 
 
-def pure_optimum(known: Bracket) -> Iterator[Offer]:
-    """Where actions are hidden, the search for a mediator's policy can miss a small one that needs no mediator.
-
-    That is tried for if one cut proves the simplest number in the bracket to be a bound.
-    """
-    game, objective, value, upper = known.game, known.question.objective, known.value, known.upper
-    if not (game.hides_actions and game.concept is Concept.CORRELATED and objective.is_plain):
-        return
-    if isinstance(value, fmpq) and isinstance(upper, fmpq) and value < upper:
-        if (cut := touching_cut(game, objective, best := simplest(value, upper))) is None:
-            return
-        yield cut
-        seconds = known.question.run.deadline.at_most(tuning.PURE_SECONDS)
-        pure = solve(game, maximize=objective, equilibrium="pure", time_limit=seconds)
-        if pure.policy is not None and pure.value == best and len(pure.policy.nodes) <= tuning.READABLE_NODES:
-            yield Guess(exact_evidence(replace(pure.policy, game=game), objective))
-
-
 class _Solver:
     def __init__(self, game: Game, objective: Objective, accuracy: Accuracy, run: Run) -> None:
         self.game, self.accuracy, self.run = game, accuracy, run
@@ -129,8 +105,7 @@ class _Solver:
                 with deadline.within(self._seconds_to_search()) as searching:
                     self._narrow(searches_for(objective), epsilon, tolerance, searching)
                 if known.settled:
-                    exact = [touching_prices] if objective.terms else [touching_bound, pure_optimum]
-                    self._narrow(exact, ZERO, EXACT, deadline)
+                    self._narrow([touching_prices if objective.terms else touching_bound], ZERO, EXACT, deadline)
                     self._ask(epsilon, tolerance, deadline)
             if known.vanished is not None:
                 return known.vanished

@@ -17,19 +17,19 @@ from exactvsi.arithmetic.geometry.lp import LinearProgram, Optimal
 from exactvsi.arithmetic.graphs import components
 from exactvsi.arithmetic.numbers import ONE, ZERO
 from exactvsi.arithmetic.recognition import simplest
-from exactvsi.checker.certificate import Bound, Cut, Evidence
-from exactvsi.checker.claims import Tolerance
-from exactvsi.checker.frame import Frame
-from exactvsi.errors import Stuck
-from exactvsi.shortening.programs import (
+from exactvsi.bounds.cut_program import (
     CONSTANT,
     Ceiling,
-    Combination,
     CutProgram,
     Restriction,
     linear_sum,
     linear_value,
 )
+from exactvsi.checker.certificate import Bound, Cut, Evidence
+from exactvsi.checker.claims import Tolerance
+from exactvsi.checker.frame import Frame
+from exactvsi.errors import Stuck
+from exactvsi.model.stage import Constraint
 from exactvsi.shortening.sizes import SHORT, digits, snapped
 from exactvsi.shortening.symmetry import exchanges
 
@@ -185,19 +185,20 @@ class _Rederivation:
                 found[index] = self._polished(reason, rivals, weights[index], barred)
         return _evidence(found, ranks, weights, len(goals))
 
-    def _least(self, program: CutProgram, cost: Combination, limits: Iterable[Restriction]) -> Sequence[fmpq] | None:
-        self.effort.spend(program.work)
-        return program.least(cost, limits)
+    def _program(self, own: Ceiling, known: Sequence[Ceiling]) -> CutProgram:
+        game, direction = self.frame.game, dict(own.direction)
+        mirrors = [mirror for mirror in self.mirrors if mirror.direction(direction) == direction]
 
-    def _lightest(
-        self, program: CutProgram, weights: Mapping[int, fmpq], limits: Sequence[Restriction] = ()
-    ) -> Sequence[fmpq] | None:
-        """With the least load, which is the last variable; and then with few citations and small multipliers."""
-        loads = program.loads(weights)
-        cost = linear_sum([(ONE, {program.size: ONE}), *((fmpq(1, 2**16), load) for load in loads)])
-        cost |= {k: cost[k] + fmpq(1, 2**24) for k in program.rows.values()}
-        below: list[Restriction] = [({**load, program.size: -ONE}, "<=") for load in loads]
-        return self._least(program, cost, [*below, *limits])
+        def images(row: Constraint) -> list[Constraint]:
+            return [mirror.row(game.stages[own.state], game.concept, row) for mirror in mirrors]
+
+        return CutProgram(self.frame, self.tolerance, own, known, images=images)
+
+    def _paid(self, program: CutProgram) -> CutProgram:
+        """For solving it once: its entries, which count for more if its numbers are long."""
+        length = digits(x for _, direction, offset in program.known for x in (offset, *dict(direction).values()))
+        self.effort.spend((program.size + 50) * (len(program.equations) + 2 * len(program.bounds)) * (1 + length // 4))
+        return program
 
     def _reasons(self, goals: Sequence[Ceiling], pool: Sequence[Ceiling]) -> Reasons | None:
         """For the goals and what they cite, if those contract."""
@@ -207,8 +208,8 @@ class _Rederivation:
             found, pending = Reasons(), list(range(len(goals)))
             for index in pending:
                 if index not in programs:
-                    programs[index] = CutProgram(self.frame, self.tolerance, known[index], known, self.mirrors)
-                point = self._lightest(programs[index], {k: weights[own] for k, own in enumerate(known)})
+                    programs[index] = self._program(known[index], known)
+                point = self._paid(programs[index]).lightest({k: weights[own] for k, own in enumerate(known)})
                 if point is None:
                     if index < len(goals):
                         return None
@@ -237,7 +238,7 @@ class _Rederivation:
             near = (simplest(now - now * give, now + now * give) for give in (fmpq(1, 10**k) for k in range(1, 5)))
             for value in dict.fromkeys([ZERO, ONE, fmpq(now.ceil()), fmpq(now.floor()), *near, now] if now else [now]):
                 fixed: Restriction = {variable: ONE, CONSTANT: -value}, "=="
-                trial = point if value == now else self._lightest(program, rivals, [*limits, fixed])
+                trial = point if value == now else self._paid(program).lightest(rivals, [*limits, fixed])
                 if trial is not None and (value == now or trial[-1] < weight):
                     point = trial
                     limits.append(fixed)
@@ -246,7 +247,7 @@ class _Rederivation:
         # Ceilings that contradict each other would lower a bound without end.
         limits.append(({**dict.fromkeys(range(program.size), ONE), CONSTANT: -1000 * (1 + sum(point))}, "<="))
         costs = (linear_sum((ONE, part) for part in parts) for parts in (program.bounds, loads))
-        options = [*filter(None, (self._least(program, cost, limits) for cost in costs)), point]
+        options = [*filter(None, (self._paid(program).least(cost, limits) for cost in costs)), point]
 
         def length(joint: int, option: Sequence[fmpq]) -> tuple[bool, int]:
             cited = [option[k] for own in program.citations[joint].values() for k in own.values() if option[k]]

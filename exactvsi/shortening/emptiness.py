@@ -9,13 +9,13 @@ from flint import fmpq
 
 from exactvsi.arithmetic.geometry.lp import LinearProgram, Optimal
 from exactvsi.arithmetic.numbers import ONE, ZERO
+from exactvsi.bounds.cut_program import Ceiling
 from exactvsi.checker.certificate import Emptiness
 from exactvsi.checker.claims import Tolerance
 from exactvsi.checker.frame import Frame
 from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective
 from exactvsi.shortening.cuts import Effort, ceiling, shorter_cuts
-from exactvsi.shortening.programs import Ceiling
 from exactvsi.shortening.sizes import snapped
 
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from exactvsi.arithmetic.numbers import Number
+from exactvsi.bounds.cut_program import Ceiling
 from exactvsi.checker.attempts import Guess, replayed
 from exactvsi.checker.certificate import Bound, Evidence
 from exactvsi.checker.claims import (
@@ -24,7 +25,6 @@ from exactvsi.shortening.cuts import MOST_WORK, Effort, ceiling, intricacy, shor
 from exactvsi.shortening.emptiness import shorter_emptiness
 from exactvsi.shortening.goals import intents
 from exactvsi.shortening.policies import shorter_policy
-from exactvsi.shortening.programs import Ceiling
 from exactvsi.shortening.sizes import SHORT, digits
 
 MOST_EMPTY = 4

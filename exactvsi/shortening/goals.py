@@ -7,12 +7,12 @@ from flint import fmpq
 
 from exactvsi.arithmetic.numbers import ONE, ZERO
 from exactvsi.arithmetic.recognition import simplest
+from exactvsi.bounds.cut_program import Ceiling
 from exactvsi.checker.claims import AtLeast, AtMost, Claim, Empty, Inducible, Optimum, OuterSets, Tolerance
 from exactvsi.checker.corners import corners
 from exactvsi.checker.replay import Replay
 from exactvsi.model.objective import Form, Objective
 from exactvsi.shortening.cuts import ceiling
-from exactvsi.shortening.programs import Ceiling
 from exactvsi.shortening.sizes import SHORT, digits
 
 MOST_SIDES = 30

@@ -115,6 +115,12 @@ def test_glpk_proposes_the_optimal_basis():
     assert sorted(propose_with_glpk([[2, 1], [1, 3], [1, 0], [0, 1]], [1, 1], [1, 1, 0, 0])) == [0, 1]
 
 
+def test_glpk_proposes_the_least_violation_of_an_infeasible_program():
+    pytest.importorskip("cvxopt")
+    # x + s = 1 and x + y = -1 cannot both hold, and x or y would only add to the second's violation.
+    assert propose_with_glpk([[1, 1], [0, 1], [1, 0]], [1, -1], [0, 0, 0]) == [2]
+
+
 def test_beales_example_does_not_cycle_under_dantzigs_rule():
     costs = [fmpq(3, 4), -150, fmpq(1, 50), -6, 0, 0, 0]
     rows = [

@@ -12,6 +12,9 @@ from flint import fmpq
 import exactvsi
 from benchmarks.wider import SEVERAL_EQUILIBRIA, SMALL_DILEMMA, UNEVEN, matrix, partnership, product_choice
 from exactvsi import solve, tuning, value_sets
+from exactvsi.checker.frame import Frame
+from exactvsi.model.objective import Objective
+from exactvsi.policies.signal_trigger import best_signal_trigger
 
 pytestmark = pytest.mark.filterwarnings("ignore::exactvsi.Notice")
 PURE = {"equilibrium": "pure"}
@@ -36,6 +39,7 @@ def asked(tmp_path):
     ("game", "options", "optimum"),
     [
         (SHARP, "--equilibrium pure", "18/5"),
+        (SHARP, "", "18/5"),
         (product_choice(), "--maximize Firm --equilibrium pure", "9/5"),
         (product_choice("7/10"), "--maximize Firm --equilibrium pure", "1"),
         (product_choice(), "--maximize Firm", "12/5"),
@@ -66,6 +70,27 @@ def test_a_bracket_meets_the_published_one(game, options, low, high, asked):
     found = asked("solve", game, *options.split())
     value, upper = (float(fmpq(found[key])) for key in ("value", "upper"))
     assert found["slack"] == "0" and low <= upper and value <= high and upper - value < 0.005 * high
+
+
+@pytest.mark.parametrize("concept", ["pure", "correlated"])
+@pytest.mark.parametrize(
+    ("p", "q", "discount", "welfare"),
+    [
+        ("9/10", "2/5", "9/10", "18/5"),
+        ("1", "1/2", "3/4", "4"),
+        ("4/5", "1/2", "99/100", "8/3"),
+        ("9/10", "2/5", "1/2", None),
+    ],
+)
+def test_the_best_trigger_on_signals(p, q, discount, welfare, concept):
+    """It is worth 4 - 2 (1 - p)/(p - q), if the partners are patient enough to be deterred at all."""
+    game = partnership(p, q, "1/5", discount).averaged().under(concept)
+    policy = best_signal_trigger(Frame(game, Objective.of(game), {}))
+    if welfare is None:
+        assert policy is None
+    else:
+        found = exactvsi.verify_policy(game, policy, equilibrium=concept)
+        assert (found.verdict, found.value) == ("proved", fmpq(welfare))
 
 
 def test_an_impatient_partner_leaves_only_defection(asked):
@@ -115,7 +140,7 @@ def test_the_partnership_loses_twice_the_likelihood_ratio(unhurried):
     """Welfare is 4 - 2 (1 - p)/(p - q), here for q = 2/5."""
     good = [["p", "2/5"], ["2/5", "1/5"]]
     signals = {"good": good, "bad": [[f"1 - {chance}" for chance in row] for row in good]}
-    game = matrix(SMALL_DILEMMA, "7/10", signals=signals, parameters=["p"])
+    game = matrix(SMALL_DILEMMA, "9/10", signals=signals, parameters=["p"])
     ((_, optimum),) = exactvsi.sweep(game, between=("0.88", "0.92"), average=True, workers=1, **PURE).pieces
     assert [optimum.at({"p": p}) for p in (fmpq(9, 10), fmpq(23, 25))] == [fmpq(18, 5), 4 - 2 * fmpq(2, 13)]
 

@@ -16,7 +16,7 @@ _say_once = cache(notify)
 def propose_with_glpk(columns: Sequence[Sequence[int]], bounds: Sequence[int], costs: Sequence[int]) -> list[int]:
     """Rank the columns by GLPK's solution: those in use, then those with no reduced cost."""
     try:
-        from cvxopt import glpk, matrix  # slow to import, and most commands never need it
+        from cvxopt import glpk, matrix, sparse, spdiag  # slow to import, and most commands never need it
     except ImportError:
         if len(bounds) >= tuning.MANY_ROWS:
             _say_once("cvxopt is not installed, so large linear programs take several times as long")
@@ -28,7 +28,12 @@ def propose_with_glpk(columns: Sequence[Sequence[int]], bounds: Sequence[int], c
     left = -matrix([list(map(_ratio, column, row_sizes)) for column in columns]).T
     right = -matrix([_ratio(cost, cost_size) for cost in costs])
     options = {"msg_lev": "GLP_MSG_OFF", "it_lim": 20 * (len(columns) + len(bounds))}
-    status, prices, levels = glpk.lp(matrix(list(map(_ratio, bounds, row_sizes))), left, right, options=options)
+    aim = matrix(list(map(_ratio, bounds, row_sizes)))
+    status, prices, levels = glpk.lp(aim, left, right, options=options)
+    if status != "optimal":  # likely infeasible, so seek the least total violation, whose prices lie in [-1, 1]
+        identity = spdiag([1.0] * len(bounds))
+        left, right = sparse([left, identity, -identity]), matrix([0.0] * len(columns) + [1.0] * (2 * len(bounds)))
+        status, prices, levels = glpk.lp(aim, left, right, options=options)
     if status != "optimal":
         return []
     reduced_costs = right - left * prices

@@ -4,7 +4,7 @@ It is inequality (1) of docs/certificates.md, with each citation spelt out as cu
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from flint import fmpq
@@ -15,12 +15,11 @@ from exactvsi.checker.certificate import Cut
 from exactvsi.checker.claims import Tolerance
 from exactvsi.checker.frame import Frame
 from exactvsi.model.stage import Constraint
-from exactvsi.shortening.sizes import digits
-from exactvsi.shortening.symmetry import Exchange
 
 CONSTANT = -1
 Combination = dict[int, Any]  # by variable, and CONSTANT
 Restriction = tuple[Combination, Relation]  # compared with 0
+Threat = tuple[Any, Mapping[int, Any]]  # a bound on minus an agent's value, and the ceilings that it cites
 
 
 class Ceiling(NamedTuple):
@@ -35,15 +34,11 @@ def _linear() -> Combination:
     return defaultdict(lambda: ZERO)
 
 
-def _add(total: Combination, factor: Any, other: Mapping[int, Any]) -> None:
-    for variable, entry in other.items():
-        total[variable] += factor * entry
-
-
 def linear_sum(parts: Iterable[tuple[Any, Combination]]) -> Combination:
     total = _linear()
     for factor, part in parts:
-        _add(total, factor, part)
+        for variable, entry in part.items():
+            total[variable] += factor * entry
     return total
 
 
@@ -52,20 +47,31 @@ def linear_value(linear: Combination, point: Sequence[fmpq]) -> Any:
 
 
 class CutProgram:
-    """For each joint action, `bounds` has the right side of (1), and `shares` how often each known ceiling counts."""
+    """For each joint action, `bounds` has the right side of (1), and `shares` how often each known ceiling counts.
+
+    A row shares its multiplier with its mirror `images`. A `threat` is by default the box, or one known ceiling.
+    """
 
     def __init__(
-        self, frame: Frame, tolerance: Tolerance, own: Ceiling, known: Sequence[Ceiling], mirrors: Sequence[Exchange]
+        self,
+        frame: Frame,
+        tolerance: Tolerance,
+        own: Ceiling,
+        known: Sequence[Ceiling],
+        *,
+        images: Callable[[Constraint], Iterable[Constraint]] = lambda _: (),
+        threat: Callable[[int, int], Threat] | None = None,
     ) -> None:
         self.frame, self.own, self.known, self.size = frame, own, known, 0
         self.game, self.stage, self.factor = frame.game, frame.game.stages[own.state], max(frame.discounts)
         self.rows: dict[Constraint, int] = {}
         self.equations: list[Combination] = []
         self.citations: list[dict[int, dict[int, int]]] = []  # by joint action, observation and ceiling: a variable
-        self.threats: dict[tuple[int, int], dict[int, Any]] = {}
+        self.directions: list[dict[int, dict[int, Combination]]] = []  # that those are for, by player
+        self.threats: dict[tuple[int, int], Mapping[int, Any]] = {}
         self.bounds: list[Combination] = []
         self.shares: list[dict[int, Combination]] = []
-        self._mirrors = [m for m in mirrors if m.direction(dict(own.direction)) == dict(own.direction)]
+        self._images, self._threat = images, threat or self._plain_threat
         for joint in range(len(self.stage.outcomes)):
             self._joint_action(joint, tolerance)
         for bound in self.bounds if not tolerance.conditional else ():
@@ -77,11 +83,10 @@ class CutProgram:
         return self.size - 1
 
     def _multiplier(self, row: Constraint) -> int:
-        """Rows that are mirror images share one."""
         if row not in self.rows:
             self.rows[row], pending = self._variable(), [row]
             for known in pending:
-                for image in (mirror.row(self.stage, self.game.concept, known) for mirror in self._mirrors):
+                for image in self._images(known):
                     pending += [image] * (image not in self.rows)
                     self.rows[image] = self.rows[row]
         return self.rows[row]
@@ -105,37 +110,37 @@ class CutProgram:
                     directions[y][agent][mu] -= chance
                 elif (later := stage.state_after(y)) not in self.game.endings:
                     limit, cited = self._threat(agent, later)
+                    self.threats[agent, later] = cited
                     bound[mu] += frame.discounts[agent] * chance * limit
                     for index, share in cited.items():
                         shares[index][mu] += frame.discounts[agent] * chance * share
         self.citations.append({})
+        self.directions.append({})
         for y, direction in directions.items():
-            if stage.state_after(y) not in self.game.endings and self.factor:
-                scale = stage.chances(joint)[y] if is_seen else ONE
-                self.citations[joint][y] = self._cite(stage.state_after(y), direction, scale, bound, shares)
+            if (later := stage.state_after(y)) not in self.game.endings and self.factor:
+                times = self.factor * (stage.chances(joint)[y] if is_seen else ONE)
+                turned = {k: linear_sum([(frame.discounts[k] / times, entry)]) for k, entry in direction.items()}
+                self.directions[joint][y] = turned
+                self.citations[joint][y] = self._cite(later, turned, times, bound, shares)
         self.bounds.append(bound)
         self.shares.append(shares)
 
-    def _threat(self, agent: int, state: int) -> tuple[Any, dict[int, Any]]:
-        options: list[tuple[Any, dict[int, Any]]] = [(-self.frame.box(agent)[state][0], {})]
+    def _plain_threat(self, agent: int, state: int) -> Threat:
+        options: list[Threat] = [(-self.frame.box(agent)[state][0], {})]
         for index, (at, direction, offset) in enumerate(self.known):
             if at == state and len(direction) == 1 and direction[0][0] == agent and direction[0][1] < 0:
                 options.append((offset / -direction[0][1], {index: 1 / -direction[0][1]}))
-        best = min(options, key=lambda option: option[0])
-        self.threats[agent, state] = best[1]
-        return best
+        return min(options, key=lambda option: option[0])
 
     def _cite(
         self,
         state: int,
         direction: Mapping[int, Combination],
-        scale: Any,
+        times: Any,
         bound: Combination,
         shares: dict[int, Combination],
     ) -> dict[int, int]:
-        times, rest, variables = self.factor * scale, defaultdict[int, Combination](_linear), {}
-        for player, entry in direction.items():
-            _add(rest[player], self.frame.discounts[player] / times, entry)
+        rest, variables = defaultdict(_linear, {k: dict(entry) for k, entry in direction.items()}), {}
         for index, (at, cited, offset) in enumerate(self.known):
             if at == state:
                 variables[index] = variable = self._variable()
@@ -153,12 +158,6 @@ class CutProgram:
         """By joint action, the left side of (2)."""
         return [linear_sum((weights.get(k, ZERO), share) for k, share in own.items()) for own in self.shares]
 
-    @property
-    def work(self) -> int:
-        """Its entries, which count for more if its numbers are long."""
-        length = digits(x for _, direction, offset in self.known for x in (offset, *dict(direction).values()))
-        return (self.size + 50) * (len(self.equations) + 2 * len(self.bounds)) * (1 + length // 4)
-
     def least(self, cost: Combination, restrictions: Iterable[Restriction] = ()) -> Sequence[fmpq] | None:
         """A point that proves the offset at the least cost. The variable numbered `size` is spare, for the caller."""
         program = LinearProgram()
@@ -170,6 +169,14 @@ class CutProgram:
             program.add_constraint(terms, relation, -linear.get(CONSTANT, ZERO))
         found = program.maximize({k: -entry for k, entry in cost.items() if k != CONSTANT})
         return found.point if isinstance(found, Optimal) else None
+
+    def lightest(self, weights: Mapping[int, fmpq], restrictions: Iterable[Restriction] = ()) -> Sequence[fmpq] | None:
+        """With the least load, which is the last variable; and then with few citations and small multipliers."""
+        loads = self.loads(weights)
+        cost = linear_sum([(ONE, {self.size: ONE}), *((fmpq(1, 2**16), load) for load in loads)])
+        cost |= {k: cost[k] + fmpq(1, 2**24) for k in self.rows.values()}
+        below: list[Restriction] = [({**load, self.size: -ONE}, "<=") for load in loads]
+        return self.least(cost, [*below, *restrictions])
 
     def cut(self, points: Sequence[Sequence[fmpq]]) -> Cut:
         """From a point for each joint action, all with the same multipliers. It has yet to get a rank and a weight."""
