@@ -6,13 +6,16 @@ from exactvsi.arithmetic.numbers import ONE, ZERO
 from exactvsi.checker.claims import AtLeast, AtMost, Claim, Empty, Equilibrium, Inducible, OnPath, Optimum
 from exactvsi.errors import InvalidCertificate
 from exactvsi.model.game import Game
+from exactvsi.model.objective import Objective
 from exactvsi.model.policy import Move, Node, Policy, Punishments
 from exactvsi.verified.terms import NotCovered, Words
 
 
-def require_covered(game: Game, claim: Claim) -> None:
+def require_covered(game: Game, objective: Objective, claim: Claim) -> None:
     if not isinstance(claim, Optimum | Empty | AtMost | AtLeast | Inducible | Equilibrium | OnPath):
         raise NotCovered(f"claims of the kind {getattr(claim, 'kind', None)}")
+    if not objective.is_plain:
+        raise NotCovered("an objective that is minimised, constrained or the least of several")
     if isinstance(game.discount, tuple):
         raise NotCovered("a discount factor for each player")
     if game.discount == 1:

@@ -28,7 +28,7 @@ class Translation(NamedTuple):
 def translated(w: Words, game: Game, certificate: Certificate, precision: int = 1) -> Translation:
     """The interval round an irrational generator has `precision` times as many digits as should be enough."""
     game, claim, evidence = game.under(certificate.equilibrium), certificate.claim, certificate.evidence
-    require_covered(game, claim)
+    require_covered(game, certificate.objective, claim)
     weights, policy = certificate.objective.weights, _policy(game, evidence.policy) if needs_policy(claim) else None
     while True:
         try:

@@ -60,7 +60,6 @@ SAVED = {
         text, lambda h: h.upper().replace("A_ROW", "A_Row").replace("A_COL", "A_Col")
     ),
     "capital delta": lambda text: text.replace("delta", "Delta"),
-    "one discount": lambda text: text.replace("0.9,0.9", "0.9,"),
     "typographic minus": lambda text: text.replace("-", "\N{MINUS SIGN}"),
     "fractions": lambda text: text.replace("0.25", "1/4").replace("0.9", "9/10"),
     "percentages": lambda text: text.replace("0.25", "25%").replace("0.9", "90 %"),
@@ -73,6 +72,12 @@ SAVED = {
 @pytest.mark.parametrize("way", SAVED)
 def test_a_table_gives_the_same_game_however_it_was_saved(read, text, way):
     assert read(SAVED[way](text)) == GAME
+
+
+@pytest.mark.parametrize("text", [TABLE, PHI_TABLE], ids=["to_state", "phi"])
+def test_one_discount_factor_serves_all_with_a_notice(read, text):
+    with pytest.warns(Notice, match="all players share"):
+        assert read(text.replace("0.9,0.9", "0.9,")) == GAME
 
 
 def test_a_windows_code_page_is_read_with_a_notice(read):

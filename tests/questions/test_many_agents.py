@@ -18,7 +18,7 @@ def test_a_ring_of_fifty_helps_for_ever(tmp_path):
 
 
 def test_help_that_does_not_repay_is_worth_nothing():
-    game = help_ring(agents=20, benefit="1/10")
+    game = help_ring(agents=50, benefit="1/10")
     assert 0 <= solve(game, epsilon="1e-3").upper <= number("5e-3")
     assert verify_at_most(game, "1/100").verdict == "proved"
     assert verify_inducible(game, "principal=1/2").verdict == "refuted"

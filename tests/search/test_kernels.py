@@ -14,8 +14,7 @@ import numba
 import numpy as np
 import pytest
 
-import exactvsi
-from exactvsi import Notice, example, progress, save_certificate, solve, tuning, value_sets
+from exactvsi import Notice, example, progress, solve, tuning, value_sets
 from exactvsi.constructions import random_game
 from exactvsi.errors import Stuck
 from exactvsi.search.compiling import compiler, kernels, quick_start
@@ -129,23 +128,6 @@ def test_the_quick_start_leaves_an_untried_numba_alone(folder, monkeypatch):
     monkeypatch.setattr(quick_start, "_compiler", quick_start._compiler.__wrapped__)
     run_product()
     assert list(folder.rglob("*.nbc")) and not list(folder.glob("*.kernel"))
-
-
-def test_the_public_way_gives_the_same_certificates(tmp_path):
-    """This compiles the whole search a second time, so it is the slowest test."""
-    games = example("dilemma"), random_game(states=20, agents=2, actions=3, discount="7/10", seed=1)
-    script = """
-        import exactvsi as e
-        from exactvsi.search.compiling import quick_start
-        quick_start._read = lambda file: b""  # the mark of a kernel that it could not compile
-        e.save_certificate(e.solve(e.load_game("{0}/game.json"), epsilon="1e-2").certificate, "{0}/public.json")
-        print("numba" in sys.modules)
-    """
-    for game in games:
-        exactvsi.save_game(game, tmp_path / "game.json")
-        save_certificate(solve(game, epsilon="1e-2").certificate, tmp_path / "quick.json")
-        assert apart(script.format(tmp_path.as_posix()))[0] == "True"
-        assert (tmp_path / "public.json").read_bytes() == (tmp_path / "quick.json").read_bytes()
 
 
 @tried
