@@ -11,7 +11,7 @@ from benchmarks.measuring import heading, row
 from benchmarks.models import MODELS, RELATIVES, goofspiel, medium_access, public_goods, random_matrix
 from benchmarks.switching import Timing, nothing, timed
 from benchmarks.ties import tied_game
-from benchmarks.wider import SEVERAL_EQUILIBRIA, matrix, partnership, product_choice
+from benchmarks.wider import SEVERAL_EQUILIBRIA, SMALL_DILEMMA, matrix, partnership
 from exactvsi import Game, example, game_from_dict, repeated_game, solve, value_sets
 from exactvsi.constructions import centipede, random_game
 
@@ -122,7 +122,8 @@ def _questions() -> Iterator[tuple[str, Callable[[], Callable[[], str]]]]:
         yield name, _solving(partial(example, name))
     yield "guessing, exactly", _solving(partial(example, "guessing"), maximize="A=-1", epsilon=0)
     yield "partnership at 9/10", _solving(partial(partnership, "9/10", "2/5", "1/5", "9/10"))
-    yield "product choice, exactly", _solving(product_choice, maximize="Firm", epsilon=0, time_limit=5)
+    unequal = partial(matrix, SMALL_DILEMMA, {"Row": "1/4", "Col": "3/4"})
+    yield "dilemma at 1/4 and 3/4, pure sets", _pure_sets(unequal)
     yield "Benoit and Krishna, --rounds 30", _solving(partial(matrix, SEVERAL_EQUILIBRIA, 1, rounds=30), maximize="Row")
     yield "medium-access at 1 - 1e-9", _solving(partial(medium_access, "0.999999999"))
     yield "fish-war, with no time", _solving(MODELS["fish-war"], time_limit=0)

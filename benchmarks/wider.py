@@ -85,6 +85,7 @@ QUESTIONS = {
     "Green and Porter, 2 firms, 11 signals": Asked(partial(green_porter, 2), ("solve",)),
     "The same, 110 signals": Asked(partial(green_porter, 2, 10), ("solve",)),
     "Green and Porter, 3 firms": Asked(partial(green_porter, 3), ("solve",)),
+    "The same, with `--delta 0.1`": Asked(partial(green_porter, 3), ("solve", "--delta", "0.1")),
 }
 
 
