@@ -109,6 +109,11 @@ def test_the_links_of_a_page_resolve(page):
     assert broken_links(page) == []
 
 
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_a_page_has_no_marks_of_a_merge(page):
+    assert re.findall(r"^[<>]{7} .*", page.read_text(encoding="utf-8"), re.MULTILINE) == []
+
+
 @pytest.mark.parametrize("name", MODULES)
 def test_the_examples_in_docstrings_run(name):
     failed, attempted = doctest.testmod(import_module(name))
