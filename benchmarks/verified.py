@@ -13,6 +13,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command line does, 
 from benchmarks.games import FAMILIES, GROWTH
 from benchmarks.measuring import exactvsi, heading, row
 from benchmarks.models import MODELS
+from benchmarks.wider import SMALL_DILEMMA, green_porter, matrix, partnership
 from exactvsi import Game, save_game
 from exactvsi.verified.toolchain import built
 
@@ -20,6 +21,10 @@ _SET = FAMILIES | dict(zip(("ring-25", "ring-250"), GROWTH["ring, 25 to 250 agen
 GAMES: dict[str, tuple[Callable[[], Game], tuple[str, ...]]] = {
     **{name: (build, ("--average", "--time-limit", "60")) for name, build in MODELS.items()},
     **{name: (partial(family.build, seed=0), ("--epsilon", family.epsilon)) for name, family in _SET.items()},
+    "partnership": (partnership, ("--equilibrium", "pure")),
+    "unequal-patience": (partial(matrix, SMALL_DILEMMA, {"Row": "2/5", "Col": "3/5"}), ()),
+    "green-porter 2": (partial(green_porter, 2), ()),
+    "green-porter 3": (partial(green_porter, 3), ("--delta", "0.1")),
 }
 
 

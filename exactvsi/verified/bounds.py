@@ -65,7 +65,8 @@ class Pruned:
                     worth += self.weights[player] * reward
             paid[-1].append(worth)
         padded = (own + [ZERO] * (len(own) < len(outcomes) or bool(self.empty)) for own in paid)
-        return [(min(own) / (1 - game.common_discount), max(own) / (1 - game.common_discount)) for own in padded]
+        periods = [1 / (1 - factor) for factor in (*game.discounts, game.discounts[next(iter(self.weights), 0)])]
+        return [(min(own) * times, max(own) * times) for own, times in zip(padded, periods)]
 
     def layer(self, box: str, cuts: Sequence[Cut]) -> str:
         places = {rank: place for place, rank in enumerate(sorted({cut.rank for cut in cuts}))}  # some are negative
@@ -158,5 +159,6 @@ def bound_terms(w: Words, game: Game, weights: Mapping[int, fmpq], evidence: Evi
             left = left.without(state)
     box = left.box(evidence.box)
     stated = [(bound.direction, bound.cites) for bound in evidence.bounds if bound.state == game.start]
-    bounds = (w.together(w.sparse(u), w.sparse(cites)) for u, cites in [*stated, ({len(game.players): ONE}, {})])
+    goal = {len(game.players): ONE} if len({game.discounts[player] for player in weights}) < 2 else weights
+    bounds = (w.together(w.sparse(u), w.sparse(cites)) for u, cites in [*stated, (goal, {})])
     return w.listed(proofs), left.layer(box, evidence.cuts), w.listed(bounds), whole.box({}) if proofs else box

@@ -17,7 +17,9 @@ Open Scope nat_scope.
 """
 _CLAIM = """\
 (** The claim. Specification.v and Tables.v say what it means, and no other file need be read.
-    A # B is the fraction A/B. An outcome has rewards by player, and then chances with their next states. *)
+    A # B is the fraction A/B. A game has its number of agents, its start, discount factors by player, and stages.
+    An outcome has rewards by player, and then chances with their next states. A stage that hides the actions lists
+    each signal's next state, and its outcomes have chances with their signals. *)
 
 {prelude}
 {players}

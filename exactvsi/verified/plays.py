@@ -34,10 +34,10 @@ def _deviation(w: Words, game: Game, policy: Policy, deviation: ProfitablePlan) 
     )
     node, path = deviation.node, []
     while (earlier := policy.reached.get(node)) is not None:
-        state, (node, step) = policy.nodes[node].state, earlier
+        node, step = earlier
         stage, place = game.stages[policy.nodes[node].state], policy.nodes[node].moves.index(step.move)
         played = {agent: stage.action(step.played, agent) for agent in stage.deviators}
         own = {i: b for i, b in played.items() if i == step.deviator or b != stage.action(step.move.joint, i)}
-        path.append(w.together(w.nat(place), w.indices(own), w.nat(state)))
+        path.append(w.together(w.nat(place), w.indices(own), w.nat(step.observation)))
     route = w.nat(node), w.listed(reversed(path)), message(deviation.node, deviation.told)
     return w.applied("Deviation", w.nat(deviation.agent), *route, w.keyed(choices), w.sparse(deviation.values))

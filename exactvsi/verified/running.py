@@ -42,7 +42,11 @@ def _names(w: Words, game: Game) -> str:
     def actions(state: int) -> str:
         return w.keyed((player, w.listed(map(word, own))) for player, own in game.stages[state].actions.items())
 
-    states = (w.together(word(name), actions(state)) for state, name in enumerate(game.states))
+    def signals(state: int) -> str:
+        hidden = game.stages[state].monitoring
+        return w.listed(word(seen.signal) for seen in (hidden.observations if hidden else ()))
+
+    states = (w.together(word(name), actions(state), signals(state)) for state, name in enumerate(game.states))
     return w.together(w.listed(map(word, game.players)), w.listed(states))
 
 

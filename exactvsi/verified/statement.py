@@ -16,12 +16,8 @@ def require_covered(game: Game, objective: Objective, claim: Claim) -> None:
         raise NotCovered(f"claims of the kind {getattr(claim, 'kind', None)}")
     if not objective.is_plain:
         raise NotCovered("an objective that is minimised, constrained or the least of several")
-    if isinstance(game.discount, tuple):
-        raise NotCovered("a discount factor for each player")
-    if game.discount == 1:
+    if 1 in game.discounts:
         raise NotCovered("the discount factor 1")
-    if game.hides_actions:
-        raise NotCovered("hidden actions")
     game.require_numbers()
 
 
@@ -38,19 +34,28 @@ def needs_policy(claim: Claim) -> bool:
 
 def game_term(w: Words, game: Game) -> str:
     def stage_term(state: int) -> str:
-        stage, known = game.stages[state], dict[int, str]()
-        for outcome in stage.outcomes:
-            if id(outcome) not in known:
-                pays = w.keyed((player, w.rational(reward)) for player, reward in outcome.rewards.items())
-                leads = w.listed(w.together(w.rational(chance), w.nat(s)) for s, chance in outcome.next.items())
-                known[id(outcome)] = w.applied("Outcome", pays, leads)
-        plays = (game.play(state, joint).items() for joint in range(len(stage.outcomes)))
-        titles = (", ".join(f"{player}={action}" for player, action in play) for play in plays)
+        stage, known = game.stages[state], dict[tuple[int, int], str]()
+
+        def outcome_term(joint: int) -> str:
+            rewards, chances = stage.outcomes[joint].rewards, stage.chances(joint)
+            if (shared := (id(rewards), id(chances))) not in known:
+                pays = w.keyed((player, w.rational(reward)) for player, reward in rewards.items())
+                leads = w.listed(w.together(w.rational(chance), w.nat(y)) for y, chance in chances.items())
+                known[shared] = w.applied("Outcome", pays, leads)
+            return known[shared]
+
+        joints = range(len(stage.outcomes))
+        titles = (", ".join(f"{player}={action}" for player, action in game.play(state, a).items()) for a in joints)
         movers = w.indices({player: len(names) for player, names in stage.actions.items()})
-        return w.applied("Stage", movers, w.lines((known[id(outcome)] for outcome in stage.outcomes), titles))
+        signals = stage.monitoring and w.lines(
+            (w.nat(stage.state_after(y)) for y in stage.observations),
+            (f"signal {y}: {stage.signal(y)}" for y in stage.observations),
+        )
+        return w.applied("Stage", movers, w.optional(signals), w.lines(map(outcome_term, joints), titles))
 
     stages = w.lines(map(stage_term, range(len(game.stages))), (f"state {k}: {s}" for k, s in enumerate(game.states)))
-    return w.applied("Game", w.nat(len(game.agents)), w.nat(game.start), w.rational(game.common_discount), stages)
+    factors = w.listed(map(w.rational, game.discounts))
+    return w.applied("Game", w.nat(len(game.agents)), w.nat(game.start), factors, stages)
 
 
 def with_endings(game: Game, policy: Policy) -> tuple[list[Node], dict[int, int]]:

@@ -8,7 +8,7 @@ Open Scope nat_scope.
 Record deviation := {
   deviator : player;
   origin : node;                           (* where a history starts *)
-  path : list (nat * response * state);    (* and how it reaches the node at which the plan pays *)
+  path : list (nat * response * signal);   (* and how it reaches the node at which the plan pays *)
   first_told : list nat;                   (* and what the agent is told there *)
   choices : node -> list nat -> option action;
   plan_values : node -> option number
@@ -37,7 +37,7 @@ Section Checker.
   Definition by_player (u : vector) : vector :=
     fold_right (fun e rest =>
       if fst e <=? n then add_entry (fst e) (snd e) rest
-      else add_multiple r (snd e) (map (fun w => (fst w, Rat (snd w))) (weights X)) rest) [] u.
+      else add_multiple r (snd e) (as_vector (weights X)) rest) [] u.
 
   (** Whether the start is empty, or else some bound on its values passes the test. *)
   Definition bounded delta conditional (test : vector -> bound -> bool) : bool :=
@@ -54,7 +54,7 @@ Section Checker.
     end.
 
   Definition on_objective (test : number -> bool) (u : vector) (b : bound) : bool :=
-    forallb (fun e => is_zero (snd e)) (add_multiple r (neg one) u (by_player [(S n, one)])) &&
+    forallb (fun e => is_zero (snd e)) (add_multiple r (neg one) u (by_player (goal X))) &&
     valid b && test (level b).
 
   Definition excludes (point : vector) epsilon (u : vector) (b : bound) : bool :=
@@ -85,9 +85,12 @@ Section Checker.
 
   Variable K : facts.
 
-  (** Whether a bound on the signed value of a coordinate, at the start, passes the test. *)
-  Definition opening_value c up (test : number -> bool) : bool :=
-    runs K && sound (obeying K up c) && test (at_opening X M (obeying K up c)).
+  (** Whether a bound on the signed value in a direction, at the start, passes the test. *)
+  Definition opening_value (u : vector) up (test : number -> bool) : bool :=
+    runs K &&
+    let side c up := Bound (sound (obeying K up c)) (at_opening X M (obeying K up c)) zero in
+    let b := over_box X side (map (fun e => (fst e, signed up (snd e))) u) in
+    valid b && test (level b).
 
   Definition for_each_agent (test : player -> bool) : bool :=
     runs K &&
@@ -124,12 +127,12 @@ Section Checker.
   Definition plan_pays_on_path delta : bool :=
     with_plan (fun _ planned obedient => less r delta (neg (add (at_opening X M planned) (at_opening X M obedient)))).
 
-  Definition worth_at_least x := opening_value (S n) false (fun v => at_most r x (neg v)).
+  Definition worth_at_least x := opening_value (goal X) false (fun v => at_most r x (neg v)).
 
   Definition comes_near (point : vector) epsilon : bool :=
     forallb (fun e => (fst e <=? n) &&
-                      opening_value (fst e) true (fun v => at_most r v (add (snd e) epsilon)) &&
-                      opening_value (fst e) false (fun v => at_most r v (sub epsilon (snd e)))) point.
+                      opening_value [(fst e, one)] true (fun v => at_most r v (add (snd e) epsilon)) &&
+                      opening_value [(fst e, one)] false (fun v => at_most r v (sub epsilon (snd e)))) point.
 
   (** Whether the evidence proves the claim, or with [truth] false its negation. *)
   Fixpoint shows (truth : bool) (p : claim number) : bool :=
@@ -137,14 +140,14 @@ Section Checker.
     | NoEquilibrium => if truth then bounded zero false (fun _ _ => false) else has_slack zero false
     | AtMost delta conditional x =>
         if truth then bounded delta conditional (on_objective (fun v => at_most r v x))
-        else has_slack delta conditional && opening_value (S n) false (fun v => less r x (neg v))
+        else has_slack delta conditional && opening_value (goal X) false (fun v => less r x (neg v))
     | AtLeast delta conditional x =>
         if truth then has_slack delta conditional && worth_at_least x
         else bounded delta conditional (on_objective (fun v => less r v x))
     | Inducible delta conditional point epsilon =>
         if truth then has_slack delta conditional && comes_near point epsilon
         else bounded delta conditional (excludes point epsilon)
-    | PolicyWorth x => if truth then worth_at_least x else opening_value (S n) true (fun v => less r v x)
+    | PolicyWorth x => if truth then worth_at_least x else opening_value (goal X) true (fun v => less r v x)
     | PolicyEquilibrium delta conditional => if truth then has_slack delta conditional else plan_pays delta conditional
     | PolicyOnPath delta => if truth then has_slack_on_path delta else plan_pays_on_path delta
     | Not q => shows (negb truth) q
@@ -154,11 +157,12 @@ End Checker.
 
 Definition setting_of (S : statement) : setting :=
   let T := the_game S in
-  setting_from (form_of_table T) (the_concept S) (factor T) (outcome_at T) (the_objective S) (the_root S).
+  setting_from (form_of_table T) (the_concept S) (factors T) (outcome_at T) (state_after T)
+               (the_objective S) (the_root S).
 
 Definition check (S : statement) (E : evidence) : bool :=
   let X := setting_of S in
   let M := machine_of (the_policy S) in
-  changes_sign (the_root S) && game_ok X && forallb (fun w => fst w <=? agents (shape X)) (weights X) &&
+  changes_sign (the_root S) && game_ok X && forallb (fun w => fst w <=? agents (shape X)) (the_objective S) &&
   let K := established X M E in
   match starts M with [] => true | _ => runs K end && shows X M E K true (the_claim S).

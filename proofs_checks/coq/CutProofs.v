@@ -37,18 +37,18 @@ Section Bounds.
     - eapply below_weaken; [apply below_times, H | rewrite neg_real; simpl; lra].
   Qed.
 
-  Lemma below_ahead s a y f : (forall o, possible (transition (game_in X) s a) o -> below x m (y o) (f (snd o))) ->
-    below x m (Q2R (rate X) * expect (transition (game_in X) s a) y) (ahead X s a f).
+  Lemma below_ahead g s a y f : (forall o, possible (transition (game_in X) s a) o -> below x m (y o) (f (fst o))) ->
+    below x m (Q2R g * expect (transition (game_in X) s a) y) (ahead X g s a f).
   Proof.
     intros H. rewrite expect_transition. apply below_chance, below_all. intros e E.
-    apply below_chance, (H (0%nat, snd e)), possible_transition. eauto.
+    apply below_chance, (H (snd e, beyond X s (snd e))), possible_transition. eauto.
   Qed.
 End Bounds.
 
 Section Equilibrium.
   Context {X : setting} {x : R} (HX : faithful X x).
   Notation G := (game_in X).
-  Notation g := (Q2R (rate X)).
+  Notation g c := (Q2R (rate X c)).
   Variables (delta : number) (conditional : bool) (pi : policy).
   Hypothesis Heq : is_equilibrium G (kind X) (real x delta) conditional pi.
   Let Hx := root_is _ _ HX.
@@ -60,11 +60,21 @@ Section Equilibrium.
   Definition values_at h s (c : nat) : R := coordinate_value (X := X) pi obey c h s.
   (** What coordinate c gets if the move m is answered with d, and all obey afterwards. *)
   Definition then_obeying h s m d (c : nat) : R :=
-    step G (kind X) g (fun s a => Q2R (paid X c s a)) (coordinate_value (X := X) pi obey c) h s m d.
+    step G (kind X) (g c) (fun s a => Q2R (paid X c s a)) (coordinate_value (X := X) pi obey c) h s m d.
 
   Lemma dot_expect {A} (l : lottery A) u v : dot x u (fun c => expect l (fun e => v e c)) =
     expect l (fun e => dot x u (v e)).
   Proof. unfold dot. rewrite expect_sum. apply sum_ext. intros. now rewrite expect_scale. Qed.
+
+  Lemma dot_then_obeying u h s m d : let a := played G s (recommended m) d in
+    dot x u (then_obeying h s m d) =
+    real x (paid_along X u s a) + Q2R (top_rate X) * expect (transition G s a) (fun o =>
+      dot x (slowed X u) (values_at (record G (kind X) s m d (fst o) :: h) (snd o))).
+  Proof.
+    intros a. rewrite <- dot_expect. unfold dot, paid_along, slowed.
+    rewrite total_real, sum_map, <- sum_scale, <- sum_plus. apply sum_ext. intros e _. cbn [fst snd].
+    unfold then_obeying, step, values_at. rewrite !scale_real, <- (slower_real HX). fold a. lra.
+  Qed.
 
   (** * Incentive constraints *)
 
@@ -84,8 +94,8 @@ Section Equilibrium.
   Proof.
     intros R I C%Nat.ltb_lt B%Nat.ltb_lt. pose proof (proj2 Heq i h s t (once h (Some b)) I R) as H.
     assert (S : forall m d, then_obeying h s m d i =
-        step G (kind X) g (reward G i) (value G (kind X) pi obey i) h s m d).
-    { intros. unfold then_obeying, step. now rewrite player_paid, player_value. }
+        step G (kind X) (discount G i) (reward G i) (value G (kind X) pi obey i) h s m d).
+    { intros. unfold then_obeying, step. now rewrite player_paid, player_value, (player_rate HX). }
     rewrite (when_told_ext _ _ _ _ _ _ (q_value _ _ _ obey _ _ _) (fun m => then_obeying h s m [] i)) in H
       by (intros; rewrite S; now apply (bellman G)).
     rewrite (when_told_ext _ _ _ _ _ _ (q_value _ _ _ _ _ _ _) (fun m => then_obeying h s m [(i, b)] i)) in H
@@ -154,6 +164,59 @@ Section Equilibrium.
       + apply Nat.eqb_eq.
   Qed.
 
+  Lemma weighed_tilted k h m : let s := cut_state k in
+    dot x (direction k) (then_obeying h s m []) + weighed k h s m =
+    dot x (tilted X k (recommended m)) (then_obeying h s m []) +
+    sum (multipliers k) (fun e => sum (snd e (key X s (fst e) (recommended m))) (fun row =>
+      real x (snd row) * (real x (each_time X delta conditional) - then_obeying h s m [(fst e, fst row)] (fst e)))).
+  Proof.
+    intros s. unfold weighed, tilted. fold s. induction (multipliers k) as [|e l IH]; cbn [fold_right]; [simpl; lra|].
+    rewrite !sum_cons. destruct (snd e _) as [|row rows]; [rewrite !sum_nil; lra|].
+    rewrite add_entry_dot, total_real. generalize (row :: rows). intros all.
+    induction all; rewrite ?sum_nil, ?sum_cons; unfold margin in *; lra.
+  Qed.
+
+  Lemma row_responds k a e row : let s := cut_state k in rows_ok X k = true -> (a < joints G s)%nat ->
+    In e (multipliers k) -> In row (snd e (key X s (fst e) a)) -> In [(fst e, fst row)] (responses G s).
+  Proof.
+    intros s OK A [[I%is_agent_true C]%andb_prop T]%(all_true OK)%andb_prop B.
+    apply (all_true (every_true _ _ _ T (key_in_range s _ _ A))), andb_prop in B as [B _].
+    pose proof (choice_responds G s _ (Some (fst row)) I) as D. unfold choose in D.
+    cbn [game_in game_from form_of] in D. fold s in C, B. now rewrite C, B in D.
+  Qed.
+
+  (** * Directions by signal *)
+
+  Section Signals.
+    Variables (s : nat) (V : nat -> nat -> R) (P : nat -> Prop).
+    Notation dots found := (sum found (fun e => dot x (snd e) (V (fst e)))).
+    Notation all_meet := (Forall (fun e : nat * vector => P (fst e))).
+
+    Lemma add_at_dots y q u found : dots (add_at X y q u found) = Q2R q * dot x u (V y) + dots found.
+    Proof.
+      induction found as [|[y' v] found IH]; cbn [add_at]; [|destruct (Nat.eqb_spec y y') as [<-|]];
+        rewrite !sum_cons; cbn [fst snd]; rewrite ?(add_multiple_dot Hx), ?IH; simpl; lra.
+    Qed.
+
+    Lemma by_signal_dots terms : dots (by_signal X s terms) =
+      sum terms (fun term => expect (transition G s (fst term)) (fun o => dot x (slowed X (snd term)) (V (fst o)))).
+    Proof.
+      induction terms as [|term terms IH]; auto. rewrite sum_cons, <- IH, expect_transition. cbn [by_signal fold_right].
+      induction (leads X s (fst term)) as [|e l IHl]; cbn [fold_right]; [now rewrite sum_nil, Rplus_0_l|].
+      now rewrite add_at_dots, IHl, sum_cons, Rplus_assoc.
+    Qed.
+
+    Lemma by_signal_meets terms :
+      (forall term e, In term terms -> In e (leads X s (fst term)) -> P (snd e)) -> all_meet (by_signal X s terms).
+    Proof.
+      assert (kept : forall y q u found, P y -> all_meet found -> all_meet (add_at X y q u found)).
+      { induction 2 as [|[y' v]]; cbn [add_at]; [|destruct (_ =? _)%nat]; auto. }
+      induction terms as [|term terms IH]; intros H; [constructor|]. cbn [by_signal fold_right].
+      pose proof (fun e => H term e (or_introl eq_refl)) as first.
+      induction (leads X s (fst term)); cbn [fold_right]; [apply IH | apply kept]; simpl in *; eauto.
+    Qed.
+  End Signals.
+
   Section Layer.
     Variables (allowed : nat -> nat -> bool) (side : nat -> nat -> bool -> bound) (cut_at : nat -> option cut) (all :
         list cut).
@@ -191,7 +254,7 @@ Section Equilibrium.
             (threat X delta conditional side cut_at k i (swapped X (cut_state k) (recommended mv) i b)).
     Proof.
       intros K R P D. rewrite (swapped_is HX). unfold threat, cached. eapply below_weaken.
-      - apply below_plus; [apply below_exactly|]. apply below_ahead. intros o O.
+      - apply below_plus; [apply below_exactly|]. apply below_ahead. intros o O. rewrite (signal_fixes_state _ _ _ O).
         apply support_sound; [exact K | exact (one_more G _ pi h _ mv [(i, b)] o R P D O)].
       - rewrite sub_real, rat_real, <- dot_expect. unfold dot, then_obeying, step, values_at.
         cbn [sum fold_right fst snd played fold_left].
@@ -199,42 +262,61 @@ Section Equilibrium.
     Qed.
 
     (** The inequality of a cut, for one move. *)
-    Lemma at_joint_sound k m h mv : known (rank k) m -> reachable h (cut_state k) -> possible (pi h (cut_state k)) mv ->
-      rows_ok X k = true ->
-      below x m (dot x (direction k) (then_obeying h (cut_state k) mv []) + weighed k h (cut_state k) mv)
-            (at_joint X side cut_at k (map (fun e =>
-                (e, threat X delta conditional side cut_at k (fst e))) (multipliers k)) (recommended mv)).
-    Proof.
-      intros K R P OK. unfold at_joint. set (s := cut_state k) in *. set (tilted := fold_right _ (direction k) _).
-      set (q := then_obeying h s mv []).
-      assert (T : dot x tilted q = dot x (direction k) q + sum (multipliers k) (fun e =>
-                    sum (snd e (key X s (fst e) (recommended mv))) (fun row => real x (snd row) * q (fst e)))).
-      { subst tilted. clear OK. induction (multipliers k) as [|e l IH]; cbn [fold_right]; [simpl; lra|].
-        rewrite sum_cons.
-        destruct (snd e _) as [|row rows]; [rewrite sum_nil; lra|].
-        rewrite add_entry_dot, IH, total_real, Rmult_comm, <- sum_scale.
-        rewrite (sum_ext (row :: rows) _ (fun row => real x (snd row) * q (fst e))); intros; lra. }
-      clearbody tilted. eapply below_weaken; [apply below_plus; [apply below_plus|]|].
-      - apply below_exactly.
-      - apply below_ahead. intros o O.
-        apply support_sound; [exact K | exact (one_more G _ pi h _ mv [] o R P (obeying_responds _ _ _) O)].
-      - apply below_all with (y := fun z => let i := fst (fst z) in sum (snd (fst z) (key X s i (recommended mv)))
-          (fun row => real x (snd row) *
-              (real x (each_time X delta conditional) - then_obeying h s mv [(i, fst row)] i))).
-        intros ? ([i rows] & <- & E)%in_map_iff. cbn [fst snd]. apply below_all. intros [b mu] B.
-        apply (below_times HX), threat_sound; auto.
-        apply (all_true OK), andb_prop in E as [[I%is_agent_true C]%andb_prop T']. cbn [fst snd] in *.
-        apply (all_true (every_true _ _ _ T' (key_in_range s i _ (proj2 (Hpi h s R) mv P)))), andb_prop in B as [B _].
-        pose proof (choice_responds G s i (Some b) I) as D. unfold choose in D.
-        cbn [game_in game_from form_of fst] in D, B.
-        fold s in C, B. now rewrite C, B in D.
-      - rewrite sum_map, <- dot_expect, total_real. cbn [fst snd].
-        replace (sum tilted _ + _) with (dot x tilted q).
-        + rewrite T, Rplus_assoc, <- sum_plus. right. f_equal. apply sum_ext. intros e _.
-          rewrite <- sum_plus. apply sum_ext. intros. unfold margin, q. lra.
-        + unfold dot. rewrite <- sum_scale, <- sum_plus. apply sum_ext. intros e _.
-          rewrite scale_real. unfold q, then_obeying, step, values_at. cbn [played fold_left]. lra.
-    Qed.
+    Section Move.
+      Variables (k : cut) (m : R) (h : history) (mv : move).
+      Notation s := (cut_state k).
+      Notation a := (recommended mv).
+      Hypotheses (K : known (rank k) m) (R : reachable h s) (P : possible (pi h s) mv) (OK : rows_ok X k = true).
+      Notation is_right_side := (below x m (dot x (direction k) (then_obeying h s mv []) + weighed k h s mv)).
+      Let responds e row := row_responds k a e row OK (proj2 (Hpi h s R) mv P).
+
+      Lemma if_seen_sound : is_right_side
+        (if_seen X side cut_at k
+           (map (fun e => (e, threat X delta conditional side cut_at k (fst e))) (multipliers k)) a).
+      Proof.
+        rewrite weighed_tilted, dot_then_obeying. apply below_plus; [apply below_plus|].
+        - apply below_exactly.
+        - apply below_ahead. intros o O. rewrite (signal_fixes_state _ _ _ O).
+          apply support_sound; [exact K | exact (one_more G _ pi h _ mv [] o R P (obeying_responds _ _ _) O)].
+        - unfold all_of at 1. rewrite fold_right_map. apply below_all. intros [i rows] E. apply below_all. intros row B.
+          apply (below_times HX), threat_sound; auto. exact (responds _ _ E B).
+      Qed.
+
+      Lemma if_hidden_sound : (forall d y, record G (kind X) s mv d y = record G (kind X) s mv [] y) ->
+        is_right_side (if_hidden X delta conditional side cut_at k a).
+      Proof.
+        intros unseen. set (after y := record G (kind X) s mv [] y :: h).
+        set (V y := values_at (after y) (beyond X s y)).
+        eapply below_weaken; [apply below_plus; [apply below_exactly | apply below_chance, below_all]|].
+        - intros e E. apply support_sound with (h := after (fst e)); [exact K|]. revert e E.
+          apply Forall_forall, (by_signal_meets s (fun y => reachable (after y) (beyond X s y))). intros term e T E.
+          assert (exists d, In d (responses G s) /\ fst term = played G s a d) as (d & D & A).
+          { destruct T as [<-|(z & Z & (row & <- & B)%in_map_iff)%in_flat_map].
+            - exists []. split; [apply obeying_responds | reflexivity].
+            - exists [(fst z, fst row)]. rewrite (swapped_is HX). split; [exact (responds _ _ Z B) | reflexivity]. }
+          unfold after. rewrite <- (unseen d). apply (one_more G _ pi h s mv d (snd e, beyond X s (snd e))); auto.
+          apply possible_transition. rewrite <- A. eauto.
+        - set (brought (term : nat * vector) := real x (paid_along X (snd term) s (fst term)) + Q2R (top_rate X) *
+                 expect (transition G s (fst term)) (fun o => dot x (slowed X (snd term)) (V (fst o)))).
+          assert (B : forall d u, brought (played G s a d, u) = dot x u (then_obeying h s mv d)).
+          { intros d u. rewrite dot_then_obeying. unfold brought. do 2 f_equal. apply expect_ext. intros o O.
+            unfold V. now rewrite (signal_fixes_state _ _ _ O), unseen. }
+          rewrite (by_signal_dots s V), add_real, total_real, (mul_real Hx), <- sum_scale.
+          rewrite (Rplus_comm (sum _ _) (_ * _)), Rplus_assoc, <- sum_plus. fold brought.
+          rewrite weighed_tilted, sum_cons, <- (B []), (Rplus_comm (_ * _)), Rplus_assoc. right. f_equal.
+          unfold deviations. rewrite sum_flat_map, total_real, <- sum_scale, <- sum_plus. apply sum_ext. intros e _.
+          rewrite sum_map, total_real, <- sum_scale, <- sum_plus. apply sum_ext. intros row _.
+          rewrite (swapped_is HX). etransitivity; [|apply Rplus_eq_compat_r, eq_sym, (B [(fst e, fst row)])].
+          unfold dot. rewrite sum_cons, sum_nil. cbn [fst snd]. rewrite neg_real. lra.
+      Qed.
+
+      Lemma at_joint_sound : is_right_side (at_joint X delta conditional side cut_at k a).
+      Proof.
+        unfold at_joint. destruct (match kind X with Coarse => _ | _ => _ end) eqn:H; [|apply if_seen_sound].
+        apply if_hidden_sound. intros d y. unfold record. cbn [game_in game_from form_of].
+        revert H. now case (kind X); intros H; rewrite ?H.
+      Qed.
+    End Move.
 
     Lemma exceeds_more k y y' : y <= y' -> exceeds_by k y -> exceeds_by k y'.
     Proof. intros L H h R%H. lra. Qed.
@@ -248,7 +330,8 @@ Section Equilibrium.
     Proof.
       intros OK M K. pose proof (weight_positive k OK) as W. apply andb_prop in OK as [[_ rows]%andb_prop J].
       cbv zeta in J.
-      set (s := cut_state k) in *. set (b := at_joint X side cut_at k _) in J. set (u := real x (weight k)) in *.
+      set (s := cut_state k) in *. set (b := at_joint X delta conditional side cut_at k) in J.
+      set (u := real x (weight k)) in *.
       assert (cases : (prior_ok X side cut_at k = true /\ 1 < m) \/ (prior_ok X side cut_at k = true -> m <= 1)).
       { destruct prior_ok; [destruct (Rle_or_lt m 1)|]; auto. now right. }
       destruct cases as [[P L]|small].
@@ -282,11 +365,10 @@ Section Equilibrium.
 
     Lemma dot_bounded u : exists b, forall h s, reachable h s -> dot x u (values_at h s) <= b.
     Proof.
-      destruct (sums_up_combination G (kind X) pi obey g u (fun e => real x (snd e)) (fun e s a =>
-          Q2R (paid X (fst e) s a))
-                  (fun e => coordinate_value (X := X) pi obey (fst e))) as [[b B] _].
-      - intros. now apply (coordinate_sums_up HX Hpi).
-      - exists b. intros h s R%B%abs_le. apply R.
+      induction u as [|[c a] u [b B]]; [exists 0; intros; apply Rle_refl|].
+      destruct (coordinate_sums_up HX Hpi obey c (obey_is_conduct _)) as [[b' B'] _].
+      exists (Rabs (real x a) * b' + b). intros h s R. apply Rplus_le_compat; [|now apply B].
+      eapply Rle_trans; [apply Rle_abs|]. rewrite Rabs_mult. apply Rmult_le_compat_l; [apply Rabs_pos | now apply B'].
     Qed.
 
     Theorem cuts_hold : forallb (cut_ok X delta conditional allowed side cut_at) all = true -> forall k, In k all ->
@@ -335,7 +417,7 @@ Section Equilibrium.
     unfold allowed_without, cached. destruct dead; auto.
     rewrite (alive h s R), (all_responses_is HX), (after_response_is HX).
     apply forallb_forall. intros d D. apply forallb_forall. intros e E.
-    eapply alive, (one_more G _ pi h s m d (0%nat, snd e)); auto. apply possible_transition. eauto.
+    eapply alive, (one_more G _ pi h s m d (snd e, beyond X s (snd e))); auto. apply possible_transition. eauto.
   Qed.
 
   Lemma confirm_sound dead L limit : avoids dead -> confirm X delta conditional dead L = Some limit ->

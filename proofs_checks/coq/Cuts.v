@@ -13,7 +13,7 @@ Record cut := {
   direction : vector;
   offset : number;
   multipliers : list (player * (nat -> list (action * number)));  (* by agent, what is told, and action played *)
-  onward : joint -> vector -> state -> citation;
+  onward : joint -> vector -> signal -> citation;
   floors : player -> state -> citation;
   rank : nat;
   weight : number;
@@ -53,7 +53,7 @@ Section Cuts.
     | [] => fun _ _ => true
     | _ =>
         let alive := cached (fun s => negb (existsb (Nat.eqb s) dead)) in
-        let safe := cached (fun s => cached (fun a => forallb (fun e => alive (snd e)) (leads X s a))) in
+        let safe := cached (fun s => cached (fun a => forallb (fun e => alive (beyond X s (snd e))) (leads X s a))) in
         let everywhere := cached (fun s =>
           let options := all_responses X s in
           cached (fun a => forallb (fun d => safe s (after_response X s a d)) options)) in
@@ -76,8 +76,8 @@ Section Cuts.
         end) (exactly zero, u) cites in
       plus cited (over_box (side s) rest).
 
-    Definition ahead s a (f : state -> bound) : bound :=
-      by_chance (rate X) (all_of (leads X s a) (fun e => by_chance (fst e) (f (snd e)))).
+    Definition ahead (g : Q) s a (f : signal -> bound) : bound :=
+      by_chance g (all_of (leads X s a) (fun e => by_chance (fst e) (f (snd e)))).
 
     (** What agent i is told of a, as the multipliers are indexed. *)
     Definition key s i (a : joint) : nat := match kind X with Pure => a | Correlated => digit X s a i | Coarse => 0 end.
@@ -87,8 +87,10 @@ Section Cuts.
 
     (** A bound on minus what agent i gets once the joint action a has been played. *)
     Definition threat (k : cut) i : joint -> bound :=
+      let s := cut_state k in
       let floor := cached (fun s' => support (rank k) s' [(i, neg one)] (floors k i s')) in
-      cached (fun a => plus (exactly (sub each_time (Rat (paid X i (cut_state k) a)))) (ahead (cut_state k) a floor)).
+      cached (fun a =>
+        plus (exactly (sub each_time (Rat (paid X i s a)))) (ahead (rate X i) s a (fun y => floor (beyond X s y)))).
 
     Definition rows_ok (k : cut) : bool :=
       forallb (fun e =>
@@ -103,19 +105,60 @@ Section Cuts.
       else mul r once_only (total (multipliers k) (fun e =>
              total (seq 0 (joints (shape X) (cut_state k))) (fun t => total (snd e t) snd))).
 
-    (** The right side of the cut's inequality at the joint action a, without the allowance. *)
-    Definition at_joint (k : cut) (threats : list (player * (nat -> list (action * number)) * (joint -> bound))) a :
-      bound :=
+    (** The cut's direction, plus the multipliers of the rows that a lies in. *)
+    Definition tilted (k : cut) a : vector :=
+      fold_right (fun e u => match snd e (key (cut_state k) (fst e) a) with
+                             | [] => u
+                             | rows => add_entry (fst e) (total rows snd) u
+                             end) (direction k) (multipliers k).
+
+    Definition paid_along (u : vector) s a : number := total u (fun e => scale (paid X (fst e) s a) (snd e)).
+
+    (** Later values count by the greatest discount factor, in this direction. *)
+    Definition slowed (u : vector) : vector := map (fun e => (fst e, scale (slower X (fst e)) (snd e))) u.
+
+    (** The right side of the cut's inequality at the joint action a, without the allowance, if deviations are seen. *)
+    Definition if_seen (k : cut) (threats : list (player * (nat -> list (action * number)) * (joint -> bound))) a :=
       let s := cut_state k in
-      let tilted := fold_right (fun e u => match snd e (key s (fst e) a) with
-                                           | [] => u
-                                           | rows => add_entry (fst e) (total rows snd) u
-                                           end) (direction k) (multipliers k) in
-      let cites := onward k a tilted in
-      plus (plus (exactly (total tilted (fun e => scale (paid X (fst e) s a) (snd e))))
-                 (ahead s a (fun s' => support (rank k) s' tilted (cites s'))))
+      let u := tilted k a in
+      let later := slowed u in
+      let cites := onward k a later in
+      plus (plus (exactly (paid_along u s a))
+                 (ahead (top_rate X) s a (fun y => support (rank k) (beyond X s y) later (cites y))))
            (all_of threats (fun '(i, rows, punished) =>
               all_of (rows (key s i a)) (fun row => times (snd row) (punished (swapped X s a i (fst row)))))).
+
+    (** For each row that a lies in, the joint action that its deviation makes of a, and a direction for its values. *)
+    Definition deviations (k : cut) a : list (joint * vector) :=
+      let s := cut_state k in
+      flat_map (fun e => map (fun row => (swapped X s a (fst e) (fst row), [(fst e, neg (snd row))]))
+                             (snd e (key s (fst e) a))) (multipliers k).
+
+    Fixpoint add_at (y : signal) (q : Q) (u : vector) (found : list (signal * vector)) : list (signal * vector) :=
+      match found with
+      | [] => [(y, add_multiple r (Rat q) u [])]
+      | (y', v) :: rest => if y =? y' then (y, add_multiple r (Rat q) u v) :: rest else (y', v) :: add_at y q u rest
+      end.
+
+    (** For each signal that one of the joint actions can bring, the sum of their directions times its chances. *)
+    Definition by_signal s (terms : list (joint * vector)) : list (signal * vector) :=
+      fold_right (fun term found =>
+        let u := slowed (snd term) in
+        fold_right (fun e => add_at (snd e) (fst e) u) found (leads X s (fst term))) [] terms.
+
+    (** The same if they are not: obeying and deviating then share the values that follow a signal. *)
+    Definition if_hidden (k : cut) a : bound :=
+      let s := cut_state k in
+      let terms := (a, tilted k a) :: deviations k a in
+      let chosen := total (multipliers k) (fun e => total (snd e (key s (fst e) a)) snd) in
+      plus (exactly (add (total terms (fun term => paid_along (snd term) s (fst term))) (mul r each_time chosen)))
+           (by_chance (top_rate X) (all_of (by_signal s terms) (fun e =>
+              support (rank k) (beyond X s (fst e)) (snd e) (onward k a (snd e) (fst e))))).
+
+    (** Opting out is seen even where the actions are not. *)
+    Definition at_joint (k : cut) : joint -> bound :=
+      if match kind X with Coarse => false | _ => hidden (shape X) (cut_state k) end then if_hidden k
+      else if_seen k (map (fun e => (e, threat k (fst e))) (multipliers k)).
 
     Definition prior_ok (k : cut) : bool :=
       match prior k with
@@ -140,12 +183,12 @@ Section Cuts.
     Definition cut_ok (k : cut) : bool :=
       let s := cut_state k in
       well_formed k && less r zero (weight k) && rows_ok k &&
-      let threats := map (fun e => (e, threat k (fst e))) (multipliers k) in
+      let right_side := at_joint k in
       let room := sub (offset k) (allowance k) in
       let has_prior := prior_ok k in
       every (joints (shape X) s) (fun a =>
         negb (allowed s a) ||
-        let b := at_joint k threats a in
+        let b := right_side a in
         valid b && at_most r (level b) room &&
         (less r (load b) (weight k) || has_prior && less r (add (level b) (load b)) (add room (weight k)))).
   End Layer.

@@ -18,10 +18,11 @@ Proof. intros R [_ H]%check_sound. apply H. rewrite R. unfold is_root. simpl. re
 
     Both agents get 1 while they cooperate. One who defects gets 2 and costs the other 1, and the game ends. *)
 
-Definition ending := Stage [] [Outcome [] [(1%Q, 1)]].
-Definition cooperation (g : Q) := Game 2 0 g
-  [Stage [(1, 2); (2, 2)] [Outcome [(1, 1%Q); (2, 1%Q)] [(1%Q, 0)]; Outcome [(1, (-1)%Q); (2, 2%Q)] [(1%Q, 1)];
-                           Outcome [(1, 2%Q); (2, (-1)%Q)] [(1%Q, 1)]; Outcome [] [(1%Q, 1)]];
+Definition ending := Stage [] None [Outcome [] [(1%Q, 1)]].
+Definition cooperation (g : Q) := Game 2 0 [g; g; g]
+  [Stage [(1, 2); (2, 2)] None
+     [Outcome [(1, 1%Q); (2, 1%Q)] [(1%Q, 0)]; Outcome [(1, (-1)%Q); (2, 2%Q)] [(1%Q, 1)];
+      Outcome [(1, 2%Q); (2, (-1)%Q)] [(1%Q, 1)]; Outcome [] [(1%Q, 1)]];
    ending].
 Definition welfare := [(1, 1%Q); (2, 1%Q)].
 Definition cooperate := Policy [(one, 0)] [Node 0 [Move one 0 [] []] []; Node 1 [Move one 0 [] []] []] [] [(0, 0);
@@ -61,9 +62,10 @@ Qed.
 
     A mediator who draws evenly among all joint actions but the crash is obeyed, unless the agents see the draw. *)
 
-Definition chicken := Game 2 0 0
-  [Stage [(1, 2); (2, 2)] [Outcome [(1, 6%Q); (2, 6%Q)] [(1%Q, 0)]; Outcome [(1, 2%Q); (2, 7%Q)] [(1%Q, 0)];
-                           Outcome [(1, 7%Q); (2, 2%Q)] [(1%Q, 0)]; Outcome [] [(1%Q, 0)]]].
+Definition chicken := Game 2 0 [0; 0; 0]%Q
+  [Stage [(1, 2); (2, 2)] None
+     [Outcome [(1, 6%Q); (2, 6%Q)] [(1%Q, 0)]; Outcome [(1, 2%Q); (2, 7%Q)] [(1%Q, 0)];
+      Outcome [(1, 7%Q); (2, 2%Q)] [(1%Q, 0)]; Outcome [] [(1%Q, 0)]]].
 Definition mediator := Policy [(one, 0)] [Node 0 (map (fun a => Move (1 # 3) a [] []) [0; 1; 2]) []] [] [(0, 0)].
 Definition mediating := run (automaton_of (game_of chicken) 0 (machine_of mediator)) 0.
 
@@ -85,9 +87,9 @@ Qed.
 
     The agent gets 1 or 2 for matching the principal's first or second action. A miss ends the game. *)
 
-Definition guessing := Game 1 0 (1 # 2)
-  [Stage [(0, 2); (1, 2)] [Outcome [(1, 1%Q)] [(1%Q, 0)]; Outcome [] [(1%Q, 1)]; Outcome [] [(1%Q, 1)];
-      Outcome [(1, 2%Q)] [(1%Q, 0)]];
+Definition guessing := Game 1 0 [1 # 2; 1 # 2]
+  [Stage [(0, 2); (1, 2)] None
+     [Outcome [(1, 1%Q)] [(1%Q, 0)]; Outcome [] [(1%Q, 1)]; Outcome [] [(1%Q, 1)]; Outcome [(1, 2%Q)] [(1%Q, 0)]];
    ending].
 
 Theorem least_value_of_guessing :

@@ -34,8 +34,9 @@ Qed.
 
 (** The text of [check], with the two as its arguments. Only names are unfolded, so each `let` still shares its work. *)
 Definition check_with := ltac:(
-  let text := eval cbv delta [check setting_of setting_from form_of_table outcome_at machine_of established machine_ok
-                              checked_sides shows bounded prune confirm allowed_without cut_ok threat] in check in
+  let text := eval cbv delta [check setting_of setting_from form_of_table outcome_at state_after machine_of
+                              established machine_ok checked_sides shows bounded prune confirm allowed_without cut_ok
+                              at_joint threat] in check in
   let general := eval pattern (@lookup), (@cached) in text in
   match general with ?f _ _ => exact f end).
 

@@ -23,30 +23,37 @@ Section Policies.
   Definition message s i (m : move) : list nat :=
     match kind X with Pure => [recommended m; label m] | Correlated => [digit X s (recommended m) i] | Coarse => [] end.
 
-  Definition successor k (m : move) (d : response) (a : joint) : state -> node :=
-    following (choosing X) (digit X) M k
-      {| at_state := state_of M k; drawn := m; heard := 0; seen := Some a;
-         opted_out := match kind X with Coarse => map fst d | _ => [] end |}.
+  Definition successor k (m : move) (d : response) (a : joint) : signal -> node :=
+    let s := state_of M k in
+    let linked := following (choosing X) (digit X) M k
+      {| at_state := s; drawn := m; heard := 0; seen := if hidden (shape X) s then None else Some a;
+         opted_out := match kind X with Coarse => map fst d | _ => [] end |} in
+    fun y => linked y (beyond X s y).
 
   (** * Closure *)
 
   Definition lottery_ok {A} (l : list (number * A)) : bool :=
     forallb (fun e => less r zero (fst e)) l && is_zero (sub (total l fst) one).
 
-  Definition next_states s : list state :=
+  Definition signals_at s : list signal :=
     fold_left (fun found a =>
       fold_left (fun found e => if existsb (Nat.eqb (snd e)) found then found else snd e :: found) (leads X s a) found)
       (seq 0 (joints (shape X) s)) [].
 
   Section Node.
-    Variables (fits : node -> state -> bool) (size : state -> nat) (later : state -> list state).
+    Variables (fits : node -> state -> bool) (size : state -> nat) (later : state -> list signal).
 
     (** Enough, and quick: every link that a deviation might use fits, whether or not one does. *)
     Definition surely_closed k : bool :=
       let s := state_of M k in
-      forallb (fun i => forallb (fun s' => fits (punished M k i s') s') (later s)) (choosing X s) &&
+      let is_hidden := hidden (shape X) s in
+      forallb (fun i => forallb (fun y =>
+        let s' := beyond X s y in
+        match punished M k i s' with Some k' => fits k' s' | None => is_hidden || fits (default M s') s' end)
+        (later s)) (choosing X s) &&
       forallb (fun e =>
-        forallb (fun o => fits (obeyed M k (snd e) (snd o)) (snd o)) (leads X s (recommended (snd e))) &&
+        forallb (fun y => let s' := beyond X s y in fits (onwards M k (snd e) y s') s')
+          (if is_hidden then later s else map snd (leads X s (recommended (snd e)))) &&
         forallb (fun rule => forallb (fun link => fits (snd link) (fst link)) (snd rule)) (reactions M k (snd e)))
           (draws M k).
 
@@ -56,7 +63,7 @@ Section Policies.
       forallb (fun e => forallb (fun d =>
         let a := after_response X s (recommended (snd e)) d in
         let following := successor k (snd e) d a in
-        forallb (fun o => fits (following (snd o)) (snd o)) (leads X s a)) options) (draws M k).
+        forallb (fun o => fits (following (snd o)) (beyond X s (snd o))) (leads X s a)) options) (draws M k).
 
     Definition node_ok k : bool :=
       lottery_ok (draws M k) && forallb (fun e => recommended (snd e) <? size (state_of M k)) (draws M k) &&
@@ -67,7 +74,7 @@ Section Policies.
     let listed := lookup (map (fun k => (k, state_of M k)) reached) in
     let fits k s := match listed k with Some s' => s' =? s | None => false end in
     lottery_ok (starts M) && forallb (fun e => fits (snd e) (start (shape X))) (starts M) &&
-    forallb (node_ok fits (cached (joints (shape X))) (cached next_states)) reached.
+    forallb (node_ok fits (cached (joints (shape X))) (cached signals_at)) reached.
 
   (** * Estimates *)
 
@@ -82,7 +89,7 @@ Section Policies.
     total some (fun e =>
       let a := after_response X (state_of M k) (recommended (snd e)) d in
       let following := successor k (snd e) d a in
-      mul r (fst e) (backup X c up (state_of M k) a (fun s' => f (following s')))).
+      mul r (fst e) (backup X c up (state_of M k) a (fun y => f (following y)))).
 
   Definition estimated (B : box) (sides : nat -> bool -> bool) c up i (options : node -> list nat -> list response)
                        (table : node -> option number) : estimate :=
@@ -91,7 +98,7 @@ Section Policies.
       sub (total (classes i k) (fun e => greatest r (map (part c up f k (snd e)) (options k (fst e))))) (f k) in
     let worst :=
       fold_left (fun w k => match table k with Some _ => greater r w (residual k) | None => w end) reached zero in
-    let e := scale (Qred (/ (1 - rate X))) worst in
+    let e := scale (Qred (/ (1 - rate X c))) worst in
     {| sound := sides c up; error := e; guess := f; coordinate := c; upward := up;
        at_node := fun k => match table k with Some _ => add (f k) e | None => f k end |}.
 
@@ -99,7 +106,8 @@ Section Policies.
 
   (** A bound on the share of the signed value that these moves bring. *)
   Definition share (E : estimate) k some d : number :=
-    add (part (coordinate E) (upward E) (guess E) k some d) (mul r (total some fst) (scale (rate X) (error E))).
+    add (part (coordinate E) (upward E) (guess E) k some d)
+        (mul r (total some fst) (scale (rate X (coordinate E)) (error E))).
 
   (** * Slack *)
 
@@ -132,7 +140,7 @@ Section Policies.
   (** Where the agent has no choice, any gain is made at least one step later, at a node where they have one. *)
   Definition within delta conditional i (best obeying : estimate) (all : list (list temptation)) : bool :=
     forallb (forallb (fun t => at_most r (gain t) (allowed_gain delta conditional (likelihood t)))) all &&
-    (at_most r (scale (rate X) (greatest r (zero :: map (fun here => total here gain) all))) delta ||
+    (at_most r (scale (rate X i) (greatest r (zero :: map (fun here => total here gain) all))) delta ||
      forallb (fun k =>
        has_choice i k || (length (classes i k) =? 1) && at_most r (add (at_node best k) (at_node obeying k)) delta)
        reached).
@@ -147,17 +155,17 @@ Section Policies.
         if i =? j then (b <? actions (shape X) s j) && is_response s others rest else is_response s others d
     end.
 
-  (** Each step names a move by its place, a response, and the next state. *)
-  Fixpoint follow k (path : list (nat * response * state)) : option node :=
+  (** Each step names a move by its place, a response, and the signal. *)
+  Fixpoint follow k (path : list (nat * response * signal)) : option node :=
     match path with
     | [] => Some k
-    | (n, d, s') :: rest =>
+    | (n, d, y) :: rest =>
         match nth_error (draws M k) n with
         | Some (_, m) =>
             let s := state_of M k in
             let a := after_response X s (recommended m) d in
-            if is_response s (choosing X s) d && existsb (fun o => snd o =? s') (leads X s a)
-            then follow (successor k m d a s') rest else None
+            if is_response s (choosing X s) d && existsb (fun o => snd o =? y) (leads X s a)
+            then follow (successor k m d a y) rest else None
         | None => None
         end
     end.

@@ -22,12 +22,11 @@ Section Machine.
   Context {X : setting} {x : R} (HX : faithful X x) {M : machine} {reached :
     list nat} (HM : machine_ok X M reached = true).
   Notation G := (game_in X).
-  Notation g := (Q2R (rate X)).
+  Notation factor co := (Q2R (rate X co)).
   Notation c := (kind X).
   Notation A := (automaton_of G x M).
   Let Hx := root_is _ _ HX.
   Let HG := setting_game HX.
-  Let Hg := rate_range HX.
 
   Lemma lottery_sound {T} (l : list (number * T)) : lottery_ok X l = true -> is_lottery (real_lottery x l).
   Proof.
@@ -36,16 +35,13 @@ Section Machine.
     - autorewrite with real in Z. rewrite expect_real, (sum_ext _ _ (fun e => real x (fst e))); intros; lra.
   Qed.
 
-  Lemma successor_is k m d y :
-    successor X M k m d (played G (state_of M k) (recommended m) d) = next_node A k (record G c (state_of M k) m d y).
-  Proof.
-    unfold successor, record. cbn [game_in game_from form_of].
-    now rewrite (actions_seen _ _ HX), (choosing_is _ _ HX), (digit_is HX).
-  Qed.
+  Lemma successor_is k m d y : let s := state_of M k in
+    successor X M k m d (played G s (recommended m) d) y = next_node A k (record G c s m d y) (beyond X s y).
+  Proof. unfold successor. now rewrite (choosing_is _ _ HX), (digit_is HX). Qed.
 
-  Lemma next_states_complete s a e : (a < joints G s)%nat -> In e (leads X s a) -> In (snd e) (next_states X s).
+  Lemma signals_complete s a e : (a < joints G s)%nat -> In e (leads X s a) -> In (snd e) (signals_at X s).
   Proof.
-    intros J E. unfold next_states.
+    intros J E. unfold signals_at.
     assert (grows : forall T (f : list nat -> T -> list nat) l t, (forall found t, In (snd e) found ->
         In (snd e) (f found t)) ->
               forall found, In (snd e) found \/ In t l /\ (forall found, In (snd e) (f found t)) ->
@@ -60,15 +56,17 @@ Section Machine.
     now apply existsb_exists in I as (? & ? & ->%Nat.eqb_eq).
   Qed.
 
-  Lemma node_closed fits k e d o : node_ok X M fits (joints G) (next_states X) k = true ->
+  Lemma node_closed fits k e d o : node_ok X M fits (joints G) (signals_at X) k = true ->
     In e (draws M k) -> In d (responses G (state_of M k)) ->
     let a := played G (state_of M k) (recommended (snd e)) d in
-    In o (leads X (state_of M k) a) -> fits (successor X M k (snd e) d a (snd o)) (snd o) = true.
+    In o (leads X (state_of M k) a) ->
+    fits (successor X M k (snd e) d a (snd o)) (beyond X (state_of M k) (snd o)) = true.
   Proof.
     intros [[_ J]%andb_prop C]%andb_prop E D a O. pose proof (all_true J e E) as R%Nat.ltb_lt.
     destruct surely_closed eqn:S.
     - apply andb_prop in S as [P S]. apply (all_true S), andb_prop in E as [B L].
-      unfold successor, following. cbn [seen or_else drawn at_state]. destruct first_deviator as [i|] eqn:F.
+      pose proof (signals_complete _ a o (played_in_range G _ _ _ R D) O) as Y.
+      unfold successor, following. cbn [seen drawn at_state]. destruct first_deviator as [i|] eqn:F.
       + assert (I : In i (choosing X (state_of M k))).
         { unfold first_deviator in F. cbn [opted_out drawn at_state] in F.
           destruct c, d as [|choice d]; cbn [map] in F; try (destruct (_ =? _)%nat; [easy | now apply find_some in F]).
@@ -76,9 +74,10 @@ Section Machine.
         destruct assoc as [k'|] eqn:K.
         * destruct find as [rule|] eqn:Ru in K; [|easy]. apply find_some in Ru as [Ru _].
           exact (all_true (all_true L _ Ru) _ (assoc_in _ _ _ K)).
-        * apply (all_true (all_true P i I)), (next_states_complete _ a); auto. now apply played_in_range.
-      + apply (all_true B). replace (recommended (snd e)) with a; auto.
-        unfold first_deviator in F. cbn [opted_out drawn at_state] in F.
+        * pose proof (all_true (all_true P i I) _ Y) as U. cbv beta zeta in U. destruct punished; [exact U|].
+          destruct hidden; [exact (all_true B _ Y) | exact U].
+      + apply (all_true B). destruct hidden; [exact Y|]. apply in_map. replace (recommended (snd e)) with a; auto.
+        unfold first_deviator in F. cbn [opted_out drawn at_state or_else] in F.
         destruct (match c with Coarse => _ | _ => _ end); [|easy].
         destruct (Nat.eqb_spec a (recommended (snd e))); auto.
         rewrite (choosing_is _ _ HX), (digit_is HX) in F. apply nobody_deviates; auto.
@@ -148,18 +147,19 @@ Section Machine.
 
     Lemma part_bounds co up f Y b i t d h s : reachable h s -> In d (responses G s) ->
       (forall h s, reachable h s -> Y h s <= real x (f (node h s)) + b) ->
-      when_told G c (pi h s) s i t (fun m => step G c g (signed_reward (X := X) co up) Y h s m d) <=
-      real x (part X M co up f (node h s) (class i (node h s) t) d) + when_told G c (pi h s) s i t (fun _ => g * b).
+      when_told G c (pi h s) s i t (fun m => step G c (factor co) (signed_reward (X := X) co up) Y h s m d) <=
+      real x (part X M co up f (node h s) (class i (node h s) t) d) +
+      when_told G c (pi h s) s i t (fun _ => factor co * b).
     Proof.
       intros R D H.
       replace (real x (part _ _ _ _ _ _ _ _)) with (when_told G c (pi h s) s i t
-        (fun m => step G c g (signed_reward (X := X) co up) (fun h s => real x (f (node h s))) h s m d)).
+        (fun m => step G c (factor co) (signed_reward (X := X) co up) (fun h s => real x (f (node h s))) h s m d)).
       - rewrite <- when_told_plus. apply when_told_le; [now apply Hpi|]. intros. apply (step_shifted G c pi); auto.
-        apply Hg.
+        apply (rate_range HX).
       - unfold part. rewrite class_total, total_real by auto. apply sum_ext. intros e _.
         rewrite (mul_real Hx), backup_real, (after_response_is HX). unfold step. cbn [node_at at_state record].
         destruct (node_reached h s R) as [_ E]. revert E. generalize (node h s). intros k <-. do 3 f_equal.
-        apply expect_ext. intros o _. now rewrite (successor_is _ _ _ (fst o)).
+        apply expect_ext. intros o O. now rewrite successor_is, (signal_fixes_state _ _ _ O).
     Qed.
 
     (** The estimate is of this signed coordinate, and it holds under the conduct D. *)
@@ -175,7 +175,7 @@ Section Machine.
       sound E = true -> bounds E D co up.
     Proof.
       intros HD same_answer listed. unfold estimated, bounds. cbn [sound coordinate upward at_node guess error].
-      intros S.
+      intros S. pose proof (rate_range HX co) as Hg.
       pose (f := fun k => match table k with Some t => signed up t | None => ceiling B co up (state_of M k) end).
       pose (residual := fun k => sub (total (classes X M i k) (fun e =>
           greatest (field X) (map (part X M co up f k (snd e)) (options k (fst e))))) (f k)).
@@ -190,7 +190,7 @@ Section Machine.
         destruct (table k) eqn:T; [destruct (IH (greater (field X) w (residual k))) | destruct (IH w)];
           (split; [lra|]); intros k' [<-|I] N; auto; [lra | easy]. }
       clearbody worst. set (e := scale _ worst).
-      assert (Ee : real x worst = (1 - g) * real x e).
+      assert (Ee : real x worst = (1 - factor co) * real x e).
       { subst e. rewrite scale_real, (Qeq_eqR _ _ (Qred_correct _)), Q2R_inv, Q2R_minus, Q2R_1; [field; lra|].
         intros Z%Qeq_eqR. rewrite Q2R_minus, Q2R_1, Q2R_0 in Z. lra. }
       clearbody e. destruct W as [W0 W]. assert (E0 : 0 <= real x e) by nra.
@@ -198,7 +198,7 @@ Section Machine.
       assert (HU : forall k, real x (U k) <= real x (f k) + real x e)
         by (intros k; unfold U; destruct (table k); rewrite ?add_real; lra).
       repeat split; [exact HU|]. pose proof (signed_sums_up HX Hpi D co up HD) as sums.
-      apply (supersolution G c pi D g _ _ (fun h s => real x (U (node h s))) Hg sums).
+      apply (supersolution G c pi D (factor co) _ _ (fun h s => real x (U (node h s))) Hg sums).
       - destruct (finitely_many_bounded reached (fun k => real x (U k))) as [b Hb]. exists b.
         intros h s [I _]%node_reached. auto.
       - intros m Pm H h s R. destruct (node_reached h s R) as [I E]. unfold U. destruct (table (node h s)) eqn:T.
@@ -208,10 +208,11 @@ Section Machine.
           eapply Rle_trans; [apply sum_le with (g := fun t =>
             real x (greatest (field X)
                 (map (part X M co up f (node h s) (class i (node h s) t)) (options (node h s) t))) +
-            when_told G c (pi h s) s i t (fun _ => g * (real x e + m)))|].
+            when_told G c (pi h s) s i t (fun _ => factor co * (real x e + m)))|].
           * intros t (y & Y & _)%nodup_In%in_map_iff.
             rewrite (when_told_ext _ _ _ _ _ _ _ (fun y =>
-                step G c g (signed_reward (X := X) co up) (signed_value (X := X) pi D co up) h s y (answer h s t)))
+                step G c (factor co) (signed_reward (X := X) co up) (signed_value (X := X) pi D co up)
+                  h s y (answer h s t)))
               by (intros ? _ <-; now rewrite same_answer).
             eapply Rle_trans; [apply (part_bounds co up f) with (b := real x e + m); auto|].
             -- rewrite <- Y, <- same_answer. apply HD.
@@ -224,7 +225,7 @@ Section Machine.
 
     Lemma share_bounds E D co up i t d h s : bounds E D co up -> reachable h s -> In d (responses G s) ->
       when_told G c (pi h s) s i t (fun m =>
-          step G c g (signed_reward (X := X) co up) (signed_value (X := X) pi D co up) h s m d) <=
+          step G c (factor co) (signed_reward (X := X) co up) (signed_value (X := X) pi D co up) h s m d) <=
       real x (share X M E (node h s) (class i (node h s) t) d).
     Proof.
       intros (<- & <- & U & B) R Hd. unfold share. rewrite add_real, (mul_real Hx), scale_real, <- class_chance by auto.
@@ -237,6 +238,8 @@ Section Machine.
 
     Section Agent.
       Context {i : nat} (Hi : (1 <= i <= agents G)%nat).
+      Notation g := (discount G i).
+      Let Hg := discount_range HX i.
 
       (** What the moves of message t bring agent i, if answered with d now and with the conduct D afterwards. *)
       Definition brings D h s t d : R :=
@@ -251,7 +254,7 @@ Section Machine.
         intros B R Hd. eapply Rle_trans; [|apply (share_bounds E D i up); auto]. unfold brings.
         rewrite <- when_told_scale.
         right. apply when_told_ext. intros m _ _. unfold signed_reward, signed_value.
-        rewrite step_scale, player_value by tauto.
+        rewrite step_scale, player_value, (player_rate HX) by tauto.
         unfold step. now rewrite player_paid.
       Qed.
 
@@ -429,7 +432,7 @@ Section Machine.
             pose proof (gain_bounded rho (rho h s t) h s t R). unfold allowed_gain in L. rewrite class_chance by auto.
             destruct is_conditional; rewrite ?(mul_real Hx) in L; cbn [likelihood temptation_of] in L; lra.
           - apply orb_prop in idle as [L%(at_most_real Hx)|L].
-            + rewrite scale_real in L. rewrite (idle_obeys h) by auto.
+            + rewrite scale_real, (player_rate HX) in L by tauto. rewrite (idle_obeys h) by auto.
               pose proof (brings_shifted _ _ h s t [] R (obeying_responds _ _ _) (greatest_total_gain rho)).
               destruct is_conditional; nra.
             + destruct (node_reached h s R) as [I E]. apply (all_true L) in I.
@@ -472,13 +475,14 @@ Section Machine.
     Lemma follow_sound path : forall h s k, reachable h s -> follow X M (node h s) path = Some k ->
       exists h' s', reachable h' s' /\ node h' s' = k.
     Proof.
-      induction path as [|[[n d] s'] path IH]; intros h s k R; cbn [follow]; [intros [= <-]; eauto|].
+      induction path as [|[[n d] y] path IH]; intros h s k R; cbn [follow]; [intros [= <-]; eauto|].
       destruct nth_error as [[p m]|] eqn:N; [|easy].
-      rewrite (after_response_is HX), (successor_is _ _ _ 0%nat), (proj2 (node_reached h s R)).
+      rewrite (after_response_is HX), successor_is, (proj2 (node_reached h s R)).
       destruct (_ && _) eqn:C; [|easy].
       apply andb_prop in C as [D%is_response_sound (o & O & <-%Nat.eqb_eq)%existsb_exists].
       rewrite (choosing_is _ _ HX) in D.
-      apply (IH (record G c s m d 0 :: h) (snd o)), (one_more G c pi h s m d (0%nat, snd o)); auto.
+      apply (IH (record G c s m d (snd o) :: h) (beyond X s (snd o))),
+        (one_more G c pi h s m d (snd o, beyond X s (snd o))); auto.
       - apply possible_real. exists (p, m). eauto using nth_error_In.
       - apply possible_transition. eauto.
     Qed.

@@ -17,8 +17,8 @@ Definition Box (ranges : list (nat * (number * number * list (state * (number * 
   let found := lookup (map (fun e => (fst e, (fst (snd e), lookup (snd (snd e))))) ranges) in
   fun c s => match found c with Some (usual, others) => or_else (others s) usual | None => (zero, zero) end.
 
-Definition Listed (citations : list (joint * list (state * citation))) : joint -> vector -> state -> citation :=
-  let found := by_key citations in fun a _ => let here := found a in fun s => or_else (assoc here s) [].
+Definition Listed (citations : list (joint * list (signal * citation))) : joint -> vector -> signal -> citation :=
+  let found := by_key citations in fun a _ => let here := found a in fun y => or_else (assoc here y) [].
 
 (** A fan is a search tree of wedges. Each lies between two cuts, and gives their weights as linear functions. *)
 Inductive fan :=

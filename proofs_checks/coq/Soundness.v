@@ -13,7 +13,6 @@ Section Claims.
   Notation n := (agents (shape X)).
   Notation A := (automaton_of G x M).
   Notation K := (established X M E).
-  Notation objective := (real_weights (weights X)).
   Let Hx := root_is _ _ HX.
 
   Definition payoffs pi (co : nat) : R := coordinate_value (X := X) pi obey co [] (start G).
@@ -21,21 +20,28 @@ Section Claims.
   Lemma payoffs_player pi j : (j <= n)%nat -> payoffs pi j = payoff G c pi j.
   Proof. intros J. unfold payoffs. now rewrite player_value. Qed.
 
-  Lemma payoffs_objective pi co : (n < co)%nat -> payoffs pi co = worth G c objective pi.
+  Lemma payoffs_objective pi co : (n < co)%nat -> payoffs pi co = worth G c (real_weights (weights X)) pi.
   Proof. intros C%Nat.leb_gt. unfold payoffs, coordinate_value, worth, real_weights. now rewrite C, sum_map. Qed.
+
+  Lemma as_vector_dot u pi :
+    (forall w, In w u -> (fst w <= n)%nat) -> dot x (as_vector u) (payoffs pi) = worth G c (real_weights u) pi.
+  Proof.
+    intros H. unfold dot, as_vector, worth, real_weights. rewrite !sum_map.
+    apply sum_ext. intros w W%H. cbn [fst snd real]. now rewrite payoffs_player.
+  Qed.
 
   (** * Claims about all equilibria *)
 
+  Variable objective : list (nat * R).
   Hypothesis Hweights : forall w, In w (weights X) -> (fst w <= n)%nat.
+  Hypothesis Hgoal : forall pi, dot x (goal X) (payoffs pi) = worth G c objective pi.
 
   Lemma by_player_dot u pi : dot x (by_player X u) (payoffs pi) = dot x u (payoffs pi).
   Proof.
     induction u as [|[co a] u IH]; auto.
     change (dot x (_ :: u) (payoffs pi)) with (real x a * payoffs pi co + dot x u (payoffs pi)).
     rewrite <- IH. cbn [by_player fold_right fst snd]. destruct (Nat.leb_spec co n); [apply add_entry_dot|].
-    rewrite (add_multiple_dot Hx), (payoffs_objective pi co) by auto. do 2 f_equal. unfold dot, worth, real_weights.
-    rewrite !sum_map.
-    apply sum_ext. intros w W%Hweights. cbn [fst snd real]. now rewrite payoffs_player.
+    now rewrite (add_multiple_dot Hx), (payoffs_objective pi co), as_vector_dot.
   Qed.
 
   Lemma bounded_sound delta conditional test pi : bounded X E delta conditional test = true ->
@@ -57,11 +63,9 @@ Section Claims.
   Proof.
     intros H P. destruct (bounded_sound _ _ _ _ H P) as (u & b & [[Z V]%andb_prop T]%andb_prop & B). exists (level b).
     split; auto.
-    assert (D : dot x (add_multiple (field X) (neg one) u (by_player X [(S n, one)])) (payoffs pi) = 0).
+    assert (D : dot x (add_multiple (field X) (neg one) u (by_player X (goal X))) (payoffs pi) = 0).
     { etransitivity; [apply sum_ext | apply sum_zero]. intros e ->%(all_true Z)%(is_zero_real x). lra. }
-    rewrite (add_multiple_dot Hx), by_player_dot in D. unfold dot at 2 in D. rewrite sum_cons, sum_nil in D.
-    cbn [fst snd] in D.
-    rewrite payoffs_objective, neg_real, one_real in D by lia. specialize (B V). lra.
+    rewrite (add_multiple_dot Hx), by_player_dot, Hgoal, neg_real, one_real in D. specialize (B V). lra.
   Qed.
 
   Lemma point_excluded delta conditional point epsilon pi : bounded X E delta conditional (excludes X point epsilon) =
@@ -102,14 +106,24 @@ Section Claims.
     sign up * average (fun pi => payoffs pi co) <= real x (at_opening X M (obeying K up co)).
   Proof. intros HM S. apply (at_opening_sound HX HM _ (fun _ => obey)). intros. now apply obeying_bounds. Qed.
 
-  Lemma opening_value_sound co up test : opening_value X M K co up test = true ->
-    exists v, test v = true /\ sign up * average (fun pi => payoffs pi co) <= real x v.
-  Proof. intros [[HM S]%andb_prop T]%andb_prop. eauto using obeying_at_opening. Qed.
+  Lemma opening_value_sound u up test : opening_value X M K u up test = true ->
+    exists v, test v = true /\ sign up * average (fun pi => dot x u (payoffs pi)) <= real x v.
+  Proof.
+    intros [HM [V T]%andb_prop]%andb_prop. eexists. split; [exact T|].
+    apply (below_box HX (m := 0)) with (v := fun co => average (fun pi => payoffs pi co)) in V.
+    - rewrite Rmult_0_l, Rplus_0_r in V. eapply Rle_trans; [right | exact V]. unfold average. rewrite <- dot_expect.
+      unfold dot. rewrite sum_map, <- sum_scale. apply sum_ext. intros. cbn [fst snd]. rewrite signed_real. lra.
+    - intros co side S. rewrite Rmult_0_l, Rplus_0_r. now apply obeying_at_opening.
+  Qed.
 
-  Lemma average_worth : average (fun pi => payoffs pi (S n)) = average (worth G c objective).
-  Proof. apply expect_ext. intros. apply payoffs_objective. lia. Qed.
-  Lemma average_payoff j : (j <= n)%nat -> average (fun pi => payoffs pi j) = average (fun pi => payoff G c pi j).
-  Proof. intros. apply expect_ext. intros. now apply payoffs_player. Qed.
+  Lemma average_worth : average (fun pi => dot x (goal X) (payoffs pi)) = average (worth G c objective).
+  Proof. apply expect_ext. intros. apply Hgoal. Qed.
+  Lemma average_payoff j :
+    (j <= n)%nat -> average (fun pi => dot x [(j, one)] (payoffs pi)) = average (fun pi => payoff G c pi j).
+  Proof.
+    intros. apply expect_ext. intros. unfold dot. rewrite sum_cons, sum_nil. cbn [fst snd].
+    rewrite one_real, payoffs_player by auto. lra.
+  Qed.
 
   Lemma worth_at_least_sound y : worth_at_least X M K y = true -> average (worth G c objective) >= real x y.
   Proof.
@@ -238,9 +252,15 @@ Theorem check_sound (S : statement) (E : evidence) : check S E = true -> is_true
 Proof.
   intros [[[root game]%andb_prop objective]%andb_prop [policy claim]%andb_prop]%andb_prop.
   split; [now apply root_exists|]. intros x Hx.
-  assert (HX : faithful (setting_of S) x) by now constructor. split; [|split].
+  assert (HX : faithful (setting_of S) x) by now apply setting_faithful. split; [|split].
   - exact (setting_game HX).
   - intros N. apply (machine_sound HX (reached := reached E)). cbn [starts machine_of] in policy.
     now destruct (begins (the_policy S)).
-  - refine (shows_sound HX _ E _ _ true claim). now intros w W%(all_true objective)%Nat.leb_le.
+  - assert (W : forall w, In w (the_objective S) -> (fst w <= agents (shape (setting_of S)))%nat)
+      by now intros w W%(all_true objective)%Nat.leb_le.
+    refine (shows_sound HX _ E _ _ _ _ true claim).
+    + cbn [setting_of setting_from weights]. now destruct share_factor.
+    + intros pi. pose proof (payoffs_objective (X := setting_of S) pi _ (Nat.lt_succ_diag_r _)) as own.
+      cbn [setting_of setting_from weights goal shape] in own |- *. destruct share_factor; [|now apply as_vector_dot].
+      unfold dot. rewrite sum_cons, sum_nil. cbn [fst snd]. rewrite own, one_real. lra.
 Qed.

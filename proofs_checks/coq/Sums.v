@@ -59,6 +59,9 @@ Section Sums.
   Qed.
 End Sums.
 
+Lemma fold_right_map {A B C} (f : B -> C -> C) (g : A -> B) z l :
+  fold_right f z (map g l) = fold_right (fun x => f (g x)) z l.
+Proof. induction l; simpl; congruence. Qed.
 Lemma sum_map {A B} (l : list A) (g : A -> B) f : sum (map g l) f = sum l (fun x => f (g x)).
 Proof. induction l; simpl; lra. Qed.
 Lemma sum_flat_map {A B} (l : list A) (g : A -> list B) f : sum (flat_map g l) f = sum l (fun x => sum (g x) f).

@@ -36,33 +36,58 @@ Fixpoint real (x : R) (n : number) : R :=
 
 Definition is_root (r : root) (x : R) : Prop := (Q2R (low r) <= x <= Q2R (high r))%R /\ real x (modulus r) = 0%R.
 
-(** * Games in which actions are seen, with one discount factor *)
+(** * Games
 
-Record outcome := Outcome { pays : list (player * Q); leads_to : list (Q * state) }.
-Record stage := Stage { movers : list (player * nat); outcomes : list outcome (* by joint action *) }.
-Record game_table := Game { agent_count : nat; start_state : state; factor : Q; stages : list stage }.
+    A stage that lists [signals] hides the actions, and each signal has its next state in that list.
+    Elsewhere the actions are seen, and the signal is the next state's own number. *)
+
+Record outcome := Outcome { pays : list (player * Q); leads_to : list (Q * signal) }.
+Record stage := Stage {
+  movers : list (player * nat);
+  signals : option (list state);
+  outcomes : list outcome  (* by joint action *)
+}.
+Record game_table := Game {
+  agent_count : nat;
+  start_state : state;
+  factors : list Q;  (* the discount factors, by player *)
+  stages : list stage
+}.
 
 Definition form_of_table (T : game_table) : form :=
   let stage_at := lookup (numbered (stages T)) in
-  {| agents := agent_count T; states := length (stages T); start := start_state T; hidden := fun _ => false;
+  {| agents := agent_count T; states := length (stages T); start := start_state T;
+     hidden := fun s => match stage_at s with Some (Stage _ (Some _) _) => true | _ => false end;
      actions := fun s j => match stage_at s with Some here => or_else (assoc (movers here) j) 1 | None => 1 end |}.
 
 Definition outcome_at (T : game_table) : state -> joint -> outcome :=
   let found := lookup (numbered (map (fun here => lookup (numbered (outcomes here))) (stages T))) in
   fun s a => or_else (match found s with Some at_joint => at_joint a | None => None end) (Outcome [] []).
 
-Definition game_from (F : form) (g : Q) (result : state -> joint -> outcome) : game :=
+(** A signal that is not listed leads to no state, and the table is then no game. *)
+Definition state_after (T : game_table) : state -> signal -> state :=
+  let by_signal listed := lookup (numbered listed) in
+  let found := lookup (numbered (map (fun here => option_map by_signal (signals here)) (stages T))) in
+  let nowhere := length (stages T) in
+  fun s y => match found s with Some (Some listed) => or_else (listed y) nowhere | _ => y end.
+
+Definition game_from (F : form) (g : list Q) (result : state -> joint -> outcome) (beyond : state -> signal -> state) :=
   {| form_of := F;
      reward := fun j s a => Q2R (or_else (assoc (pays (result s a)) j) 0%Q);
-     transition := fun s a => map (fun e => (Q2R (fst e), (0, snd e))) (leads_to (result s a));
-     discount := fun _ => Q2R g |}.
+     transition := fun s a => map (fun e => (Q2R (fst e), (snd e, beyond s (snd e)))) (leads_to (result s a));
+     discount := fun j => Q2R (nth j g 0%Q) |}.
 
-Definition game_of (T : game_table) : game := game_from (form_of_table T) (factor T) (outcome_at T).
+Definition game_of (T : game_table) : game := game_from (form_of_table T) (factors T) (outcome_at T) (state_after T).
 
 (** * Policy files *)
 
 Definition links := list (state * node).
-Record entry := Move { chance : number; play : joint; next : links; after : list (list (player * action) * links) }.
+Record entry := Move {
+  chance : number;
+  play : joint;
+  next : list (signal * node);
+  after : list (list (player * action) * links)
+}.
 Record node_table := Node { node_state : state; entries : list entry; punish : list (player * links) }.
 Record policy_table := Policy {
   begins : list (number * node);
@@ -75,9 +100,10 @@ Record machine := {
   starts : list (number * node);
   state_of : node -> state;
   draws : node -> list (number * move);
-  obeyed : node -> move -> state -> node;
+  obeyed : node -> move -> signal -> option node;
   reactions : node -> move -> list (list (player * action) * links);
-  punished : node -> player -> state -> node
+  punished : node -> player -> state -> option node;
+  default : state -> node
 }.
 
 (** A link that is missing leads to a node with no moves, and the checker refuses a policy that reaches one. *)
@@ -88,19 +114,16 @@ Definition machine_of (P : policy_table) : machine :=
   let entry_at k m := or_else (entries_at k (label m)) (Move (Rat 0) 0 [] []) in
   let named := lookup (defaults P) in
   let nowhere := length (nodes P) in
-  let default s := or_else (named s) nowhere in
   let shared := cached (fun i => lookup (or_else (assoc (punishments P) i) [])) in
   {| starts := begins P;
      state_of := fun k => node_state (node_at k);
      draws := cached (fun k => map (fun e => (chance (snd e), {| recommended := play (snd e); label := fst e |}))
                                    (numbered (entries (node_at k))));
-     obeyed := fun k m s => match assoc (next (entry_at k m)) s with Some k' => k' | None => default s end;
+     obeyed := fun k m => assoc (next (entry_at k m));
      reactions := fun k m => after (entry_at k m);
      punished := fun k i s =>
-       match assoc (or_else (assoc (punish (node_at k)) i) []) s with
-       | Some k' => k'
-       | None => match shared i s with Some k' => k' | None => default s end
-       end |}.
+       match assoc (or_else (assoc (punish (node_at k)) i) []) s with Some k' => Some k' | None => shared i s end;
+     default := fun s => or_else (named s) nowhere |}.
 
 Section Following.
   (** They stand for [choosers] and [action_of], of which the checker keeps faster copies. *)
@@ -114,14 +137,23 @@ Section Following.
             else find (fun i => negb (digit s a i =? digit s (recommended (drawn p)) i)) (choosing s)
     end.
 
-  Definition following (M : machine) (k : node) (p : period) : state -> node :=
+  Definition onwards (M : machine) (k : node) (m : move) (y : signal) (s : state) : node :=
+    match obeyed M k m y with Some k' => k' | None => default M s end.
+
+  (** Where the actions are hidden, only opting out shows. If no link punishes it, it changes nothing. *)
+  Definition following (M : machine) (k : node) (p : period) : signal -> state -> node :=
     let a := or_else (seen p) (recommended (drawn p)) in
     match first_deviator p a with
-    | None => obeyed M k (drawn p)
+    | None => onwards M k (drawn p)
     | Some i =>
         let matches rule := forallb (fun e => digit (at_state p) a (fst e) =? snd e) (fst rule) in
         let reaction := match find matches (reactions M k (drawn p)) with Some rule => snd rule | None => [] end in
-        fun s => match assoc reaction s with Some k' => k' | None => punished M k i s end
+        fun y s =>
+          match assoc reaction s, punished M k i s, seen p with
+          | Some k', _, _ | None, Some k', _ => k'
+          | None, None, Some _ => default M s
+          | None, None, None => onwards M k (drawn p) y s
+          end
     end.
 End Following.
 
@@ -130,7 +162,7 @@ Definition real_lottery {A} (x : R) (l : list (number * A)) : lottery A := map (
 Definition automaton_of (F : form) (x : R) (M : machine) : automaton :=
   {| opening := real_lottery x (starts M);
      moves := fun k => real_lottery x (draws M k);
-     next_node := following (choosers F) (action_of F) M |}.
+     next_node := fun k p => following (choosers F) (action_of F) M k p (heard p) |}.
 
 (** * Statements *)
 

@@ -167,13 +167,13 @@ Section Values.
       - intros h s R. apply expect_ext. intros. now apply bellman.
     Qed.
 
-    Lemma sums_up_combination {A} g (l : list A) k r X : (forall e, sums_up g (r e) (X e)) ->
+    Lemma sums_up_combination {A} g (l : list A) k r X : (forall e, In e l -> sums_up g (r e) (X e)) ->
       sums_up g (fun s a => sum l (fun e => k e * r e s a)) (fun h s => sum l (fun e => k e * X e h s)).
     Proof.
-      intros H. induction l as [|e l [[b B] E]]; simpl.
+      induction l as [|e l IH]; simpl; intros H.
       - split; [exists 0; intros; rewrite Rabs_R0; lra|]. intros h s R.
         rewrite (expect_ext _ _ (fun _ => 0)), expect_zero; auto. intros. unfold step. rewrite expect_zero. lra.
-      - destruct (H e) as [[b' B'] E']. split.
+      - destruct IH as [[b B] E], (H e) as [[b' B'] E']; auto. split.
         + exists (Rabs (k e) * b' + b). intros h s R. eapply Rle_trans; [apply Rabs_triang|].
           rewrite Rabs_mult. auto using Rplus_le_compat, Rmult_le_compat_l, Rabs_pos.
         + intros h s R. rewrite (E h s R), (E' h s R), <- expect_scale, <- expect_plus.

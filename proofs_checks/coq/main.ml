@@ -7,14 +7,15 @@ module Z = Zarith
 
 let most = Z.to_int (Reading.nat ())
 let players = Array.of_list (Reading.list Reading.word ())
-let states = Array.of_list (Reading.(list (pair word (keyed (list word)))) ())
+let states = Array.of_list (Reading.(list (triple word (keyed (list word)) (list word))) ())
 let statement = Reading.statement ()
 let evidence = Reading.evidence ()
 let () = Reading.finish ()
 
 let named names k = if Z.lt k (Z.of_int (Array.length names)) then names.(Z.to_int k) else "#" ^ Z.to_string k
 let player = named players
-let state = named (Array.map fst states)
+let state = named (Array.map (fun ((name, _), _) -> name) states)
+let signal s = named (Array.of_list (snd states.(s)))
 let joined separator show items = String.concat separator (List.map show items)
 let rational q = if Z.equal q.qden Z.one then Z.to_string q.qnum else Z.to_string q.qnum ^ "/" ^ Z.to_string q.qden
 
@@ -29,21 +30,28 @@ let number = function Rat q -> rational q | n -> "(" ^ polynomial n ^ ")"
 
 let counted count noun = Printf.sprintf "%d %s%s" count noun (if count = 1 then "" else "s")
 
+let discount = function
+  | first :: others when List.for_all (( = ) first) others -> rational first
+  | factors -> String.concat " and " (List.mapi (fun j q -> rational q ^ " for " ^ player (Z.of_int j)) factors)
+
 let print_game table =
-  let form = form_of_table table and printed = ref 0 in
+  let form = form_of_table table and beyond = state_after table and printed = ref 0 in
   Printf.printf "game: %s, discount %s, start %s\n" (counted (Z.to_int table.agent_count) "agent")
-    (rational table.factor) (state table.start_state);
+    (discount table.factors) (state table.start_state);
   table.stages |> List.iteri (fun s stage ->
     stage.outcomes |> List.iteri (fun a outcome ->
       incr printed;
       if !printed <= most then
         let action (j, _) =
           let index = action_of form (Z.of_int s) (Z.of_int a) j in
-          " " ^ player j ^ "=" ^ List.nth (List.assoc j (snd states.(s))) (Z.to_int index) in
-        Printf.printf "  at %s%s: pays %s; next %s\n" (state (Z.of_int s)) (joined "" action stage.movers)
+          " " ^ player j ^ "=" ^ List.nth (List.assoc j (snd (fst states.(s)))) (Z.to_int index) in
+        let next y = state (beyond (Z.of_int s) y) in
+        let signalled y = signal s y ^ " (next " ^ next y ^ ")" in
+        let chances show = joined ", " (fun (q, y) -> show y ^ " " ^ rational q) outcome.leads_to in
+        Printf.printf "  at %s%s: pays %s; %s\n" (state (Z.of_int s)) (joined "" action stage.movers)
           (if outcome.pays = [] then "nothing"
            else joined ", " (fun (j, q) -> player j ^ " " ^ rational q) outcome.pays)
-          (joined ", " (fun (q, s) -> state s ^ " " ^ rational q) outcome.leads_to)));
+          (if form.hidden (Z.of_int s) then "hidden, with signal " ^ chances signalled else "next " ^ chances next)));
   if !printed > most then Printf.printf "  and %d more joint actions, which --json lists\n" (!printed - most)
 
 let slack delta conditional = (if conditional then "conditional slack at most " else "slack at most ") ^ number delta

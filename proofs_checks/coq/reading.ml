@@ -60,11 +60,13 @@ let record name fields () = if word () = name then fields () else failwith ("exp
 let outcome = record "Outcome" (fun () ->
   let pays = keyed rational () in
   { pays; leads_to = list (pair rational nat) () })
-let stage = record "Stage" (fun () -> let movers = keyed nat () in { movers; outcomes = list outcome () })
+let stage = record "Stage" (fun () ->
+  let movers, signals = pair (keyed nat) (option (list nat)) () in
+  { movers; signals; outcomes = list outcome () })
 
 let game = record "Game" (fun () ->
-  let (agent_count, start_state), factor = triple nat nat rational () in
-  { agent_count; start_state; factor; stages = list stage () })
+  let (agent_count, start_state), factors = triple nat nat (list rational) () in
+  { agent_count; start_state; factors; stages = list stage () })
 
 let concept () =
   match word () with

@@ -11,18 +11,22 @@ from random import Random
 import pytest
 from checker.released_files import read
 from checker.small_games import any_small_game, reacting_policy, small_policy
+from checker.test_general_model import random_signals
 from checker.test_policy_rules import spoiled
 from flint import fmpq
 from oracles import evaluate
+from wider.signal_oracle import random_game
 
 import exactvsi
 from benchmarks.games import FAMILIES
 from benchmarks.models import MODELS
+from benchmarks.wider import SMALL_DILEMMA, matrix, partnership, product_choice
 from exactvsi import InvalidCertificate, check, game_from_dict, number, policy_from_dict, solve, verify_policy
 from exactvsi.checker.claims import Optimum
 from exactvsi.checker.replay import Replay
 from exactvsi.constructions import random_ring
 from exactvsi.formats.certificate_json import certificate_from_dict
+from exactvsi.model.policy import Move, Node, Policy
 from exactvsi.verified.running import verify
 
 pytestmark = [pytest.mark.usefixtures("coq"), pytest.mark.filterwarnings("ignore::exactvsi.Notice")]
@@ -37,6 +41,7 @@ TESTS, HAIR, CONCEPTS = Path(__file__).parents[1], fmpq(1, 10**40), ("correlated
         "checker/test_cut_rules.py",
         "checker/test_fans.py",
         "checker/test_after_and_on_path.py",
+        "checker/test_general_model.py",
         "concepts/test_empty_states.py",
     ],
 )
@@ -118,6 +123,56 @@ def test_optima_of_small_games_under_each_concept(seed, equilibrium):
     assert verdict(game, solution.certificate)
     if solution.upper is not None:
         assert not verdict(game, solution.certificate, upper=solution.upper - fmpq(1, 100))
+
+
+def policy_on_signals(game, draw):
+    """Three nodes for each state, of which the first is its default. Some links, and some punishments, are missing."""
+
+    def links(keys, state_of):
+        return {key: 3 * state_of(key) + draw.randrange(3) for key in keys if draw.random() < 0.7}
+
+    def node(state, place):
+        stage, chances = game.stages[state], draw.choice([[fmpq(1)], [fmpq(1, 3), fmpq(2, 3)]])
+        moves = (Move(chance, draw.randrange(6), links(stage.observations, stage.state_after)) for chance in chances)
+        return Node(stage.name + "'" * place, state, tuple(moves))
+
+    nodes = tuple(node(state, place) for state in range(2) for place in range(3))
+    return Policy(game, nodes, {1: fmpq(1)}, {agent: links(range(2), int) for agent in (1, 2)})
+
+
+@pytest.mark.parametrize("equilibrium", CONCEPTS)
+@pytest.mark.parametrize("seed", range(12))
+def test_both_read_a_policy_on_signals_alike(seed, equilibrium):
+    game = random_signals(draw := Random(seed)).under(equilibrium)
+    asked = {"equilibrium": equilibrium, "maximize": "A=2,B=-1", "on_path": seed % 3 == 0}
+    certificate = verify_policy(game, policy_on_signals(game, draw), **asked).certificate
+    policy, objective, claim = certificate.evidence.policy, certificate.objective, certificate.claim
+    replay = Replay(game, objective, certificate.evidence)
+    slack = replay.slack_on_path if asked["on_path"] else replay.slacks[0]
+    assert verdict(game, certificate, value=replay.value, slack=slack) and len(policy.reached) > 1
+    assert not verdict(game, certificate, holds=not claim.holds)
+    assert not verdict(game, certificate, value=replay.value + HAIR)
+    assert not verdict(game, certificate, slack=slack - HAIR)
+
+
+WIDER = {
+    "partnership": lambda: partnership("9/10", "2/5", "1/5", "7/10"),
+    "product choice": product_choice,
+    "trembles": lambda: matrix(SMALL_DILEMMA, "3/5").with_tremble("1/20"),
+    "unequal patience": lambda: matrix(SMALL_DILEMMA, {"Row": "1/2", "Col": "3/4"}),
+    "noise and rounds": lambda: exactvsi.example("chicken").with_discount("1/2").with_noise("1/10").with_rounds(2),
+    "signals and states": lambda: game_from_dict(random_game(0, states=2, discounts=("2/5", "3/5"))),
+}
+
+
+@pytest.mark.parametrize("equilibrium", CONCEPTS)
+@pytest.mark.parametrize("name", WIDER)
+def test_optima_with_signals_or_own_discount_factors(name, equilibrium):
+    game = WIDER[name]()
+    certificate = solve(game, epsilon="1/10", delta="1/10", equilibrium=equilibrium).certificate
+    assert verdict(game, certificate)
+    assert not verdict(game, certificate, upper=certificate.claim.upper - fmpq(1, 100))
+    assert not verdict(game, certificate, value=certificate.claim.value + fmpq(1, 100))
 
 
 def test_numbers_from_several_fields_are_compared_exactly():

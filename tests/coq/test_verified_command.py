@@ -7,6 +7,7 @@ import shutil
 import subprocess
 import sys
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 
 import pytest
@@ -38,6 +39,22 @@ GAME = {
                 for chances in [{"end": f"1/{k + 1}", "second (*)": f"{k}/{k + 1}"}]
             ],
         },
+    },
+}
+
+
+SIGNALLED = {
+    "discount": {"principal": 0, "A": "1/2", "B": "1/3"},
+    "agents": ["A", "B"],
+    "states": {
+        "play": {
+            "actions": {"A": ["work", "shirk"]},
+            "outcomes": [
+                {"play": {"A": "work"}, "rewards": {"B": 3}, "next": "play", "signal": {"good": "3/4", ODD[0]: "1/4"}},
+                {"play": {"A": "shirk"}, "rewards": {"A": 1}, "next": "end", "signal": ODD[0]},
+            ],
+        },
+        "end": {},
     },
 }
 
@@ -82,6 +99,23 @@ def test_the_game_is_printed_as_its_file_has_it_and_names_stay_text(coq, tmp_pat
     ]
     start = ["game: 2 agents, discount 3/5, start 'second (*)'", "  at end: pays nothing; next end 1"]
     assert lines[:10] == [*start, *rows, "concept: correlated", f"objective: 1 {first} + 1 {second}"]
+
+
+def test_signals_and_own_factors_are_printed(coq, tmp_path):
+    found, bad = run("check", *solved(tmp_path, SIGNALLED), "--verified", "--json").data, repr(ODD[0])
+    assert found["verified"] and found["statement"][:3] == [
+        "game: 2 agents, discount 0 for principal and 1/2 for A and 1/3 for B, start play",
+        f"  at play A=work: pays B 3; hidden, with signal good (next play) 3/4, {bad} (next play) 1/4",
+        f"  at play A=shirk: pays A 1; hidden, with signal {bad} (next end) 1",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"), [("--rounds 2 --discount 1", "the discount factor 1"), ("--minimize Row", "restricted")]
+)
+def test_the_factor_1_and_other_objectives_are_not_verified(options, cause, tmp_path):
+    found = run("check", *solved(tmp_path, "dilemma", *options.split()), "--verified", "--json")
+    assert (found.code, found.data["verified"]) == (3, False) and cause in found.data["reason"]
 
 
 def test_the_options_of_the_certificate_reach_the_checker(coq, tmp_path):
@@ -189,7 +223,8 @@ def test_make_checks_a_development_and_fails_if_a_number_is_changed(coq, tmp_pat
         if (coq / f"{source.name}o").exists():
             shutil.copy2(coq / source.name, folder)
             shutil.copy2(coq / f"{source.name}o", folder)
-    for files in (solved(tmp_path, GAME), *map(released, ["pennies.empty", "dilemma.deviation", "guessing.optimum"])):
+    saved = map(released, ["pennies.empty", "dilemma.deviation", "guessing.optimum"])
+    for files in chain((solved(tmp_path, game) for game in (GAME, SIGNALLED)), saved):
         assert run("check", *files, "--coq", folder).code == 0
         done = make()
         assert done.returncode == 0, done.stderr
