@@ -9,6 +9,7 @@ from collections.abc import Mapping
 
 from flint import fmpq
 
+from exactvsi import tuning
 from exactvsi.arithmetic.geometry import LinearProgram, Optimal
 from exactvsi.arithmetic.numbers import ONE, ZERO
 from exactvsi.checker.frame import Frame
@@ -17,8 +18,12 @@ from exactvsi.model.policy import Move, Node, Policy
 
 
 def best_signal_trigger(frame: Frame) -> Policy | None:
-    """For the objective. The game has one state, and all players who are not short-lived share a discount factor."""
-    game, (stage,) = frame.game, frame.game.stages
+    """For the objective. None unless the game has one state, and its long-lived players share a discount factor."""
+    game, stage = frame.game, frame.game.stages[0]
+    applies = len(game.stages) == 1 and not stage.shows_deviations(game.concept)
+    is_affordable = len(stage.outcomes) * len(stage.observations) <= tuning.MOST_TRIGGER_ENTRIES
+    if not (applies and is_affordable and len({factor for factor in game.discounts if factor}) == 1):
+        return None
     joints, horizon = range(len(stage.outcomes)), game.horizon(max(game.discounts))
 
     def worth(joint: int, reversion: int, stretch: fmpq) -> fmpq:

@@ -16,6 +16,7 @@ from exactvsi.model.arguments import remark_on_delta
 from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective, by_player
 from exactvsi.model.policy import Policy
+from exactvsi.policies.signal_trigger import best_signal_trigger
 from exactvsi.policies.trimming import Rooted, trimmed
 from exactvsi.policies.values import exact_evidence
 from exactvsi.policies.witnesses import root_values, with_exact_values
@@ -81,7 +82,7 @@ class _Nearness(GameInquiry[Offer | Rooted]):
     def decide(self) -> Verdict | Emptiness:
         try:
             with self.run.deadline.enforced():
-                refine(self, (_Nearness.feasible_bound, _Nearness.exact_search))
+                refine(self, (_Nearness.feasible_bound, _Nearness.signal_trigger, _Nearness.exact_search))
         except InputError as obstacle:  # a guess needs too large a field
             self.reason = str(obstacle)
         if self.game.start in self.game.endings and self.verdict is None:
@@ -92,6 +93,11 @@ class _Nearness(GameInquiry[Offer | Rooted]):
 
     def feasible_bound(self) -> Iterator[Offer]:
         yield Evidence()
+
+    def signal_trigger(self) -> Iterator[Rooted]:
+        """With hidden actions the search only approaches a boundary point, which a trigger strategy may attain."""
+        if (policy := best_signal_trigger(self.blank.frame)) is not None:
+            yield Rooted(exact_evidence(policy, self.objective), list(policy.reached))
 
     def exact_search(self) -> Findings[Offer | Rooted]:
         scaled = ScaledGame(self.game, self.objective)

@@ -112,11 +112,7 @@ def simple_strategies(known: Bracket) -> Iterator[Offer]:
 
 def signal_trigger(known: Bracket) -> Iterator[Offer]:
     """In a repeated game with hidden actions, one joint action until bad news sets off a stage equilibrium."""
-    game, stage, objective = known.game, known.game.stages[0], known.question.objective
-    applies = len(game.stages) == 1 and not stage.shows_deviations(game.concept) and objective.is_plain
-    is_affordable = len(stage.outcomes) * len(stage.observations) <= tuning.MOST_TRIGGER_ENTRIES
-    has_one_factor = len({factor for factor in game.discounts if factor}) == 1
-    if applies and is_affordable and has_one_factor and (policy := best_signal_trigger(known.frame)) is not None:
+    if (objective := known.question.objective).is_plain and (policy := best_signal_trigger(known.frame)) is not None:
         yield exact_evidence(policy, objective)
 
 

@@ -93,6 +93,12 @@ def test_the_best_trigger_on_signals(p, q, discount, welfare, concept):
         assert (found.verdict, found.value) == ("proved", fmpq(welfare))
 
 
+@pytest.mark.parametrize("point", ["Row=9/5,Col=9/5", "Row=1,Col=1"])
+def test_what_the_best_trigger_attains_is_inducible(point, asked):
+    game = partnership("9/10", "2/5", "1/5", "9/10")
+    assert asked("verify", game, "--average", "--equilibrium", "pure", "--inducible", point)["verdict"] == "proved"
+
+
 def test_an_impatient_partner_leaves_only_defection(asked):
     found = asked("sets", matrix(SMALL_DILEMMA, 0), "--discount", "Row=1/4,Col=3/4", "--equilibrium", "pure")
     assert found["exact"] and found["sets"] == {"play": [["0", "0"]]}
