@@ -13,7 +13,7 @@ from exactvsi.checker.claims import NUMERIC, Claim, Equilibrium, OnPath, Restric
 from exactvsi.checker.frame import require
 from exactvsi.checker.replay import Replay
 from exactvsi.errors import InputError
-from exactvsi.model.game import Game
+from exactvsi.model.game import Game, discount_text
 from exactvsi.model.objective import Objective
 from exactvsi.model.policy import Policy
 
@@ -79,9 +79,10 @@ def confirmed(game: Game, certificate: Certificate) -> Certificate:
         (certificate.agents, certificate.states) == (game.agents, game.states),
         "the certificate is about a game with other agents or states",
     )
+    about = "other discount factors" if isinstance(certificate.discount, tuple) else f"discount {certificate.discount}"
     require(
         certificate.discount == game.discount,
-        f"the certificate is about discount {certificate.discount}, but the game has {game.discount}",
+        f"the certificate is about {about}, but the game has {discount_text(game)}",
     )
     require(certificate.start == game.start, "the certificate is about another starting state")
     require(certificate.rounds == game.rounds, "the certificate is about another number of rounds")

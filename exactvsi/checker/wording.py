@@ -92,34 +92,36 @@ def hides_actions(game: Game) -> bool:
     return any(stage.monitoring for stage in game.stages)
 
 
-def noun(game: Game, *, plural: bool = False) -> str:
+def noun(game: Game, *, plural: bool = False, on_path: bool = False) -> str:
     """The equilibria of the game's concept, in the field's words."""
     word = "equilibria" if plural else "equilibrium"
     if game.concept is not Concept.PURE:
         return "public " * hides_actions(game) + game.concept.noun(plural=plural)
-    kind = "perfect public" if hides_actions(game) else "subgame-perfect"
-    return f"{kind} {word} in pure strategies with public randomisation"
+    return f"{_refinement(game, on_path)} {word} in pure strategies with public randomisation"
 
 
-def equilibrium(game: Game, tolerance: Tolerance, write: Figures = PLAIN) -> str:
+def _refinement(game: Game, on_path: bool) -> str:
+    return "Nash" if on_path else "perfect public" if hides_actions(game) else "subgame-perfect"
+
+
+def equilibrium(game: Game, tolerance: Tolerance, write: Figures = PLAIN, *, on_path: bool = False) -> str:
     if tolerance.delta == 0:
-        return noun(game)
+        return noun(game, on_path=on_path)
     slack = f"{'and' if game.concept is Concept.PURE else 'with'} {'conditional ' * tolerance.conditional}slack"
-    return f"{noun(game)} {slack} at most {write.exact(tolerance.delta)}"
+    return f"{noun(game, on_path=on_path)} {slack} at most {write.exact(tolerance.delta)}"
 
 
 def judged(game: Game, policy: Policy | None, tolerance: Tolerance, on_path: bool, write: Figures) -> tuple[str, str]:
     """What to call a given policy, and the kind of equilibrium that it is or is not."""
     from exactvsi.checker.naming import is_profile, name_of
 
-    name, kind = None, f"a {equilibrium(game, tolerance, write)}" + " on the path of play (Nash)" * on_path
+    name, kind = None, f"a {equilibrium(game, tolerance, write, on_path=on_path)}"
+    kind += " on the path of play (Nash)" * (on_path and game.concept is not Concept.PURE)
     if policy is not None:
         policy = policy if policy.game is game else replace(policy, game=game)
         name = name_of(policy, write.name, write.exact)
         if tolerance.delta == 0 and is_profile(policy):
-            kind = (
-                f"a {'Nash' if on_path else 'perfect public' if hides_actions(game) else 'subgame-perfect'} equilibrium"
-            )
+            kind = f"a {_refinement(game, on_path)} equilibrium"
     return name or "the policy", kind
 
 

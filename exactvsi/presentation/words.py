@@ -168,7 +168,7 @@ def crossing(result: Threshold, write: Figures = _IN_FULL) -> list[str]:
     elif result.high is not None:
         lines.append(
             "This is one crossing; there may be others. Monotonicity is known only for the average payoffs of exact "
-            "equilibria, with one state whose rewards do not depend on the discount."
+            "equilibria, with one discount factor for all, and one state whose rewards do not depend on it."
         )
     return [
         *lines,

@@ -12,10 +12,10 @@ from exactvsi.verified.terms import NotCovered, Words
 
 
 def require_covered(game: Game, objective: Objective, claim: Claim) -> None:
+    if not objective.is_plain:
+        raise NotCovered("an objective that is minimised, constrained or the least of several, or that has a constant")
     if not isinstance(claim, Optimum | Empty | AtMost | AtLeast | Inducible | Equilibrium | OnPath):
         raise NotCovered(f"claims of the kind {getattr(claim, 'kind', None)}")
-    if not objective.is_plain:
-        raise NotCovered("an objective that is minimised, constrained or the least of several")
     if 1 in game.discounts:
         raise NotCovered("the discount factor 1")
     game.require_numbers()

@@ -105,13 +105,13 @@ def test_signals_and_own_factors_are_printed(coq, tmp_path):
     found, bad = run("check", *solved(tmp_path, SIGNALLED), "--verified", "--json").data, repr(ODD[0])
     assert found["verified"] and found["statement"][:3] == [
         "game: 2 agents, discount 0 for principal and 1/2 for A and 1/3 for B, start play",
-        f"  at play A=work: pays B 3; hidden, with signal good (next play) 3/4, {bad} (next play) 1/4",
+        f"  at play A=work: pays B 3; hidden, with signal {bad} (next play) 1/4, good (next play) 3/4",
         f"  at play A=shirk: pays A 1; hidden, with signal {bad} (next end) 1",
     ]
 
 
 @pytest.mark.parametrize(
-    ("options", "cause"), [("--rounds 2 --discount 1", "the discount factor 1"), ("--minimize Row", "restricted")]
+    ("options", "cause"), [("--rounds 2 --discount 1", "the discount factor 1"), ("--minimize Row", "is minimised")]
 )
 def test_the_factor_1_and_other_objectives_are_not_verified(options, cause, tmp_path):
     found = run("check", *solved(tmp_path, "dilemma", *options.split()), "--verified", "--json")

@@ -196,6 +196,13 @@ def test_a_matrix_over_rounds_is_undiscounted_and_check_repeats_that(tmp_path):
     assert run("solve", path, "--rounds", 2, "--discount", "1/2", "--json").data["upper"] == "3"
 
 
+def test_a_certificate_for_seen_actions_says_so_where_it_fails(tmp_path):
+    proof = tmp_path / "proof.json"
+    assert run("solve", "dilemma", "--certificate", proof).code == 0
+    found = run("check", "dilemma", proof, "--noise", "0.3")
+    assert found.code == 1 and "the actions are seen" in found.out
+
+
 def test_an_agent_called_welfare_is_not_the_sum():
     game = exactvsi.repeated_game(pairs=UNEVEN, discount=0, players=["welfare", "B"])
     assert [exactvsi.solve(game, maximize=own).objective for own in (None, "welfare")] == ["welfare=1,B=1", "welfare"]

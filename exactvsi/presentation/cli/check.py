@@ -73,6 +73,8 @@ def _replay(args: Namespace) -> Report:
             raise InvalidCertificate(f"the certificate is about the objective {certificate.objective.name}")
         if args.average and "average" not in certificate.overrides:  # one that was saved from Python records no options
             hint = "; the certificate may be about discounted sums, not average payoffs"
+        if game.hides_actions and not certificate.hides_actions:
+            hint += "; the certificate was made for a game in which the actions are seen"
         with within(file=args.certificate):
             certificate = confirmed(as_when_solved(game, certificate, set(overridden(args))), certificate)
     except InvalidCertificate as failure:

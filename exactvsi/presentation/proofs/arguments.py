@@ -126,7 +126,9 @@ class Portions:
             count = sum(len(proof.cuts) for proof in self.evidence.empty)
             yield Portion("Where there is no equilibrium", self._emptiness, lambda: summary(count))
         if self.game.start not in self.empty or isinstance(self.claim, OuterSets):
-            yield Portion("No equilibrium does better", passages, lambda: summary(len(self.evidence.cuts)))
+            is_ranked = not isinstance(self.claim, Inducible | OuterSets)
+            title = "No equilibrium does better" if is_ranked else "Bounds on all equilibria"
+            yield Portion(title, passages, lambda: summary(len(self.evidence.cuts)))
 
     def _emptiness(self) -> Iterator[Passage]:
         game = self.game
@@ -256,9 +258,19 @@ class Portions:
                 "phase, and what the best plan of deviations is worth, by one step of Bellman's equation for each."
             )
 
-        title = "The strategy" if isinstance(claim, Equilibrium | OnPath) else "An equilibrium that does as well"
-        title = title if isinstance(claim, Equilibrium | OnPath | Optimum) else "The equilibrium"
-        return Portion("Equilibria at the vertices" if isinstance(claim, OuterSets) else title, passages, summary)
+        return Portion(self._title_of_play(), passages, summary)
+
+    def _title_of_play(self) -> str:
+        """A heading is a claim too."""
+        match claim := self.claim:
+            case Equilibrium() | OnPath() | Optimum(slack=None):
+                return "The strategy"
+            case Optimum(slack=0):
+                return "An equilibrium that does as well" if claim.value == claim.upper else "An equilibrium"
+            case OuterSets():
+                where = "near" if claim.epsilon else "at"
+                return f"{'Approximate equilibria' if self.tolerance.delta else 'Equilibria'} {where} the vertices"
+        return "An approximate equilibrium" if isinstance(claim, Optimum) or self.tolerance.delta else "The equilibrium"
 
     def _chances(self, policy: Policy, nodes: Iterable[int]) -> Iterator[Passage]:
         chances = dict.fromkeys(

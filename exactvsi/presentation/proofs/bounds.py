@@ -92,17 +92,19 @@ class BoundsProof:
         most, periods = found
         player = next(iter(self.lemmas.form(index)))
         unit, factor = self.scene.unit(player), self.scene.factor(player)
-        words = f"No period adds more than {math(figure(most / unit.value).tex)} to it"
+        reward = figure(most / unit.value)
+        words = f"{self._claim(index)}. For any one period's rewards, its expression is at most {math(reward.tex)}"
         if factor.value == 1:
-            words += f", and no play is expected to last more than {math(figure(periods).tex)} periods"
-        if factor.value in (0, 1) or unit.value * periods == 1:
-            return Paragraph(f"{self._claim(index)}. {words}.", f"Step {self.numbers[index]}.")
-        whole = Spelt(
-            rf"\frac{{{times(unit, figure(most / unit.value)).tex}}}{{{difference(figure(ONE), factor).tex}}}",
-            most * periods,
-        )
-        check = self.at_most(whole, self.lemmas.cuts[index].offset)
-        return Paragraph(f"{self._claim(index)}. {words}, and {check}.", f"Step {self.numbers[index]}.")
+            whole = self.at_most(times(unit, times(reward, figure(periods))), self.lemmas.cuts[index].offset)
+            words += f". No play is expected to last more than {math(figure(periods).tex)} periods, and {whole}"
+        elif factor.value == 0:
+            words += ", and only the first period counts"
+        elif unit.value * periods == 1:
+            words += ", and values are averages of rewards"
+        else:
+            fraction = rf"\frac{{{times(unit, reward).tex}}}{{{difference(figure(ONE), factor).tex}}}"
+            words += f", and {self.at_most(Spelt(fraction, most * periods), self.lemmas.cuts[index].offset)}"
+        return Paragraph(f"{words}.", f"Step {self.numbers[index]}.")
 
     def _method(self) -> str:
         lines = [line for index in self.numbers for line in self.lemmas.lines[index]]
@@ -132,6 +134,8 @@ class BoundsProof:
             words.append(
                 f"A player who is seen to deviate gets at least {x} afterwards, their least equilibrium value{place}."
             )
+        if self.game.hides_actions and any(len(line.joints) > 1 for line in lines):
+            words.append("A mirror image exchanges the players, and with them any signals that tell them apart.")
         slack = ", plus the slack allowed," * bool(self.tolerance.delta)
         words.append(
             f"An incentive constraint says that obeying, less deviating{slack or ','} is not negative in expectation. "
@@ -206,7 +210,7 @@ class BoundsProof:
         images = (
             " or a mirror image"
             if len(line.joints) > 2
-            else "".join(f" or {scene.play(cut.state, k)}" for k in line.joints[1:])
+            else "".join(f" or its mirror image {scene.play(cut.state, k)}" for k in line.joints[1:])
         )
         return f"At {scene.play(cut.state, joint)}{images}: {unchecked(*parts)}{remark}", constant, own
 
