@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import TypeVar
 
+from exactvsi.arithmetic.numbers import ONE
 from exactvsi.checker.attempts import Offer, offered, replayed
 from exactvsi.checker.certificate import Certificate, Emptiness, Evidence
 from exactvsi.checker.claims import AtLeast, AtMost, Claim, Inducible, Tolerance
@@ -17,7 +18,7 @@ from exactvsi.checker.wording import equilibrium
 from exactvsi.errors import quoted
 from exactvsi.model.game import Game
 from exactvsi.model.objective import Objective
-from exactvsi.model.policy import Node, Policy
+from exactvsi.model.policy import Move, Node, Policy
 from exactvsi.policies.values import exact_evidence
 from exactvsi.progress import Cause, Stop
 from exactvsi.questions.refinement import Finding, Inquiry
@@ -86,6 +87,8 @@ class Remainder:
 
         def renumbered(node: Node) -> Node:
             whole, left = self.game.stages[node.state], self.left.stages[node.state]
+            if node.state in self.empty:  # no history reaches it
+                return Node(node.name, node.state, (Move(ONE, 0, {}),))
             if whole.actions == left.actions:
                 return node
             places = [whole.actions[0].index(name) for name in left.actions[0]]
