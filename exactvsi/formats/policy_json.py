@@ -190,8 +190,8 @@ class _NodeReader:
         return tuple(found)
 
     def signal_links(self, hidden: Monitoring, usual: Mapping[int, int], after: object) -> dict[int, int]:
-        """By observation. The first entry of `after` with its signal and its state wins over `next`."""
-        signals, own = numbering([signal for signal, _ in hidden.observations]), dict[tuple[str, int], int]()
+        """By observation. The entry of `after` for its signal wins over `next`."""
+        signals, own = numbering([signal for signal, _ in hidden.observations]), dict[str, Mapping[int, int]]()
         with within("after"):
             for position, entry in enumerate(sequence(after), 1):
                 with within(f"entry {position}"):
@@ -200,8 +200,10 @@ class _NodeReader:
                             "it reacts to the actions played, which nobody sees at this state; match a 'signal'"
                         )
                     look_up("signal", record(entry, ("signal", "next"))["signal"], signals)
-                    own = {(entry["signal"], state): node for state, node in self.links(entry["next"]).items()} | own
-        found = ((number, own.get(seen, usual.get(seen.state))) for number, seen in enumerate(hidden.observations))
+                    if entry["signal"] in own:
+                        raise InputError(f"an earlier entry has the signal {quoted(entry['signal'])}; join the two")
+                    own[entry["signal"]] = self.links(entry["next"])
+        found = ((k, own.get(y, {}).get(s, usual.get(s))) for k, (y, s) in enumerate(hidden.observations))
         return {number: node for number, node in found if node is not None}
 
     def choices(self, state: int, play: object) -> dict[int, int]:

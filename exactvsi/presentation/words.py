@@ -71,7 +71,9 @@ def by_signal(policy: Policy, node: Node, move: Move) -> dict[tuple[int | None, 
 
 def signal_name(stages: Sequence[Stage], stage: Stage, observation: int) -> str:
     """With the next state, if there is more than one."""
-    state = f" with {stages[stage.state_after(observation)].name}" * (len(stage.successors) > 1)
+    state = f" with {stages[stage.state_after(observation)].name}" * (
+        len(set(map(stage.state_after, stage.observations))) > 1
+    )
     return f"{stage.signal(observation)}{state}"
 
 

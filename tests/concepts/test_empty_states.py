@@ -76,6 +76,26 @@ def test_the_principal_avoids_a_state_with_no_equilibrium(discount, tmp_path):
     assert exactvsi.verify_inducible(game, "A=2,B=2", equilibrium="pure").verdict == "refuted"
 
 
+@pytest.mark.parametrize(("bound", "verdict"), [(0, "proved"), (4, "proved"), ("4.1", "refuted")])
+def test_a_stationary_witness_is_carried_back_past_an_empty_state(bound, verdict):
+    """Staying out pays 2 in every period."""
+    outcomes = [
+        {"play": {"principal": "out"}, "rewards": {"A": 2}, "next": "door"},
+        {"play": {"principal": "in"}, "rewards": {"A": 5}, "next": {"pennies": "1/2", "door": "1/2"}},
+    ]
+    states = {
+        "door": {"actions": {"principal": ["in", "out"]}, "outcomes": outcomes},
+        "pennies": {"actions": {"A": ["h", "t"], "B": ["h", "t"]}, "outcomes": PENNIES},
+    }
+    game = exactvsi.game_from_dict({"discount": "1/2", "agents": ["A", "B"], "states": states})
+    assert exactvsi.verify_at_least(game, bound, equilibrium="pure").verdict == verdict
+
+
+def test_a_written_proof_says_what_it_leaves_out():
+    proof = exactvsi.written_proof(solve(casino("0"), epsilon=0, equilibrium="pure"))
+    assert proof.complete and "That rules out pennies" in proof.markdown and "This part leaves out" in proof.markdown
+
+
 def test_a_subgame_that_only_a_foolish_deviation_reaches_needs_an_equilibrium_too():
     assert solve(casino(door="A"), equilibrium="pure").status == "empty"
 

@@ -125,6 +125,12 @@ def test_the_options_of_the_certificate_reach_the_checker(coq, tmp_path):
         assert shown in out.partition("verified by")[2]
 
 
+def test_a_proof_for_a_reader_is_written_too(tmp_path):
+    options = "--coq", tmp_path / "folder", "--proof", tmp_path / "proof.md"
+    assert run("check", *released("dilemma.policy"), *options).code == 0
+    assert "**Theorem.**" in (tmp_path / "proof.md").read_text(encoding="utf-8")
+
+
 def test_an_invalid_certificate_is_not_verified():
     found = run("check", *released("dilemma.policy"), "--discount", "1/100", "--verified", "--json")
     assert (found.code, found.data["valid"], found.data["verified"]) == (1, False, False)

@@ -105,6 +105,12 @@ def test_a_policy_that_reacts_to_signals_is_saved_whole(tmp_path):
     assert data["format"] == "exactvsi-policy/3" and exactvsi.load_policy(path, game).nodes == policy.nodes
 
 
+def test_a_second_entry_for_a_signal_is_refused():
+    move = {"prob": 1, "play": {"Row": "work", "Col": "work"}, "after": [{"signal": "bad", "next": {}}] * 2}
+    with pytest.raises(InputError, match="an earlier entry has the signal 'bad'"):
+        exactvsi.policy_from_dict({"nodes": {"play": {"state": "play", "moves": [move]}}}, partnership())
+
+
 def changed(change):
     change(data := deepcopy(TIED), data["states"]["boom"]["outcomes"])
     return data

@@ -23,6 +23,7 @@ QUESTIONS = {
     "solve breakup": (),
     "solve guessing --maximize A=-1 --epsilon 0": (),
     "solve pennies --equilibrium pure": (),
+    "solve pennies --equilibrium pure --discount 0": (),
     "solve partnership.json --equilibrium pure": (),
     "solve finite.txt --rounds 2 --equilibrium pure": (),
     "solve small.txt --rounds 2": (),

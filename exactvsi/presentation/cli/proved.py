@@ -19,7 +19,7 @@ def taken_to_coq(args: Namespace, valid: Report, seconds: float | None) -> Repor
 
     def not_verified(reason: str) -> Report:
         text = "\n".join([*lines, f"not verified: {reason}"])
-        return Report(Exit.UNDECIDED, data | {"verified": False, "reason": reason}, text)
+        return Report(Exit.UNDECIDED, data | {"verified": False, "reason": reason}, text, certificate)
 
     try:
         if args.coq is not None:
@@ -37,4 +37,4 @@ def taken_to_coq(args: Namespace, valid: Report, seconds: float | None) -> Repor
         return not_verified(f"the checker that is proved in Coq does not cover {gap}")
     except Unfinished as stop:
         return not_verified(f"the checker that is proved in Coq gave no verdict, as {stop}")
-    return Report(Exit.OK, data, "\n".join(lines))
+    return Report(Exit.OK, data, "\n".join(lines), certificate)

@@ -124,11 +124,22 @@ class Portions:
 
         if self.evidence.empty:
             count = sum(len(proof.cuts) for proof in self.evidence.empty)
-            yield Portion("Where there is no equilibrium", self._emptiness, lambda: summary(count))
+            gone = listed(in_full(self.game.states[state]) for state in sorted(self.empty))
+            ending = f" Together they show that no equilibrium starts at {gone}."
+            yield Portion("Where there is no equilibrium", self._emptiness, lambda: summary(count) + ending)
+
+        def in_what_is_left() -> Iterator[Passage]:
+            if self.empty:
+                yield Paragraph(
+                    "This part leaves out the states that have no equilibrium, and any action of the principal after "
+                    "which the players could steer play there."
+                )
+            yield from passages()
+
         if self.game.start not in self.empty or isinstance(self.claim, OuterSets):
             is_ranked = not isinstance(self.claim, Inducible | OuterSets)
             title = "No equilibrium does better" if is_ranked else "Bounds on all equilibria"
-            yield Portion(title, passages, lambda: summary(len(self.evidence.cuts)))
+            yield Portion(title, in_what_is_left, lambda: summary(len(self.evidence.cuts)))
 
     def _emptiness(self) -> Iterator[Passage]:
         game = self.game
@@ -199,7 +210,7 @@ class Portions:
                 nearest = weighted((w, figure(claim.point[k] + give[k])) for k, w in form.items())
                 if (reason := premises.reason(nearest.value - limit, ">")) is not None:
                     yield from (proof := BoundsProof(lemmas, shares, self.tolerance)).passages()
-                    where = "that near the point it is at least" if claim.epsilon else "at the point it is"
+                    where = "near the point it is at least" if claim.epsilon else "at the point it is"
                     yield Paragraph(
                         f"So every equilibrium has {proof.conclusion(form, shares, limit)}. But {where} "
                         f"{unchecked(*evaluated(nearest), '>', figure(limit))}{reason}."

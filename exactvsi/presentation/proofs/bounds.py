@@ -68,7 +68,10 @@ class BoundsProof:
             f"Write {value} for the value of player {math('i')} in an equilibrium{where}. Rewards are bounded, so each "
             "expression below has a least upper bound over all equilibria."
             + " If there are none, every bound holds."
-            * (self.game.concept is Concept.PURE and self.scene.has_states)
+            * (
+                self.game.concept is Concept.PURE
+                and (self.scene.has_states or not all(map(self.lemmas.form, self.numbers)))
+            )
         )
         yield Steps([self._definition(index) for index in self.numbers])
         if len({(self.lemmas.cuts[k].state, *self.lemmas.form(k).items()) for k in self.numbers}) < len(self.numbers):

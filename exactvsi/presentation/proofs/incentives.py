@@ -72,7 +72,7 @@ def obedience(phases: Phases, tolerances: Sequence[Tolerance], *, on_path: bool 
         yield from _best_replies(phases, tolerances, on_path)
         return
     if not steps:
-        yield Paragraph("No player ever has a choice, so nobody can deviate.")
+        yield Paragraph("No player has a choice in any of these phases, so nobody can deviate.")
         return
     remark = ""
     if len(steps) > MOST_LINES:

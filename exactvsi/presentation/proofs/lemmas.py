@@ -100,7 +100,8 @@ class Lemmas:
                 is_high = self._sign(entry) > 0
                 parts.append((self._end(state, coordinate, is_high), entry if is_high else -entry))
         for index, share in parts:
-            if share * times and self.form(index):
+            is_absurd = not self.form(index) and self._sign(self.cuts[index].offset) < 0
+            if share * times and (self.form(index) or is_absurd):
                 self.scene.premises.required(share)
                 found[self._first(index)] = found.get(self._first(index), ZERO) + share * times
         return found
