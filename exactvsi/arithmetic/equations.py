@@ -80,17 +80,17 @@ class System:
         if len(self.start) > tuning.MOST_UNKNOWNS:
             return None
         numeric = _Numeric(self.equations, len(self.start))
-        point = numeric.settle(np.array(self.start), np.arange(len(self.start)))
+        point = numeric.settle(np.array(self.start), np.arange(len(self.start)), deadline)
         if point is None:
             return None
-        bound = _independent_columns(numeric.jacobian(point), np.where(self.derived, 1e3, 1.0))
+        bound = _independent_columns(numeric.jacobian(point), np.where(self.derived, 1e3, 1.0), deadline)
         room = exact_float(slop)
         exact = {
             k: simplest(exact_float(x) - room, exact_float(x) + room) for k, x in enumerate(point) if k not in bound
         }
         point[list(exact)] = [float(value) for value in exact.values()]
         columns = np.array(sorted(bound), np.int32)
-        if (point := numeric.settle(point, columns)) is None:
+        if (point := numeric.settle(point, columns, deadline)) is None:
             return None
         inverse = np.linalg.pinv(numeric.jacobian(point)[:, columns]).astype(np.float64)
         exact |= {k: exact_float(point[k]) for k in bound}
@@ -128,9 +128,11 @@ class _Numeric:
             np.add.at(matrix, (self.rows, self.factors[:, k]), self.coefficients * np.delete(values, k, 1).prod(axis=1))
         return matrix[:, :-1]
 
-    def settle(self, start: Floats, columns: np.ndarray) -> Floats | None:
+    def settle(self, start: Floats, columns: np.ndarray, deadline: Deadline) -> Floats | None:
         point, previous = start.copy(), np.inf
         for step in range(30):
+            if deadline.passed:  # to overrun it would cost the bounds that are yet to be checked
+                return None
             residuals = self.residuals(point)
             size = abs(residuals).max(initial=0.0)
             if size < 1e-15 or (step > 1 and size > previous / 2):
@@ -166,13 +168,13 @@ class _Numeric:
         return False
 
 
-def _independent_columns(matrix: Floats, preference: Floats) -> set[int]:
-    """Gram-Schmidt with column pivoting."""
+def _independent_columns(matrix: Floats, preference: Floats, deadline: Deadline) -> set[int]:
+    """Gram-Schmidt with column pivoting. Some are missing if the deadline passes."""
     chosen: set[int] = set()
     while True:
         lengths = np.sqrt(np.einsum("ij,ij->j", matrix, matrix))
         column = int(np.argmax(np.where(lengths > 10 * tuning.RANK_TOLERANCE, lengths * preference, 0.0)))
-        if lengths[column] <= 10 * tuning.RANK_TOLERANCE:
+        if lengths[column] <= 10 * tuning.RANK_TOLERANCE or deadline.passed:
             return chosen
         chosen.add(column)
         unit = matrix[:, column] / lengths[column]

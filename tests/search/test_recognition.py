@@ -38,6 +38,16 @@ def test_a_transcendental_number_is_not():
     assert recognise([digits("pi", 400)], 400) is None
 
 
+def test_a_system_takes_no_step_after_the_deadline(monkeypatch):
+    """One that went on would use up the time that is left for checking the bounds in hand."""
+    system, steps = System(), []
+    x = system.unknown(1.41)
+    system.require_zero(x * x - fmpq(2))
+    assert system.solve(None, 1e-9, Deadline()) == {0: number("sqrt(2)")}
+    monkeypatch.setattr("numpy.linalg.lstsq", lambda *given, **_: steps.append(given))
+    assert system.solve(None, 1e-9, Deadline(0)) is None and not steps
+
+
 def test_a_system_with_a_repeated_equation_and_a_free_unknown():
     system = System()
     x, y, free = system.unknown(1.41), system.unknown(0.7, derived=True), system.unknown(0.3334)
